@@ -59,6 +59,8 @@ class Engine:
     # What to reprice in place of `price`, if that has a saw-tooth which differences would magnify.
     smooth_price: Callable[..., Estimate] | None = None
     boundary: Callable[..., Boundary] | None = None
+    # The prices at many counts of steps, by count, if that is quicker than one by one; else None.
+    prices: Callable[..., Mapping[int, float] | None] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

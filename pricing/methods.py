@@ -36,6 +36,7 @@ def _binomial(id: str, title: str, citation: str, rule: moves.MoveRule) -> Metho
         title=title,
         citation=citation,
         price=partial(binomial.price, rule),
+        prices=partial(binomial.prices, rule),
         greeks=partial(binomial.greeks, rule),
         smooth_price=partial(binomial.smooth_price, rule),
         boundary=partial(discrete_boundary.boundary, rule),

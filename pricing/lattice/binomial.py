@@ -5,12 +5,17 @@ if that is more and the step allows exercise (Cox, Ross and Rubinstein, 1979).
 """
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
 from pricing.contracts import Option, exercise_dates, payoff, sign
 from pricing.engine import Estimate
-from pricing.lattice.induction import Flags, LastStep, Tree, roll_back
+from pricing.errors import NotApplicable
+from pricing.features import features_of
+from pricing.lattice.induction import Flags, LastStep, Tree, roll_back, roots_of
 from pricing.lattice.moves import Move, MoveRule
 from pricing.lattice.node_slopes import chord_and_bend
 from pricing.markets import Market
@@ -64,15 +69,41 @@ def first_values(
 
 def root_value(option: Option, market: Market, values: Floats, allowed: Flags) -> float:
     value = float(values[0, 0]) * unit_put(option, market).scale
+    now, within = _exercised_root(option, market)
+    return now if allowed[0] and value < within else value
+
+
+def _exercised_root(option: Option, market: Market) -> tuple[float, float]:
+    """Today's payoff, and the most that its round trip through logarithms makes of it."""
     now = payoff(option, market.spot)
-    # An exercised root is worth the payoff exactly, not its round trip through logarithms.
-    return now if allowed[0] and value < now + 1e-14 * (now and option.strike + now) else value
+    return now, now + 1e-14 * (now and option.strike + now)
 
 
 def price(rule: MoveRule, option: Option, market: Market, steps: int) -> Estimate:
     allowed, notes = exercise_steps(option, steps)
     values = first_values(option, market, rule(option, market, steps), allowed)
     return Estimate(root_value(option, market, values, allowed), None, steps, notes)
+
+
+def prices(
+    rule: MoveRule, option: Option, market: Market, counts: Sequence[int]
+) -> dict[int, float] | None:
+    """`price` at each count that the rule accepts, in one call: a small tree is mostly its call."""
+    if option.style == "bermudan" or features_of(option, market):
+        return None
+    trees = []
+    for steps in counts:
+        with suppress(NotApplicable):
+            trees.append(unit_tree(option, market, rule(option, market, steps), steps))
+    american = option.style == "american"
+    allowed = np.full(max(counts, default=0) + 1, american)
+    rows = np.array([*chain.from_iterable(trees)], dtype=float).reshape(-1, len(Tree._fields))
+    now, within = _exercised_root(option, market)
+    scale = unit_put(option, market).scale
+    return {
+        tree.steps: now if american and root * scale < within else root * scale
+        for tree, root in zip(trees, roots_of(rows, allowed).tolist(), strict=True)
+    }
 
 
 def last_step(option: Option, market: Market, steps: int) -> LastStep:

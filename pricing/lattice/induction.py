@@ -25,6 +25,7 @@ Flags = NDArray[np.bool_]
 TINY = 1e-200
 LARGEST_LOG = 400.0
 _LARGEST_SHIFT = 200.0
+_NEXT = np.uint64(1)
 
 
 class Tree(NamedTuple):
@@ -53,20 +54,22 @@ def band(tree: Tree, step: int, roots: int) -> tuple[int, int]:
     return max(0, int(mean - reach)), min(step, int(mean + reach)) + roots
 
 
+# A step overwrites the one after it, and takes offsets: a slice's reference count would cost as
+# much as a short step. Unsigned indices cannot wrap around, which lets these loops vectorise.
 @vector_kernel
-def _hold(later: Floats, now: Floats, up_weight: float, down_weight: float) -> None:
-    for j in range(now.size):
-        now[j] = down_weight * later[j] + up_weight * later[j + 1]
+def _hold(tree: Tree, values: Floats, low: int, high: int) -> None:
+    for j in range(np.uint64(low), np.uint64(high)):
+        values[j] = tree.down_weight * values[j] + tree.up_weight * values[j + _NEXT]
 
 
 @vector_kernel
 def _hold_or_exercise(
-    later: Floats, now: Floats, prices: Floats, shift: float, up_weight: float, down_weight: float
+    tree: Tree, values: Floats, low: int, high: int, prices: Floats, row: int, shift: float
 ) -> None:
-    for j in range(now.size):
-        held = down_weight * later[j] + up_weight * later[j + 1]
-        exercised = 1.0 - shift * prices[j]
-        now[j] = held if held > exercised else exercised
+    for j in range(np.uint64(low), np.uint64(high)):
+        held = tree.down_weight * values[j] + tree.up_weight * values[j + _NEXT]
+        exercised = 1.0 - shift * prices[j + np.uint64(row)]
+        values[j] = held if held > exercised else exercised
 
 
 @kernel
@@ -90,8 +93,8 @@ def node_price(tree: Tree, step: int, node: int) -> float:
 
 @kernel
 def _lay_prices(tree: Tree, anchor: int, roots: int, prices: Floats) -> int:
-    """Tabulate the prices of step `anchor` and the one before, a row each; return the earliest
-    step that the table serves.
+    """Tabulate the prices of step `anchor` and the one before, in a half of `prices` each; return
+    the earliest step that the table serves.
 
     Two steps back, the same prices recur one node lower, times e^(−2·tilt). The table serves for
     as long as that factor stays within the range of a float.
@@ -99,7 +102,8 @@ def _lay_prices(tree: Tree, anchor: int, roots: int, prices: Floats) -> int:
     span = anchor
     if abs(tree.tilt) * anchor > _LARGEST_SHIFT:
         span = int(_LARGEST_SHIFT / abs(tree.tilt))
-    first, last = prices.shape[1], 0
+    width = prices.size // 2
+    first, last = width, 0
     for step in range(anchor - span, anchor + 1):
         low, high = band(tree, step, roots)
         first = min(first, low + (anchor - step) // 2)
@@ -107,7 +111,7 @@ def _lay_prices(tree: Tree, anchor: int, roots: int, prices: Floats) -> int:
     for parity in range(2):
         for node in range(first, last):
             level = log_price(tree, anchor, node) + parity * tree.half_gap
-            prices[parity, node] = math.exp(min(level, LARGEST_LOG))
+            prices[parity * width + node] = math.exp(min(level, LARGEST_LOG))
     return anchor - span
 
 
@@ -121,8 +125,8 @@ def roll_back(
     the last, and goes out holding the lowest and the highest exercised node, or −1.
     """
     steps = tree.steps
-    later, now = np.full(steps + roots + 1, TINY), np.full(steps + roots + 1, TINY)
-    prices = np.empty((2, steps + roots + 1))
+    width = steps + roots + 1
+    values, prices = np.full(width, TINY), np.empty(2 * width)
     first_steps = np.zeros((3, 3))
     smoothed = last_step.deviation > 0.0
     anchor = earliest = steps + 1
@@ -131,30 +135,38 @@ def roll_back(
         if step < earliest:
             anchor, earliest = step, _lay_prices(tree, step, roots, prices)
         back = anchor - step
-        row = prices[back % 2, low + back // 2 : high + back // 2]
+        row = back % 2 * width + back // 2  # node j's price is shift · prices[row + j]
         shift = math.exp(-back * tree.tilt) if tree.tilt != 0.0 else 1.0
-        values = now[low:high]
         if step == steps:
-            for j in range(values.size):
-                values[j] = max(1.0 - row[j], TINY)
+            for j in range(low, high):
+                values[j] = max(1.0 - prices[row + j], TINY)
         elif smoothed and step == steps - 1:
-            for j in range(values.size):
-                share = shift * row[j] * last_step.share_discount
+            for j in range(low, high):
+                price = shift * prices[row + j]
+                share = price * last_step.share_discount
                 held = black(-1.0, share, last_step.cash_discount, last_step.deviation)
-                values[j] = max(held, 1.0 - shift * row[j] if exercisable[step] else 0.0, TINY)
+                values[j] = max(held, 1.0 - price if exercisable[step] else 0.0, TINY)
         elif exercisable[step]:
-            _hold_or_exercise(
-                later[low : high + 1], values, row, shift, tree.up_weight, tree.down_weight
-            )
+            _hold_or_exercise(tree, values, low, high, prices, row, shift)
         else:
-            _hold(later[low : high + 1], values, tree.up_weight, tree.down_weight)
+            _hold(tree, values, low, high)
         if edges.shape[0] > step:
-            find_exercised(values, row, shift, low, edges[step], exercisable[step])
+            searched = values[low:high], prices[row + low : row + high]
+            find_exercised(*searched, shift, low, edges[step], exercisable[step])
         if step < 3:
             for j in range(step + 1):
-                first_steps[step, j] = now[j] if now[j] > 1e50 * TINY else 0.0
-        later, now = now, later
+                first_steps[step, j] = values[j] if values[j] > 1e50 * TINY else 0.0
     return first_steps
+
+
+@kernel
+def roots_of(trees: Floats, exercisable: Flags) -> Floats:
+    """Today's value on each tree, given as a row of its fields, with the same flags for all."""
+    found, no_edges = np.empty(len(trees)), np.empty((0, 2), dtype=np.int64)
+    for index, row in enumerate(trees):
+        tree = Tree(row[0], row[1], row[2], row[3], row[4], int(row[5]))
+        found[index] = roll_back(tree, exercisable, LastStep(1.0, 1.0, 0.0), 1, no_edges)[0, 0]
+    return found
 
 
 @kernel

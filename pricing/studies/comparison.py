@@ -17,7 +17,7 @@ from pricing.selection import checked_market, methods_for
 from pricing.valuation import price
 
 # The trees that are each made for one feature.
-_TREES = ("binomial-trinomial", "stair-tree", "jump-tree")
+FEATURE_TREES = ("binomial-trinomial", "stair-tree", "jump-tree")
 _REPEAT_BELOW = 2e-4
 
 # A thread's own processor time, which other threads do not inflate; on Windows it ticks too slowly.
@@ -55,6 +55,16 @@ def trial(
     return Trial(method, result.steps, result.value, error, seconds, result.notes)
 
 
+def steadied(trials: Sequence[Trial]) -> list[Trial]:
+    """No size takes longer than a larger one of its method: noise only ever adds to a time."""
+    least: dict[str, float] = {}
+    steady = []
+    for each in sorted(trials, key=lambda each: each.steps or 0, reverse=True):
+        least[each.method] = min(least.get(each.method, each.seconds), each.seconds)
+        steady.append(each._replace(seconds=least[each.method]))
+    return steady[::-1]
+
+
 def pooled(trials: Sequence[Trial]) -> Trial:
     """One size over many contracts: the mean value and time, and the root-mean-square error."""
     values, errors, seconds = np.array([(t.value, t.error, t.seconds) for t in trials]).T
@@ -86,13 +96,13 @@ def applicable(option: Option, market: Market) -> list[str]:
 def worth_charting(option: Option, market: Market) -> list[str]:
     """The methods that apply, less the trees that without their feature are the plain one."""
     plain = not features_of(option, checked_market(option, market)[0])
-    return [each for each in applicable(option, market) if not (plain and each in _TREES)]
+    return [each for each in applicable(option, market) if not (plain and each in FEATURE_TREES)]
 
 
 def suited_tree(option: Option, market: Market) -> str:
     """The tree to show for a contract: the plain one, unless a feature has a tree of its own."""
     usable = applicable(option, market)
-    order = ("moment-matched", *_TREES) if option.barrier is None else _TREES
+    order = ("moment-matched", *FEATURE_TREES) if option.barrier is None else FEATURE_TREES
     for method in order:
         if method in usable:
             return method

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from pricing import validation as check
 from pricing.analytic.certain_path import is_certain
+from pricing.ceiling import ceiling
 from pricing.contracts import Option, Rainbow
 from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
 from pricing.markets import Market, MultiMarket
 from pricing.results import Floats
-from pricing.selection import plan
+from pricing.selection import Job, plan
 from pricing.valuation import price, run
 
 if TYPE_CHECKING:
@@ -87,14 +88,17 @@ def prices_at(
     job, priced = plan(option, market, method, None, {}), dict[int, float]()
     if is_certain(option, job.market):
         return priced
-    last = 0
-    for count in sorted(counts):
-        if count > last:  # a method that moves n up has priced the next counts already
+    counts = sorted(counts)
+    at_once = job.method.prices and job.method.prices(option, job.market, counts)
+    most, last = ceiling(option, job.market), 0
+    for count in counts:
+        if at_once and at_once.get(count, math.inf) <= most:
+            priced[count] = at_once[count]
+        elif count > last:  # a method that moves n up has priced the next counts already
             with suppress(PricingError):
-                value, _, used, _ = job.method.price(option, job.market, count)
-                last = max(count, used or 0)
-                if math.isfinite(value):
-                    priced[used or count] = value
+                result = run(option, Job(job.method, job.market, count, {}, ()))
+                last = max(count, result.steps or 0)
+                priced[result.steps or count] = result.value
     return priced
 
 

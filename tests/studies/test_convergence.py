@@ -1,9 +1,12 @@
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from pricing import InvalidInput, Market, NotApplicable, Option, convergence, price
+from pricing import Dividend, InvalidInput, Market, NotApplicable, Option, convergence, price
 from pricing.extrapolation import three_point, three_point_curve, two_point
-from pricing.studies.comparison import Trial, recommend
+from pricing.studies.comparison import Trial, recommend, steadied
 from pricing.studies.convergence import fitted_order, prices_at, steps_for
 
 OPTION = Option(kind="call", strike=100, maturity=2)
@@ -32,6 +35,33 @@ def test_a_sweep_skips_what_a_method_refuses_or_moves():
     assert list(prices_at(OPTION, MARKET, "geske-johnson", range(1, 14))) == [6, 12, 18]
 
 
+@pytest.mark.parametrize("method", ["crr", "moment-matched", "jarrow-rudd", "tian", "bbsr"])
+@pytest.mark.parametrize("exercise", ["american", "european", (0.5, 1)])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"spot": 400},  # the call is exercised at once
+        {"rate": -0.02, "dividend_yield": -0.04},
+        {"volatility": 4, "rate": 1},  # long steps pass the ceiling, or are refused
+        {"dividends": [Dividend(time=1, cash=5)], "dividend_model": "escrowed"},
+    ],
+)
+def test_a_sweep_gives_the_very_prices_of_single_calls(method, exercise, changes):
+    market, counts = replace(MARKET, **changes), [*range(2, 25), 301]
+    for kind in ("call", "put"):
+        option, single = replace(OPTION, kind=kind, exercise=exercise), {}
+        for count in counts:
+            with suppress(NotApplicable):
+                result = price(option, market, method, count)
+                single[result.steps] = result.value
+        if single:
+            assert prices_at(option, market, method, counts) == single
+        else:
+            with pytest.raises(NotApplicable):
+                prices_at(option, market, method, counts)
+
+
 def test_extrapolation_is_exact_on_its_own_model():
     assert two_point(7, 3 + 2 / 7, 9, 3 + 2 / 9) == pytest.approx(3)
     sizes = [0.1, 0.2, 0.5]
@@ -55,3 +85,9 @@ def test_one_lucky_n_is_not_recommended():
     steady = Trial("bbsr", 100, 1, 1e-4, 1e-3)
     assert recommend([lucky, later, steady], 1e-3) == steady
     assert recommend([lucky, later, steady], 1e-6) is None
+
+
+def test_a_disturbed_time_is_cut_to_that_of_a_larger_size():
+    times = {("crr", 25): 9.0, ("crr", 100): 2.0, ("crr", 400): 5.0, ("tian", 25): 7.0}
+    steady = steadied([Trial(*size, 1, 1, seconds) for size, seconds in times.items()])
+    assert {each[:2]: each.seconds for each in steady} == times | {("crr", 25): 2.0}
