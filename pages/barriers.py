@@ -40,7 +40,7 @@ from pricing.charts.linked_tree import barrier_lattice
 from pricing.studies.drawn_chain import binomial_trinomial_layers
 
 QUESTION = "What does the barrier cost?"
-_HOW = r"""
+HOW_IT_WORKS = r"""
 A plain tree sees a barrier at the first row of nodes beyond it. That row creeps towards the barrier
 as $n$ grows and then jumps back, which gives a saw-tooth that shrinks only as $1/\sqrt n$.
 
@@ -70,7 +70,6 @@ PANEL = Panel("barriers", lambda spot, maturity: {LOWER.key: _usual_levels(spot)
 
 def render() -> None:
     PANEL.render(_inputs, _cards, _views)
-    display.how_it_works(_HOW)
 
 
 def _inputs() -> None:

@@ -32,7 +32,7 @@ VARIED = choice(
 )
 
 QUESTION = "When is exercise optimal?"
-_HOW = r"""
+HOW_IT_WORKS = r"""
 **The tree's boundary.** At each step it is the exercised node nearest to the held ones. The tree is
 widened, so that it has such a node from $t = 0$.
 
@@ -77,7 +77,6 @@ def render() -> None:
                 "passage": View("Chance of exercise", partial(_chance, current)),
             }
         )
-    display.how_it_works(_HOW)
 
 
 def _american(option: Option) -> Option:

@@ -9,14 +9,25 @@ import streamlit as st
 from pages.shared import cache, contract, display, effort, link, widgets
 from pages.shared.contract import Contract
 from pages.shared.display import Card, View
-from pages.shared.fields import choice, counted
+from pages.shared.fields import choice, counted, several
 from pages.shared.formatting import duration, plus_minus, small, to_error
 from pages.shared.shell import run
+from pages.shared.step_sweeps import STEPPED
 from pricing import Market, Option, PricingError, Result, methods_for, price
+from pricing.charts.chart import ERROR
 from pricing.charts.comparison import error_against_time
 from pricing.charts.convergence import noise_of
 from pricing.methods import METHODS
-from pricing.studies.comparison import Trial, applicable, pooled, recommend, trial, worth_charting
+from pricing.studies.comparison import (
+    FEATURE_TREES,
+    Trial,
+    applicable,
+    pooled,
+    recommend,
+    steadied,
+    trial,
+    worth_charting,
+)
 from pricing.studies.sample import random_contracts
 
 ACCURACY = choice(
@@ -25,6 +36,15 @@ ACCURACY = choice(
     {text: small(float(text)) for text in ("1e-3", "1e-1", "1e-2", "1e-4", "1e-5", "1e-6")},
     "The largest error in the price that you would accept, in currency.",
 )
+COLOURED = several(
+    "coloured",
+    "Methods in colour",
+    "",
+    STEPPED,
+    "The lines to pick out; without a choice, the recommended method and one of each kind.",
+)
+_ONE_OF_EACH_KIND = ("moment-matched", "bbsr", "geske-johnson", "crank-nicolson", *FEATURE_TREES)
+_TOLD_APART = 6
 
 SAMPLE_SIZE = counted("sample", "Contracts", "50", "How many random contracts to price.", 5, 500)
 SEED = counted("seed", "Seed", "1", "The same seed draws the same contracts; no unit.", 0, 10**9)
@@ -34,7 +54,7 @@ _SIZES = (25, 100, 400, 1_600, 6_400)
 _QUICK_SECONDS, _QUICK_AT_N_SECONDS, _SLOWEST_SECONDS = 0.002, 0.015, 10.0
 _SAMPLE_SECONDS, _SAMPLE_NOISE = 1.0, 1e-9
 QUESTION = "Which method should I use?"
-_HOW = """
+HOW_IT_WORKS = """
 Each method prices the contract with the sidebar's n, and again at several fixed sizes. Its error is
 its distance from the reference price, which cannot tell errors below its own; those are drawn at
 that level. Times are measured now, on this machine, and include the call itself.
@@ -54,18 +74,20 @@ def render() -> None:
     place = st.container(gap="xsmall")
     trials = _trials(current, true)
     charted = worth_charting(current.option, current.market)
-    rivals = [each for each in _succeeded(trials.values()) if each.method in charted]
+    rivals = steadied([each for each in _succeeded(trials.values()) if each.method in charted])
     with place:
         _recommendation(true, rivals)
         display.tabs(
             {
-                "error-time": View("Error against time", partial(_chart, true, rivals)),
+                "error-time": View(
+                    "Error against time",
+                    partial(_chart, "error-against-time", rivals, noise_of(true)),
+                ),
                 "table": View("Values, errors and times", partial(_table, current, true, trials)),
                 "others": View("Methods that do not apply", partial(_others, current, trials)),
                 "sample": View("Over many contracts", _sample),
             }
         )
-    display.how_it_works(_HOW)
 
 
 @lru_cache(maxsize=2_000)
@@ -105,7 +127,7 @@ def _sizes(current: Contract) -> Iterator[tuple[Size, float, bool]]:
             if size == own:
                 yield size, seconds, seconds <= _QUICK_AT_N_SECONDS
             elif seconds <= _SLOWEST_SECONDS / 10:
-                yield size, seconds, seconds <= _QUICK_SECONDS
+                yield size, seconds, seconds <= _QUICK_SECONDS and size[1] != _SIZES[-1]
 
 
 def _trials(current: Contract, true: Result) -> dict[Size, Trial | str]:
@@ -124,11 +146,13 @@ def _trials(current: Contract, true: Result) -> dict[Size, Trial | str]:
     return trials
 
 
+def _wanted() -> float:
+    """A bad text has its message above the page; the menu that mends it must still be drawn."""
+    return float(link.value_or_default(ACCURACY))
+
+
 def _recommendation(true: Result, trials: list[Trial]) -> None:
-    left, right = st.columns([4, 1], vertical_alignment="center")
-    with right:
-        widgets.menu(ACCURACY)
-    wanted = float(link.value(ACCURACY))
+    wanted = _wanted()
     best = recommend(trials, wanted) if wanted >= (true.error or 0) else None
     cards = [display.result_card("Reference price", true)]
     if best is None:
@@ -137,8 +161,8 @@ def _recommendation(true: Result, trials: list[Trial]) -> None:
         size = f"n = {best.steps:,}, " if best.steps else ""
         remark = f"{size}{duration(best.seconds)}, off by {_error_text(best, true)}"
         cards.append(Card("Fastest at that accuracy", best.method, remark))
-    with left:
-        display.cards(cards)
+    with display.cards(cards):
+        widgets.menu(ACCURACY, width=170)
 
 
 def _error_text(tried: Trial, true: Result) -> str:
@@ -146,10 +170,16 @@ def _error_text(tried: Trial, true: Result) -> str:
     return small(tried.error, 2) if tried.error > noise else f"under {plus_minus(noise)[2:]}"
 
 
-def _chart(true: Result, trials: list[Trial]) -> None:
-    if trials:
-        drawn = error_against_time(trials, noise_of(true), float(link.value(ACCURACY)))
-        display.chart("error-against-time", drawn, 450)
+def _chart(name: str, trials: list[Trial], noise: float, error_title: str = ERROR) -> None:
+    if not trials:
+        return
+    wanted = _wanted()
+    best = recommend(trials, wanted)
+    usual = (*_ONE_OF_EACH_KIND, *([best.method] if best else []))
+    methods = {each.method for each in trials}
+    coloured = link.value_or_none(COLOURED) or (usual if len(methods) > _TOLD_APART else methods)
+    display.chart(name, error_against_time(trials, coloured, noise, wanted, error_title), 400)
+    widgets.picks(COLOURED, placeholder="Choose the methods to draw in colour")
 
 
 def _table(current: Contract, true: Result, trials: dict[Size, Trial | str]) -> None:
@@ -211,13 +241,12 @@ def _sample() -> None:
     if done is None:
         return
     runs = [done[start : start + count] for start in range(0, len(done), count)]
-    trials = [pooled(each) for each in map(_succeeded, runs) if len(each) == count]
-    wanted = float(link.value(ACCURACY))
+    trials = steadied([pooled(each) for each in map(_succeeded, runs) if len(each) == count])
+    wanted = _wanted()
     if best := recommend(trials, wanted):
         size = f" with n = {best.steps:,}" if best.steps else ""
         st.markdown(f"Fastest within {small(wanted)} here: **{best.method}**{size}.")
-    drawn = error_against_time(trials, _SAMPLE_NOISE, wanted, "Root-mean-square error (currency)")
-    display.chart("sample", drawn, 480)
+    _chart("sample", trials, _SAMPLE_NOISE, "Root-mean-square error (currency)")
     if len(trials) < len(runs):
         display.notes(["Sizes at which a method refuses one of the contracts are left out."])
 

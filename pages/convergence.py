@@ -10,7 +10,7 @@ from pricing import NotApplicable
 from pricing.analytic.certain_path import is_certain
 
 QUESTION = "How many steps do I need?"
-_HOW = r"""
+HOW_IT_WORKS = r"""
 **Two points.** If $f(n) \approx f + c/n$, then
 $f \approx \dfrac{n_1 f(n_1) - n_2 f(n_2)}{n_1 - n_2}$. A tree's error swings with $n$, so this
 fails in general. At the money the odd $n$ alone form a smooth sequence, and it works very well.
@@ -52,7 +52,6 @@ def render() -> None:
             "explicit": View("Explicit scheme", partial(explicit.render, current, true)),
         }
     )
-    display.how_it_works(_HOW)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ from pricing.studies import sweeps
 from pricing.studies.drawn_chain import stair_layers
 
 QUESTION = "Does the dividend model matter?"
-_HOW = r"""
+HOW_IT_WORKS = r"""
 The three models differ in what is lognormal, so one σ means three different things.
 
 - **Spot-drop:** the price itself, between ex-dates. On each it falls by cash + fraction × price.
@@ -53,7 +53,6 @@ PANEL = Panel("dividends", _example)
 
 def render() -> None:
     PANEL.render(_inputs, _cards, _views)
-    display.how_it_works(_HOW)
 
 
 def _inputs() -> None:

@@ -23,7 +23,7 @@ from pricing.selection import checked_market, plan
 from pricing.studies.jump_effects import total_volatility
 
 QUESTION = "What do jumps change?"
-_HOW = r"""
+HOW_IT_WORKS = r"""
 Jumps arrive at the rate $\lambda$ and multiply the price by $e^Y$, $Y \sim N(\gamma, s^2)$. The
 drift falls by $\lambda\,(e^{\gamma + s^2/2} - 1)$ to pay for them. A European price is a
 Poisson-weighted sum of Black–Scholes prices (Merton); with early exercise the grid adds the jump
@@ -54,7 +54,6 @@ PANEL = Panel("jumps", lambda spot, maturity: {field.key: field.default for fiel
 
 def render() -> None:
     PANEL.render(_inputs, _cards, _views)
-    display.how_it_works(_HOW)
 
 
 def _inputs() -> None:
@@ -138,7 +137,7 @@ def _chances(current: Contract) -> None:
     option, market, steps = current
     _for_tree(current)
     place = st.container(gap="xsmall")
-    nodes = link.value_or_none(NODES) or NODES.read(NODES.default)
+    nodes = link.value_or_default(NODES)
     widgets.whole(NODES, nodes, 1, jump_law.MOST_JUMP_NODES)
     law = jump_law.jump_probabilities(option, market, steps, nodes)
     with place:

@@ -24,7 +24,7 @@ Outcome = TypeVar("Outcome")
 
 _MOST_QUICK_DATES = 104
 QUESTION = "What does correlation do?"
-_HOW = r"""
+HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch
 $\lambda \ge 1$, asset $i$ moves by $e^{\varepsilon_i\lambda\sigma_i\sqrt{\Delta t}}$,
 $\varepsilon_i = \pm 1$, with the chance
@@ -45,7 +45,7 @@ Carlo.
 def draw_sidebar() -> None:
     """The contract's terms that this payoff reads, and the first two assets."""
     widgets.menu(PAYOFF, label_visibility="collapsed")
-    name = link.value_or_none(PAYOFF) or PAYOFF.default
+    name = link.value_or_default(PAYOFF)
     uses = PAYOFFS[name].uses
     with st.container():
         if "kind" in uses:
@@ -89,13 +89,12 @@ def render() -> None:
                 }
             )
             display.notes([*result.notes, *_left_out()])
-    display.how_it_works(_HOW)
 
 
 def _inputs() -> None:
     payoff = PAYOFFS[link.value(PAYOFF)]
     if len(payoff.assets) > 1:
-        widgets.whole(COUNT, link.value_or_none(COUNT) or 2, 2, payoff.assets[-1])
+        widgets.whole(COUNT, link.value_or_default(COUNT), 2, payoff.assets[-1])
     count = len(assets.assets_of(link.texts()))
     if count == 2 or not link.text_of(MATRIX):
         widgets.slider(CORRELATION)

@@ -19,7 +19,7 @@ from pricing.studies.comparison import suited_tree
 from pricing.studies.greeks import is_exercised
 
 QUESTION = "What is it worth, and should I exercise now?"
-_HOW = r"""
+HOW_IT_WORKS = r"""
 A tree starts from the payoff at maturity and works back. At each node the holder takes the better
 of exercising and holding on:
 
@@ -43,8 +43,7 @@ def render() -> None:
         return
     result = cache.price(current.option, current.market)
     display.cards(_price_cards(current, result))
-    with st.container(gap="xsmall"):
-        _verdict_and_checks(current, result)
+    _verdict_and_checks(current, result)
     display.tabs(
         {
             "value": View("Value and Greeks", partial(value.render, current)),
@@ -53,7 +52,6 @@ def render() -> None:
             "implied": View("Implied volatility", partial(implied.render, current)),
         }
     )
-    display.how_it_works(_HOW)
 
 
 def _price_cards(current: Contract, result: Result) -> list[Card]:

@@ -13,7 +13,6 @@ from pricing import Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import Sweep
-from pricing.methods import METHODS
 from pricing.studies.comparison import suited_tree
 from pricing.studies.convergence import steps_for
 
@@ -21,7 +20,7 @@ SHOWN = several(
     "methods",
     "Methods",
     "",
-    {method.id: method.id for method in METHODS.values() if method.steps and method.one_asset},
+    step_sweeps.STEPPED,
     "The methods to run at every n; without a choice, the tree that suits the contract.",
 )
 _WANTED = 1e-5  # of the strike

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.shared import link
+from pages.shared import link, widgets
 from pages.shared.fields import Field
 from pages.shared.formatting import plus_minus, to_error
 from pricing import InvalidInput, NotApplicable, PricingError, Result
@@ -63,10 +64,11 @@ def _packed(item: object) -> object:
     return {"dtype": "f8", "bdata": b64encode(item.astype("<f8").tobytes()).decode()}
 
 
-def cards(items: Iterable[Card]) -> None:
-    with st.container(horizontal=True, border=True, gap="small"):
-        for label, value, remark, help in items:
-            st.metric(label, value, remark, "off", help=help, delta_arrow="off")
+def cards(items: Iterable[Card]) -> DeltaGenerator:
+    row = st.container(horizontal=True, border=True, gap="small")
+    for label, value, remark, help in items:
+        row.metric(label, value, remark, "off", help=help, delta_arrow="off")
+    return row
 
 
 def result_card(label: str, result: Result, digits: int = 9) -> Card:
@@ -98,18 +100,13 @@ def reporting() -> Iterator[None]:
 
 
 def tabs(views: Mapping[str, View]) -> None:
-    """Tabs of which only the open one runs, and whose choice is in the link."""
+    """Tabs of which only the open one runs, and whose choice is in the link.
+
+    They are a row of buttons: the browser rebuilds Streamlit's own tabs four times in every rerun.
+    """
     chosen = link.value(VIEW) if link.value(VIEW) in views else next(iter(views))
-    names = {view.title: name for name, view in views.items()}
-    key = f"tabs-{next(iter(views))}"
-    if st.session_state.get(key) != views[chosen].title:
-        st.session_state[key] = views[chosen].title
-
-    def write() -> None:
-        link.update({VIEW.key: names[st.session_state[key]]})
-
-    st.tabs(list(names), key=key, on_change=write)
-    # Below the tab's panel, not in it: a panel searches all of a chart's shapes at every change.
+    titles = {name: view.title for name, view in views.items()}
+    widgets.segments(VIEW, titles, chosen, label_visibility="collapsed")
     with reporting():
         views[chosen].render()
 
@@ -150,7 +147,7 @@ def chart(
                 on_click(point["customdata"])
 
     st.plotly_chart(
-        _ReadyFigure(drawn.spec(_THEME_COLOURS, template=_TEMPLATE)),
+        _ReadyFigure(drawn.spec(_THEME_COLOURS, template=_TEMPLATE, height=height)),
         key=key,
         height=height,
         config=_CONFIG,
@@ -171,9 +168,3 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 def notes(lines: Iterable[str]) -> None:
     if text := " ".join(dict.fromkeys(lines)):
         st.caption(f":material/info: {text}")
-
-
-def how_it_works(text: str) -> None:
-    expander = st.expander("How it works", key="how-it-works", on_change="rerun")
-    if expander.open:
-        expander.markdown(text)

@@ -5,6 +5,7 @@ write to it and pages read from it, so an input outlives its widget and survives
 text stays as it was typed, until the user mends it.
 """
 
+import time
 from collections.abc import Iterable, Mapping
 from typing import Any, NoReturn
 from urllib.parse import urlencode
@@ -19,6 +20,7 @@ Texts = Mapping[str, str]
 # In every link, even at their defaults, so that a link reads as its contract.
 ALWAYS = ("S", "K", "T", "sigma", "r", "q", "n", "kind", "exercise")
 PAGE_FRAGMENT = "page"
+_PAINT_SECONDS = 0.15
 
 
 class BadInput(InvalidInput):
@@ -51,6 +53,11 @@ def value_or_none(field: Field[Value]) -> Value | None:
         return None
 
 
+def value_or_default(field: Field[Value]) -> Value:
+    found = value_or_none(field)
+    return field.read(field.default) if found is None else found
+
+
 def bad_inputs() -> list[BadInput]:
     found = []
     for key in texts():
@@ -70,7 +77,14 @@ def update(changes: Texts, without: Iterable[str] = ()) -> NoReturn:
 def update_only(changes: Texts, fragment: str) -> NoReturn:
     """The same for a change that shows only in this fragment and in the page's own."""
     _edit(changes, ())
+    st.session_state["slid"] = True
     st.rerun([PAGE_FRAGMENT, fragment])
+
+
+def let_chart_go_first() -> None:
+    """After `update_only`, leave the browser to paint; the address and the fragment can wait."""
+    if st.session_state.pop("slid", False):
+        time.sleep(_PAINT_SECONDS)
 
 
 def _edit(changes: Texts, without: Iterable[str]) -> None:

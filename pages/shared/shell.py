@@ -1,7 +1,7 @@
 """The frame around every page: navigation, sidebar, toolbar, link and error messages.
 
-A page's module has a `QUESTION` and a `render()`. A feature's page also has its `PANEL`, and a page
-with a contract of its own has `contract_of(texts)` and `draw_sidebar()`.
+A page's module has a `QUESTION`, a `render()` and a `HOW_IT_WORKS`. A feature's page also has its
+`PANEL`, and a page with a contract of its own has `contract_of(texts)` and `draw_sidebar()`.
 
 With a `pages/` folder, Streamlit runs a page's own file for a cold link to it. So each page file
 calls `run` too, as `app.py` does.
@@ -47,14 +47,18 @@ def run(home: str = "pricer") -> None:
     for name in PAGES:
         import_module(f"pages.{name}")  # each declares its own fields, and a link may hold any
     pages = {
-        name: st.Page(partial(_page, name), title=title, url_path=name, default=name == home)
+        name: st.Page(partial(_page, name), title=title, url_path=name)
         for name, title in PAGES.items()
     }
-    page = st.navigation(list(pages.values()), position="top")
+    # The first page's address is "/", but people guess its name too.
+    guessed = st.Page(lambda: None, title=PAGES[home], url_path=home, visibility="hidden")
+    pages[home] = st.Page(partial(_page, home), title=PAGES[home], url_path="home", default=True)
+    page = st.navigation([*pages.values(), guessed], position="top")
     name = page.url_path or home
-    if (wanted := lessons.wanted_page()) not in (None, name):
-        st.switch_page(pages[wanted])
     unknown = link.read_address()
+    wanted = lessons.wanted_page() or name
+    if pages[wanted].url_path != page.url_path:
+        st.switch_page(pages[wanted])
 
     module = import_module(f"pages.{name}")
     st.logo(_LOGO, size="large")
@@ -72,7 +76,11 @@ def run(home: str = "pricer") -> None:
         if unknown:
             names = ", ".join(map(reading.quoted, unknown[:_MOST_NAMED]))
             st.warning(f"The link holds names that mean nothing here, and are left out: {names}.")
-        page.run()
+        with warm_up.progress():
+            page.run()
+        explanation = st.expander("How it works", key="how-it-works", on_change="rerun")
+        if explanation.open:
+            explanation.markdown(module.HOW_IT_WORKS)
 
 
 @st.fragment(key=link.PAGE_FRAGMENT)
@@ -81,9 +89,10 @@ def _page(name: str) -> None:
         _report_bad_inputs()
         lessons.show()
         pinning.describe()
-        with warm_up.progress(), display.reporting():
+        with display.reporting():
             import_module(f"pages.{name}").render()
-    link.write_address()  # last, as the browser redraws for it
+    link.let_chart_go_first()
+    link.write_address()
 
 
 def _report_bad_inputs() -> None:

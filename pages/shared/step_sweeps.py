@@ -11,6 +11,9 @@ from pricing.charts.convergence import Sweep
 from pricing.methods import METHODS
 from pricing.studies.convergence import prices_at, step_counts
 
+# The methods that take a count of steps, as the choices of a field.
+STEPPED = {each.id: each.id for each in METHODS.values() if each.steps and each.one_asset}
+
 _BATCH_SECONDS = 0.1
 # A slow method's sweep is thinned until it takes about this long.
 _MOST_SECONDS = 20.0

@@ -46,6 +46,6 @@ def drawn_steps(current: Contract) -> int:
     """The sidebar's n if a tree that large can be drawn, else a count asked for here."""
     if current.steps <= MOST_STEPS:
         return current.steps
-    steps = link.value_or_none(DRAWN) or DRAWN.read(DRAWN.default)
+    steps = link.value_or_default(DRAWN)
     widgets.whole(DRAWN, steps, 1, MOST_STEPS)
     return steps

@@ -51,10 +51,10 @@ def compile_all() -> None:
 @contextmanager
 def progress() -> Iterator[None]:
     """Show a bar while a page may have to wait for the compiler."""
+    place = st.empty()  # even when idle, so that the page keeps its place, and the keyboard's focus
     if _all_ready.is_set():
         yield
         return
-    place = st.empty()
     if not _first_ready.is_set():
         for done, task in enumerate(_FIRST):
             place.progress(done / (len(_FIRST) + 1), _MESSAGE)

@@ -133,14 +133,22 @@ def stepper(field: Field[int], stops: Sequence[int], extra: Extra = None) -> Non
 
 
 def buttons(field: Field[str], extra: Extra = None, **options: Any) -> None:
-    chosen = _value(field, extra)
+    segments(field, field.choices, _value(field, extra), extra, help=field.help, **options)
+
+
+def segments(
+    field: Field[str],
+    choices: Mapping[str, str],
+    chosen: str | None,
+    extra: Extra = None,
+    **options: Any,
+) -> None:
     st.segmented_control(
         field.label,
-        list(field.choices),
+        list(choices),
         default=chosen,
-        format_func=field.choices.__getitem__,
+        format_func=choices.__getitem__,
         required=True,
-        help=field.help,
         **_bound(field, "buttons", chosen, str, extra),
         **options,
     )

@@ -168,7 +168,8 @@ class Chart:
 
         def axis(title: str, properties: dict[str, Any]) -> dict[str, Any]:
             text = {"title": {"text": title, "standoff": 10, "font": {"size": 14, "color": INK}}}
-            ticks = {"tickfont": {"size": 13, "color": INK}, "exponentformat": "power"}
+            ticks: Trace = {"tickfont": {"size": 13, "color": INK}, "exponentformat": "power"}
+            ticks["ticklabeloverflow"] = "allow"  # the margins have room, and checking is slow
             return text | ticks | {"automargin": True, "zeroline": False} | properties
 
         legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 13}}
@@ -182,12 +183,13 @@ class Chart:
         return _recoloured(spec, colours)
 
     def table(self) -> pd.DataFrame:
-        """Every drawn point, a row each, under the axes' titles."""
+        """Every drawn point, a row each, under the axes' titles and its own name if it has one."""
         frames = []
         for trace in self.traces:
             if trace.get("hoverinfo") == "skip":
                 continue
-            columns = {"Series": trace["name"], self.x_title: trace["x"], self.y_title: trace["y"]}
+            series = trace.get("hovertext", trace["name"])
+            columns = {"Series": series, self.x_title: trace["x"], self.y_title: trace["y"]}
             if "z" in trace:
                 x, y = np.meshgrid(trace["x"], trace["y"])
                 columns |= {self.x_title: x.ravel(), self.y_title: y.ravel()}

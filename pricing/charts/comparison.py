@@ -1,55 +1,68 @@
 """Error against time, for several methods."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from pricing.charts.chart import ERROR, MARGINS, Chart, log_axis
-from pricing.charts.style import INK, look_of
+import numpy as np
+
+from pricing.charts.chart import ERROR, MARGINS, Chart, Trace, log_axis
+from pricing.charts.labels import Label, label_log_chart
+from pricing.charts.style import GREY, INK, look_of
 from pricing.studies.comparison import Trial
 
 
 def error_against_time(
-    trials: Sequence[Trial], noise: float, wanted: float, error_title: str = ERROR
+    trials: Sequence[Trial],
+    coloured: Collection[str],
+    noise: float,
+    wanted: float,
+    error_title: str = ERROR,
 ) -> Chart:
-    """A line for each method through its sizes. Errors below `noise` are drawn at `noise`."""
+    """A line for each method through its sizes. Errors below `noise` are drawn at `noise`.
+
+    A dozen colours cannot be told apart, so the lines that are not `coloured` are grey.
+    """
     chart = Chart(
         "Time for one price (seconds)",
         error_title,
-        "Lower left is better: each line follows one method as its steps grow, and a click on a "
-        "name hides it.",
+        "Lower left is better: each line follows one method as its steps grow, and pointing at a "
+        "grey one names it.",
         x_axis=log_axis(),
         y_axis=log_axis(),
-        # So many names would push the chart itself below the fold.
-        layout={
-            "legend": {
-                "orientation": "h",
-                "yref": "container",
-                "y": 0,
-                "yanchor": "bottom",
-                "maxheight": 85,
-            },
-            "margin": MARGINS | {"t": 24, "r": 50, "b": 135},
-        },
+        layout={"showlegend": False, "margin": MARGINS | {"t": 24}},
     )
-    for method in dict.fromkeys(each.method for each in trials):
-        own = sorted((each for each in trials if each.method == method), key=lambda t: t.steps or 0)
+    ladders: dict[str, list[Trial]] = {each.method: [] for each in trials}
+    for each in sorted(trials, key=lambda each: each.steps or 0):
+        ladders[each.method].append(each._replace(error=max(each.error, noise)))
+    lines = {method: own for method, own in ladders.items() if len(own) > 1}
+    if others := [own for method, own in lines.items() if method not in coloured]:
+        look = {"line": {"color": GREY, "width": 1}, "marker": {"color": GREY, "size": 4}}
+        _draw(chart, "Others", others, look | {"opacity": 0.45})
+    for method in filter(coloured.__contains__, lines):
         colour, symbol, dash = look_of(method)
-        lone = len(own) == 1
-        chart.line(
-            method,
-            [each.seconds for each in own],
-            [max(each.error, noise) for each in own],
-            colour,
-            dash,
-            1.5,
-            mode="markers+text" if lone else "lines+markers",
-            marker={"color": colour, "symbol": symbol, "size": 13 if lone else 7},
-            text=[method] if lone else None,
-            textposition="top center",
-            textfont={"color": colour, "size": 13},
-            cliponaxis=False,
-            showlegend=not lone,
-            customdata=[f"n = {each.steps:,}" if each.steps else "" for each in own],
-            hovertemplate="%{y:.2~g} in %{x:.2~s}s %{customdata}",
-        )
+        line = {"color": colour, "dash": dash, "width": 2.5}
+        marker = {"color": colour, "symbol": symbol, "size": 9}
+        _draw(chart, method, [lines[method]], {"line": line, "marker": marker})
+    if lone := [own for own in ladders.values() if len(own) == 1]:
+        colours, symbols, _ = zip(*(look_of(own[0].method) for own in lone), strict=True)
+        marker = {"color": colours, "symbol": symbols, "size": 13}
+        _draw(chart, "One size", [[own[0] for own in lone]], {"mode": "markers", "marker": marker})
     chart.level("Wanted accuracy", [each.seconds for each in trials], wanted, INK)
+    ends = [own[-1] for method, own in ladders.items() if method in coloured or len(own) == 1]
+    labels = [Label(end.method, end.seconds, end.error, look_of(end.method).colour) for end in ends]
+    slowest = max(each.seconds for each in trials)
+    label_log_chart(chart, [*labels, Label("wanted", slowest, wanted, INK)])
     return chart
+
+
+def _draw(chart: Chart, name: str, runs: Sequence[Sequence[Trial]], look: Trace) -> None:
+    """All the runs as one trace, with gaps between them: a browser pays for each trace."""
+    points = [each for run in runs for each in (*run, None)][:-1]
+    chart.add(
+        name,
+        [each.seconds if each else np.nan for each in points],
+        [each.error if each else np.nan for each in points],
+        hovertext=[each.method if each else "" for each in points],
+        customdata=[f", n = {each.steps:,}" if each and each.steps else "" for each in points],
+        hovertemplate="%{hovertext}%{customdata}: off by %{y:.2~g} in %{x:.2~s}s<extra></extra>",
+        **{"mode": "lines+markers"} | look,
+    )

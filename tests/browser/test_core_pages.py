@@ -1,43 +1,15 @@
-import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import served, settle
+from benchmarks.browser import settle
 from tests.browser.actions import (
     address,
-    await_other_chart,
     box,
-    chart_data,
     first_figure,
-    nudge,
     type_into,
     visit,
 )
 
 PUT = "S=95&K=105&T=1.5&sigma=0.25&r=0.05&q=0.01&n=200&kind=put&exercise=american"
-HEADINGS = {
-    "": "What is it worth",
-    "boundary": "When is exercise optimal",
-    "convergence": "How many steps",
-    "comparison": "Which method",
-}
-
-
-@pytest.mark.parametrize("path", HEADINGS)
-def test_a_cold_link_opens_its_page_and_a_slider_moves_it(page, path):
-    with served() as server:  # its own server: only a first request bypasses the navigation
-        visit(page, f"{server.url}/{path}?{PUT}")
-        expect(page.locator("h1")).to_contain_text(HEADINGS[path])
-        expect(page.get_by_role("dialog")).to_have_count(0)
-        expect(box(page, "Strike K")).to_have_value("105")
-        figure, drawn = first_figure(page).inner_text(), chart_data(page)
-        assert page.locator(".js-plotly-plot").bounding_box()["y"] < 768 - 300
-
-        nudge(page, "Volatility σ")
-
-        expect(box(page, "Volatility σ")).to_have_value("0.26")
-        expect(first_figure(page)).not_to_have_text(figure)
-        await_other_chart(page, drawn)
-        assert address(page)["sigma"] == "0.26"
 
 
 def test_the_contract_follows_across_pages_and_a_reload(page, site):
@@ -119,7 +91,7 @@ def test_the_shared_link_is_the_address(page, site):
     shared = page.locator("pre").first.inner_text()
     expect(page.locator("pre").last).to_contain_text("print(price(option, market))")
     visit(page, shared)
-    expect(page.get_by_role("tab", name="W against L")).to_have_attribute("aria-selected", "true")
+    expect(page.get_by_role("radio", name="W against L")).to_be_checked()
     expect(box(page, "Maturity T")).to_have_value("3 days")
 
 

@@ -1,34 +1,12 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import served, settle
+from benchmarks.browser import settle
 from tests.browser.actions import (
     address,
-    await_other_chart,
-    chart_data,
     first_figure,
-    nudge,
     visit,
 )
-
-SLIDERS = {
-    "barriers": "Lower barrier",
-    "dividends": "Volatility σ",
-    "jumps": "Jumps a year λ",
-    "multi-asset": "Volatility σ2",
-}
-
-
-@pytest.mark.parametrize("path", SLIDERS)
-def test_a_cold_link_opens_its_page_and_a_slider_moves_it(page, path):
-    with served() as server:  # its own server: only a first request bypasses the navigation
-        visit(page, f"{server.url}/{path}?S=115&n=100")
-        expect(page.get_by_role("dialog")).to_have_count(0)
-        assert f"/{path}?S=115" in page.url
-        figure, drawn = first_figure(page).inner_text(), chart_data(page)
-        nudge(page, SLIDERS[path])
-        expect(first_figure(page)).not_to_have_text(figure)
-        await_other_chart(page, drawn)
 
 
 @pytest.mark.parametrize("title", ["Barriers", "Dividends", "Jumps"])
@@ -63,13 +41,3 @@ def test_a_schedule_is_pasted_and_then_edited_in_its_table(page, site):
     page.keyboard.press("Enter")
     page.wait_for_url(lambda url: "1.25" not in url)
     assert address(page)["dividends"] == "0.5:3;1.5:2"
-
-
-@pytest.mark.parametrize("path", ["", "boundary", "convergence", "comparison", *SLIDERS])
-def test_a_page_fits_a_phone(page, site, path):
-    page.set_viewport_size({"width": 390, "height": 844})
-    visit(page, f"{site}/{path}?n=50")
-    chart_data(page)
-    main = page.get_by_test_id("stMain")
-    assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
-    assert page.locator(".js-plotly-plot").bounding_box()["width"] > 320

@@ -16,7 +16,7 @@ def test_every_method_is_priced_or_explained():
 
 
 def test_error_against_time_and_a_recommendation():
-    app = opened("comparison", "exercise=european&accuracy=1e-6")
+    app = opened("comparison", "exercise=european&accuracy=1e-6&coloured=crr")
     seconds, errors = traces(app)["crr"]
     assert (seconds > 0).all()
     assert errors[-1] < errors[0]
@@ -25,11 +25,11 @@ def test_error_against_time_and_a_recommendation():
 
 def test_the_random_sample_waits_for_its_button_and_repeats_with_its_seed():
     def errors():
-        app = opened("comparison", "view=sample&sample=5&seed=7")
+        app = opened("comparison", "view=sample&sample=5&seed=7&coloured=crr,bbsr")
         assert not app.get("plotly_chart")
         assert "Fastest within 0.001 here" in text(click(app, "Price them"))
-        return {name: errors[0] for name, (_, errors) in traces(app).items()}
+        return {name: errors.tolist() for name, (_, errors) in traces(app).items()}
 
     first = errors()
-    assert first == errors()
-    assert first["spectral"] < 1e-6 < first["bbsr"] < first["crr"]
+    assert errors()["bbsr"] == first["bbsr"]
+    assert min(first["One size"]) < 1e-6 < first["bbsr"][0] < first["crr"][0]

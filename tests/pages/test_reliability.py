@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from pages.shared.display import VIEW
 from pages.shared.fields import FIELDS
 from pages.shared.shell import PAGES
 from tests.pages.driver import figures, messages, number, opened, rerun, text
@@ -64,9 +65,10 @@ def every_tab(name, query):
     """The page from this link, and then with each of its other tabs open."""
     app = opened(name, query)
     yield app
-    for view in TABS[name][1:] if app.tabs else ():
-        assert len(app.tabs) == len(TABS[name])
-        yield opened(name, f"{query}&view={view}")
+    for tabs in (each for each in app.button_group if each.label == VIEW.label):
+        assert len(tabs.options) == len(TABS[name])
+        for view in TABS[name][1:]:
+            yield opened(name, f"{query}&view={view}")
 
 
 def assert_an_answer(app):

@@ -1,0 +1,59 @@
+"""Names beside their points, in place of a legend."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.charts.chart import Chart, Trace
+
+# A letter's width and a line's height on a laptop, as shares of the chart.
+_LETTER, _LINE = 0.009, 0.06
+# Where a label's middle lies from its point, in its own widths and heights.
+_SIDES = {
+    "middle right": (0.6, 0),
+    "top right": (0.55, 0.9),
+    "bottom right": (0.55, -0.9),
+    "top center": (0, 0.9),
+    "bottom center": (0, -0.9),
+    "middle left": (-0.6, 0),
+    "top left": (-0.55, 0.9),
+    "bottom left": (-0.55, -0.9),
+}
+_AREA = np.array([(x, y) for x in np.linspace(-0.5, 0.5, 15) for y in (-0.45, 0, 0.45)])
+
+
+class Label(NamedTuple):
+    text: str
+    x: float
+    y: float
+    colour: str
+
+
+def label_log_chart(chart: Chart, labels: Sequence[Label]) -> None:
+    """Fix both log axes, and put each label on the side of its point where it covers least."""
+    drawn = np.log10(np.concatenate([np.c_[each["x"], each["y"]] for each in chart.traces]))
+    low, high = np.nanmin(drawn, axis=0), np.nanmax(drawn, axis=0)
+    spread = np.maximum(high - low, 1.0)
+    low, high = low - spread * (0.06, 0.08), high + spread * (0.16, 0.1)
+    chart.x_axis["range"], chart.y_axis["range"] = np.c_[low, high].tolist()
+
+    # From here on, places are shares of the chart's width and height. Faint lines may be covered.
+    bold = [np.c_[each["x"], each["y"]] for each in chart.traces if "opacity" not in each]
+    paths = [(np.log10(each) - low) / (high - low) for each in bold]
+    runs = [np.linspace(each[:-1], each[1:], 8).reshape(-1, 2) for each in paths]
+    taken, sides = np.concatenate([*paths, *runs]), []
+    for label in labels:
+        size = np.array([_LETTER * (len(label.text) + 1), _LINE])
+        point = (np.log10([label.x, label.y]) - low) / (high - low)
+        middles = point + size * list(_SIDES.values())
+        covered = (np.abs(taken - middles[:, None]) < size / 2).all(axis=2).sum(axis=1)
+        outside = np.abs(middles[:, 0] - 0.5) > 0.5 - size[0] / 2
+        best = int(np.argmin(covered + outside * len(taken)))
+        sides.append(list(_SIDES)[best])
+        taken = np.concatenate([taken, middles[best] + size * _AREA])
+
+    texts, x, y, colours = zip(*labels, strict=True)
+    look: Trace = {"text": texts, "textposition": sides, "textfont": {"color": colours, "size": 14}}
+    unseen = {"size": 13, "opacity": 0}  # keeps each label off its point
+    chart.decoration(x, y, mode="markers+text", marker=unseen, cliponaxis=False, **look)
