@@ -4,7 +4,6 @@ Also draws docs/images/american-error-against-time.png, if there is a Chromium t
 """
 
 import math
-import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -15,9 +14,9 @@ import numpy as np
 import plotly.graph_objects as go
 import QuantLib as ql
 from playwright.sync_api import Error as BrowserError
-from playwright.sync_api import sync_playwright
 
 from benchmarks import peer
+from benchmarks.browser import chromium
 from benchmarks.measure import Figure, best_seconds, speed_up
 from pricing import Market, Option, price
 from pricing.integral.spectral import value_on_nodes
@@ -162,11 +161,9 @@ def _chart(ours: list[Point], tuned: list[Point], built_in: list[Point]) -> go.F
 
 def _save(chart: go.Figure) -> None:
     try:
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        with chromium() as browser:
             page = browser.new_page(device_scale_factor=1.5)
             page.set_content(chart.to_html(config={"staticPlot": True}))
             page.locator(".svg-container").screenshot(path=CHART)
-            browser.close()
     except BrowserError as error:
         print(f"The chart was not redrawn: {error.message.splitlines()[0]}", file=sys.stderr)

@@ -13,18 +13,19 @@ from pages.shared.shell import PAGES
 
 BARE = (*STREAMLIT_RUN, "benchmarks/bare_page.py")
 CORE = ("pricer", "boundary", "convergence", "comparison")
-_MOVES = 15
+_MOVES = 25
 _STARTS = 5
 
-# Resolves with the time from the next key press to the first frame after the chart has new data.
+# Resolves with the time from the next key press to the first frame after the chart shows new data.
 _REPAINT = """() => {
     const chart = () => document.querySelector('.js-plotly-plot');
+    const shown = () => chart()?._fullData && chart().checkVisibility({visibilityProperty: true});
     let seen = chart().data;
     const before = JSON.stringify(seen);
     window.repainted = new Promise(resolve => {
         addEventListener('keydown', press => {
             const look = () => {
-                const data = chart()?._fullData && chart().data;
+                const data = shown() && chart().data;
                 const changed = data && data !== seen && JSON.stringify(seen = data) !== before;
                 const done = () => resolve(performance.now() - press.timeStamp);
                 requestAnimationFrame(changed ? done : look);
