@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -13,6 +13,7 @@ from pages.shared.fields import Field, Span
 
 # Texts that are shown in place of the link's, and written to it with the first edit.
 Extra = Mapping[str, str] | None
+Width = int | Literal["stretch"]
 _SERIALS = itertools.count(1)
 
 
@@ -27,7 +28,9 @@ def _bound(
     name = f"{widget}-{field.key}"
     serving = f"key-of-{name}"
     key = st.session_state.setdefault(serving, name)
-    held = st.session_state.get(key, shown)
+    # A switch of page can empty the server's record of a widget that the browser still holds.
+    held = st.session_state.get(key, st.session_state.get(f"shown-{name}", shown))
+    st.session_state[f"shown-{name}"] = shown
     if held != shown and (None in (held, shown) or to_text(held) != to_text(shown)):
         key = st.session_state[serving] = f"{name}-{next(_SERIALS)}"
 
@@ -180,7 +183,7 @@ def picks(field: Field[tuple[str, ...]], **options: Any) -> None:
     )
 
 
-def whole(field: Field[int], shown: int, least: int, most: int) -> None:
+def whole(field: Field[int], shown: int, least: int, most: int, width: Width = "stretch") -> None:
     """A whole number with plus and minus buttons, whose range depends on other inputs."""
     bound = _bound(field, "whole", shown, str, None)
-    st.number_input(field.label, least, most, shown, step=1, help=field.help, **bound)
+    st.number_input(field.label, least, most, shown, step=1, help=field.help, width=width, **bound)
