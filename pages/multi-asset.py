@@ -1,17 +1,18 @@
 """Options on several assets. The file is named after its address, for the sake of cold links."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import lru_cache, partial
 from typing import TypeVar
 
+import numpy as np
 import streamlit as st
 
 from pages.shared import assets, cache, contract, display, effort, link, pinning, sidebar, widgets
 from pages.shared.assets import CORRELATION, COUNT, MATRIX, PAYOFF, MultiContract, contract_of
 from pages.shared.display import Card, View, difference_card
 from pages.shared.features import FEATURES
-from pages.shared.formatting import small, to_error
+from pages.shared.formatting import GREEK_UNITS, plus_minus, to_error
 from pages.shared.shell import run
 from pricing import MultiMarket, NotApplicable, Rainbow, Result, greeks
 from pricing.charts import several_assets as charts
@@ -19,6 +20,7 @@ from pricing.lattice import correlated
 from pricing.payoffs import PAYOFFS
 from pricing.results import Floats, MultiGreeks
 from pricing.studies import several_assets as study
+from pricing.studies.greek_errors import rainbow_greek_errors
 
 Outcome = TypeVar("Outcome")
 
@@ -193,21 +195,25 @@ def _region(current: MultiContract) -> None:
         display.chart("region", charts.region(current.market, surface), 390)
 
 
-def _several_greeks(option: Rainbow, market: MultiMarket) -> MultiGreeks:
-    return greeks(option, market)
+def _greeks_and_errors(option: Rainbow, market: MultiMarket) -> tuple[MultiGreeks, MultiGreeks]:
+    found = greeks(option, market)
+    return found, rainbow_greek_errors(option, market, found)
 
 
 def _greeks(current: MultiContract) -> None:
-    if found := _computed("several-greeks", current, _several_greeks, "Compute the Greeks"):
-        each_asset = zip(found.delta, found.gamma, found.vega, strict=True)
-        rows = [
-            (str(n), *(small(value, 3) for value in row)) for n, row in enumerate(each_asset, 1)
-        ]
-        display.table(("Asset", "Delta", "Gamma", "Vega per 1.00"), rows)
-        st.markdown(
-            f"Theta is {small(found.theta, 3)} a year, and rho {small(found.rho, 3)} per 1.00."
-        )
-        st.caption("From a lattice or a sample these are differences, good to about two digits.")
+    if not (done := _computed("several-greeks", current, _greeks_and_errors, "Compute the Greeks")):
+        return
+    found, errors = map(asdict, done)
+    rows = []
+    for name in found:
+        values = np.ravel(found[name]).tolist()
+        for number, (value, error) in enumerate(
+            zip(values, np.ravel(errors[name]), strict=True), 1
+        ):
+            title = f"**{name.title()}**" + (f", asset {number}" if len(values) > 1 else "")
+            rows.append((title, to_error(value, float(error), 6), plus_minus(error)))
+    display.table(("Greek", "Value", "Error"), rows)
+    st.caption(GREEK_UNITS)
 
 
 if __name__ == "__main__":

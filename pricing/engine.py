@@ -4,7 +4,8 @@ A method's functions take `(option, market, steps)`, and `price` its settings by
 then the inputs are checked, `steps` is filled in (None for a method without steps), the market
 holds only the dividends and jumps that matter, and some time is left. The volatility is 0 only
 with jumps; on several assets at least one is above 0. `greeks` never sees a contract that is
-knocked today, and `boundary` never a knock-in.
+knocked today, and `boundary` never a knock-in. On several assets `greeks` and `smooth_price` also
+take `retake`: 1 and 2 ask for coarser lattices or other samples, to judge the Greeks by.
 """
 
 from collections.abc import Callable, Mapping

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.shared import cache, display, effort, exercise, pinning
 from pages.shared.contract import Contract
-from pages.shared.formatting import plus_minus, signed, to_error
+from pages.shared.formatting import GREEK_UNITS, plus_minus, signed, to_error
 from pricing import Greeks
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
@@ -57,4 +57,4 @@ def _greeks(current: Contract) -> None:
         rows.append(cells)
     header = ["Greek", "Value", "Change" if before else "Error"]
     display.table(header, rows)
-    st.caption("Theta is per year; vega and rho are per 1.00, that is 100 percentage points.")
+    st.caption(GREEK_UNITS)

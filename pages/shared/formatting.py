@@ -2,6 +2,8 @@
 
 import math
 
+GREEK_UNITS = "Theta is per year; vega and rho are per 1.00, that is 100 percentage points."
+
 _MOST_DIGITS = 9
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

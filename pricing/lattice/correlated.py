@@ -126,21 +126,23 @@ def _plain(
 
 
 def _for_greeks(
-    option: Rainbow, market: MultiMarket, steps: int | None
+    option: Rainbow, market: MultiMarket, steps: int | None, retake: int
 ) -> smoothed_rainbow.Solution:
     count = len(market.spots)
     _check_steps(count, steps)
     steps = min(steps or _GREEK_STEPS[count], _MOST_GREEK_STEPS[count])
-    return smoothed_rainbow.solve(option, market, steps)
+    return smoothed_rainbow.solve(option, market, math.ceil(steps * (1, 0.5, 0.7)[retake]))
 
 
-def smooth_price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
-    return Estimate(_for_greeks(option, market, steps).value)
+def smooth_price(option: Rainbow, market: MultiMarket, steps: int | None, retake: int) -> Estimate:
+    return Estimate(_for_greeks(option, market, steps, retake).value)
 
 
-def greeks(option: Rainbow, market: MultiMarket, steps: int | None) -> dict[str, object] | None:
+def greeks(
+    option: Rainbow, market: MultiMarket, steps: int | None, retake: int
+) -> dict[str, object] | None:
     """Delta and gamma from today's nodes on the smoothed lattice; theta by the pricing equation."""
-    solution, spots = _for_greeks(option, market, steps), np.array(market.spots)
+    solution, spots = _for_greeks(option, market, steps, retake), np.array(market.spots)
     if solution.slopes is None:
         return None
     gradient, hessian = solution.slopes

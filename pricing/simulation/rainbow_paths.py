@@ -98,13 +98,15 @@ def price(
     return Estimate(max(value, now), max(error - max(now - value, 0), 0), len(times), tuple(notes))
 
 
-def smooth_price(option: Rainbow, market: MultiMarket, steps: int) -> Estimate:
+def smooth_price(option: Rainbow, market: MultiMarket, steps: int, retake: int) -> Estimate:
     times = _exercise_times(option, market, steps)
     pairs = min(DEFAULT_PATHS, _MOST_GREEK_DRAWS // len(times) // len(market.spots)) // 2
-    return Estimate(float(_simulate(option, market, times, pairs, 0).cash.mean()))
+    return Estimate(float(_simulate(option, market, times, pairs, retake).cash.mean()))
 
 
-def greeks(option: Rainbow, market: MultiMarket, steps: int) -> dict[str, object] | None:
+def greeks(
+    option: Rainbow, market: MultiMarket, steps: int, retake: int
+) -> dict[str, object] | None:
     """Differentiate each path's cash with its exercise time fixed, as an optimal time allows.
 
     Gamma is the slope of such deltas over scattered spots; theta follows from the pricing equation.
@@ -112,7 +114,7 @@ def greeks(option: Rainbow, market: MultiMarket, steps: int) -> dict[str, object
     spots, sigmas = np.array(market.spots), np.array(market.volatilities)
     times, terms = _exercise_times(option, market, steps), terms_of(option, spots.size)
     pairs = min(DEFAULT_PATHS, _MOST_DEFAULT_DRAWS // 2 // len(times)) // 2
-    outcome = _simulate(option, market, times, pairs, 0)
+    outcome = _simulate(option, market, times, pairs, retake)
     value, when = float(outcome.cash.mean()), outcome.times
     if exercisable_today(option) and payoffs(terms, spots)[0] > value:
         return None
@@ -125,7 +127,7 @@ def greeks(option: Rainbow, market: MultiMarket, steps: int) -> dict[str, object
     widths = np.clip(sigmas, sigmas.max() / 10, None) * math.sqrt(option.maturity)
     scatter = np.random.default_rng(1).standard_normal((spots.size, pairs))
     scatter = _SCATTER * np.minimum(widths, 1.0)[:, None] * np.tile(scatter, 2)
-    scattered = _simulate(option, market, times, pairs, 0, np.exp(scatter))
+    scattered = _simulate(option, market, times, pairs, retake, np.exp(scatter))
     changes = _legs(terms, market.rate, scattered) * np.exp(-scatter) - legs
     # SᵢSⱼ ∂²V/∂Sᵢ∂Sⱼ
     curvature = (changes @ scatter.T) / np.square(scatter).sum(axis=1)

@@ -73,11 +73,14 @@ def price(
     return Estimate(value, max(error, unseen) + 64 * rounding_error(value), notes=notes)
 
 
-def fixed_price(
-    option: Rainbow, market: MultiMarket, steps: None = None, points: int = _FIXED_POINTS
-) -> Estimate:
+def fixed_price(option: Rainbow, market: MultiMarket, points: int, seed: int = 0) -> Estimate:
     """On the same points whatever the inputs, so that it moves smoothly with them."""
-    return Estimate(_summation(option, market)(_fixed_normals(len(market.spots), points)) / points)
+    normals = _fixed_normals(len(market.spots), points, seed)
+    return Estimate(_summation(option, market)(normals) / points)
+
+
+def smooth_price(option: Rainbow, market: MultiMarket, steps: None, retake: int) -> Estimate:
+    return fixed_price(option, market, _FIXED_POINTS, retake)
 
 
 def values_at(option: Rainbow, market: MultiMarket, spots: Floats, points: int) -> Floats:
@@ -91,9 +94,9 @@ def values_at(option: Rainbow, market: MultiMarket, spots: Floats, points: int) 
     return math.exp(-market.rate * time) * paid.mean(axis=1)
 
 
-@lru_cache(maxsize=4)
-def _fixed_normals(count: int, points: int) -> Floats:
-    return _normals(_generators(count, 1, 0)[0], points)
+@lru_cache(maxsize=8)
+def _fixed_normals(count: int, points: int, seed: int = 0) -> Floats:
+    return _normals(_generators(count, 1, seed)[0], points)
 
 
 def _generators(count: int, scramblings: int, seed: int) -> list[Any]:
@@ -138,6 +141,6 @@ def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float
 ENGINE = Engine(
     price=price,
     objection=objection,
-    smooth_price=fixed_price,
+    smooth_price=smooth_price,
     settings={"points": Setting(2**8, 2**23, whole=True), "seed": Setting(0, MAX_SEED, whole=True)},
 )

@@ -1,6 +1,6 @@
 """Greeks on several assets: those that the method knows itself, and the rest by repricing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -19,22 +19,28 @@ from pricing.valuation import require_finite
 Valuation = Callable[[Rainbow, MultiMarket], float]
 
 
-def rainbow_greeks(option: Rainbow, job: Job) -> MultiGreeks:
+def rainbow_greeks(option: Rainbow, job: Job, retake: int = 0) -> MultiGreeks:
+    """Retakes 1 and 2 reckon them again, with other moves and a coarser lattice or a new sample."""
     method, market = job.method, job.market
 
     def value_of(option: Rainbow, market: MultiMarket) -> float:
         if certain_rainbow.is_certain(option, market):
             return certain_rainbow.price(option, market).value
-        return (method.smooth_price or method.price)(option, market, job.steps).value
+        if method.smooth_price:
+            return method.smooth_price(option, market, job.steps, retake).value
+        return method.price(option, market, job.steps).value
+
+    def own_greeks() -> Mapping[str, Any] | None:
+        return method.greeks(option, market, job.steps, retake) if method.greeks else {}
 
     with np.errstate(all="ignore"):
         if certain_rainbow.is_certain(option, market):
             values = _without_chance(option, market)
-        elif (known := method.greeks(option, market, job.steps) if method.greeks else {}) is None:
+        elif (known := own_greeks()) is None:
             values = _without_chance(replace(option, maturity=0, exercise="european"), market)
         else:
             # A lattice or a sample is slightly rough, and a tiny move would magnify that.
-            size = 5e-2 if method.smooth_price else 1e-3
+            size = (5e-2 if method.smooth_price else 1e-3) * (1, 2, 0.5)[retake]
             size *= 3 if method.smooth_price and option.payoff == "binary-maximum" else 1
             values = _completed(option, market, value_of, size, dict(known))
     require_finite(job, *np.hstack(list(values.values())))

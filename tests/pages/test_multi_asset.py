@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from pricing.payoffs import PAYOFFS
-from tests.pages.driver import click, figures, messages, number, opened, text, traces
+from tests.pages.driver import click, figures, messages, number, opened, table, text, traces
 
 
 def margrabe(correlation):
@@ -48,3 +48,11 @@ def test_an_impossible_correlation_is_named():
     assert "correlation" in messages(opened("multi-asset", "assets=3&rho=-0.8"))
     lopsided = "assets=3&correlations=1 0.5 0; 0 1 0; 0 0 1"
     assert "symmetric" in messages(opened("multi-asset", lopsided))
+
+
+def test_each_greek_comes_with_its_error():
+    app = opened("multi-asset", "payoff=exchange&exercise=european&view=greeks")
+    rows = {row["Greek"]: row for row in table(app, "Greek")}
+    first, second = (number(rows[f"**Delta**, asset {n}"]["Value"]) for n in (1, 2))
+    assert 120 * first + 110 * second == pytest.approx(margrabe(0.3), abs=1e-3)  # Euler's theorem
+    assert all(row["Error"].startswith("±") for row in rows.values())
