@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -28,6 +28,8 @@ Item = TypeVar("Item")
 _AT_ONCE_SECONDS = 0.6
 _PRICES_A_PAGE = 3
 _PROBE_SECONDS = 0.004
+# A cost is kept for everybody, so a garbage collection in the timed run must not pass for it.
+_LONGEST_PAUSE_SECONDS = 0.5
 # About what a method that chooses its own steps ends up with.
 _CHOSEN_STEPS = 200
 _MOST_REMEMBERED = 2_000
@@ -59,9 +61,7 @@ def expected_seconds(
     dates = len(option.exercise) + len(market.dividends)
     dates += sum(len(barrier.dates or ()) + 1 for barrier in option.barriers)
     kind = (method, option.style, *features_of(option, market), dates.bit_length())
-    jumps = market.jumps.intensity * option.maturity if market.jumps else 0
-    # A grid works harder the more jumps there are, and the less diffusion smooths them.
-    kind += (boundary_count(option, market), int(jumps).bit_length() // 2, market.volatility < 0.04)
+    kind += (boundary_count(option, market), *_jump_burden(option, market))
     cost = _costs.get(kind) or _probe(partial(price, option, market, method), limits)
     if cost is None:
         return 0.0
@@ -72,6 +72,14 @@ def expected_seconds(
     return cost.seconds * (size / cost.steps) ** cost.power
 
 
+def _jump_burden(option: Option, market: Market) -> tuple[int, ...]:
+    """A grid works harder the more jumps there are, the larger, and the less σ smooths them."""
+    count = size = 0.0
+    if jumps := market.jumps:
+        count, size = jumps.intensity * option.maturity, abs(jumps.mean) + jumps.stdev
+    return int(count).bit_length() // 2, int(2 * size).bit_length(), market.volatility < 0.04
+
+
 def _probe(run: Callable[[int | None], object], limits: Steps | None) -> _Cost | None:
     """Time ever larger sizes until one is long enough to tell; None if all are refused."""
     sizes = [4**k for k in range(1, 9) if limits.least <= 4**k <= limits.most] if limits else [None]
@@ -80,14 +88,20 @@ def _probe(run: Callable[[int | None], object], limits: Steps | None) -> _Cost |
         with suppress(PricingError):
             if cost is None:
                 run(size)  # the first call may compile
-            started = clock()
-            run(size)
-            seconds = max(clock() - started, 1e-6)
+            seconds = _timed(run, size)
+            if _PROBE_SECONDS < seconds < _LONGEST_PAUSE_SECONDS:
+                seconds = min(seconds, _timed(run, size))
             power = min(max(math.log(seconds / cost.seconds, 4), 1.0), 3.0) if cost else 2.0
             cost, telling = _Cost(size or 1, seconds, power), cost and seconds > _PROBE_SECONDS
             if telling:
                 break
     return cost
+
+
+def _timed(run: Callable[[int | None], object], size: int | None) -> float:
+    started = clock()
+    run(size)
+    return max(clock() - started, 1e-6)
 
 
 def gathered(
@@ -101,9 +115,8 @@ def gathered(
 
     A session keeps the last results of each `name`, for as long as `inputs` stay the same.
     """
-    kept = st.session_state.get(f"kept-{name}")
-    if kept is not None and kept[0] == inputs:
-        return kept[1]
+    if (results := kept(name, inputs)) is not None:
+        return results
     if expected is not None and expected <= _AT_ONCE_SECONDS:
         results = [task() for task in tasks]
     else:
@@ -123,9 +136,10 @@ def may_price(option: Option, market: Market, which: str = "current") -> bool:
     return bool(gathered(which, (option, market), [task], f"Price the {which} contract", expected))
 
 
-def is_priced(option: Option, market: Market, which: str) -> bool:
-    """Whether `may_price` has said yes to this contract."""
-    return st.session_state.get(f"kept-{which}", (None,))[0] == (option, market)
+def kept(name: str, inputs: Hashable) -> list[Any] | None:
+    """What `gathered` has found for these inputs, if it has."""
+    last_inputs, results = st.session_state.get(f"kept-{name}", (None, None))
+    return results if last_inputs == inputs else None
 
 
 def _with_progress(tasks: Sequence[Callable[[], Item]], place: DeltaGenerator) -> list[Item]:

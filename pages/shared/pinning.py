@@ -57,7 +57,7 @@ def pinned_as(build: Callable[[link.Texts], Priced]) -> Priced | None:
 
 def pinned() -> Contract | None:
     other = pinned_as(contract.contract_of)
-    return other if other and effort.is_priced(other.option, other.market, "pinned") else None
+    return other if other and effort.kept("pinned", (other.option, other.market)) else None
 
 
 def describe() -> None:
