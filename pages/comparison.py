@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.shared import cache, contract, display, effort, link, widgets
 from pages.shared.contract import Contract
+from pages.shared.device import is_phone
 from pages.shared.display import Card, View
 from pages.shared.fields import choice, counted, several
 from pages.shared.formatting import duration, plus_minus, small, to_error
@@ -141,7 +142,12 @@ def _trials(current: Contract, true: Result) -> dict[Size, Trial | str]:
     if slow:
         tasks = [partial(_tried, option, market, size, true.value) for size in slow]
         label = f"Add {len(slow)} slower runs (about {duration(sum(slow.values()))})"
-        if results := effort.gathered("slow-trials", (current, tuple(slow)), tasks, label):
+        inputs = current, tuple(slow)
+        if link.value(display.VIEW) in ("others", "sample"):  # they have no use for the button
+            results = effort.kept("slow-trials", inputs)
+        else:
+            results = effort.gathered("slow-trials", inputs, tasks, label)
+        if results:
             trials |= dict(zip(slow, results, strict=True))
     return trials
 
@@ -178,7 +184,10 @@ def _chart(name: str, trials: list[Trial], noise: float, error_title: str = ERRO
     usual = (*_ONE_OF_EACH_KIND, *([best.method] if best else []))
     methods = {each.method for each in trials}
     coloured = link.value_or_none(COLOURED) or (usual if len(methods) > _TOLD_APART else methods)
-    display.chart(name, error_against_time(trials, coloured, noise, wanted, error_title), 400)
+    width = 290 if is_phone() else 780
+    display.chart(
+        name, error_against_time(trials, coloured, noise, wanted, error_title, width), 400
+    )
     widgets.picks(COLOURED, placeholder="Choose the methods to draw in colour")
 
 

@@ -138,7 +138,7 @@ def _chances(current: Contract) -> None:
     _for_tree(current)
     place = st.container(gap="xsmall")
     nodes = link.value_or_default(NODES)
-    widgets.whole(NODES, nodes, 1, jump_law.MOST_JUMP_NODES)
+    widgets.whole(NODES, nodes, 1, jump_law.MOST_JUMP_NODES, width=220)
     law = jump_law.jump_probabilities(option, market, steps, nodes)
     with place:
         display.chart("jump-chances", charts.chances(law), 360)

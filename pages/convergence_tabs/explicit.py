@@ -55,7 +55,7 @@ def render(current: Contract, true: Result) -> None:
                 Card(
                     "Unstable grid",
                     small(wild.value, 4) if abs(wild.value) < 1e50 else "beyond 10⁵⁰",
-                    f"middle weight {small(1 - unstable, 2)}",
+                    f"wrong: its middle weight is {small(1 - unstable, 2)}",
                     "The library's price() refuses such a grid; it is run here on purpose.",
                 ),
             ]

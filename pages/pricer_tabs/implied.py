@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from pages.shared import cache, display, effort, link, reading, widgets
@@ -11,6 +12,8 @@ from pages.shared.display import Card
 from pages.shared.fields import Field
 from pages.shared.formatting import plus_minus, to_error
 from pricing import implied_volatility
+from pricing.charts.value import against_volatility
+from pricing.studies import sweeps
 
 QUOTE = Field(
     "quote",
@@ -19,20 +22,46 @@ QUOTE = Field(
     lambda text: reading.number(text) if text.strip() else None,
     "A price at which this option trades, in currency; the sidebar's σ is ignored.",
 )
+_POINTS = 25
 
 
 def render(current: Contract) -> None:
     option, market, _ = current
-    widgets.typed(QUOTE, placeholder=f"such as {cache.price(option, market).value:.4g}", width=260)
-    quote = link.value(QUOTE)
-    if quote is None:
-        st.caption("Type a price to find the volatility at which this contract is worth it.")
-        return
+    left, right = st.columns([5, 3])
+    found = None
+    with right, display.reporting():
+        widgets.typed(QUOTE, placeholder=f"such as {cache.price(option, market).value:.4g}")
+        if (quote := link.value(QUOTE)) is None:
+            st.caption("Type a price to find the volatility at which this contract is worth it.")
+        elif (sigma := _implied(current, quote)) is not None:
+            found = sigma, quote
+    with left:
+        _chart(current, found)
+
+
+def _chart(current: Contract, found: tuple[float, float] | None) -> None:
+    option, market, _ = current
+    widest = replace(market, volatility=max(market.volatility, found[0] if found else 0))
+    sigmas = np.linspace(*sweeps.usual_range(option, widest, "volatility"), _POINTS)
+    tasks = [
+        partial(sweeps.value_or_gap, option, replace(market, volatility=each)) for each in sigmas
+    ]
+    expected = _POINTS * effort.expected_seconds(option, market, "auto")
+    if values := effort.gathered("by-sigma", (option, widest), tasks, "Draw the curve", expected):
+        today = market.volatility, cache.price(option, market).value
+        display.chart(
+            "price-against-volatility", against_volatility(sigmas, values, today, found), 335
+        )
+
+
+def _implied(current: Contract, quote: float) -> float | None:
+    """Show the quote's volatility and return it, unless the search waits behind its button."""
+    option, market, _ = current
     task = partial(implied_volatility, option, market, quote)
     expected = (40 if option.barrier else 10) * effort.expected_seconds(option, market, "auto")
     inputs = option, replace(market, volatility=0), quote
     if not (found := effort.gathered("implied", inputs, [task], "Find the volatility", expected)):
-        return
+        return None
     sigma = found[0]
     implied = replace(market, volatility=sigma)
     result, vega = cache.price(option, implied), abs(cache.greeks(option, implied).vega)
@@ -40,3 +69,4 @@ def render(current: Contract) -> None:
     help = "The price's own error, divided by vega; the quote is taken as exact."
     display.cards([Card("Implied volatility", to_error(sigma, error, 7), plus_minus(error), help)])
     st.button("Use it as σ", on_click=link.update, args=({VOLATILITY.key: f"{sigma:.9g}"},))
+    return sigma

@@ -39,12 +39,13 @@ def render(current: Contract) -> None:
     with place:
         _induction_buttons(front, steps, ups)
         boundary = cache.exercise_boundary(option, market, method, steps)
-        drawn = lattice(tree, boundary, front, (step, ups))
+        drawn = lattice(option, tree, boundary, front, (step, ups))
         display.chart("tree", drawn, 400, on_click=lambda node: _choose(node[0], node[1], front))
         display.notes(tree.notes)
     with right:
+        fewer = "" if steps == current.steps else f" (n = {current.steps:,} is too many to draw)"
         st.markdown(
-            f"n = {steps}, Δt = {tree.dt:.5g} years  \n"
+            f"{steps} steps{fewer}  \nΔt = {tree.dt:.5g} years  \n"
             f"u = {tree.up:.6g}, d = {tree.down:.6g}, p = {tree.up_chance:.5g}"
         )
         with st.container(horizontal=True):

@@ -1,6 +1,5 @@
 """The pieces that every page is made of: cards, tabs, charts, tables and messages."""
 
-import re
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,18 +12,24 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.shared import link, widgets
+from pages.shared.device import is_phone
+from pages.shared.downloads import as_csv
 from pages.shared.fields import Field
 from pages.shared.formatting import plus_minus, to_error
 from pricing import InvalidInput, NotApplicable, PricingError, Result
-from pricing.charts.chart import Chart
+from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.style import PALETTE
 
 # The browser swaps these stand-ins for the chart colours of the theme in use, light or dark.
 _THEME_COLOURS = {colour: f"#{place:06d}" for place, colour in enumerate(PALETTE, 1)}
 # Streamlit styles a chart in the browser, and only needs a template to be there.
 _TEMPLATE = {"layout": {"colorway": list(_THEME_COLOURS.values())}}
-# Dragging zooms and a double click resets, so of Plotly's buttons only the picture's is needed.
-_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage"]]}
+# Dragging zooms and a double click resets, so only the picture and full screen need a button.
+_CONFIG = {
+    "modeBarButtonsToRemove": ["zoom", "pan", "zoomIn", "zoomOut", "autoScale", "resetScale"]
+}
+# A finger on a chart must scroll the page, and the plot needs all of the width.
+_PHONE_LAYOUT = {"dragmode": False, "margin": MARGINS | {"l": 52, "r": 12}}
 
 VIEW = Field("view", "Tab", "", str, "The open tab; a page that has no such tab opens its first.")
 
@@ -111,21 +116,13 @@ def tabs(views: Mapping[str, View]) -> None:
         views[chosen].render()
 
 
-def as_csv(table: pd.DataFrame) -> bytes:
-    """CSV that a spreadsheet opens as UTF-8, and in which no text can pass for a formula."""
-
-    def inert(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell
-
-    return table.map(inert).to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
-
-
 def caption_and_download(caption: str, name: str, table: Callable[[], pd.DataFrame]) -> None:
+    locale = st.context.locale
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f":small[{caption}]", width="stretch")  # a caption's grey fades on a projector
         st.download_button(
             "CSV",
-            lambda: as_csv(table()),
+            lambda: as_csv(table(), locale),
             f"{name}.csv",
             "text/csv",
             key=f"csv-{name}",
@@ -146,8 +143,9 @@ def chart(
             if on_click and "customdata" in point:
                 on_click(point["customdata"])
 
+    layout = {"template": _TEMPLATE, "height": height} | (_PHONE_LAYOUT if is_phone() else {})
     st.plotly_chart(
-        _ReadyFigure(drawn.spec(_THEME_COLOURS, template=_TEMPLATE, height=height)),
+        _ReadyFigure(drawn.spec(_THEME_COLOURS, **layout)),
         key=key,
         height=height,
         config=_CONFIG,
@@ -162,7 +160,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """The product's own words and numbers as one piece of Markdown, which draws fastest."""
     lines = [header, ["---"] * len(header), *rows]
     cells = ([cell.replace("|", "\\|") for cell in line] for line in lines)
-    st.markdown("\n".join(f"| {' | '.join(line)} |" for line in cells))
+    # A wide table scrolls on its own, and not with the page.
+    place = st.container(horizontal=True, wrap=False) if len(header) > 3 else st
+    place.markdown("\n".join(f"| {' | '.join(line)} |" for line in cells))
 
 
 def notes(lines: Iterable[str]) -> None:

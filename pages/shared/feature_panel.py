@@ -14,9 +14,8 @@ from pages.shared.contract import Contract
 from pages.shared.display import Card, View
 from pages.shared.features import FEATURES
 from pricing import NotApplicable, PricingError
-from pricing.charts.boundary import draw_edges, edges_of, exercise_regions
+from pricing.charts.boundary import draw_beside, edges_of, exercise_regions
 from pricing.charts.chart import Chart
-from pricing.charts.style import BLUE
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def boundary_chart(current: Contract, plain: Contract, plain_name: str, caption:
             raise NotApplicable(exercise.why_no_boundary(shown.option, shown.market))
         drawn = exercise_regions(shown.option, shown.market, true)
         drawn.caption = caption
-        draw_edges(drawn, plain_name, cache.exercise_boundary(*plain[:2]), BLUE, "dash")
+        draw_beside(drawn, shown.option, plain_name, cache.exercise_boundary(*plain[:2]))
         return drawn
 
     pinning.chart("boundary", build, current, 390)

@@ -38,20 +38,18 @@ LESSON = choice(
 )
 
 
-def menu() -> None:
-    def start() -> None:
-        lesson = LESSONS[st.session_state["lessons"]]
-        st.session_state["wanted-page"] = lesson.page
-        link.replace(lesson.texts)
+@st.dialog("Lessons", width="medium")
+def gallery() -> None:
+    """A dialog, because Streamlit's menu does not always take the keyboard's focus."""
+    st.caption("Each opens a page with its own contract, and says what to see and what to try.")
+    with st.grid(2, gap="xsmall"):
+        for lesson in LESSONS.values():
+            st.button(lesson.title, on_click=_start, args=(lesson,), width="stretch")
 
-    st.menu_button(
-        "Lessons",
-        list(LESSONS),
-        key="lessons",
-        on_click=start,
-        format_func=lambda name: LESSONS[name].title,
-        icon=":material/school:",
-    )
+
+def _start(lesson: Lesson) -> None:
+    st.session_state["wanted-page"] = lesson.page
+    link.replace(lesson.texts)
 
 
 def wanted_page() -> str | None:

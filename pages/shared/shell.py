@@ -24,6 +24,7 @@ from pages.shared import (
     toolbar,
     warm_up,
 )
+from pages.shared.device import is_phone
 
 # Each page's address, which is also its file's name, and its title.
 PAGES = {
@@ -62,9 +63,11 @@ def run(home: str = "pricer") -> None:
 
     module = import_module(f"pages.{name}")
     st.logo(_LOGO, size="large")
-    with st.sidebar, st.container(gap="xsmall"):
+    main = st.container(gap="xsmall")
+    # On a phone the sidebar would cover the chart that its sliders move.
+    with (st if is_phone() else st.sidebar).container(border=is_phone(), gap="xsmall"):
         getattr(module, "draw_sidebar", sidebar.draw)()
-    with st.container(gap="xsmall"):
+    with main:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.title(module.QUESTION, anchor=False, width="content")
             with st.container(
@@ -73,14 +76,18 @@ def run(home: str = "pricer") -> None:
                 panel = getattr(module, "PANEL", None)
                 contract_of = getattr(module, "contract_of", contract.contract_of)
                 toolbar.draw(contract_of, (panel and panel.preview()) or {})
+        if is_phone():
+            st.caption("The inputs are further down; » at the top opens the other pages.")
         if unknown:
             names = ", ".join(map(reading.quoted, unknown[:_MOST_NAMED]))
             st.warning(f"The link holds names that mean nothing here, and are left out: {names}.")
         with warm_up.progress():
             page.run()
-        explanation = st.expander("How it works", key="how-it-works", on_change="rerun")
-        if explanation.open:
-            explanation.markdown(module.HOW_IT_WORKS)
+    explanation = (st if is_phone() else main).expander(
+        "How it works", key="how", on_change="rerun"
+    )
+    if explanation.open:
+        explanation.markdown(module.HOW_IT_WORKS)
 
 
 @st.fragment(key=link.PAGE_FRAGMENT)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,18 +16,17 @@ ContractOf = Callable[[link.Texts], tuple[Any, Any, int]]
 
 def draw(contract_of: ContractOf, preview: link.Texts) -> None:
     """`contract_of` builds the page's contract, from the link's texts and those of an example."""
-    lessons.menu()
-    if link.text_of(pinning.PIN):
-        st.button("Unpin", on_click=pinning.unpin, icon=":material/keep_off:", type="tertiary")
-    else:
-        st.button(
-            "Pin",
-            on_click=pinning.pin,
-            args=(preview,),
-            help="Keep this contract on the charts while you change the inputs.",
-            icon=":material/keep:",
-            type="tertiary",
-        )
+    if st.button("Lessons", icon=":material/school:"):
+        lessons.gallery()
+    pinned = bool(link.text_of(pinning.PIN))
+    st.button(
+        "Unpin" if pinned else "Pin",
+        key="pin",  # one button for both, which keeps the keyboard's focus
+        on_click=pinning.unpin if pinned else partial(pinning.pin, preview),
+        help="A pinned contract stays on the charts while you change the inputs.",
+        icon=":material/keep_off:" if pinned else ":material/keep:",
+        type="tertiary",
+    )
     st.button(
         "Reset",
         on_click=link.replace,
@@ -35,16 +35,14 @@ def draw(contract_of: ContractOf, preview: link.Texts) -> None:
         icon=":material/restart_alt:",
         type="tertiary",
     )
-    share = st.popover(
-        "Share", icon=":material/link:", type="tertiary", on_change="rerun", key="share"
-    )
-    if share.open:
-        with share, display.reporting():
-            _share(contract_of, preview)
+    if st.button("Share", icon=":material/link:", type="tertiary"):
+        _share(contract_of, preview)
 
 
+@st.dialog("Share", width="medium")
+@display.reporting()
 def _share(contract_of: ContractOf, preview: link.Texts) -> None:
-    st.markdown("**This link** opens the page as it is now.")
+    st.markdown("**This link** opens the page as it is now; it is also in the address bar.")
     st.code(link.full_link(), language=None, wrap_lines=True)
     option, market, steps = contract_of({**link.texts(), **preview})
     tree = None

@@ -47,5 +47,5 @@ def drawn_steps(current: Contract) -> int:
     if current.steps <= MOST_STEPS:
         return current.steps
     steps = link.value_or_default(DRAWN)
-    widgets.whole(DRAWN, steps, 1, MOST_STEPS)
+    widgets.whole(DRAWN, steps, 1, MOST_STEPS, width=180)
     return steps

@@ -31,7 +31,7 @@ _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (Rainbow(payoff="minimum", strike=100, maturity=1), _PAIR),
     (Rainbow(payoff="minimum", kind="put", strike=100, maturity=1, exercise="american"), _PAIR),
 )
-_MESSAGE = "Preparing the pricing kernels. The first start after an install compiles them."
+_MESSAGE = "Preparing the pricing kernels. The first start after an install takes some seconds."
 
 _started = threading.Lock()
 _first_ready = threading.Event()
@@ -56,11 +56,11 @@ def progress() -> Iterator[None]:
         yield
         return
     if not _first_ready.is_set():
-        for done, task in enumerate(_FIRST):
-            place.progress(done / (len(_FIRST) + 1), _MESSAGE)
+        for done, task in enumerate(_FIRST, 1):
+            place.progress(done / (len(_FIRST) + 2), _MESSAGE)
             task()
         _first_ready.set()
-    place.progress(len(_FIRST) / (len(_FIRST) + 1), _MESSAGE)
+    place.progress(1 - 1 / (len(_FIRST) + 2), _MESSAGE)
     yield
     place.empty()
     # Only now, so that the first page does not queue behind kernels that it has no use for.

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing.charts.barriers import draw_barriers
 from pricing.charts.chart import SPOT, TIME, Chart, Trace, padded_range
-from pricing.charts.style import BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
+from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
 from pricing.markets import Market
 from pricing.results import Boundary, Floats
@@ -93,6 +93,14 @@ def exercise_regions(
     chart.level("Strike", true.times, option.strike)
     chart.mark("Today", 0, market.spot, "middle right")
     return chart
+
+
+def draw_beside(chart: Chart, option: Option, name: str, other: Boundary) -> None:
+    """Add another contract's boundary to `exercise_regions`, and widen the axis to show it."""
+    if trace := draw_edges(chart, name, other, BLUE, "dash"):
+        near = [level for level in trace["y"] if _is_near(option, level)]
+        bottom, top = chart.y_axis["range"]
+        chart.y_axis["range"] = [min([bottom, *near]), max([top, *(1.01 * each for each in near)])]
 
 
 def _is_near(option: Option, level: float) -> bool:

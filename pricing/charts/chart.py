@@ -84,7 +84,7 @@ class Chart:
             "textfont": {"color": INK, "size": 14},
         }
         return self.points(
-            label,
+            label.replace("<br>", " ").strip(),
             x,
             y,
             INK,

@@ -16,6 +16,7 @@ def error_against_time(
     noise: float,
     wanted: float,
     error_title: str = ERROR,
+    width: int = 780,
 ) -> Chart:
     """A line for each method through its sizes. Errors below `noise` are drawn at `noise`.
 
@@ -50,7 +51,7 @@ def error_against_time(
     ends = [own[-1] for method, own in ladders.items() if method in coloured or len(own) == 1]
     labels = [Label(end.method, end.seconds, end.error, look_of(end.method).colour) for end in ends]
     slowest = max(each.seconds for each in trials)
-    label_log_chart(chart, [*labels, Label("wanted", slowest, wanted, INK)])
+    label_log_chart(chart, [*labels, Label("wanted", slowest, wanted, INK)], width)
     return chart
 
 

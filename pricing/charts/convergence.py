@@ -142,6 +142,7 @@ def three_point(values: Mapping[int, float], p: float, s: float, true: float) ->
     where = ["bottom left", "top right", "top right"]
     chart.points("Bermudan prices", spacings, prices, colour, size=11, textposition=where, **text)
     limit = float(curve[1][0])
+    chart.y_axis["range"] = padded_range([*curve[1], true], 0.16)
     chart.mark(f"Limit: {limit:.4f}", 0, limit, "top right" if limit >= true else "bottom right")
     return chart
 

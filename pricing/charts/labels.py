@@ -1,14 +1,17 @@
 """Names beside their points, in place of a legend."""
 
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.charts.chart import Chart, Trace
 
-# A letter's width and a line's height on a laptop, as shares of the chart.
-_LETTER, _LINE = 0.009, 0.06
+# A letter's width in pixels, and a line's height as a share of the chart.
+_LETTER, _LINE = 6.8, 0.06
+# A label that would take more than this share of the width is broken at its hyphens.
+_WIDEST = 0.15
 # Where a label's middle lies from its point, in its own widths and heights.
 _SIDES = {
     "middle right": (0.6, 0),
@@ -30,30 +33,36 @@ class Label(NamedTuple):
     colour: str
 
 
-def label_log_chart(chart: Chart, labels: Sequence[Label]) -> None:
-    """Fix both log axes, and put each label on the side of its point where it covers least."""
+def label_log_chart(chart: Chart, labels: Sequence[Label], width: int) -> None:
+    """Fix both log axes, `width` pixels across, and put each label where it covers least."""
     drawn = np.log10(np.concatenate([np.c_[each["x"], each["y"]] for each in chart.traces]))
     low, high = np.nanmin(drawn, axis=0), np.nanmax(drawn, axis=0)
     spread = np.maximum(high - low, 1.0)
-    low, high = low - spread * (0.06, 0.08), high + spread * (0.16, 0.1)
+    low, high = low - spread * (70 / width, 0.08), high + spread * (0.16, 0.16)
     chart.x_axis["range"], chart.y_axis["range"] = np.c_[low, high].tolist()
 
     # From here on, places are shares of the chart's width and height. Faint lines may be covered.
     bold = [np.c_[each["x"], each["y"]] for each in chart.traces if "opacity" not in each]
     paths = [(np.log10(each) - low) / (high - low) for each in bold]
     runs = [np.linspace(each[:-1], each[1:], 8).reshape(-1, 2) for each in paths]
-    taken, sides = np.concatenate([*paths, *runs]), []
+    taken, sides, texts = np.concatenate([*paths, *runs]), [], []
     for label in labels:
-        size = np.array([_LETTER * (len(label.text) + 1), _LINE])
+        lines = wrap(label.text, max(int(_WIDEST * width / _LETTER), 10), break_long_words=False)
+        size = np.array([_LETTER * (max(map(len, lines)) + 1) / width, _LINE * len(lines)])
         point = (np.log10([label.x, label.y]) - low) / (high - low)
         middles = point + size * list(_SIDES.values())
         covered = (np.abs(taken - middles[:, None]) < size / 2).all(axis=2).sum(axis=1)
         outside = np.abs(middles[:, 0] - 0.5) > 0.5 - size[0] / 2
         best = int(np.argmin(covered + outside * len(taken)))
+        texts.append("<br>".join(lines))
         sides.append(list(_SIDES)[best])
         taken = np.concatenate([taken, middles[best] + size * _AREA])
 
-    texts, x, y, colours = zip(*labels, strict=True)
-    look: Trace = {"text": texts, "textposition": sides, "textfont": {"color": colours, "size": 14}}
+    _, x, y, colours = zip(*labels, strict=True)
+    look: Trace = {
+        "text": texts,
+        "textposition": sides,
+        "textfont": {"color": colours, "size": 14 if width > 500 else 12},
+    }
     unseen = {"size": 13, "opacity": 0}  # keeps each label off its point
     chart.decoration(x, y, mode="markers+text", marker=unseen, cliponaxis=False, **look)

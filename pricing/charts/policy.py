@@ -61,8 +61,8 @@ def policy_value(
     chart.level("American price", levels, american, INK, "dash")
     chart.level("European price", levels, european)
     if capped:
-        label = f"Maximum: {bounds.lower:.5g} at L = {bounds.cap:.5g}"
-        chart.mark(label, bounds.cap, bounds.lower, "top center")
+        label = f"<br>Maximum: {bounds.lower:.5g}<br>at L = {bounds.cap:.5g}"
+        chart.mark(label, bounds.cap, bounds.lower, "bottom center")
     return chart
 
 

@@ -5,13 +5,16 @@ import numpy as np
 from pricing.charts.boundary import draw_edges
 from pricing.charts.chart import TIME, Chart, Trace, padded_range, price_ticks
 from pricing.charts.style import EXERCISE, GREY, HOLD, INK
+from pricing.contracts import Option
 from pricing.results import Boundary
 from pricing.studies.drawn_tree import DrawnTree
 
 _MOST_LABELLED_STEPS = 7
 
 
-def lattice(tree: DrawnTree, boundary: Boundary, front: int, chosen: tuple[int, int]) -> Chart:
+def lattice(
+    option: Option, tree: DrawnTree, boundary: Boundary, front: int, chosen: tuple[int, int]
+) -> Chart:
     """Nodes before step `front` are not valued yet. Each node carries its step and its up moves."""
     layers, steps = tree.layers, len(tree.layers) - 1
     step = np.concatenate([np.full(i + 1, i) for i in range(steps + 1)])
@@ -48,11 +51,12 @@ def lattice(tree: DrawnTree, boundary: Boundary, front: int, chosen: tuple[int, 
         if not among.any():
             continue
         known = name != "Not valued yet"
+        above = (name == "Exercise") == (option.kind == "call")  # away from the boundary's line
         nodes: Trace = {
             "customdata": np.c_[step, ups][among].tolist(),
             "text": [f"{value:.4g}" if known else "?" for value in values[among]],
             "mode": "markers+text" if known and steps <= _MOST_LABELLED_STEPS else "markers",
-            "textposition": "top center",
+            "textposition": "top center" if above else "bottom center",
             "textfont": {"color": INK, "size": 12},
             "hovertemplate": "S = %{y:.5~g}, value %{text}",
             "cliponaxis": False,

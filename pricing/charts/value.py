@@ -1,5 +1,7 @@
 """Charts of a value, or of any other output, against the inputs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pricing.charts.chart import SPOT, VALUE, Chart
@@ -31,6 +33,27 @@ def against_spot(
         chart.line("European", spots, european, BLUE, "dash")
     chart.main = chart.line(option.style.title(), spots, values, INK, width=3)
     chart.mark("Today", *today, "top left" if option.kind == "call" else "top right")
+    return chart
+
+
+def against_volatility(
+    sigmas: Floats,
+    values: Sequence[float],
+    today: tuple[float, float],
+    implied: tuple[float, float] | None,
+) -> Chart:
+    """`today` is σ and its price; `implied`, a quote's volatility and the quote."""
+    chart = Chart(
+        "Volatility σ (a year)",
+        VALUE,
+        "The implied volatility is where this curve meets the quoted price; where the curve is "
+        "flat, a price says little about σ.",
+    )
+    chart.line("Price", sigmas, values, INK, width=3)
+    chart.mark("Today", *today, "top left")
+    if implied:
+        chart.level("Quoted price", sigmas, implied[1], BLUE, "dash")
+        chart.mark(f"Implied: {implied[0]:.4g}", *implied, "bottom right")
     return chart
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -99,11 +98,15 @@ def values_at(option: Option, market: Market, spots: Floats) -> Floats:
     job = plan(option, market, "auto", None, {})
     if job.method.id == "crank-nicolson" and not is_certain(option, job.market):
         return crank_nicolson.values_at(option, job.market, spots)
-    values = np.full_like(spots, np.nan)
-    for place, spot in enumerate(spots):
-        with suppress(NotApplicable):  # a spot too low to cover escrowed dividends
-            values[place] = _value(option, replace(market, spot=spot))
-    return values
+    return np.array([value_or_gap(option, replace(market, spot=spot)) for spot in spots])
+
+
+def value_or_gap(option: Option, market: Market) -> float:
+    """NaN where there is no price, as for a spot too low to cover escrowed dividends."""
+    try:
+        return _value(option, market)
+    except NotApplicable:
+        return math.nan
 
 
 def neighbouring_markets(market: Market, name: str) -> list[Market]:

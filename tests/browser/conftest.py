@@ -18,11 +18,21 @@ def browser():
         yield running
 
 
-@pytest.fixture
-def page(browser):
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
+def _page(browser, **device):
+    context = browser.new_context(**device)
     context.set_default_timeout(60_000)
     opened = context.new_page()
     yield opened
     assert opened.get_by_test_id("stException").count() == 0
     context.close()
+
+
+@pytest.fixture
+def page(browser):
+    yield from _page(browser, viewport={"width": 1366, "height": 768})
+
+
+@pytest.fixture
+def phone(browser):
+    agent = "Mozilla/5.0 (Linux; Android 10; K) AppleWebKit/537.36 Chrome/140 Mobile Safari/537.36"
+    yield from _page(browser, viewport={"width": 390, "height": 844}, user_agent=agent)

@@ -66,6 +66,9 @@ def test_a_lesson_opens_its_page_with_one_click(page, site):
     expect(first_figure(page)).to_contain_text("≤ S ≤")
     settle(page)
     assert "/boundary?" in page.url
+    expect(box(page, "Spot S")).to_have_value("90")
+    type_into(page, "Strike K", "101")
+    assert address(page).items() >= {"S": "90", "K": "101", "kind": "put", "r": "-0.02"}.items()
     page.reload()
     expect(page.get_by_text("exercised in a band")).to_be_visible()
     expect(box(page, "Spot S")).to_have_value("90")
@@ -105,3 +108,25 @@ def test_edits_that_outrun_the_server_are_all_kept(page, site):
     settle(page)
     assert address(page).items() >= {"S": "99.5", "sigma": "0.5"}.items()
     expect(box(page, "Volatility σ")).to_have_value("0.5")
+
+
+def test_a_lesson_can_be_followed_with_the_keyboard_alone(page, site):
+    def press(name):
+        target = page.get_by_role("button", name=name)
+        expect(target).to_be_enabled()
+        for _ in range(80):
+            if target.evaluate("button => button === document.activeElement"):
+                break
+            page.keyboard.press("Tab")
+        expect(target).to_be_focused()
+        page.keyboard.press("Enter")
+        settle(page)
+
+    visit(page, f"{site}/boundary")
+    press("Lessons")
+    press("Backward induction")
+    for _ in range(5):
+        press("Step back")
+    expect(page.get_by_text("so the node is worth 4.488")).to_be_visible()
+    press("Pin")
+    expect(page.get_by_role("button", name="Unpin")).to_be_focused()

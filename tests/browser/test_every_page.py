@@ -56,11 +56,16 @@ def test_the_first_page_opens_under_its_name_too(page):
             expect(page.get_by_role("dialog")).to_have_count(0)
 
 
-@pytest.mark.parametrize("path", PAGES)
-def test_a_page_fits_a_phone(page, site, path):
-    page.set_viewport_size({"width": 390, "height": 844})
-    visit(page, f"{site}/{path}?n=50")
-    chart_data(page)
-    main = page.get_by_test_id("stMain")
+@pytest.mark.parametrize("path", [*PAGES, "comparison?view=table"])
+def test_a_page_fits_a_phone_and_has_its_inputs_on_it(phone, site, path):
+    visit(phone, f"{site}/{path}")
+    main = phone.get_by_test_id("stMain")
+    if path in PAGES:
+        chart_data(phone)
+        assert phone.locator(".js-plotly-plot").bounding_box()["width"] > 320
     assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
-    assert page.locator(".js-plotly-plot").bounding_box()["width"] > 320
+    figure = first_figure(phone).inner_text()
+    main.get_by_role("slider", name="Spot S").first.press("ArrowRight")
+    main.get_by_role("slider", name="Maturity T").press("ArrowRight")
+    expect(first_figure(phone)).not_to_have_text(figure)
+    expect(box(phone, "Maturity T")).to_have_value("2.05")

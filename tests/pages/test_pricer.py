@@ -47,6 +47,8 @@ def test_the_greeks_come_with_their_errors():
 def test_implied_volatility_from_a_quote():
     app = opened("pricer", "view=implied&sigma=0.9&quote=24,6366535")
     assert number(figures(app)["Implied volatility"]) == pytest.approx(0.3, abs=1e-7)
+    assert np.interp(0.3, *traces(app)["Price"]) == pytest.approx(24.6367, abs=0.05)
+    assert traces(app)["Implied: 0.3"][1] == [24.6366535]
     assert float(click(app, "Use it").query_params["sigma"]) == pytest.approx(0.3, abs=1e-7)
     assert "give prices between 20" in messages(opened("pricer", "view=implied&quote=5"))
 

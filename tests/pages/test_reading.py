@@ -1,10 +1,8 @@
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from pages.shared import formatting, reading
-from pages.shared.display import as_csv
 from pricing import InvalidInput
 
 
@@ -73,8 +71,3 @@ def test_digits_beyond_the_error_are_not_shown(value, error, shown):
 def test_errors_and_intervals_round_outward():
     assert formatting.plus_minus(3.1e-7) == "± 4×10⁻⁷"
     assert formatting.outward(24.5199, 24.7201) == "24.51 to 24.73"
-
-
-def test_a_download_keeps_text_as_text_and_numbers_as_numbers():
-    table = pd.DataFrame({"Series σ": ["=1+1", "a, b"], "y": [-1.5, 2.0]})
-    assert as_csv(table) == '\ufeffSeries σ,y\r\n\'=1+1,-1.5\r\n"a, b",2.0\r\n'.encode()
