@@ -1,7 +1,7 @@
 """Thirty students on one server, on the loopback address, for two minutes.
 
 Each has a strike of their own, and moves the volatility to a new value about every five seconds, so
-no cache helps. In a last half minute one more client runs the largest job that a page allows.
+no cache helps. In a last half minute one more client runs the largest jobs that pages allow.
 """
 
 import asyncio
@@ -10,6 +10,7 @@ import subprocess
 import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, suppress
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,12 @@ from pricing import Market, Option, price
 
 STUDENTS = 30
 SECONDS, HEAVY_SECONDS = 120, 30
-LARGEST_JOB = "n=100000&view=prices&methods=explicit-fd"
+# The most steps, the most assets and the most contracts: a page, its link and the buttons to press.
+LARGEST_JOBS = (
+    ("convergence", "n=100000&methods=explicit-fd", ["Run explicit-fd"]),
+    ("multi-asset", "assets=10&payoff=basket&view=greeks", ["Price it", "Compute the Greeks"]),
+    ("comparison", "view=sample&sample=500", ["Price them"]),
+)
 
 
 class Move(NamedTuple):
@@ -70,9 +76,10 @@ async def _hog(server: Server) -> None:
     await asyncio.sleep(SECONDS)
     with suppress(TimeoutError):
         async with asyncio.timeout(HEAVY_SECONDS):
-            for strike in range(200, 220):
-                async with _joined(server, "convergence", f"{LARGEST_JOB}&K={strike}") as student:
-                    await student.press("Run explicit-fd")
+            for strike, (page, query, buttons) in enumerate(cycle(LARGEST_JOBS), 101):
+                async with _joined(server, page, f"{query}&K={strike}") as student:
+                    for button in buttons:
+                        await student.press(button)
 
 
 async def _megabytes_at(server: Server, wait: float) -> float:
@@ -111,7 +118,7 @@ def figures() -> Iterator[Figure]:
     yield Figure("Reruns with another's inputs", sum(move.foreign for move in moves), "", most=0)
     yield _slowest_twentieth("95% of reruns take at most", [m for m in moves if m.at < SECONDS])
     yield _slowest_twentieth(
-        "The same beside the largest job", [m for m in moves if m.at >= SECONDS]
+        "The same beside the largest jobs", [m for m in moves if m.at >= SECONDS]
     )
     detail = ", ".join(f"{each:.0f}" for each in memory) + " MB at each half minute"
     yield Figure(

@@ -6,6 +6,7 @@ from pages.convergence_tabs import accelerated, explicit, sweeps
 from pages.shared import cache, contract, display, effort
 from pages.shared.display import View
 from pages.shared.shell import run
+from pages.shared.step_sweeps import CERTAIN_PATH
 from pricing import NotApplicable
 from pricing.analytic.certain_path import is_certain
 
@@ -36,7 +37,7 @@ def render() -> None:
     if not effort.may_price(current.option, current.market):
         return
     if is_certain(current.option, current.market):
-        raise NotApplicable("With σ = 0 or T = 0 the path is certain, and every n gives one price.")
+        raise NotApplicable(CERTAIN_PATH)
     true = cache.price(current.option, current.market)
     display.tabs(
         {

@@ -15,6 +15,7 @@ from pricing import dividends, watching
 from pricing.compiled import kernel
 from pricing.contracts import Option, exercisable_today, exercise_dates, sign
 from pricing.markets import Market
+from pricing.results import Floats
 
 Period = Any
 Periods = NDArray[np.void]
@@ -66,16 +67,10 @@ def periods_of(option: Option, market: Market) -> Periods:
         [*dates, *paid.times, *watching.watch_times(option)], option.maturity
     )
     periods = np.zeros(len(times) - 1, _PERIOD)
-    periods["start"], periods["end"] = times[:-1], times[1:]
+    mark_dates(periods, option, times, paid.times)
     periods["keep"] = periods["scale"] = periods["scale_after"] = 1.0
-    periods["upper"] = periods["date_upper"] = math.inf
-    if option.barrier is not None:
-        between, on = watching.watched_between(option, times), watching.watched_on(option, times)
-        for name, during, on_date in zip(_LEVELS, between, on, strict=True):
-            periods[name], periods["date_" + name] = during, on_date[1:]
     if market.dividends:
         ex_dates = watching.positions(times, paid.times) - 1
-        periods["ex_date"][ex_dates] = True
         if market.dividend_model == "spot-drop":
             periods["keep"][ex_dates], periods["drop"][ex_dates] = 1 - paid.fractions, paid.cash
         else:
@@ -84,12 +79,25 @@ def periods_of(option: Option, market: Market) -> Periods:
             periods["scale_after"], periods["offset_after"] = dividends.share_map(
                 market, paid, ends
             )
+    return periods
+
+
+def mark_dates(periods: Periods, option: Option, times: Floats, ex_dates: Floats) -> None:
+    """Fill in each period's ends and barriers, and what its date is; the grid's legs use it too."""
+    periods["start"], periods["end"] = times[:-1], times[1:]
+    periods["upper"] = periods["date_upper"] = math.inf
+    if option.barrier is not None:
+        between, on = watching.watched_between(option, times), watching.watched_on(option, times)
+        for name, during, on_date in zip(_LEVELS, between, on, strict=True):
+            periods[name], periods["date_" + name] = during, on_date[1:]
+    if ex_dates.size:
+        periods["ex_date"][watching.positions(times, ex_dates) - 1] = True
     if option.style == "american":
         periods["before"] = periods["after"] = True
     else:
-        periods["after"][watching.positions(times, dates) - 1] = True
-        periods["before"] = periods["after"] & periods["ex_date"] & (option.style == "bermudan")
-    return periods
+        listed = watching.positions(times, exercise_dates(option))
+        periods["after"][listed[listed > 0] - 1] = True
+        periods["before"] = periods["after"] * periods["ex_date"] * (option.style == "bermudan")
 
 
 @kernel

@@ -7,14 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import (
-    cache,
-    display,
-    effort,
-    link,
-    reading,
-    widgets,
-)
+from pages.shared import cache, display, effort, link, reading, widgets
 from pages.shared.contract import Contract
 from pages.shared.display import Card
 from pages.shared.features import even_dates
@@ -25,6 +18,7 @@ from pricing import validation as check
 from pricing.charts import convergence as charts
 from pricing.contracts import payoff
 from pricing.extrapolation import three_point
+from pricing.selection import plan
 from pricing.studies.comparison import timed_price
 
 
@@ -53,7 +47,7 @@ _TIMED_METHODS = ("moment-matched", "geske-johnson")
 
 def render_limit(current: Contract, true: Result) -> None:
     option, market, steps = current
-    cache.price(option, market, "geske-johnson", 6)  # raises the reason, if it does not apply
+    plan(option, market, "geske-johnson", None, {})  # raises the reason, if it does not apply
     place = st.container(gap="xsmall")
     left, middle, right = st.columns([2, 3, 3])
     with left:
@@ -88,7 +82,7 @@ def render_limit(current: Contract, true: Result) -> None:
 
 def render_timing(current: Contract) -> None:
     option, market, _ = current
-    cache.price(option, market, "geske-johnson", 6)  # raises the reason, if it does not apply
+    plan(option, market, "geske-johnson", None, {})  # raises the reason, if it does not apply
     st.markdown("The classic tree against the accelerated one, timed now on this machine.")
 
     def fastest(method: str, steps: int) -> tuple[Result, float]:

@@ -6,12 +6,7 @@ from pages.shared import features, link, reading
 from pages.shared.features import FEATURES, even_dates
 from pages.shared.fields import PRICES, Field, Span, choice, counted, ranged
 from pricing import InvalidInput, Market, Option
-from pricing.validation import (
-    MAX_DATES,
-    MAX_MATURITY,
-    MAX_RATE,
-    MAX_VOLATILITY,
-)
+from pricing.validation import MAX_DATES, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY
 
 MOST_STEPS = 100_000
 RATES = Span(-0.05, 0.2, 0.0025, -MAX_RATE, MAX_RATE)

@@ -46,9 +46,9 @@ def value(field: Field[Value], source: Texts | None = None) -> Value:
         raise BadInput(field, str(error)) from error
 
 
-def value_or_none(field: Field[Value]) -> Value | None:
+def value_or_none(field: Field[Value], source: Texts | None = None) -> Value | None:
     try:
-        return value(field)
+        return value(field, source)
     except BadInput:
         return None
 

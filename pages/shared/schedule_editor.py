@@ -37,10 +37,7 @@ def table(
     columns: Sequence[Column],
     build: Callable[[Row], object],
 ) -> None:
-    try:
-        rows = link.value(field, texts)
-    except link.BadInput:
-        rows = []
+    rows = link.value_or_none(field, texts) or []
     names = [column.name for column in columns]
     # The widget holds edits against the rows that it was given, so new rows need a new widget.
     key = f"table-{field.key}-{hash(tuple(rows))}"

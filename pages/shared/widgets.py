@@ -52,10 +52,7 @@ def _text(field: Field[Any], extra: Extra) -> str:
 
 
 def _value(field: Field[Any], extra: Extra) -> Any:
-    try:
-        return link.value(field, {**link.texts(), **(extra or {})})
-    except link.BadInput:
-        return None
+    return link.value_or_none(field, {**link.texts(), **(extra or {})})
 
 
 def typed(field: Field[Any], extra: Extra = None, **options: Any) -> None:

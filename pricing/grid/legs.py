@@ -15,6 +15,7 @@ from pricing import dividends, motion, watching
 from pricing.contracts import Option, exercise_dates, sign
 from pricing.markets import Market
 from pricing.results import Floats
+from pricing.timeline import mark_dates
 
 # An array of records passes into a kernel several times faster than a tuple or one record does.
 Records = NDArray[np.void]
@@ -154,15 +155,14 @@ def terms_of(option: Option, market: Market) -> Records:
 def legs_of(option: Option, market: Market, frame: Frame) -> Legs:
     times, growth, leaps, upwind = frame
     legs = np.zeros(len(growth), _LEG)
-    legs["start"], legs["end"], legs["growth"] = times[:-1], times[1:], growth
-    legs["upwind"] = upwind
+    paid = dividends.schedule(market, option.maturity)
+    mark_dates(legs, option, times, paid.times)
+    legs["growth"], legs["upwind"] = growth, upwind
     travelled = np.exp(np.append(0.0, np.cumsum(growth * np.diff(times) + leaps)))
     scale, offset = dividends.lognormal_spot(market) * travelled, np.zeros_like(times)
     legs["keep"] = np.exp(-leaps)
     if market.dividends:
-        paid = dividends.schedule(market, option.maturity)
         dates = watching.positions(times, paid.times)
-        legs["ex_date"][dates - 1] = 1
         if market.dividend_model == "spot-drop":
             np.multiply.at(legs["keep"], dates - 1, 1 - paid.fractions)
             np.add.at(legs["drop"], dates - 1, paid.cash / scale[dates])
@@ -173,13 +173,4 @@ def legs_of(option: Option, market: Market, frame: Frame) -> Legs:
     legs["scale_before"] = scale[:-1] * np.exp(growth * np.diff(times))
     legs["offset_before"] = offset[:-1] * np.exp(market.rate * np.diff(times))
     legs["scale_after"], legs["offset_after"] = scale[1:], offset[1:]
-    if option.style == "american":
-        legs["before"] = legs["after"] = 1
-    else:
-        listed = watching.positions(times, exercise_dates(option))
-        legs["after"][listed[listed > 0] - 1] = 1
-        legs["before"] = legs["after"] * legs["ex_date"] * (option.style == "bermudan")
-    between, on = watching.watched_between(option, times), watching.watched_on(option, times)
-    for name, during, dated in zip(watching.Levels._fields, between, on, strict=True):
-        legs[name], legs[f"date_{name}"] = during, dated[1:]
     return legs
