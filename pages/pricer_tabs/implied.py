@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from pages.shared import cache, display, effort, link, reading, widgets
+from pages.shared import cache, display, effort, link, pinning, reading, widgets
 from pages.shared.contract import VOLATILITY, Contract
 from pages.shared.display import Card
 from pages.shared.fields import Field
 from pages.shared.formatting import plus_minus, to_error
 from pricing import implied_volatility
+from pricing.charts.chart import Chart
 from pricing.charts.value import against_volatility
 from pricing.studies import sweeps
 
@@ -40,18 +41,25 @@ def render(current: Contract) -> None:
 
 
 def _chart(current: Contract, found: tuple[float, float] | None) -> None:
-    option, market, _ = current
-    widest = replace(market, volatility=max(market.volatility, found[0] if found else 0))
-    sigmas = np.linspace(*sweeps.usual_range(option, widest, "volatility"), _POINTS)
-    tasks = [
-        partial(sweeps.value_or_gap, option, replace(market, volatility=each)) for each in sigmas
-    ]
-    expected = _POINTS * effort.expected_seconds(option, market, "auto")
-    if values := effort.gathered("by-sigma", (option, widest), tasks, "Draw the curve", expected):
-        today = market.volatility, cache.price(option, market).value
-        display.chart(
-            "price-against-volatility", against_volatility(sigmas, values, today, found), 335
+    highest = max(current.market.volatility, found[0] if found else 0)
+    ends = sweeps.usual_range(
+        current.option, replace(current.market, volatility=highest), "volatility"
+    )
+    sigmas = np.linspace(*ends, _POINTS)
+
+    def build(shown: Contract) -> Chart | None:
+        option, market, _ = shown
+        markets = [replace(market, volatility=each) for each in sigmas]
+        tasks = [partial(sweeps.value_or_gap, option, each) for each in markets]
+        expected = _POINTS * effort.expected_seconds(option, market, "auto")
+        name = "curve" if shown == current else "pinned curve"
+        values = effort.gathered(
+            f"sigma {name}", (option, *markets), tasks, f"Draw the {name}", expected
         )
+        today = market.volatility, cache.price(option, market).value
+        return against_volatility(sigmas, values, today, found) if values else None
+
+    pinning.chart("price-against-volatility", build, current, 335)
 
 
 def _implied(current: Contract, quote: float) -> float | None:

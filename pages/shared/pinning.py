@@ -71,7 +71,9 @@ def describe() -> None:
         if (before := link.text_of(field, texts)) != (after := link.text_of(field, now))
     ]
     since = ", ".join(changes[:8]) if changes else "nothing yet; change any input"
-    st.caption(f":material/keep: The pinned contract is drawn in grey. Changed since: {since}.")
+    st.caption(
+        f":material/keep: Charts that can compare show the pinned contract. Changed: {since}."
+    )
     with suppress(PricingError):  # the page itself reports it
         if other := pinned_as(contract.contract_of):
             effort.may_price(other.option, other.market, "pinned")

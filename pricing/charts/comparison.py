@@ -36,8 +36,8 @@ def error_against_time(
         ladders[each.method].append(each._replace(error=max(each.error, noise)))
     lines = {method: own for method, own in ladders.items() if len(own) > 1}
     if others := [own for method, own in lines.items() if method not in coloured]:
-        look = {"line": {"color": GREY, "width": 1}, "marker": {"color": GREY, "size": 4}}
-        _draw(chart, "Others", others, look | {"opacity": 0.45})
+        faint = {"mode": "lines", "line": {"color": GREY, "width": 1.2}, "opacity": 0.45}
+        _draw(chart, "Others", others, faint)
     for method in filter(coloured.__contains__, lines):
         colour, symbol, dash = look_of(method)
         line = {"color": colour, "dash": dash, "width": 2.5}

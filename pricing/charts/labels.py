@@ -40,6 +40,7 @@ def label_log_chart(chart: Chart, labels: Sequence[Label], width: int) -> None:
     spread = np.maximum(high - low, 1.0)
     low, high = low - spread * (70 / width, 0.08), high + spread * (0.16, 0.16)
     chart.x_axis["range"], chart.y_axis["range"] = np.c_[low, high].tolist()
+    chart.y_axis["dtick"] = 1 if spread[1] < 6 else 2
 
     # From here on, places are shares of the chart's width and height. Faint lines may be covered.
     bold = [np.c_[each["x"], each["y"]] for each in chart.traces if "opacity" not in each]

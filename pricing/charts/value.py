@@ -49,7 +49,7 @@ def against_volatility(
         "The implied volatility is where this curve meets the quoted price; where the curve is "
         "flat, a price says little about σ.",
     )
-    chart.line("Price", sigmas, values, INK, width=3)
+    chart.main = chart.line("Price", sigmas, values, INK, width=3)
     chart.mark("Today", *today, "top left")
     if implied:
         chart.level("Quoted price", sigmas, implied[1], BLUE, "dash")
