@@ -11,6 +11,7 @@ import streamlit as st
 
 import pricing
 from pricing import Barrier, Dividend, Jumps, Market, MultiMarket, Option, PricingError, Rainbow
+from pricing.studies.convergence import prices_at
 
 _OPTION = Option(kind="put", strike=100, maturity=1)
 _MARKET = Market(spot=100, rate=0.05, volatility=0.2)
@@ -45,6 +46,7 @@ def compile_all() -> None:
                 pricing.price(option, market, method.id, 12)
                 pricing.exercise_boundary(option, market, method.id, 12)
         pricing.greeks(option, market)
+    prices_at(_OPTION, _MARKET, "moment-matched", [12])
     _all_ready.set()
 
 
