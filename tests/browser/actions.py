@@ -13,6 +13,8 @@ DRAWN = """() => {
 def visit(page, url):
     page.goto(url)
     settle(page)
+    # Elements load one by one, so the second card can be there while the first is a placeholder.
+    page.wait_for_function("!document.querySelector('[data-testid*=Skeleton]')")
 
 
 def chart_data(page):
