@@ -1,5 +1,5 @@
 """Start the dashboard: `streamlit run app.py`."""
 
-from pages.shared.shell import run
+from pages.shell.frame import run
 
 run()

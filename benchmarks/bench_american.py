@@ -19,7 +19,7 @@ from benchmarks import peer
 from benchmarks.browser import chromium
 from benchmarks.measure import Figure, best_seconds, speed_up
 from pricing import Market, Option, price
-from pricing.integral.spectral import value_on_nodes
+from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.studies.sample import random_contracts
 
 Contracts = Sequence[tuple[Option, Market]]

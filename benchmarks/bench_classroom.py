@@ -19,7 +19,7 @@ from websockets.asyncio.client import connect
 from benchmarks.browser import Server, served
 from benchmarks.measure import Figure, duration
 from benchmarks.student import Student
-from pages.shared.shell import PAGES
+from pages.shell.frame import PAGES
 from pricing import Market, Option, price
 
 STUDENTS = 30

@@ -9,7 +9,7 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.browser import PATIENCE_MS, STREAMLIT_RUN, chromium, served, settle
 from benchmarks.measure import Figure, duration
-from pages.shared.shell import PAGES
+from pages.shell.frame import PAGES
 
 BARE = (*STREAMLIT_RUN, "benchmarks/bare_page.py")
 CORE = ("pricer", "boundary", "convergence", "comparison")

@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks.fit import growth_exponent
 from benchmarks.measure import Figure, best_seconds, duration
 from pricing import Jumps, Market, Option, price
-from pricing.lattice.jump_law import limit_price
+from pricing.engines.trees.jump_diffusion.jump_law import limit_price
 
 PUT = Option(kind="put", strike=40, maturity=1)
 JUMPS = Jumps(intensity=5, mean=-0.025, stdev=0.05**0.5)

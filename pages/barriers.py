@@ -5,20 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import (
-    cache,
-    display,
-    effort,
-    link,
-    pinning,
-    schedule_editor,
-    step_sweeps,
-    widgets,
-)
-from pages.shared.contract import MATURITY, SPOT, Contract
-from pages.shared.display import Card, View
-from pages.shared.feature_panel import Panel, effect_card, price_card
-from pages.shared.features import (
+from pages.compute import cache, effort, step_sweeps
+from pages.inputs.contract import MATURITY, SPOT, Contract
+from pages.inputs.features import (
     KNOCK,
     LEVEL_COLUMNS,
     LEVELS,
@@ -29,15 +18,19 @@ from pages.shared.features import (
     barrier_of,
     even_dates,
 )
-from pages.shared.shell import run
-from pages.shared.sidebar import DATE_STOPS
-from pages.shared.trees import drawn_steps
+from pages.shell.frame import run
+from pages.shell.sidebar import DATE_STOPS
+from pages.state import link, pinning
+from pages.ui import display, schedule_editor, widgets
+from pages.ui.display import Card, View
+from pages.ui.feature_panel import Panel, effect_card, price_card
+from pages.ui.trees import drawn_steps
 from pricing import Barrier, NotApplicable
 from pricing.charts import barriers as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
 from pricing.charts.linked_tree import barrier_lattice
-from pricing.studies.drawn_chain import binomial_trinomial_layers
+from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
 
 QUESTION = "What does the barrier cost?"
 HOW_IT_WORKS = r"""

@@ -7,19 +7,23 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from pages.shared import cache, contract, display, effort, exercise, link, pinning, trees, widgets
-from pages.shared.contract import Contract
-from pages.shared.display import Card, View
-from pages.shared.fields import choice
-from pages.shared.formatting import level, signed
-from pages.shared.shell import run
-from pricing import Boundary, Market, NotApplicable, Option, watching
-from pricing.analytic.certain_path import is_certain
+from pages.compute import cache, effort
+from pages.inputs import contract
+from pages.inputs.contract import Contract
+from pages.shell.frame import run
+from pages.state import link, pinning
+from pages.state.fields import choice
+from pages.ui import display, exercise, trees, widgets
+from pages.ui.display import Card, View
+from pages.ui.formatting import level, signed
+from pricing import Boundary, Market, NotApplicable, Option
 from pricing.charts import boundary as charts
 from pricing.charts import policy
 from pricing.charts.boundary import TreeBoundary, edges_of
 from pricing.charts.chart import Chart
-from pricing.lattice.moves import moment_matched
+from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.trees.vanilla.moves import moment_matched
+from pricing.problem import monitoring
 from pricing.studies import continuous_boundary as continuous
 from pricing.studies.comparison import suited_tree
 from pricing.studies.sweeps import neighbouring_markets
@@ -148,7 +152,7 @@ def _boundaries(current: Contract) -> None:
     with place:
         pinning.chart("boundaries", build, current, 420)
     notes = [continuous.objection(current.option, current.market)]
-    if watching.knocks_in(current.option):
+    if monitoring.knocks_in(current.option):
         notes.append("This is the region that holds once the option has knocked in.")
     display.notes(filter(None, notes))
 

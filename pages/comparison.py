@@ -6,19 +6,22 @@ from functools import lru_cache, partial
 import pandas as pd
 import streamlit as st
 
-from pages.shared import cache, contract, display, effort, link, widgets
-from pages.shared.contract import Contract
-from pages.shared.device import is_phone
-from pages.shared.display import Card, View
-from pages.shared.fields import choice, counted, several
-from pages.shared.formatting import duration, plus_minus, small, to_error
-from pages.shared.shell import run
-from pages.shared.step_sweeps import STEPPED
+from pages.compute import cache, effort
+from pages.compute.step_sweeps import STEPPED
+from pages.inputs import contract
+from pages.inputs.contract import Contract
+from pages.shell.frame import run
+from pages.state import link
+from pages.state.fields import choice, counted, several
+from pages.ui import display, widgets
+from pages.ui.device import is_phone
+from pages.ui.display import Card, View
+from pages.ui.formatting import duration, plus_minus, small, to_error
 from pricing import Market, Option, PricingError, Result, methods_for, price
 from pricing.charts.chart import ERROR
 from pricing.charts.comparison import error_against_time
 from pricing.charts.convergence import noise_of
-from pricing.methods import METHODS
+from pricing.engines.registry import METHODS
 from pricing.studies.comparison import (
     FEATURE_TREES,
     Trial,

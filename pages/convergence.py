@@ -2,13 +2,15 @@
 
 from functools import partial
 
-from pages.convergence_tabs import accelerated, explicit, sweeps
-from pages.shared import cache, contract, display, effort
-from pages.shared.display import View
-from pages.shared.shell import run
-from pages.shared.step_sweeps import CERTAIN_PATH
+from pages.compute import cache, effort
+from pages.compute.step_sweeps import CERTAIN_PATH
+from pages.inputs import contract
+from pages.shell.frame import run
+from pages.tabs.convergence import accelerated, explicit, sweeps
+from pages.ui import display
+from pages.ui.display import View
 from pricing import NotApplicable
-from pricing.analytic.certain_path import is_certain
+from pricing.engines.deterministic.limit import is_certain
 
 QUESTION = "How many steps do I need?"
 HOW_IT_WORKS = r"""

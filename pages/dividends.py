@@ -6,25 +6,26 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import display, link, pinning, schedule_editor, widgets
-from pages.shared.contract import MATURITY, Contract
-from pages.shared.display import Card, View
-from pages.shared.feature_panel import Panel, boundary_chart, price_card
-from pages.shared.features import (
+from pages.inputs.contract import MATURITY, Contract
+from pages.inputs.features import (
     DIVIDEND_COLUMNS,
     DIVIDENDS,
     MODEL,
     dividend_of,
     generated_dividends,
 )
-from pages.shared.shell import run
-from pages.shared.trees import drawn_steps
+from pages.shell.frame import run
+from pages.state import link, pinning
+from pages.ui import display, schedule_editor, widgets
+from pages.ui.display import Card, View
+from pages.ui.feature_panel import Panel, boundary_chart, price_card
+from pages.ui.trees import drawn_steps
 from pricing import NotApplicable
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart
 from pricing.charts.linked_tree import stair
 from pricing.studies import sweeps
-from pricing.studies.drawn_chain import stair_layers
+from pricing.studies.drawn_bino_trinomial import stair_layers
 
 QUESTION = "Does the dividend model matter?"
 HOW_IT_WORKS = r"""

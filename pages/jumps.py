@@ -6,20 +6,22 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shared import cache, display, effort, link, pinning, step_sweeps, widgets
-from pages.shared.contract import Contract
-from pages.shared.display import Card, View
-from pages.shared.feature_panel import Panel, boundary_chart, effect_card, price_card
-from pages.shared.features import INTENSITY, JUMP_MEAN, JUMP_STDEV
-from pages.shared.fields import counted
-from pages.shared.formatting import to_error
-from pages.shared.shell import run
+from pages.compute import cache, effort, step_sweeps
+from pages.inputs.contract import Contract
+from pages.inputs.features import INTENSITY, JUMP_MEAN, JUMP_STDEV
+from pages.shell.frame import run
+from pages.state import link, pinning
+from pages.state.fields import counted
+from pages.ui import display, widgets
+from pages.ui.display import Card, View
+from pages.ui.feature_panel import Panel, boundary_chart, effect_card, price_card
+from pages.ui.formatting import to_error
 from pricing import Jumps, NotApplicable
 from pricing.charts import jumps as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
-from pricing.lattice import jump_law
-from pricing.selection import checked_market, plan
+from pricing.engines.selection import checked_market, plan
+from pricing.engines.trees.jump_diffusion import jump_law
 from pricing.studies.jump_effects import total_volatility
 
 QUESTION = "What do jumps change?"

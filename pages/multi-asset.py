@@ -8,19 +8,23 @@ from typing import TypeVar
 import numpy as np
 import streamlit as st
 
-from pages.shared import assets, cache, contract, display, effort, link, pinning, sidebar, widgets
-from pages.shared.assets import CORRELATION, COUNT, MATRIX, PAYOFF, MultiContract, contract_of
-from pages.shared.display import Card, View, difference_card
-from pages.shared.features import FEATURES
-from pages.shared.formatting import GREEK_UNITS, plus_minus, to_error
-from pages.shared.shell import run
+from pages.compute import cache, effort
+from pages.inputs import assets, contract
+from pages.inputs.assets import CORRELATION, COUNT, MATRIX, PAYOFF, MultiContract, contract_of
+from pages.inputs.features import FEATURES
+from pages.shell import sidebar
+from pages.shell.frame import run
+from pages.state import link, pinning
+from pages.ui import display, widgets
+from pages.ui.display import Card, View, difference_card
+from pages.ui.formatting import GREEK_UNITS, plus_minus, to_error
 from pricing import MultiMarket, NotApplicable, Rainbow, Result, greeks
 from pricing.charts import several_assets as charts
-from pricing.lattice import correlated
+from pricing.engines.trees.multi_asset import correlated
 from pricing.payoffs import PAYOFFS
 from pricing.results import Floats, MultiGreeks
 from pricing.studies import several_assets as study
-from pricing.studies.greek_errors import rainbow_greek_errors
+from pricing.valuation.greek_errors import rainbow_greek_errors
 
 Outcome = TypeVar("Outcome")
 

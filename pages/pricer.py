@@ -6,17 +6,20 @@ from functools import partial
 
 import streamlit as st
 
-from pages.pricer_tabs import any_against_any, implied, tree, value
-from pages.shared import cache, contract, display, effort, exercise, link, pinning, trees
-from pages.shared.contract import Contract
-from pages.shared.display import Card, View
-from pages.shared.formatting import outward, small, to_error
-from pages.shared.shell import run
+from pages.compute import cache, effort
+from pages.inputs import contract
+from pages.inputs.contract import Contract
+from pages.shell.frame import run
+from pages.state import link, pinning
+from pages.tabs.pricer import any_against_any, implied, tree, value
+from pages.ui import display, exercise, trees
+from pages.ui.display import Card, View
+from pages.ui.formatting import outward, small, to_error
 from pricing import NotApplicable, PricingError, Result
 from pricing.contracts import payoff
-from pricing.methods import METHODS
+from pricing.engines.registry import METHODS
 from pricing.studies.comparison import suited_tree
-from pricing.studies.greeks import is_exercised
+from pricing.valuation.greeks import is_exercised
 
 QUESTION = "What is it worth, and should I exercise now?"
 HOW_IT_WORKS = r"""

@@ -4,15 +4,15 @@ The names here are the public API; the modules behind them may change.
 """
 
 from pricing.contracts import Barrier, Option, Rainbow
+from pricing.engines.selection import methods_for
 from pricing.errors import InvalidInput, NotApplicable, PricingError
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
 from pricing.results import Boundary, Bounds, Greeks, Result
-from pricing.selection import methods_for
-from pricing.studies.boundaries import exercise_boundary, price_bounds
 from pricing.studies.convergence import convergence
-from pricing.studies.greeks import greeks
-from pricing.studies.implied import implied_volatility
-from pricing.valuation import price
+from pricing.valuation.boundaries import exercise_boundary, price_bounds
+from pricing.valuation.greeks import greeks
+from pricing.valuation.implied import implied_volatility
+from pricing.valuation.prices import price
 
 __all__ = [
     "Barrier",

@@ -20,7 +20,7 @@ from pricing import (
     price,
     price_bounds,
 )
-from pricing.methods import METHODS
+from pricing.engines.registry import METHODS
 from tests.strategies import any_market, any_option, markets, options
 
 PLAIN = (Option(kind="put", strike=100, maturity=1), Market(spot=100, rate=0.05, volatility=0.3))

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from pricing.charts.chart import ERROR, SPOT, STEPS, VALUE, Chart, Trace, log_axis, padded_range
 from pricing.charts.style import GREEN, INK, RED, look_of
+from pricing.engines.trees.vanilla.explicit_fd import Profile
 from pricing.extrapolation import three_point_curve
-from pricing.grid.explicit import Profile
 from pricing.results import Floats, Result
 from pricing.studies.convergence import extrapolations, fitted_order
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing.analytic.merton import return_density
 from pricing.charts.chart import Chart, Trace, log_axis
 from pricing.charts.style import BLUE, EXERCISE, GREY, INK, look_of
+from pricing.engines.analytic.merton import return_density
+from pricing.engines.trees.jump_diffusion.jump_law import JumpLaw
 from pricing.errors import NotApplicable
-from pricing.lattice.jump_law import JumpLaw
 from pricing.markets import Market
 from pricing.studies import jump_effects
 

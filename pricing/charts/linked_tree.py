@@ -9,7 +9,7 @@ from pricing.charts.barriers import draw_barriers
 from pricing.charts.chart import TIME, Chart, padded_range, price_ticks
 from pricing.charts.style import EXERCISE, GREEN, GREY, INK, look_of
 from pricing.contracts import Option
-from pricing.studies.drawn_chain import Layer
+from pricing.studies.drawn_bino_trinomial import Layer
 
 _MOVES = (
     ("binomial", "Binomial step", GREY, 1.0),

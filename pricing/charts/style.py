@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pricing.methods import METHODS
+from pricing.engines.registry import METHODS
 
 PALETTE = (
     BLUE := "#0072B2",

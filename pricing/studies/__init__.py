@@ -1,1 +1,1 @@
-"""Questions answered by running the methods: Greeks, boundaries, convergence, comparison."""
+"""What the pages ask: convergence, comparisons, sweeps and drawn trees."""

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.contracts import Option
+from pricing.engines.registry import METHODS
+from pricing.engines.selection import checked_market, methods_for
 from pricing.errors import NotApplicable
-from pricing.features import features_of
 from pricing.markets import Market
-from pricing.methods import METHODS
+from pricing.problem.features import features_of
 from pricing.results import Result
-from pricing.selection import checked_market, methods_for
-from pricing.valuation import price
+from pricing.valuation.prices import price
 
 # The trees that are each made for one feature.
 FEATURE_TREES = ("binomial-trinomial", "stair-tree", "jump-tree")

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import validation as check
-from pricing.analytic import capped_call
-from pricing.analytic.bounds import UnitCall, level_of, unit_call
-from pricing.analytic.certain_path import is_certain
 from pricing.contracts import Option, sign
+from pricing.engines.american import capped_call
+from pricing.engines.american.broadie_detemple import UnitCall, level_of, unit_call
+from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.selection import checked_market
 from pricing.errors import NotApplicable
-from pricing.features import features_of
 from pricing.markets import Market
+from pricing.problem.features import features_of
+from pricing.problem.symmetry import boundary_count, why_never_exercised
 from pricing.results import Boundary, Floats
-from pricing.selection import checked_market
-from pricing.symmetry import boundary_count, why_never_exercised
 
 
 def objection(option: Option, market: Market) -> str | None:

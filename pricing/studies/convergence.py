@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import validation as check
-from pricing.analytic.certain_path import is_certain
-from pricing.ceiling import ceiling
 from pricing.contracts import Option, Rainbow
+from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.selection import Job, plan
 from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
 from pricing.markets import Market, MultiMarket
+from pricing.problem.no_arbitrage import ceiling
 from pricing.results import Floats
-from pricing.selection import Job, plan
-from pricing.valuation import price, run
+from pricing.valuation.prices import price, run
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import validation as check
-from pricing.analytic.certain_path import is_certain
 from pricing.contracts import Option, sign
+from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.selection import checked_market
+from pricing.engines.trees.vanilla import moves
+from pricing.engines.trees.vanilla.binomial import exercise_steps
+from pricing.engines.trees.vanilla.induction import Flags
 from pricing.errors import NotApplicable
-from pricing.features import features_of
-from pricing.lattice import moves
-from pricing.lattice.binomial import exercise_steps
-from pricing.lattice.induction import Flags
 from pricing.markets import Market
+from pricing.problem.features import features_of
 from pricing.results import Floats
-from pricing.selection import checked_market
 
 MOST_STEPS = 30
 RULES = {"moment-matched": moves.moment_matched, "crr": moves.crr}

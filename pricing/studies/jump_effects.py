@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing.analytic.merton import log_drift
 from pricing.contracts import Option
+from pricing.engines.analytic.merton import log_drift
 from pricing.errors import PricingError
 from pricing.markets import Market
-from pricing.motion import yearly_variance
+from pricing.problem.dynamics import yearly_variance
 from pricing.results import Floats
-from pricing.studies.implied import implied_volatility
-from pricing.valuation import price
+from pricing.valuation.implied import implied_volatility
+from pricing.valuation.prices import price
 
 
 def total_volatility(market: Market) -> float:

@@ -12,24 +12,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing import validation as check
-from pricing.analytic import certain_rainbow
 from pricing.contracts import Rainbow, exercisable_today, exercise_dates
+from pricing.engines.deterministic import multi_asset_limit
+from pricing.engines.monte_carlo import sobol
+from pricing.engines.selection import checked_assets, plan
+from pricing.engines.trees.multi_asset import correlated, smoothed_lattice
+from pricing.engines.trees.multi_asset.branching import reaches, valid_correlations
+from pricing.engines.trees.multi_asset.induction import roll_back
+from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH
 from pricing.errors import NotApplicable
-from pricing.lattice import correlated, smoothed_rainbow
-from pricing.lattice.branching import reaches, valid_correlations
-from pricing.lattice.rainbow_induction import roll_back
-from pricing.lattice.trinomial import DEFAULT_STRETCH
 from pricing.markets import MultiMarket
-from pricing.rainbow_terms import (
+from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
     payoffs,
     range_objection,
     terms_of,
 )
 from pricing.results import Floats
-from pricing.selection import checked_assets, plan
-from pricing.simulation import sobol
-from pricing.valuation import require_finite, run
+from pricing.valuation.prices import require_finite, run
 
 _MOST_LEVELS = 201
 # By the number of assets: the steps, and the most nodes from the middle of a grid to its edge.
@@ -79,7 +79,7 @@ def value_grid(
 def quick_price(option: Rainbow, market: MultiMarket) -> float:
     """The price to plotting accuracy, moving smoothly with the inputs."""
     job, count = plan(option, market, "auto", None, {}), len(market.spots)
-    if certain_rainbow.is_certain(option, market) or job.method.id == "black-scholes":
+    if multi_asset_limit.is_certain(option, market) or job.method.id == "black-scholes":
         return run(option, job).value
     if job.method.id == "sobol":
         value = sobol.fixed_price(option, market, points=_QUICK_POINTS).value
@@ -134,7 +134,7 @@ def _solved(
     if option.maturity == 0:
         return paid, paid > 0
     early = early_exercise_can_pay(option, market)
-    if certain_rainbow.is_certain(option, market):
+    if multi_asset_limit.is_certain(option, market):
         held = _on_certain_paths(option, market, prices)
         gain = held - paid
     elif len(prices) <= 3:
@@ -171,13 +171,13 @@ def _on_lattice(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[F
     middle = (logs.min(axis=1) + logs.max(axis=1)) / 2
     spots = np.clip(np.exp(middle), check.MIN_AMOUNT, check.MAX_AMOUNT)
     centred, offsets = replace(market, spots=spots.tolist()), logs - middle[:, None]
-    lattice = smoothed_rainbow.lattice_of(
+    lattice = smoothed_lattice.lattice_of(
         option, centred, _SURFACE_STEPS[count], coarsest=offsets / _SURFACE_NODES[count]
     )
     places = np.zeros((3, logs.shape[1]))
     places[-count:] = np.linalg.solve(lattice.axes[:, -count:], logs - lattice.centres[0, :, None])
     margins = np.ceil(np.abs(places).max(axis=1)).astype(np.int64) + np.array([count > 2, 1, 1])
-    reach = reaches(lattice, smoothed_rainbow.DEVIATIONS, margins)
+    reach = reaches(lattice, smoothed_lattice.DEVIATIONS, margins)
     held, paid = roll_back(terms_of(option, count), market.rate, lattice, reach, smooth=True)
     places += margins[:, None]
     values = np.maximum(held, paid) if option.style == "american" else held

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.analytic.certain_path import is_certain
 from pricing.contracts import Option
+from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.pde import crank_nicolson
+from pricing.engines.selection import plan
 from pricing.errors import NotApplicable
-from pricing.grid import crank_nicolson
 from pricing.markets import Market
 from pricing.results import Floats
-from pricing.selection import plan
-from pricing.studies.boundaries import exercise_boundary
-from pricing.studies.greeks import greeks
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
-from pricing.valuation import price
+from pricing.valuation.boundaries import exercise_boundary
+from pricing.valuation.greeks import greeks
+from pricing.valuation.prices import price
 
 
 class Output(NamedTuple):

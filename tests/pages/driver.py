@@ -10,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 
 def _script(name):
-    from pages.shared.shell import run
+    from pages.shell.frame import run
 
     run(home=name)
 

@@ -1,4 +1,4 @@
-from pricing.methods import METHODS
+from pricing.engines.registry import METHODS
 from tests.pages.driver import click, figures, opened, table, text, traces
 
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from pages.shared.downloads import as_csv
+from pages.ui.downloads import as_csv
 
 
 def test_text_stays_text_and_numbers_stay_numbers():

@@ -1,6 +1,6 @@
 import pytest
 
-from pages.shared import effort
+from pages.compute import effort
 from pricing import Jumps, Market, Option
 
 OPTION = Option(kind="put", strike=100, maturity=1)

@@ -2,14 +2,14 @@ import datetime
 
 import pytest
 
-from pages.shared.features import (
+from pages.inputs.features import (
     DIVIDEND_COLUMNS,
     DIVIDENDS,
     LEVEL_COLUMNS,
     generated_dividends,
     rows_text,
 )
-from pages.shared.pasted import read_table
+from pages.state.pasted_table import read_table
 from pricing import InvalidInput
 
 SCHEDULE = [(0.25, 1.5, None), (1.25, 2.0, 0.01)]

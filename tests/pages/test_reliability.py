@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 
 import pytest
 
-from pages.shared.display import VIEW
-from pages.shared.fields import FIELDS
-from pages.shared.shell import PAGES
+from pages.shell.frame import PAGES
+from pages.state.fields import FIELDS
+from pages.ui.display import VIEW
 from tests.pages.driver import figures, messages, number, opened, rerun, text
 
 TABS = {

@@ -4,8 +4,8 @@ from urllib.parse import urlencode
 
 import pytest
 
-from pages.shared.lessons import LESSONS
-from pages.shared.snippet import python_lines
+from pages.shell.lessons import LESSONS
+from pages.shell.snippet import python_lines
 from pricing import Barrier, Dividend, Jumps, Market, Option, greeks, price
 from tests.pages.driver import click, figures, number, opened, rerun, table, text, traces, widget
 

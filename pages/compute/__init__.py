@@ -1,0 +1,1 @@
+"""Running the library for a page: caches, costs and the warm-up."""

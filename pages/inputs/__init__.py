@@ -1,0 +1,1 @@
+"""From the link to a contract, with one module for each feature."""

@@ -1,0 +1,156 @@
+"""The option on several assets: its fields, and the `Rainbow` and `MultiMarket` they describe.
+
+The first asset, the strike, the maturity, the rate and the exercise are the one contract's own.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pages.inputs import contract
+from pages.state import link, parsing
+from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
+from pricing import MultiMarket, Rainbow
+from pricing.payoffs import PAYOFFS
+from pricing.validation import MAX_AMOUNT, MAX_ASSETS
+
+
+class Asset(NamedTuple):
+    spot: Field[float]
+    volatility: Field[float]
+    dividend_yield: Field[float]
+    weight: Field[float | None]
+    strike: Field[float]
+
+
+def _asset(number: int) -> Asset:
+    of = f"asset {number}"
+    weight = Field(
+        f"w{number}",
+        f"Weight w{number}",
+        "",
+        lambda text: parsing.proportion(text) if text.strip() else None,
+        f"How many shares of {of} the basket holds; if empty, 1 over the number of assets.",
+    )
+    strike = ranged(
+        f"K{number}",
+        f"Strike K{number}",
+        "100",
+        f"The strike of {of}, in currency.",
+        PRICES._replace(least=0),
+    )
+    if number == 1:
+        return Asset(contract.SPOT, contract.VOLATILITY, contract.YIELD, weight, strike)
+    return Asset(
+        ranged(
+            f"S{number}", f"Spot S{number}", "110", f"Today's price of {of}, in currency.", PRICES
+        ),
+        ranged(
+            f"sigma{number}",
+            f"Volatility σ{number}",
+            "0.25",
+            f"The volatility of {of} over a year, as 0.2 or 20%.",
+            contract.VOLATILITIES,
+            parsing.proportion,
+        ),
+        ranged(
+            f"q{number}",
+            f"Dividend yield δ{number}",
+            "0.05",
+            f"What {of} pays out a year, as 0.03 or 3% of its price.",
+            contract.RATES,
+            parsing.proportion,
+        ),
+        weight,
+        strike,
+    )
+
+
+def _matrix(text: str) -> list[list[float]]:
+    return [
+        [parsing.number(cell) for cell in row.replace(":", " ").split()]
+        for row in text.split(";")
+        if row.strip()
+    ]
+
+
+ASSETS = [_asset(number) for number in range(1, MAX_ASSETS + 1)]
+PAYOFF = choice(
+    "payoff",
+    "Payoff",
+    {name: PAYOFFS[name].title for name in sorted(PAYOFFS, key=lambda name: name != "maximum")},
+    "What the option pays, in currency, from the assets' prices at exercise.",
+)
+COUNT = counted("assets", "Assets", "2", "How many assets the payoff reads.", 2, MAX_ASSETS)
+CORRELATION = ranged(
+    "rho",
+    "Correlation ρ",
+    "0.3",
+    "The correlation between any two assets' log returns, from −1 to 1.",
+    Span(-1, 1, 0.05, -1, 1),
+    parsing.proportion,
+)
+MATRIX = Field(
+    "correlations",
+    "Or a correlation matrix",
+    "",
+    _matrix,
+    "Rows parted by semicolons and numbers by spaces, each from −1 to 1; it replaces ρ.",
+)
+# A spread or a distance is far smaller than a price, so its strike is an input of its own.
+GAP_STRIKE = ranged(
+    "gap",
+    "Strike K",
+    "10",
+    "What the spread or the distance must exceed, in currency.",
+    Span(0, 100, 1, 0, MAX_AMOUNT),
+)
+KEYS = tuple(
+    each.key
+    for each in (PAYOFF, COUNT, GAP_STRIKE, CORRELATION, MATRIX, *(f for a in ASSETS for f in a))
+)
+
+
+class MultiContract(NamedTuple):
+    option: Rainbow
+    market: MultiMarket
+    steps: int
+
+
+def strike_field(payoff: str) -> Field[float]:
+    return GAP_STRIKE if payoff in ("spread", "pyramid", "madonna") else contract.STRIKE
+
+
+def assets_of(source: link.Texts) -> list[Asset]:
+    """The assets in play: a payoff on exactly two does not read the count."""
+    counts = PAYOFFS[link.value(PAYOFF, source)].assets
+    return ASSETS[: counts[0] if len(counts) == 1 else link.value(COUNT, source)]
+
+
+def contract_of(source: link.Texts) -> MultiContract:
+    name, assets = link.value(PAYOFF, source), assets_of(source)
+    maturity = link.value(contract.MATURITY, source)
+
+    def each(part: str) -> list[Any]:
+        return [link.value(getattr(asset, part), source) for asset in assets]
+
+    terms: dict[str, Callable[[], Any]] = {
+        "kind": lambda: link.value(contract.KIND, source),
+        "strike": lambda: link.value(strike_field(name), source),
+        "weights": lambda: [1 / len(assets) if w is None else w for w in each("weight")],
+        "strikes": lambda: each("strike"),
+    }
+    option = Rainbow(
+        payoff=name,
+        maturity=maturity,
+        exercise=contract.exercise_of(source, maturity),
+        **{term: terms[term]() for term in PAYOFFS[name].uses},
+    )
+    matrix = link.value(MATRIX, source) if len(assets) > 2 else None
+    market = MultiMarket(
+        spots=each("spot"),
+        volatilities=each("volatility"),
+        correlation=matrix or link.value(CORRELATION, source),
+        rate=link.value(contract.RATE, source),
+        dividend_yields=each("dividend_yield"),
+    )
+    return MultiContract(option, market, link.value(contract.STEPS, source))

@@ -1,0 +1,109 @@
+"""The frame around every page: navigation, sidebar, toolbar, link and error messages.
+
+A page's module has a `QUESTION`, a `render()` and a `HOW_IT_WORKS`. A feature's page also has its
+`PANEL`, and a page with a contract of its own has `contract_of(texts)` and `draw_sidebar()`.
+
+With a `pages/` folder, Streamlit runs a page's own file for a cold link to it. So each page file
+calls `run` too, as `app.py` does.
+"""
+
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+import streamlit as st
+
+from pages.compute import warm_up
+from pages.inputs import contract
+from pages.shell import lessons, sidebar, toolbar
+from pages.state import link, parsing, pinning
+from pages.ui import display
+from pages.ui.device import is_phone
+
+# Each page's address, which is also its file's name, and its title.
+PAGES = {
+    "pricer": "Pricer",
+    "boundary": "Boundary",
+    "convergence": "Convergence",
+    "comparison": "Comparison",
+    "barriers": "Barriers",
+    "dividends": "Dividends",
+    "jumps": "Jumps",
+    "multi-asset": "Several assets",
+}
+_LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
+_MOST_NAMED = 5
+
+
+def run(home: str = "pricer") -> None:
+    st.set_page_config(
+        page_title="Option Lattice Lab", page_icon="🔷", layout="wide", initial_sidebar_state=330
+    )
+    for name in PAGES:
+        import_module(f"pages.{name}")  # each declares its own fields, and a link may hold any
+    pages = {
+        name: st.Page(partial(_page, name), title=title, url_path=name)
+        for name, title in PAGES.items()
+    }
+    # The first page's address is "/", but people guess its name too.
+    guessed = st.Page(lambda: None, title=PAGES[home], url_path=home, visibility="hidden")
+    pages[home] = st.Page(partial(_page, home), title=PAGES[home], url_path="home", default=True)
+    page = st.navigation([*pages.values(), guessed], position="top")
+    name = page.url_path or home
+    unknown = link.read_address()
+    wanted = lessons.wanted_page() or name
+    if pages[wanted].url_path != page.url_path:
+        st.switch_page(pages[wanted])
+
+    module = import_module(f"pages.{name}")
+    st.logo(_LOGO, size="large")
+    main = st.container(gap="xsmall")
+    # On a phone the sidebar would cover the chart that its sliders move.
+    with (st if is_phone() else st.sidebar).container(border=is_phone(), gap="xsmall"):
+        getattr(module, "draw_sidebar", sidebar.draw)()
+    with main:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.title(module.QUESTION, anchor=False, width="content")
+            with st.container(
+                horizontal=True, horizontal_alignment="right", vertical_alignment="center"
+            ):
+                panel = getattr(module, "PANEL", None)
+                contract_of = getattr(module, "contract_of", contract.contract_of)
+                toolbar.draw(contract_of, (panel and panel.preview()) or {})
+        if is_phone():
+            st.caption("The inputs are further down; » at the top opens the other pages.")
+        if unknown:
+            names = ", ".join(map(parsing.quoted, unknown[:_MOST_NAMED]))
+            st.warning(f"The link holds names that mean nothing here, and are left out: {names}.")
+        with warm_up.progress():
+            page.run()
+    explanation = (st if is_phone() else main).expander(
+        "How it works", key="how", on_change="rerun"
+    )
+    if explanation.open:
+        explanation.markdown(module.HOW_IT_WORKS)
+
+
+@st.fragment(key=link.PAGE_FRAGMENT)
+def _page(name: str) -> None:
+    with st.container(gap="xsmall"):
+        _report_bad_inputs()
+        lessons.show()
+        pinning.describe()
+        with display.reporting():
+            import_module(f"pages.{name}").render()
+    link.let_chart_go_first()
+    link.write_address()
+
+
+def _report_bad_inputs() -> None:
+    for error in link.bad_inputs():
+        field = error.field
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.error(str(error), icon=":material/error:")
+            st.button(
+                f"Use {field.default}" if field.default else "Clear it",
+                key=f"mend-{field.key}",
+                on_click=link.update,
+                args=({}, [field.key]),
+            )

@@ -1,0 +1,91 @@
+"""An input of the dashboard: its name in the link, its default, and how its text is read."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from pages.state import parsing
+from pricing import InvalidInput
+from pricing import validation as check
+
+Value = TypeVar("Value")
+
+# Every input of every page, by its name in the link.
+FIELDS: dict[str, "Field[Any]"] = {}
+
+
+class Span(NamedTuple):
+    """A slider's usual range, and the limits up to which it follows a typed value."""
+
+    low: float
+    high: float
+    step: float
+    least: float
+    most: float
+
+
+PRICES = Span(10, 300, 1, check.MIN_AMOUNT, check.MAX_AMOUNT)
+
+
+@dataclass(frozen=True)
+class Field(Generic[Value]):
+    key: str
+    label: str
+    default: str
+    read: Callable[[str], Value]
+    help: str
+    span: Span | None = None
+    # For a choice: each text in the link, and its label on the page.
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        FIELDS[self.key] = self
+
+
+def ranged(
+    key: str,
+    label: str,
+    default: str,
+    help: str,
+    span: Span,
+    read: Callable[[str], float] = parsing.number,
+) -> Field[float]:
+    """A number within the span's limits."""
+    within = check.yearly_decimal if read is parsing.proportion else check.within
+    return Field(
+        key,
+        label,
+        default,
+        lambda text: within("It", read(text), span.least, span.most),
+        help,
+        span,
+    )
+
+
+def counted(key: str, label: str, default: str, help: str, least: int, most: int) -> Field[int]:
+    return Field(
+        key, label, default, lambda text: check.whole("It", parsing.count(text), least, most), help
+    )
+
+
+def _chosen(text: str, choices: Mapping[str, str]) -> str:
+    for each in choices:
+        if each.lower() == text.strip().lower():
+            return each
+    raise InvalidInput(f"{parsing.quoted(text)} is not one of: {', '.join(choices)}.")
+
+
+def choice(key: str, label: str, choices: Mapping[str, str], help: str) -> Field[str]:
+    """One of several; the first is the default."""
+    default = next(iter(choices))
+    return Field(key, label, default, lambda text: _chosen(text, choices), help, choices=choices)
+
+
+def several(
+    key: str, label: str, default: str, choices: Mapping[str, str], help: str
+) -> Field[tuple[str, ...]]:
+    def read(text: str) -> tuple[str, ...]:
+        parts = [part for part in text.split(",") if part.strip()]
+        return tuple(dict.fromkeys(_chosen(part, choices) for part in parts))
+
+    return Field(key, label, default, read, help, choices=choices)

@@ -1,0 +1,112 @@
+"""The Geske–Johnson limit with its bias, and its time against the classic tree's."""
+
+import math
+import re
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from pages.compute import cache, effort
+from pages.inputs.contract import Contract
+from pages.inputs.features import even_dates
+from pages.state import link, parsing
+from pages.state.fields import Field, Span, ranged
+from pages.ui import display, widgets
+from pages.ui.display import Card
+from pages.ui.formatting import duration, signed, to_error
+from pricing import InvalidInput, Result
+from pricing import validation as check
+from pricing.charts import convergence as charts
+from pricing.contracts import payoff
+from pricing.engines.selection import plan
+from pricing.extrapolation import three_point
+from pricing.studies.comparison import timed_price
+
+
+def _date_counts(text: str) -> list[int]:
+    parts = re.split(r"[\s,;]+", text.strip())
+    counts = sorted({check.whole("Each count", parsing.number(part), 1, 12) for part in parts})
+    if len(parts) != 3 or len(counts) != 3:
+        raise InvalidInput("It takes three different counts, as in 1, 2, 4.")
+    return counts
+
+
+POINTS = Field(
+    "points",
+    "Dates of the three options",
+    "1, 2, 3",
+    _date_counts,
+    "Three counts of evenly spaced exercise dates, up to 12; their ratios are k and q.",
+)
+_POWERS = Span(0.25, 4, 0.25, 0.1, 8)
+FIRST_POWER = ranged("p", "First power p", "1", "The error's leading power of h; no unit.", _POWERS)
+SECOND_POWER = ranged("s", "Second power s", "2", "The error's next power of h; no unit.", _POWERS)
+
+_TIMED_STEPS = (100, 500, 1_000, 10_000)
+_TIMED_METHODS = ("moment-matched", "geske-johnson")
+
+
+def render_limit(current: Contract, true: Result) -> None:
+    option, market, steps = current
+    plan(option, market, "geske-johnson", None, {})  # raises the reason, if it does not apply
+    place = st.container(gap="xsmall")
+    left, middle, right = st.columns([2, 3, 3])
+    with left:
+        widgets.typed(POINTS)
+    for column, field in ((middle, FIRST_POWER), (right, SECOND_POWER)):
+        with column:
+            widgets.slider(field)
+    counts, p, s = link.value(POINTS), link.value(FIRST_POWER), link.value(SECOND_POWER)
+    steps += -steps % math.lcm(*counts)
+    bermudans = (replace(option, exercise=even_dates(option.maturity, each)) for each in counts)
+    values = [cache.price(each, market, "moment-matched", steps).value for each in bermudans]
+    fewest, between, most = counts
+    fitted = three_point(*values[::-1], k=most / between, q=most / fewest, p=p, s=s)
+    limit = max(fitted, payoff(option, market.spot))
+    bias = limit - true.value
+    with place:
+        display.cards(
+            [
+                display.result_card("True price", true),
+                Card(
+                    f"Limit, n = {steps:,}",
+                    to_error(limit, max(abs(bias) / 100, 1e-6)),
+                    "raised to the payoff" if limit > fitted else None,
+                    "n is moved up until every date falls on a step.",
+                ),
+                Card("Bias", signed(bias), help="The limit less the true price."),
+            ]
+        )
+        drawn = charts.three_point(dict(zip(counts, values, strict=True)), p, s, true.value)
+        display.chart("geske-johnson", drawn, 340)
+
+
+def render_timing(current: Contract) -> None:
+    option, market, _ = current
+    plan(option, market, "geske-johnson", None, {})  # raises the reason, if it does not apply
+    st.markdown("The classic tree against the accelerated one, timed now on this machine.")
+
+    def fastest(method: str, steps: int) -> tuple[Result, float]:
+        runs = (timed_price(option, market, method, steps) for _ in range(15))
+        return min(runs, key=lambda timed: timed[1])
+
+    tasks = [partial(fastest, method, n) for n in _TIMED_STEPS for method in _TIMED_METHODS]
+    timed = effort.gathered("timing", (option, market), tasks, "Time both methods")
+    if timed is None:
+        return
+    classic, accelerated = timed[::2], timed[1::2]
+    rows = [
+        (
+            f"{steps:,}",
+            *(f"{slow.value:.4f}", duration(slow_time)),
+            *(f"{fast.value:.4f}", duration(fast_time)),
+            f"{slow_time / fast_time:.1f}×",
+        )
+        for steps, (slow, slow_time), (fast, fast_time) in zip(
+            _TIMED_STEPS, classic, accelerated, strict=True
+        )
+    ]
+    display.table(("n", "Classic price", "Time", "Accelerated price", "Time", "Speed-up"), rows)
+    seconds = {rows[0][0].method: [time for _, time in rows] for rows in (classic, accelerated)}
+    display.chart("timing", charts.timings(_TIMED_STEPS, seconds), 280)

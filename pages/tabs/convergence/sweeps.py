@@ -1,0 +1,88 @@
+"""The price at every n: itself, its error and its two-point extrapolations."""
+
+import math
+
+import streamlit as st
+
+from pages.compute import cache, step_sweeps
+from pages.inputs.contract import Contract
+from pages.state import link, pinning
+from pages.state.fields import several
+from pages.ui import display, widgets
+from pages.ui.display import Card
+from pages.ui.formatting import small, to_error
+from pricing import Result
+from pricing.charts import convergence as charts
+from pricing.charts.chart import Chart
+from pricing.charts.convergence import Sweep
+from pricing.studies.comparison import suited_tree
+from pricing.studies.convergence import steps_for
+
+SHOWN = several(
+    "methods",
+    "Methods",
+    "",
+    step_sweeps.STEPPED,
+    "The methods to run at every n; without a choice, the tree that suits the contract.",
+)
+_WANTED = 1e-5  # of the strike
+
+
+def render(current: Contract, true: Result, view: str) -> None:
+    place = st.container(gap="xsmall")
+    widgets.picks(SHOWN, placeholder="Choose methods to compare")
+    sweeps = {}
+    for method in link.value(SHOWN) or (suited_tree(current.option, current.market),):
+        with display.reporting():
+            if sweep := step_sweeps.sweep(current, method):
+                sweeps[method] = sweep
+    if not sweeps:
+        return
+    method, first = next(iter(sweeps.items()))
+
+    def build(shown: Contract) -> Chart | None:
+        own = sweeps
+        if shown != current:
+            reference = cache.price(shown.option, shown.market)
+            if not (pinned := step_sweeps.sweep(shown, method, "pinned")):
+                return None
+            # Moved to this contract's true price, or neither one's swings would show.
+            own = {method: Sweep(pinned.steps, pinned.values - reference.value + true.value)}
+        if view == "two-point":
+            return charts.two_point(method, own[method], true)
+        return (charts.prices if view == "prices" else charts.errors)(own, true)
+
+    with place:
+        display.cards(_sweep_cards(current, true, method, first))
+        pinning.chart(view, build, current, 370)
+        if view == "prices" and pinning.pinned():
+            display.notes(["The pinned curve is shifted to this contract's true price."])
+        if first.steps[0] > 6:
+            display.notes([f"{method} refuses this contract below n = {first.steps[0]:,.0f}."])
+
+
+def _sweep_cards(current: Contract, true: Result, method: str, sweep: Sweep) -> list[Card]:
+    off = abs(sweep.values[-1] - true.value)
+    fit = charts.order_of(sweep, true)
+    wanted = 10.0 ** round(math.log10(_WANTED * current.option.strike))
+    needed, seen = steps_for(sweep.steps, sweep.values - true.value, wanted, fit and fit[0])
+    return [
+        display.result_card("True price", true),
+        Card(
+            f"{method}, n = {sweep.steps[-1]:,.0f}",
+            to_error(sweep.values[-1], max(off / 10, 1e-8)),
+            f"off by {small(off, 2)}",
+        ),
+        Card(
+            "Fitted order",
+            f"{fit[0]:.2f}" if fit else "none",
+            None if fit else "too few errors to fit",
+            "The k of error ≈ c/nᵏ: at order 1, ten times the steps gain a digit.",
+        ),
+        Card(
+            f"Steps to stay within {small(wanted)}",
+            "out of reach" if needed is None else f"{needed:,}" if seen else f"about {needed:,}",
+            None if seen or needed is None else "by the fitted order",
+            "From this n on, the largest swings stay within that error.",
+        ),
+    ]

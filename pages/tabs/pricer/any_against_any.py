@@ -1,0 +1,140 @@
+"""Any output against one input as a line, or against two as a heat map."""
+
+import math
+import re
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from pages.compute import effort
+from pages.inputs import contract
+from pages.inputs.contract import Contract
+from pages.state import link, parsing, pinning
+from pages.state.fields import FIELDS, Field, choice
+from pages.ui import display, widgets
+from pricing import InvalidInput, NotApplicable, PricingError
+from pricing.charts import value as charts
+from pricing.charts.chart import Chart
+from pricing.results import Floats
+from pricing.studies import sweeps
+
+_UNITS = {
+    "S": "currency",
+    "K": "currency",
+    "T": "years",
+    "sigma": "a year",
+    "r": "a year",
+    "q": "a year",
+}
+_INPUTS = {key: FIELDS[key].label for key in _UNITS}
+
+
+def _ends(text: str) -> tuple[str, ...]:
+    ends = tuple(re.split(r"\s+to\s+|;", text)) if text.strip() else ()
+    if len(ends) not in (0, 2):
+        raise InvalidInput(f"{parsing.quoted(text)} is not a range. Type one such as 50 to 150.")
+    return ends
+
+
+_RANGE_HELP = "Two values in that input's unit, as in 50 to 150; if empty, one around today's."
+OUTPUT = choice(
+    "output",
+    "Show",
+    {name: output.name for name, output in sweeps.OUTPUTS.items()},
+    "The number to draw; its unit is on the axis.",
+)
+ACROSS = choice("x", "Against", _INPUTS, "The input that runs along the horizontal axis.")
+UPWARD = choice(
+    "y", "And against", {"none": "Nothing"} | _INPUTS, "A second input makes a heat map."
+)
+ACROSS_RANGE = Field("x_range", "Range", "", _ends, _RANGE_HELP)
+UPWARD_RANGE = Field("y_range", "Second range", "", _ends, _RANGE_HELP)
+
+
+def render(current: Contract) -> None:
+    with st.container(horizontal=True):
+        widgets.menu(OUTPUT)
+        widgets.menu(ACROSS)
+        widgets.typed(ACROSS_RANGE, placeholder="automatic", width=120)
+        widgets.menu(UPWARD)
+        if link.value_or_none(UPWARD) != "none":
+            widgets.typed(UPWARD_RANGE, placeholder="automatic", width=120)
+    if link.value(UPWARD) == "none":
+        pinning.chart("any-against-any", partial(_line, current), current, 320)
+    elif link.value(UPWARD) == link.value(ACROSS):
+        st.info("Choose two different inputs.")
+    elif drawn := _heat_map(current):
+        display.chart("heat-map", drawn, 320)
+
+
+def _title(key: str) -> str:
+    return f"{_INPUTS[key]} ({_UNITS[key]})"
+
+
+def _grid(current: Contract, axis: Field[str], typed: Field[tuple[str, ...]], count: int) -> Floats:
+    field = FIELDS[link.value(axis)]
+    texts = link.value(typed)
+    try:
+        ends = sorted(map(field.read, texts))
+    except InvalidInput as error:
+        raise link.BadInput(typed, str(error)) from error
+    if ends and ends[0] == ends[1]:
+        raise link.BadInput(typed, "Its two ends must differ.")
+    if not ends:
+        ends = list(
+            sweeps.usual_range(current.option, current.market, contract.ATTRIBUTES[field.key])
+        )
+    return np.linspace(ends[0], ends[1], count)
+
+
+def _output_at(texts: link.Texts, output: str, changes: dict[str, float]) -> float:
+    """The output with these inputs changed; a gap where they make no contract, or no output."""
+    try:
+        changed = {key: f"{value:.17e}" for key, value in changes.items()}
+        option, market, _ = contract.contract_of({**texts, **changed})
+        return sweeps.OUTPUTS[output].compute(option, market)
+    except PricingError:
+        return math.nan
+
+
+def _computed(
+    name: str, shown: Contract, texts: link.Texts, points: list[dict[str, float]]
+) -> Floats | None:
+    output = link.value(OUTPUT)
+    tasks = [partial(_output_at, texts, output, point) for point in points]
+    inputs = shown, output, tuple(tuple(point.items()) for point in points)
+    expected = len(points) * _seconds_each(shown)
+    values = effort.gathered(name, inputs, tasks, f"Compute {len(points)} points", expected)
+    if values is not None and not np.isfinite(values).any():
+        raise NotApplicable("This output does not exist anywhere in that range.")
+    return None if values is None else np.array(values)
+
+
+def _seconds_each(shown: Contract) -> float:
+    one_price = effort.expected_seconds(shown.option, shown.market, "auto")
+    return sweeps.OUTPUTS[link.value(OUTPUT)].prices * one_price
+
+
+def _line(current: Contract, shown: Contract) -> Chart | None:
+    key, own = link.value(ACROSS), shown == current
+    texts = dict(link.texts()) if own else link.value(pinning.PIN)
+    today = link.value(FIELDS[key], texts)
+    x = _grid(current, ACROSS, ACROSS_RANGE, 61 if _seconds_each(current) < 0.002 else 25)
+    x = np.union1d(x, [today] if x[0] <= today <= x[-1] else [])
+    y = _computed("line" if own else "pinned-line", shown, texts, [{key: each} for each in x])
+    title = sweeps.OUTPUTS[link.value(OUTPUT)].title
+    return None if y is None else charts.line(_title(key), title, x, y, today)
+
+
+def _heat_map(current: Contract) -> Chart | None:
+    across, upward = link.value(ACROSS), link.value(UPWARD)
+    count = 21 if _seconds_each(current) < 0.0005 else 13
+    x, y = _grid(current, ACROSS, ACROSS_RANGE, count), _grid(current, UPWARD, UPWARD_RANGE, count)
+    points = [{across: column, upward: row} for row in y for column in x]
+    z = _computed("heat-map", current, dict(link.texts()), points)
+    if z is None:
+        return None
+    titles = _title(across), _title(upward), sweeps.OUTPUTS[link.value(OUTPUT)].title
+    today = link.value(FIELDS[across]), link.value(FIELDS[upward])
+    return charts.heat_map(titles, x, y, z.reshape(count, count), today)

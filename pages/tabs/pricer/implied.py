@@ -1,0 +1,82 @@
+"""The volatility that a quoted price implies."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from pages.compute import cache, effort
+from pages.inputs.contract import VOLATILITY, Contract
+from pages.state import link, parsing, pinning
+from pages.state.fields import Field
+from pages.ui import display, widgets
+from pages.ui.display import Card
+from pages.ui.formatting import plus_minus, to_error
+from pricing import implied_volatility
+from pricing.charts.chart import Chart
+from pricing.charts.value import against_volatility
+from pricing.studies import sweeps
+
+QUOTE = Field(
+    "quote",
+    "Quoted price",
+    "",
+    lambda text: parsing.number(text) if text.strip() else None,
+    "A price at which this option trades, in currency; the sidebar's σ is ignored.",
+)
+_POINTS = 25
+
+
+def render(current: Contract) -> None:
+    option, market, _ = current
+    left, right = st.columns([5, 3])
+    found = None
+    with right, display.reporting():
+        widgets.typed(QUOTE, placeholder=f"such as {cache.price(option, market).value:.4g}")
+        if (quote := link.value(QUOTE)) is None:
+            st.caption("Type a price to find the volatility at which this contract is worth it.")
+        elif (sigma := _implied(current, quote)) is not None:
+            found = sigma, quote
+    with left:
+        _chart(current, found)
+
+
+def _chart(current: Contract, found: tuple[float, float] | None) -> None:
+    highest = max(current.market.volatility, found[0] if found else 0)
+    ends = sweeps.usual_range(
+        current.option, replace(current.market, volatility=highest), "volatility"
+    )
+    sigmas = np.linspace(*ends, _POINTS)
+
+    def build(shown: Contract) -> Chart | None:
+        option, market, _ = shown
+        markets = [replace(market, volatility=each) for each in sigmas]
+        tasks = [partial(sweeps.value_or_gap, option, each) for each in markets]
+        expected = _POINTS * effort.expected_seconds(option, market, "auto")
+        name = "curve" if shown == current else "pinned curve"
+        values = effort.gathered(
+            f"sigma {name}", (option, *markets), tasks, f"Draw the {name}", expected
+        )
+        today = market.volatility, cache.price(option, market).value
+        return against_volatility(sigmas, values, today, found) if values else None
+
+    pinning.chart("price-against-volatility", build, current, 335)
+
+
+def _implied(current: Contract, quote: float) -> float | None:
+    """Show the quote's volatility and return it, unless the search waits behind its button."""
+    option, market, _ = current
+    task = partial(implied_volatility, option, market, quote)
+    expected = (40 if option.barrier else 10) * effort.expected_seconds(option, market, "auto")
+    inputs = option, replace(market, volatility=0), quote
+    if not (found := effort.gathered("implied", inputs, [task], "Find the volatility", expected)):
+        return None
+    sigma = found[0]
+    implied = replace(market, volatility=sigma)
+    result, vega = cache.price(option, implied), abs(cache.greeks(option, implied).vega)
+    error = max(((result.error or 0) + abs(result.value - quote)) / max(vega, 1e-12), 1e-10)
+    help = "The price's own error, divided by vega; the quote is taken as exact."
+    display.cards([Card("Implied volatility", to_error(sigma, error, 7), plus_minus(error), help)])
+    st.button("Use it as σ", on_click=link.update, args=({VOLATILITY.key: f"{sigma:.9g}"},))
+    return sigma

@@ -1,0 +1,104 @@
+"""The drawn tree, the arithmetic of a chosen node, and the induction step by step."""
+
+import streamlit as st
+
+from pages.compute import cache
+from pages.inputs.contract import Contract
+from pages.state import link
+from pages.state.fields import choice, counted
+from pages.ui import display, trees, widgets
+from pages.ui.formatting import level
+from pricing import Option
+from pricing.charts.tree import lattice
+from pricing.studies.drawn_tree import MOST_STEPS, RULES, DrawnTree, drawn_tree
+
+TREE = choice("tree", "Tree", {rule: rule for rule in RULES}, "The rule that sets u, d and p.")
+FRONT = counted(
+    "front", "Valued back to step", "0", "The step that the induction has reached.", 0, MOST_STEPS
+)
+STEP = counted(
+    "step", "Node's step", "0", "The chosen node's step, counted from today.", 0, MOST_STEPS
+)
+UPS = counted(
+    "ups", "Its up moves", "0", "How many of the moves to that node go up.", 0, MOST_STEPS
+)
+
+
+def render(current: Contract) -> None:
+    option, market, _ = current
+    left, right = st.columns([5, 3])
+    with left:
+        place = st.container(gap="xsmall")
+        with st.container(horizontal=True):
+            widgets.menu(TREE)
+            steps = trees.drawn_steps(current)
+    method = link.value(TREE)
+    tree = drawn_tree(option, market, method, steps)
+    # A tree that has shrunk keeps the nearest node that it still has.
+    front = min(link.value(FRONT), steps)
+    step = min(max(link.value(STEP), front), steps)
+    ups = min(link.value(UPS), step)
+    with place:
+        _induction_buttons(front, steps, ups)
+        boundary = cache.exercise_boundary(option, market, method, steps)
+        drawn = lattice(option, tree, boundary, front, (step, ups))
+        display.chart("tree", drawn, 400, on_click=lambda node: _choose(node[0], node[1], front))
+        display.notes(tree.notes)
+    with right:
+        fewer = "" if steps == current.steps else f" (n = {current.steps:,} is too many to draw)"
+        st.markdown(
+            f"{steps} steps{fewer}  \nΔt = {tree.dt:.5g} years  \n"
+            f"u = {tree.up:.6g}, d = {tree.down:.6g}, p = {tree.up_chance:.5g}"
+        )
+        with st.container(horizontal=True):
+            widgets.whole(STEP, step, front, steps)
+            widgets.whole(UPS, ups, 0, step)
+        st.container(border=True).markdown(_arithmetic(option, tree, step, ups))
+
+
+def _choose(step: int, ups: int, front: int) -> None:
+    link.update({STEP.key: str(step), UPS.key: str(ups), FRONT.key: str(min(front, step))})
+
+
+def _induction_buttons(front: int, steps: int, ups: int) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, icon, target in (
+            ("Start at maturity", "last_page", steps),
+            ("Step back", "chevron_left", max(front - 1, 0)),
+            ("Finish", "first_page", 0),
+        ):
+            st.button(
+                label,
+                on_click=_choose,
+                args=(target, min(ups, target), target),
+                disabled=target == front,
+                icon=f":material/{icon}:",
+            )
+
+
+def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
+    layer = tree.layers[step]
+    spot, strike = level(layer.spots[ups]), level(option.strike)
+    gain = f"{spot} − {strike}" if option.kind == "call" else f"{strike} − {spot}"
+    lines = [
+        f"**S = {spot}** at t = {step * tree.dt:.4g}, with chance {100 * layer.chances[ups]:.3g}%",
+        f"**Payoff** = max({gain}, 0) = **{level(layer.payoffs[ups])}**",
+    ]
+    value = level(layer.values[ups])
+    if step == len(tree.layers) - 1:
+        decision = "exercise" if layer.exercised[ups] else "let it lapse"
+        return "\n\n".join([*lines, f"**Decision: {decision}.** At maturity it is worth {value}."])
+    down, up = map(level, tree.layers[step + 1].values[ups : ups + 2])
+    p, (shares, cash) = tree.up_chance, tree.hedge(step, ups)
+    why = "The payoff is larger" if layer.exercised[ups] else "Holding is worth no less"
+    if not layer.exercisable:
+        why = "Exercise is not allowed now"
+    lines += [
+        f"**Hold** = {tree.discount:.5g} × ({p:.5g} × {up} + {1 - p:.5g} × {down}) "
+        f"= **{level(layer.held[ups])}**",
+        f"**Decision: {'exercise' if layer.exercised[ups] else 'hold'}.** {why}, "
+        f"so the node is worth **{value}**.",
+        f"**To replicate holding:** {'buy' if shares >= 0 else 'sell'} {abs(shares):.4g} shares "
+        f"and {'lend' if cash >= 0 else 'borrow'} {level(abs(cash))}.",
+    ]
+    return "\n\n".join(lines)

@@ -1,0 +1,171 @@
+"""The pieces that every page is made of: cards, tabs, charts, tables and messages."""
+
+from base64 import b64encode
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.state import link
+from pages.state.fields import Field
+from pages.ui import widgets
+from pages.ui.device import is_phone
+from pages.ui.downloads import as_csv
+from pages.ui.formatting import plus_minus, to_error
+from pricing import InvalidInput, NotApplicable, PricingError, Result
+from pricing.charts.chart import MARGINS, Chart
+from pricing.charts.style import PALETTE
+
+# The browser swaps these stand-ins for the chart colours of the theme in use, light or dark.
+_THEME_COLOURS = {colour: f"#{place:06d}" for place, colour in enumerate(PALETTE, 1)}
+# Streamlit styles a chart in the browser, and only needs a template to be there.
+_TEMPLATE = {"layout": {"colorway": list(_THEME_COLOURS.values())}}
+# Dragging zooms and a double click resets, so only the picture and full screen need a button.
+_CONFIG = {
+    "modeBarButtonsToRemove": ["zoom", "pan", "zoomIn", "zoomOut", "autoScale", "resetScale"]
+}
+# A finger on a chart must scroll the page, and the plot needs all of the width.
+_PHONE_LAYOUT = {"dragmode": False, "margin": MARGINS | {"l": 52, "r": 12}}
+
+VIEW = Field("view", "Tab", "", str, "The open tab; a page that has no such tab opens its first.")
+
+
+class Card(NamedTuple):
+    label: str
+    value: str
+    remark: str | None = None
+    help: str | None = None
+
+
+class View(NamedTuple):
+    title: str
+    render: Callable[[], None]
+
+
+class _ReadyFigure(go.Figure):  # type: ignore[misc]
+    """Streamlit only asks a figure for `to_dict`, and checks a plain dictionary all over again.
+
+    Building a real figure just for that would cost a page more than its prices do.
+    """
+
+    def __init__(self, spec: dict[str, Any]) -> None:
+        self._spec = spec
+
+    def to_dict(self) -> dict[str, Any]:
+        traces = [
+            {key: _packed(each) for key, each in trace.items()} for trace in self._spec["data"]
+        ]
+        return self._spec | {"data": traces}
+
+
+def _packed(item: object) -> object:
+    """An array of floats in Plotly's binary form."""
+    if not isinstance(item, np.ndarray) or item.ndim != 1:
+        return item
+    return {"dtype": "f8", "bdata": b64encode(item.astype("<f8").tobytes()).decode()}
+
+
+def cards(items: Iterable[Card]) -> DeltaGenerator:
+    row = st.container(horizontal=True, border=True, gap="small")
+    for label, value, remark, help in items:
+        row.metric(label, value, remark, "off", help=help, delta_arrow="off")
+    return row
+
+
+def result_card(label: str, result: Result, digits: int = 9) -> Card:
+    help = f"By the method {result.method}, with its own estimate of its error."
+    error = result.error or 0
+    return Card(label, to_error(result.value, error, digits), plus_minus(error), help)
+
+
+def difference_card(label: str, own: Result, other: Result) -> Card:
+    change = own.value - other.value
+    text = to_error(change, (own.error or 0) + (other.error or 0), 5)
+    was = f"from {to_error(other.value, other.error, 6)}"
+    return Card(label, f"+{text}" if change > 0 and text != "0" else text, was)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Turn the library's refusal into a message in place of the result."""
+    try:
+        yield
+    except link.BadInput as error:
+        if error.field not in (each.field for each in link.bad_inputs()):
+            st.error(str(error), icon=":material/error:")
+    except NotApplicable as error:
+        st.info(str(error), icon=":material/info:")
+    except PricingError as error:
+        report = st.error if isinstance(error, InvalidInput) else st.warning
+        report(str(error), icon=":material/error:")
+
+
+def tabs(views: Mapping[str, View]) -> None:
+    """Tabs of which only the open one runs, and whose choice is in the link.
+
+    They are a row of buttons: the browser rebuilds Streamlit's own tabs four times in every rerun.
+    """
+    chosen = link.value(VIEW) if link.value(VIEW) in views else next(iter(views))
+    titles = {name: view.title for name, view in views.items()}
+    widgets.segments(VIEW, titles, chosen, label_visibility="collapsed")
+    with reporting():
+        views[chosen].render()
+
+
+def caption_and_download(caption: str, name: str, table: Callable[[], pd.DataFrame]) -> None:
+    locale = st.context.locale
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f":small[{caption}]", width="stretch")  # a caption's grey fades on a projector
+        st.download_button(
+            "CSV",
+            lambda: as_csv(table(), locale),
+            f"{name}.csv",
+            "text/csv",
+            key=f"csv-{name}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+
+
+def chart(
+    name: str, drawn: Chart, height: int = 380, on_click: Callable[[Any], None] | None = None
+) -> None:
+    """`on_click` gets the `customdata` of a clicked point."""
+    key = f"chart-{name}"
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            if on_click and "customdata" in point:
+                on_click(point["customdata"])
+
+    layout = {"template": _TEMPLATE, "height": height} | (_PHONE_LAYOUT if is_phone() else {})
+    st.plotly_chart(
+        _ReadyFigure(drawn.spec(_THEME_COLOURS, **layout)),
+        key=key,
+        height=height,
+        config=_CONFIG,
+        alt=drawn.caption,
+        on_select=clicked if on_click else "ignore",
+        selection_mode="points",
+    )
+    caption_and_download(drawn.caption, name, drawn.table)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """The product's own words and numbers as one piece of Markdown, which draws fastest."""
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ([cell.replace("|", "\\|") for cell in line] for line in lines)
+    # A wide table scrolls on its own, and not with the page.
+    place = st.container(horizontal=True, wrap=False) if len(header) > 3 else st
+    place.markdown("\n".join(f"| {' | '.join(line)} |" for line in cells))
+
+
+def notes(lines: Iterable[str]) -> None:
+    if text := " ".join(dict.fromkeys(lines)):
+        st.caption(f":material/info: {text}")

@@ -1,0 +1,98 @@
+"""What the pages for barriers, dividends and jumps share.
+
+While the contract lacks a page's feature, the page shows an example of it. The first edit there
+makes the example part of the contract.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import streamlit as st
+
+from pages.compute import cache, effort
+from pages.inputs import contract
+from pages.inputs.contract import Contract
+from pages.inputs.features import FEATURES
+from pages.state import link, pinning
+from pages.ui import display, exercise
+from pages.ui.display import Card, View
+from pricing import NotApplicable, PricingError
+from pricing.charts.boundary import draw_beside, edges_of, exercise_regions
+from pricing.charts.chart import Chart
+
+
+@dataclass(frozen=True)
+class Panel:
+    page: str
+    # The example's texts, from the spot and the maturity.
+    example: Callable[[float, float], dict[str, str]]
+
+    def preview(self) -> dict[str, str] | None:
+        """The example's texts, unless the contract has the feature."""
+        if FEATURES[self.page].is_on(link.texts()):
+            return None
+        spot, maturity = map(link.value_or_none, (contract.SPOT, contract.MATURITY))
+        return self.example(spot or 100.0, maturity or 1.0)
+
+    def texts(self) -> dict[str, str]:
+        return link.texts() | (self.preview() or {})
+
+    def priced(self) -> Contract:
+        return contract.contract_of(self.texts())
+
+    def without(self) -> Contract:
+        keys = FEATURES[self.page].keys
+        return contract.contract_of({k: text for k, text in link.texts().items() if k not in keys})
+
+    def render(
+        self,
+        inputs: Callable[[], None],
+        cards: Callable[[Contract], list[Card]],
+        views: Callable[[Contract], Mapping[str, View]],
+    ) -> None:
+        """The answer and the charts on the left, and the inputs, even bad ones, on the right."""
+        left, right = st.columns([7, 3])
+        with right, st.container(gap="xsmall"):
+            inputs()
+            # After the inputs: if they moved when this goes, the keyboard would lose its place.
+            if preview := self.preview():
+                st.caption("This is an example. Any change here adds it to your contract.")
+                st.button(
+                    "Add to my contract", on_click=link.update, args=(preview,), width="stretch"
+                )
+        with left, st.container(gap="xsmall"), display.reporting():
+            current = self.priced()
+            if effort.may_price(current.option, current.market):
+                other = pinning.pinned()
+                change = [effect_card("Since the pin", current, other)] if other else []
+                display.cards([*cards(current), *change])
+                display.notes(cache.price(current.option, current.market).notes)
+                display.tabs(views(current))
+
+
+def price_card(label: str, shown: Contract) -> Card:
+    try:
+        result = cache.price(shown.option, shown.market)
+    except PricingError as error:
+        return Card(label, "no price", help=str(error))
+    return display.result_card(label, result, 7)
+
+
+def effect_card(label: str, shown: Contract, plain: Contract) -> Card:
+    """What a feature adds to the price."""
+    return display.difference_card(label, cache.price(*shown[:2]), cache.price(*plain[:2]))
+
+
+def boundary_chart(current: Contract, plain: Contract, plain_name: str, caption: str) -> None:
+    """The exercise region with a feature, and its edge without."""
+
+    def build(shown: Contract) -> Chart:
+        true = cache.exercise_boundary(shown.option, shown.market)
+        if not edges_of(true):
+            raise NotApplicable(exercise.why_no_boundary(shown.option, shown.market))
+        drawn = exercise_regions(shown.option, shown.market, true)
+        drawn.caption = caption
+        draw_beside(drawn, shown.option, plain_name, cache.exercise_boundary(*plain[:2]))
+        return drawn
+
+    pinning.chart("boundary", build, current, 390)

@@ -1,0 +1,186 @@
+"""Widgets for fields. Each shows the link's text, and writes an edit back to the link."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal
+
+import streamlit as st
+
+from pages.inputs.features import FEATURES
+from pages.state import link
+from pages.state.fields import Field, Span
+
+# Texts that are shown in place of the link's, and written to it with the first edit.
+Extra = Mapping[str, str] | None
+Width = int | Literal["stretch"]
+_SERIALS = itertools.count(1)
+
+
+def _bound(
+    field: Field[Any], widget: str, shown: object, to_text: Callable[[Any], str], extra: Extra
+) -> dict[str, Any]:
+    """The arguments that tie a widget, whose default is `shown`, to its field.
+
+    When the link changes from elsewhere, a new widget takes this one's place, and the old one is no
+    longer heard. A request already on its way would otherwise bring the old value back as an edit.
+    """
+    name = f"{widget}-{field.key}"
+    serving = f"key-of-{name}"
+    key = st.session_state.setdefault(serving, name)
+    # A switch of page can empty the server's record of a widget that the browser still holds.
+    held = st.session_state.get(key, st.session_state.get(f"shown-{name}", shown))
+    st.session_state[f"shown-{name}"] = shown
+    if held != shown and (None in (held, shown) or to_text(held) != to_text(shown)):
+        key = st.session_state[serving] = f"{name}-{next(_SERIALS)}"
+
+    def write() -> None:
+        if key != st.session_state[serving]:
+            st.rerun(link.PAGE_FRAGMENT)
+        changes = {**(extra or {}), field.key: to_text(st.session_state[key])}
+        # The sidebar sums up each feature, so a change to one redraws everything.
+        if widget == "slider" and not any(field.key in each.keys for each in FEATURES.values()):
+            link.update_only(changes, f"row-{field.key}")
+        else:
+            link.update(changes)
+
+    return {"key": key, "on_change": write}
+
+
+def _text(field: Field[Any], extra: Extra) -> str:
+    return link.text_of(field, {**link.texts(), **(extra or {})})
+
+
+def _value(field: Field[Any], extra: Extra) -> Any:
+    return link.value_or_none(field, {**link.texts(), **(extra or {})})
+
+
+def typed(field: Field[Any], extra: Extra = None, **options: Any) -> None:
+    _box(field, extra, field.label, help=field.help, **options)
+
+
+def _box(field: Field[Any], extra: Extra, label: str, **options: Any) -> None:
+    text = _text(field, extra)
+    bound = _bound(field, "typed", text, str.strip, extra)
+    st.text_input(label, text, autocomplete="off", **bound, **options)
+
+
+def _row(field: Field[Any], extra: Extra, draw_slider: Callable[[], None]) -> None:
+    """A slider, and beside it a box that takes any exact value.
+
+    A move of the slider redraws this row and the page alone: sending the whole sidebar again would
+    cost the browser as much as the chart does.
+    """
+
+    @st.fragment(key=f"row-{field.key}")
+    def row() -> None:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            draw_slider()
+            _box(
+                field, extra, f"{field.label}, exact value", label_visibility="collapsed", width=84
+            )
+
+    row()
+
+
+def _span_around(field: Field[float], value: float) -> Span:
+    """The slider's range. It moves only to take in a typed value, never under the user's hand."""
+    assert field.span is not None
+    usual, key = field.span, f"span-{field.key}"
+    name = f"slider-{field.key}"
+    held = st.session_state.get(st.session_state.get(f"key-of-{name}", name))
+    dragged = held is not None and math.isclose(held, value)
+    span: Span = st.session_state[key] if dragged else usual
+    if not span.low <= value <= span.high:
+        decade = 10.0 ** math.floor(math.log10(2 * abs(value)))
+        end, step = math.ceil(2 * abs(value) / decade) * decade, decade / 100
+        low = -end if value < 0 else step if usual.low > 0 else usual.low
+        high = usual.high if value < 0 else end
+        span = usual._replace(low=max(low, usual.least), high=min(high, usual.most), step=step)
+    st.session_state[key] = span
+    return span
+
+
+def slider(field: Field[float], extra: Extra = None) -> None:
+    def draw() -> None:
+        value = _value(field, extra)
+        if value is None:
+            value = field.read((extra or {}).get(field.key, field.default))
+        low, high, step = map(float, _span_around(field, value)[:3])
+        bound = _bound(field, "slider", float(value), lambda moved: f"{moved:.12g}", extra)
+        st.slider(
+            field.label, low, high, float(value), step, format="%.6g", help=field.help, **bound
+        )
+
+    _row(field, extra, draw)
+
+
+def stepper(field: Field[int], stops: Sequence[int], extra: Extra = None) -> None:
+    """A slider over chosen whole numbers, and the last other one that was typed."""
+
+    def draw() -> None:
+        value = _value(field, extra)
+        if value is None:
+            value = field.read(field.default)
+        key = f"stop-{field.key}"
+        if value not in stops:
+            st.session_state[key] = value
+        options = sorted({*stops, st.session_state.get(key, stops[0])})
+        bound = _bound(field, "slider", value, str, extra)
+        st.select_slider(field.label, options, value, help=field.help, **bound)
+
+    _row(field, extra, draw)
+
+
+def buttons(field: Field[str], extra: Extra = None, **options: Any) -> None:
+    segments(field, field.choices, _value(field, extra), extra, help=field.help, **options)
+
+
+def segments(
+    field: Field[str],
+    choices: Mapping[str, str],
+    chosen: str | None,
+    extra: Extra = None,
+    **options: Any,
+) -> None:
+    st.segmented_control(
+        field.label,
+        list(choices),
+        default=chosen,
+        format_func=choices.__getitem__,
+        required=True,
+        **_bound(field, "buttons", chosen, str, extra),
+        **options,
+    )
+
+
+def menu(field: Field[str], **options: Any) -> None:
+    chosen = _value(field, None)
+    st.selectbox(
+        field.label,
+        list(field.choices),
+        index=None if chosen is None else list(field.choices).index(chosen),
+        format_func=field.choices.__getitem__,
+        help=field.help,
+        **_bound(field, "menu", chosen, str, None),
+        **options,
+    )
+
+
+def picks(field: Field[tuple[str, ...]], **options: Any) -> None:
+    chosen = list(_value(field, None) or ())
+    st.multiselect(
+        field.label,
+        list(field.choices),
+        default=chosen,
+        format_func=field.choices.__getitem__,
+        help=field.help,
+        **_bound(field, "picks", chosen, ",".join, None),
+        **options,
+    )
+
+
+def whole(field: Field[int], shown: int, least: int, most: int, width: Width = "stretch") -> None:
+    """A whole number with plus and minus buttons, whose range depends on other inputs."""
+    bound = _bound(field, "whole", shown, str, None)
+    st.number_input(field.label, least, most, shown, step=1, help=field.help, width=width, **bound)

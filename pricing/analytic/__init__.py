@@ -1,1 +1,0 @@
-"""Closed forms, bounds and approximations."""

@@ -1,0 +1,1 @@
+"""The pricing methods, the table that lists them, and the choice among them."""

@@ -1,0 +1,239 @@
+"""The exercise boundary of a put with strike 1, from the condition that delta is −1 on it.
+
+With d = (ln(B(τ)/B(τ − t)) + (r − δ + σ²/2)t)/(σ√t), and d₀ the same at t = τ against the strike:
+
+    e^(−δτ) Φ(d₀) + δ ∫₀^τ e^(−δt) Φ(d) dt = ∫₀^τ e^(−δt) φ(d)/(σ√t) · (r/B(τ − t) − δ) dt
+
+This is system A of Andersen, Lake and Offengenden (2016). Their fixed-point iteration can diverge
+on it, so Newton's method solves for all nodes at once. The unknown is the depth ln(X/B), where X is
+the boundary at expiry.
+"""
+
+import math
+
+import numpy as np
+
+from pricing.engines.american.spectral.collocation import depth_at
+from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.normal import cdf, pdf
+from pricing.numerics.vector_math import exp, expm1, mills_ratio
+from pricing.results import Floats
+
+# Rate, yield and volatility of the put.
+Model = tuple[float, float, float]
+
+_MOST_ITERATIONS = 40
+_BELL_HEIGHT = 1 / math.sqrt(2 * math.pi)
+
+
+@kernel
+def log_level_at_expiry(model: Model) -> float:
+    rate, dividend_yield, _ = model
+    return math.log(rate) - math.log(dividend_yield) if dividend_yield > rate else 0.0
+
+
+@kernel
+def perpetual_depth(model: Model) -> float:
+    """The depth without an end, in forms that do not cancel; infinite if there is no boundary."""
+    rate, dividend_yield, sigma = model
+    variance = sigma * sigma
+    drift = rate - dividend_yield - 0.5 * variance
+    xi = math.sqrt(drift * drift + 2.0 * rate * variance)
+    if dividend_yield > rate:
+        share_drift = drift + variance
+        if share_drift < 0.0:
+            return math.log1p(variance / (xi - share_drift))
+        return math.log1p((xi + share_drift) / (2.0 * dividend_yield))
+    return math.log1p(variance / (xi + drift) if drift > 0.0 else (xi - drift) / (2.0 * rate))
+
+
+@kernel
+def settling_time(model: Model) -> float:
+    """The time left beyond which the boundary is the perpetual one, to rounding."""
+    rate, dividend_yield, sigma = model
+    decay = 0.5 * ((rate - dividend_yield) / sigma - 0.5 * sigma) ** 2 + rate
+    return (26.0 + perpetual_depth(model)) / decay
+
+
+@kernel
+def first_guess(nodes: Floats, horizon: float, model: Model) -> Floats:
+    """The depth's known growth near expiry, bent towards the perpetual depth."""
+    rate, dividend_yield, sigma = model
+    deepest, level = perpetual_depth(model), log_level_at_expiry(model)
+    # How fast the boundary keeps falling when there is no interest to earn.
+    speed = max(sigma * math.sqrt(0.5) - math.sqrt(max(-dividend_yield, 0.0)), 0.0) ** 2
+    depths = np.empty(nodes.size)
+    for i in range(nodes.size):
+        left = horizon * nodes[i] ** 2
+        deviation = sigma * math.sqrt(left)
+        gain = left * (5.0 * max(rate - dividend_yield, 0.0) / deviation + 7.0 * rate)
+        reach = math.sqrt(0.6 + 2.0 * math.log1p(1.0 / gain))
+        depth = max(0.64 * deviation, reach * deviation + level)
+        depth += speed * left
+        depths[i] = depth if deepest > 1e3 * depth else deepest * math.tanh(depth / deepest)
+    return depths
+
+
+@kernel
+def refined_guess(
+    nodes: Floats,
+    horizon: float,
+    model: Model,
+    coarse_nodes: Floats,
+    barycentric: Floats,
+    coarse: Floats,
+) -> Floats:
+    """A coarser solution at these nodes; before its first node, the first guess scaled to it."""
+    guess = first_guess(nodes, horizon, model)
+    scale = coarse[0] / first_guess(coarse_nodes[:1], horizon, model)[0]
+    for i in range(nodes.size):
+        found = depth_at(nodes[i], coarse_nodes, barycentric, coarse)
+        guess[i] = found if nodes[i] >= coarse_nodes[0] and found > 0.0 else scale * guess[i]
+    return guess
+
+
+@vector_kernel
+def _integrands(
+    model: Model, waits: Floats, depths: Floats, earlier: Floats, sides: Floats, terms: Floats
+) -> None:
+    """At every quadrature point: Φ's term ("mass") and φ's ("flow"), then their slopes.
+
+    The rows of `terms` are mass, flow, mass by the earlier depth, and flow by the node's own depth
+    and by the earlier one.
+    """
+    rate, dividend_yield, sigma = model
+    share_drift = rate - dividend_yield + 0.5 * sigma * sigma
+    gain_at_expiry, gain_scale = max(rate - dividend_yield, 0.0), max(rate, dividend_yield)
+    for k in range(waits.size):
+        spread = 1.0 / (sigma * math.sqrt(waits[k]))
+        d = (earlier[k] - depths[k] + share_drift * waits[k]) * spread
+        bell = exp(-0.5 * d * d - dividend_yield * waits[k]) * _BELL_HEIGHT
+        tail = bell * mills_ratio(abs(d))
+        rest = exp(-dividend_yield * waits[k]) - tail
+        terms[0, k] = abs(dividend_yield) * (tail if sides[k] * d < 0.0 else rest)
+        terms[2, k] = abs(dividend_yield) * sides[k] * bell * spread
+        terms[1, k] = bell * spread
+        terms[3, k] = d * spread
+    for k in range(waits.size):
+        growth, density = gain_scale * expm1(earlier[k]), terms[1, k]
+        terms[1, k] = density * (gain_at_expiry + growth)
+        terms[3, k] *= terms[1, k]
+        terms[4, k] = density * (gain_scale + growth) - terms[3, k]
+
+
+@vector_kernel
+def _linearise(
+    depths: Floats,
+    horizon: float,
+    model: Model,
+    nodes: Floats,
+    waits: Floats,
+    weights: Floats,
+    shares: Floats,
+    system: Floats,
+) -> None:
+    """Fill each row of `system` with the slopes of ln(left side / right side), then its value.
+
+    A negative term changes sides, so that both stay positive.
+    """
+    rate, dividend_yield, sigma = model
+    count, points = depths.size, waits.size
+    level = log_level_at_expiry(model)
+    share_drift = rate - dividend_yield + 0.5 * sigma * sigma
+    size = count * points
+    times, own, earlier, sides = np.empty(size), np.empty(size), np.zeros(size), np.empty(size)
+    d0, terms, slopes = np.empty(count), np.empty((5, size)), np.empty(size)
+    for j in range(count):
+        square = depths[j] * depths[j]
+        for at in range(size):
+            earlier[at] += shares[j, at] * square
+    for at in range(size):
+        earlier[at] = math.sqrt(max(earlier[at], 0.0))
+    for i in range(count):
+        left = horizon * nodes[i] ** 2
+        d0[i] = (level - depths[i] + share_drift * left) / (sigma * math.sqrt(left))
+        # Where e^(−δt) grows large the terms cancel; written with 1 − Φ they stay small.
+        side = -1.0 if dividend_yield * left < -1.0 and d0[i] > 0.0 else 1.0
+        for k in range(points):
+            at = i * points + k
+            times[at], own[at], sides[at] = left * waits[k], depths[i], side
+    _integrands(model, times, own, earlier, sides, terms)
+    for i in range(count):
+        left, first = horizon * nodes[i] ** 2, i * points
+        side, discount = sides[first], math.exp(-dividend_yield * left)
+        mass = flow = own_mass = own_flow = 0.0
+        for k in range(points):
+            mass += left * weights[k] * terms[0, first + k]
+            flow += left * weights[k] * terms[1, first + k]
+            own_mass -= left * weights[k] * terms[2, first + k]
+            own_flow += left * weights[k] * terms[3, first + k]
+        european = discount * cdf(side * d0[i])
+        own_european = -side * discount * pdf(d0[i]) / (sigma * math.sqrt(left))
+        lhs, rhs = (european, flow) if side > 0.0 else (1.0, flow + european)
+        mass_on_left = side * dividend_yield > 0.0
+        lhs, rhs = (lhs + mass, rhs) if mass_on_left else (lhs, rhs + mass)
+        by_mass = 1.0 / lhs if mass_on_left else -1.0 / rhs
+        by_european = 1.0 / lhs if side > 0.0 else -1.0 / rhs
+        for k in range(points):
+            at = first + k
+            slope = left * weights[k] * (by_mass * terms[2, at] - terms[4, at] / rhs)
+            slopes[at] = slope / earlier[at] if earlier[at] > 0.0 else 0.0
+        for j in range(count):
+            total = 0.0
+            for at in range(np.uint64(first), np.uint64(first + points)):
+                total += slopes[at] * shares[j, at]
+            system[i, j] = total * depths[j]
+        system[i, i] += by_european * own_european + by_mass * own_mass - own_flow / rhs
+        system[i, count] = math.log(lhs / rhs)
+
+
+@vector_kernel
+def _eliminate(system: Floats) -> None:
+    """Gaussian elimination with pivoting; the solution replaces the last column."""
+    count = system.shape[0]
+    for i in range(count):
+        pivot = i
+        for k in range(i + 1, count):
+            if abs(system[k, i]) > abs(system[pivot, i]):
+                pivot = k
+        for j in range(i, count + 1):
+            system[i, j], system[pivot, j] = system[pivot, j], system[i, j]
+        for k in range(i + 1, count):
+            factor = system[k, i] / system[i, i]
+            for j in range(i + 1, count + 1):
+                system[k, j] -= factor * system[i, j]
+    for i in range(count - 1, -1, -1):
+        for j in range(i + 1, count):
+            system[i, count] -= system[i, j] * system[j, count]
+        system[i, count] /= system[i, i]
+
+
+@kernel
+def solve(
+    depths: Floats,
+    horizon: float,
+    model: Model,
+    nodes: Floats,
+    waits: Floats,
+    weights: Floats,
+    shares: Floats,
+    last_move: float,
+) -> bool:
+    """Improve `depths` until none moves by more than `last_move` times today's; False if never."""
+    count = depths.size
+    system = np.empty((count, count + 1))
+    for _ in range(_MOST_ITERATIONS):
+        _linearise(depths, horizon, model, nodes, waits, weights, shares, system)
+        _eliminate(system)
+        largest = 0.0
+        for i in range(count):
+            move = system[i, count]
+            if not math.isfinite(move):
+                return False
+            largest = max(largest, abs(move))
+            # The equation is near linear only within a standard deviation.
+            trusted = min(0.4 * depths[i], model[2] * math.sqrt(horizon) * nodes[i])
+            depths[i] -= min(max(move, -trusted), trusted)
+        if largest <= last_move * depths[-1]:
+            return True
+    return False

@@ -1,0 +1,64 @@
+"""The nodes on which a boundary is represented, and the quadrature of its integral equation.
+
+The time left is τ = horizon · z² with z in [0, 1], and the squared depth of the boundary is a
+polynomial in z, known at Chebyshev points. None of these tables depends on the contract.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.numerics.jit import vector_kernel
+from pricing.numerics.quadrature import gauss_legendre
+from pricing.results import Floats
+
+
+class Collocation(NamedTuple):
+    # The Chebyshev points without z = 0, where the depth is 0, and their barycentric weights.
+    nodes: Floats
+    barycentric: Floats
+    # Quadrature over the wait t from 0 to τ: t/τ, and its weights.
+    waits: Floats
+    weights: Floats
+    # [j, i·points + k]: the share of node j in the polynomial at node i's k-th quadrature point.
+    shares: Floats
+
+
+@cache
+def collocation(count: int) -> Collocation:
+    nodes = np.sin(np.arange(1, count + 1) * np.pi / (2 * count)) ** 2
+    barycentric = np.resize([-1.0, 1.0], count)
+    barycentric[-1] /= 2
+    # z = z_i (1 − x²) removes the kernel's 1/√t.
+    x, weights = gauss_legendre(3 * count // 2 + 2)
+    waits = x * x * (2 - x * x)
+    weights = weights * 4 * x * (1 - x * x)
+    points = np.outer(nodes, 1 - x * x)[..., None]
+    terms = barycentric / (points - nodes)
+    shares = terms / (terms.sum(axis=-1, keepdims=True) + 0.5 / points)
+    return Collocation(nodes, barycentric, waits, weights, shares.reshape(-1, count).T.copy())
+
+
+@vector_kernel
+def depth_at(z: float, nodes: Floats, barycentric: Floats, depths: Floats) -> float:
+    """The depth between the nodes, by the barycentric formula for its square."""
+    if z >= 1.0:
+        return depths[-1]
+    if z <= 0.0:
+        return 0.0
+    above, below = 0.0, 0.5 / z
+    for j in range(nodes.size):
+        gap = z - nodes[j]
+        term = barycentric[j] / (gap if gap != 0.0 else 1e-100)
+        above += term * depths[j] * depths[j]
+        below += term
+    return max(above / below, 0.0) ** 0.5
+
+
+@vector_kernel
+def depths_at(points: Floats, nodes: Floats, barycentric: Floats, depths: Floats) -> Floats:
+    found = np.empty(points.size)
+    for i in range(points.size):
+        found[i] = depth_at(points[i], nodes, barycentric, depths)
+    return found

@@ -1,0 +1,217 @@
+"""`spectral`: the American price from its true boundary (Andersen, Lake and Offengenden, 2016).
+
+The boundary is solved on more and more Chebyshev nodes, each solution starting the next, until the
+premium integral stops changing. That change is the error estimate: it measures the solution before
+the last, so the real error is usually far smaller.
+"""
+
+import math
+
+import numpy as np
+
+from pricing.contracts import Option, payoff, sign
+from pricing.engines.american.spectral import boundary_equation as equation
+from pricing.engines.american.spectral.boundary_equation import Model
+from pricing.engines.american.spectral.collocation import collocation, depths_at
+from pricing.engines.american.spectral.premium import premium
+from pricing.engines.american.spectral.solution import (
+    NODE_COUNTS,
+    Solution,
+    solve,
+    solve_afresh,
+    unsettled,
+)
+from pricing.engines.analytic import closed_form
+from pricing.engines.analytic.black_scholes import black, european_greeks, european_value
+from pricing.engines.base import Estimate
+from pricing.markets import Market
+from pricing.numerics.quadrature import gauss_legendre
+from pricing.problem.symmetry import (
+    boundary_count,
+    boundary_from_unit_put,
+    boundary_times,
+    no_boundary,
+    unit_put,
+)
+from pricing.results import Boundary
+
+# These three are fractions of a put's strike, or of a call's spot.
+_DEFAULT_TOLERANCE = 5e-9
+_GREEKS_TOLERANCE = 1e-10
+_ROUNDING = 2e-14
+# Two solutions can agree by chance; so the change before the last counts too, at this weight.
+_EARLIER_CHANGE = 0.02
+_BOUNDARY_NODES = 35
+
+
+def _premium(solution: Solution, log_spot: float, slopes: bool = False) -> tuple[float, ...]:
+    model, maturity, horizon, depths = solution
+    nodes, barycentric, *_ = collocation(depths.size)
+    rule = gauss_legendre(depths.size + (16 if slopes else 1))
+    return premium(log_spot, maturity, horizon, model, nodes, barycentric, depths, rule, slopes)
+
+
+def _unit_european(model: Model, maturity: float, log_spot: float) -> float:
+    rate, dividend_yield, sigma = model
+    asset, cash = math.exp(log_spot - dividend_yield * maturity), math.exp(-rate * maturity)
+    return black(-1.0, asset, cash, sigma * math.sqrt(maturity))
+
+
+def _converged(
+    model: Model, maturity: float, log_spot: float, tolerance: float
+) -> tuple[Solution, float, float]:
+    """The boundary, the premium over the European put, and that premium's error."""
+    exercised = -math.expm1(log_spot) - _unit_european(model, maturity, log_spot)
+    last_move = min(1e-3, math.sqrt(tolerance))
+    best: Solution | None = None
+    value = level = change = error = math.inf
+    for count in NODE_COUNTS:
+        solution = solve(model, maturity, count, best, last_move)
+        if solution is None:
+            continue
+        best, coarse_value, coarse_level, earlier = solution, value, level, change
+        level = solution.log_level
+        if log_spot > level:
+            value = _premium(solution, log_spot)[0]
+            change = abs(value - coarse_value)
+        else:
+            # If the spot were outside after all, by x, its time value would be (r − δS) x²/σ².
+            value, doubt = exercised, max(log_spot - level + 2 * abs(level - coarse_level), 0.0)
+            change = (model[0] + abs(model[1])) * (doubt / model[2]) ** 2
+            if change == 0:
+                return best, value, _ROUNDING
+        error = max(change, _EARLIER_CHANGE * earlier) + _ROUNDING
+        if error <= max(tolerance, 2 * _ROUNDING):
+            break
+    if best is None or not math.isfinite(error):
+        raise unsettled()
+    return best, value, error
+
+
+def _unit_problem(option: Option, market: Market) -> tuple[Model, float, float]:
+    log_spot, rate, dividend_yield, scale = unit_put(option, market)
+    return (rate, dividend_yield, market.volatility), log_spot, scale
+
+
+def _is_negligible(model: Model, maturity: float, log_spot: float) -> bool:
+    """Whether the premium is lost in rounding.
+
+    It earns at most r − δS a year, and cannot lift the put above its strike.
+    """
+    if (model[0] + max(-model[1], 0.0)) * maturity < 0.01 * _ROUNDING:
+        return True
+    return (
+        model[0] * maturity < _ROUNDING
+        and _unit_european(model, maturity, log_spot) > 1 - _ROUNDING
+    )
+
+
+def price(option: Option, market: Market, steps: None, tolerance: float | None = None) -> Estimate:
+    if boundary_count(option, market) == 0:
+        return closed_form.price(option, market, None)
+    model, log_spot, scale = _unit_problem(option, market)
+    european, now = european_value(option, market), payoff(option, market.spot)
+    if _is_negligible(model, option.maturity, log_spot):
+        return Estimate(max(european, now), _ROUNDING * scale)
+    wanted = _DEFAULT_TOLERANCE if tolerance is None else tolerance / scale
+    solution, extra, error = _converged(model, option.maturity, log_spot, wanted)
+    notes: tuple[str, ...] = ()
+    if tolerance is not None and error > wanted:
+        notes = (f"The tolerance {tolerance:g} is out of reach; the error says what was reached.",)
+    value = european + scale * max(extra, 0.0)
+    # On the boundary the premium is known to its error only, and the payoff exactly.
+    on_boundary = abs(value - now) <= scale * error and log_spot - solution.log_level < min(
+        error, 1e-4
+    ) ** 0.5 * float(solution.depths[-1])
+    if log_spot <= solution.log_level or on_boundary:
+        value = now
+    return Estimate(max(value, now), scale * error, None, notes)
+
+
+def value_on_nodes(option: Option, market: Market, count: int) -> float:
+    """The price from a boundary on `count` nodes: the finer solution of an accuracy study."""
+    european = european_value(option, market)
+    if boundary_count(option, market) == 0:
+        return european
+    model, log_spot, scale = _unit_problem(option, market)
+    solution = solve_afresh(model, option.maturity, count)
+    if log_spot <= solution.log_level:
+        return payoff(option, market.spot)
+    return european + scale * _premium(solution, log_spot)[0]
+
+
+def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | None:
+    """Delta and gamma by differentiating the premium integral, theta from the pricing equation.
+
+    None inside the exercise region.
+    """
+    values = european_greeks(option, market)
+    model, log_spot, scale = _unit_problem(option, market)
+    if boundary_count(option, market) == 0:
+        return values
+    if _is_negligible(model, option.maturity, log_spot):
+        return None if payoff(option, market.spot) > european_value(option, market) else values
+    coarse = _converged(model, option.maturity, log_spot, _GREEKS_TOLERANCE)[0]
+    solution = solve(model, option.maturity, max(coarse.depths.size, NODE_COUNTS[3]), coarse)
+    solution = solution or coarse
+    if log_spot <= solution.log_level:
+        return None
+    # Any closer, and rounding in the boundary would blur the distance to it.
+    log_spot = max(log_spot, solution.log_level + 1e-8 * float(solution.depths[-1]))
+    extra, slope, curvature = _premium(solution, log_spot, slopes=True)
+    rate, dividend_yield, sigma = model
+    decay = rate * extra - (rate - dividend_yield) * slope - 0.5 * sigma**2 * curvature
+    call = option.kind == "call"
+    values["delta"] += scale * (extra - slope if call else slope) / market.spot
+    values["delta"] = sign(option) * max(sign(option) * values["delta"], 0.0)
+    values["gamma"] = max(values["gamma"] + scale * curvature / market.spot**2, 0.0)
+    values["theta"] = min(values["theta"] + scale * decay, 0.0)
+    values["vega"] += scale * _sensitivity(solution, log_spot, 2, 1e-4 * max(sigma, 1e-5))
+    values["rho"] += scale * _sensitivity(
+        solution, log_spot, int(call), _rate_shift(solution, call)
+    )
+    return values
+
+
+def _rate_shift(solution: Solution, call: bool) -> float:
+    """A call's rate is its unit put's yield. A put's rate moves down, but stays above 0."""
+    rate, _, sigma = solution.model
+    time = solution.maturity
+    shift = max(1e-5 * min(sigma / math.sqrt(time), 1 / time, 1.0), 1e-9)
+    if call:
+        return shift
+    return -min(shift, 1e-2 * rate) if rate * time > 1e-8 else 1e-9 / time
+
+
+def _sensitivity(solution: Solution, log_spot: float, index: int, shift: float) -> float:
+    """The premium's derivative in one of the model's inputs, by a one-sided difference.
+
+    The side is the one on which the boundary moves away from the spot: the price has a kink in its
+    slope where the boundary passes.
+    """
+
+    def premium_at(steps: int) -> float:
+        rate, dividend_yield, sigma = (
+            each + steps * shift * (place == index) for place, each in enumerate(solution.model)
+        )
+        if rate <= 0 and dividend_yield >= 0:
+            return 0.0
+        model = (rate, dividend_yield, sigma)
+        maturity, count = solution.maturity, solution.depths.size
+        moved = solve(model, maturity, count, solution) or solve_afresh(model, maturity, count)
+        return _premium(moved, log_spot, slopes=True)[0]
+
+    return (4 * premium_at(1) - premium_at(2) - 3 * premium_at(0)) / (2 * shift)
+
+
+def boundary(option: Option, market: Market, steps: None) -> Boundary:
+    times = boundary_times(option.maturity)
+    if boundary_count(option, market) == 0:
+        return no_boundary(times)
+    model = _unit_problem(option, market)[0]
+    solution = solve_afresh(model, option.maturity, _BOUNDARY_NODES)
+    nodes, barycentric, *_ = collocation(solution.depths.size)
+    points = np.sqrt((option.maturity - times) / solution.horizon)
+    depths = depths_at(points, nodes, barycentric, solution.depths)
+    levels = np.exp(equation.log_level_at_expiry(model) - depths)
+    return boundary_from_unit_put(option, times, np.zeros_like(times), levels)

@@ -1,0 +1,74 @@
+"""European options whose one or two barriers are watched all the time.
+
+A knock-out is its payoff over the paths that stay in the corridor, plus its rebates at the hit. A
+knock-in is the plain option less that payoff, plus its rebate on the same paths. Delta and gamma
+are the formula's own derivatives, so they hold right up to a barrier.
+"""
+
+import math
+
+import numpy as np
+
+from pricing.contracts import Option, sign
+from pricing.engines.analytic.black_scholes import european_greeks, european_value
+from pricing.engines.analytic.corridor import Corridor, add_hits, add_survivors
+from pricing.markets import Market
+from pricing.problem import monitoring
+from pricing.results import Floats
+
+
+def always_watched(option: Option) -> bool:
+    whole_life = (None, (0.0, option.maturity))
+    return all(each.dates is None and each.window in whole_life for each in option.barriers)
+
+
+def value(option: Option, market: Market) -> float:
+    plain = european_value(option, market) if monitoring.knocks_in(option) else 0.0
+    return max(plain + float(_beside_plain(option, market)[0]), 0.0)
+
+
+def greeks(option: Option, market: Market) -> dict[str, float]:
+    """Theta comes from the pricing equation."""
+    worth, slope, bend = _beside_plain(option, market)
+    drift = market.rate - market.dividend_yield
+    found = {
+        "delta": slope / market.spot,
+        "gamma": (bend - slope) / market.spot**2,
+        "theta": market.rate * worth - drift * slope - 0.5 * market.volatility**2 * (bend - slope),
+    }
+    if not monitoring.knocks_in(option):
+        return found
+    plain = european_greeks(option, market)
+    return {name: found[name] + plain[name] for name in found}
+
+
+def _beside_plain(option: Option, market: Market) -> Floats:
+    """The value and two derivatives in ln S; for a knock-in, less those of the plain option."""
+    spot, time, omega = market.spot, option.maturity, sign(option)
+    levels = monitoring.watched_between(option, np.array([0.0, time]))
+    lower, upper, lower_rebate, upper_rebate = (float(each[0]) for each in levels)
+    deviation, interest = market.volatility * math.sqrt(time), market.rate * time
+    mean = interest - market.dividend_yield * time - 0.5 * deviation**2
+    walls = Corridor(_log_ratio(lower, spot), _log_ratio(upper, spot), mean, deviation)
+    in_shares = walls._replace(mean=mean + deviation**2)
+    low, high = sorted([_log_ratio(option.strike, spot), omega * math.inf])
+    asset, discount = spot * math.exp(-market.dividend_yield * time), math.exp(-interest)
+    total = np.zeros(3)
+    add_survivors(total, omega * asset, 1.0, in_shares, low, high)
+    add_survivors(total, -omega * option.strike * discount, 0.0, walls, low, high)
+    if monitoring.knocks_in(option):
+        total = -total
+        rebate = discount * monitoring.rebate_at_maturity(option)
+        add_survivors(total, rebate, 0.0, walls, -math.inf, math.inf)
+        return total
+    for side, rebate in ((1.0, lower_rebate), (-1.0, upper_rebate)):
+        if rebate:
+            add_hits(total, rebate, side, walls, interest)
+    return total
+
+
+def _log_ratio(level: float, spot: float) -> float:
+    """ln(level/spot), with all its digits for a level next to the spot."""
+    if level < 0.5 * spot:
+        return math.log(level / spot) if level else -math.inf
+    return math.log1p((level - spot) / spot)

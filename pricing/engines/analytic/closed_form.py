@@ -1,0 +1,77 @@
+"""The method `black-scholes`: picks the closed form that fits the contract."""
+
+import math
+import sys
+
+from pricing.contracts import Option, has_early_rights
+from pricing.engines.analytic import barriers, merton
+from pricing.engines.analytic.black_scholes import european_greeks, european_value
+from pricing.engines.base import Estimate
+from pricing.markets import Market
+from pricing.problem import dividends, features, monitoring
+from pricing.problem.symmetry import boundary_count, why_never_exercised
+
+FEATURES = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
+
+
+def objection(option: Option, market: Market) -> str | None:
+    if has_early_rights(option) and _early_exercise_can_pay(option, market):
+        return "early exercise can pay here, and no closed form values it"
+    if option.style == "bermudan" and any(
+        each.time == option.maturity for each in market.dividends
+    ):
+        return (
+            "the holder may exercise before or after the last dividend, and no closed form chooses"
+        )
+    if option.barrier is not None:
+        if market.dividends or market.jumps:
+            return "no closed form values a barrier together with dividends or jumps"
+        if not barriers.always_watched(option):
+            return "its barrier formulas need watching all the time, not on dates or in a window"
+    if market.dividend_model == "spot-drop" and any(each.cash for each in market.dividends):
+        return "no closed form values cash dividends under 'spot-drop'"
+    return dividends.objection(market)
+
+
+def price(option: Option, market: Market, steps: None) -> Estimate:
+    notes = (why_never_exercised(option),) if has_early_rights(option) else ()
+    if option.barrier is None and not market.dividends and market.jumps is None:
+        value = european_value(option, market)
+        return Estimate(value, rounding_error(value, market.spot, option.strike), notes=notes)
+    if knocked := monitoring.knocked_today(option, market.spot):
+        return knocked.estimate(lambda plain: price(plain, market, None), 0.0)
+    if option.barrier is None:
+        value = merton.value_and_greeks(option, market)["value"]
+    else:
+        value = barriers.value(option, market)
+    return Estimate(value, series_error(option, market, value), notes=notes)
+
+
+def greeks(option: Option, market: Market, steps: None) -> dict[str, float]:
+    if option.barrier is not None:
+        return barriers.greeks(option, market)
+    if not market.dividends and market.jumps is None:
+        return european_greeks(option, market)
+    found = merton.value_and_greeks(option, market)
+    del found["value"]
+    return found
+
+
+def rounding_error(*amounts: float) -> float:
+    """What floating-point arithmetic may lose in a formula over amounts of these sizes."""
+    return 16 * sys.float_info.epsilon * max(amounts)
+
+
+def series_error(option: Option, market: Market, value: float) -> float:
+    """Dozens of terms, each as large as the present value of an amount, may cancel."""
+    amounts = [option.strike, *(each.rebate for each in option.barriers)]
+    amounts.append(sum(each.cash for each in market.dividends))
+    cash = max(amounts) * math.exp(max(-market.rate, 0) * option.maturity)
+    asset = market.spot * math.exp(-market.dividend_yield * option.maturity)
+    return 64 * rounding_error(value, asset, cash)
+
+
+def _early_exercise_can_pay(option: Option, market: Market) -> bool:
+    """Jumps leave the signs of the rates in charge; a knock-out or a dividend does not."""
+    knocks_out = option.barrier is not None and not monitoring.knocks_in(option)
+    return knocks_out or bool(market.dividends) or boundary_count(option, market) > 0

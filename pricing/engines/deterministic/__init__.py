@@ -1,0 +1,1 @@
+"""The deterministic limit: the value when no volatility or no time is left."""

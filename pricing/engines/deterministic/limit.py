@@ -1,0 +1,153 @@
+"""With no volatility or no time left the path of the price is certain: S(t) = S e^((r − δ)t).
+
+The option is then worth its best discounted payoff along that path, whatever the method. Past
+barriers and dividends, `certain_timeline.py` follows it.
+"""
+
+import math
+
+import numpy as np
+
+from pricing.contracts import Option, exercise_dates, sign
+from pricing.engines.analytic.closed_form import rounding_error, series_error
+from pricing.engines.base import Estimate
+from pricing.engines.deterministic import limit_with_events
+from pricing.markets import Market
+from pricing.problem import monitoring
+from pricing.problem.features import features_of
+from pricing.problem.symmetry import (
+    boundary_count,
+    boundary_from_unit_put,
+    boundary_times,
+    no_boundary,
+    unit_put,
+    unit_put_region_at_expiry,
+)
+from pricing.results import Boundary
+
+# Below this σ√T, chance moves the price by less than a float can show.
+NO_DEVIATION = 1e-15
+
+
+def is_certain(option: Option, market: Market) -> bool:
+    deviation = market.volatility * math.sqrt(option.maturity)
+    return option.maturity == 0 or (market.jumps is None and deviation < NO_DEVIATION)
+
+
+def _needs_walk(option: Option, market: Market) -> bool:
+    return option.maturity > 0 and bool(features_of(option, market))
+
+
+def _settled(option: Option, market: Market) -> monitoring.Knocked | None:
+    """What a barrier has already made of the contract, if anything."""
+    if knocked := monitoring.knocked_today(option, market.spot):
+        return knocked
+    if option.maturity == 0 and monitoring.knocks_in(option):
+        note = "No time is left to be knocked in: the value is the rebate."
+        return monitoring.Knocked(None, monitoring.rebate_at_maturity(option), note)
+    return None
+
+
+def price(option: Option, market: Market) -> Estimate:
+    if settled := _settled(option, market):
+        return settled.estimate(lambda plain: price(plain, market), 0.0)
+    if _needs_walk(option, market):
+        value = limit_with_events.value(option, market)
+        error = series_error(option, market, value)
+    else:
+        value = max(0.0, _gain(option, market, _best_time(option, market)))
+        error = rounding_error(value, market.spot, option.strike)
+    note = (
+        "No time is left: the value is the payoff."
+        if option.maturity == 0
+        else "Without volatility the path is certain: the value is its best discounted payoff."
+    )
+    return Estimate(value, error, notes=(note,))
+
+
+def greeks(option: Option, market: Market) -> dict[str, float]:
+    """The best time to exercise does not move to first order, so only gamma feels it."""
+    values = dict.fromkeys(("delta", "gamma", "theta", "vega", "rho"), 0.0)
+    if settled := _settled(option, market):
+        return greeks(settled.plain, market) if settled.plain else values
+    if _needs_walk(option, market):
+        return {
+            name: float(each) for name, each in limit_with_events.greeks(option, market).items()
+        }
+    time = _best_time(option, market)
+    if _gain(option, market, time) <= 0:
+        return values
+    omega, rate, dividend_yield = sign(option), market.rate, market.dividend_yield
+    shares = omega * math.exp(-dividend_yield * time)
+    cash = omega * option.strike * math.exp(-rate * time)
+    values.update(delta=shares, rho=time * cash)
+    if option.style == "american" and 0 < time < option.maturity:
+        values["gamma"] = dividend_yield * shares / ((rate - dividend_yield) * market.spot)
+    elif time > 0:
+        values["theta"] = dividend_yield * shares * market.spot - rate * cash
+    return values
+
+
+def boundary(option: Option, market: Market) -> Boundary:
+    """Exercise where the payoff is positive and no later date gives more."""
+    if _needs_walk(option, market):
+        return limit_with_events.boundary(option, market)
+    american = option.style == "american"
+    times = (
+        np.unique(boundary_times(option.maturity))
+        if american
+        else np.unique([0.0, *exercise_dates(option)])
+    )
+    if boundary_count(option, market) == 0:
+        return no_boundary(times)
+    _, rate, dividend_yield, _ = unit_put(option, market)
+    lower, upper = np.full_like(times, np.nan), np.full_like(times, np.nan)
+    if american:
+        lower[:], upper[:] = unit_put_region_at_expiry(rate, dividend_yield)
+        waits = option.maturity - times
+    else:
+        lower[-1], upper[-1] = 0.0, 1.0
+    for index in range(len(times) - 1):
+        if american and rate < 0:
+            # The gain first falls, then rises: only waiting to the end can beat exercising now.
+            lower[index] = _break_even(rate, dividend_yield, waits[index])
+        elif not american and times[index] in exercise_dates(option):
+            later = times[index + 1 :] - times[index]
+            # Between the next date and the last, the break-even level moves one way only.
+            levels = [_break_even(rate, dividend_yield, wait) for wait in (later[0], later[-1])]
+            lower[index] = max(0.0, *levels) if dividend_yield < 0 else 0.0
+            upper[index] = min(1.0, *levels) if dividend_yield > 0 else 1.0
+    return boundary_from_unit_put(option, times, lower, upper)
+
+
+def _break_even(rate: float, dividend_yield: float, wait: float) -> float:
+    """The unit put's spot at which exercising after `wait` pays the same as now."""
+    earned, forgone = (
+        -math.expm1(-each * wait) / float(wait) if abs(each * wait) > 1e-17 else each
+        for each in (rate, dividend_yield)
+    )
+    return earned / forgone if forgone else math.inf
+
+
+def exercise_level(option: Option, market: Market) -> float | None:
+    """The price at which the holder exercises early, if that happens."""
+    time = _best_time(option, market)
+    if time == option.maturity or _gain(option, market, time) <= 0:
+        return None
+    return market.spot * math.exp((market.rate - market.dividend_yield) * time)
+
+
+def _gain(option: Option, market: Market, time: float) -> float:
+    asset = market.spot * math.exp(-market.dividend_yield * time)
+    return sign(option) * (asset - option.strike * math.exp(-market.rate * time))
+
+
+def _best_time(option: Option, market: Market) -> float:
+    times = list(exercise_dates(option))
+    if option.style == "american":
+        times.insert(0, 0.0)
+        rate, dividend_yield = market.rate, market.dividend_yield
+        if rate * dividend_yield > 0 and rate != dividend_yield:
+            ratio = math.log(rate / dividend_yield) + math.log(option.strike / market.spot)
+            times.append(min(max(ratio / (rate - dividend_yield), 0.0), option.maturity))
+    return max(times, key=lambda time: _gain(option, market, time))

@@ -1,0 +1,49 @@
+"""Several assets with no volatility or no time left: Sᵢ(t) = Sᵢ e^((r − δᵢ)t) is certain.
+
+The option is then worth its best discounted payoff along those paths, whatever the method.
+"""
+
+import numpy as np
+
+from pricing.contracts import Rainbow, exercise_dates
+from pricing.engines.analytic.closed_form import rounding_error
+from pricing.engines.base import Estimate
+from pricing.engines.deterministic.limit import NO_DEVIATION
+from pricing.markets import MultiMarket
+from pricing.problem.rainbow_payoff import largest_deviation, payoffs, terms_of
+from pricing.results import Floats
+
+_SCANNED, _ZOOMS = 4_097, 4
+
+
+def is_certain(option: Rainbow, market: MultiMarket) -> bool:
+    return largest_deviation(option, market) < NO_DEVIATION
+
+
+def price(option: Rainbow, market: MultiMarket) -> Estimate:
+    value = best_exercise(option, market)[1]
+    note = (
+        "No time is left: the value is the payoff."
+        if option.maturity == 0
+        else "Without volatility the paths are certain: the value is their best discounted payoff."
+    )
+    return Estimate(value, rounding_error(value, *market.spots, abs(option.strike)), notes=(note,))
+
+
+def gains(option: Rainbow, market: MultiMarket, times: Floats) -> Floats:
+    """What exercise at each time is worth today."""
+    carries = market.rate - np.array(market.yields)
+    prices = np.array(market.spots)[:, None] * np.exp(np.outer(carries, times))
+    return np.exp(-market.rate * times) * payoffs(terms_of(option, len(carries)), prices)
+
+
+def best_exercise(option: Rainbow, market: MultiMarket) -> tuple[float, float]:
+    """The best time to exercise, and what that is worth today."""
+    times = np.array(exercise_dates(option))
+    if option.style == "american" and option.maturity > 0:
+        times = np.linspace(0, option.maturity, _SCANNED)
+        for _ in range(_ZOOMS):
+            best = int(gains(option, market, times).argmax())
+            times = np.linspace(times[max(best - 1, 0)], times[: best + 2][-1], _SCANNED)
+    values = gains(option, market, times)
+    return float(times[values.argmax()]), float(values.max())

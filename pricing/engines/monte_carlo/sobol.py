@@ -1,0 +1,146 @@
+"""`sobol`: a European option on several assets, by scrambled Sobol points (Sobol, 1967).
+
+The points drive the principal components of the correlation. Independent scramblings give the
+error. A sample misses the tail of an unbounded payoff f, so f is counted in units of a portfolio
+N = c + Σ aᵢSᵢ that bounds it. With Eᵢ under the measure of asset i, which only shifts the logs:
+
+    V = e^(−rT) c E[f/N] + Σ aᵢ Sᵢ e^(−δᵢT) Eᵢ[f/N]
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from pricing.contracts import Rainbow
+from pricing.engines.analytic.closed_form import rounding_error
+from pricing.engines.base import Engine, Estimate, Setting
+from pricing.engines.monte_carlo.brownian_paths import factor_loadings
+from pricing.markets import MultiMarket
+from pricing.payoffs import SUM
+from pricing.problem.rainbow_payoff import (
+    early_exercise_can_pay,
+    idle_rights_notes,
+    largest_deviation,
+    pay,
+    range_objection,
+    size_of,
+    terms_of,
+)
+from pricing.results import Floats
+from pricing.validation import MAX_SEED
+
+_SCRAMBLINGS = 16
+# More than Student's t asks for: the means of scrambled points have heavy tails.
+_STANDARD_ERRORS = 4.5
+_BLOCK = 2**11
+_BITS = 30
+# Left to itself it stops at this error, relative to the assets' prices, or this many numbers.
+_TOLERANCE, _MOST_DRAWS = 1e-5, 2**22
+_FIXED_POINTS = 2**15
+
+
+def objection(option: Rainbow, market: MultiMarket) -> str | None:
+    if early_exercise_can_pay(option, market):
+        return "early exercise can pay here, and it sees the prices at maturity only"
+    return range_objection(option, market)
+
+
+def price(
+    option: Rainbow, market: MultiMarket, steps: None, points: float | None = None, seed: float = 0
+) -> Estimate:
+    count, notes = len(market.spots), idle_rights_notes(option)
+    size = size_of(terms_of(option, count), market)
+    # The points are balanced only in powers of two.
+    most = 2 ** math.ceil(math.log2((points or _MOST_DRAWS * 3 / count**2) / _SCRAMBLINGS))
+    if points and most * _SCRAMBLINGS != points:
+        notes += (f"Points moved up to {most * _SCRAMBLINGS:,}, the next power of two.",)
+    generators, total = _generators(count, _SCRAMBLINGS, int(seed)), _summation(option, market)
+    sums, drawn = np.zeros(_SCRAMBLINGS), 0
+    while True:
+        block = min(_BLOCK, most)
+        sums += [total(_normals(generator, block)) for generator in generators]
+        drawn += block
+        if drawn.bit_count() == 1:
+            error = _STANDARD_ERRORS * float((sums / drawn).std(ddof=1)) / math.sqrt(_SCRAMBLINGS)
+            if drawn == most or (not points and error <= _TOLERANCE * size):
+                break
+    value = float(sums.mean()) / drawn
+    # Even if no point ends in the money, the next one might have.
+    unseen = size * min(largest_deviation(option, market), 1.0) / (drawn * _SCRAMBLINGS) / 4
+    return Estimate(value, max(error, unseen) + 64 * rounding_error(value), notes=notes)
+
+
+def fixed_price(option: Rainbow, market: MultiMarket, points: int, seed: int = 0) -> Estimate:
+    """On the same points whatever the inputs, so that it moves smoothly with them."""
+    normals = _fixed_normals(len(market.spots), points, seed)
+    return Estimate(_summation(option, market)(normals) / points)
+
+
+def smooth_price(option: Rainbow, market: MultiMarket, steps: None, retake: int) -> Estimate:
+    return fixed_price(option, market, _FIXED_POINTS, retake)
+
+
+def values_at(option: Rainbow, market: MultiMarket, spots: Floats, points: int) -> Floats:
+    """A rough value for each column of `spots`: the plain mean, with every forward made exact."""
+    count, time = len(spots), option.maturity
+    growth = np.exp(factor_loadings(market) * math.sqrt(time) @ _fixed_normals(count, points))
+    growth /= growth.mean(axis=1, keepdims=True)
+    forwards = spots * np.exp(time * (market.rate - np.array(market.yields)))[:, None]
+    paid = np.empty((spots.shape[1], points))
+    pay(terms_of(option, count), forwards, growth, 0, len(paid), 0, points, paid)
+    return math.exp(-market.rate * time) * paid.mean(axis=1)
+
+
+@lru_cache(maxsize=8)
+def _fixed_normals(count: int, points: int, seed: int = 0) -> Floats:
+    return _normals(_generators(count, 1, seed)[0], points)
+
+
+def _generators(count: int, scramblings: int, seed: int) -> list[Any]:
+    from scipy.stats import qmc  # slow to import
+
+    streams = np.random.default_rng(seed).spawn(scramblings)
+    return [qmc.Sobol(count, bits=_BITS, rng=stream) for stream in streams]
+
+
+def _normals(generator: Any, points: int) -> Floats:
+    from scipy.special import ndtri
+
+    # Half a bit keeps every point off 0, whose normal is infinite.
+    return ndtri(generator.random(points).T + 0.5 ** (_BITS + 1))
+
+
+def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float]:
+    """From normals, a row for each factor, to the sum of the values that they give."""
+    count, time, spots = len(market.spots), option.maturity, np.array(market.spots)
+    terms, loadings = terms_of(option, count), factor_loadings(market) * math.sqrt(time)
+    if terms.binary:
+        cash, shares = 1.0, np.zeros(count)
+    else:
+        cash = abs(terms.strike) + sum(option.strikes or ()) / count
+        shares = np.abs(terms.each) if terms.shape == SUM else np.full(count, 1 / count)
+    discounts = np.exp(-time * np.array([market.rate, *market.yields]))
+    worth = np.append(cash, shares * spots) * discounts
+    shifts = np.column_stack([np.zeros(count), market.covariance]).compress(worth > 0, axis=1)
+    medians = spots[:, None] * np.exp(time * (market.log_drifts[:, None] + shifts))
+    medians, worth = np.ascontiguousarray(medians), worth[worth > 0]
+
+    def total(normals: Floats) -> float:
+        growth = np.exp(loadings @ normals)
+        paid = np.empty((worth.size, growth.shape[1]))
+        pay(terms, medians, growth, 0, worth.size, 0, growth.shape[1], paid)
+        paid /= cash + (medians.T * shares) @ growth
+        return float(worth @ paid.sum(axis=1))
+
+    return total
+
+
+ENGINE = Engine(
+    price=price,
+    objection=objection,
+    smooth_price=smooth_price,
+    settings={"points": Setting(2**8, 2**23, whole=True), "seed": Setting(0, MAX_SEED, whole=True)},
+)

@@ -1,0 +1,1 @@
+"""Finite differences for the pricing equation on one asset."""

@@ -1,0 +1,139 @@
+"""Merton's (1976) jump term on an uneven grid: E[V(z·e^Y)] − V(z), with Y ~ N(mean, stdev²).
+
+The expectation integrates the local cubics of V against the normal density, and beyond the grid the
+straight lines that V tends to. It is smooth on the scale of `stdev`, so it is taken at a few nodes
+to each `stdev` and interpolated to the rest: the work grows only linearly with the nodes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.markets import Jumps
+from pricing.numerics.interpolation import basis, cell_of
+from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.normal import cdf, pdf
+from pricing.results import Floats, Indices
+
+_DEVIATIONS = 6.5
+_PIECE = 0.4  # the widest range, in deviations, that one Gauss rule covers
+_STENCIL = 8
+_NO_SPREAD = 1e-10
+_GAUSS_POINTS = (-math.sqrt(0.15), 0.0, math.sqrt(0.15))
+_GAUSS_WEIGHTS = (5 / 18, 8 / 18, 5 / 18)
+
+
+class Convolution(NamedTuple):
+    """Sample m weighs the nodes from `bands[m, 0]` by `weights[bands[m, 1] : bands[m + 1, 1]]`, and
+    the two lines by `tails[m]`. Node i weighs the samples from `stencils[i]` by `blend[i]`."""
+
+    bands: Indices
+    weights: Floats
+    tails: Floats
+    stencils: Indices
+    blend: Floats
+
+
+NO_JUMPS = Convolution(
+    np.zeros((1, 2), np.intp), np.zeros(0), np.zeros((0, 4)), np.zeros(0, np.intp), np.zeros((0, 0))
+)
+
+
+def convolution(nodes: Floats, jumps: Jumps | None) -> Convolution:
+    if jumps is None:
+        return NO_JUMPS
+    logs, mean, stdev = np.log(nodes), jumps.mean, jumps.stdev
+    spacing = min(stdev / 4.5, 0.1)
+    samples = np.unique(np.floor((logs - logs[0]) / max(spacing, _NO_SPREAD)), return_index=True)[1]
+    if len(samples) < 2 * _STENCIL:
+        samples = np.unique(np.linspace(0, len(nodes) - 1, 2 * _STENCIL).astype(np.intp))
+    centres = logs[samples] + mean
+    lowest = np.searchsorted(logs, centres - _DEVIATIONS * stdev) - 3
+    highest = np.searchsorted(logs, centres + (_DEVIATIONS + stdev) * stdev) + 3
+    starts = np.clip(lowest, 0, len(nodes) - 4)
+    ends = np.cumsum(np.clip(highest, 4, len(nodes)) - starts)
+    bands = np.column_stack([np.append(starts, 0), np.append(0, ends)])
+    weights, tails = np.zeros(ends[-1]), np.zeros((len(samples), 4))
+    _integrate(nodes, logs, centres, stdev, bands, weights, tails)
+    before = np.searchsorted(samples, np.arange(len(nodes))) - _STENCIL // 2
+    stencils = np.clip(before, 0, len(samples) - _STENCIL)
+    blend = np.empty((len(nodes), _STENCIL))
+    _fill_blend(nodes, nodes[samples], stencils, blend)
+    return Convolution(bands, weights, tails, stencils, blend)
+
+
+@kernel
+def _integrate(
+    nodes: Floats,
+    logs: Floats,
+    centres: Floats,
+    stdev: float,
+    bands: Indices,
+    weights: Floats,
+    tails: Floats,
+) -> None:
+    last = len(nodes) - 1
+    # A jump of one size is a density so narrow that the cubic cannot tell the difference.
+    stdev = max(stdev, _NO_SPREAD)
+    # A cell of one piece has the same Gauss points in every row.
+    shares, seen = np.empty((last, 3, 4)), np.zeros(last, np.bool_)
+    for row, centre in enumerate(centres):
+        bottom, top = (logs[0] - centre) / stdev, (logs[last] - centre) / stdev
+        forward = math.exp(centre + 0.5 * stdev * stdev)
+        tails[row, 0], tails[row, 1] = cdf(bottom), forward * cdf(bottom - stdev)
+        tails[row, 2], tails[row, 3] = cdf(-top), forward * cdf(stdev - top)
+        lowest = cell_of(logs, np.intp(0), last, centre - _DEVIATIONS * stdev)
+        for cell in range(lowest, last):
+            low, high = (logs[cell] - centre) / stdev, (logs[cell + 1] - centre) / stdev
+            if low >= _DEVIATIONS + stdev or high <= -_DEVIATIONS:
+                break
+            narrow = logs[cell + 1] - logs[cell] < _PIECE * stdev
+            if not narrow:
+                low, high = max(low, -_DEVIATIONS), min(high, _DEVIATIONS + stdev)
+            pieces = 1 if narrow else int((high - low) / _PIECE) + 1
+            width, start = (high - low) / pieces, min(max(cell - 1, 0), last - 3)
+            offset = bands[row, 1] + start - bands[row, 0]
+            for index in range(3 * pieces):
+                point = index % 3
+                score = low + (index // 3 + 0.5 + _GAUSS_POINTS[point]) * width
+                if not (narrow and seen[cell]):
+                    where = math.exp(centre + stdev * score)
+                    for k in range(4):
+                        share = basis(nodes, start, np.intp(4), start + k, where)[0]
+                        shares[cell, point, k] = share
+                mass = _GAUSS_WEIGHTS[point] * width * pdf(score)
+                for k in range(4):
+                    weights[offset + k] += mass * shares[cell, point, k]
+            seen[cell] = True
+
+
+@kernel
+def _fill_blend(nodes: Floats, samples: Floats, stencils: Indices, blend: Floats) -> None:
+    # Relative to the node: far out, a product of seven distances would leave the range of a float.
+    near = np.empty(_STENCIL)
+    for i, start in enumerate(stencils):
+        for k in range(_STENCIL):
+            near[k] = samples[start + k] / nodes[i]
+        for k in range(_STENCIL):
+            blend[i, k] = basis(near, np.intp(0), np.intp(_STENCIL), k, 1.0)[0]
+
+
+@vector_kernel
+def expect(plan: Convolution, values: Floats, lines: Floats, expected: Floats) -> None:
+    """The value expected after a jump. `lines` are level and slope below, then above, the grid."""
+    bands, weights, tails, stencils, blend = plan
+    sampled = np.empty(len(tails))
+    for row in range(len(tails)):
+        start, offset = np.uintp(bands[row, 0]), np.uintp(bands[row, 1])
+        total = 0.0
+        for k in range(np.uintp(bands[row + 1, 1] - bands[row, 1])):
+            total += weights[offset + k] * values[start + k]
+        for part in range(4):
+            total += tails[row, part] * lines[part]
+        sampled[row] = total
+    for i in range(len(stencils)):
+        total = 0.0
+        for part in range(_STENCIL):
+            total += blend[i, part] * sampled[np.uintp(stencils[i] + part)]
+        expected[i] = total

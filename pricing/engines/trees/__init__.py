@@ -1,0 +1,1 @@
+"""Trees and lattices. Each family has its own backward induction, tuned for speed."""

@@ -1,0 +1,235 @@
+"""A chain of binomial grids, one for each period of `timeline.py`, joined by the link.
+
+A period opens with one linked step from wherever the last one left its nodes, and goes on in steps
+of Cox, Ross and Rubinstein. So each grid is free to lie where the contract needs it (Dai and Lyuu,
+2010; Dai, 2009): on a barrier that is watched continuously, half a gap off one that is watched on
+the period's date or else off the strike, or, in the stair tree, from the top node after a drop.
+
+Counted back from a period's end, node j of layer b has the log price anchor + (2j + b mod 2)·h.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing.contracts import Option
+from pricing.errors import NotApplicable
+from pricing.markets import Market
+from pricing.numerics.jit import kernel
+from pricing.problem.timeline import Period, Periods, Terms, periods_of, terms_of
+
+Grid = Any
+Grids = NDArray[np.void]
+
+_GRID = np.dtype(
+    [
+        *((name, float) for name in ("anchor", "half_gap", "dt", "link_time", "up", "down")),
+        # The log prices that matter at the period's start, and how each of the two then drifts.
+        *((name, float) for name in ("low", "high", "low_drift", "high_drift")),
+        # `steps` follow the link. Arrays hold `size` nodes from node `first`.
+        *((name, np.int64) for name in ("steps", "first", "size")),
+        # The continuous barriers, in half gaps from the anchor.
+        *((name, np.int64) for name in ("lower", "upper")),
+    ]
+)
+
+NO_WALL = 2**60
+# Passed a literal 0, a kernel would be compiled a second time.
+ZERO: Any = np.int64(0)
+# For trees that count in money. The unit put of `induction.py` needs more room, for its shifts.
+LARGEST_LOG_IN_MONEY = 600.0
+MOST_WORK, MOST_NODES = 1.2e10, 5e6
+# How much more a node costs when its exercise is noted.
+NOTING_COST = 8
+# A period below this share of a step is too short for a grid of its own.
+_INSTANT = 1e-3
+# Below this share of the spot and the strike, the value is taken as linear down to a price of 0.
+_NEARLY_NOTHING = 1e-4
+_FINEST, _COARSEST = 1e-10, 1.0
+
+
+class Chain(NamedTuple):
+    periods: Periods
+    grids: Grids
+    terms: Terms
+
+    @property
+    def steps(self) -> int:
+        return int(self.grids["steps"].sum()) + len(self.grids)
+
+
+@kernel
+def log_after_drop(period: Period, x: float) -> float:
+    """−∞ where the dividend takes the whole price."""
+    if period.keep == 1.0 and period.drop == 0.0:
+        return x
+    kept = period.keep - period.drop * math.exp(-max(x, -LARGEST_LOG_IN_MONEY))
+    return x + math.log(kept) if kept > 0.0 else -math.inf
+
+
+@kernel
+def _reach(period: Period, grid: Grid, terms: Terms, time: float) -> tuple[float, float]:
+    """The log prices 8 standard deviations either side of the mean path."""
+    spread = 8.0 * terms.volatility * (math.sqrt(time) - math.sqrt(period.start))
+    elapsed = time - period.start
+    low, high = grid.low + grid.low_drift * elapsed, grid.high + grid.high_drift * elapsed
+    return low - spread, high + spread
+
+
+@kernel
+def band(period: Period, grid: Grid, terms: Terms, layer: int) -> tuple[int, int]:
+    """The first node of a layer that matters, and one past the last, from the anchor."""
+    low, high = _reach(period, grid, terms, max(period.end - layer * grid.dt, period.start))
+    first = math.floor((low - grid.anchor) / (2.0 * grid.half_gap)) - 3
+    last = math.floor((high - grid.anchor) / (2.0 * grid.half_gap)) + 4
+    if not terms.knocks_in:
+        least, most = grid.lower // 2 - 2, grid.upper // 2 + 3
+        first, last = min(max(first, least), most - 4), max(min(last, most), least + 4)
+    return first, last
+
+
+@kernel
+def _place(period: Period, grid: Grid, terms: Terms, half_gap: float, instant: bool) -> None:
+    """Lay the grid by the period's barriers, if it has any, with a half gap of at most this."""
+    continuous = period.lower > 0.0 or period.upper < math.inf
+    lower = math.log(period.lower if continuous else period.date_lower)
+    upper = math.log(period.upper if continuous else period.date_upper)
+    grid.lower, grid.upper, grid.half_gap = -NO_WALL, NO_WALL, half_gap
+    if (instant and not continuous) or (lower == -math.inf and upper == math.inf):
+        return
+    width, gaps = upper - lower, 0.0
+    if width < math.inf and (continuous or width > half_gap):
+        gaps = max(np.ceil(width / (2.0 * half_gap) - 1e-9), 2.0 if continuous else 1.0)
+        # Barriers that cross leave no corridor: everything is knocked, on any grid.
+        grid.half_gap = width / (2.0 * gaps) if width > 0.0 else half_gap
+    grid.anchor = lower if lower > -math.inf else upper
+    if not continuous:
+        grid.anchor += grid.half_gap
+    elif lower == -math.inf:
+        grid.upper = 0
+    else:
+        grid.lower = 0
+        grid.upper = NO_WALL if upper == math.inf else 2 * int(gaps) * (width > 0.0)
+
+
+@kernel
+def _lay(
+    periods: Periods,
+    grids: Grids,
+    terms: Terms,
+    steps: int,
+    log_spot: float,
+    span: tuple[float, float],
+    stair: bool,
+    standing: bool,
+) -> tuple[float, float, float, float]:
+    """Fill the grids; give the work, the most nodes, the longest step and the highest log price."""
+    sigma, carry = terms.volatility, terms.rate - terms.dividend_yield
+    usual, top, (low, high) = periods[-1].end / steps, log_spot, span
+    floor = min(log_spot, math.log(terms.strike)) + math.log(_NEARLY_NOTHING)
+    work = nodes = longest = highest = 0.0
+    for index in range(len(periods)):
+        period, grid = periods[index], grids[index]
+        length = period.end - period.start
+        count = max(int(period.end / usual + 0.5) - int(period.start / usual + 0.5), 1)
+        watched = period.date_lower > 0.0 or period.date_upper < math.inf
+        if watched:
+            # A barrier's error goes by the steps of its own period, so a short one gets more.
+            count = max(count, min(steps // (8 * len(periods)), int(16.0 * length / usual)))
+        instant = length < _INSTANT * (
+            min(usual, period.start) if watched and not standing else usual
+        )
+        half_gap = sigma * math.sqrt(usual if instant else length / count)
+        grid.anchor = top + count * half_gap if stair else math.log(terms.strike) + half_gap
+        if instant and index:
+            half_gap, grid.anchor = grids[index - 1].half_gap, grids[index - 1].anchor
+        elif instant:  # the points for the Greeks lie whole gaps away
+            grid.anchor, low, high = log_spot, low - 6.0 * half_gap, high + 6.0 * half_gap
+        _place(period, grid, terms, half_gap, instant)
+        h = grid.half_gap
+        grid.dt = (h / sigma) ** 2
+        if h < _FINEST or length > MOST_WORK * grid.dt:
+            return math.inf, 0.0, 0.0, 0.0
+        grid.steps = max(int(length / grid.dt * (1.0 + 1e-9)) - 1, 0)
+        grid.link_time = length - grid.steps * grid.dt
+        grid.up = (math.expm1(carry * grid.dt) - math.expm1(-h)) / (2.0 * math.sinh(h))
+        grid.down = 1.0 - grid.up
+        grid.low, grid.low_drift = low, carry - 0.5 * sigma * sigma
+        grid.high, grid.high_drift = high, carry + 0.5 * sigma * sigma
+        if standing:
+            grid.low_drift, grid.high_drift = min(grid.low_drift, 0.0), max(grid.high_drift, 0.0)
+        first, last = band(period, grid, terms, ZERO)
+        width = last - first
+        # The band's edges are convex in time, so that its ends and its drift bound them.
+        early = band(period, grid, terms, grid.steps)
+        moved = int(min(abs(carry) + sigma * sigma, 8.0 * sigma / math.sqrt(length)) * length / h)
+        grid.first = min(first, early[0]) - moved // 2 - 3
+        grid.size = max(last, early[1]) + moved // 2 + 4 - grid.first
+        work += (width * (1.0 + terms.knocks_in) + 150.0) * grid.steps + 150.0 * grid.size
+        nodes, longest = max(nodes, grid.size), max(longest, grid.dt)
+        highest = max(highest, grid.anchor + 2.0 * h * max(last, early[1]))
+        low, high = _reach(period, grid, terms, period.end)
+        least = min(low + math.log(period.keep), floor)
+        low = max(log_after_drop(period, low), least)
+        high = high if standing else max(log_after_drop(period, high), low)
+        top = max(log_after_drop(period, grid.anchor), low)
+    return work, nodes, longest, highest
+
+
+def chain_for(
+    option: Option,
+    market: Market,
+    steps: int,
+    stair: bool,
+    window: tuple[float, float] | None = None,
+    counted: bool = False,
+) -> Chain:
+    """The grids that serve the spot, or at all times the `window` of log prices.
+
+    If the paths are `counted`, the work grows with the steps alone.
+    """
+    periods, terms = periods_of(option, market), terms_of(option, market)
+    grids, log_spot = np.zeros(len(periods), _GRID), math.log(market.spot)
+    span = window or (log_spot, log_spot)
+    work, nodes, longest, highest = _lay(
+        periods, grids, terms, steps, log_spot, span, stair, window is not None
+    )
+    chain = Chain(periods, grids, terms)
+    if counted and work < math.inf:
+        work = 0.0
+    # The Greeks reprice several times, and cannot drop the steps that a narrow corridor forces.
+    work *= NOTING_COST if window or chain.steps > 2 * steps else 1
+    if work > MOST_WORK or max(nodes, chain.steps) > MOST_NODES:
+        raise NotApplicable(
+            "This tree would need too many nodes: its steps are too many, or its barriers too "
+            "close together, or its volatility too faint. Use fewer steps, or 'auto'."
+        )
+    allowed = longest_step(market.rate - market.dividend_yield, market.volatility)
+    if longest > allowed:
+        # Dates make the steps uneven, but none is twice as long as the mean.
+        raise too_few_steps(steps, min(len(periods), 2) * option.maturity / allowed)
+    if highest > LARGEST_LOG_IN_MONEY and option.kind == "call":
+        raise too_high()
+    return chain
+
+
+def longest_step(carry: float, sigma: float) -> float:
+    """Beyond this, a step of Cox, Ross and Rubinstein has no valid probability, or is huge."""
+    return (1 - 1e-9) * min(_COARSEST / sigma, sigma / max(abs(carry), 1e-100)) ** 2
+
+
+def too_few_steps(steps: int, needed: float) -> NotApplicable:
+    return NotApplicable(
+        f"With {steps:,} steps one step is too long for these inputs: it needs probabilities in "
+        f"[0, 1] and moves below e^{_COARSEST:g}. It works from {math.floor(needed) + 1:,} steps; "
+        "'auto' needs no count."
+    )
+
+
+def too_high() -> NotApplicable:
+    return NotApplicable(
+        "Over this life and with this much variance, the tree's outermost prices leave the range "
+        "of a float. Use 'auto'."
+    )

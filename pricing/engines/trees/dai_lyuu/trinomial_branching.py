@@ -1,0 +1,31 @@
+"""The trinomial link: how any point joins a binomial grid in one step (Dai and Lyuu, 2010).
+
+The nodes are 2h apart in log price. The step has the mean μ and the variance w, and the node
+nearest the mean is off by β. Branching to it and its two neighbours with
+
+    p_up, p_down = (w + β² ∓ 2hβ)/(8h²),   p_middle = 1 − p_up − p_down
+
+matches both moments, with valid probabilities for h² ≤ w ≤ 3h². A shorter step keeps the mean and
+takes the least variance that valid probabilities allow.
+"""
+
+import math
+from typing import NamedTuple
+
+from pricing.numerics.jit import kernel
+
+
+class Link(NamedTuple):
+    middle_node: int
+    down: float
+    middle: float
+    up: float
+
+
+@kernel
+def link(mean: float, variance: float) -> Link:
+    """In units of the gap 2h between nodes, with node k at k."""
+    node = math.floor(mean + 0.5)
+    off = node - mean
+    moving = max(variance + off * off, abs(off))
+    return Link(node, 0.5 * (moving + off), 1.0 - moving, 0.5 * (moving - off))

@@ -1,0 +1,1 @@
+"""The same trees with barriers, or with escrowed or forward dividends."""

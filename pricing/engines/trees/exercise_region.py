@@ -1,0 +1,63 @@
+"""The discrete exercise boundary of a tree with barriers, dividends or jumps.
+
+The tree is widened to a window of log prices around the strike, and each step notes its longest
+run of exercised nodes. A run that reaches the edge of the window goes on to 0 or to infinity.
+"""
+
+import math
+
+import numpy as np
+
+from pricing.contracts import Option
+from pricing.markets import Market
+from pricing.numerics.jit import kernel
+from pricing.problem.timeline import Periods
+from pricing.results import Boundary, Floats
+
+Window = tuple[float, float]
+
+NO_WINDOW = (0.0, 0.0)
+NO_REGIONS = np.empty((0, 2))
+_WIDEST = 9.0
+# A gain this close to the value of holding is rounding, not a reason to exercise.
+_TIE = 1e-12
+
+
+def window_for(option: Option, market: Market) -> Window:
+    variance = market.volatility**2 * option.maturity
+    if jumps := market.jumps:
+        variance += (1 + jumps.intensity * option.maturity) * (jumps.mean**2 + jumps.stdev**2)
+    reach = 8 * math.sqrt(variance) + variance + (4 if market.dividends else 0)
+    if market.rate * market.dividend_yield > 0:
+        reach += abs(math.log(abs(market.rate)) - math.log(abs(market.dividend_yield)))
+    reach, centre = min(reach, _WIDEST), math.log(option.strike)
+    return centre - reach, centre + reach
+
+
+@kernel
+def note_region(
+    gains: Floats, held: Floats, lowest: float, gap: float, window: Window, region: Floats
+) -> None:
+    """Put the log prices of the run's ends into `region`; `lowest` is that of node 0."""
+    first = max(math.floor((window[0] - lowest) / gap), 0)
+    last = min(math.ceil((window[1] - lowest) / gap), gains.size - 1)
+    least = _TIE * math.exp(0.5 * (window[0] + window[1]))
+    longest = run = 0
+    for j in range(first, last + 1):
+        run = run + 1 if gains[j] > held[j] * (1.0 + _TIE) + least else 0
+        if run > longest:
+            longest = run
+            region[0] = -math.inf if j - run < first else lowest + (j - run + 1) * gap
+            region[1] = math.inf if j == last else lowest + j * gap
+
+
+def as_boundary(times: Floats, regions: Floats, period: Periods, rate: float) -> Boundary:
+    """From logs of the lognormal variable to share prices, cut at the barriers.
+
+    `period` holds the one that each time lies in or ends.
+    """
+    offsets = period["offset"] * np.exp(rate * (times - period["end"]))
+    shares = period["scale"] * np.exp(regions.T) + offsets
+    shares[np.isneginf(regions.T)] = 0.0
+    lower, upper = np.clip(shares, period["lower"], period["upper"])
+    return Boundary(times, lower, upper)

@@ -1,0 +1,1 @@
+"""The tree for Merton's jump diffusion."""

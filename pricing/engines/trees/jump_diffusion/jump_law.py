@@ -1,0 +1,122 @@
+"""The jump tree's stand-in for a normal jump (Dai, Wang, Lyuu and Liu, 2010).
+
+A jump is j·η with the chance qⱼ, for j = −m … m and η = √(γ² + s²). The chances match 2m moments,
+
+    Σ qⱼ (jη)ⁱ = λΔt·E[Yⁱ],   i = 1 … 2m
+
+so qⱼ = λΔt·E[ℓⱼ(Y/η)] for j ≠ 0, where ℓⱼ is Lagrange's polynomial on the integers −m … m. Nothing
+keeps that positive. And as Δt shrinks, the tree tends to a model with these 2m sizes of jump.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing import validation as check
+from pricing.contracts import Option
+from pricing.errors import NotApplicable
+from pricing.markets import Jumps, Market
+from pricing.numerics.normal import cdf
+from pricing.problem.dynamics import carry
+from pricing.results import Floats
+
+MOST_JUMP_NODES = 8
+_MOST_BY_DEFAULT = 4
+
+
+class JumpLaw(NamedTuple):
+    log_sizes: Floats
+    probabilities: Floats
+
+
+@lru_cache(maxsize=256)
+def _shares(mean: float, stdev: float, jump_nodes: int) -> tuple[float, ...]:
+    """qⱼ/(λΔt), and 0 for j = 0. Gauss–Hermite quadrature is exact for each polynomial."""
+    scores, weights = np.polynomial.hermite_e.hermegauss(jump_nodes + 1)
+    unit = math.hypot(mean, stdev)
+    sizes, nodes = mean / unit + stdev / unit * scores, np.arange(-jump_nodes, jump_nodes + 1)
+    shares = [
+        float(
+            np.prod([(sizes - k) / (j - k) for k in nodes if k != j], 0) @ weights / weights.sum()
+        )
+        for j in nodes
+    ]
+    shares[jump_nodes] = 0.0
+    return tuple(share if abs(share) > 1e-15 else 0.0 for share in shares)
+
+
+def valid_jump_nodes(jumps: Jumps) -> list[int]:
+    """The settings under which no jump has a negative chance; 1 always is among them."""
+    settings = range(1, MOST_JUMP_NODES + 1)
+    return [m for m in settings if m == 1 or min(_shares(jumps.mean, jumps.stdev, m)) >= 0]
+
+
+def default_jump_nodes(jumps: Jumps) -> int:
+    return max(m for m in valid_jump_nodes(jumps) if m <= _MOST_BY_DEFAULT)
+
+
+def jump_rates(market: Market, jump_nodes: int | None) -> tuple[Floats, Floats]:
+    """The log sizes, and how often a year each comes; the size 0 has the rate 0."""
+    jumps = market.jumps
+    if jump_nodes is not None:
+        jump_nodes = check.whole("jump_nodes", jump_nodes, 1, MOST_JUMP_NODES)
+    if jumps is None or not (jumps.mean or jumps.stdev):
+        return np.zeros(1), np.zeros(1)
+    m = jump_nodes or default_jump_nodes(jumps)
+    sizes: Floats = np.arange(-m, m + 1.0) * math.hypot(jumps.mean, jumps.stdev)
+    return sizes, jumps.intensity * np.array(_shares(jumps.mean, jumps.stdev, m))
+
+
+def jump_probabilities(
+    option: Option, market: Market, steps: int, jump_nodes: int | None = None
+) -> JumpLaw:
+    """Each log jump size and its qⱼ in one step, negative or not."""
+    sizes, rates = jump_rates(market, jump_nodes)
+    chances = rates * (option.maturity / check.whole("steps", steps, 1, 10**9))
+    chances[sizes.size // 2] = 1 - chances.sum()
+    return JumpLaw(sizes, chances)
+
+
+def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -> float:
+    """The European price that the tree tends to as its steps grow.
+
+    The number of times η that the jumps add up to has a compound Poisson law, found by a Fourier
+    transform. The put is a mixture of Black–Scholes prices over it, and the call follows by parity.
+    """
+    sizes, rates = jump_rates(market, jump_nodes)
+    if market.jumps and rates.min() < 0:
+        raise negative_chance(market.jumps, sizes.size // 2)
+    time, m = option.maturity, sizes.size // 2
+    count, drift = rates.sum() * time, carry(market) * time
+    log_forward = math.log(market.spot) + drift + time * float(rates @ np.expm1(sizes))
+    if option.kind == "call" and log_forward > 500:
+        raise NotApplicable(
+            "With these jumps the tree's forward price leaves the range of a float."
+        )
+    reach = int(m * (10 * math.sqrt(count) + 25)) + 1
+    centre = round(time * float(rates @ np.arange(-m, m + 1)))
+    totals, single = np.arange(centre - reach, centre + reach), np.zeros(2 * reach)
+    single[np.arange(-m, m + 1)] = rates * time
+    chances = np.fft.irfft(np.exp(np.fft.rfft(single) - count))[totals % (2 * reach)]
+    logs = math.log(market.spot / option.strike) + drift + totals * (sizes[-1] / max(m, 1))
+    deviation = max(market.volatility * math.sqrt(time), 1e-100)
+    puts = [
+        cdf(deviation / 2 - x / deviation)
+        - math.exp(min(x, 700)) * cdf(-deviation / 2 - x / deviation)
+        for x in logs.tolist()
+    ]
+    value = option.strike * float(chances @ puts)
+    if option.kind == "call":
+        value += math.exp(log_forward) - option.strike
+    return max(value * math.exp(-market.rate * time), 0.0)
+
+
+def negative_chance(jumps: Jumps, jump_nodes: int) -> NotApplicable:
+    valid = ", ".join(map(str, valid_jump_nodes(jumps)))
+    return NotApplicable(
+        f"With jump_nodes={jump_nodes}, matching the moments of these jumps needs a negative "
+        f"probability, whatever the steps. Use jump_nodes={default_jump_nodes(jumps)} (valid here: "
+        f"{valid}), or 'auto'."
+    )

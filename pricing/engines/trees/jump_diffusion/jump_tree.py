@@ -1,0 +1,219 @@
+"""`jump-tree` (Dai, Wang, Lyuu and Liu, 2010): a binomial move, then a jump, in each period.
+
+The move is that of Cox, Ross and Rubinstein with the drift r − δ − λk̄, and the jumps are those of
+`jump_law.py`. A node that a jump puts off the grid rejoins it by the link in the next period. All
+nodes of one jump size are off by the same amount, so one link serves them.
+
+Node j of step i has the log price ln S + (2j + i mod 2)·h. Only a band is visited, which a path
+leaves with a chance below 1e-10 by Chernoff's bound; so the work grows like n^1.5.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.contracts import Option, payoff, sign
+from pricing.engines.analytic.merton import log_drift
+from pricing.engines.base import Estimate
+from pricing.engines.trees import exercise_region, node_sensitivities
+from pricing.engines.trees.dai_lyuu.tree import (
+    LARGEST_LOG_IN_MONEY,
+    MOST_NODES,
+    MOST_WORK,
+    longest_step,
+    too_few_steps,
+    too_high,
+)
+from pricing.engines.trees.dai_lyuu.trinomial_branching import link
+from pricing.engines.trees.exercise_region import Window, note_region
+from pricing.engines.trees.jump_diffusion import jump_law
+from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves
+from pricing.engines.trees.vanilla.induction import TINY, Flags, averaged_payoff
+from pricing.errors import NotApplicable
+from pricing.markets import Market
+from pricing.numerics.jit import kernel, vector_kernel
+from pricing.problem.dynamics import carry
+from pricing.results import Boundary, Floats
+
+_LOG_ODDS = 23.0
+_TILTS = np.geomspace(1e-2, 1e11, 90)
+
+
+class JumpTree(NamedTuple):
+    omega: float
+    strike: float
+    origin: float
+    half_gap: float
+    # The mean log move between jumps, the chance of the upper move, and the discount, in a step.
+    drift: float
+    up: float
+    discount: float
+    # Arrays hold `size` nodes from node `first`; jumps alone reach the `margin` at either end.
+    first: int
+    size: int
+    margin: int
+
+
+@vector_kernel
+def _add_branch(
+    later: Floats,
+    now: Floats,
+    prices: Floats,
+    weights: tuple[float, float, float],
+    gain: tuple[float, float],
+    chance: float,
+) -> None:
+    """Add one size of jump; exercise there pays gain[0]·price + gain[1]."""
+    (down, middle, up), (slope, level) = weights, gain
+    for j in range(now.size):
+        held = down * later[j] + middle * later[j + 1] + up * later[j + 2]
+        exercised = slope * prices[j] + level
+        now[j] += chance * (held if held > exercised else exercised)
+
+
+@kernel
+def _roll_back(
+    tree: JumpTree,
+    sizes: Floats,
+    chances: Floats,
+    allowed: Flags,
+    averaged: bool,
+    window: Window,
+    found: Floats,
+) -> Floats:
+    """Holding on at nodes −1, 0 and 1 of steps 0 to 2. `found` has a row for each step, or none."""
+    steps, gap, omega, strike = allowed.size - 1, 2.0 * tree.half_gap, tree.omega, tree.strike
+    prices, later = np.empty((2, tree.size)), np.zeros(tree.size)
+    for parity in range(2):
+        for j in range(tree.size):
+            x = tree.origin + (j + tree.first + 0.5 * parity) * gap
+            prices[parity, j] = math.exp(min(x, LARGEST_LOG_IN_MONEY))
+    for k in range(sizes.size):
+        growth = math.exp(sizes[k])
+        for j in range(tree.size):
+            share = prices[steps % 2, j] * growth
+            gain = omega * (share - strike)
+            later[j] += chances[k] * max(
+                averaged_payoff(gain, share, gap) if averaged else gain, TINY
+            )
+    now, held, gains = later.copy(), np.zeros(tree.size), np.empty(tree.size)
+    low, high, first_steps = tree.margin, tree.size - tree.margin, np.zeros((3, 3))
+    down, up = tree.discount * (1.0 - tree.up), tree.discount * tree.up
+    for step in range(steps, -1, -1):
+        parity = step % 2
+        if step < 3 or (len(found) and allowed[step]):
+            for j in range(low, high):
+                held[j] = (
+                    down * later[j + parity - 1] + up * later[j + parity] if step < steps else 0.0
+                )
+                gains[j] = omega * (prices[parity, j] - strike)
+            for j in range(3 if step < 3 and not len(found) else 0):
+                first_steps[step, j] = held[j - 1 - tree.first]
+            if len(found) and allowed[step]:
+                lowest = tree.origin + (low + tree.first + 0.5 * parity) * gap
+                note_region(gains[low:high], held[low:high], lowest, gap, window, found[step])
+        if not 0 < step < steps:
+            continue
+        now[low:high] = 0.0
+        for k in range(sizes.size):
+            node, below, middle, above = link((sizes[k] + tree.drift) / gap + parity - 0.5, 0.25)
+            weights = tree.discount * below, tree.discount * middle, tree.discount * above
+            if 2 * k + 1 == sizes.size:
+                node, weights = parity, (down, up, 0.0)
+            pays = (omega * math.exp(sizes[k]), -omega * strike) if allowed[step] else (0.0, TINY)
+            source = later[low + node - 1 : high + node + 1]
+            _add_branch(source, now[low:high], prices[parity, low:high], weights, pays, chances[k])
+        later, now = now, later
+    return first_steps
+
+
+def _reach(option: Option, market: Market, sizes: Floats, rates: Floats) -> tuple[float, float]:
+    """How far down and up the log price can get; for a call, also weighted in shares."""
+    variance, found = market.volatility**2, []
+    for side, weighted in ((-1, 0), (1, option.kind == "call")):
+        drift, tilted = log_drift(market) + weighted * variance, rates * np.exp(weighted * sizes)
+        jumps = np.expm1(np.minimum(np.outer(side * _TILTS, sizes), 300)) @ tilted
+        growth = side * drift * _TILTS + 0.5 * variance * _TILTS**2 + jumps
+        found.append(float(np.min((_LOG_ODDS + np.maximum(growth, 0) * option.maturity) / _TILTS)))
+    return -found[0], found[1]
+
+
+def _built(
+    option: Option, market: Market, steps: int, jump_nodes: int | None, window: Window | None = None
+) -> tuple[JumpTree, Floats, Floats]:
+    sizes, rates = jump_law.jump_rates(market, jump_nodes)
+    if market.jumps and rates.min() < 0:
+        raise jump_law.negative_chance(market.jumps, sizes.size // 2)
+    dt, origin = option.maturity / steps, math.log(market.spot)
+    h = market.volatility * math.sqrt(dt)
+    if h < 1e-10:
+        raise NotApplicable("The jump tree's grid needs a volatility between jumps. Use 'auto'.")
+    chances = jump_law.jump_probabilities(option, market, steps, sizes.size // 2).probabilities
+    allowed = longest_step(carry(market), market.volatility)
+    if dt > allowed or chances.min() < 0:  # the chance of no jump
+        raise too_few_steps(steps, option.maturity * max(1 / allowed, float(rates.sum())))
+    (down, up), (low, high) = _reach(option, market, sizes, rates), window or (origin, origin)
+    margin = int(sizes[-1] / (2 * h)) + 4
+    first = math.floor((low + down - origin) / (2 * h)) - margin - 3
+    size = math.ceil((high + up - origin) / (2 * h)) + margin + 4 - first
+    if option.kind == "call" and high + up + sizes[-1] > LARGEST_LOG_IN_MONEY:
+        raise too_high()
+    if size > MOST_NODES or size * steps * (2 * sizes.size + 8 * bool(window)) > MOST_WORK:
+        raise NotApplicable(
+            f"This tree would need {size * sizes.size * steps:,} nodes: its steps are too many, or "
+            "its jumps too large beside the volatility. Use fewer steps, or 'auto'."
+        )
+    rise = (math.expm1(carry(market) * dt) - math.expm1(-h)) / (2 * math.sinh(h))
+    step = log_drift(market) * dt, rise, math.exp(-market.rate * dt)
+    tree = JumpTree(sign(option), option.strike, origin, h, *step, first, size, margin)
+    return tree, sizes, chances
+
+
+def price(
+    option: Option, market: Market, steps: int, jump_nodes: int | None = None, smooth: bool = False
+) -> Estimate:
+    if market.jumps is None:
+        plain = binomial.smooth_price if smooth else binomial.price
+        return plain(moves.crr, option, market, steps)
+    tree, sizes, chances = _built(option, market, steps, jump_nodes)
+    allowed, notes = binomial.exercise_steps(option, steps)
+    held = _roll_back(
+        tree, sizes, chances, allowed, smooth, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
+    )
+    value = 0.0 if held[0, 1] < 1e50 * TINY else held[0, 1]
+    value = max(value, payoff(option, market.spot) if allowed[0] else 0.0)
+    note = (
+        f"With jump_nodes={sizes.size // 2} the tree has {sizes.size - 1} sizes of jump; more "
+        "steps do not remove the bias that this leaves."
+    )
+    return Estimate(value, None, steps, (note, *notes))
+
+
+def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
+    return price(option, market, steps, smooth=True)
+
+
+def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
+    """The tree is grown two steps back in time, which puts three nodes on today."""
+    if market.jumps is None:
+        return binomial.greeks(moves.crr, option, market, steps)
+    tree, sizes, chances = _built(option, market, steps, None)
+    allowed = binomial.exercise_steps(option, steps)[0]
+    allowed = np.concatenate([np.full(3, option.style == "american"), allowed[1:]])
+    held = _roll_back(
+        tree, sizes, chances, allowed, True, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
+    )
+    spots = market.spot * np.exp(2 * tree.half_gap * np.arange(-1, 2))
+    earlier, _, today = node_sensitivities.with_exercise(option, spots, held)
+    theta = (today[1] - earlier[1]) * steps / (2 * option.maturity)
+    return node_sensitivities.node_greeks(market, spots, today, 1) | {"theta": theta}
+
+
+def boundary(option: Option, market: Market, steps: int) -> Boundary:
+    if market.jumps is None:
+        return discrete_boundary.boundary(moves.crr, option, market, steps)
+    window, found = exercise_region.window_for(option, market), np.full((steps + 1, 2), np.nan)
+    allowed = binomial.exercise_steps(option, steps)[0]
+    _roll_back(*_built(option, market, steps, None, window), allowed, False, window, found)
+    return Boundary(np.linspace(0, option.maturity, steps + 1), *np.exp(found.T))

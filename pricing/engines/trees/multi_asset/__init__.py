@@ -1,0 +1,1 @@
+"""Lattices on two or three correlated assets."""

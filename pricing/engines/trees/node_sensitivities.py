@@ -1,0 +1,62 @@
+"""Greeks from a few neighbouring nodes of a tree."""
+
+import math
+
+import numpy as np
+
+from pricing.contracts import Option, sign
+from pricing.errors import NotApplicable
+from pricing.markets import Market
+from pricing.problem.monitoring import knocks_in
+from pricing.problem.timeline import Period
+from pricing.results import Floats
+
+
+def chord_and_bend(spots: Floats, values: Floats) -> tuple[float, float]:
+    """Of three nodes: the slope between the outer two, and the curvature of their parabola."""
+    _require_resolution(spots, values)
+    slopes, width = np.diff(values) / np.diff(spots), spots[2] - spots[0]
+    return (values[2] - values[0]) / width, 2 * (slopes[1] - slopes[0]) / width
+
+
+def stencil(today: Period, spot: float, gap: float) -> range:
+    """In gaps from the spot: its two neighbours or, next to a barrier, three on the other side."""
+    if spot * math.exp(-gap) <= today["lower"]:
+        return range(4)
+    return range(-3, 1) if spot * math.exp(gap) >= today["upper"] else range(-1, 2)
+
+
+def with_exercise(option: Option, shares: Floats, held: Floats) -> Floats:
+    """A Bermudan holder who holds today is differenced as one who has chosen so."""
+    if option.style != "american" or knocks_in(option):
+        return held
+    return np.maximum(held, sign(option) * (shares - option.strike))
+
+
+def node_greeks(market: Market, nodes: Floats, values: Floats, own: int) -> dict[str, float]:
+    """By the polynomial through the nodes of the lognormal variable, of which `own` is today's.
+
+    Theta comes from the pricing equation without jumps.
+    """
+    _require_resolution(nodes, values)
+    x, others = nodes[own], np.arange(nodes.size) != own
+    # The slopes of the chords from today's node are a polynomial that starts at delta + γ·dx/2.
+    distances = nodes[others] - x
+    chords = (values[others] - values[own]) / distances
+    bends = np.diff(chords) / np.diff(distances)
+    third = (bends[-1] - bends[0]) / (distances[-1] - distances[0])
+    delta = chords[0] - distances[0] * (bends[0] - third * distances[1])
+    gamma = 2 * (bends[0] - third * (distances[0] + distances[1]))
+    growth = market.rate * market.spot - market.dividend_yield * x
+    theta = market.rate * values[own] - growth * delta - 0.5 * (market.volatility * x) ** 2 * gamma
+    return {"delta": delta, "gamma": gamma, "theta": theta}
+
+
+def _require_resolution(spots: Floats, values: Floats) -> None:
+    """Refuse to difference values whose rounding would show in the second digit of delta."""
+    rounding = 1e-14 * max(np.abs(values).max(), spots.min())
+    if np.abs(np.diff(spots)).min() <= 10 * rounding and np.ptp(values) <= 1e3 * rounding:
+        raise NotApplicable(
+            "This tree's nodes are so close together that their values differ by rounding only, so "
+            "it has no Greeks. Use 'auto'."
+        )

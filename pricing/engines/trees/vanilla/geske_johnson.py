@@ -1,0 +1,122 @@
+"""`geske-johnson`: the accelerated binomial method (Geske and Johnson, 1984; Breen, 1991).
+
+Pₖ may be exercised on k evenly spaced dates, and P = P₃ + 3.5 (P₃ − P₂) − 0.5 (P₂ − P₁). Between
+two dates no induction is needed, only a sum with binomial weights. P does not tend to the American
+price as n grows: three dates are all that it ever sees.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pricing.contracts import Option, payoff
+from pricing.engines.base import Estimate
+from pricing.engines.trees.node_sensitivities import chord_and_bend
+from pricing.engines.trees.vanilla.binomial import unit_tree
+from pricing.engines.trees.vanilla.induction import Tree, band, node_price
+from pricing.engines.trees.vanilla.moves import moment_matched
+from pricing.extrapolation import three_point
+from pricing.markets import Market
+from pricing.numerics.jit import kernel, vector_kernel
+from pricing.problem.symmetry import unit_put
+from pricing.results import Floats
+from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
+
+
+@kernel
+def _binomial_weights(tree: Tree, steps: int) -> tuple[int, Floats]:
+    """The first count of up moves that matters, and the discounted chances from there on.
+
+    They are built outward from the mode, because pⁿ underflows from about n = 1,065.
+    """
+    low, high = band(tree, steps, 1)
+    total = tree.up_weight + tree.down_weight
+    mode = min(int((steps + 1) * tree.up_weight / total), steps)
+    weights = np.ones(high - low)
+    for j in range(mode + 1, high):
+        odds = (steps - j + 1) * tree.up_weight / (j * tree.down_weight)
+        weights[j - low] = weights[j - low - 1] * odds
+    for j in range(mode - 1, low - 1, -1):
+        odds = (j + 1) * tree.down_weight / ((steps - j) * tree.up_weight)
+        weights[j - low] = weights[j - low + 1] * odds
+    scale = total**steps / weights.sum()
+    for j in range(weights.size):
+        weights[j] *= scale
+    return low, weights
+
+
+@vector_kernel
+def _weighted_sum(weights: Floats, values: Floats) -> float:
+    total = 0.0
+    for j in range(weights.size):
+        total += weights[j] * values[j]
+    return total
+
+
+@kernel
+def _round_off_kinks(values: Floats, gains: Floats) -> None:
+    """Average max(gain, 0) under a hat one node wide on each side, taking the gain as linear."""
+    for j in range(1, gains.size - 1):
+        rise = 0.5 * abs(gains[j + 1] - gains[j - 1])
+        if abs(gains[j]) < rise:
+            values[j] += rise * (1.0 - abs(gains[j]) / rise) ** 3 / 6.0
+
+
+@kernel
+def _value_with_dates(tree: Tree, dates: int, smoothed: bool) -> float:
+    stride = tree.steps // dates
+    offset, weights = _binomial_weights(tree, stride)
+    later = np.zeros(tree.steps + 1)
+    for step in range(tree.steps, 0, -stride):
+        now = np.zeros(step + 1)
+        low, high = band(tree, step, 1)
+        gains = np.empty(high - low)
+        for j in range(low, high):
+            held = _weighted_sum(weights, later[j + offset :]) if step < tree.steps else 0.0
+            exercised = 1.0 - node_price(tree, step, j)
+            now[j], gains[j - low] = max(held, exercised), exercised - held
+        if smoothed and tree.half_gap < 0.5:  # across a wider cell the gain is far from linear
+            _round_off_kinks(now[low:high], gains)
+        later = now
+    return _weighted_sum(weights, later[offset:])
+
+
+def usable_steps(steps: int) -> int:
+    """Halves and thirds of the life must fall on steps."""
+    return 6 * math.ceil(steps / 6)
+
+
+def bermudan_values(
+    option: Option, market: Market, steps: int, smoothed: bool = False
+) -> tuple[float, ...]:
+    """P₁, P₂ and P₃."""
+    steps = usable_steps(steps)
+    tree = unit_tree(option, market, moment_matched(option, market, steps), steps)
+    scale = unit_put(option, market).scale
+    return tuple(scale * _value_with_dates(tree, dates, smoothed) for dates in (1, 2, 3))
+
+
+def price(option: Option, market: Market, steps: int) -> Estimate:
+    used = usable_steps(steps)
+    one, two, three = bermudan_values(option, market, used)
+    value = max(three_point(three, two, one), payoff(option, market.spot))
+    notes = () if used == steps else (f"Steps moved up from {steps} to {used}, a multiple of 6.",)
+    return Estimate(value, None, used, notes)
+
+
+def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
+    """Without the floor at the payoff, whose kink a difference must not straddle."""
+    one, two, three = bermudan_values(option, market, steps, smoothed=True)
+    return Estimate(three_point(three, two, one))
+
+
+def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
+    """Move the spot by whole nodes: any smaller move would only see the tree's kinks."""
+    gap = min(2 * moment_matched(option, market, usable_steps(steps)).half_gap, 5.0)
+    # At the limits on amounts, all three spots move inward.
+    centre = min(max(market.spot, MIN_AMOUNT * math.exp(gap)), MAX_AMOUNT * math.exp(-gap))
+    spots = np.clip(centre * np.exp([-gap, 0.0, gap]), MIN_AMOUNT, MAX_AMOUNT)
+    values = [smooth_price(option, replace(market, spot=spot), steps).value for spot in spots]
+    delta, gamma = chord_and_bend(spots, np.array(values))
+    return {"delta": delta, "gamma": gamma}

@@ -1,0 +1,31 @@
+"""`leisen-reimer`: the tree of `moves.leisen_reimer`, which exists for odd n only.
+
+The strike lies midway between the two middle nodes at maturity, so the error has no saw-tooth.
+"""
+
+from pricing.contracts import Option
+from pricing.engines.base import Estimate
+from pricing.engines.trees.vanilla import binomial, discrete_boundary
+from pricing.engines.trees.vanilla.moves import leisen_reimer
+from pricing.markets import Market
+from pricing.results import Boundary
+
+
+def price(option: Option, market: Market, steps: int) -> Estimate:
+    estimate = binomial.price(leisen_reimer, option, market, _odd(steps))
+    if steps % 2:
+        return estimate
+    note = f"Steps moved up from {steps} to {steps + 1}: this tree needs an odd number."
+    return estimate._replace(notes=(note, *estimate.notes))
+
+
+def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
+    return binomial.greeks(leisen_reimer, option, market, _odd(steps))
+
+
+def boundary(option: Option, market: Market, steps: int) -> Boundary:
+    return discrete_boundary.boundary(leisen_reimer, option, market, _odd(steps))
+
+
+def _odd(steps: int) -> int:
+    return steps | 1

@@ -1,0 +1,187 @@
+"""`trinomial` (Kamrad and Ritchken, 1991): the log price moves by ±λσ√Δt, or stays.
+
+With m = r − δ − σ²/2 and the stretch λ ≥ 1:
+
+    p_up, p_down = 1/(2λ²) ± m√Δt/(2λσ),   p_middle = 1 − 1/λ²
+
+As in `induction.py`, the kernel values a put with strike 1, of which a call is the mirror image
+counted in shares, and visits only the nodes within 8√i of the mean path.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing.contracts import Option, sign
+from pricing.engines.analytic.black_scholes import black
+from pricing.engines.base import Estimate
+from pricing.engines.trees.node_sensitivities import chord_and_bend
+from pricing.engines.trees.vanilla import discrete_boundary
+from pricing.engines.trees.vanilla.binomial import (
+    NO_EDGES,
+    UNSMOOTHED,
+    exercise_steps,
+    last_step,
+    root_value,
+)
+from pricing.engines.trees.vanilla.induction import (
+    LARGEST_LOG,
+    TINY,
+    Flags,
+    LastStep,
+    find_exercised,
+)
+from pricing.errors import NotApplicable
+from pricing.markets import Market
+from pricing.numerics.jit import kernel, vector_kernel
+from pricing.problem.symmetry import boundary_count, no_boundary, unit_put
+from pricing.results import Boundary, Floats
+
+# Makes the three chances equal when there is no drift.
+DEFAULT_STRETCH = math.sqrt(1.5)
+_WIDEST_GAP = 4.0
+
+
+class Lattice(NamedTuple):
+    """Root k has the log price `origin + k·gap`; node j of any step is j − steps gaps above it."""
+
+    origin: float
+    gap: float
+    # The discounted chances of the three moves.
+    up_weight: float
+    middle_weight: float
+    down_weight: float
+    steps: int
+
+
+def unit_lattice(option: Option, market: Market, steps: int, stretch: float) -> Lattice:
+    """The lattice of the option's unit put. Its weights are not checked."""
+    dt = option.maturity / steps
+    gap = stretch * market.volatility * math.sqrt(dt)
+    discount = math.exp(-market.rate * dt)
+    moving, lean = 1 / stretch**2, _drift(market) * dt / gap
+    up, down = discount * (moving + lean) / 2, discount * (moving - lean) / 2
+    if option.kind == "call":
+        up, down = down * math.exp(-gap), up * math.exp(gap)
+    origin = unit_put(option, market).log_spot
+    return Lattice(origin, gap, up, discount * (1 - moving), down, steps)
+
+
+def widest_gap(market: Market) -> float:
+    """Beyond this distance between nodes a chance is negative, or a move absurdly large."""
+    drift = abs(_drift(market))
+    return min(market.volatility**2 / drift, _WIDEST_GAP) if drift else _WIDEST_GAP
+
+
+def checked_lattice(option: Option, market: Market, steps: int, stretch: float) -> Lattice:
+    needed = option.maturity * (stretch * market.volatility / widest_gap(market)) ** 2
+    if steps < needed:
+        other = "auto" if option.barrier else "moment-matched"
+        raise NotApplicable(
+            f"With {steps:,} steps the nodes are too far apart for this drift and volatility: the "
+            f"three branches need probabilities in [0, 1] and moves below e^{_WIDEST_GAP:g}. It "
+            f"works from {math.floor(needed) + 1:,} steps; '{other}' needs far fewer."
+        )
+    return unit_lattice(option, market, steps, stretch)
+
+
+def _drift(market: Market) -> float:
+    return market.rate - market.dividend_yield - market.volatility**2 / 2
+
+
+@vector_kernel
+def step_back(later: Floats, now: Floats, prices: Floats, strike: float, lattice: Lattice) -> None:
+    """One step; `later` starts a node lower than `now`. A strike of −∞ forbids exercise."""
+    up, middle, down = lattice.up_weight, lattice.middle_weight, lattice.down_weight
+    for j in range(now.size):
+        held = down * later[j] + middle * later[j + 1] + up * later[j + 2]
+        exercised = strike - prices[j]
+        now[j] = held if held > exercised else exercised
+
+
+@kernel
+def roll_back(
+    lattice: Lattice, exercisable: Flags, last: LastStep, roots: int, edges: NDArray[np.int64]
+) -> Floats:
+    """The values of the first three roots at steps 0 and 1, a row each.
+
+    `edges` is as in `induction.roll_back`.
+    """
+    steps = lattice.steps
+    size = 2 * steps + roots
+    later, now, prices = np.full(size, TINY), np.full(size, TINY), np.empty(size)
+    total = lattice.up_weight + lattice.middle_weight + lattice.down_weight
+    lean = (lattice.up_weight - lattice.down_weight) / total
+    span = min(steps, int(abs(lean) * steps + 8.0 * math.sqrt(steps)) + 3)
+    for j in range(steps - span, steps + span + roots):
+        prices[j] = math.exp(min(lattice.origin + (j - steps) * lattice.gap, LARGEST_LOG))
+    first_steps = np.zeros((2, 3))
+    for step in range(steps, -1, -1):
+        reach = 8.0 * math.sqrt(step) + 2.0
+        low = steps + max(-step, int(lean * step - reach))
+        high = steps + min(step, int(lean * step + reach)) + roots
+        values, row = now[low:high], prices[low:high]
+        strike = 1.0 if exercisable[step] else -math.inf
+        if step == steps:
+            for j in range(values.size):
+                values[j] = max(1.0 - row[j], TINY)
+        elif step == steps - 1 and last.deviation > 0.0:
+            for j in range(values.size):
+                held = black(-1.0, row[j] * last.share_discount, last.cash_discount, last.deviation)
+                values[j] = max(held, strike - row[j], TINY)
+        else:
+            step_back(later[low - 1 : high + 1], values, row, strike, lattice)
+        if edges.shape[0] > step:
+            find_exercised(values, row, 1.0, low, edges[step], exercisable[step])
+        if step < 2:
+            for k in range(min(roots, 3)):
+                first_steps[step, k] = now[steps + k] if now[steps + k] > 1e50 * TINY else 0.0
+        later, now = now, later
+    return first_steps
+
+
+def price(option: Option, market: Market, steps: int, stretch: float = DEFAULT_STRETCH) -> Estimate:
+    return _price(option, market, checked_lattice(option, market, steps, stretch), UNSMOOTHED)
+
+
+def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
+    lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
+    return _price(option, market, lattice, last_step(option, market, steps))
+
+
+def _price(option: Option, market: Market, lattice: Lattice, last: LastStep) -> Estimate:
+    allowed, notes = exercise_steps(option, lattice.steps)
+    values = roll_back(lattice, allowed, last, 1, NO_EDGES)
+    return Estimate(root_value(option, market, values, allowed), None, lattice.steps, notes)
+
+
+def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
+    """Delta and gamma from a root on either side of the spot, theta from the middle branch."""
+    lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
+    widened = lattice._replace(origin=lattice.origin - lattice.gap)
+    allowed = exercise_steps(option, steps)[0]
+    allowed[0] = option.style == "american"
+    unit_values = roll_back(widened, allowed, UNSMOOTHED, 3, NO_EDGES)
+    spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-1, 2))
+    today, later = unit_values * (spots if option.kind == "call" else option.strike)
+    delta, gamma = chord_and_bend(spots, today)
+    theta = (later[1] - today[1]) * steps / option.maturity
+    return {"delta": delta, "gamma": gamma, "theta": theta}
+
+
+def boundary(option: Option, market: Market, steps: int) -> Boundary:
+    """The outermost exercised node of each step, on a tree widened as in `discrete_boundary`."""
+    if boundary_count(option, market) == 0:
+        return no_boundary(np.linspace(0, option.maturity, steps + 1))
+    lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
+    origin, gap, up, middle, down, _ = lattice
+    travel = steps * gap * (up - down) / (up + middle + down)
+    window = discrete_boundary.search_window(option, market, gap)
+    first, roots = discrete_boundary.roots_covering(window, origin, gap, travel, steps)
+    lowest = np.full(steps + 1, origin + (first - steps) * gap)
+    edges = discrete_boundary.nodes_in(window, lowest, gap)
+    widened = lattice._replace(origin=origin + first * gap)
+    roll_back(widened, exercise_steps(option, steps)[0], UNSMOOTHED, roots, edges)
+    return discrete_boundary.from_edges(option, market, edges, lowest, gap)

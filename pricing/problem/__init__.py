@@ -1,0 +1,1 @@
+"""A contract in a market, as every engine sees it."""

@@ -1,0 +1,123 @@
+"""Which barrier levels are watched when, and what touching them pays.
+
+Touching counts. A window includes both of its ends. On an ex-date the price that is watched on the
+date is the one after the drop. Where barriers overlap, the innermost level on each side holds, with
+its own rebate; of two equal levels, the one with the larger rebate.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pricing.contracts import Barrier, Option
+from pricing.engines.base import Estimate
+from pricing.results import Floats
+from pricing.validation import SAME_TIME
+
+
+class Levels(NamedTuple):
+    """An entry for each time or period. An unwatched side has `lower` 0 or `upper` infinite."""
+
+    lower: Floats
+    upper: Floats
+    lower_rebate: Floats
+    upper_rebate: Floats
+
+
+class Knocked(NamedTuple):
+    """What a contract has become: the `plain` option if knocked in, else None and the `rebate`."""
+
+    plain: Option | None
+    rebate: float
+    note: str
+
+    def estimate(
+        self, price: Callable[[Option], Estimate], error: float | None, steps: int | None = None
+    ) -> Estimate:
+        """The `price` of the plain option, or the rebate with this `error` and these `steps`."""
+        found = price(self.plain) if self.plain else Estimate(self.rebate, error, steps)
+        return found._replace(notes=(self.note, *found.notes))
+
+
+def knocks_in(option: Option) -> bool:
+    return any(barrier.knock == "in" for barrier in option.barriers)
+
+
+def rebate_at_maturity(option: Option) -> float:
+    """What a knock-in pays if it never starts: once, so the largest of its barriers' rebates."""
+    return max((each.rebate for each in option.barriers if each.knock == "in"), default=0.0)
+
+
+def watch_times(option: Option) -> list[float]:
+    """Every watching date and every end of a window."""
+    return [time for each in option.barriers for time in each.dates or each.window or ()]
+
+
+def distinct_times(times: Iterable[float], maturity: float) -> Floats:
+    """0, the times and the maturity in order; times that differ only by rounding count as one."""
+    tolerance = SAME_TIME * maturity
+    kept = [maturity]
+    for time in sorted((max(time, tolerance) for time in times if time > 0), reverse=True):
+        if kept[-1] - time > tolerance and time > 0:
+            kept.append(time)
+    return np.array([0.0, *reversed(kept)])
+
+
+def positions(times: Floats, wanted: ArrayLike) -> NDArray[np.intp]:
+    """Where each wanted time went in `distinct_times`."""
+    return np.searchsorted(times, wanted)
+
+
+def watched_on(option: Option, times: Floats) -> Levels:
+    """The levels at each of `times`, which come from `distinct_times` with all `watch_times`."""
+    spans = [
+        (each, _span(each, times, 1) if each.dates is None else positions(times, each.dates))
+        for each in option.barriers
+    ]
+    return _innermost(spans, len(times))
+
+
+def watched_between(option: Option, times: Floats) -> Levels:
+    """The levels watched continuously from each of these same `times` to the next."""
+    spans = [(each, _span(each, times, 0)) for each in option.barriers if each.dates is None]
+    return _innermost(spans, len(times) - 1)
+
+
+def knocked_today(option: Option, spot: float) -> Knocked | None:
+    """None unless the spot is at or past a level that is watched today."""
+    today = [each for each in option.barriers if (each.dates or each.window or (0,))[0] == 0]
+    if not today:
+        return None
+    levels = _innermost([(each, slice(None)) for each in today], 1)
+    lower, upper, lower_rebate, upper_rebate = (float(each[0]) for each in levels)
+    if lower < spot < upper:
+        return None
+    level, rebate = (lower, lower_rebate) if spot <= lower else (upper, upper_rebate)
+    cause = f"The spot is already at or past the barrier at {level:g}"
+    if knocks_in(option):
+        note = f"{cause}: the option is knocked in, and priced as the plain option."
+        return Knocked(replace(option, barrier=None), 0.0, note)
+    return Knocked(None, rebate, f"{cause}: the option is knocked out, and worth its rebate.")
+
+
+def _span(barrier: Barrier, times: Floats, extra: int) -> slice:
+    if barrier.window is None:
+        return slice(None)
+    start, end = positions(times, barrier.window)
+    return slice(start, end + extra)
+
+
+def _innermost(spans: Sequence[tuple[Barrier, slice | NDArray[np.intp]]], count: int) -> Levels:
+    levels = Levels(np.zeros(count), np.full(count, math.inf), np.zeros(count), np.zeros(count))
+    # The innermost level is written last.
+    for each, where in sorted(spans, key=lambda span: (span[0].lower or 0, span[0].rebate)):
+        if each.lower is not None:
+            levels.lower[where], levels.lower_rebate[where] = each.lower, each.rebate
+    for each, where in sorted(spans, key=lambda span: (-(span[0].upper or 0), span[0].rebate)):
+        if each.upper is not None:
+            levels.upper[where], levels.upper_rebate[where] = each.upper, each.rebate
+    return levels

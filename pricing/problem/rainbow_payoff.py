@@ -1,0 +1,143 @@
+"""A `Rainbow` in plain numbers, and its payoff over many prices at once.
+
+Every payoff is floor + (ω(X − K))⁺, or for a binary 1 if X > K, with X as in `payoffs.py`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing.contracts import Rainbow, has_early_rights, sign
+from pricing.markets import MultiMarket
+from pricing.numerics.jit import vector_kernel
+from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, PAYOFFS, RADIUS, SUM
+from pricing.results import Floats
+
+# Beyond this σ²T, the prices that carry the value leave the range of a float.
+_MOST_VARIANCE = 150.0
+# A binary pays at most 1, yet is as hard to resolve as an option on assets of about this price.
+_BINARY_SIZE = 20.0
+
+
+class Terms(NamedTuple):
+    shape: int
+    omega: float
+    strike: float
+    # The weights of a sum; for the other shapes, the level that each asset is measured from.
+    each: Floats
+    floor: float
+    binary: bool
+
+
+def terms_of(option: Rainbow, count: int) -> Terms:
+    shape = PAYOFFS[option.payoff].shape
+    if option.payoff in ("exchange", "spread"):
+        each = np.array([1.0, -1.0])
+    else:
+        listed = option.weights or option.strikes
+        each = np.array(listed or [1 / count if shape == SUM else 0.0] * count)
+    floor = option.strike if option.payoff == "best-or-cash" else 0.0
+    return Terms(shape, sign(option), option.strike, each, floor, option.payoff == "binary-maximum")
+
+
+def size_of(terms: Terms, market: MultiMarket) -> float:
+    """The amount against which an error is judged: about 100 for assets near 100."""
+    if terms.binary:
+        return _BINARY_SIZE
+    if terms.shape != SUM:
+        return sum(market.spots) / len(market.spots)
+    legs = terms.each * market.spots
+    return float(max(legs[legs > 0].sum(), -legs[legs < 0].sum()))
+
+
+def has_ridge(terms: Terms) -> bool:
+    """Whether the payoff has a concave kink or a jump, on which a holder exercises at a touch."""
+    if terms.shape == LOWEST:
+        return terms.omega > 0
+    return terms.binary or (terms.shape in (HIGHEST, DISTANCES) and terms.omega < 0)
+
+
+def largest_deviation(option: Rainbow, market: MultiMarket) -> float:
+    return max(market.volatilities) * math.sqrt(option.maturity)
+
+
+def range_objection(option: Rainbow, market: MultiMarket) -> str | None:
+    if (variance := largest_deviation(option, market) ** 2) > _MOST_VARIANCE:
+        return f"its prices would overflow: σ²T is {variance:.4g}, and may be {_MOST_VARIANCE:g}"
+    return None
+
+
+def early_exercise_can_pay(option: Rainbow, market: MultiMarket) -> bool:
+    """False if the payoff is the largest of linear ones that each gain by waiting (Jensen)."""
+    if not has_early_rights(option) or option.maturity == 0:
+        return False
+    shape, omega, strike, each, floor, binary = terms_of(option, len(market.spots))
+    if shape == SUM:
+        return bool(max(omega * each * market.yields) > 0 or omega * strike * market.rate < 0)
+    if shape != HIGHEST or omega < 0 or binary:
+        return True
+    cash_suffers = market.rate > 0 if floor else market.rate * (strike + each.max()) < 0
+    return bool(max(market.yields) > 0 or cash_suffers)
+
+
+def idle_rights_notes(option: Rainbow) -> tuple[str, ...]:
+    """For a contract that is priced as European because early exercise cannot pay."""
+    note = "Early exercise never pays at these rates and yields: the value is the European one."
+    return (note,) if has_early_rights(option) else ()
+
+
+def payoffs(terms: Terms, prices: ArrayLike) -> Floats:
+    """`prices` has a row for each asset."""
+    columns = np.array(prices, dtype=float, order="C").reshape(terms.each.size, -1)
+    paid = np.empty((1, columns.shape[1]))
+    pay(terms, np.ones((terms.each.size, 1)), columns, 0, 1, 0, columns.shape[1], paid)
+    return paid[0]
+
+
+@vector_kernel
+def pay(
+    terms: Terms,
+    rows: Floats,
+    columns: Floats,
+    top: int,
+    bottom: int,
+    left: int,
+    right: int,
+    paid: Floats,
+) -> None:
+    """Fill `paid[top:bottom, left:right]`, where asset i costs `rows[i, r] * columns[i, c]`."""
+    shape, omega, strike, each, floor, binary = terms
+    # Unsigned indices need no test for counting from the end, which would stop vectorisation.
+    first, last = np.uint64(left), np.uint64(right)
+    start = -np.inf if shape == HIGHEST else np.inf if shape == LOWEST else 0.0
+    for r in range(top, bottom):
+        for c in range(first, last):
+            paid[r, c] = start
+        for i in range(each.size):
+            scale, level = rows[i, r], each[i]
+            if shape == SUM:
+                for c in range(first, last):
+                    paid[r, c] += level * scale * columns[i, c]
+            elif shape == HIGHEST:
+                for c in range(first, last):
+                    paid[r, c] = max(paid[r, c], scale * columns[i, c] - level)
+            elif shape == LOWEST:
+                for c in range(first, last):
+                    paid[r, c] = min(paid[r, c], scale * columns[i, c])
+            elif shape == DISTANCES:
+                for c in range(first, last):
+                    paid[r, c] += abs(scale * columns[i, c] - level)
+            else:
+                for c in range(first, last):
+                    paid[r, c] += (scale * columns[i, c] - level) ** 2
+        if binary:
+            for c in range(first, last):
+                paid[r, c] = 1.0 if paid[r, c] > strike else 0.0
+        elif shape == RADIUS:
+            for c in range(first, last):
+                paid[r, c] = max(omega * (math.sqrt(paid[r, c]) - strike), 0.0)
+        else:
+            for c in range(first, last):
+                paid[r, c] = floor + max(omega * (paid[r, c] - strike), 0.0)

@@ -1,0 +1,1 @@
+"""The public answers, by any method: price, Greeks, implied volatility, exercise boundary."""

@@ -1,0 +1,49 @@
+from dataclasses import astuple, replace
+
+import numpy as np
+import pytest
+
+from pricing import Market, Option, greeks
+from pricing.studies.sample import random_contracts
+from pricing.valuation.greek_errors import greek_errors, rainbow_greek_errors
+from tests.rainbows import assets, rainbow
+
+
+@pytest.mark.parametrize(("option", "market"), random_contracts(8, seed=3))
+def test_the_errors_cover_the_distance_to_a_much_finer_grid(option, market):
+    option = replace(option, exercise=[option.maturity / 3, option.maturity / 2])
+    own = greeks(option, market)
+    errors = np.array(astuple(greek_errors(option, market, own)))
+    finer = astuple(greeks(option, market, "crank-nicolson", 2_000))
+    assert (np.abs(np.subtract(astuple(own), finer)) <= errors + 1e-6 * np.abs(finer)).all()
+    assert errors[0] < 1e-3
+
+
+@pytest.mark.parametrize("name", ["maximum", "minimum", "spread", "basket"])
+def test_on_two_assets_they_cover_the_distance_to_a_much_finer_lattice(name):
+    option, market = rainbow(name, exercise="american"), assets()
+    own = greeks(option, market)
+    errors = _flat(rainbow_greek_errors(option, market, own))
+    assert (np.abs(_flat(own) - _flat(greeks(option, market, steps=600))) <= errors).all()
+    assert errors[0] < 5e-3
+
+
+@pytest.mark.parametrize("count", [3, 5])
+@pytest.mark.parametrize("exercise", ["european", (0.5, 1)])
+def test_on_more_assets_they_cover_the_known_greeks_of_a_basket_of_one(count, exercise):
+    market = assets(count)
+    option = replace(rainbow("basket", "put", count, exercise=exercise), weights=np.eye(count)[0])
+    own = greeks(option, market)
+    errors = rainbow_greek_errors(option, market, own)
+    exact = greeks(
+        Option(kind="put", strike=100, maturity=1, exercise=exercise),
+        Market(spot=103, rate=0.05, volatility=0.3, dividend_yield=0.08),
+    )
+    for name in ("delta", "gamma", "theta", "vega", "rho"):
+        found, error = (np.ravel(getattr(each, name))[0] for each in (own, errors))
+        assert found == pytest.approx(getattr(exact, name), abs=error), name
+    assert errors.delta[0] < 0.03
+
+
+def _flat(greeks):
+    return np.hstack(astuple(greeks))
