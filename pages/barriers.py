@@ -12,9 +12,9 @@ from pages.inputs.features import (
     LEVEL_COLUMNS,
     LEVELS,
     LOWER,
+    MONITORING,
     REBATE,
     UPPER,
-    WATCH,
     barrier_of,
     even_dates,
 )
@@ -51,7 +51,7 @@ Touching a barrier triggers it. A knock-out pays its rebate at the hit, a knock-
 """
 _SIDES = {"Down": (LOWER,), "Up": (UPPER,), "Both": (LOWER, UPPER), "Schedule": ()}
 _SAW_STEPS = 300
-_WATCH_COUNTS = (1, 2, 4, 8, 16, 32, 64, 128)
+_MONITORING_COUNTS = (1, 2, 4, 8, 16, 32, 64, 128)
 
 
 def _usual_levels(spot: float) -> dict[str, str]:
@@ -82,7 +82,7 @@ def _inputs() -> None:
     for field in given:
         widgets.slider(field, preview)
     if given:
-        widgets.stepper(WATCH, (0, *DATE_STOPS), preview)
+        widgets.stepper(MONITORING, (0, *DATE_STOPS), preview)
     widgets.slider(REBATE, preview)
     if link.text_of(LEVELS):
         schedule_editor.table(LEVELS, texts, LEVEL_COLUMNS, barrier_of)
@@ -154,7 +154,7 @@ def _watching(shown: Contract) -> Chart | None:
         )
     variants = [
         replace(option, barrier=replace(barrier, dates=even_dates(option.maturity, count) or None))
-        for count in (0, *_WATCH_COUNTS)
+        for count in (0, *_MONITORING_COUNTS)
     ]
     tasks = [partial(cache.price, each, market) for each in variants]
     expected = 4 * effort.expected_seconds(variants[-2], market, "auto")
@@ -164,7 +164,9 @@ def _watching(shown: Contract) -> Chart | None:
     )
     if results is None:
         return None
-    return charts.watching(_WATCH_COUNTS, [each.value for each in results[1:]], results[0].value)
+    return charts.watching(
+        _MONITORING_COUNTS, [each.value for each in results[1:]], results[0].value
+    )
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from pricing.charts import boundary as charts
 from pricing.charts import policy
 from pricing.charts.boundary import TreeBoundary, edges_of
 from pricing.charts.chart import Chart
-from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.trees.vanilla.moves import moment_matched
 from pricing.problem import monitoring
 from pricing.studies import continuous_boundary as continuous
@@ -123,7 +123,7 @@ def _cards(current: Contract) -> list[Card]:
 
 def _tree_boundary(current: Contract) -> TreeBoundary | None:
     option, market, steps = current
-    if is_certain(option, market):
+    if is_deterministic(option, market):
         return None
     method = suited_tree(option, market)
     boundary = trees.computed(cache.exercise_boundary, current, method, prices=6)

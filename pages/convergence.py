@@ -3,14 +3,14 @@
 from functools import partial
 
 from pages.compute import cache, effort
-from pages.compute.step_sweeps import CERTAIN_PATH
+from pages.compute.step_sweeps import DETERMINISTIC_LIMIT
 from pages.inputs import contract
 from pages.shell.frame import run
 from pages.tabs.convergence import accelerated, explicit, sweeps
 from pages.ui import display
 from pages.ui.display import View
 from pricing import NotApplicable
-from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.deterministic.limit import is_deterministic
 
 QUESTION = "How many steps do I need?"
 HOW_IT_WORKS = r"""
@@ -38,8 +38,8 @@ def render() -> None:
     current = contract.current()
     if not effort.may_price(current.option, current.market):
         return
-    if is_certain(current.option, current.market):
-        raise NotApplicable(CERTAIN_PATH)
+    if is_deterministic(current.option, current.market):
+        raise NotApplicable(DETERMINISTIC_LIMIT)
     true = cache.price(current.option, current.market)
     display.tabs(
         {

@@ -21,8 +21,9 @@ from pages.ui.formatting import GREEK_UNITS, plus_minus, to_error
 from pricing import MultiMarket, NotApplicable, Rainbow, Result, greeks
 from pricing.charts import several_assets as charts
 from pricing.engines.trees.multi_asset import correlated
+from pricing.numerics.arrays import Floats
 from pricing.payoffs import PAYOFFS
-from pricing.results import Floats, MultiGreeks
+from pricing.results import MultiGreeks
 from pricing.studies import several_assets as study
 from pricing.valuation.greek_errors import rainbow_greek_errors
 

@@ -38,19 +38,19 @@ class Barrier:
             upper=upper,
             knock=check.one_of("knock", self.knock, ("out", "in")),
             rebate=check.within("rebate", self.rebate, 0, check.MAX_AMOUNT),
-            dates=None if self.dates is None else _watch_dates(self.dates),
-            window=None if self.window is None else _watch_window(self.window),
+            dates=None if self.dates is None else _monitoring_dates(self.dates),
+            window=None if self.window is None else _monitoring_window(self.window),
         )
 
 
-def _watch_dates(value: object) -> tuple[float, ...]:
+def _monitoring_dates(value: object) -> tuple[float, ...]:
     listed = check.sequence("dates", value, "times")
     if not listed:
         check.refuse("dates", value, "at least one time, or None to watch all the time")
     return tuple(sorted({check.within("dates", each, 0, check.MAX_MATURITY) for each in listed}))
 
 
-def _watch_window(value: object) -> tuple[float, ...]:
+def _monitoring_window(value: object) -> tuple[float, ...]:
     ends = check.sequence("window", value, "times")
     times = tuple(check.within("window", end, 0, check.MAX_MATURITY) for end in ends)
     if len(times) != 2 or times[0] >= times[1]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing import validation as check
 from pricing.errors import InvalidInput
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 
 def two_point(first_steps: float, first: float, second_steps: float, second: float) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing import validation as check
 from pricing.errors import InvalidInput
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 DIVIDEND_MODELS = ("spot-drop", "escrowed", "forward")
 MAX_JUMP_INTENSITY = 100.0

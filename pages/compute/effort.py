@@ -15,7 +15,7 @@ from pages.compute import cache
 from pages.ui.formatting import duration
 from pricing import Market, Option, PricingError, price
 from pricing.engines.base import Steps
-from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.registry import METHODS
 from pricing.engines.selection import plan
 from pricing.problem.features import features_of
@@ -53,7 +53,7 @@ def expected_seconds(
     option: Option, market: Market, method: str, steps: int | None = None
 ) -> float:
     """About how long a price takes, from a few small ones of the same kind of contract."""
-    if is_certain(option, market):
+    if is_deterministic(option, market):
         return 0.0
     if method == "auto":
         method = plan(option, market, method, None, {}).method.id

@@ -13,7 +13,7 @@ from pricing.studies.convergence import prices_at, step_counts
 
 # The methods that take a count of steps, as the choices of a field.
 STEPPED = {each.id: each.id for each in METHODS.values() if each.steps and each.one_asset}
-CERTAIN_PATH = "With σ = 0 or T = 0 the path is certain, and every n gives one price."
+DETERMINISTIC_LIMIT = "With σ = 0 or T = 0 the path is certain, and every n gives one price."
 
 _BATCH_SECONDS = 0.1
 # A slow method's sweep is thinned until it takes about this long.
@@ -53,5 +53,5 @@ def sweep(contract: Contract, method: str, name: str = "sweep") -> Sweep | None:
     priced = {count: value for batch in results for count, value in batch.items()}
     if not priced:
         price(option, market, method, largest)  # raises the method's own reason
-        raise NotApplicable(CERTAIN_PATH)
+        raise NotApplicable(DETERMINISTIC_LIMIT)
     return Sweep(np.array(list(priced), dtype=float), np.array(list(priced.values())))

@@ -147,7 +147,7 @@ REBATE = ranged(
     "Cash for a knock-out at the hit, or for a knock-in that never started at maturity.",
     Span(0, 20, 0.5, 0, check.MAX_AMOUNT),
 )
-WATCH = Field(
+MONITORING = Field(
     "watch",
     "Dates (0: always)",
     "0",
@@ -217,7 +217,7 @@ class Feature(NamedTuple):
 # By the address of the page that edits each.
 FEATURES = {
     "barriers": Feature(
-        "Barrier", (LOWER.key, UPPER.key, LEVELS.key), (KNOCK.key, REBATE.key, WATCH.key)
+        "Barrier", (LOWER.key, UPPER.key, LEVELS.key), (KNOCK.key, REBATE.key, MONITORING.key)
     ),
     "dividends": Feature("Dividends", (DIVIDENDS.key,), (MODEL.key,)),
     "jumps": Feature("Jumps", (INTENSITY.key, JUMP_MEAN.key, JUMP_STDEV.key)),
@@ -238,7 +238,7 @@ def barriers_of(source: link.Texts, maturity: float) -> Barrier | list[Barrier] 
         link.value(each, source) if each.key in source else None for each in (LOWER, UPPER)
     )
     if lower or upper:
-        dates = even_dates(maturity, link.value(WATCH, source)) or None
+        dates = even_dates(maturity, link.value(MONITORING, source)) or None
         barriers.append(Barrier(lower=lower, upper=upper, knock=knock, rebate=rebate, dates=dates))
     return barriers[0] if len(barriers) == 1 else barriers
 

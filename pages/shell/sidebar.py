@@ -69,7 +69,7 @@ def _features() -> None:
 def _barrier() -> str:
     given = [each for each in (features.LOWER, features.UPPER) if each.key in link.texts()]
     parts = [f"at {' and '.join(level(link.value(each)) for each in given)}"] if given else []
-    if given and (dates := link.value(features.WATCH)):
+    if given and (dates := link.value(features.MONITORING)):
         parts.append(f"on {dates:,} dates" if dates > 1 else "at maturity")
     if link.value(features.LEVELS):
         parts.append("and by a schedule" if given else "by a schedule")

@@ -10,7 +10,8 @@ from pricing.charts.chart import SPOT, TIME, Chart, Trace, padded_range
 from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
 from pricing.markets import Market
-from pricing.results import Boundary, Floats
+from pricing.numerics.arrays import Floats
+from pricing.results import Boundary
 
 _MOST_POINTS, _MOST_DOTS = 200, 60
 # A level farther off than this, as a ratio, would flatten everything else.

@@ -10,7 +10,8 @@ from pricing.charts.chart import ERROR, SPOT, STEPS, VALUE, Chart, Trace, log_ax
 from pricing.charts.style import GREEN, INK, RED, look_of
 from pricing.engines.trees.vanilla.explicit_fd import Profile
 from pricing.extrapolation import three_point_curve
-from pricing.results import Floats, Result
+from pricing.numerics.arrays import Floats
+from pricing.results import Result
 from pricing.studies.convergence import extrapolations, fitted_order
 
 # Beyond this many points, dots merge into a line anyway, and cost a browser far more.

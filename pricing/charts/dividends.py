@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing.charts.chart import SPOT, Chart
 from pricing.charts.style import BLUE, GREEN, RED
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 _LOOKS = ((BLUE, "solid"), (RED, "dash"), (GREEN, "dot"))
 

@@ -7,7 +7,8 @@ from pricing.charts.chart import SPOT, TIME, VALUE, Chart
 from pricing.charts.style import DIVERGING, GREY, INK, look_of
 from pricing.contracts import Option
 from pricing.markets import Market
-from pricing.results import Boundary, Bounds, Floats
+from pricing.numerics.arrays import Floats
+from pricing.results import Boundary, Bounds
 from pricing.studies import continuous_boundary as continuous
 
 _COLOUR = look_of("capped-call").colour

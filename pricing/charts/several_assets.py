@@ -5,7 +5,7 @@ import numpy as np
 from pricing.charts.chart import VALUE, Chart, Trace, padded_range
 from pricing.charts.style import EXERCISE, GREY, HOLD, INK, SEQUENTIAL, translucent
 from pricing.markets import MultiMarket
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 from pricing.studies.several_assets import Surface
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 

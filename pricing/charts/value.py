@@ -7,7 +7,7 @@ import numpy as np
 from pricing.charts.chart import SPOT, VALUE, Chart
 from pricing.charts.style import BLUE, EXERCISE, GREY, INK, SEQUENTIAL
 from pricing.contracts import Option, payoff
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 
 def against_spot(

@@ -257,7 +257,7 @@ AUTO: list[tuple[str, Mapping[str, float]]] = [
 ]
 
 # The same, on several assets.
-AUTO_SEVERAL: list[tuple[str, Mapping[str, float]]] = [
+AUTO_MULTI_ASSET: list[tuple[str, Mapping[str, float]]] = [
     ("black-scholes", {}),
     ("sobol", {}),
     ("correlated-trinomial", {"extrapolate": 1}),

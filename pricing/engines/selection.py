@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.engines.base import Method
-from pricing.engines.registry import AUTO, AUTO_SEVERAL, METHODS
+from pricing.engines.registry import AUTO, AUTO_MULTI_ASSET, METHODS
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import Market, MultiMarket
 from pricing.payoffs import PAYOFFS
@@ -132,7 +132,7 @@ def _objection(method: Method, option: Contract, market: Any) -> str | None:
 
 def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str, float]]:
     reason = None
-    for method_id, settings in AUTO_SEVERAL if isinstance(option, Rainbow) else AUTO:
+    for method_id, settings in AUTO_MULTI_ASSET if isinstance(option, Rainbow) else AUTO:
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:
             return _fitted(METHODS[method_id], option), settings

@@ -5,8 +5,8 @@ Polynomials are taken in the price, not its logarithm, so that straight lines ar
 
 import numpy as np
 
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
-from pricing.results import Floats
 
 # Kernels pass constants as np.intp: numba would compile a copy of the callee for each plain one.
 Index = int | np.intp

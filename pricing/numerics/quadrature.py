@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 
 @cache

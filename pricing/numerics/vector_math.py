@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.results import Floats
 
 # ln 2 in two parts, of which the first has so few digits that its multiples are exact.
 _LN2_HIGH, _LN2_LOW = 0.693145751953125, 1.4286068203094173e-06

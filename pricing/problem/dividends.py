@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing.markets import Market
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 from pricing.validation import SAME_TIME
 
 # Fractions on one date may add up to the whole price; a trace is left so that logarithms exist.

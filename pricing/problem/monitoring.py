@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing.contracts import Barrier, Option
 from pricing.engines.base import Estimate
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 from pricing.validation import SAME_TIME
 
 
@@ -52,7 +52,7 @@ def rebate_at_maturity(option: Option) -> float:
     return max((each.rebate for each in option.barriers if each.knock == "in"), default=0.0)
 
 
-def watch_times(option: Option) -> list[float]:
+def monitoring_times(option: Option) -> list[float]:
     """Every watching date and every end of a window."""
     return [time for each in option.barriers for time in each.dates or each.window or ()]
 
@@ -72,8 +72,8 @@ def positions(times: Floats, wanted: ArrayLike) -> NDArray[np.intp]:
     return np.searchsorted(times, wanted)
 
 
-def watched_on(option: Option, times: Floats) -> Levels:
-    """The levels at each of `times`, which come from `distinct_times` with all `watch_times`."""
+def monitored_on(option: Option, times: Floats) -> Levels:
+    """The levels at each of `times`, which come from `distinct_times` with all `monitoring_times`."""
     spans = [
         (each, _span(each, times, 1) if each.dates is None else positions(times, each.dates))
         for each in option.barriers
@@ -81,7 +81,7 @@ def watched_on(option: Option, times: Floats) -> Levels:
     return _innermost(spans, len(times))
 
 
-def watched_between(option: Option, times: Floats) -> Levels:
+def monitored_between(option: Option, times: Floats) -> Levels:
     """The levels watched continuously from each of these same `times` to the next."""
     spans = [(each, _span(each, times, 0)) for each in option.barriers if each.dates is None]
     return _innermost(spans, len(times) - 1)

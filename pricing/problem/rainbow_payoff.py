@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from pricing.contracts import Rainbow, has_early_rights, sign
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import vector_kernel
 from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, PAYOFFS, RADIUS, SUM
-from pricing.results import Floats
 
 # Beyond this σ²T, the prices that carry the value leave the range of a float.
 _MOST_VARIANCE = 150.0
@@ -52,7 +52,7 @@ def size_of(terms: Terms, market: MultiMarket) -> float:
     return float(max(legs[legs > 0].sum(), -legs[legs < 0].sum()))
 
 
-def has_ridge(terms: Terms) -> bool:
+def has_concave_kink(terms: Terms) -> bool:
     """Whether the payoff has a concave kink or a jump, on which a holder exercises at a touch."""
     if terms.shape == LOWEST:
         return terms.omega > 0

@@ -11,7 +11,8 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.markets import Market
-from pricing.results import Boundary, Floats
+from pricing.numerics.arrays import Floats
+from pricing.results import Boundary
 
 
 class UnitPut(NamedTuple):

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from pricing.contracts import Option, exercisable_today, exercise_dates, sign
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.problem import dividends, monitoring
-from pricing.results import Floats
 
 Period = Any
 Periods = NDArray[np.void]
@@ -64,7 +64,7 @@ def periods_of(option: Option, market: Market) -> Periods:
     paid = dividends.schedule(market, option.maturity)
     dates = [date for date in exercise_dates(option) if date > 0]
     times = monitoring.distinct_times(
-        [*dates, *paid.times, *monitoring.watch_times(option)], option.maturity
+        [*dates, *paid.times, *monitoring.monitoring_times(option)], option.maturity
     )
     periods = np.zeros(len(times) - 1, _PERIOD)
     mark_dates(periods, option, times, paid.times)
@@ -88,8 +88,8 @@ def mark_dates(periods: Periods, option: Option, times: Floats, ex_dates: Floats
     periods["upper"] = periods["date_upper"] = math.inf
     if option.barrier is not None:
         between, on = (
-            monitoring.watched_between(option, times),
-            monitoring.watched_on(option, times),
+            monitoring.monitored_between(option, times),
+            monitoring.monitored_on(option, times),
         )
         for name, during, on_date in zip(_LEVELS, between, on, strict=True):
             periods[name], periods["date_" + name] = during, on_date[1:]

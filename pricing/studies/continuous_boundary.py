@@ -13,13 +13,14 @@ from pricing import validation as check
 from pricing.contracts import Option, sign
 from pricing.engines.american import capped_call
 from pricing.engines.american.broadie_detemple import UnitCall, level_of, unit_call
-from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem.features import features_of
 from pricing.problem.symmetry import boundary_count, why_never_exercised
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 
 
 def objection(option: Option, market: Market) -> str | None:
@@ -32,7 +33,7 @@ def objection(option: Option, market: Market) -> str | None:
         return why_never_exercised(option)
     if boundary_count(option, market) == 2:
         return "H and W assume one exercise boundary, and these negative rates give two."
-    if is_certain(option, market):
+    if is_deterministic(option, market):
         return (
             "H and W weigh the chance of reaching a level, and with σ = 0 or T = 0 there is none."
         )

@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from pricing import validation as check
 from pricing.contracts import Option, Rainbow
-from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import Job, plan
 from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
 from pricing.markets import Market, MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.problem.no_arbitrage import ceiling
-from pricing.results import Floats
 from pricing.valuation.prices import price, run
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def prices_at(
 ) -> dict[int, float]:
     """The price by the steps really used, leaving out the counts that the method refuses."""
     job, priced = plan(option, market, method, None, {}), dict[int, float]()
-    if is_certain(option, job.market):
+    if is_deterministic(option, job.market):
         return priced
     counts = sorted(counts)
     at_once = job.method.prices and job.method.prices(option, job.market, counts)

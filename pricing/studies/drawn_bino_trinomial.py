@@ -15,11 +15,10 @@ from pricing.engines.trees.dai_lyuu.tree import (
     chain_for,
     log_after_drop,
 )
-from pricing.engines.trees.vanilla.induction import Flags
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Flags, Floats
 from pricing.problem import monitoring
-from pricing.results import Floats
 
 MOST_STEPS = 60
 # Dates and narrow corridors add steps of their own.

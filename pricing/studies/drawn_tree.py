@@ -8,15 +8,14 @@ import numpy as np
 
 from pricing import validation as check
 from pricing.contracts import Option, sign
-from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.engines.trees.vanilla import moves
 from pricing.engines.trees.vanilla.binomial import exercise_steps
-from pricing.engines.trees.vanilla.induction import Flags
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Flags, Floats
 from pricing.problem.features import features_of
-from pricing.results import Floats
 
 MOST_STEPS = 30
 RULES = {"moment-matched": moves.moment_matched, "crr": moves.crr}
@@ -42,7 +41,7 @@ class DrawnTree:
     dt: float
     up: float
     down: float
-    up_chance: float
+    up_probability: float
     discount: float
     # What a share held over one step grows to, with its dividends put back into shares.
     share_growth: float
@@ -63,14 +62,14 @@ def drawn_tree(option: Option, market: Market, method: str, steps: int) -> Drawn
         raise NotApplicable(
             f"This tree is drawn for plain options; {' and '.join(features)} have their own page."
         )
-    if is_certain(option, market):
+    if is_deterministic(option, market):
         raise NotApplicable(
             "With σ = 0 or T = 0 the path is certain, and there is no tree to draw."
         )
     move = RULES[check.one_of("method", method, RULES)](option, market, steps)
     if not 1e-12 < move.half_gap < 300 / steps:
         raise NotApplicable("This tree's nodes are too close together, or too far apart, to draw.")
-    dt, p, q = option.maturity / steps, move.up_chance, move.down_chance
+    dt, p, q = option.maturity / steps, move.up_probability, move.down_probability
     discount = math.exp(-market.rate * dt)
     allowed, notes = exercise_steps(option, steps)
     layers: list[Layer] = []

@@ -10,8 +10,8 @@ from pricing.contracts import Option
 from pricing.engines.analytic.merton import log_drift
 from pricing.errors import PricingError
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem.dynamics import yearly_variance
-from pricing.results import Floats
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price
 

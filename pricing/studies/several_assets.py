@@ -22,13 +22,13 @@ from pricing.engines.trees.multi_asset.induction import roll_back
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH
 from pricing.errors import NotApplicable
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
     payoffs,
     range_objection,
     terms_of,
 )
-from pricing.results import Floats
 from pricing.valuation.prices import require_finite, run
 
 _MOST_LEVELS = 201
@@ -79,7 +79,7 @@ def value_grid(
 def quick_price(option: Rainbow, market: MultiMarket) -> float:
     """The price to plotting accuracy, moving smoothly with the inputs."""
     job, count = plan(option, market, "auto", None, {}), len(market.spots)
-    if multi_asset_limit.is_certain(option, market) or job.method.id == "black-scholes":
+    if multi_asset_limit.is_deterministic(option, market) or job.method.id == "black-scholes":
         return run(option, job).value
     if job.method.id == "sobol":
         value = sobol.fixed_price(option, market, points=_QUICK_POINTS).value
@@ -134,7 +134,7 @@ def _solved(
     if option.maturity == 0:
         return paid, paid > 0
     early = early_exercise_can_pay(option, market)
-    if multi_asset_limit.is_certain(option, market):
+    if multi_asset_limit.is_deterministic(option, market):
         held = _on_certain_paths(option, market, prices)
         gain = held - paid
     elif len(prices) <= 3:

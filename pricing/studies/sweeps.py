@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing.contracts import Option
-from pricing.engines.deterministic.limit import is_certain
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.pde import crank_nicolson
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable
 from pricing.markets import Market
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import greeks
@@ -96,7 +96,7 @@ def spots_around(option: Option, market: Market, count: int, also: list[float]) 
 def values_at(option: Option, market: Market, spots: Floats) -> Floats:
     """Today's value at each spot: from one solve, where the price comes from the grid."""
     job = plan(option, market, "auto", None, {})
-    if job.method.id == "crank-nicolson" and not is_certain(option, job.market):
+    if job.method.id == "crank-nicolson" and not is_deterministic(option, job.market):
         return crank_nicolson.values_at(option, job.market, spots)
     return np.array([value_or_gap(option, replace(market, spot=spot)) for spot in spots])
 

@@ -37,7 +37,7 @@ def exercise_boundary(
         return no_boundary(np.unique([0.0, option.maturity]))
     if knocks_in(option):  # the plain option's region holds once it has started
         option = replace(option, barrier=None)
-    if limit.is_certain(option, job.market):
+    if limit.is_deterministic(option, job.market):
         return limit.boundary(option, job.market)
     if job.method.boundary is None:
         raise NotApplicable(f"'{job.method.id}' gives a price but no boundary. Use 'auto'.")
@@ -53,7 +53,7 @@ def price_bounds(option: Option, market: Market) -> Bounds:
             "Use the error of price(option, market)."
         )
     never = broadie_detemple.level_of(option, math.inf)
-    if limit.is_certain(option, market):
+    if limit.is_deterministic(option, market):
         value = limit.price(option, market).value
         return Bounds(value, value, limit.exercise_level(option, market) or never)
     if option.style == "american":

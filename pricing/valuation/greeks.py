@@ -11,7 +11,7 @@ from pricing.engines.deterministic import limit
 from pricing.engines.selection import AnyMarket, Contract, Job, plan
 from pricing.errors import NotApplicable
 from pricing.markets import Market, MultiMarket
-from pricing.problem.monitoring import knocked_today, watch_times
+from pricing.problem.monitoring import knocked_today, monitoring_times
 from pricing.results import Greeks, MultiGreeks
 from pricing.valuation.bumping import aged, aged_market, derivatives
 from pricing.valuation.multi_asset_greeks import rainbow_greeks
@@ -45,7 +45,7 @@ def greeks(
 
 
 def greeks_by(option: Option, job: Job) -> Greeks:
-    if limit.is_certain(option, job.market):
+    if limit.is_deterministic(option, job.market):
         return Greeks(**limit.greeks(option, job.market))
     if knocked := knocked_today(option, job.market.spot):
         return greeks_by(knocked.plain, job) if knocked.plain else Greeks(0.0, 0.0, 0.0, 0.0, 0.0)
@@ -109,5 +109,5 @@ def _completed(option: Option, job: Job, known: dict[str, float]) -> dict[str, f
 
 def _first_event(option: Option, market: Market) -> float:
     paid = [dividend.time for dividend in market.dividends]
-    times = [*exercise_dates(option), *paid, *watch_times(option)]
+    times = [*exercise_dates(option), *paid, *monitoring_times(option)]
     return min(time for time in times if time > 0)

@@ -24,7 +24,7 @@ def rainbow_greeks(option: Rainbow, job: Job, retake: int = 0) -> MultiGreeks:
     method, market = job.method, job.market
 
     def value_of(option: Rainbow, market: MultiMarket) -> float:
-        if multi_asset_limit.is_certain(option, market):
+        if multi_asset_limit.is_deterministic(option, market):
             return multi_asset_limit.price(option, market).value
         if method.smooth_price:
             return method.smooth_price(option, market, job.steps, retake).value
@@ -34,7 +34,7 @@ def rainbow_greeks(option: Rainbow, job: Job, retake: int = 0) -> MultiGreeks:
         return method.greeks(option, market, job.steps, retake) if method.greeks else {}
 
     with np.errstate(all="ignore"):
-        if multi_asset_limit.is_certain(option, market):
+        if multi_asset_limit.is_deterministic(option, market):
             values = _without_chance(option, market)
         elif (known := own_greeks()) is None:
             values = _without_chance(replace(option, maturity=0, exercise="european"), market)

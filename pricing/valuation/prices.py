@@ -37,7 +37,7 @@ def price(
 def run(option: Contract, job: Job) -> Result:
     if isinstance(option, Rainbow):
         estimate = _on_several(option, job)
-    elif limit.is_certain(option, job.market):
+    elif limit.is_deterministic(option, job.market):
         estimate = limit.price(option, job.market)
     else:
         estimate = job.method.price(option, job.market, job.steps, **job.settings)
@@ -51,7 +51,7 @@ def run(option: Contract, job: Job) -> Result:
 
 def _on_several(option: Rainbow, job: Job) -> Estimate:
     with np.errstate(all="ignore"):  # an overflow is refused once it reaches the result
-        if multi_asset_limit.is_certain(option, job.market):
+        if multi_asset_limit.is_deterministic(option, job.market):
             return multi_asset_limit.price(option, job.market)
         return job.method.price(option, job.market, job.steps, **job.settings)
 

@@ -11,7 +11,7 @@ def option(*barriers):
 
 
 def times_of(contract):
-    return monitoring.distinct_times(monitoring.watch_times(contract), 1)
+    return monitoring.distinct_times(monitoring.monitoring_times(contract), 1)
 
 
 def test_times_that_differ_by_rounding_are_one_date():
@@ -25,8 +25,8 @@ def test_a_window_includes_its_ends_and_a_date_only_itself():
     contract = option(Barrier(lower=80, window=(0.2, 0.6)), Barrier(upper=130, dates=[0.4]))
     times = times_of(contract)
     on, between = (
-        monitoring.watched_on(contract, times),
-        monitoring.watched_between(contract, times),
+        monitoring.monitored_on(contract, times),
+        monitoring.monitored_between(contract, times),
     )
     assert list(times) == [0, 0.2, 0.4, 0.6, 1]
     assert list(on.lower) == [0, 80, 80, 80, 0]
@@ -43,7 +43,7 @@ def test_the_innermost_level_holds_with_its_own_rebate(order):
         Barrier(lower=90, rebate=2),
     ]
     contract = option(*barriers[::order])
-    levels = monitoring.watched_between(contract, times_of(contract))
+    levels = monitoring.monitored_between(contract, times_of(contract))
     assert [each[0] for each in levels] == [90, 120, 2, 5]
 
 

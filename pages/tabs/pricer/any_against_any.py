@@ -16,7 +16,7 @@ from pages.ui import display, widgets
 from pricing import InvalidInput, NotApplicable, PricingError
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 from pricing.studies import sweeps
 
 _UNITS = {

@@ -48,7 +48,7 @@ def render(current: Contract) -> None:
         fewer = "" if steps == current.steps else f" (n = {current.steps:,} is too many to draw)"
         st.markdown(
             f"{steps} steps{fewer}  \nΔt = {tree.dt:.5g} years  \n"
-            f"u = {tree.up:.6g}, d = {tree.down:.6g}, p = {tree.up_chance:.5g}"
+            f"u = {tree.up:.6g}, d = {tree.down:.6g}, p = {tree.up_probability:.5g}"
         )
         with st.container(horizontal=True):
             widgets.whole(STEP, step, front, steps)
@@ -89,7 +89,7 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
         decision = "exercise" if layer.exercised[ups] else "let it lapse"
         return "\n\n".join([*lines, f"**Decision: {decision}.** At maturity it is worth {value}."])
     down, up = map(level, tree.layers[step + 1].values[ups : ups + 2])
-    p, (shares, cash) = tree.up_chance, tree.hedge(step, ups)
+    p, (shares, cash) = tree.up_probability, tree.hedge(step, ups)
     why = "The payoff is larger" if layer.exercised[ups] else "Holding is worth no less"
     if not layer.exercisable:
         why = "Exercise is not allowed now"

@@ -14,9 +14,9 @@ import math
 
 import numpy as np
 
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import cdf, scaled_cdf, scaled_mass
-from pricing.results import Floats
 
 # e^700 is about the largest float; a boundary beyond it is as good as absent.
 FARTHEST_LOG_LEVEL = 700.0

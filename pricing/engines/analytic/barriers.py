@@ -13,11 +13,11 @@ from pricing.contracts import Option, sign
 from pricing.engines.analytic.black_scholes import european_greeks, european_value
 from pricing.engines.analytic.corridor import Corridor, add_hits, add_survivors
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem import monitoring
-from pricing.results import Floats
 
 
-def always_watched(option: Option) -> bool:
+def always_monitored(option: Option) -> bool:
     whole_life = (None, (0.0, option.maturity))
     return all(each.dates is None and each.window in whole_life for each in option.barriers)
 
@@ -45,7 +45,7 @@ def greeks(option: Option, market: Market) -> dict[str, float]:
 def _beside_plain(option: Option, market: Market) -> Floats:
     """The value and two derivatives in ln S; for a knock-in, less those of the plain option."""
     spot, time, omega = market.spot, option.maturity, sign(option)
-    levels = monitoring.watched_between(option, np.array([0.0, time]))
+    levels = monitoring.monitored_between(option, np.array([0.0, time]))
     lower, upper, lower_rebate, upper_rebate = (float(each[0]) for each in levels)
     deviation, interest = market.volatility * math.sqrt(time), market.rate * time
     mean = interest - market.dividend_yield * time - 0.5 * deviation**2

@@ -26,7 +26,7 @@ def objection(option: Option, market: Market) -> str | None:
     if option.barrier is not None:
         if market.dividends or market.jumps:
             return "no closed form values a barrier together with dividends or jumps"
-        if not barriers.always_watched(option):
+        if not barriers.always_monitored(option):
             return "its barrier formulas need watching all the time, not on dates or in a window"
     if market.dividend_model == "spot-drop" and any(each.cash for each in market.dividends):
         return "no closed form values cash dividends under 'spot-drop'"

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.engines.analytic.black_scholes import black
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import cdf, pdf
 from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, SUM
 from pricing.problem.rainbow_payoff import Terms
-from pricing.results import Floats
 
 # The normal density holds less than 1e-16 beyond this many deviations.
 TAIL = 8.5

@@ -16,9 +16,9 @@ powers overflow at small σ, so each is merged with its density before either is
 import math
 from typing import NamedTuple
 
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import mills, pdf
-from pricing.results import Floats
 
 # On either side of v = w, the first term that is left out is below e^-80.
 _IMAGES, _WAVES = 6, 4

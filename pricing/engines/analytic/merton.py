@@ -15,11 +15,11 @@ import numpy as np
 
 from pricing.contracts import Option, sign
 from pricing.markets import Jumps, Market
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import cdf, pdf
 from pricing.problem import dividends
 from pricing.problem.dynamics import carry
-from pricing.results import Floats
 
 _NO_JUMPS = Jumps(intensity=0, mean=0, stdev=0)
 # Only a share leg with e^g > 100 counts more jumps, and its d₁ is then in the hundreds.

@@ -15,6 +15,7 @@ from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.analytic.conditional import TAIL, Pair, crossings, densities
 from pricing.engines.base import Engine, Estimate
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.numerics.quadrature import gauss_legendre
 from pricing.payoffs import DISTANCES, RADIUS, SUM
 from pricing.problem.rainbow_payoff import (
@@ -23,7 +24,6 @@ from pricing.problem.rainbow_payoff import (
     idle_rights_notes,
     terms_of,
 )
-from pricing.results import Floats
 
 _TOLERANCE = 1e-12
 _MOST_HALVINGS, _MOST_PANELS = 12, 2_000

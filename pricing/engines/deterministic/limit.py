@@ -29,7 +29,7 @@ from pricing.results import Boundary
 NO_DEVIATION = 1e-15
 
 
-def is_certain(option: Option, market: Market) -> bool:
+def is_deterministic(option: Option, market: Market) -> bool:
     deviation = market.volatility * math.sqrt(option.maturity)
     return option.maturity == 0 or (market.jumps is None and deviation < NO_DEVIATION)
 

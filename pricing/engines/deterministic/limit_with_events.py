@@ -13,6 +13,7 @@ import numpy as np
 
 from pricing.contracts import Option, exercise_dates
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.problem import dividends, monitoring
 from pricing.problem.symmetry import boundary_times
@@ -25,7 +26,7 @@ from pricing.problem.timeline import (
     share_after,
     terms_of,
 )
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 
 # How the option ends. An outcome is one of these plus `_ENDINGS` times the index of its period.
 _AT_ONCE, _WITHIN, _BEFORE, _AFTER, _HIT, _KNOCKED, _EXPIRED = range(7)

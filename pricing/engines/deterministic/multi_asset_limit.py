@@ -10,13 +10,13 @@ from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Estimate
 from pricing.engines.deterministic.limit import NO_DEVIATION
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.problem.rainbow_payoff import largest_deviation, payoffs, terms_of
-from pricing.results import Floats
 
 _SCANNED, _ZOOMS = 4_097, 4
 
 
-def is_certain(option: Rainbow, market: MultiMarket) -> bool:
+def is_deterministic(option: Rainbow, market: MultiMarket) -> bool:
     return largest_deviation(option, market) < NO_DEVIATION
 
 

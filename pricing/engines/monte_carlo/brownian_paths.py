@@ -11,7 +11,7 @@ import numpy as np
 from pricing.contracts import Option, Rainbow, exercise_dates
 from pricing.errors import InvalidInput
 from pricing.markets import MultiMarket
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 
 def factor_loadings(market: MultiMarket) -> Floats:
@@ -48,7 +48,7 @@ def exercise_times(option: Option | Rainbow, steps: int, early: bool) -> list[fl
     return [time for time in exercise_dates(option) if time > 0]
 
 
-def mirrored_pairs(paths: float, dates: int, most_draws: float) -> tuple[int, list[str]]:
+def antithetic_pairs(paths: float, dates: int, most_draws: float) -> tuple[int, list[str]]:
     """How many pairs hold these paths, and a note if that adds one."""
     if paths * dates > most_draws:
         raise InvalidInput(

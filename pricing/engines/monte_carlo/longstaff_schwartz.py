@@ -13,14 +13,14 @@ import numpy as np
 from pricing.contracts import Option, payoff_today
 from pricing.engines.base import Estimate
 from pricing.engines.monte_carlo.brownian_paths import (
+    antithetic_pairs,
     brownian_backwards,
     exercise_times,
-    mirrored_pairs,
 )
 from pricing.engines.monte_carlo.regression import Snapshot, Stopped, antithetic_mean, stop_paths
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats, Indices
 from pricing.problem.symmetry import UnitPut, boundary_count, unit_put, why_never_exercised
-from pricing.results import Floats, Indices
 
 DEFAULT_PATHS = 100_000
 _MOST_DRAWS = 1e8
@@ -34,7 +34,7 @@ def price(
     option: Option, market: Market, steps: int, paths: float = DEFAULT_PATHS, seed: float = 0
 ) -> Estimate:
     times, put = _exercise_times(option, market, steps), unit_put(option, market)
-    pairs, notes = mirrored_pairs(paths, len(times), _MOST_DRAWS)
+    pairs, notes = antithetic_pairs(paths, len(times), _MOST_DRAWS)
     mean, error = antithetic_mean(_simulate(put, market.volatility, times, pairs, int(seed)).cash)
     # Even if no path ends in the money, the next one might have.
     error = max(error, min(market.volatility * math.sqrt(option.maturity), 1.0) / paths)

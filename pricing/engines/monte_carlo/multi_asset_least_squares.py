@@ -16,25 +16,25 @@ from pricing.contracts import Rainbow, exercisable_today
 from pricing.engines.base import Engine, Estimate, Setting, Steps
 from pricing.engines.monte_carlo import sobol
 from pricing.engines.monte_carlo.brownian_paths import (
+    antithetic_pairs,
     brownian_backwards,
     exercise_times,
     factor_loadings,
-    mirrored_pairs,
 )
 from pricing.engines.monte_carlo.regression import Snapshot, antithetic_mean, stop_paths
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats, Indices
 from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, SUM
 from pricing.problem.rainbow_payoff import (
     Terms,
     early_exercise_can_pay,
-    has_ridge,
+    has_concave_kink,
     idle_rights_notes,
     largest_deviation,
     payoffs,
     size_of,
     terms_of,
 )
-from pricing.results import Floats, Indices
 from pricing.validation import MAX_SEED
 
 DEFAULT_PATHS = 50_000
@@ -72,7 +72,7 @@ def price(
 ) -> Estimate:
     times, terms = _exercise_times(option, market, steps), terms_of(option, len(market.spots))
     paths = paths or min(DEFAULT_PATHS, _MOST_DEFAULT_DRAWS // len(times) // 2 * 2)
-    pairs, notes = mirrored_pairs(paths, len(times), _MOST_DRAWS)
+    pairs, notes = antithetic_pairs(paths, len(times), _MOST_DRAWS)
     cash, _, _, held = _simulate(option, market, times, pairs, int(seed))
     # Even if no path ends in the money, the next one might have.
     unseen = size_of(terms, market) * min(largest_deviation(option, market), 1.0) / paths
@@ -85,7 +85,7 @@ def price(
     value = max(value, european.value)
     loss = _RULE_LOSS if len(times) > 1 else 0.0
     if option.style == "american":
-        loss += _RIDGE_LOSS / math.sqrt(steps) if has_ridge(terms) else _DATES_LOSS / steps
+        loss += _RIDGE_LOSS / math.sqrt(steps) if has_concave_kink(terms) else _DATES_LOSS / steps
     else:
         notes.append("The simulation steps from one exercise date to the next, whatever the count.")
     now = float(payoffs(terms, market.spots)[0]) if exercisable_today(option) else 0.0

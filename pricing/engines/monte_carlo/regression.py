@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.results import Floats, Indices
+from pricing.numerics.arrays import Floats, Indices
 
 # With fewer paths than this for each function, a fit would foresee each path's own future.
 _PATHS_PER_FUNCTION = 4

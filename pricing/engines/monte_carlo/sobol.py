@@ -19,6 +19,7 @@ from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Engine, Estimate, Setting
 from pricing.engines.monte_carlo.brownian_paths import factor_loadings
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.payoffs import SUM
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
@@ -29,7 +30,6 @@ from pricing.problem.rainbow_payoff import (
     size_of,
     terms_of,
 )
-from pricing.results import Floats
 from pricing.validation import MAX_SEED
 
 _SCRAMBLINGS = 16

@@ -8,9 +8,9 @@ the equation carries exactly. `lines` hold level and slope at the lower edge, th
 import numpy as np
 
 from pricing.engines.pde.intervals import Leg, Terms
+from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import cell_of, cubic, mend_break
 from pricing.numerics.jit import kernel
-from pricing.results import Floats, Indices
 
 # A relative difference below this is rounding, which must not grow with the forward price.
 _ROUNDING = 1e-13

@@ -14,18 +14,15 @@ it places the edge between two nodes, and removes the error that depends on wher
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import vector_kernel
-from pricing.results import Floats
 
 # Rows of the array that holds a system. EDGE is, at the last exercised node before a held one, how
 # far into that cell the region reaches; EDGE + 1 is the same towards lower prices.
 BELOW, ABOVE, KNOWN, PAYOFF, FLOOR, _CONSTANT, _FACTOR, EDGE = range(8)
 ROWS = EDGE + 2
 _MOST_SWEEPS = 16
-
-Flags = NDArray[np.bool_]
 
 
 @vector_kernel

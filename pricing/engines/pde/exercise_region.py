@@ -12,8 +12,9 @@ from pricing.engines.pde.intervals import Leg
 from pricing.engines.pde.richardson import Ladder, ladder_for
 from pricing.engines.pde.solution import Solution
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, monitoring
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT
 
 _DEFAULT_RUNG = 3

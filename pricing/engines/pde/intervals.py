@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from pricing.contracts import Option, exercise_dates, sign
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, dynamics, monitoring
 from pricing.problem.timeline import mark_dates
-from pricing.results import Floats
 
 # An array of records passes into a kernel several times faster than a tuple or one record does.
 Records = NDArray[np.void]
@@ -108,7 +108,7 @@ def frame_for(option: Option, market: Market, smoothed: bool, moving: bool) -> F
     if abs(drift) * maturity > allowed:
         wait = min((slack / drift) ** 2, _LARGEST_LAG / abs(drift)) if has_walls(option) else 0.0
     paid = dividends.schedule(market, maturity)
-    dates = [*exercise_dates(option), *paid.times, *monitoring.watch_times(option)]
+    dates = [*exercise_dates(option), *paid.times, *monitoring.monitoring_times(option)]
     times = monitoring.distinct_times([wait, *_pauses(option, wait), *dates], maturity)
     growth = np.where(np.arange(len(times) - 1) >= monitoring.positions(times, wait), drift, 0.0)
     leaps = np.zeros_like(growth)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.markets import Jumps
+from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import basis, cell_of
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
-from pricing.results import Floats, Indices
 
 _DEVIATIONS = 6.5
 _PIECE = 0.4  # the widest range, in deviations, that one Gauss rule covers

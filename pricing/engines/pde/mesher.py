@@ -14,9 +14,9 @@ import numpy as np
 from pricing.contracts import Option
 from pricing.engines.pde.intervals import Frame, Legs, has_walls
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel
 from pricing.problem import dynamics
-from pricing.results import Floats, Indices
 
 # The price leaves the grid with a chance of about e^−_TAIL. This far in logarithms from every
 # feature the value is a straight line to within e^−_TAIL, whatever the chance of getting there.

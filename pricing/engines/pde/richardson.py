@@ -16,8 +16,8 @@ from pricing.engines.pde import mesher
 from pricing.engines.pde.intervals import Legs, frame_for, is_jump_smoothed, legs_of
 from pricing.engines.pde.solution import Grid, Solution, solve
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats, Indices
 from pricing.problem.monitoring import knocks_in
-from pricing.results import Floats, Indices
 
 # Without a count of steps, refine until the error is this share of the strike or of the value.
 _TARGET = 7.5e-7

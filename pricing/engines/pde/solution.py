@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.contracts import Option
-from pricing.engines.pde.brennan_schwartz import EDGE, ROWS, Flags
+from pricing.engines.pde.brennan_schwartz import EDGE, ROWS
 from pricing.engines.pde.intervals import Legs, terms_of
 from pricing.engines.pde.jump_integral import Convolution, convolution
 from pricing.engines.pde.step_conditions import cross_date
 from pricing.engines.pde.tr_bdf2 import HISTORY, JUMP, cross_leg
 from pricing.markets import Market
+from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.interpolation import basis, cell_of
 from pricing.numerics.jit import kernel
 from pricing.problem import monitoring
-from pricing.results import Floats, Indices
 
 _STENCIL = 6
 

@@ -10,9 +10,9 @@ from pricing.engines.pde.mesher import Cluster
 from pricing.engines.pde.richardson import Ladder, ladder_for, payoffs, values_today
 from pricing.engines.pde.solution import Grid
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, monitoring
 from pricing.problem.features import relevant_market
-from pricing.results import Floats
 
 # Refine until two grids agree to this share of the chart's height, or a grid takes this much work.
 _VISIBLE, _ENOUGH_WORK = 3e-4, 3e6

@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from pricing.engines.pde.intervals import Leg, Records, Terms
+from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import cubic, mend_break
 from pricing.numerics.jit import kernel
-from pricing.results import Floats, Indices
 
 _HELD, _STARTED, _EXERCISED_BEFORE, _EXERCISED_AFTER, _OUT_BELOW, _OUT_ABOVE = range(6)
 # Added to an outcome where the share is worthless after, or already before, the drop.

@@ -22,21 +22,12 @@ from pricing.engines.pde.boundary_conditions import (
     move_ends,
     set_ends,
 )
-from pricing.engines.pde.brennan_schwartz import (
-    ABOVE,
-    BELOW,
-    EDGE,
-    FLOOR,
-    KNOWN,
-    PAYOFF,
-    Flags,
-    solve,
-)
+from pricing.engines.pde.brennan_schwartz import ABOVE, BELOW, EDGE, FLOOR, KNOWN, PAYOFF, solve
 from pricing.engines.pde.intervals import Records, Terms
 from pricing.engines.pde.jump_integral import Convolution, expect
 from pricing.engines.pde.step_conditions import keep_wider
+from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.results import Floats, Indices
 
 # The state of a layer besides its values: those a stage ago, what the last stage's implicit part
 # added, and the jump term now and a stage ago.

@@ -10,9 +10,10 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.problem.timeline import Periods
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 
 Window = tuple[float, float]
 

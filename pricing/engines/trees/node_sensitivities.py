@@ -7,12 +7,12 @@ import numpy as np
 from pricing.contracts import Option, sign
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem.monitoring import knocks_in
 from pricing.problem.timeline import Period
-from pricing.results import Floats
 
 
-def chord_and_bend(spots: Floats, values: Floats) -> tuple[float, float]:
+def delta_and_gamma(spots: Floats, values: Floats) -> tuple[float, float]:
     """Of three nodes: the slope between the outer two, and the curvature of their parabola."""
     _require_resolution(spots, values)
     slopes, width = np.diff(values) / np.diff(spots), spots[2] - spots[0]

@@ -14,10 +14,10 @@ import math
 import numpy as np
 
 from pricing.engines.american.spectral.collocation import depth_at
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
 from pricing.numerics.vector_math import exp, expm1, mills_ratio
-from pricing.results import Floats
 
 # Rate, yield and volatility of the put.
 Model = tuple[float, float, float]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import vector_kernel
 from pricing.numerics.quadrature import gauss_legendre
-from pricing.results import Floats
 
 
 class Collocation(NamedTuple):

@@ -12,9 +12,9 @@ import numpy as np
 
 from pricing.engines.american.spectral.boundary_equation import Model, log_level_at_expiry
 from pricing.engines.american.spectral.collocation import depth_at
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import cdf, pdf
-from pricing.results import Floats
 
 _MOST_EDGES = 64
 

@@ -8,7 +8,7 @@ from pricing.engines.american.spectral import boundary_equation as equation
 from pricing.engines.american.spectral.boundary_equation import Model
 from pricing.engines.american.spectral.collocation import collocation
 from pricing.errors import NotApplicable
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 NODE_COUNTS = (5, 9, 15, 23, 35, 53, 80)
 

@@ -10,19 +10,20 @@ import math
 import numpy as np
 
 from pricing.contracts import Option, exercisable_today, payoff, sign
-from pricing.engines.analytic.barriers import always_watched
+from pricing.engines.analytic.barriers import always_monitored
 from pricing.engines.base import Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu.induction import roll_back
 from pricing.engines.trees.dai_lyuu.tree import Chain, chain_for
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem import monitoring
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 
 
 def is_counted(option: Option) -> bool:
     """Whether paths can be counted, in linear time."""
-    return option.style == "european" and option.barrier is not None and always_watched(option)
+    return option.style == "european" and option.barrier is not None and always_monitored(option)
 
 
 def _held(chain: Chain, logs: Floats, averaged: bool, counted: bool) -> Floats:

@@ -8,9 +8,9 @@ import math
 
 from pricing.engines.trees.dai_lyuu.tree import Grid
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Link, link
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.problem.timeline import Period, Terms
-from pricing.results import Floats
 
 
 @kernel

@@ -22,9 +22,9 @@ from pricing.engines.trees.dai_lyuu.tree import (
 )
 from pricing.engines.trees.exercise_region import Window, note_region
 from pricing.engines.trees.vanilla.induction import TINY, averaged_payoff
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.timeline import Period, Periods, Terms
-from pricing.results import Floats
 
 
 @vector_kernel

@@ -11,8 +11,8 @@ Levels are in half gaps from the grid's anchor.
 import math
 
 from pricing.engines.trees.dai_lyuu.tree import NO_WALL, Grid
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
-from pricing.results import Floats
 
 
 @kernel
@@ -40,8 +40,8 @@ def over_paths(grid: Grid, amounts: Floats, first: int, level: int, shift: int) 
     if least > most:
         return 0.0
     mode = min(max(int((steps + 1) * grid.up), least), most)
-    log_chance = (mode + shift // 2) * math.log(odds) + steps * math.log(grid.down)
-    peak = math.exp(_log_ways(steps, mode) + log_chance)
+    log_probability = (mode + shift // 2) * math.log(odds) + steps * math.log(grid.down)
+    peak = math.exp(_log_ways(steps, mode) + log_probability)
     total, chance = peak * amounts[base + mode], peak
     for ups in range(mode + 1, most + 1):
         chance *= (steps - ups + 1) * odds / ups

@@ -28,9 +28,10 @@ from pricing.engines.trees.vanilla import discrete_boundary, moves, trinomial
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, features, monitoring
 from pricing.problem.timeline import Periods, periods_of, terms_of
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 ShapeRule = Callable[..., Shape]

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from pricing.engines.trees.exercise_region import Window, note_region
 from pricing.engines.trees.vanilla.induction import TINY, averaged_payoff
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.timeline import Period, Periods, Terms, offset_at, share_after
-from pricing.results import Floats
 
 # Passed literals, a kernel would be compiled once for each.
 _ON_DATE: Any = np.True_

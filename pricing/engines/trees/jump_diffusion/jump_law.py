@@ -18,9 +18,9 @@ from pricing import validation as check
 from pricing.contracts import Option
 from pricing.errors import NotApplicable
 from pricing.markets import Jumps, Market
+from pricing.numerics.arrays import Floats
 from pricing.numerics.normal import cdf
 from pricing.problem.dynamics import carry
-from pricing.results import Floats
 
 MOST_JUMP_NODES = 8
 _MOST_BY_DEFAULT = 4
@@ -87,7 +87,7 @@ def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -
     """
     sizes, rates = jump_rates(market, jump_nodes)
     if market.jumps and rates.min() < 0:
-        raise negative_chance(market.jumps, sizes.size // 2)
+        raise negative_probability(market.jumps, sizes.size // 2)
     time, m = option.maturity, sizes.size // 2
     count, drift = rates.sum() * time, carry(market) * time
     log_forward = math.log(market.spot) + drift + time * float(rates @ np.expm1(sizes))
@@ -113,7 +113,7 @@ def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -
     return max(value * math.exp(-market.rate * time), 0.0)
 
 
-def negative_chance(jumps: Jumps, jump_nodes: int) -> NotApplicable:
+def negative_probability(jumps: Jumps, jump_nodes: int) -> NotApplicable:
     valid = ", ".join(map(str, valid_jump_nodes(jumps)))
     return NotApplicable(
         f"With jump_nodes={jump_nodes}, matching the moments of these jumps needs a negative "

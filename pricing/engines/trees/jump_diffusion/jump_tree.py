@@ -29,12 +29,13 @@ from pricing.engines.trees.dai_lyuu.trinomial_branching import link
 from pricing.engines.trees.exercise_region import Window, note_region
 from pricing.engines.trees.jump_diffusion import jump_law
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves
-from pricing.engines.trees.vanilla.induction import TINY, Flags, averaged_payoff
+from pricing.engines.trees.vanilla.induction import TINY, averaged_payoff
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.dynamics import carry
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 
 _LOG_ODDS = 23.0
 _TILTS = np.geomspace(1e-2, 1e11, 90)
@@ -144,7 +145,7 @@ def _built(
 ) -> tuple[JumpTree, Floats, Floats]:
     sizes, rates = jump_law.jump_rates(market, jump_nodes)
     if market.jumps and rates.min() < 0:
-        raise jump_law.negative_chance(market.jumps, sizes.size // 2)
+        raise jump_law.negative_probability(market.jumps, sizes.size // 2)
     dt, origin = option.maturity / steps, math.log(market.spot)
     h = market.volatility * math.sqrt(dt)
     if h < 1e-10:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pricing.engines.trees.multi_asset.coordinates import Frame
 from pricing.markets import MultiMarket
-from pricing.results import Floats
+from pricing.numerics.arrays import Floats
 
 _MOVES = np.array([-1.0, 0.0, 1.0])
 _ROUNDING = 1e-14

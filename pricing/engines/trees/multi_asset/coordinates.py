@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.payoffs import DISTANCES
-from pricing.problem.rainbow_payoff import Terms, has_ridge
-from pricing.results import Floats
+from pricing.problem.rainbow_payoff import Terms, has_concave_kink
 
 # Nodes keep at least these shares of the widest spacing, so that a still direction has slopes too.
 _THINNEST_ASSET, THINNEST_FACTOR = 0.02, 0.1
@@ -46,7 +46,7 @@ def factor_frame(market: MultiMarket, stretch: float) -> Frame:
 
 def ridge_frames(terms: Terms, market: MultiMarket, stretch: float) -> list[Frame]:
     """The best first: a strong drift can leave no valid chances on nodes that stand still."""
-    if not has_ridge(terms):
+    if not has_concave_kink(terms):
         return []
     if not terms.binary and terms.shape != DISTANCES:
         return [_ratio_frame(market, stretch)]

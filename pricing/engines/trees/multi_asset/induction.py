@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from pricing.engines.trees.multi_asset.branching import Lattice
 from pricing.engines.trees.multi_asset.kink_correction import exercise_evenly
 from pricing.engines.trees.multi_asset.kink_exercise import exercise_along_rows
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.rainbow_payoff import Terms, pay
-from pricing.results import Floats
 
 # A rank-1 lattice rule on the unit cell: seen from most directions, its points are evenly spread.
 _CELL = (np.outer(np.arange(-6, 7), [3, 1, 5]) + 6) % 13 / 13 - 6 / 13

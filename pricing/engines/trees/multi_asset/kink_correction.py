@@ -8,8 +8,8 @@ which the holder exercises run along the nodes, so these errors add up, and do s
 import numpy as np
 from numpy.typing import NDArray
 
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
-from pricing.results import Floats
 
 
 @kernel

@@ -12,10 +12,10 @@ import numpy as np
 
 from pricing.engines.trees.multi_asset.coordinates import THINNEST_FACTOR, TURNS, Frame
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.payoffs import DISTANCES, RADIUS
 from pricing.problem.rainbow_payoff import Terms, pay
-from pricing.results import Floats
 
 # Beyond this |ρ|, nodes that stand on both of a pyramid's ridges cannot match the drifts too.
 _CLOSE_CORRELATION = 0.9

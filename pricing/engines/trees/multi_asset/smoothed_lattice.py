@@ -17,16 +17,16 @@ from pricing.engines.trees.multi_asset.induction import Today
 from pricing.engines.trees.multi_asset.kink_exercise import crest_frame, has_crests
 from pricing.engines.trees.multi_asset.stages import roll_through, stages_of
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.payoffs import DISTANCES, RADIUS
 from pricing.problem.rainbow_payoff import (
     Terms,
-    has_ridge,
+    has_concave_kink,
     largest_deviation,
     payoffs,
     size_of,
     terms_of,
 )
-from pricing.results import Floats
 
 STRETCH = 1.2
 # This matches a step's fourth moment too, which counts when dates are only a few steps apart.
@@ -61,7 +61,7 @@ def schedule_of(option: Rainbow, steps: int, doublings: int = 0) -> Schedule:
     legs = np.diff(np.unique([0.0, *exercise_dates(option)]))
     wanted = legs / option.maturity * steps
     # Without a ridge, halving each of very many legs would only waste steps.
-    if legs.size > (steps if has_ridge(terms_of(option, 2)) else steps / 2):
+    if legs.size > (steps if has_concave_kink(terms_of(option, 2)) else steps / 2):
         wanted, doublings = wanted * 2**doublings, 0
     counts = np.maximum(np.ceil(wanted - 1e-9), 1).astype(int) * 2**doublings
     rights = np.full(counts.sum(), option.style == "american")
@@ -116,7 +116,7 @@ def solve(
     margins[3 - len(lattice.ridges) :] = 4
     today, nodes = roll_through(terms, market.rate, lattices, DEVIATIONS, margins)
     value, slopes = _read(option, market, terms, lattice, today)
-    order = 0.5 if american and has_ridge(terms) and not (lattice.ridges or crests) else 1.0
+    order = 0.5 if american and has_concave_kink(terms) and not (lattice.ridges or crests) else 1.0
     premium = max(float((today.held - today.paid).max()), 0.0) if american else 0.0
     taken = sum(each.schedule.lengths.size for each in lattices)
     return Solution(value, slopes, taken, nodes, order, premium)
@@ -185,7 +185,7 @@ def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
 def _first_steps(option: Rainbow, terms: Terms) -> int:
     """A ridge's error depends on the steps between two dates, so those must double exactly."""
     count, dates = terms.each.size, sum(date > 0 for date in exercise_dates(option))
-    if has_ridge(terms) and _FIRST_STEPS[count] / 2 < dates <= _MOST_EVEN_DATES[count]:
+    if has_concave_kink(terms) and _FIRST_STEPS[count] / 2 < dates <= _MOST_EVEN_DATES[count]:
         return dates
     return _FIRST_STEPS[count]
 

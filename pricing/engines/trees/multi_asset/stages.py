@@ -14,8 +14,8 @@ from pricing.contracts import Rainbow, exercise_dates
 from pricing.engines.trees.multi_asset.branching import Lattice, reaches
 from pricing.engines.trees.multi_asset.induction import Today, last_reach, node_count, roll_back
 from pricing.markets import MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.problem.rainbow_payoff import Terms, largest_deviation
-from pricing.results import Floats
 
 # Across crests, each stage of an American option ends four times as late as the one before.
 _CREST_SHARES = (1 / 64, 3 / 64, 3 / 16, 3 / 4)

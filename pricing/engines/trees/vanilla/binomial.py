@@ -13,14 +13,14 @@ import numpy as np
 
 from pricing.contracts import Option, exercise_dates, payoff, sign
 from pricing.engines.base import Estimate
-from pricing.engines.trees.node_sensitivities import chord_and_bend
-from pricing.engines.trees.vanilla.induction import Flags, LastStep, Tree, roll_back, roots_of
+from pricing.engines.trees.node_sensitivities import delta_and_gamma
+from pricing.engines.trees.vanilla.induction import LastStep, Tree, roll_back, roots_of
 from pricing.engines.trees.vanilla.moves import Move, MoveRule
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Flags, Floats
 from pricing.problem.features import features_of
 from pricing.problem.symmetry import unit_put
-from pricing.results import Floats
 
 NO_EDGES = np.empty((0, 2), dtype=np.int64)
 UNSMOOTHED = LastStep()
@@ -147,7 +147,7 @@ def node_greeks(
 
     (root_spot,), (root,) = nodes(0)
     spots, values = nodes(2)
-    delta, gamma = chord_and_bend(spots, values)
+    delta, gamma = delta_and_gamma(spots, values)
     if not grown:
         (low, high), (at_low, at_high) = nodes(1)
         delta = (at_high - at_low) / (high - low)

@@ -16,6 +16,7 @@ from pricing.engines.trees.vanilla.induction import roll_back
 from pricing.engines.trees.vanilla.moves import MoveRule
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.problem.symmetry import (
     boundary_count,
     boundary_from_unit_put,
@@ -23,7 +24,7 @@ from pricing.problem.symmetry import (
     unit_put,
     unit_put_region_at_expiry,
 )
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 
 _MOST_NODES = 1e10
 _MOST_ROOTS = 5e6

@@ -18,13 +18,13 @@ from pricing.contracts import Option, sign
 from pricing.engines.base import Estimate
 from pricing.engines.trees.vanilla import trinomial
 from pricing.engines.trees.vanilla.binomial import exercise_steps, root_value
-from pricing.engines.trees.vanilla.induction import LARGEST_LOG, TINY, Flags
+from pricing.engines.trees.vanilla.induction import LARGEST_LOG, TINY
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH, Lattice, step_back
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import kernel
 from pricing.problem.features import features_of
-from pricing.results import Floats
 
 MOST_STEPS = 100_000
 # An unstable run is held at this many strikes, so that it never overflows.

@@ -12,15 +12,15 @@ import numpy as np
 
 from pricing.contracts import Option, payoff
 from pricing.engines.base import Estimate
-from pricing.engines.trees.node_sensitivities import chord_and_bend
+from pricing.engines.trees.node_sensitivities import delta_and_gamma
 from pricing.engines.trees.vanilla.binomial import unit_tree
 from pricing.engines.trees.vanilla.induction import Tree, band, node_price
 from pricing.engines.trees.vanilla.moves import moment_matched
 from pricing.extrapolation import three_point
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.symmetry import unit_put
-from pricing.results import Floats
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 
@@ -118,5 +118,5 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     centre = min(max(market.spot, MIN_AMOUNT * math.exp(gap)), MAX_AMOUNT * math.exp(-gap))
     spots = np.clip(centre * np.exp([-gap, 0.0, gap]), MIN_AMOUNT, MAX_AMOUNT)
     values = [smooth_price(option, replace(market, spot=spot), steps).value for spot in spots]
-    delta, gamma = chord_and_bend(spots, np.array(values))
+    delta, gamma = delta_and_gamma(spots, np.array(values))
     return {"delta": delta, "gamma": gamma}

@@ -16,10 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing.engines.analytic.black_scholes import black
+from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.results import Floats
-
-Flags = NDArray[np.bool_]
 
 # Stands in for a payoff of 0, so that values never decay into the slow subnormal range.
 TINY = 1e-200

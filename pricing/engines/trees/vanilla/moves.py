@@ -20,8 +20,8 @@ class Move(NamedTuple):
 
     tilt: float
     half_gap: float
-    up_chance: float
-    down_chance: float
+    up_probability: float
+    down_probability: float
 
 
 MoveRule = Callable[[Option, Market, int], Move]

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from pricing.contracts import Option, sign
 from pricing.engines.analytic.black_scholes import black
 from pricing.engines.base import Estimate
-from pricing.engines.trees.node_sensitivities import chord_and_bend
+from pricing.engines.trees.node_sensitivities import delta_and_gamma
 from pricing.engines.trees.vanilla import discrete_boundary
 from pricing.engines.trees.vanilla.binomial import (
     NO_EDGES,
@@ -26,18 +26,13 @@ from pricing.engines.trees.vanilla.binomial import (
     last_step,
     root_value,
 )
-from pricing.engines.trees.vanilla.induction import (
-    LARGEST_LOG,
-    TINY,
-    Flags,
-    LastStep,
-    find_exercised,
-)
+from pricing.engines.trees.vanilla.induction import LARGEST_LOG, TINY, LastStep, find_exercised
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.symmetry import boundary_count, no_boundary, unit_put
-from pricing.results import Boundary, Floats
+from pricing.results import Boundary
 
 # Makes the three chances equal when there is no drift.
 DEFAULT_STRETCH = math.sqrt(1.5)
@@ -166,7 +161,7 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     unit_values = roll_back(widened, allowed, UNSMOOTHED, 3, NO_EDGES)
     spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-1, 2))
     today, later = unit_values * (spots if option.kind == "call" else option.strike)
-    delta, gamma = chord_and_bend(spots, today)
+    delta, gamma = delta_and_gamma(spots, today)
     theta = (later[1] - today[1]) * steps / option.maturity
     return {"delta": delta, "gamma": gamma, "theta": theta}
 
