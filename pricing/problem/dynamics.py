@@ -23,3 +23,14 @@ def yearly_variance(market: Market) -> float:
     return market.volatility**2 + (
         jumps.intensity * (jumps.mean**2 + jumps.stdev**2) if jumps else 0.0
     )
+
+
+def theta_from_equation(
+    rate: float, value: float, drift_term: float, diffusion_term: float, jump_term: float = 0.0
+) -> float:
+    """Theta from the pricing equation: θ = rV − drift_term − diffusion_term / 2 − jump_term.
+
+    On one asset `drift_term` is (r − δ − λk̄)SΔ, `diffusion_term` is σ²S²Γ, and `jump_term` is
+    λE[V(Se^Y) − V(S)]. On several, the first two are sums over the assets and over their pairs.
+    """
+    return rate * value - drift_term - 0.5 * diffusion_term - jump_term

@@ -11,9 +11,10 @@ from pricing.engines.deterministic import limit
 from pricing.engines.selection import AnyMarket, Contract, Job, plan
 from pricing.errors import NotApplicable
 from pricing.markets import Market, MultiMarket
+from pricing.numerics.differences import derivatives
+from pricing.problem.bumps import aged, aged_market
 from pricing.problem.monitoring import knocked_today, monitoring_times
 from pricing.results import Greeks, MultiGreeks
-from pricing.valuation.bumping import aged, aged_market, derivatives
 from pricing.valuation.multi_asset_greeks import rainbow_greeks
 from pricing.valuation.prices import require_finite, run
 

@@ -11,9 +11,10 @@ from pricing.contracts import Rainbow, exercise_dates
 from pricing.engines.deterministic import multi_asset_limit
 from pricing.engines.selection import Job
 from pricing.markets import MultiMarket
+from pricing.numerics.differences import derivatives
+from pricing.problem.bumps import aged
 from pricing.problem.rainbow_payoff import largest_deviation
 from pricing.results import MultiGreeks
-from pricing.valuation.bumping import aged, derivatives
 from pricing.valuation.prices import require_finite
 
 Valuation = Callable[[Rainbow, MultiMarket], float]
