@@ -15,9 +15,11 @@ def bumped(market: MarketT, field: str, bump: float, asset: int | None = None) -
 
     Raises `InvalidInput` if that passes the field's limit.
     """
-    now = getattr(market, field)
-    new: Any = now + bump if asset is None else (*now[:asset], now[asset] + bump, *now[asset + 1 :])
-    return replace(market, **{field: new})
+    value = getattr(market, field)
+    if asset is None:
+        return replace(market, **{field: value + bump})
+    entries: Any = [each + bump if index == asset else each for index, each in enumerate(value)]
+    return replace(market, **{field: entries})
 
 
 def aged(option: ContractT, wait: float) -> ContractT:

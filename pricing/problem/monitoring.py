@@ -73,7 +73,7 @@ def positions(times: Floats, wanted: ArrayLike) -> NDArray[np.intp]:
 
 
 def monitored_on(option: Option, times: Floats) -> Levels:
-    """The levels at each of `times`, which come from `distinct_times` with all `monitoring_times`."""
+    """The levels at each of `times`, the `distinct_times` of all `monitoring_times`."""
     spans = [
         (each, _span(each, times, 1) if each.dates is None else positions(times, each.dates))
         for each in option.barriers
