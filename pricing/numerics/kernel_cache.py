@@ -1,0 +1,90 @@
+"""Compiled kernels on disk, one file each, named after its `fingerprint`.
+
+numba's own cache misses an edit to a kernel or a constant in another file, raises on a damaged file
+or a failed write, and makes paths too long for Windows. Here every fault is a miss: the kernel is
+compiled again. Processes can share the folder, since a file appears whole or not at all.
+"""
+
+import hashlib
+import os
+import pickle
+import re
+import shutil
+import tempfile
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from pricing.numerics.fingerprint import fingerprint
+
+_UNUSED_SECONDS = 30 * 24 * 3600
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """What numba asks before it compiles a kernel, and tells afterwards."""
+
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        with suppress(Exception):
+            path = self._path(signature)
+            stored = path.read_bytes()
+            checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            # Damaged machine code would not raise: it would crash, or give a wrong number.
+            if hashlib.sha256(payload).digest() == checksum:
+                with suppress(OSError):
+                    path.touch()
+                return CompileResult._rebuild(target_context, *pickle.loads(payload))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # it holds addresses within this process
+            return
+        with suppress(Exception):
+            path, payload = self._path(signature), dumps(compiled._reduce())
+            _remove_stale(path.parent)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_suffix(f".{os.getpid()}")
+            try:
+                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def _path(self, signature: Any) -> Path:
+        return cache_folder() / f"{fingerprint(self._kernel, signature)}.nbc"
+
+
+@cache
+def cache_folder() -> Path:
+    """The first that is writable: in NUMBA_CACHE_DIR, in the package, in the user's cache."""
+    personal = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    roots = numba.config.CACHE_DIR, Path(__file__).parents[1] / "__pycache__", personal
+    folders = [Path(root, "option-lattice-lab") for root in roots if root]
+    for folder in folders:
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return folders[0]  # none is: it may still hold kernels to read
+
+
+@cache
+def _remove_stale(folder: Path) -> None:
+    """Delete the kernels that no run has loaded for a month, and the first release's folders."""
+    for entry in folder.glob("*"):
+        with suppress(OSError):
+            if re.fullmatch("[0-9a-f]{16}", entry.name):
+                shutil.rmtree(entry)
+            elif time.time() - entry.stat().st_mtime > _UNUSED_SECONDS:
+                entry.unlink()
