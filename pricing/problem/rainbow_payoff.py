@@ -21,17 +21,17 @@ _MOST_VARIANCE = 150.0
 _BINARY_SIZE = 20.0
 
 
-class Terms(NamedTuple):
+class RainbowPayoff(NamedTuple):
     shape: int
     omega: float
     strike: float
     # The weights of a sum; for the other shapes, the level that each asset is measured from.
-    each: Floats
+    coefficients: Floats
     floor: float
     binary: bool
 
 
-def terms_of(option: Rainbow, count: int) -> Terms:
+def payoff_of(option: Rainbow, count: int) -> RainbowPayoff:
     shape = PAYOFFS[option.payoff].shape
     if option.payoff in ("exchange", "spread"):
         each = np.array([1.0, -1.0])
@@ -39,24 +39,26 @@ def terms_of(option: Rainbow, count: int) -> Terms:
         listed = option.weights or option.strikes
         each = np.array(listed or [1 / count if shape == SUM else 0.0] * count)
     floor = option.strike if option.payoff == "best-or-cash" else 0.0
-    return Terms(shape, sign(option), option.strike, each, floor, option.payoff == "binary-maximum")
+    return RainbowPayoff(
+        shape, sign(option), option.strike, each, floor, option.payoff == "binary-maximum"
+    )
 
 
-def size_of(terms: Terms, market: MultiMarket) -> float:
+def error_scale(payoff: RainbowPayoff, market: MultiMarket) -> float:
     """The amount against which an error is judged: about 100 for assets near 100."""
-    if terms.binary:
+    if payoff.binary:
         return _BINARY_SIZE
-    if terms.shape != SUM:
+    if payoff.shape != SUM:
         return sum(market.spots) / len(market.spots)
-    legs = terms.each * market.spots
+    legs = payoff.coefficients * market.spots
     return float(max(legs[legs > 0].sum(), -legs[legs < 0].sum()))
 
 
-def has_concave_kink(terms: Terms) -> bool:
+def has_concave_kink(payoff: RainbowPayoff) -> bool:
     """Whether the payoff has a concave kink or a jump, on which a holder exercises at a touch."""
-    if terms.shape == LOWEST:
-        return terms.omega > 0
-    return terms.binary or (terms.shape in (HIGHEST, DISTANCES) and terms.omega < 0)
+    if payoff.shape == LOWEST:
+        return payoff.omega > 0
+    return payoff.binary or (payoff.shape in (HIGHEST, DISTANCES) and payoff.omega < 0)
 
 
 def largest_deviation(option: Rainbow, market: MultiMarket) -> float:
@@ -73,7 +75,7 @@ def early_exercise_can_pay(option: Rainbow, market: MultiMarket) -> bool:
     """False if the payoff is the largest of linear ones that each gain by waiting (Jensen)."""
     if not has_early_rights(option) or option.maturity == 0:
         return False
-    shape, omega, strike, each, floor, binary = terms_of(option, len(market.spots))
+    shape, omega, strike, each, floor, binary = payoff_of(option, len(market.spots))
     if shape == SUM:
         return bool(max(omega * each * market.yields) > 0 or omega * strike * market.rate < 0)
     if shape != HIGHEST or omega < 0 or binary:
@@ -88,17 +90,19 @@ def idle_rights_notes(option: Rainbow) -> tuple[str, ...]:
     return (note,) if has_early_rights(option) else ()
 
 
-def payoffs(terms: Terms, prices: ArrayLike) -> Floats:
+def payoffs(payoff: RainbowPayoff, prices: ArrayLike) -> Floats:
     """`prices` has a row for each asset."""
-    columns = np.array(prices, dtype=float, order="C").reshape(terms.each.size, -1)
+    columns = np.array(prices, dtype=float, order="C").reshape(payoff.coefficients.size, -1)
     paid = np.empty((1, columns.shape[1]))
-    pay(terms, np.ones((terms.each.size, 1)), columns, 0, 1, 0, columns.shape[1], paid)
+    fill_payoffs(
+        payoff, np.ones((payoff.coefficients.size, 1)), columns, 0, 1, 0, columns.shape[1], paid
+    )
     return paid[0]
 
 
 @vector_kernel
-def pay(
-    terms: Terms,
+def fill_payoffs(
+    payoff: RainbowPayoff,
     rows: Floats,
     columns: Floats,
     top: int,
@@ -108,7 +112,7 @@ def pay(
     paid: Floats,
 ) -> None:
     """Fill `paid[top:bottom, left:right]`, where asset i costs `rows[i, r] * columns[i, c]`."""
-    shape, omega, strike, each, floor, binary = terms
+    shape, omega, strike, each, floor, binary = payoff
     # Unsigned indices need no test for counting from the end, which would stop vectorisation.
     first, last = np.uint64(left), np.uint64(right)
     start = -np.inf if shape == HIGHEST else np.inf if shape == LOWEST else 0.0

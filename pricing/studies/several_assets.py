@@ -17,7 +17,7 @@ from pricing.engines.deterministic import multi_asset_limit
 from pricing.engines.monte_carlo import sobol
 from pricing.engines.selection import checked_assets, plan
 from pricing.engines.trees.multi_asset import correlated, smoothed_lattice
-from pricing.engines.trees.multi_asset.branching import reaches, valid_correlations
+from pricing.engines.trees.multi_asset.branching import half_widths, valid_correlations
 from pricing.engines.trees.multi_asset.induction import roll_back
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH
 from pricing.errors import NotApplicable
@@ -25,9 +25,9 @@ from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
+    payoff_of,
     payoffs,
     range_objection,
-    terms_of,
 )
 from pricing.valuation.prices import require_finite, run
 
@@ -54,7 +54,7 @@ def payoff_grid(
     option: Rainbow, market: MultiMarket, first: Iterable[float], second: Iterable[float]
 ) -> Floats:
     prices = _grid(option, market, first, second)
-    return payoffs(terms_of(option, len(prices)), prices).reshape(prices.shape[1:])
+    return payoffs(payoff_of(option, len(prices)), prices).reshape(prices.shape[1:])
 
 
 def value_grid(
@@ -130,7 +130,7 @@ def _solved(
     option: Rainbow, market: MultiMarket, prices: Floats
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """The value at each column of prices, and whether to exercise there today."""
-    paid = payoffs(terms_of(option, len(prices)), prices)
+    paid = payoffs(payoff_of(option, len(prices)), prices)
     if option.maturity == 0:
         return paid, paid > 0
     early = early_exercise_can_pay(option, market)
@@ -152,13 +152,13 @@ def _solved(
 
 
 def _on_certain_paths(option: Rainbow, market: MultiMarket, prices: Floats) -> Floats:
-    terms, carries = terms_of(option, len(prices)), market.rate - np.array(market.yields)[:, None]
+    payoff, carries = payoff_of(option, len(prices)), market.rate - np.array(market.yields)[:, None]
     times = np.array(exercise_dates(option))
     if option.style == "american":
         times = np.linspace(0, option.maturity, _CERTAIN_TIMES)
     best = np.zeros(prices.shape[1])
     for time in times[times > 0]:
-        later = payoffs(terms, prices * np.exp(carries * time))
+        later = payoffs(payoff, prices * np.exp(carries * time))
         best = np.maximum(best, math.exp(-market.rate * time) * later)
     return best
 
@@ -177,8 +177,8 @@ def _on_lattice(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[F
     places = np.zeros((3, logs.shape[1]))
     places[-count:] = np.linalg.solve(lattice.axes[:, -count:], logs - lattice.centres[0, :, None])
     margins = np.ceil(np.abs(places).max(axis=1)).astype(np.int64) + np.array([count > 2, 1, 1])
-    reach = reaches(lattice, smoothed_lattice.DEVIATIONS, margins)
-    held, paid = roll_back(terms_of(option, count), market.rate, lattice, reach, smooth=True)
+    reach = half_widths(lattice, smoothed_lattice.DEVIATIONS, margins)
+    held, paid = roll_back(payoff_of(option, count), market.rate, lattice, reach, smooth=True)
     places += margins[:, None]
     values = np.maximum(held, paid) if option.style == "american" else held
     return map_coordinates(values, places, order=1), map_coordinates(held - paid, places, order=1)

@@ -15,7 +15,7 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import cdf, pdf
 from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, SUM
-from pricing.problem.rainbow_payoff import Terms
+from pricing.problem.rainbow_payoff import RainbowPayoff
 
 # The normal density holds less than 1e-16 beyond this many deviations.
 TAIL = 8.5
@@ -43,9 +43,9 @@ def _amounts(pair: Pair, z: float) -> tuple[float, float, float]:
 
 
 @kernel
-def densities(terms: Terms, pair: Pair, points: Floats, rule: Floats) -> Floats:
+def densities(payoff: RainbowPayoff, pair: Pair, points: Floats, rule: Floats) -> Floats:
     """The integrand at each z. `rule` holds nodes and weights on [0, 1], for the madonna."""
-    shape, omega, strike, each, floor, binary = terms
+    shape, omega, strike, each, floor, binary = payoff
     values, deviation = np.empty(points.size), pair.residual
     for index in range(points.size):
         first, second, unit = _amounts(pair, points[index])

@@ -19,10 +19,10 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.quadrature import gauss_legendre
 from pricing.payoffs import DISTANCES, RADIUS, SUM
 from pricing.problem.rainbow_payoff import (
-    Terms,
+    RainbowPayoff,
     early_exercise_can_pay,
     idle_rights_notes,
-    terms_of,
+    payoff_of,
 )
 
 _TOLERANCE = 1e-12
@@ -41,16 +41,16 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
 
 
 def price(option: Rainbow, market: MultiMarket, steps: None) -> Estimate:
-    terms, pair = terms_of(option, 2), _pair(option, market)
+    payoff, pair = payoff_of(option, 2), _pair(option, market)
     loadings = (0.0, pair.first_loading, pair.second_loading)
     low, high = min(loadings) - TAIL, max(loadings) + TAIL
-    kinks = crossings(_kinks(terms), pair, low, high)
+    kinks = crossings(_kinks(payoff), pair, low, high)
     even = np.linspace(low, high, math.ceil((high - low) / _WIDEST_PANEL) + 1)
-    ends = np.unique(np.append(even, np.add.outer(kinks, _offsets(terms, pair))))
-    weights = np.abs(terms.each) if terms.shape == SUM else np.ones(2)
-    size = 1.0 if terms.binary else float(weights @ (pair.first, pair.second))
-    value, error = _integrate(terms, pair, ends[:-1], np.diff(ends), _TOLERANCE * size)
-    cash = 1.0 if terms.binary else abs(terms.strike) + sum(option.strikes or ())
+    ends = np.unique(np.append(even, np.add.outer(kinks, _offsets(payoff, pair))))
+    weights = np.abs(payoff.coefficients) if payoff.shape == SUM else np.ones(2)
+    size = 1.0 if payoff.binary else float(weights @ (pair.first, pair.second))
+    value, error = _integrate(payoff, pair, ends[:-1], np.diff(ends), _TOLERANCE * size)
+    cash = 1.0 if payoff.binary else abs(payoff.strike) + sum(option.strikes or ())
     error += 16 * rounding_error(value, size, cash * pair.discount)
     return Estimate(value, error, notes=idle_rights_notes(option))
 
@@ -66,24 +66,24 @@ def _pair(option: Rainbow, market: MultiMarket) -> Pair:
     return Pair(first, second, math.exp(-market.rate * time), own, rho * other, residual)
 
 
-def _offsets(terms: Terms, pair: Pair) -> Floats:
+def _offsets(payoff: RainbowPayoff, pair: Pair) -> Floats:
     """Where panels end beside a kink. The madonna's are dear, so none is finer than its bend."""
-    if terms.shape != RADIUS:
+    if payoff.shape != RADIUS:
         return _BESIDE_A_KINK
     speed = pair.first_loading * max(pair.first / pair.second, 1.0) + abs(pair.second_loading)
     return np.append(0.0, _BESIDE_A_KINK[8 * speed * np.abs(_BESIDE_A_KINK) > pair.residual])
 
 
-def _kinks(terms: Terms) -> Floats:
+def _kinks(payoff: RainbowPayoff) -> Floats:
     """The curves on which the payoff may bend or jump, as `crossings` takes them."""
-    (one, two), strike = terms.each, terms.strike
-    if terms.shape == SUM:
+    (one, two), strike = payoff.coefficients, payoff.strike
+    if payoff.shape == SUM:
         return np.array([[one, two, -strike, 0]])
-    if terms.shape == RADIUS:
+    if payoff.shape == RADIUS:
         circle = [-2 * one, -2 * two, one**2 + two**2 - strike**2, 1]
         sides = [[1, 0, -one + side * strike, 0] for side in (-1, 0, 1)]
         return np.array([circle, *sides, [0, 1, -two, 0]])
-    if terms.shape == DISTANCES:
+    if payoff.shape == DISTANCES:
         edges = [[a, b, -a * one - b * two - strike, 0] for a in (-1, 1) for b in (-1, 1)]
         sides = [[1, 0, -one + side * strike, 0] for side in (-1, 0, 1)]
         return np.array([*edges, *sides, [0, 1, -two, 0]])
@@ -91,17 +91,17 @@ def _kinks(terms: Terms) -> Floats:
 
 
 def _integrate(
-    terms: Terms, pair: Pair, starts: Floats, widths: Floats, tolerance: float
+    payoff: RainbowPayoff, pair: Pair, starts: Floats, widths: Floats, tolerance: float
 ) -> tuple[float, float]:
     nodes, weights = gauss_legendre(_OUTER_NODES)
 
     def areas(starts: Floats, widths: Floats, inner: int = _INNER_NODES) -> Floats:
         points = starts[:, None] + widths[:, None] * nodes
-        heights = densities(terms, pair, points.ravel(), _graded(inner))
+        heights = densities(payoff, pair, points.ravel(), _graded(inner))
         return widths * (heights.reshape(points.shape) @ weights)
 
     whole, value, error = areas(starts, widths), 0.0, 0.0
-    if terms.shape == RADIUS:
+    if payoff.shape == RADIUS:
         error = float(np.abs(whole - areas(starts, widths, _CHECKING_NODES)).sum())
         tolerance = max(100 * tolerance, error / 10)
     for halving in range(_MOST_HALVINGS + 1):

@@ -11,7 +11,7 @@ from pricing.engines.base import Estimate
 from pricing.engines.deterministic.limit import NO_DEVIATION
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
-from pricing.problem.rainbow_payoff import largest_deviation, payoffs, terms_of
+from pricing.problem.rainbow_payoff import largest_deviation, payoff_of, payoffs
 
 _SCANNED, _ZOOMS = 4_097, 4
 
@@ -34,7 +34,7 @@ def gains(option: Rainbow, market: MultiMarket, times: Floats) -> Floats:
     """What exercise at each time is worth today."""
     carries = market.rate - np.array(market.yields)
     prices = np.array(market.spots)[:, None] * np.exp(np.outer(carries, times))
-    return np.exp(-market.rate * times) * payoffs(terms_of(option, len(carries)), prices)
+    return np.exp(-market.rate * times) * payoffs(payoff_of(option, len(carries)), prices)
 
 
 def best_exercise(option: Rainbow, market: MultiMarket) -> tuple[float, float]:

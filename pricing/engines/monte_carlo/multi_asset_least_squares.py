@@ -26,14 +26,14 @@ from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats, Indices
 from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, SUM
 from pricing.problem.rainbow_payoff import (
-    Terms,
+    RainbowPayoff,
     early_exercise_can_pay,
+    error_scale,
     has_concave_kink,
     idle_rights_notes,
     largest_deviation,
+    payoff_of,
     payoffs,
-    size_of,
-    terms_of,
 )
 from pricing.validation import MAX_SEED
 
@@ -70,12 +70,12 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
 def price(
     option: Rainbow, market: MultiMarket, steps: int, paths: float | None = None, seed: float = 0
 ) -> Estimate:
-    times, terms = _exercise_times(option, market, steps), terms_of(option, len(market.spots))
+    times, payoff = _exercise_times(option, market, steps), payoff_of(option, len(market.spots))
     paths = paths or min(DEFAULT_PATHS, _MOST_DEFAULT_DRAWS // len(times) // 2 * 2)
     pairs, notes = antithetic_pairs(paths, len(times), _MOST_DRAWS)
     cash, _, _, held = _simulate(option, market, times, pairs, int(seed))
     # Even if no path ends in the money, the next one might have.
-    unseen = size_of(terms, market) * min(largest_deviation(option, market), 1.0) / paths
+    unseen = error_scale(payoff, market) * min(largest_deviation(option, market), 1.0) / paths
     if not early_exercise_can_pay(option, market):
         value, error = antithetic_mean(cash)
         notes += idle_rights_notes(option)
@@ -85,10 +85,10 @@ def price(
     value = max(value, european.value)
     loss = _RULE_LOSS if len(times) > 1 else 0.0
     if option.style == "american":
-        loss += _RIDGE_LOSS / math.sqrt(steps) if has_concave_kink(terms) else _DATES_LOSS / steps
+        loss += _RIDGE_LOSS / math.sqrt(steps) if has_concave_kink(payoff) else _DATES_LOSS / steps
     else:
         notes.append("The simulation steps from one exercise date to the next, whatever the count.")
-    now = float(payoffs(terms, market.spots)[0]) if exercisable_today(option) else 0.0
+    now = float(payoffs(payoff, market.spots)[0]) if exercisable_today(option) else 0.0
     error = max(_STANDARD_ERRORS * error, unseen) + (european.error or 0.0)
     error += loss * (max(value, now) - european.value)
     notes.append(
@@ -112,15 +112,15 @@ def greeks(
     Gamma is the slope of such deltas over scattered spots; theta follows from the pricing equation.
     """
     spots, sigmas = np.array(market.spots), np.array(market.volatilities)
-    times, terms = _exercise_times(option, market, steps), terms_of(option, spots.size)
+    times, payoff = _exercise_times(option, market, steps), payoff_of(option, spots.size)
     pairs = min(DEFAULT_PATHS, _MOST_DEFAULT_DRAWS // 2 // len(times)) // 2
     outcome = _simulate(option, market, times, pairs, retake)
     value, when = float(outcome.cash.mean()), outcome.times
-    if exercisable_today(option) and payoffs(terms, spots)[0] > value:
+    if exercisable_today(option) and payoffs(payoff, spots)[0] > value:
         return None
-    if terms.binary:  # its cash is flat on every path, so it has to be repriced
+    if payoff.binary:  # its cash is flat on every path, so it has to be repriced
         return {}
-    legs = _legs(terms, market.rate, outcome)
+    legs = _legs(payoff, market.rate, outcome)
     # ln Sᵢ(t) = ln Sᵢ + mᵢt + σᵢWᵢ, so its slope in σᵢ, Wᵢ − σᵢt, can be read off it.
     shocks = np.log(outcome.prices / spots[:, None]) - np.outer(market.log_drifts, when)
     motions = shocks / np.where(sigmas > 1e-8, sigmas, np.inf)[:, None]
@@ -128,7 +128,7 @@ def greeks(
     scatter = np.random.default_rng(1).standard_normal((spots.size, pairs))
     scatter = _SCATTER * np.minimum(widths, 1.0)[:, None] * np.tile(scatter, 2)
     scattered = _simulate(option, market, times, pairs, retake, np.exp(scatter))
-    changes = _legs(terms, market.rate, scattered) * np.exp(-scatter) - legs
+    changes = _legs(payoff, market.rate, scattered) * np.exp(-scatter) - legs
     # SᵢSⱼ ∂²V/∂Sᵢ∂Sⱼ
     curvature = (changes @ scatter.T) / np.square(scatter).sum(axis=1)
     exposures = legs.mean(axis=1)
@@ -142,12 +142,12 @@ def greeks(
     }
 
 
-def _legs(terms: Terms, rate: float, outcome: Outcome) -> Floats:
+def _legs(payoff: RainbowPayoff, rate: float, outcome: Outcome) -> Floats:
     """The slope of each path's cash in the log of each asset's price at exercise."""
     shift = 1e-6
     slopes = [
-        payoffs(terms, outcome.prices * (1 + bump)) - payoffs(terms, outcome.prices * (1 - bump))
-        for bump in shift * np.eye(terms.each.size)[:, :, None]
+        payoffs(payoff, outcome.prices * (1 + bump)) - payoffs(payoff, outcome.prices * (1 - bump))
+        for bump in shift * np.eye(payoff.coefficients.size)[:, :, None]
     ]
     return np.exp(-rate * outcome.times) * np.array(slopes) / (2 * shift)
 
@@ -172,7 +172,7 @@ def _simulate(
     scatter: Floats | float = 1.0,
 ) -> Outcome:
     count, loadings = len(market.spots), factor_loadings(market)
-    terms, spots = terms_of(option, count), np.array(market.spots)[:, None] * scatter
+    payoff, spots = payoff_of(option, count), np.array(market.spots)[:, None] * scatter
     drifts, held = market.log_drifts[:, None], np.empty(2 * pairs)
     stopped_prices = np.empty((count, 2 * pairs))
 
@@ -182,27 +182,27 @@ def _simulate(
     def snapshots() -> Iterator[Snapshot]:
         for time, motion in brownian_backwards(times, pairs, seed, count):
             prices = spots * np.exp(drifts * time + loadings @ motion)
-            paid = math.exp(-market.rate * time) * payoffs(terms, prices)
+            paid = math.exp(-market.rate * time) * payoffs(payoff, prices)
             if time == times[-1]:
                 held[:], stopped_prices[:] = paid, prices
             yield Snapshot(
-                time, paid, partial(_basis, terms, prices, paid), partial(record, prices)
+                time, paid, partial(_basis, payoff, prices, paid), partial(record, prices)
             )
 
     cash, when = stop_paths(snapshots())
     return Outcome(cash, when, stopped_prices, held)
 
 
-def _basis(terms: Terms, prices: Floats, paid: Floats, chosen: Indices) -> Floats:
+def _basis(payoff: RainbowPayoff, prices: Floats, paid: Floats, chosen: Indices) -> Floats:
     prices = prices.take(chosen, axis=1)
-    if terms.shape == SUM:
-        leading = prices[np.argsort(-np.abs(terms.each * prices.mean(axis=1)))[:3]]
+    if payoff.shape == SUM:
+        leading = prices[np.argsort(-np.abs(payoff.coefficients * prices.mean(axis=1)))[:3]]
     else:
-        ranked = -prices if terms.shape == LOWEST else prices - terms.each[:, None]
-        ranked = np.abs(ranked) if terms.shape >= DISTANCES else ranked
+        ranked = -prices if payoff.shape == LOWEST else prices - payoff.coefficients[:, None]
+        ranked = np.abs(ranked) if payoff.shape >= DISTANCES else ranked
         leading = np.sort(ranked, axis=0)[:-4:-1]
     # The payoff is a function of the first of the ranked, and of no further use beside it.
-    own = [] if terms.shape in (HIGHEST, LOWEST) else [paid[chosen]]
+    own = [] if payoff.shape in (HIGHEST, LOWEST) else [paid[chosen]]
     states = np.vstack([*own, *leading, *prices])
     states -= states.mean(axis=1, keepdims=True)
     states /= np.maximum(np.abs(states).max(axis=1, keepdims=True), 1e-300)

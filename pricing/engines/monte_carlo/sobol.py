@@ -23,12 +23,12 @@ from pricing.numerics.arrays import Floats
 from pricing.payoffs import SUM
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
+    error_scale,
+    fill_payoffs,
     idle_rights_notes,
     largest_deviation,
-    pay,
+    payoff_of,
     range_objection,
-    size_of,
-    terms_of,
 )
 from pricing.validation import MAX_SEED
 
@@ -52,7 +52,7 @@ def price(
     option: Rainbow, market: MultiMarket, steps: None, points: float | None = None, seed: float = 0
 ) -> Estimate:
     count, notes = len(market.spots), idle_rights_notes(option)
-    size = size_of(terms_of(option, count), market)
+    size = error_scale(payoff_of(option, count), market)
     # The points are balanced only in powers of two.
     most = 2 ** math.ceil(math.log2((points or _MOST_DRAWS * 3 / count**2) / _SCRAMBLINGS))
     if points and most * _SCRAMBLINGS != points:
@@ -90,7 +90,7 @@ def values_at(option: Rainbow, market: MultiMarket, spots: Floats, points: int) 
     growth /= growth.mean(axis=1, keepdims=True)
     forwards = spots * np.exp(time * (market.rate - np.array(market.yields)))[:, None]
     paid = np.empty((spots.shape[1], points))
-    pay(terms_of(option, count), forwards, growth, 0, len(paid), 0, points, paid)
+    fill_payoffs(payoff_of(option, count), forwards, growth, 0, len(paid), 0, points, paid)
     return math.exp(-market.rate * time) * paid.mean(axis=1)
 
 
@@ -116,12 +116,12 @@ def _normals(generator: Any, points: int) -> Floats:
 def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float]:
     """From normals, a row for each factor, to the sum of the values that they give."""
     count, time, spots = len(market.spots), option.maturity, np.array(market.spots)
-    terms, loadings = terms_of(option, count), factor_loadings(market) * math.sqrt(time)
-    if terms.binary:
+    payoff, loadings = payoff_of(option, count), factor_loadings(market) * math.sqrt(time)
+    if payoff.binary:
         cash, shares = 1.0, np.zeros(count)
     else:
-        cash = abs(terms.strike) + sum(option.strikes or ()) / count
-        shares = np.abs(terms.each) if terms.shape == SUM else np.full(count, 1 / count)
+        cash = abs(payoff.strike) + sum(option.strikes or ()) / count
+        shares = np.abs(payoff.coefficients) if payoff.shape == SUM else np.full(count, 1 / count)
     discounts = np.exp(-time * np.array([market.rate, *market.yields]))
     worth = np.append(cash, shares * spots) * discounts
     shifts = np.column_stack([np.zeros(count), market.covariance]).compress(worth > 0, axis=1)
@@ -131,7 +131,7 @@ def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float
     def total(normals: Floats) -> float:
         growth = np.exp(loadings @ normals)
         paid = np.empty((worth.size, growth.shape[1]))
-        pay(terms, medians, growth, 0, worth.size, 0, growth.shape[1], paid)
+        fill_payoffs(payoff, medians, growth, 0, worth.size, 0, growth.shape[1], paid)
         paid /= cash + (medians.T * shares) @ growth
         return float(worth @ paid.sum(axis=1))
 

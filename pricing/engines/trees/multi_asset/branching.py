@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing.engines.trees.multi_asset.coordinates import Frame
+from pricing.engines.trees.multi_asset.coordinates import Coordinates
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 
@@ -18,7 +18,7 @@ _MOVES = np.array([-1.0, 0.0, 1.0])
 _ROUNDING = 1e-14
 
 
-class Schedule(NamedTuple):
+class TimeSteps(NamedTuple):
     """The length of each step, and whether the holder may exercise at its start."""
 
     lengths: Floats
@@ -32,7 +32,7 @@ class Lattice(NamedTuple):
     axes: Floats
     plane: Floats
     depth: Floats
-    schedule: Schedule
+    schedule: TimeSteps
     # The indices of the ridges along the last axes, if the nodes follow any.
     ridges: tuple[float, ...] = ()
     # Whether the rows run across the payoff's crests, and the holder may stop between nodes.
@@ -50,7 +50,7 @@ def valid_correlations(
     return (lowest, highest) if lowest <= highest else None
 
 
-def five_branch(market: MultiMarket, schedule: Schedule, stretch: float) -> Lattice:
+def five_branch(market: MultiMarket, schedule: TimeSteps, stretch: float) -> Lattice:
     """Kamrad and Ritchken's lattice. One index moves both assets up, the other moves them apart."""
     steps, root = schedule.lengths.size, math.sqrt(schedule.lengths[0])
     tilts = root / stretch * market.log_drifts / market.volatilities
@@ -66,7 +66,9 @@ def five_branch(market: MultiMarket, schedule: Schedule, stretch: float) -> Latt
     return Lattice(centres, axes, np.tile(plane, (steps, 1, 1)), depth, schedule)
 
 
-def in_frame(market: MultiMarket, schedule: Schedule, frame: Frame, dt: float) -> Lattice | None:
+def moment_matched(
+    market: MultiMarket, schedule: TimeSteps, frame: Coordinates, dt: float
+) -> Lattice | None:
     """Match the means and covariances on nodes spaced for steps of `dt`; None if no chances can."""
     count, lengths = len(market.spots), schedule.lengths[:, None]
     spacings = frame.widths * math.sqrt(dt)
@@ -122,7 +124,9 @@ def _seven_branches(rows: Floats, columns: Floats, together: Floats) -> Floats |
     return np.where(against[:, None, None], plane[:, :, ::-1], plane)
 
 
-def reaches(lattice: Lattice, deviations: float, margins: NDArray[np.int64]) -> NDArray[np.int64]:
+def half_widths(
+    lattice: Lattice, deviations: float, margins: NDArray[np.int64]
+) -> NDArray[np.int64]:
     """After each step, how far each index matters: so many deviations beyond today's `margins`.
 
     A payoff that grows with an asset takes its value from further out, by their covariance.

@@ -19,18 +19,18 @@ from pricing.engines.base import Engine, Estimate, Setting, Steps
 from pricing.engines.trees.multi_asset import smoothed_lattice
 from pricing.engines.trees.multi_asset.branching import (
     Lattice,
-    Schedule,
+    TimeSteps,
     five_branch,
-    in_frame,
-    reaches,
+    half_widths,
+    moment_matched,
     valid_correlations,
 )
-from pricing.engines.trees.multi_asset.coordinates import factor_frame
+from pricing.engines.trees.multi_asset.coordinates import factor_coordinates
 from pricing.engines.trees.multi_asset.induction import bytes_needed, node_count, roll_back
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH
 from pricing.errors import InvalidInput
 from pricing.markets import MultiMarket
-from pricing.problem.rainbow_payoff import range_objection, terms_of
+from pricing.problem.rainbow_payoff import payoff_of, range_objection
 
 # By the number of assets.
 DEFAULT_STEPS, MOST_STEPS = {2: 200, 3: 60}, {2: 5_000, 3: 400}
@@ -59,8 +59,8 @@ def price(
         return _extrapolated(option, market, steps, stretch)
     steps = steps or DEFAULT_STEPS[count]
     lattice, notes = _plain(option, market, steps, stretch or DEFAULT_STRETCH)
-    reach = _affordable(reaches(lattice, _DEVIATIONS, np.zeros(3, dtype=np.int64)))
-    held, paid = roll_back(terms_of(option, count), market.rate, lattice, reach, smooth=False)
+    reach = _affordable(half_widths(lattice, _DEVIATIONS, np.zeros(3, dtype=np.int64)))
+    held, paid = roll_back(payoff_of(option, count), market.rate, lattice, reach, smooth=False)
     value = max(held.item(), paid.item()) if exercisable_today(option) else held.item()
     return Estimate(value, None, steps, notes)
 
@@ -73,7 +73,7 @@ def _extrapolated(
         notes.append("The extrapolated lattice spaces its own nodes; the stretch is ignored.")
     if steps:
         finest = smoothed_lattice.lattice_of(option, market, math.ceil(steps / 4), 2)
-        _affordable(reaches(finest, smoothed_lattice.DEVIATIONS, np.zeros(3, dtype=np.int64)))
+        _affordable(half_widths(finest, smoothed_lattice.DEVIATIONS, np.zeros(3, dtype=np.int64)))
     estimate = smoothed_lattice.price(option, market, steps)
     if steps and steps != estimate.steps:
         notes.append(f"Steps moved to {estimate.steps:,}, to halve twice and to end on every date.")
@@ -110,7 +110,7 @@ def _plain(
         notes.append(f"Exercise dates moved to the nearest step, by up to {moved * dt:.3g} years.")
     rights = np.full(steps, option.style == "american")
     rights[nearest[nearest < steps]] = True
-    schedule, valid = Schedule(np.full(steps, dt), rights), valid_correlations(market, dt, stretch)
+    schedule, valid = TimeSteps(np.full(steps, dt), rights), valid_correlations(market, dt, stretch)
     if valid and valid[0] <= market.correlations[0, 1] <= valid[1]:
         return five_branch(market, schedule, stretch), tuple(notes)
     if len(market.spots) > 2:
@@ -120,7 +120,7 @@ def _plain(
     else:
         why = "Five branches would have a negative probability at any correlation here"
     notes.append(f"{why}, so the lattice is orthogonalised: one tree for each factor.")
-    lattice = in_frame(market, schedule, factor_frame(market, stretch), dt)
+    lattice = moment_matched(market, schedule, factor_coordinates(market, stretch), dt)
     assert lattice is not None  # without drift in them, the chances are never negative
     return lattice, tuple(notes)
 

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing.engines.trees.multi_asset.branching import Lattice
-from pricing.engines.trees.multi_asset.kink_correction import exercise_evenly
-from pricing.engines.trees.multi_asset.kink_exercise import exercise_along_rows
+from pricing.engines.trees.multi_asset.kink_correction import exercise_with_correction
+from pricing.engines.trees.multi_asset.kink_exercise import exercise_between_nodes
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.problem.rainbow_payoff import Terms, pay
+from pricing.problem.rainbow_payoff import RainbowPayoff, fill_payoffs
 
 # A rank-1 lattice rule on the unit cell: seen from most directions, its points are evenly spread.
 _CELL = (np.outer(np.arange(-6, 7), [3, 1, 5]) + 6) % 13 / 13 - 6 / 13
@@ -28,13 +28,13 @@ class Today(NamedTuple):
     paid: Floats
 
 
-def last_reach(reach: NDArray[np.int64]) -> NDArray[np.int64]:
+def array_half_widths(reach: NDArray[np.int64]) -> NDArray[np.int64]:
     """How far each index goes in the arrays that hold a time step."""
     return np.asarray(reach[-1] + [reach[-1, 0] > 0, 1, 1])
 
 
 def roll_back(
-    terms: Terms,
+    payoff: RainbowPayoff,
     rate: float,
     lattice: Lattice,
     reach: NDArray[np.int64],
@@ -46,7 +46,7 @@ def roll_back(
     If the option outlives the lattice, `afterwards` is the value of holding on at its last nodes.
     """
     lengths, rights = lattice.schedule
-    middle = last_reach(reach)
+    middle = array_half_widths(reach)
     depths, rows, columns = (
         np.exp(np.outer(lattice.axes[:, axis], np.arange(-half, half + 1)))
         for axis, half in enumerate(middle)
@@ -58,11 +58,11 @@ def roll_back(
     plane = lattice.plane * np.exp(-rate * lengths)[:, None, None]
     centres, samples = np.exp(lattice.centres), np.exp(lattice.centres[-1] + shifts)
     creases = np.full(2, -1)
-    if lattice.ridges and not terms.binary and not rights[0]:
+    if lattice.ridges and not payoff.binary and not rights[0]:
         places = middle[-len(lattice.ridges) :] + np.array(lattice.ridges)
         creases[-places.size :] = np.clip(places, -1, 1e9)
     held, paid = _induct(
-        terms,
+        payoff,
         np.zeros(2 * middle + 1) if afterwards is None else afterwards,
         centres,
         samples,
@@ -90,7 +90,7 @@ def bytes_needed(reach: NDArray[np.int64]) -> float:
 
 @kernel
 def _induct(
-    terms: Terms,
+    payoff: RainbowPayoff,
     now: Floats,
     centres: Floats,
     samples: Floats,
@@ -111,7 +111,7 @@ def _induct(
     for layer in range(layers):
         for sample in range(len(samples)):
             _scale(samples[sample], depths, layer, rows, scaled)
-            pay(terms, scaled, columns, zero, height, zero, width, paid)
+            fill_payoffs(payoff, scaled, columns, zero, height, zero, width, paid)
             _add(1 / len(samples), paid, now[layer], later[layer])
         for r in range(height):
             for c in range(width):
@@ -128,12 +128,12 @@ def _induct(
             if exercise or crested:
                 _scale(centres[step], depths, layer, rows, scaled)
             if exercise and not crested:
-                pay(terms, scaled, columns, top, bottom, left, right, paid)
+                fill_payoffs(payoff, scaled, columns, top, bottom, left, right, paid)
             source = mixed if layers > 1 else later[0]
             _step(source, plane[step], paid, plain, top, bottom, left, right, now[layer])
             if crested:
-                exercise_along_rows(
-                    terms,
+                exercise_between_nodes(
+                    payoff,
                     scaled,
                     columns,
                     crest_moves,
@@ -146,11 +146,11 @@ def _induct(
                     now[layer],
                 )
             elif exercise and creased:
-                exercise_evenly(paid, creases, top, bottom, left, right, mixed, now[layer])
+                exercise_with_correction(paid, creases, top, bottom, left, right, mixed, now[layer])
         later, now = now, later
     for layer in range(layers // 2 - reach[0, 0], layers // 2 + reach[0, 0] + 1):
         _scale(centres[0], depths, layer, rows, scaled)
-        pay(terms, scaled, columns, zero, height, zero, width, now[layer])
+        fill_payoffs(payoff, scaled, columns, zero, height, zero, width, now[layer])
     return later, now
 
 

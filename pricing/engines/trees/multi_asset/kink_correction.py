@@ -13,7 +13,7 @@ from pricing.numerics.jit import kernel
 
 
 @kernel
-def exercise_evenly(
+def exercise_with_correction(
     paid: Floats,
     ridges: NDArray[np.int64],
     top: int,

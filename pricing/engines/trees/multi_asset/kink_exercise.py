@@ -10,12 +10,12 @@ import math
 
 import numpy as np
 
-from pricing.engines.trees.multi_asset.coordinates import THINNEST_FACTOR, TURNS, Frame
+from pricing.engines.trees.multi_asset.coordinates import ROTATIONS, THINNEST_FACTOR, Coordinates
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.payoffs import DISTANCES, RADIUS
-from pricing.problem.rainbow_payoff import Terms, pay
+from pricing.problem.rainbow_payoff import RainbowPayoff, fill_payoffs
 
 # Beyond this |ρ|, nodes that stand on both of a pyramid's ridges cannot match the drifts too.
 _CLOSE_CORRELATION = 0.9
@@ -23,28 +23,30 @@ _CLOSE_CORRELATION = 0.9
 _FURTHEST = 1.6
 
 
-def has_crests(terms: Terms, market: MultiMarket) -> bool:
-    if len(market.spots) > 2 or terms.omega > 0:
+def has_unalignable_kinks(payoff: RainbowPayoff, market: MultiMarket) -> bool:
+    if len(market.spots) > 2 or payoff.omega > 0:
         return False
     close = abs(market.correlations[0, 1]) > _CLOSE_CORRELATION
-    return terms.shape == RADIUS or (terms.shape == DISTANCES and bool(close))
+    return payoff.shape == RADIUS or (payoff.shape == DISTANCES and bool(close))
 
 
-def crest_frame(terms: Terms, market: MultiMarket, stretch: float) -> Frame:
+def kink_crossing_coordinates(
+    payoff: RainbowPayoff, market: MultiMarket, stretch: float
+) -> Coordinates:
     """The principal components of the prices' moves at the tip; the rows follow the larger."""
-    levels = np.clip(terms.each / market.spots, 0.1, 10.0) * market.spots
+    levels = np.clip(payoff.coefficients / market.spots, 0.1, 10.0) * market.spots
     levels = np.maximum(levels / levels.max(), 1e-3)
     variances, directions = np.linalg.eigh(market.covariance * np.outer(levels, levels))
     widths = np.sqrt(np.maximum(variances, THINNEST_FACTOR**2 * variances[1]))
     if variances[0] < widths[0] ** 2 * 0.99:
-        return Frame(directions.T * levels, stretch * widths)
+        return Coordinates(directions.T * levels, stretch * widths)
     # Turned, each row meets a crest at another place between its nodes, so errors average out.
-    return Frame(TURNS[2] @ (directions / widths).T * levels, np.full(2, stretch))
+    return Coordinates(ROTATIONS[2] @ (directions / widths).T * levels, np.full(2, stretch))
 
 
 @kernel
-def exercise_along_rows(
-    terms: Terms,
+def exercise_between_nodes(
+    payoff: RainbowPayoff,
     rows: Floats,
     columns: Floats,
     moves: Floats,
@@ -57,8 +59,14 @@ def exercise_along_rows(
     values: Floats,
 ) -> None:
     """Asset i costs `rows[i, r] * columns[i, c]`, and its log grows by `moves[i]` a column."""
-    middle, cone = values.shape[1] // 2, terms.shape == RADIUS
-    strike, first, second, a, b = terms.strike, terms.each[0], terms.each[1], moves[0], moves[1]
+    middle, cone = values.shape[1] // 2, payoff.shape == RADIUS
+    strike, first, second, a, b = (
+        payoff.strike,
+        payoff.coefficients[0],
+        payoff.coefficients[1],
+        moves[0],
+        moves[1],
+    )
     for r in range(top, bottom):
         one, two = rows[0, r], rows[1, r]
         low, high = _within(one, first, strike, a, left - middle, right - middle)
@@ -66,14 +74,14 @@ def exercise_along_rows(
         if low >= high:
             continue
         if at_nodes:
-            pay(terms, rows, columns, r, r + 1, middle + low, middle + high, paid)
+            fill_payoffs(payoff, rows, columns, r, r + 1, middle + low, middle + high, paid)
             for c in range(np.uint64(middle + low), np.uint64(middle + high)):
                 values[r, c] = max(values[r, c], paid[r, c])
         for asset in range(1 if cone else 2):
             if cone:
                 crest, miss, speed = _nearest(one, two, first, second, a, b)
             else:
-                crest = math.log(terms.each[asset] / rows[asset, r]) / moves[asset]
+                crest = math.log(payoff.coefficients[asset] / rows[asset, r]) / moves[asset]
                 miss, speed = 0.0, 1.0
             if not (left + 2 <= crest + middle < right - 3 and miss < strike):
                 continue

@@ -11,21 +11,28 @@ import numpy as np
 
 from pricing.contracts import Rainbow, exercisable_today, exercise_dates
 from pricing.engines.base import Estimate
-from pricing.engines.trees.multi_asset.branching import Lattice, Schedule, in_frame
-from pricing.engines.trees.multi_asset.coordinates import Frame, factor_frame, ridge_frames
+from pricing.engines.trees.multi_asset.branching import Lattice, TimeSteps, moment_matched
+from pricing.engines.trees.multi_asset.coordinates import (
+    Coordinates,
+    factor_coordinates,
+    kink_aligned_coordinates,
+)
 from pricing.engines.trees.multi_asset.induction import Today
-from pricing.engines.trees.multi_asset.kink_exercise import crest_frame, has_crests
+from pricing.engines.trees.multi_asset.kink_exercise import (
+    has_unalignable_kinks,
+    kink_crossing_coordinates,
+)
 from pricing.engines.trees.multi_asset.stages import roll_through, stages_of
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.payoffs import DISTANCES, RADIUS
 from pricing.problem.rainbow_payoff import (
-    Terms,
+    RainbowPayoff,
+    error_scale,
     has_concave_kink,
     largest_deviation,
+    payoff_of,
     payoffs,
-    size_of,
-    terms_of,
 )
 
 STRETCH = 1.2
@@ -56,17 +63,17 @@ class Solution(NamedTuple):
     nearby_premium: float
 
 
-def schedule_of(option: Rainbow, steps: int, doublings: int = 0) -> Schedule:
+def _time_steps(option: Rainbow, steps: int, doublings: int = 0) -> TimeSteps:
     """Steps of at most T/`steps` that end on every date, each then halved `doublings` times."""
     legs = np.diff(np.unique([0.0, *exercise_dates(option)]))
     wanted = legs / option.maturity * steps
     # Without a ridge, halving each of very many legs would only waste steps.
-    if legs.size > (steps if has_concave_kink(terms_of(option, 2)) else steps / 2):
+    if legs.size > (steps if has_concave_kink(payoff_of(option, 2)) else steps / 2):
         wanted, doublings = wanted * 2**doublings, 0
     counts = np.maximum(np.ceil(wanted - 1e-9), 1).astype(int) * 2**doublings
     rights = np.full(counts.sum(), option.style == "american")
     rights[counts.cumsum()[:-1]] = True
-    return Schedule(np.repeat(legs / counts, counts), rights)
+    return TimeSteps(np.repeat(legs / counts, counts), rights)
 
 
 def lattice_of(
@@ -78,10 +85,10 @@ def lattice_of(
     crests: bool = False,
 ) -> Lattice:
     """No column of `coarsest`, a move in the log prices, spans more than one node."""
-    schedule, dt = schedule_of(option, steps, doublings), option.maturity / steps / 2**doublings
-    terms, american = terms_of(option, len(market.spots)), option.style == "american"
+    schedule, dt = _time_steps(option, steps, doublings), option.maturity / steps / 2**doublings
+    payoff, american = payoff_of(option, len(market.spots)), option.style == "american"
 
-    def widened(frame: Frame) -> Frame:
+    def widened(frame: Coordinates) -> Coordinates:
         if coarsest is None:
             return frame
         needed = np.abs(frame.basis @ coarsest).max(axis=1) / math.sqrt(dt) / frame.widths
@@ -89,16 +96,22 @@ def lattice_of(
             needed[-len(frame.ridges) :] = needed[-len(frame.ridges) :].max()
         return frame._replace(widths=frame.widths * np.maximum(needed, 1.0))
 
-    stretch = STRETCH if american or terms.binary else _DATED_STRETCH
+    stretch = STRETCH if american or payoff.binary else _DATED_STRETCH
     followed = schedule.rights.any() and not crests
-    for frame in map(widened, ridge_frames(terms, market, stretch) if followed else []):
-        if terms.binary and not american:  # a jump seen on dates only belongs between two nodes
+    for frame in map(
+        widened, kink_aligned_coordinates(payoff, market, stretch) if followed else []
+    ):
+        if payoff.binary and not american:  # a jump seen on dates only belongs between two nodes
             halves = frame.widths[-len(frame.ridges) :] * math.sqrt(dt) / 2
             frame = frame._replace(ridges=tuple(frame.ridges + halves))
-        if lattice := in_frame(market, schedule, frame, dt):
+        if lattice := moment_matched(market, schedule, frame, dt):
             return lattice
-    frame = crest_frame(terms, market, STRETCH) if crests else factor_frame(market, STRETCH)
-    lattice = in_frame(market, schedule, widened(frame), dt)
+    frame = (
+        kink_crossing_coordinates(payoff, market, STRETCH)
+        if crests
+        else factor_coordinates(market, STRETCH)
+    )
+    lattice = moment_matched(market, schedule, widened(frame), dt)
     assert lattice is not None  # without drift in them, the chances are never negative
     return lattice._replace(crests=crests)
 
@@ -107,23 +120,23 @@ def solve(
     option: Rainbow, market: MultiMarket, steps: int, doublings: int = 0, crests: bool = False
 ) -> Solution:
     count, american = len(market.spots), option.style == "american"
-    terms = terms_of(option, count)
+    payoff = payoff_of(option, count)
     lattices: list[Lattice] = []
     for part, share in stages_of(option, market, steps, crests):
         coarsest = lattices[-1].axes if lattices else None
         lattices.append(lattice_of(part, market, share, doublings, coarsest, crests))
     lattice, margins = lattices[0], np.array([2 * (count - 2), 2, 2])
     margins[3 - len(lattice.ridges) :] = 4
-    today, nodes = roll_through(terms, market.rate, lattices, DEVIATIONS, margins)
-    value, slopes = _read(option, market, terms, lattice, today)
-    order = 0.5 if american and has_concave_kink(terms) and not (lattice.ridges or crests) else 1.0
+    today, nodes = roll_through(payoff, market.rate, lattices, DEVIATIONS, margins)
+    value, slopes = _read(option, market, payoff, lattice, today)
+    order = 0.5 if american and has_concave_kink(payoff) and not (lattice.ridges or crests) else 1.0
     premium = max(float((today.held - today.paid).max()), 0.0) if american else 0.0
     taken = sum(each.schedule.lengths.size for each in lattices)
     return Solution(value, slopes, taken, nodes, order, premium)
 
 
 def _read(
-    option: Rainbow, market: MultiMarket, terms: Terms, lattice: Lattice, today: Today
+    option: Rainbow, market: MultiMarket, payoff: RainbowPayoff, lattice: Lattice, today: Today
 ) -> tuple[float, tuple[Floats, Floats] | None]:
     """Fit a polynomial through five nodes along each axis, all on the spots' side of any ridge."""
     count, american = len(market.spots), option.style == "american"
@@ -142,7 +155,7 @@ def _read(
         powers.append([0, 0, 2, 6 * x, 12 * x**2])
         fitted = np.tensordot(fitted, powers @ _TO_POWERS, axes=(0, 1))
     value = max(float(fitted.flat[0]), 0.0)
-    if exercisable_today(option) and (now := float(payoffs(terms, market.spots)[0])) > 0:
+    if exercisable_today(option) and (now := float(payoffs(payoff, market.spots)[0])) > 0:
         around = np.ix_(*middles[:, None] + np.sign(place.round(7)).astype(int)[:, None] * [0, 1])
         if now >= value or (american and (paid[around] >= held[around]).all()):
             return now, None
@@ -155,11 +168,11 @@ def _read(
 def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
     """From n/4, n/2 and n steps; with no count given, n doubles until the error is small."""
     count = len(market.spots)
-    terms = terms_of(option, count)
-    size = size_of(terms, market)
-    now = float(payoffs(terms, market.spots)[0]) if exercisable_today(option) else 0.0
-    crests = option.style == "american" and has_crests(terms, market)
-    first = math.ceil(steps / 4) if steps else _first_steps(option, terms) * (2 if crests else 1)
+    payoff = payoff_of(option, count)
+    size = error_scale(payoff, market)
+    now = float(payoffs(payoff, market.spots)[0]) if exercisable_today(option) else 0.0
+    crests = option.style == "american" and has_unalignable_kinks(payoff, market)
+    first = math.ceil(steps / 4) if steps else _first_steps(option, payoff) * (2 if crests else 1)
     least, most = _CREST_NODES if crests else (0.0, _ENOUGH_NODES[count])
     wanted = _TOLERANCE[count] * size
     solutions = [solve(option, market, first, doublings, crests) for doublings in range(3)]
@@ -171,7 +184,7 @@ def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
         # The nodes left out, and roughness that three lattices can miss.
         error += 1e-5 * size * min(largest_deviation(option, market), 1.0)
         finest = solutions[-1]
-        if _is_narrow(option, market, terms, finest.steps):
+        if _is_narrow(option, market, payoff, finest.steps):
             error = max(error, 2 * abs(finest.value - solutions[-2].value))
         if finest.slopes is None:
             # Had the boundary been placed half a node amiss, this much premium would be lost.
@@ -182,18 +195,18 @@ def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
     return Estimate(max(value, now), error, finest.steps)
 
 
-def _first_steps(option: Rainbow, terms: Terms) -> int:
+def _first_steps(option: Rainbow, payoff: RainbowPayoff) -> int:
     """A ridge's error depends on the steps between two dates, so those must double exactly."""
-    count, dates = terms.each.size, sum(date > 0 for date in exercise_dates(option))
-    if has_concave_kink(terms) and _FIRST_STEPS[count] / 2 < dates <= _MOST_EVEN_DATES[count]:
+    count, dates = payoff.coefficients.size, sum(date > 0 for date in exercise_dates(option))
+    if has_concave_kink(payoff) and _FIRST_STEPS[count] / 2 < dates <= _MOST_EVEN_DATES[count]:
         return dates
     return _FIRST_STEPS[count]
 
 
-def _is_narrow(option: Rainbow, market: MultiMarket, terms: Terms, steps: int) -> bool:
+def _is_narrow(option: Rainbow, market: MultiMarket, payoff: RainbowPayoff, steps: int) -> bool:
     """Whether a put pays on so few nodes around its tip that the error has no order yet."""
-    spacing = size_of(terms, market) * largest_deviation(option, market) / math.sqrt(steps)
-    return terms.shape in (DISTANCES, RADIUS) and terms.omega < 0 and terms.strike < 4 * spacing
+    spacing = error_scale(payoff, market) * largest_deviation(option, market) / math.sqrt(steps)
+    return payoff.shape in (DISTANCES, RADIUS) and payoff.omega < 0 and payoff.strike < 4 * spacing
 
 
 def _limit(solutions: list[Solution]) -> tuple[float, float]:

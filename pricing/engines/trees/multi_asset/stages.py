@@ -11,11 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing.contracts import Rainbow, exercise_dates
-from pricing.engines.trees.multi_asset.branching import Lattice, reaches
-from pricing.engines.trees.multi_asset.induction import Today, last_reach, node_count, roll_back
+from pricing.engines.trees.multi_asset.branching import Lattice, half_widths
+from pricing.engines.trees.multi_asset.induction import (
+    Today,
+    array_half_widths,
+    node_count,
+    roll_back,
+)
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
-from pricing.problem.rainbow_payoff import Terms, largest_deviation
+from pricing.problem.rainbow_payoff import RainbowPayoff, largest_deviation
 
 # Across crests, each stage of an American option ends four times as late as the one before.
 _CREST_SHARES = (1 / 64, 3 / 64, 3 / 16, 3 / 4)
@@ -52,27 +57,27 @@ def stages_of(
 
 
 def roll_through(
-    terms: Terms,
+    payoff: RainbowPayoff,
     rate: float,
     lattices: list[Lattice],
     deviations: float,
     margins: NDArray[np.int64],
 ) -> tuple[Today, float]:
     """Today's nodes on the first of the stages' lattices, and how many nodes all of them took."""
-    lattice, reach = lattices[0], reaches(lattices[0], deviations, margins)
+    lattice, reach = lattices[0], half_widths(lattices[0], deviations, margins)
     afterwards, nodes = None, 0.0
     if len(lattices) > 1:
         following, places = _joined(lattice, reach, lattices[1])
         needed = np.abs(places).max(axis=(1, 2, 3)).astype(np.int64)
         needed[-len(lattice.axes) :] += _SPLINE_MARGIN
-        then, nodes = roll_through(terms, rate, [following, *lattices[2:]], deviations, needed)
+        then, nodes = roll_through(payoff, rate, [following, *lattices[2:]], deviations, needed)
         afterwards = _interpolated(then.held, places + needed[:, None, None, None])
-    return roll_back(terms, rate, lattice, reach, True, afterwards), nodes + node_count(reach)
+    return roll_back(payoff, rate, lattice, reach, True, afterwards), nodes + node_count(reach)
 
 
 def _joined(early: Lattice, reach: NDArray[np.int64], late: Lattice) -> tuple[Lattice, Floats]:
     """`late` moved to where `early` ends, and the indices on it of the last nodes of `early`."""
-    count, halves = len(early.axes), last_reach(reach)
+    count, halves = len(early.axes), array_half_widths(reach)
     to_indices = np.zeros((3, count))
     to_indices[-count:] = np.linalg.inv(late.axes[:, -count:])
     offset = to_indices @ (early.centres[-1] - late.centres[0])
