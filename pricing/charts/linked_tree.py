@@ -13,7 +13,7 @@ from pricing.studies.drawn_bino_trinomial import Layer
 
 _MOVES = (
     ("binomial", "Binomial step", GREY, 1.0),
-    ("link", "Trinomial link", GREEN, 1.6),
+    ("trinomial", "Trinomial link", GREEN, 1.6),
     ("drop", "Dividend", EXERCISE, 2.5),
 )
 

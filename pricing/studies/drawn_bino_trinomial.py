@@ -27,7 +27,7 @@ _MOST_LAYERS, _MOST_NODES = 200, 20_000
 
 class Layer(NamedTuple):
     """`branches` lead here: pairs of a node of the layer before and one of this. The `move` that
-    they make is "root", "binomial", "link" or "drop"; a drop takes no time."""
+    they make is "root", "binomial", "trinomial" or "drop"; a drop takes no time."""
 
     time: float
     spots: Floats
@@ -73,7 +73,7 @@ def _layers(method: str, option: Option, market: Market, steps: int) -> list[Lay
             pairs = [(int(i), index[k]) for i, ks in zip(alive, targets, strict=True) for k in ks]
             logs = grid["anchor"] + grid["half_gap"] * np.array(levels)
             spots = np.exp(np.minimum(logs, LARGEST_LOG_IN_MONEY))
-            move = "link" if any(len(each) == 3 for each in targets) else "binomial"
+            move = "trinomial" if any(len(each) == 3 for each in targets) else "binomial"
             time, knocked_here = period["end"] - back * grid["dt"], _knocked(grid, levels)
             if back == 0 and option.barrier is not None:
                 knocked_here |= (spots <= period["date_lower"]) | (spots >= period["date_upper"])

@@ -128,7 +128,7 @@ def test_a_refusal_names_a_count_that_works():
 
 def test_the_drawn_lattice_has_rows_on_both_barriers():
     layers = binomial_trinomial_layers(with_barriers("double"), MARKET, 12)
-    assert [each.move for each in layers[:3]] == ["root", "link", "binomial"]
+    assert [each.move for each in layers[:3]] == ["root", "trinomial", "binomial"]
     assert layers[-1].time == 1
     assert layers[-1].spots[layers[-1].knocked] == pytest.approx([75, 135])
     for earlier, later in pairwise(layers):

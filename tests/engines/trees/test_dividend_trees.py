@@ -90,7 +90,7 @@ def test_implied_volatility_sees_the_dividends(model, exercise):
 def test_the_drawn_tree_shows_the_drop_and_grows_on_from_its_top_node():
     layers = stair_layers(CALL, replace(MARKET, dividends=[Dividend(time=0.5, cash=70)]), 6)
     before, after, linked = layers[3:6]
-    assert (before.time, after.time, after.move, linked.move) == (0.5, 0.5, "drop", "link")
+    assert (before.time, after.time, after.move, linked.move) == (0.5, 0.5, "drop", "trinomial")
     assert after.spots == pytest.approx(np.maximum(before.spots - 70, 0))
     sources = [source for source, _ in linked.branches]
     assert [sources.count(node) for node in range(4)] == [0, 3, 3, 2]

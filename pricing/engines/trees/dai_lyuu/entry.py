@@ -7,22 +7,22 @@ The last row is the one that the barriers act on.
 import math
 
 from pricing.engines.trees.dai_lyuu.tree import Grid
-from pricing.engines.trees.dai_lyuu.trinomial_branching import Link, link
+from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching, branching
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.problem.timeline import Period, Terms
 
 
 @kernel
-def branches(grid: Grid, terms: Terms, x: float) -> Link:
+def branches(grid: Grid, terms: Terms, x: float) -> Branching:
     """From the log price x to the first layer. A point that is on the grid needs two branches."""
     gap = 2.0 * grid.half_gap
     place = (x - grid.anchor) / gap - 0.5 * (grid.steps % 2)
     below = math.floor(place)
     if abs(place - below - 0.5) < 1e-7 and abs(grid.link_time / grid.dt - 1.0) < 1e-7:
-        return Link(below, 0.0, grid.down, grid.up)
+        return Branching(below, 0.0, grid.down, grid.up)
     drift = terms.rate - terms.dividend_yield - 0.5 * terms.volatility**2
-    return link(place + drift * grid.link_time / gap, 0.25 * grid.link_time / grid.dt)
+    return branching(place + drift * grid.link_time / gap, 0.25 * grid.link_time / grid.dt)
 
 
 @kernel

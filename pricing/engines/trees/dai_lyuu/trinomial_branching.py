@@ -1,4 +1,4 @@
-"""The trinomial link: how any point joins a binomial grid in one step (Dai and Lyuu, 2010).
+"""Trinomial branching: how any point joins a binomial grid in one step (Dai and Lyuu, 2010).
 
 The nodes are 2h apart in log price. The step has the mean μ and the variance w, and the node
 nearest the mean is off by β. Branching to it and its two neighbours with
@@ -15,7 +15,9 @@ from typing import NamedTuple
 from pricing.numerics.jit import kernel
 
 
-class Link(NamedTuple):
+class Branching(NamedTuple):
+    """The node nearest the mean, and the probabilities of the node below, itself and that above."""
+
     middle_node: int
     down: float
     middle: float
@@ -23,9 +25,9 @@ class Link(NamedTuple):
 
 
 @kernel
-def link(mean: float, variance: float) -> Link:
-    """In units of the gap 2h between nodes, with node k at k."""
+def branching(mean: float, variance: float) -> Branching:
+    """The step with this mean and variance, in units of the gap 2h, with node k at k."""
     node = math.floor(mean + 0.5)
     off = node - mean
     moving = max(variance + off * off, abs(off))
-    return Link(node, 0.5 * (moving + off), 1.0 - moving, 0.5 * (moving - off))
+    return Branching(node, 0.5 * (moving + off), 1.0 - moving, 0.5 * (moving - off))

@@ -25,7 +25,7 @@ from pricing.engines.trees.dai_lyuu.tree import (
     too_few_steps,
     too_high,
 )
-from pricing.engines.trees.dai_lyuu.trinomial_branching import link
+from pricing.engines.trees.dai_lyuu.trinomial_branching import branching
 from pricing.engines.trees.exercise_region import Window, note_region
 from pricing.engines.trees.jump_diffusion import jump_law
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves
@@ -118,7 +118,9 @@ def _roll_back(
             continue
         now[low:high] = 0.0
         for k in range(sizes.size):
-            node, below, middle, above = link((sizes[k] + tree.drift) / gap + parity - 0.5, 0.25)
+            node, below, middle, above = branching(
+                (sizes[k] + tree.drift) / gap + parity - 0.5, 0.25
+            )
             weights = tree.discount * below, tree.discount * middle, tree.discount * above
             if 2 * k + 1 == sizes.size:
                 node, weights = parity, (down, up, 0.0)
