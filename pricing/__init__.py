@@ -7,7 +7,7 @@ from pricing.contracts import Barrier, Option, Rainbow
 from pricing.engines.selection import methods_for
 from pricing.errors import InvalidInput, NotApplicable, PricingError
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
-from pricing.results import Boundary, Bounds, Greeks, Result
+from pricing.results import Applicability, Boundary, Bounds, Greeks, MultiGreeks, Result
 from pricing.studies.convergence import convergence
 from pricing.valuation.boundaries import exercise_boundary, price_bounds
 from pricing.valuation.greeks import greeks
@@ -15,6 +15,7 @@ from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price
 
 __all__ = [
+    "Applicability",
     "Barrier",
     "Boundary",
     "Bounds",
@@ -23,6 +24,7 @@ __all__ = [
     "InvalidInput",
     "Jumps",
     "Market",
+    "MultiGreeks",
     "MultiMarket",
     "NotApplicable",
     "Option",

@@ -1,85 +1,108 @@
-"""What a pricing method is: the shape of a row in `methods.py`, and of what its functions return.
+"""What a pricing method is: a row of `registry.py`, with an engine for one asset or for several.
 
-A method's functions take `(option, market, steps)`, and `price` its settings by keyword too. By
-then the inputs are checked, `steps` is filled in (None for a method without steps), the market
-holds only the dividends and jumps that matter, and some time is left. The volatility is 0 only
-with jumps; on several assets at least one is above 0. `greeks` never sees a contract that is
-knocked today, and `boundary` never a knock-in. On several assets `greeks` and `smooth_price` also
-take `retake`: 1 and 2 ask for coarser lattices or other samples, to judge the Greeks by.
+An engine's functions take `(option, market, steps)`, and settings by keyword: `price` all that
+the user gave, the others only the `required` ones. They can rely on this:
+
+- The inputs are checked, and ask for no feature beyond those that the engine `supports`.
+- `steps` is filled in, or None for an engine without steps.
+- The market is the `relevant_market`: its dividends and jumps all matter.
+- The deterministic limit is dealt with: some time is left, and σ is 0 only with jumps. On several
+  assets at least one σ is above 0.
+- `price` and `greeks` never see a contract that is knocked today, and `boundary` never a knock-in.
+
+On several assets `greeks` and `smooth_price` take a fourth argument, `retake`. It is 0 for the
+answer itself; 1 and 2 ask for a coarser lattice or another sample, to estimate the Greeks' errors.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Concatenate, Generic, NamedTuple, TypeVar
 
+from pricing.contracts import Option, Rainbow
+from pricing.markets import Market, MultiMarket
 from pricing.results import Boundary
+
+ContractT = TypeVar("ContractT", bound=Option | Rainbow)
+MarketT = TypeVar("MarketT", bound=Market | MultiMarket)
 
 EVERY_STYLE = ("american", "bermudan", "european")
 
 
 class Estimate(NamedTuple):
+    """An engine's price; the fields are those of `Result`."""
+
     value: float
     error: float | None = None
     steps: int | None = None
     notes: tuple[str, ...] = ()
 
 
-class Steps(NamedTuple):
-    """`most` keeps one price under about ten seconds and 1 GB."""
+class Repriced(NamedTuple):
+    """In place of a vega or a rho: how to price a bumped market on the same mesh, and the bump."""
 
-    # None: the method chooses its own count, and gets `steps=None`.
+    value_in: Callable[[Market], float]
+    bump: float
+
+
+class Steps(NamedTuple):
+    """The allowed numbers of time steps. `most` keeps one price under ten seconds and 1 GB."""
+
+    # None: the engine chooses its own count, and gets `steps=None`.
     default: int | None
     most: int
     least: int = 1
 
 
 class Setting(NamedTuple):
+    """The range of a keyword argument of `price`. One that is `required` has no default."""
+
     least: float
     most: float
     whole: bool = False
+    required: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
-class Engine:
+class Engine(Generic[ContractT, MarketT]):
     """When a method applies, and how to run it."""
 
-    price: Callable[..., Estimate]
+    price: Callable[Concatenate[ContractT, MarketT, ...], Estimate]
     styles: tuple[str, ...] = EVERY_STYLE
-    # What it handles beyond a plain option, named as in `features.py`.
-    features: tuple[str, ...] = ()
+    # The features of `problem/features.py` that it handles. Any other makes it refuse.
+    supports: tuple[str, ...] = ()
     # Any further reason why it cannot price this contract, as a clause; None if there is none.
-    objection: Callable[[Any, Any], str | None] | None = None
+    objection: Callable[[ContractT, MarketT], str | None] | None = None
     steps: Steps | None = None
     settings: Mapping[str, Setting] = field(default_factory=dict)
+    # If not, its settings describe a model of their own, which σ = 0 does not make deterministic.
+    uses_volatility: bool = True
     # The Greeks that it knows better than repricing would, by name; the rest are repriced.
-    greeks: Callable[..., Mapping[str, Any] | None] | None = None
-    # If so, `greeks` returns None inside the exercise region. Otherwise a value equal to the payoff
-    # tells, which cannot resolve the last hair before the boundary.
+    greeks: Callable[Concatenate[ContractT, MarketT, ...], Mapping[str, Any] | None] | None = None
+    # If so, `greeks` returns None inside the exercise region. Otherwise that region is recognised
+    # by a value equal to the payoff, which is less sharp right at the boundary.
     knows_exercise: bool = False
     # What to reprice in place of `price`, if that has a saw-tooth which differences would magnify.
-    smooth_price: Callable[..., Estimate] | None = None
-    boundary: Callable[..., Boundary] | None = None
-    # The prices at many counts of steps, by count, if that is quicker than one by one; else None.
-    prices: Callable[..., Mapping[int, float] | None] | None = None
+    smooth_price: Callable[Concatenate[ContractT, MarketT, ...], Estimate] | None = None
+    boundary: Callable[Concatenate[ContractT, MarketT, ...], Boundary] | None = None
+    # The prices at many numbers of steps, if that is quicker than one by one; else it gives None.
+    prices: Callable[[ContractT, MarketT, Sequence[int]], Mapping[int, float] | None] | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Method(Engine):
+@dataclass(frozen=True)
+class Method:
+    """What a user chooses by `id`: an engine for an `Option`, for a `Rainbow`, or for both."""
+
     id: str
     title: str
     citation: str
-    # What takes the place of the fields above for a `Rainbow`.
-    several: Engine | None = None
-    one_asset: bool = True
+    one_asset: Engine[Option, Market] | None = None
+    multi_asset: Engine[Rainbow, MultiMarket] | None = None
 
-    @classmethod
-    def several_only(cls, id: str, title: str, citation: str, engine: Engine) -> "Method":
-        return cls(
-            id=id, title=title, citation=citation, several=engine, one_asset=False, **vars(engine)
-        )
+    @property
+    def engines(self) -> list[Engine[Any, Any]]:
+        return [each for each in (self.one_asset, self.multi_asset) if each]
 
-    @cached_property
-    def on_several(self) -> "Method":
-        """This method as it runs on several assets."""
-        return replace(self, **vars(self.several)) if self.several else self
+    @property
+    def steps(self) -> Steps | None:
+        """Those of the engine for one asset, if there is one."""
+        return self.engines[0].steps

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from functools import partial
 
+from pricing.contracts import Option
 from pricing.engines.american import barone_adesi_whaley, broadie_detemple
 from pricing.engines.american.spectral import spectral
 from pricing.engines.analytic import closed_form, two_assets
-from pricing.engines.base import Method, Setting, Steps
+from pricing.engines.base import Engine, Method, Setting, Steps
 from pricing.engines.monte_carlo import longstaff_schwartz, multi_asset_least_squares, sobol
 from pricing.engines.pde import crank_nicolson
 from pricing.engines.trees.dai_lyuu import bino_trinomial
@@ -24,18 +25,19 @@ from pricing.engines.trees.vanilla import (
     moves,
     trinomial,
 )
+from pricing.markets import Market
 from pricing.problem import features
 from pricing.problem.symmetry import single_boundary_objection
 from pricing.validation import MAX_SEED
 
 _TREE_STEPS = Steps(default=1_000, most=1_000_000)
+_BROADIE_DETEMPLE = "Broadie and Detemple (1996)"
+
+OneAsset = Engine[Option, Market]
 
 
-def _binomial(id: str, title: str, citation: str, rule: moves.MoveRule) -> Method:
-    plain = Method(
-        id=id,
-        title=title,
-        citation=citation,
+def _binomial(rule: moves.MoveRule) -> OneAsset:
+    vanilla = OneAsset(
         price=partial(binomial.price, rule),
         prices=partial(binomial.prices, rule),
         greeks=partial(binomial.greeks, rule),
@@ -43,207 +45,227 @@ def _binomial(id: str, title: str, citation: str, rule: moves.MoveRule) -> Metho
         boundary=partial(discrete_boundary.boundary, rule),
         steps=_TREE_STEPS,
     )
-    return event_tree.extended(plain, partial(event_tree.binomial_shape, rule), rule is moves.crr)
+    return event_tree.extended(vanilla, partial(event_tree.binomial_shape, rule), rule is moves.crr)
 
 
-def _chained(id: str, title: str, citation: str, feature: str) -> Method:
+def _dai_lyuu(feature: str) -> OneAsset:
     stair = feature == features.SPOT_DROP
-    return Method(
-        id=id,
-        title=title,
-        citation=citation,
+    return OneAsset(
         price=partial(bino_trinomial.price, stair),
         greeks=partial(bino_trinomial.greeks, stair),
         smooth_price=partial(bino_trinomial.smooth_price, stair),
         boundary=partial(bino_trinomial.boundary, stair),
-        features=(feature,),
+        supports=(feature,),
         steps=_TREE_STEPS,
     )
 
 
+# For the methods that solve for the one boundary of a plain American option.
+_one_boundary = partial(
+    OneAsset, styles=("american",), objection=single_boundary_objection, knows_exercise=True
+)
+_bound = partial(
+    _one_boundary, greeks=broadie_detemple.greeks, boundary=broadie_detemple.root_boundary
+)
+# On its default grid the explicit scheme is the trinomial tree, and shares all but its price.
+_trinomial = partial(
+    OneAsset,
+    greeks=trinomial.greeks,
+    smooth_price=trinomial.smooth_price,
+    boundary=trinomial.boundary,
+)
+
 _TABLE = (
     Method(
-        id="spectral",
-        title="Spectral boundary solver",
-        citation="Andersen, Lake and Offengenden (2016)",
-        price=spectral.price,
-        greeks=spectral.greeks,
-        knows_exercise=True,
-        boundary=spectral.boundary,
-        styles=("american",),
-        objection=single_boundary_objection,
-        settings={"tolerance": Setting(1e-9, 1.0)},
+        "spectral",
+        "Spectral boundary solver",
+        "Andersen, Lake and Offengenden (2016)",
+        _one_boundary(
+            price=spectral.price,
+            greeks=spectral.greeks,
+            boundary=spectral.boundary,
+            settings={"tolerance": Setting(1e-9, 1.0)},
+        ),
     ),
     Method(
-        id="black-scholes",
-        title="Closed form",
-        citation="Black and Scholes (1973); Merton (1973)",
-        price=closed_form.price,
-        greeks=closed_form.greeks,
-        features=closed_form.FEATURES,
-        objection=closed_form.objection,
-        several=two_assets.ENGINE,
+        "black-scholes",
+        "Closed form",
+        "Black and Scholes (1973); Merton (1973)",
+        OneAsset(
+            price=closed_form.price,
+            greeks=closed_form.greeks,
+            supports=closed_form.SUPPORTS,
+            objection=closed_form.objection,
+        ),
+        two_assets.ENGINE,
     ),
-    _binomial("crr", "Cox–Ross–Rubinstein tree", "Cox, Ross and Rubinstein (1979)", moves.crr),
-    _binomial(
+    Method(
+        "crr", "Cox–Ross–Rubinstein tree", "Cox, Ross and Rubinstein (1979)", _binomial(moves.crr)
+    ),
+    Method(
         "moment-matched",
         "Moment-matched tree",
         "Gorbunov, thesis on the binomial model",
-        moves.moment_matched,
+        _binomial(moves.moment_matched),
     ),
-    _binomial("jarrow-rudd", "Jarrow–Rudd tree", "Jarrow and Rudd (1983)", moves.jarrow_rudd),
-    _binomial("tian", "Tian tree", "Tian (1993)", moves.tian),
-    event_tree.extended(
-        Method(
-            id="leisen-reimer",
-            title="Leisen–Reimer tree",
-            citation="Leisen and Reimer (1996)",
-            price=leisen_reimer.price,
-            greeks=leisen_reimer.greeks,
-            boundary=leisen_reimer.boundary,
-            steps=_TREE_STEPS._replace(default=1_001),
+    Method(
+        "jarrow-rudd", "Jarrow–Rudd tree", "Jarrow and Rudd (1983)", _binomial(moves.jarrow_rudd)
+    ),
+    Method("tian", "Tian tree", "Tian (1993)", _binomial(moves.tian)),
+    Method(
+        "leisen-reimer",
+        "Leisen–Reimer tree",
+        "Leisen and Reimer (1996)",
+        event_tree.extended(
+            OneAsset(
+                price=leisen_reimer.price,
+                greeks=leisen_reimer.greeks,
+                boundary=leisen_reimer.boundary,
+                steps=_TREE_STEPS._replace(default=1_001),
+            ),
+            partial(event_tree.binomial_shape, moves.leisen_reimer),
+            barriers=False,
         ),
-        partial(event_tree.binomial_shape, moves.leisen_reimer),
-        barriers=False,
     ),
     Method(
-        id="control-variate",
-        title="Control-variate tree",
-        citation="Hull and White (1988)",
-        price=control_variate.price,
-        greeks=control_variate.greeks,
-        smooth_price=control_variate.smooth_price,
-        boundary=partial(discrete_boundary.boundary, moves.crr),
-        steps=_TREE_STEPS,
-    ),
-    Method(
-        id="bbsr",
-        title="Smoothed, extrapolated tree",
-        citation="Broadie and Detemple (1996)",
-        price=bbsr.price,
-        greeks=bbsr.greeks,
-        boundary=partial(discrete_boundary.boundary, moves.moment_matched),
-        steps=_TREE_STEPS._replace(least=2),
-    ),
-    Method(
-        id="geske-johnson",
-        title="Geske–Johnson accelerated tree",
-        citation="Geske and Johnson (1984)",
-        price=geske_johnson.price,
-        greeks=geske_johnson.greeks,
-        smooth_price=geske_johnson.smooth_price,
-        styles=("american",),
-        steps=Steps(default=1_002, most=6_000_000),
-    ),
-    event_tree.extended(
-        Method(
-            id="trinomial",
-            title="Trinomial tree",
-            citation="Kamrad and Ritchken (1991)",
-            price=trinomial.price,
-            greeks=trinomial.greeks,
-            smooth_price=trinomial.smooth_price,
-            boundary=trinomial.boundary,
-            steps=_TREE_STEPS._replace(most=500_000),
-            settings={"stretch": Setting(1.0, 10.0)},
+        "control-variate",
+        "Control-variate tree",
+        "Hull and White (1988)",
+        OneAsset(
+            price=control_variate.price,
+            greeks=control_variate.greeks,
+            smooth_price=control_variate.smooth_price,
+            boundary=partial(discrete_boundary.boundary, moves.crr),
+            steps=_TREE_STEPS,
         ),
-        event_tree.trinomial_shape,
-        barriers=True,
-    ),
-    _chained(
-        "binomial-trinomial", "Binomial-trinomial tree", "Dai and Lyuu (2010)", features.BARRIERS
-    ),
-    _chained("stair-tree", "Stair tree", "Dai (2009)", features.SPOT_DROP),
-    Method(
-        id="jump-tree",
-        title="Jump-diffusion tree",
-        citation="Dai, Wang, Lyuu and Liu (2010)",
-        price=jump_tree.price,
-        greeks=jump_tree.greeks,
-        smooth_price=jump_tree.smooth_price,
-        boundary=jump_tree.boundary,
-        features=(features.JUMPS,),
-        steps=_TREE_STEPS._replace(most=100_000),
-        settings={"jump_nodes": Setting(1, jump_law.MOST_JUMP_NODES, whole=True)},
-    ),
-    # On its default grid the scheme is the trinomial tree, and shares its Greeks and boundary.
-    Method(
-        id="explicit-fd",
-        title="Explicit finite differences",
-        citation="Brennan and Schwartz (1978)",
-        price=explicit_fd.price,
-        greeks=trinomial.greeks,
-        smooth_price=trinomial.smooth_price,
-        boundary=trinomial.boundary,
-        steps=_TREE_STEPS._replace(most=explicit_fd.MOST_STEPS),
-        settings={"spacing": Setting(1e-12, 4.0)},
     ),
     Method(
-        id="crank-nicolson",
-        title="Crank–Nicolson grid",
-        citation="Crank and Nicolson (1947); Rannacher (1984)",
-        price=crank_nicolson.price,
-        greeks=crank_nicolson.greeks,
-        knows_exercise=True,
-        boundary=crank_nicolson.boundary,
-        features=crank_nicolson.FEATURES,
-        objection=crank_nicolson.objection,
-        steps=crank_nicolson.STEPS,
+        "bbsr",
+        "Smoothed, extrapolated tree",
+        _BROADIE_DETEMPLE,
+        OneAsset(
+            price=bbsr.price,
+            greeks=bbsr.greeks,
+            boundary=partial(discrete_boundary.boundary, moves.moment_matched),
+            steps=_TREE_STEPS._replace(least=2),
+        ),
     ),
     Method(
-        id="barone-adesi-whaley",
-        title="Barone-Adesi–Whaley approximation",
-        citation="Barone-Adesi and Whaley (1987)",
-        price=barone_adesi_whaley.price,
-        greeks=barone_adesi_whaley.greeks,
-        knows_exercise=True,
-        boundary=barone_adesi_whaley.boundary,
-        styles=("american",),
-        objection=single_boundary_objection,
+        "geske-johnson",
+        "Geske–Johnson accelerated tree",
+        "Geske and Johnson (1984)",
+        OneAsset(
+            price=geske_johnson.price,
+            greeks=geske_johnson.greeks,
+            smooth_price=geske_johnson.smooth_price,
+            styles=("american",),
+            steps=Steps(default=1_002, most=6_000_000),
+        ),
     ),
     Method(
-        id="longstaff-schwartz",
-        title="Least-squares Monte Carlo",
-        citation="Longstaff and Schwartz (2001)",
-        price=longstaff_schwartz.price,
-        greeks=longstaff_schwartz.greeks,
-        steps=Steps(default=50, most=1_000),
-        settings={
-            "paths": Setting(100, 4_000_000, whole=True),
-            "seed": Setting(0, MAX_SEED, whole=True),
-        },
-        several=multi_asset_least_squares.ENGINE,
+        "trinomial",
+        "Trinomial tree",
+        "Kamrad and Ritchken (1991)",
+        event_tree.extended(
+            _trinomial(
+                price=trinomial.price,
+                steps=_TREE_STEPS._replace(most=500_000),
+                settings={"stretch": Setting(1.0, 10.0)},
+            ),
+            event_tree.trinomial_shape,
+            barriers=True,
+        ),
     ),
     Method(
-        id="capped-call",
-        title="Capped-call lower bound",
-        citation="Broadie and Detemple (1996)",
-        price=broadie_detemple.price_lower,
-        greeks=broadie_detemple.greeks,
-        knows_exercise=True,
-        boundary=broadie_detemple.root_boundary,
-        styles=("american",),
-        objection=single_boundary_objection,
+        "binomial-trinomial",
+        "Binomial-trinomial tree",
+        "Dai and Lyuu (2010)",
+        _dai_lyuu(features.BARRIERS),
+    ),
+    Method("stair-tree", "Stair tree", "Dai (2009)", _dai_lyuu(features.SPOT_DROP)),
+    Method(
+        "jump-tree",
+        "Jump-diffusion tree",
+        "Dai, Wang, Lyuu and Liu (2010)",
+        OneAsset(
+            price=jump_tree.price,
+            greeks=jump_tree.greeks,
+            smooth_price=jump_tree.smooth_price,
+            boundary=jump_tree.boundary,
+            supports=(features.JUMPS,),
+            steps=_TREE_STEPS._replace(most=100_000),
+            settings={"jump_nodes": Setting(1, jump_law.MOST_JUMP_NODES, whole=True)},
+        ),
     ),
     Method(
-        id="premium-bound",
-        title="Premium upper bound",
-        citation="Broadie and Detemple (1996)",
-        price=broadie_detemple.price_upper,
-        greeks=broadie_detemple.greeks,
-        knows_exercise=True,
-        boundary=broadie_detemple.root_boundary,
-        styles=("american",),
-        objection=single_boundary_objection,
+        "explicit-fd",
+        "Explicit finite differences",
+        "Brennan and Schwartz (1978)",
+        _trinomial(
+            price=explicit_fd.price,
+            steps=_TREE_STEPS._replace(most=explicit_fd.MOST_STEPS),
+            settings={"spacing": Setting(1e-12, 4.0)},
+        ),
     ),
-    Method.several_only(
+    Method(
+        "crank-nicolson",
+        "Crank–Nicolson grid",
+        "Crank and Nicolson (1947); Rannacher (1984)",
+        OneAsset(
+            price=crank_nicolson.price,
+            greeks=crank_nicolson.greeks,
+            knows_exercise=True,
+            boundary=crank_nicolson.boundary,
+            supports=crank_nicolson.SUPPORTS,
+            objection=crank_nicolson.objection,
+            steps=crank_nicolson.STEPS,
+        ),
+    ),
+    Method(
+        "barone-adesi-whaley",
+        "Barone-Adesi–Whaley approximation",
+        "Barone-Adesi and Whaley (1987)",
+        _one_boundary(
+            price=barone_adesi_whaley.price,
+            greeks=barone_adesi_whaley.greeks,
+            boundary=barone_adesi_whaley.boundary,
+        ),
+    ),
+    Method(
+        "longstaff-schwartz",
+        "Least-squares Monte Carlo",
+        "Longstaff and Schwartz (2001)",
+        OneAsset(
+            price=longstaff_schwartz.price,
+            greeks=longstaff_schwartz.greeks,
+            steps=Steps(default=50, most=1_000),
+            settings={
+                "paths": Setting(100, 4_000_000, whole=True),
+                "seed": Setting(0, MAX_SEED, whole=True),
+            },
+        ),
+        multi_asset_least_squares.ENGINE,
+    ),
+    Method(
+        "capped-call",
+        "Capped-call lower bound",
+        _BROADIE_DETEMPLE,
+        _bound(price=broadie_detemple.price_lower),
+    ),
+    Method(
+        "premium-bound",
+        "Premium upper bound",
+        _BROADIE_DETEMPLE,
+        _bound(price=broadie_detemple.price_upper),
+    ),
+    Method(
         "correlated-trinomial",
         "Correlated trinomial lattice",
         "Boyle, Evnine and Gibbs (1989); Kamrad and Ritchken (1991)",
-        correlated.ENGINE,
+        multi_asset=correlated.ENGINE,
     ),
-    Method.several_only(
-        "sobol", "Scrambled Sobol points", "Sobol (1967); Owen (1997)", sobol.ENGINE
+    Method(
+        "sobol", "Scrambled Sobol points", "Sobol (1967); Owen (1997)", multi_asset=sobol.ENGINE
     ),
 )
 

@@ -1,37 +1,60 @@
 """From a request to a job: check the inputs, choose the method, fill in its steps and settings."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from pricing import validation as check
 from pricing.contracts import Option, Rainbow
-from pricing.engines.base import Method
+from pricing.engines.base import ContractT, Engine, MarketT, Method
+from pricing.engines.deterministic import limit, multi_asset_limit
 from pricing.engines.registry import AUTO, AUTO_MULTI_ASSET, METHODS
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import Market, MultiMarket
 from pricing.payoffs import PAYOFFS
-from pricing.problem.features import features_of, relevant_market
+from pricing.problem.features import features_of
+from pricing.problem.relevant_market import relevant_market
 from pricing.results import Applicability
 
 _ANY_STEPS = 10**9
+_CHOICES = ("auto", *METHODS)
 
 Contract = Option | Rainbow
 AnyMarket = Market | MultiMarket
 
 
-class Job(NamedTuple):
+class Job(NamedTuple, Generic[ContractT, MarketT]):
+    """A checked request: all that `valuation.prices.run` needs. `notes` tell what was adjusted."""
+
+    option: ContractT
+    market: MarketT
     method: Method
-    # A `Market` for an `Option`, a `MultiMarket` for a `Rainbow`.
-    market: Any
+    engine: Engine[ContractT, MarketT]
     steps: int | None
     settings: Mapping[str, float]
     notes: tuple[str, ...]
 
 
 def methods_for(option: Contract, market: AnyMarket) -> list[Applicability]:
-    """Every method, each with whether it applies to this contract and, if not, why."""
+    """Tell which methods can price a contract, and why the others cannot.
+
+    Parameters
+    ----------
+    option : Option or Rainbow
+        The contract.
+    market : Market or MultiMarket
+        A `Market` for an `Option`, a `MultiMarket` for a `Rainbow`.
+
+    Returns
+    -------
+    list of Applicability
+        An entry for every method. One that needs settings does not apply as it stands, and its
+        `reason` names them.
+    """
     market, _ = _checked_pair(option, market)
-    reasons = [(method, _objection(method, option, market)) for method in METHODS.values()]
+    reasons = [
+        (method, _objection(method, option, market) or _missing(_engine(method, option), {}))
+        for method in METHODS.values()
+    ]
     return [
         Applicability(method.id, method.title, method.citation, reason is None, reason)
         for method, reason in reasons
@@ -39,7 +62,7 @@ def methods_for(option: Contract, market: AnyMarket) -> list[Applicability]:
 
 
 def checked_market(option: Option, market: Market) -> tuple[Market, tuple[str, ...]]:
-    """For the studies that exist on one asset only."""
+    """The `relevant_market` and its notes, for the questions that exist on one asset only."""
     checked, notes = _checked_pair(option, market)
     if isinstance(checked, MultiMarket):
         raise NotApplicable(
@@ -49,7 +72,7 @@ def checked_market(option: Option, market: Market) -> tuple[Market, tuple[str, .
     return checked, notes
 
 
-def _checked_pair(option: Contract, market: AnyMarket) -> tuple[AnyMarket, tuple[str, ...]]:
+def _checked_pair(option: Contract, market: AnyMarket) -> tuple[Any, tuple[str, ...]]:
     if isinstance(option, Option):
         if not isinstance(market, Market):
             hint = " A MultiMarket goes with a Rainbow." if isinstance(market, MultiMarket) else ""
@@ -78,55 +101,86 @@ def checked_assets(option: object, market: object) -> MultiMarket:
 
 
 def plan(
-    option: Contract,
-    market: AnyMarket,
+    option: ContractT,
+    market: MarketT,
     method: str,
     steps: int | None,
     settings: Mapping[str, object],
-) -> Job:
+) -> Job[ContractT, MarketT]:
+    """The job for these arguments of `price`, or the error that says what is wrong with them."""
     market, notes = _checked_pair(option, market)
-    if method == "auto":
+    if check.one_of("method", method, _CHOICES) == "auto":
         chosen, defaults = _automatic(option, market)
+        engine = _engine(chosen, option)
         # The caller cannot know which method it will be, so another method's setting is no error.
-        unused = [name for name in settings if name not in chosen.settings and _is_setting(name)]
+        unused = [name for name in settings if name not in engine.settings and _is_setting(name)]
         notes += tuple(f"'{chosen.id}' has no setting {name}; it is ignored." for name in unused)
         settings = {**defaults, **{name: settings[name] for name in settings if name not in unused}}
     else:
-        chosen = METHODS[check.one_of("method", method, ("auto", *METHODS))]
+        chosen = METHODS[method]
         if reason := _objection(chosen, option, market):
             better = _automatic(option, market)[0].id
             raise NotApplicable(f"'{chosen.id}' does not apply. {reason} Use '{better}' or 'auto'.")
-        chosen = _fitted(chosen, option)
-    if chosen.steps is None:
+        engine = _engine(chosen, option)
+    if engine.steps is None:
         if steps is not None:
             check.whole("steps", steps, 1, _ANY_STEPS)
             notes += (f"'{chosen.id}' takes no steps; the count is ignored.",)
         steps = None
     elif steps is None:
-        steps = chosen.steps.default
+        steps = engine.steps.default
     else:
         hint = f" These are the limits of '{chosen.id}'."
-        steps = check.whole("steps", steps, chosen.steps.least, chosen.steps.most, hint)
-    return Job(chosen, market, steps, _checked_settings(chosen, settings), notes)
+        steps = check.whole("steps", steps, engine.steps.least, engine.steps.most, hint)
+    checked = _checked_settings(chosen, engine, settings) if settings or engine.settings else {}
+    return Job(option, market, chosen, engine, steps, checked, notes)
 
 
-def _fitted(method: Method, option: Contract) -> Method:
-    return method.on_several if isinstance(option, Rainbow) else method
+def plan_untuned(
+    option: ContractT,
+    market: MarketT,
+    method: str,
+    steps: int | None,
+    settings: Mapping[str, object],
+) -> Job[ContractT, MarketT]:
+    """`plan` for Greeks and boundaries, which take only the settings that a method requires."""
+    job = plan(option, market, method, steps, settings)
+    required = [name for name, setting in job.engine.settings.items() if setting.required]
+    if tuning := [name for name in settings if name not in required]:
+        raise InvalidInput(f"Only price takes the setting {tuning[0]}; leave it out here.")
+    return job._replace(settings={name: job.settings[name] for name in required})
 
 
-def _objection(method: Method, option: Contract, market: Any) -> str | None:
+def is_deterministic(option: Any, market: Any, engine: Engine[Any, Any]) -> bool:
+    """Whether the deterministic limit takes the engine's place: no volatility or time is left."""
     if isinstance(option, Rainbow):
-        if method.several is None:
-            return "It prices options on one asset only."
-        method = method.on_several
-    elif not method.one_asset:
-        return "It prices options on several assets only."
-    elif unhandled := [each for each in features_of(option, market) if each not in method.features]:
-        return f"It does not handle {' or '.join(unhandled)}."
-    if option.style not in method.styles:
-        styles = " and ".join(style.title() for style in method.styles)
+        return multi_asset_limit.is_deterministic(option, market)
+    return limit.is_deterministic(option, market) and (
+        engine.uses_volatility or not option.maturity
+    )
+
+
+def _engine(method: Method, option: Contract) -> Any:
+    """The method's engine for this kind of contract, or None."""
+    return method.multi_asset if isinstance(option, Rainbow) else method.one_asset
+
+
+def _objection(method: Method, option: Contract, market: AnyMarket) -> str | None:
+    """Why the method cannot price this contract, as a sentence; None if it can."""
+    engine: Engine[Any, Any] | None = _engine(method, option)
+    if engine is None:
+        return f"It prices options on {'one asset' if method.one_asset else 'several assets'} only."
+    if features := features_of(option, market):
+        if unsupported := [each for each in features if each not in engine.supports]:
+            return f"It does not handle {' or '.join(unsupported)}."
+        supported = (limit if isinstance(option, Option) else multi_asset_limit).SUPPORTS
+        unsupported = [each for each in features if each not in supported]
+        if unsupported and is_deterministic(option, market, engine):
+            return f"Without volatility or time left it does not handle {' or '.join(unsupported)}."
+    if option.style not in engine.styles:
+        styles = " and ".join(style.title() for style in engine.styles)
         return f"It prices {styles} exercise only."
-    clause = method.objection(option, market) if method.objection else None
+    clause = engine.objection(option, market) if engine.objection else None
     return clause and f"{clause[0].upper()}{clause[1:]}."
 
 
@@ -135,26 +189,35 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
     for method_id, settings in AUTO_MULTI_ASSET if isinstance(option, Rainbow) else AUTO:
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:
-            return _fitted(METHODS[method_id], option), settings
+            return METHODS[method_id], settings
     raise NotApplicable(f"No method prices this contract. The most general one says: {reason}")
 
 
 def _is_setting(name: str) -> bool:
-    return any(
-        name in method.settings or name in method.on_several.settings for method in METHODS.values()
-    )
+    return any(name in each.settings for method in METHODS.values() for each in method.engines)
 
 
-def _checked_settings(method: Method, settings: Mapping[str, object]) -> dict[str, float]:
+def _missing(engine: Engine[Any, Any], settings: Mapping[str, object]) -> str | None:
+    required = [name for name, setting in engine.settings.items() if setting.required]
+    if all(name in settings for name in required):
+        return None
+    return f"It is a model of its own, and needs the settings {' and '.join(required)}."
+
+
+def _checked_settings(
+    method: Method, engine: Engine[Any, Any], settings: Mapping[str, object]
+) -> dict[str, float]:
     checked: dict[str, float] = {}
     for name, value in settings.items():
-        if name not in method.settings:
-            known = ", ".join(method.settings) or "none"
+        if name not in engine.settings:
+            known = ", ".join(engine.settings) or "none"
             raise InvalidInput(f"'{method.id}' has no setting {name!r}. Its settings: {known}.")
-        least, most, whole = method.settings[name]
+        least, most, whole, _ = engine.settings[name]
         checked[name] = (
             check.whole(name, value, int(least), int(most))
             if whole
             else check.within(name, value, least, most)
         )
+    if reason := _missing(engine, checked):
+        raise InvalidInput(f"'{method.id}' lacks a setting. {reason}")
     return checked

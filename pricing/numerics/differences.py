@@ -24,3 +24,11 @@ def derivatives(
         beyond = value_at(2 * bump)
         below = 3 * (value - above) + beyond  # the parabola through the other three
     return (above - below) / (2 * bump), (above - 2 * value + below) / bump / bump
+
+
+def first_derivative(value_at: Callable[[float], float], bump: float) -> float:
+    """The first of `derivatives`. The value at 0 is found only for a one-sided difference."""
+    try:
+        return (value_at(bump) - value_at(-bump)) / (2 * bump)
+    except PricingError:
+        return derivatives(value_at, value_at(0.0), bump)[0]

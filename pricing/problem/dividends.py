@@ -10,7 +10,7 @@ The scale starts at 1 and takes the fractions. The offset grows at the rate r an
 Under "escrowed" it is the present value of the cash still to come, so it ends at 0; under "forward"
 it is minus the cash already paid, carried forward, so it starts at 0.
 
-These functions take a market from `features.relevant_market`.
+These functions take a market from `relevant_market`.
 """
 
 import math

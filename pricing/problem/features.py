@@ -1,45 +1,84 @@
-"""What a contract asks of a method beyond a plain call or put."""
+"""What a contract and its market ask of a method, beyond a plain option.
 
-from dataclasses import replace
+Support is denied by default. Every field of every input is in `DECISIONS`, either as one that all
+methods read, or with the feature that it asks for. A field that is missing there is a feature of
+its own, which no method lists, so all of them refuse as soon as it differs from its default.
+"""
 
-from pricing.contracts import Option
-from pricing.markets import Market
-from pricing.validation import SAME_TIME
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any
+
+from pricing.contracts import Barrier, Option, Rainbow
+from pricing.markets import Dividend, Jumps, Market, MultiMarket
 
 BARRIERS = "barriers"
 SPOT_DROP = "spot-drop dividends"
 ESCROWED = "escrowed dividends"
 FORWARD = "forward dividends"
-JUMPS = "jumps"
 DIVIDENDS = (SPOT_DROP, ESCROWED, FORWARD)
+JUMPS = "jumps"
+
+# The feature that a field asks for when it differs from its default: a name, or a function from
+# the whole record to one. None for a field that every method which takes the record reads.
+Decision = str | Callable[[Any], str] | None
 
 
-def features_of(option: Option, market: Market) -> list[str]:
-    features = []
-    if option.barrier is not None:
-        features.append(BARRIERS)
-    if market.dividends:
-        features.append(f"{market.dividend_model} dividends")
-    if market.jumps is not None:
-        features.append(JUMPS)
-    return features
+def _read_by_all(*names: str) -> dict[str, Decision]:
+    return dict.fromkeys(names)
 
 
-def relevant_market(option: Option, market: Market) -> tuple[Market, tuple[str, ...]]:
-    """The market without what cannot touch this option, its dividends in order, and the notes."""
-    jumps = market.jumps
-    if jumps is not None and 0 in (jumps.intensity, abs(jumps.mean) + jumps.stdev, option.maturity):
-        market = replace(market, jumps=None)
-    if not market.dividends:
-        return market, ()
-    maturity = option.maturity
-    in_life = [each for each in market.dividends if 0 < each.time <= maturity * (1 + SAME_TIME)]
-    paying = [
-        replace(each, time=maturity) if each.time >= maturity * (1 - SAME_TIME) else each
-        for each in sorted(in_life, key=lambda each: each.time)
-        if each.cash or each.fraction
+DECISIONS: Mapping[type, Mapping[str, Decision]] = {
+    Option: {
+        **_read_by_all("kind", "strike", "maturity", "exercise"),
+        "barrier": BARRIERS,
+    },
+    Market: {
+        **_read_by_all("spot", "rate", "volatility", "dividend_yield", "dividend_model"),
+        "dividends": lambda market: f"{market.dividend_model} dividends",
+        "jumps": JUMPS,
+    },
+    Barrier: _read_by_all("lower", "upper", "knock", "rebate", "dates", "window"),
+    Dividend: _read_by_all("time", "cash", "fraction"),
+    Jumps: _read_by_all("intensity", "mean", "stdev"),
+    Rainbow: _read_by_all("payoff", "maturity", "kind", "strike", "exercise", "weights", "strikes"),
+    MultiMarket: _read_by_all("spots", "volatilities", "correlation", "rate", "dividend_yields"),
+}
+
+
+def features_of(*records: object) -> list[str]:
+    """The features that a contract and its market, or any parts of them, ask for; each once.
+
+    >>> features_of(Option(kind="put", strike=100, maturity=1, barrier=Barrier(lower=80)))
+    ['barriers']
+    """
+    found: list[str] = []
+    for record in records:
+        kind: type = type(record)
+        for name, default, feature in _optional_fields(kind):
+            if (value := getattr(record, name)) != default:
+                found.append(feature if isinstance(feature, str) else feature(record))
+                found += features_of(*value) if isinstance(value, tuple) else features_of(value)
+    return found and list(dict.fromkeys(found))
+
+
+def is_plain(option: Option, market: Market) -> bool:
+    """Whether this is a call or a put with no feature at all, in any exercise style."""
+    return not features_of(option, market)
+
+
+@cache
+def _optional_fields(kind: type) -> list[tuple[str, object, str | Callable[[Any], str]]]:
+    """The name, default and feature of each field that not every method reads.
+
+    A subclass can add a field that has no bearing on the price, as `field(compare=False)`.
+    """
+    if not is_dataclass(kind):
+        return []
+    decided = {name: each for base in kind.mro() for name, each in DECISIONS.get(base, {}).items()}
+    return [
+        (field.name, field.default, feature)
+        for field in fields(kind)
+        if field.compare and (feature := decided.get(field.name, f"the field {field.name}"))
     ]
-    ignored = len(market.dividends) - len(in_life)
-    counted = "1 dividend is" if ignored == 1 else f"{ignored} dividends are"
-    note = f"{counted} ignored: only those after today and up to the maturity count."
-    return replace(market, dividends=paying), (note,) if ignored else ()

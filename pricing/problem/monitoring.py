@@ -6,7 +6,7 @@ its own rebate; of two equal levels, the one with the larger rebate.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing.contracts import Barrier, Option
-from pricing.engines.base import Estimate
 from pricing.numerics.arrays import Floats
 from pricing.validation import SAME_TIME
 
@@ -34,13 +33,6 @@ class Knocked(NamedTuple):
     plain: Option | None
     rebate: float
     note: str
-
-    def estimate(
-        self, price: Callable[[Option], Estimate], error: float | None, steps: int | None = None
-    ) -> Estimate:
-        """The `price` of the plain option, or the rebate with this `error` and these `steps`."""
-        found = price(self.plain) if self.plain else Estimate(self.rebate, error, steps)
-        return found._replace(notes=(self.note, *found.notes))
 
 
 def knocks_in(option: Option) -> bool:

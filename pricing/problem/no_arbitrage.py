@@ -1,18 +1,13 @@
-"""The most that an option can be worth: a put its strike, and a call its share, when best taken.
-
-An extrapolation or a tree with very long steps can pass it.
-"""
+"""The no-arbitrage upper bound: a put is worth at most its strike, and a call its share."""
 
 import math
 
 from pricing.contracts import Option, exercise_dates
-from pricing.engines.base import Estimate
 from pricing.markets import Market
 
-_ROUNDING = 1e-10
 
-
-def ceiling(option: Option, market: Market) -> float:
+def upper_bound(option: Option, market: Market) -> float:
+    """The present value of the strike or the share at the best allowed time, plus any rebate."""
     if option.kind == "put":
         amount, decay = option.strike, market.rate
     elif market.dividends:  # cash in escrow pays no yield
@@ -21,16 +16,7 @@ def ceiling(option: Option, market: Market) -> float:
         amount, decay = market.spot, market.dividend_yield
     first = 0.0 if option.style == "american" else exercise_dates(option)[0]
     most = amount * math.exp(-min(decay * first, decay * option.maturity))
-    rebate = max((each.rebate for each in option.barriers), default=0.0)
+    if option.barrier is None:
+        return most
+    rebate = max(each.rebate for each in option.barriers)
     return most + rebate * math.exp(max(-market.rate, 0.0) * option.maturity)
-
-
-def capped(option: Option, market: Market, estimate: Estimate) -> Estimate:
-    most = ceiling(option, market)
-    if not most * (1 + _ROUNDING) < estimate.value < math.inf:
-        return estimate
-    note = (
-        f"The method gives {estimate.value:.6g}, more than the option can be worth, so the value "
-        "is cut to that ceiling. Use more steps, or 'auto'."
-    )
-    return estimate._replace(value=most, notes=(*estimate.notes, note))

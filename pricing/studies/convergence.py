@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.engines.deterministic.limit import is_deterministic
-from pricing.engines.selection import Job, plan
+from pricing.engines.selection import plan
 from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
 from pricing.markets import Market, MultiMarket
 from pricing.numerics.arrays import Floats
-from pricing.problem.no_arbitrage import ceiling
+from pricing.problem.no_arbitrage import upper_bound
 from pricing.valuation.prices import price, run
 
 if TYPE_CHECKING:
@@ -41,11 +41,11 @@ def convergence(
         raise NotApplicable(f"'{jobs[0].method.id}' takes no steps. Use a tree, such as 'crr'.")
     reference = price(option, market).value
     if jobs:
-        run(option, min(jobs, key=lambda job: job.steps or 0))  # so that no row times a compilation
+        run(min(jobs, key=lambda job: job.steps or 0))  # so that no row times a compilation
     rows = []
     for job in jobs:
         started = time.perf_counter()
-        result = run(option, job)
+        result = run(job)
         seconds = time.perf_counter() - started
         rows.append(
             (result.steps or job.steps, result.value, abs(result.value - reference), seconds)
@@ -89,14 +89,14 @@ def prices_at(
     if is_deterministic(option, job.market):
         return priced
     counts = sorted(counts)
-    at_once = job.method.prices and job.method.prices(option, job.market, counts)
-    most, last = ceiling(option, job.market), 0
+    at_once = job.engine.prices and job.engine.prices(option, job.market, counts)
+    most, last = upper_bound(option, job.market), 0
     for count in counts:
         if at_once and at_once.get(count, math.inf) <= most:
             priced[count] = at_once[count]
         elif count > last:  # a method that moves n up has priced the next counts already
             with suppress(PricingError):
-                result = run(option, Job(job.method, job.market, count, {}, ()))
+                result = run(job._replace(steps=count))
                 last = max(count, result.steps or 0)
                 priced[result.steps or count] = result.value
     return priced

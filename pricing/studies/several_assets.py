@@ -80,14 +80,14 @@ def quick_price(option: Rainbow, market: MultiMarket) -> float:
     """The price to plotting accuracy, moving smoothly with the inputs."""
     job, count = plan(option, market, "auto", None, {}), len(market.spots)
     if multi_asset_limit.is_deterministic(option, market) or job.method.id == "black-scholes":
-        return run(option, job).value
+        return run(job).value
     if job.method.id == "sobol":
         value = sobol.fixed_price(option, market, points=_QUICK_POINTS).value
         require_finite(job, value)
         return value
     if job.method.id == "correlated-trinomial":
-        return run(option, job._replace(steps=2 * _QUICK_STEPS[count])).value
-    return run(option, job._replace(steps=_QUICK_DATES, settings={"paths": _QUICK_PATHS})).value
+        return run(job._replace(steps=2 * _QUICK_STEPS[count])).value
+    return run(job._replace(steps=_QUICK_DATES, settings={"paths": _QUICK_PATHS})).value
 
 
 def correlation_curve(
@@ -108,7 +108,7 @@ def five_branch_range(
     """The lowest and highest ρ at which five branches are valid; None if they never are."""
     checked_assets(option, market)
     steps = check.whole("steps", steps, 1, correlated.MOST_STEPS[2])
-    least, most, _ = correlated.ENGINE.settings["stretch"]
+    least, most, *_ = correlated.ENGINE.settings["stretch"]
     stretch = check.within("stretch", stretch, least, most)
     return valid_correlations(market, option.maturity / steps, stretch)
 

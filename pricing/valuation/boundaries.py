@@ -9,7 +9,7 @@ from pricing.contracts import Option, exercise_dates
 from pricing.engines.american import broadie_detemple
 from pricing.engines.analytic.black_scholes import european_value
 from pricing.engines.deterministic import limit
-from pricing.engines.selection import checked_market, plan
+from pricing.engines.selection import checked_market, is_deterministic, plan_untuned
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.problem.features import features_of
@@ -19,33 +19,68 @@ from pricing.results import Boundary, Bounds
 
 
 def exercise_boundary(
-    option: Option, market: Market, method: str = "auto", steps: int | None = None
+    option: Option,
+    market: Market,
+    method: str = "auto",
+    steps: int | None = None,
+    **settings: float,
 ) -> Boundary:
-    """The exercise region from today to maturity.
+    """Find the prices at which to exercise, from today to maturity.
 
-    "auto" gives the true boundary, "capped-call" the root of H, a tree's id that tree's nodes.
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    method : str
+        "auto" gives the true boundary, "capped-call" the root of H, a tree's id that tree's nodes.
+    steps : int, optional
+        The number of time steps; by default the method's own.
+    **settings : float
+        Those that the method requires, such as `up` and `down`.
 
+    Returns
+    -------
+    Boundary
+        The lower and upper edge of the exercise region at each time.
+
+    Examples
+    --------
     >>> option = Option(kind="call", strike=100, maturity=2)
     >>> market = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
     >>> print(exercise_boundary(option, market, "capped-call").lower[0].round(2))
     151.53
     """
     checked_market(option, market)
-    job = plan(option, market, method, steps, {})
+    job = plan_untuned(option, market, method, steps, settings)
     # The closed form applies only where early exercise never pays.
     if option.style == "european" or job.method.id == "black-scholes":
         return no_boundary(np.unique([0.0, option.maturity]))
     if knocks_in(option):  # the plain option's region holds once it has started
         option = replace(option, barrier=None)
-    if limit.is_deterministic(option, job.market):
+    if is_deterministic(option, job.market, job.engine):
         return limit.boundary(option, job.market)
-    if job.method.boundary is None:
+    if job.engine.boundary is None:
         raise NotApplicable(f"'{job.method.id}' gives a price but no boundary. Use 'auto'.")
-    return job.method.boundary(option, job.market, job.steps)
+    return job.engine.boundary(option, job.market, job.steps, **job.settings)
 
 
 def price_bounds(option: Option, market: Market) -> Bounds:
-    """A lower and an upper bound on the price of a plain call or put, found without a lattice."""
+    """A lower and an upper bound on the price of a plain call or put, found without a lattice.
+
+    Parameters
+    ----------
+    option : Option
+        A call or a put without barriers, in any exercise style.
+    market : Market
+        Its market, without known dividends or jumps.
+
+    Returns
+    -------
+    Bounds
+        Broadie and Detemple's bounds, and the fixed exercise level that earns the lower one.
+    """
     market, _ = checked_market(option, market)
     if features := features_of(option, market):
         raise NotApplicable(

@@ -1,4 +1,4 @@
-"""How wrong the Greeks by "auto" may be: their distance from a second, rougher reckoning."""
+"""How wrong the Greeks by "auto" may be: their distance from a second, rougher estimate."""
 
 from dataclasses import astuple, replace
 
@@ -8,8 +8,8 @@ from pricing.contracts import Option, Rainbow
 from pricing.engines.selection import plan
 from pricing.markets import Market, MultiMarket
 from pricing.results import Greeks, MultiGreeks
-from pricing.valuation.greeks import greeks_by
-from pricing.valuation.multi_asset_greeks import rainbow_greeks
+from pricing.valuation.greeks import one_asset_greeks
+from pricing.valuation.multi_asset_greeks import multi_asset_greeks
 from pricing.valuation.prices import run
 
 _ROUNDING = 1e-9
@@ -18,18 +18,18 @@ _ROUNDING = 1e-9
 def greek_errors(option: Option, market: Market, greeks: Greeks) -> Greeks:
     """A method with steps is run again with half of them; one without is repriced instead."""
     job = plan(option, market, "auto", None, {})
-    if job.method.steps and (steps := run(option, job).steps):
-        job = job._replace(steps=max(steps // 2, job.method.steps.least))
+    if job.engine.steps and (steps := run(job).steps):
+        job = job._replace(steps=max(steps // 2, job.engine.steps.least))
     else:
-        job = job._replace(method=replace(job.method, greeks=None, knows_exercise=False))
-    pairs = zip(astuple(greeks), astuple(greeks_by(option, job)), strict=True)
+        job = job._replace(engine=replace(job.engine, greeks=None, knows_exercise=False))
+    pairs = zip(astuple(greeks), astuple(one_asset_greeks(job)), strict=True)
     return Greeks(*(abs(own - other) + _ROUNDING * abs(own) for own, other in pairs))
 
 
 def rainbow_greek_errors(option: Rainbow, market: MultiMarket, greeks: MultiGreeks) -> MultiGreeks:
-    """Twice the larger gap to two retakes; one that is small by chance is raised to the typical."""
+    """Twice the larger gap to two retakes, and at least the median relative gap of all Greeks."""
     job = plan(option, market, "auto", None, {})
-    retakes = (astuple(rainbow_greeks(option, job, retake)) for retake in (1, 2))
+    retakes = (astuple(multi_asset_greeks(job, retake)) for retake in (1, 2))
     pairs = [
         (np.abs(np.subtract(own, others)).max(axis=0), np.abs(own))
         for own, *others in zip(astuple(greeks), *retakes, strict=True)

@@ -24,7 +24,7 @@ def test_the_manual_lists_every_method():
 def test_a_row_holds_the_steps_settings_and_source(method):
     *_, default, most, settings, source = ROWS[method.id][1]
     assert source == method.citation
-    assert re.findall("`(.+?)`", settings) == list(method.settings)
+    assert re.findall("`(.+?)`", settings) == list(method.engines[0].settings)
     assert most.split(";")[0] == (f"{method.steps.most:,}" if method.steps else "")
     if method.steps and method.steps.default:
         assert default == f"{method.steps.default:,}"

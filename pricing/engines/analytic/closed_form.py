@@ -11,7 +11,7 @@ from pricing.markets import Market
 from pricing.problem import dividends, features, monitoring
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 
-FEATURES = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
+SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
 
 
 def objection(option: Option, market: Market) -> str | None:
@@ -38,8 +38,6 @@ def price(option: Option, market: Market, steps: None) -> Estimate:
     if option.barrier is None and not market.dividends and market.jumps is None:
         value = european_value(option, market)
         return Estimate(value, rounding_error(value, market.spot, option.strike), notes=notes)
-    if knocked := monitoring.knocked_today(option, market.spot):
-        return knocked.estimate(lambda plain: price(plain, market, None), 0.0)
     if option.barrier is None:
         value = merton.value_and_greeks(option, market)["value"]
     else:

@@ -13,8 +13,7 @@ from pricing.engines.analytic.closed_form import rounding_error, series_error
 from pricing.engines.base import Estimate
 from pricing.engines.deterministic import limit_with_events
 from pricing.markets import Market
-from pricing.problem import monitoring
-from pricing.problem.features import features_of
+from pricing.problem import features, monitoring
 from pricing.problem.symmetry import (
     boundary_count,
     boundary_from_unit_put,
@@ -25,6 +24,7 @@ from pricing.problem.symmetry import (
 )
 from pricing.results import Boundary
 
+SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
 # Below this σ√T, chance moves the price by less than a float can show.
 NO_DEVIATION = 1e-15
 
@@ -35,22 +35,17 @@ def is_deterministic(option: Option, market: Market) -> bool:
 
 
 def _needs_walk(option: Option, market: Market) -> bool:
-    return option.maturity > 0 and bool(features_of(option, market))
+    return option.maturity > 0 and not features.is_plain(option, market)
 
 
-def _settled(option: Option, market: Market) -> monitoring.Knocked | None:
-    """What a barrier has already made of the contract, if anything."""
-    if knocked := monitoring.knocked_today(option, market.spot):
-        return knocked
-    if option.maturity == 0 and monitoring.knocks_in(option):
-        note = "No time is left to be knocked in: the value is the rebate."
-        return monitoring.Knocked(None, monitoring.rebate_at_maturity(option), note)
-    return None
+def _cannot_knock_in(option: Option) -> bool:
+    return option.maturity == 0 and monitoring.knocks_in(option)
 
 
 def price(option: Option, market: Market) -> Estimate:
-    if settled := _settled(option, market):
-        return settled.estimate(lambda plain: price(plain, market), 0.0)
+    if _cannot_knock_in(option):
+        note = "No time is left to be knocked in: the value is the rebate."
+        return Estimate(monitoring.rebate_at_maturity(option), 0.0, notes=(note,))
     if _needs_walk(option, market):
         value = limit_with_events.value(option, market)
         error = series_error(option, market, value)
@@ -68,8 +63,8 @@ def price(option: Option, market: Market) -> Estimate:
 def greeks(option: Option, market: Market) -> dict[str, float]:
     """The best time to exercise does not move to first order, so only gamma feels it."""
     values = dict.fromkeys(("delta", "gamma", "theta", "vega", "rho"), 0.0)
-    if settled := _settled(option, market):
-        return greeks(settled.plain, market) if settled.plain else values
+    if _cannot_knock_in(option):
+        return values
     if _needs_walk(option, market):
         return {
             name: float(each) for name, each in limit_with_events.greeks(option, market).items()

@@ -14,6 +14,7 @@ from pricing.numerics.arrays import Floats
 from pricing.problem.rainbow_payoff import largest_deviation, payoff_of, payoffs
 
 _SCANNED, _ZOOMS = 4_097, 4
+SUPPORTS: tuple[str, ...] = ()
 
 
 def is_deterministic(option: Rainbow, market: MultiMarket) -> bool:

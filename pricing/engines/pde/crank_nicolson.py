@@ -4,13 +4,12 @@ Crank and Nicolson (1947). `legs` cuts the contract's life at its dates and `lay
 nodes; `dates` and `stepping` go back through them; `refinement` extrapolates and judges the error.
 """
 
-from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from pricing.contracts import Option, exercisable_today
-from pricing.engines.base import Estimate, Steps
+from pricing.engines.base import Estimate, Repriced, Steps
 from pricing.engines.pde import exercise_region, mesher, spot_profile
 from pricing.engines.pde.intervals import legs_of
 from pricing.engines.pde.richardson import (
@@ -21,11 +20,11 @@ from pricing.engines.pde.richardson import (
     refine,
     values_today,
 )
+from pricing.errors import NotApplicable
 from pricing.markets import Market
-from pricing.problem import dividends, dynamics, features, monitoring
-from pricing.validation import MAX_RATE, MAX_VOLATILITY
+from pricing.problem import dividends, dynamics, features
 
-FEATURES = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
+SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
 STEPS = Steps(default=None, most=100_000)
 boundary = exercise_region.boundary
 values_at = spot_profile.values_at
@@ -54,8 +53,6 @@ def objection(option: Option, market: Market) -> str | None:
 
 
 def price(option: Option, market: Market, steps: int | None) -> Estimate:
-    if knocked := monitoring.knocked_today(option, market.spot):
-        return knocked.estimate(lambda plain: price(plain, market, steps), 0.0)
     refined = refine(option, market, steps)
     used, notes = 2 * int(refined.grids[-1].steps.sum()), []
     if steps is not None and used != steps:
@@ -68,7 +65,7 @@ def price(option: Option, market: Market, steps: int | None) -> Estimate:
     return Estimate(refined.value, refined.error, used, tuple(notes))
 
 
-def greeks(option: Option, market: Market, steps: int | None) -> dict[str, float] | None:
+def greeks(option: Option, market: Market, steps: int | None) -> dict[str, float | Repriced] | None:
     """Delta and gamma from the nodes, theta from the equation, the rest on unchanged grids."""
     refined = refine(option, market, steps, _WORK_FOR_GREEKS)
     spot = np.ones(1)
@@ -87,35 +84,25 @@ def greeks(option: Option, market: Market, steps: int | None) -> dict[str, float
     theta -= 0.5 * market.volatility**2 * curvature
     theta -= market.jumps.intensity * jump if market.jumps else 0.0
     deviation = mesher.bounded_width(mesher.deviation_of(option, market))
+    value_in = partial(_on_same_mesh, refined)
     return {
         "delta": delta,
         "gamma": curvature / today["scale"] ** 2,
         "theta": theta,
-        "vega": _sensitivity(refined, "volatility", max(3e-3 * market.volatility, 1e-7)),
-        "rho": _sensitivity(refined, "rate", min(2e-3 * deviation / option.maturity, 2e-4)),
+        "vega": Repriced(value_in, max(3e-3 * market.volatility, 1e-7)),
+        "rho": Repriced(value_in, min(2e-3 * deviation / option.maturity, 2e-4)),
     }
 
 
-def _sensitivity(refined: Refined, field: str, shift: float) -> float:
-    """A central difference with the nodes, the steps and the frame left as they are."""
+def _on_same_mesh(refined: Refined, market: Market) -> float:
+    """The value in a bumped market, with the nodes, the steps and the frame left as they are."""
+    if clause := dividends.objection(market):
+        raise NotApplicable(f"The grid cannot bump this market: {clause}.")
     ladder = refined.ladder
     affordable = sum(ladder.work(grid) < _MOST_WORK_FOR_GREEKS for grid in refined.grids)
     grids = refined.grids[: max(affordable, 2)][-2:]
-    middle = getattr(ladder.market, field)
-    least, most = (0.0, MAX_VOLATILITY) if field == "volatility" else (-MAX_RATE, MAX_RATE)
-
-    def market_at(moved: float) -> Market:
-        change: dict[str, Any] = {field: moved}
-        return replace(ladder.market, **change)
-
-    def value_at(moved: float) -> float:
-        market = market_at(moved)
-        legs = legs_of(ladder.option, market, ladder.layout.frame)
-        shifted = ladder._replace(market=market, legs=legs)
-        found = (values_today(shifted, shifted.solve(grid), np.ones(1)) for grid in grids)
-        return float(extrapolated(*found)[0])
-
-    down, up = max(middle - shift, least), min(middle + shift, most)
-    if dividends.objection(market_at(down)):
-        down = middle
-    return (value_at(up) - value_at(down)) / (up - down)
+    ladder = ladder._replace(
+        market=market, legs=legs_of(ladder.option, market, ladder.layout.frame)
+    )
+    found = (values_today(ladder, ladder.solve(grid), np.ones(1)) for grid in grids)
+    return float(extrapolated(*found)[0])

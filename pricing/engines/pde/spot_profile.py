@@ -12,7 +12,7 @@ from pricing.engines.pde.solution import Grid
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, monitoring
-from pricing.problem.features import relevant_market
+from pricing.problem.relevant_market import relevant_market
 
 # Refine until two grids agree to this share of the chart's height, or a grid takes this much work.
 _VISIBLE, _ENOUGH_WORK = 3e-4, 3e6

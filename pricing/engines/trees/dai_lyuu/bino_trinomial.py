@@ -17,7 +17,6 @@ from pricing.engines.trees.dai_lyuu.induction import roll_back
 from pricing.engines.trees.dai_lyuu.tree import Chain, chain_for
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
-from pricing.problem import monitoring
 from pricing.results import Boundary
 
 
@@ -35,10 +34,6 @@ def _held(chain: Chain, logs: Floats, averaged: bool, counted: bool) -> Floats:
 def price(
     stair: bool, option: Option, market: Market, steps: int, smooth: bool = False
 ) -> Estimate:
-    if knocked := monitoring.knocked_today(option, market.spot):
-        return knocked.estimate(
-            lambda plain: price(stair, plain, market, steps, smooth), None, steps
-        )
     counted = is_counted(option)
     chain = chain_for(option, market, steps, stair, counted=counted)
     value = float(_held(chain, np.log([market.spot]), smooth or not stair, counted)[0])

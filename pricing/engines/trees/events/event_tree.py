@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing.contracts import Option, exercisable_today, payoff
-from pricing.engines.base import Estimate, Method
+from pricing.engines.base import Engine, Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu import bino_trinomial
 from pricing.engines.trees.dai_lyuu.tree import (
@@ -37,8 +37,10 @@ from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 ShapeRule = Callable[..., Shape]
 
 
-def extended(method: Method, rule: ShapeRule, barriers: bool) -> Method:
-    """The method, now for dividends too and, if asked, for barriers."""
+def extended(
+    engine: Engine[Option, Market], rule: ShapeRule, barriers: bool
+) -> Engine[Option, Market]:
+    """The vanilla engine, extended for dividends too and, if asked, for barriers."""
 
     def either(plain: Any, featured: Callable[..., Any]) -> Callable[..., Any]:
         def chosen(option: Option, market: Market, steps: int, **settings: float) -> Any:
@@ -48,12 +50,17 @@ def extended(method: Method, rule: ShapeRule, barriers: bool) -> Method:
         return chosen
 
     return replace(
-        method,
-        price=either(method.price, price),
-        greeks=either(method.greeks, greeks),
-        smooth_price=either(method.smooth_price or method.price, smooth_price),
-        boundary=either(method.boundary, boundary),
-        features=(features.ESCROWED, features.FORWARD, *[features.BARRIERS] * barriers),
+        engine,
+        price=either(engine.price, price),
+        greeks=either(engine.greeks, greeks),
+        smooth_price=either(engine.smooth_price or engine.price, smooth_price),
+        boundary=either(engine.boundary, boundary),
+        supports=(
+            *engine.supports,
+            features.ESCROWED,
+            features.FORWARD,
+            *[features.BARRIERS] * barriers,
+        ),
         objection=_objection,
     )
 
@@ -140,10 +147,6 @@ def price(
     averaged: bool = False,
     **settings: float,
 ) -> Estimate:
-    if knocked := monitoring.knocked_today(option, market.spot):
-        return knocked.estimate(
-            lambda plain: price(rule, plain, market, steps, averaged, **settings), None, steps
-        )
     shape, periods = rule(option, market, steps, **settings), periods_of(option, market)
     value = float(_held(shape, option, market, periods, averaged)[0])
     if exercisable_today(option) and not monitoring.knocks_in(option):
