@@ -73,6 +73,7 @@ class Option:
     maturity: float
     exercise: str | Sequence[float] = "american"
     barrier: Barrier | Sequence[Barrier] | None = None
+    exercise_from: float = 0.0
 
     def __post_init__(self) -> None:
         maturity = check.within("maturity", self.maturity, 0, check.MAX_MATURITY)
@@ -83,7 +84,13 @@ class Option:
             maturity=maturity,
             exercise=check.exercise_rights(self.exercise, maturity),
             barrier=_checked_barrier(self.barrier, maturity),
+            exercise_from=check.time_in_life("exercise_from", self.exercise_from, maturity),
         )
+        if self.exercise_from and self.exercise != "american":
+            hint = " It delays American exercise only; a Bermudan option lists its own times."
+            check.refuse(
+                "exercise_from", self.exercise_from, f"0 for {self.style.title()} exercise", hint
+            )
 
     @property
     def style(self) -> str:
@@ -192,12 +199,26 @@ def exercise_dates(option: Option | Rainbow) -> tuple[float, ...]:
     return (option.maturity,) if isinstance(option.exercise, str) else tuple(option.exercise)
 
 
+def first_exercise_time(option: Option | Rainbow) -> float:
+    """The earliest time at which the holder may exercise."""
+    if option.style != "american":
+        return exercise_dates(option)[0]
+    return option.exercise_from if isinstance(option, Option) else 0.0
+
+
 def exercisable_today(option: Option | Rainbow) -> bool:
-    return option.style == "american" or exercise_dates(option)[0] == 0
+    """Whether the holder may exercise today."""
+    return first_exercise_time(option) == 0
 
 
 def has_early_rights(option: Option | Rainbow) -> bool:
-    return option.style == "american" or len(exercise_dates(option)) > 1
+    """Whether the holder may exercise before maturity."""
+    return first_exercise_time(option) < option.maturity
+
+
+def with_style(option: Option, exercise: str | Sequence[float]) -> Option:
+    """The same option with these exercise rights in place of its own, `exercise_from` included."""
+    return replace(option, exercise=exercise, exercise_from=0.0)
 
 
 def payoff_today(option: Option, spot: float) -> float:

@@ -32,6 +32,7 @@ def aged(option: ContractT, wait: float) -> ContractT:
 
     changes = {"maturity": option.maturity - wait, "exercise": sooner(option.exercise)}
     if isinstance(option, Option):
+        changes["exercise_from"] = option.exercise_from and option.exercise_from - wait
         changes["barrier"] = [
             replace(each, dates=sooner(each.dates), window=sooner(each.window))
             for each in option.barriers

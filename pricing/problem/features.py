@@ -19,6 +19,7 @@ ESCROWED = "escrowed dividends"
 FORWARD = "forward dividends"
 DIVIDENDS = (SPOT_DROP, ESCROWED, FORWARD)
 JUMPS = "jumps"
+EXERCISE_FROM = "a vesting period (exercise_from)"
 
 # The feature that a field asks for when it differs from its default: a name, or a function from
 # the whole record to one. None for a field that every method which takes the record reads.
@@ -33,6 +34,7 @@ DECISIONS: Mapping[type, Mapping[str, Decision]] = {
     Option: {
         **_read_by_all("kind", "strike", "maturity", "exercise"),
         "barrier": BARRIERS,
+        "exercise_from": EXERCISE_FROM,
     },
     Market: {
         **_read_by_all("spot", "rate", "volatility", "dividend_yield", "dividend_model"),

@@ -2,7 +2,7 @@
 
 import math
 
-from pricing.contracts import Option, exercise_dates
+from pricing.contracts import Option, first_exercise_time
 from pricing.markets import Market
 
 
@@ -14,7 +14,7 @@ def upper_bound(option: Option, market: Market) -> float:
         amount, decay = market.spot, min(market.dividend_yield, 0.0)
     else:
         amount, decay = market.spot, market.dividend_yield
-    first = 0.0 if option.style == "american" else exercise_dates(option)[0]
+    first = first_exercise_time(option)
     most = amount * math.exp(-min(decay * first, decay * option.maturity))
     if option.barrier is None:
         return most

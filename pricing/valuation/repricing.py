@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing.contracts import Option, exercise_dates
+from pricing.contracts import Option, exercise_dates, first_exercise_time
 from pricing.engines.base import ContractT, MarketT, Repriced
 from pricing.engines.selection import Job
 from pricing.errors import NotApplicable
@@ -82,7 +82,7 @@ def completed_greeks(
 
 def _first_event(job: Job[Any, Any]) -> float:
     """Theta's bump in time must stay short of this date."""
-    times = list(exercise_dates(job.option))
+    times = [first_exercise_time(job.option), *exercise_dates(job.option)]
     if isinstance(job.option, Option):
         times += [*monitoring_times(job.option), *(each.time for each in job.market.dividends)]
     return min(time for time in times if time > 0)
