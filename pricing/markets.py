@@ -10,6 +10,7 @@ from pricing.errors import InvalidInput
 from pricing.numerics.arrays import Floats
 
 DIVIDEND_MODELS = ("spot-drop", "escrowed", "forward")
+UNDERLYINGS = ("spot", "futures")
 MAX_JUMP_INTENSITY = 100.0
 MAX_JUMP_SIZE = 5.0
 # How far rounding may leave a computed correlation matrix from a true one.
@@ -64,6 +65,7 @@ class Market:
     dividends: Sequence[Dividend] = ()
     dividend_model: str = "spot-drop"
     jumps: Jumps | None = None
+    underlying: str = "spot"
 
     def __post_init__(self) -> None:
         dividends = check.sequence("dividends", self.dividends, "dividends")
@@ -80,7 +82,14 @@ class Market:
             dividend_yield=check.yearly_decimal("dividend_yield", self.dividend_yield, -most, most),
             dividends=dividends,
             dividend_model=check.one_of("dividend_model", self.dividend_model, DIVIDEND_MODELS),
+            underlying=check.one_of("underlying", self.underlying, UNDERLYINGS),
         )
+        if self.underlying == "futures":
+            hint = " A futures price already allows for what its asset pays."
+            if self.dividend_yield:
+                check.refuse("dividend_yield", self.dividend_yield, "0 for futures", hint)
+            if dividends:
+                raise InvalidInput(f"dividends must be left out for futures.{hint}")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -76,7 +76,8 @@ class Engine(Generic[ContractT, MarketT]):
     settings: Mapping[str, Setting] = field(default_factory=dict)
     # If not, its settings describe a model of their own, which σ = 0 does not make deterministic.
     uses_volatility: bool = True
-    # The Greeks that it knows better than repricing would, by name; the rest are repriced.
+    # The Greeks that it knows better than repricing would, by name; the rest are repriced. Rho
+    # holds the yield. For futures it is repriced too, unless "yield_rho" gives ∂V/∂δ beside it.
     greeks: Callable[Concatenate[ContractT, MarketT, ...], Mapping[str, Any] | None] | None = None
     # If so, `greeks` returns None inside the exercise region. Otherwise that region is recognised
     # by a value equal to the payoff, which is less sharp right at the boundary.

@@ -32,6 +32,8 @@ class Job(NamedTuple, Generic[ContractT, MarketT]):
     steps: int | None
     settings: Mapping[str, float]
     notes: tuple[str, ...]
+    # Whether `market` stands for futures, so that its yield must follow any bump of its rate.
+    futures: bool
 
 
 def methods_for(option: Contract, market: AnyMarket) -> list[Applicability]:
@@ -108,6 +110,7 @@ def plan(
     settings: Mapping[str, object],
 ) -> Job[ContractT, MarketT]:
     """The job for these arguments of `price`, or the error that says what is wrong with them."""
+    futures = isinstance(market, Market) and market.underlying == "futures"
     market, notes = _checked_pair(option, market)
     if check.one_of("method", method, _CHOICES) == "auto":
         chosen, defaults = _automatic(option, market)
@@ -133,7 +136,7 @@ def plan(
         hint = f" These are the limits of '{chosen.id}'."
         steps = check.whole("steps", steps, engine.steps.least, engine.steps.most, hint)
     checked = _checked_settings(chosen, engine, settings) if settings or engine.settings else {}
-    return Job(option, market, chosen, engine, steps, checked, notes)
+    return Job(option, market, chosen, engine, steps, checked, notes, futures)
 
 
 def plan_untuned(

@@ -40,6 +40,7 @@ DECISIONS: Mapping[type, Mapping[str, Decision]] = {
         **_read_by_all("spot", "rate", "volatility", "dividend_yield", "dividend_model"),
         "dividends": lambda market: f"{market.dividend_model} dividends",
         "jumps": JUMPS,
+        "underlying": "futures",  # no engine lists it: `relevant_market` turns it into a yield
     },
     Barrier: _read_by_all("lower", "upper", "knock", "rebate", "dates", "window"),
     Dividend: _read_by_all("time", "cash", "fraction"),

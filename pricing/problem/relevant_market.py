@@ -10,8 +10,11 @@ from pricing.validation import SAME_TIME
 def relevant_market(option: Option, market: Market) -> tuple[Market, tuple[str, ...]]:
     """The market without jumps or dividends that change nothing, and notes on what was dropped.
 
-    The dividends that remain are in order of time.
+    The dividends that remain are in order of time. A futures price has no drift, so it becomes
+    a share whose yield equals the rate (Black, 1976).
     """
+    if market.underlying == "futures":
+        market = replace(market, dividend_yield=market.rate, underlying="spot")
     jumps = market.jumps
     if jumps is not None and 0 in (jumps.intensity, abs(jumps.mean) + jumps.stdev, option.maturity):
         market = replace(market, jumps=None)

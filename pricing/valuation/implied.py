@@ -85,7 +85,7 @@ def implied_volatility(option: Option, market: Market, quote: float) -> float:
     >>> round(implied_volatility(put, Market(spot=100, rate=0.05, volatility=0), 6.09), 4)
     0.2
     """
-    checked_market(option, market)
+    market, _ = checked_market(option, market)
     curve = _Curve(option, market, check.finite("quote", quote))
     return _on_rising_curve(curve) if option.barrier is None else _on_any_curve(curve)
 

@@ -32,6 +32,10 @@ def completed_greeks(
     market: Any = job.market
     one_asset = isinstance(market, Market)
     found = dict(known)
+    yield_rho = found.pop("yield_rho", None)
+    if job.futures and not isinstance(found.get("rho"), Repriced | None):
+        rho = found.pop("rho")
+        found |= {} if yield_rho is None else {"rho": rho + yield_rho}
 
     def value_in(changed: Any) -> float:
         if job.engine.objection and (clause := job.engine.objection(option, changed)):
@@ -41,7 +45,12 @@ def completed_greeks(
     def along(
         field: str, asset: int | None = None, price: Callable[[Any], float] = value_in
     ) -> Callable[[float], float]:
-        return lambda bump: price(bumped(market, field, bump, asset))
+        def value_at(bump: float) -> float:
+            changed = bumped(market, field, bump, asset)
+            follows = job.futures and field == "rate"
+            return price(bumped(changed, "dividend_yield", bump) if follows else changed)
+
+        return value_at
 
     def later(wait: float) -> float:
         older: Any = aged_market(market, wait) if one_asset else market
