@@ -21,7 +21,7 @@ def lattice(
     ups = np.concatenate([np.arange(i + 1) for i in range(steps + 1)])
     spots, chances, values, exercised = (
         np.concatenate([getattr(layer, name) for layer in layers])
-        for name in ("spots", "chances", "values", "exercised")
+        for name in ("spots", "probabilities", "values", "exercised")
     )
     times, valued = step * tree.dt, step >= front
     chart = Chart(

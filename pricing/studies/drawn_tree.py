@@ -22,18 +22,18 @@ RULES = {"moment-matched": moves.moment_matched, "crr": moves.crr}
 
 
 class Layer(NamedTuple):
-    """One step's nodes, from the lowest up. `held` is 0 at maturity."""
+    """One step's nodes, from the lowest up. `continuation` is 0 at maturity."""
 
     spots: Floats
-    chances: Floats
-    held: Floats
+    probabilities: Floats
+    continuation: Floats
     payoffs: Floats
     exercised: Flags
     exercisable: bool
 
     @property
     def values(self) -> Floats:
-        return np.where(self.exercised, self.payoffs, self.held)
+        return np.where(self.exercised, self.payoffs, self.continuation)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class DrawnTree:
     down: float
     up_probability: float
     discount: float
-    # What a share held over one step grows to, with its dividends put back into shares.
+    # What a share continuation over one step grows to, with its dividends put back into shares.
     share_growth: float
     layers: tuple[Layer, ...]
     notes: tuple[str, ...]
@@ -53,7 +53,7 @@ class DrawnTree:
         now, later = self.layers[step], self.layers[step + 1]
         rise, spread = (np.diff(each[ups : ups + 2])[0] for each in (later.values, later.spots))
         shares = float(rise / spread / self.share_growth)
-        return shares, float(now.held[ups] - shares * now.spots[ups])
+        return shares, float(now.continuation[ups] - shares * now.spots[ups])
 
 
 def drawn_tree(option: Option, market: Market, method: str, steps: int) -> DrawnTree:
@@ -64,7 +64,7 @@ def drawn_tree(option: Option, market: Market, method: str, steps: int) -> Drawn
         )
     if is_deterministic(option, market):
         raise NotApplicable(
-            "With σ = 0 or T = 0 the path is certain, and there is no tree to draw."
+            "With σ = 0 or T = 0 the price is deterministic: there is no tree to draw."
         )
     move = RULES[check.one_of("method", method, RULES)](option, market, steps)
     if not 1e-12 < move.half_gap < 300 / steps:
@@ -77,11 +77,13 @@ def drawn_tree(option: Option, market: Market, method: str, steps: int) -> Drawn
     for step in range(steps, -1, -1):
         ups = np.arange(step + 1)
         spots = market.spot * np.exp((2 * ups - step) * move.half_gap)
-        chances = np.array([math.comb(step, j) * p**j * q ** (step - j) for j in range(step + 1)])
-        held = discount * (p * later[1:] + q * later[:-1])
+        reached = np.array([math.comb(step, j) * p**j * q ** (step - j) for j in range(step + 1)])
+        continuation = discount * (p * later[1:] + q * later[:-1])
         payoffs = np.maximum(sign(option) * (spots - option.strike), 0.0)
-        exercised = allowed[step] & (payoffs > held * (1 + 1e-13))
-        layers.insert(0, Layer(spots, chances, held, payoffs, exercised, bool(allowed[step])))
+        exercised = allowed[step] & (payoffs > continuation * (1 + 1e-13))
+        layers.insert(
+            0, Layer(spots, reached, continuation, payoffs, exercised, bool(allowed[step]))
+        )
         later = layers[0].values
     up, growth = math.exp(move.half_gap), math.exp(market.dividend_yield * dt)
     return DrawnTree(dt, up, 1 / up, p, discount, growth, tuple(layers), notes)

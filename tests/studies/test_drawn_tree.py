@@ -13,7 +13,7 @@ def test_the_drawn_tree_is_the_priced_tree_and_its_hedge_replicates(option, mark
     tree = drawn_tree(option, market, "moment-matched", steps)
     expected = price(option, market, "moment-matched", steps).value
     assert tree.layers[0].values[0] == pytest.approx(expected, abs=1e-10)
-    assert tree.layers[-1].chances.sum() == pytest.approx(1)
+    assert tree.layers[-1].probabilities.sum() == pytest.approx(1)
     step, ups = steps - 1, steps // 2
     shares, cash = tree.hedge(step, ups)
     later = tree.layers[step + 1]

@@ -81,7 +81,8 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
     spot, strike = level(layer.spots[ups]), level(option.strike)
     gain = f"{spot} − {strike}" if option.kind == "call" else f"{strike} − {spot}"
     lines = [
-        f"**S = {spot}** at t = {step * tree.dt:.4g}, with chance {100 * layer.chances[ups]:.3g}%",
+        f"**S = {spot}** at t = {step * tree.dt:.4g}, "
+        f"with probability {100 * layer.probabilities[ups]:.3g}%",
         f"**Payoff** = max({gain}, 0) = **{level(layer.payoffs[ups])}**",
     ]
     value = level(layer.values[ups])
@@ -95,7 +96,7 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
         why = "Exercise is not allowed now"
     lines += [
         f"**Hold** = {tree.discount:.5g} × ({p:.5g} × {up} + {1 - p:.5g} × {down}) "
-        f"= **{level(layer.held[ups])}**",
+        f"= **{level(layer.continuation[ups])}**",
         f"**Decision: {'exercise' if layer.exercised[ups] else 'hold'}.** {why}, "
         f"so the node is worth **{value}**.",
         f"**To replicate holding:** {'buy' if shares >= 0 else 'sell'} {abs(shares):.4g} shares "

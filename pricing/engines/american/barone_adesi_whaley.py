@@ -5,7 +5,7 @@ With ω = 1 for a call and −1 for a put, q is the root with the sign of ω of
 
     σ²q(q − 1)/2 + (r − δ)q = r/(1 − e^(−rT))
 
-and the critical price S* and A make the value meet the payoff with the slope ω.
+and the critical price S* and A make the value meet the payoff with a delta of ω.
 """
 
 import math
@@ -44,7 +44,7 @@ def _shortfall(exponent: float, d: float) -> float:
 def _critical(
     omega: float, time: float, rate: float, dividend_yield: float, sigma: float
 ) -> tuple[float, float, float]:
-    """The depth ω·ln(S*/K), by bisection; then q, and A for a strike of 1."""
+    """ω·ln(S*/K) for the critical price S*, by bisection; then q, and A for a strike of 1."""
     drift = rate - dividend_yield - 0.5 * sigma * sigma
     source = rate / -math.expm1(-rate * time) if abs(rate * time) > 1e-16 else 1.0 / time
     root = math.sqrt(drift * drift + 2.0 * sigma * sigma * source)
@@ -84,17 +84,17 @@ def _premium(option: Option, market: Market) -> tuple[float, float] | None:
 def price(option: Option, market: Market, steps: None) -> Estimate:
     if boundary_count(option, market) == 0:
         return closed_form.price(option, market, None)
-    now, held = payoff(option, market.spot), _premium(option, market)
-    return Estimate(now if held is None else max(european_value(option, market) + held[0], now))
+    now, found = payoff(option, market.spot), _premium(option, market)
+    return Estimate(now if found is None else max(european_value(option, market) + found[0], now))
 
 
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | None:
     european = european_greeks(option, market)
     if boundary_count(option, market) == 0:
         return european
-    if (held := _premium(option, market)) is None:
+    if (found := _premium(option, market)) is None:
         return None
-    premium, power = held
+    premium, power = found
     return {
         "delta": european["delta"] + premium * power / market.spot,
         "gamma": european["gamma"] + premium * power * (power - 1) / market.spot**2,

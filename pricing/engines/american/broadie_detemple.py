@@ -5,7 +5,8 @@ exercise region that contains the true one, the early-exercise premium
 
     ∫₀ᵀ [ δS e^(−δt) Φ(d₁) − rK e^(−rt) Φ(d₂) ] dt,   d₁, d₂ at (S, B(T − t)) with maturity t
 
-is too large, and the root of H marks such a region. Puts follow by symmetry.
+is too large, and the root of H marks such a region. W and H are defined in `capped_call.py`. Puts
+follow by symmetry.
 """
 
 import math
@@ -38,8 +39,8 @@ from pricing.problem.symmetry import (
 from pricing.results import Boundary
 
 _SCANNED_CAPS = 48
-# σ√T over the drift |r − δ|T.
-_FAINT_NOISE = 1e-5
+# Below this ratio of σ√T to the drift |r − δ|T, rounding swamps W.
+_LEAST_DIFFUSION = 1e-5
 
 
 class UnitCall(NamedTuple):
@@ -72,8 +73,8 @@ def best_cap(option: Option, market: Market) -> tuple[float, float]:
         return (now, market.spot) if now > never[0] else never
     log_spot, scale, model = unit_call(option, market)
     time, deviation = option.maturity, market.volatility * math.sqrt(option.maturity)
-    if deviation < _FAINT_NOISE * abs(model[0] - model[1]) * time:
-        # W would drown in rounding. Chance only adds value, so the certain path is a bound too.
+    if deviation < _LEAST_DIFFUSION * abs(model[0] - model[1]) * time:
+        # Volatility only adds value, so the deterministic limit is a lower bound too.
         level = limit.exercise_level(option, market)
         value = limit.price(option, market).value
         return (value, level) if level and value >= never[0] else never
@@ -116,6 +117,7 @@ def _premium_rate(
 
 
 def upper_bound(option: Option, market: Market) -> float:
+    """The European price, plus the premium over a region that contains the exercise region."""
     from scipy.integrate import quad  # slow to import, and the first price needs none
 
     european = european_value(option, market)
@@ -145,7 +147,7 @@ def price_upper(option: Option, market: Market, steps: None) -> Estimate:
 
 
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | None:
-    """None beyond the root of H, where both methods exercise; before it, all by repricing."""
+    """None beyond the root of H, where both methods exercise; elsewhere all are repriced."""
     if boundary_count(option, market) == 0:
         return european_greeks(option, market)
     log_spot, _, model = unit_call(option, market)

@@ -39,20 +39,20 @@ def _exponents(rate: float, dividend_yield: float, sigma: float) -> tuple[float,
 
 @kernel
 def perpetual_log_level(rate: float, dividend_yield: float, sigma: float) -> float:
-    """ln(β₁/(β₁ − 1)); infinite if a call without an end is never exercised."""
+    """ln(β₁/(β₁ − 1)); infinite if the perpetual call is never exercised."""
     return math.log1p(1.0 / _exponents(rate, dividend_yield, sigma)[1])
 
 
 @kernel
 def passage_probability(distance: float, drift: float, sigma: float, time: float) -> float:
-    """The chance that a Brownian motion with this drift has risen by `distance` by `time`."""
+    """The probability that a Brownian motion with this drift has risen by `distance` by `time`."""
     if distance <= 0.0:
         return 1.0
     if time == 0.0:
         return 0.0
     v = sigma * math.sqrt(time)
-    mirrored = scaled_cdf(2.0 * drift * distance / (sigma * sigma), (-drift * time - distance) / v)
-    return min(1.0, cdf((drift * time - distance) / v) + mirrored)
+    reflected = scaled_cdf(2.0 * drift * distance / (sigma * sigma), (-drift * time - distance) / v)
+    return min(1.0, cdf((drift * time - distance) / v) + reflected)
 
 
 @kernel
@@ -94,14 +94,14 @@ def waiting_gain(
     limit = -excess * near + (1.0 - beta2) * far + share_weight * cdf(-at_strike - v)
     # Never above 0, and exactly 0 without a yield: rounding would decide the sign of H far out.
     limit = 0.0 if dividend_yield == 0.0 and excess == 0.0 else min(limit, 0.0)
-    cash_leg = 2.0 * a * scaled_mass(-rate * time, at_strike, d2)
-    over_spot = (1.0 + excess) * near + beta2 * far - cash_leg
+    cash_term = 2.0 * a * scaled_mass(-rate * time, at_strike, d2)
+    over_spot = (1.0 + excess) * near + beta2 * far - cash_term
     return limit + math.exp(-log_spot) * over_spot - share_weight * cdf(-d2 - v)
 
 
 @kernel
 def log_root(time: float, rate: float, dividend_yield: float, sigma: float) -> float:
-    """ln of the root of H, by bisection between the levels at expiry and without an end."""
+    """ln of the root of H, by bisection between the level at expiry and the perpetual one."""
     low = math.log(rate / dividend_yield) if rate > dividend_yield else 0.0
     low = min(low, FARTHEST_LOG_LEVEL)
     if time <= 0.0:

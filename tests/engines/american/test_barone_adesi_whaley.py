@@ -43,8 +43,10 @@ def test_meets_the_payoff_smoothly_on_its_own_boundary(kind, omega):
     option = replace(PUT, kind=kind)
     region = exercise_boundary(option, MARKET, METHOD)
     level = region.lower[0] if kind == "call" else region.upper[0]
-    held = replace(MARKET, spot=level - omega * 1e-4)
-    assert price(option, held, METHOD).value == pytest.approx(omega * (held.spot - 100), abs=1e-8)
-    found = greeks(option, held, METHOD)
+    outside = replace(MARKET, spot=level - omega * 1e-4)
+    assert price(option, outside, METHOD).value == pytest.approx(
+        omega * (outside.spot - 100), abs=1e-8
+    )
+    found = greeks(option, outside, METHOD)
     assert found.delta == pytest.approx(omega, abs=1e-5)
     assert found.gamma > 0

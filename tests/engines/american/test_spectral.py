@@ -89,11 +89,11 @@ def test_a_century_at_a_high_rate_is_the_perpetual_put(volatility):
 
 
 @pytest.mark.parametrize("volatility", [1e-6, 1e-9, 1e-13])
-def test_tends_to_the_certain_path(volatility):
+def test_tends_to_the_deterministic_limit(volatility):
     option, market = contract("put", 100, 30, volatility, 0.02, 0.08)
-    certain = 100 * (0.25 ** (1 / 3) - 0.25 ** (4 / 3))
-    assert price(option, market).value == pytest.approx(certain, abs=1e-8)
-    assert price_bounds(option, market).lower == pytest.approx(certain, abs=1e-8)
+    limit = 100 * (0.25 ** (1 / 3) - 0.25 ** (4 / 3))
+    assert price(option, market).value == pytest.approx(limit, abs=1e-8)
+    assert price_bounds(option, market).lower == pytest.approx(limit, abs=1e-8)
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
@@ -139,8 +139,8 @@ def test_greeks_match_differences_of_quantlib(kind):
         def value(move):
             if field == "maturity":
                 return peer.american_value(replace(option, maturity=1.5 + move), market)
-            moved = replace(market, **{field: getattr(market, field) + move})
-            return peer.american_value(option, moved)
+            bumped = replace(market, **{field: getattr(market, field) + move})
+            return peer.american_value(option, bumped)
 
         below, middle, above = value(-shift), value(0), value(shift)
         return (above - below) / (2 * shift), (above - 2 * middle + below) / shift**2

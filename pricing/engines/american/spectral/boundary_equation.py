@@ -23,7 +23,7 @@ from pricing.numerics.vector_math import exp, expm1, mills_ratio
 Model = tuple[float, float, float]
 
 _MOST_ITERATIONS = 40
-_BELL_HEIGHT = 1 / math.sqrt(2 * math.pi)
+_PDF_AT_ZERO = 1 / math.sqrt(2 * math.pi)
 
 
 @kernel
@@ -34,7 +34,7 @@ def log_level_at_expiry(model: Model) -> float:
 
 @kernel
 def perpetual_depth(model: Model) -> float:
-    """The depth without an end, in forms that do not cancel; infinite if there is no boundary."""
+    """The perpetual put's depth, in forms that do not cancel; infinite if it has no boundary."""
     rate, dividend_yield, sigma = model
     variance = sigma * sigma
     drift = rate - dividend_yield - 0.5 * variance
@@ -57,7 +57,7 @@ def settling_time(model: Model) -> float:
 
 @kernel
 def first_guess(nodes: Floats, horizon: float, model: Model) -> Floats:
-    """The depth's known growth near expiry, bent towards the perpetual depth."""
+    """Newton's starting point: the asymptotic depth near expiry, capped by the perpetual depth."""
     rate, dividend_yield, sigma = model
     deepest, level = perpetual_depth(model), log_level_at_expiry(model)
     # How fast the boundary keeps falling when there is no interest to earn.
@@ -96,10 +96,10 @@ def refined_guess(
 def _integrands(
     model: Model, waits: Floats, depths: Floats, earlier: Floats, sides: Floats, terms: Floats
 ) -> None:
-    """At every quadrature point: Φ's term ("mass") and φ's ("flow"), then their slopes.
+    """The integrands of the equation's two sides at every quadrature point, and their derivatives.
 
-    The rows of `terms` are mass, flow, mass by the earlier depth, and flow by the node's own depth
-    and by the earlier one.
+    The rows of `terms` are: the integrand with Φ, the one with φ, the derivative of the first in
+    the `earlier` depth (at τ − t), and those of the second in the depth at τ and the earlier one.
     """
     rate, dividend_yield, sigma = model
     share_drift = rate - dividend_yield + 0.5 * sigma * sigma
@@ -107,12 +107,12 @@ def _integrands(
     for k in range(waits.size):
         spread = 1.0 / (sigma * math.sqrt(waits[k]))
         d = (earlier[k] - depths[k] + share_drift * waits[k]) * spread
-        bell = exp(-0.5 * d * d - dividend_yield * waits[k]) * _BELL_HEIGHT
-        tail = bell * mills_ratio(abs(d))
+        discounted_pdf = exp(-0.5 * d * d - dividend_yield * waits[k]) * _PDF_AT_ZERO
+        tail = discounted_pdf * mills_ratio(abs(d))
         rest = exp(-dividend_yield * waits[k]) - tail
         terms[0, k] = abs(dividend_yield) * (tail if sides[k] * d < 0.0 else rest)
-        terms[2, k] = abs(dividend_yield) * sides[k] * bell * spread
-        terms[1, k] = bell * spread
+        terms[2, k] = abs(dividend_yield) * sides[k] * discounted_pdf * spread
+        terms[1, k] = discounted_pdf * spread
         terms[3, k] = d * spread
     for k in range(waits.size):
         growth, density = gain_scale * expm1(earlier[k]), terms[1, k]
@@ -129,10 +129,10 @@ def _linearise(
     nodes: Floats,
     waits: Floats,
     weights: Floats,
-    shares: Floats,
+    interpolation: Floats,
     system: Floats,
 ) -> None:
-    """Fill each row of `system` with the slopes of ln(left side / right side), then its value.
+    """Fill each row of `system` with the gradient of ln(left side / right side), then its value.
 
     A negative term changes sides, so that both stay positive.
     """
@@ -142,11 +142,11 @@ def _linearise(
     share_drift = rate - dividend_yield + 0.5 * sigma * sigma
     size = count * points
     times, own, earlier, sides = np.empty(size), np.empty(size), np.zeros(size), np.empty(size)
-    d0, terms, slopes = np.empty(count), np.empty((5, size)), np.empty(size)
+    d0, terms, by_square = np.empty(count), np.empty((5, size)), np.empty(size)
     for j in range(count):
         square = depths[j] * depths[j]
         for at in range(size):
-            earlier[at] += shares[j, at] * square
+            earlier[at] += interpolation[j, at] * square
     for at in range(size):
         earlier[at] = math.sqrt(max(earlier[at], 0.0))
     for i in range(count):
@@ -161,29 +161,29 @@ def _linearise(
     for i in range(count):
         left, first = horizon * nodes[i] ** 2, i * points
         side, discount = sides[first], math.exp(-dividend_yield * left)
-        mass = flow = own_mass = own_flow = 0.0
+        cdf_sum = pdf_sum = cdf_by_own = pdf_by_own = 0.0
         for k in range(points):
-            mass += left * weights[k] * terms[0, first + k]
-            flow += left * weights[k] * terms[1, first + k]
-            own_mass -= left * weights[k] * terms[2, first + k]
-            own_flow += left * weights[k] * terms[3, first + k]
+            cdf_sum += left * weights[k] * terms[0, first + k]
+            pdf_sum += left * weights[k] * terms[1, first + k]
+            cdf_by_own -= left * weights[k] * terms[2, first + k]
+            pdf_by_own += left * weights[k] * terms[3, first + k]
         european = discount * cdf(side * d0[i])
-        own_european = -side * discount * pdf(d0[i]) / (sigma * math.sqrt(left))
-        lhs, rhs = (european, flow) if side > 0.0 else (1.0, flow + european)
-        mass_on_left = side * dividend_yield > 0.0
-        lhs, rhs = (lhs + mass, rhs) if mass_on_left else (lhs, rhs + mass)
-        by_mass = 1.0 / lhs if mass_on_left else -1.0 / rhs
+        european_by_own = -side * discount * pdf(d0[i]) / (sigma * math.sqrt(left))
+        lhs, rhs = (european, pdf_sum) if side > 0.0 else (1.0, pdf_sum + european)
+        cdf_on_left = side * dividend_yield > 0.0
+        lhs, rhs = (lhs + cdf_sum, rhs) if cdf_on_left else (lhs, rhs + cdf_sum)
+        by_cdf = 1.0 / lhs if cdf_on_left else -1.0 / rhs
         by_european = 1.0 / lhs if side > 0.0 else -1.0 / rhs
         for k in range(points):
             at = first + k
-            slope = left * weights[k] * (by_mass * terms[2, at] - terms[4, at] / rhs)
-            slopes[at] = slope / earlier[at] if earlier[at] > 0.0 else 0.0
+            by_earlier = left * weights[k] * (by_cdf * terms[2, at] - terms[4, at] / rhs)
+            by_square[at] = by_earlier / earlier[at] if earlier[at] > 0.0 else 0.0
         for j in range(count):
             total = 0.0
             for at in range(np.uint64(first), np.uint64(first + points)):
-                total += slopes[at] * shares[j, at]
+                total += by_square[at] * interpolation[j, at]
             system[i, j] = total * depths[j]
-        system[i, i] += by_european * own_european + by_mass * own_mass - own_flow / rhs
+        system[i, i] += by_european * european_by_own + by_cdf * cdf_by_own - pdf_by_own / rhs
         system[i, count] = math.log(lhs / rhs)
 
 
@@ -216,14 +216,17 @@ def solve(
     nodes: Floats,
     waits: Floats,
     weights: Floats,
-    shares: Floats,
-    last_move: float,
+    interpolation: Floats,
+    tolerance: float,
 ) -> bool:
-    """Improve `depths` until none moves by more than `last_move` times today's; False if never."""
+    """Newton's method on `depths`, in place; False if it does not converge.
+
+    It stops once no depth changes by more than `tolerance` times today's.
+    """
     count = depths.size
     system = np.empty((count, count + 1))
     for _ in range(_MOST_ITERATIONS):
-        _linearise(depths, horizon, model, nodes, waits, weights, shares, system)
+        _linearise(depths, horizon, model, nodes, waits, weights, interpolation, system)
         _eliminate(system)
         largest = 0.0
         for i in range(count):
@@ -234,6 +237,6 @@ def solve(
             # The equation is near linear only within a standard deviation.
             trusted = min(0.4 * depths[i], model[2] * math.sqrt(horizon) * nodes[i])
             depths[i] -= min(max(move, -trusted), trusted)
-        if largest <= last_move * depths[-1]:
+        if largest <= tolerance * depths[-1]:
             return True
     return False

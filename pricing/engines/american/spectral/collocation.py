@@ -1,7 +1,8 @@
 """The nodes on which a boundary is represented, and the quadrature of its integral equation.
 
-The time left is τ = horizon · z² with z in [0, 1], and the squared depth of the boundary is a
-polynomial in z, known at Chebyshev points. None of these tables depends on the contract.
+The time left is τ = horizon · z² with z in [0, 1]. The depth of the boundary B is ln(X/B), where X
+is its level at expiry. The squared depth is a polynomial in z, known at Chebyshev points. None of
+these tables depends on the contract.
 """
 
 from functools import cache
@@ -21,8 +22,8 @@ class Collocation(NamedTuple):
     # Quadrature over the wait t from 0 to τ: t/τ, and its weights.
     waits: Floats
     weights: Floats
-    # [j, i·points + k]: the share of node j in the polynomial at node i's k-th quadrature point.
-    shares: Floats
+    # [j, i·points + k]: the weight of node j in the polynomial at node i's k-th quadrature point.
+    interpolation: Floats
 
 
 @cache
@@ -36,8 +37,8 @@ def collocation(count: int) -> Collocation:
     weights = weights * 4 * x * (1 - x * x)
     points = np.outer(nodes, 1 - x * x)[..., None]
     terms = barycentric / (points - nodes)
-    shares = terms / (terms.sum(axis=-1, keepdims=True) + 0.5 / points)
-    return Collocation(nodes, barycentric, waits, weights, shares.reshape(-1, count).T.copy())
+    basis = terms / (terms.sum(axis=-1, keepdims=True) + 0.5 / points)
+    return Collocation(nodes, barycentric, waits, weights, basis.reshape(-1, count).T.copy())
 
 
 @vector_kernel

@@ -1,4 +1,4 @@
-"""The early-exercise premium of a put with strike 1 (Kim, 1990), and its slopes in log spot.
+"""The early-exercise premium of a put with strike 1 (Kim, 1990), and its derivatives in the spot.
 
     ∫₀ᵀ [ r e^(−rt) Φ(−d₂) − δS e^(−δt) Φ(−d₁) ] dt,   d₁, d₂ at (S, B(T − t)) with maturity t
 
@@ -34,6 +34,7 @@ def _insert(edges: Floats, count: int, edge: float) -> int:
 
 @kernel
 def _panel_edges(distance: float, maturity: float, horizon: float, model: Model) -> Floats:
+    """The times that split the integral, for a spot `distance` above the boundary in log price."""
     rate, dividend_yield, sigma = model
     drift = rate - dividend_yield - 0.5 * sigma * sigma
     edges = np.empty(_MOST_EDGES)
@@ -64,7 +65,7 @@ def premium(
     barycentric: Floats,
     depths: Floats,
     rule: Floats,
-    with_slopes: bool,
+    with_greeks: bool,
 ) -> tuple[float, float, float]:
     """The premium P for a spot above today's boundary and, if asked, S·P′ and S²·P″."""
     rate, dividend_yield, sigma = model
@@ -72,7 +73,7 @@ def premium(
     height = log_spot - log_level_at_expiry(model)
     gain_at_expiry = max(rate - dividend_yield, 0.0)
     edges = _panel_edges(height + depths[-1], maturity, horizon, model)
-    value = slope = curvature = 0.0
+    value = delta = gamma = 0.0
     for panel in range(edges.size - 1):
         # The first half of the life is smooth in √t, the second in √(T − t).
         early = edges[panel] < 0.5 * maturity
@@ -93,10 +94,10 @@ def premium(
             forgone = weight * dividend_yield * math.exp(log_spot - dividend_yield * wait)
             forgone *= cdf(-d2 - deviation)
             value += rate * discount * cdf(-d2) - forgone
-            if with_slopes:
+            if with_greeks:
                 paid = min(rate, dividend_yield)
                 gain = gain_at_expiry - paid * math.expm1(-depth)
                 density = discount * pdf(d2) / deviation
-                slope -= forgone + density * gain
-                curvature += density * (gain * d2 / deviation + rate)
-    return value, slope, curvature
+                delta -= forgone + density * gain
+                gamma += density * (gain * d2 / deviation + rate)
+    return value, delta, gamma

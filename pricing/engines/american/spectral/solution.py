@@ -1,4 +1,4 @@
-"""The true boundary on a given number of nodes: where Newton's method starts, and what it finds."""
+"""Solving for the boundary on a given number of nodes, from a guess or from a coarser solution."""
 
 from typing import NamedTuple
 
@@ -28,11 +28,11 @@ class Solution(NamedTuple):
 
 
 def solve(
-    model: Model, maturity: float, count: int, start: Solution | None, last_move: float = 1e-8
+    model: Model, maturity: float, count: int, start: Solution | None, tolerance: float = 1e-8
 ) -> Solution | None:
-    """The boundary on `count` nodes; None if Newton's method does not settle."""
+    """The boundary on `count` nodes; None if Newton's method does not converge."""
     horizon = min(maturity, equation.settling_time(model))
-    nodes, _, waits, weights, shares = collocation(count)
+    nodes, _, waits, weights, interpolation = collocation(count)
     if start is None:
         depths = equation.first_guess(nodes, horizon, model)
     else:
@@ -40,22 +40,24 @@ def solve(
         depths = equation.refined_guess(
             nodes, horizon, model, coarse.nodes, coarse.barycentric, start.depths
         )
-    settled = equation.solve(depths, horizon, model, nodes, waits, weights, shares, last_move)
-    found = depths if settled else _grown(model, horizon, count)
+    converged = equation.solve(
+        depths, horizon, model, nodes, waits, weights, interpolation, tolerance
+    )
+    found = depths if converged else _by_continuation(model, horizon, count)
     return None if found is None else Solution(model, maturity, horizon, found)
 
 
-def _grown(model: Model, horizon: float, count: int) -> Floats | None:
-    """Lengthen the life step by step, carrying along the solution's ratio to the first guess.
+def _by_continuation(model: Model, horizon: float, count: int) -> Floats | None:
+    """Continuation in the maturity: solve ever longer lives, each starting from the last.
 
     Needed without interest and with a long negative yield, where the boundary never levels off.
     """
-    nodes, _, waits, weights, shares = collocation(count)
+    nodes, _, waits, weights, interpolation = collocation(count)
     ratio = np.ones(count)
     for life in np.geomspace(horizon / 64, horizon, 20).tolist():
         guess = equation.first_guess(nodes, life, model)
         depths = ratio * guess
-        if not equation.solve(depths, life, model, nodes, waits, weights, shares, 1e-8):
+        if not equation.solve(depths, life, model, nodes, waits, weights, interpolation, 1e-8):
             return None
         ratio = depths / guess
     return depths

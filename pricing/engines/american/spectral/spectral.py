@@ -39,16 +39,18 @@ from pricing.results import Boundary
 _DEFAULT_TOLERANCE = 5e-9
 _GREEKS_TOLERANCE = 1e-10
 _ROUNDING = 2e-14
-# Two solutions can agree by chance; so the change before the last counts too, at this weight.
+# Two solutions can agree by accident; so the change before the last counts too, at this weight.
 _EARLIER_CHANGE = 0.02
 _BOUNDARY_NODES = 35
 
 
-def _premium(solution: Solution, log_spot: float, slopes: bool = False) -> tuple[float, ...]:
+def _premium(solution: Solution, log_spot: float, with_greeks: bool = False) -> tuple[float, ...]:
     model, maturity, horizon, depths = solution
     nodes, barycentric, *_ = collocation(depths.size)
-    rule = gauss_legendre(depths.size + (16 if slopes else 1))
-    return premium(log_spot, maturity, horizon, model, nodes, barycentric, depths, rule, slopes)
+    rule = gauss_legendre(depths.size + (16 if with_greeks else 1))
+    return premium(
+        log_spot, maturity, horizon, model, nodes, barycentric, depths, rule, with_greeks
+    )
 
 
 def _unit_european(model: Model, maturity: float, log_spot: float) -> float:
@@ -62,11 +64,11 @@ def _converged(
 ) -> tuple[Solution, float, float]:
     """The boundary, the premium over the European put, and that premium's error."""
     exercised = -math.expm1(log_spot) - _unit_european(model, maturity, log_spot)
-    last_move = min(1e-3, math.sqrt(tolerance))
+    newton_tolerance = min(1e-3, math.sqrt(tolerance))
     best: Solution | None = None
     value = level = change = error = math.inf
     for count in NODE_COUNTS:
-        solution = solve(model, maturity, count, best, last_move)
+        solution = solve(model, maturity, count, best, newton_tolerance)
         if solution is None:
             continue
         best, coarse_value, coarse_level, earlier = solution, value, level, change
@@ -158,13 +160,13 @@ def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | No
         return None
     # Any closer, and rounding in the boundary would blur the distance to it.
     log_spot = max(log_spot, solution.log_level + 1e-8 * float(solution.depths[-1]))
-    extra, slope, curvature = _premium(solution, log_spot, slopes=True)
+    extra, delta, gamma = _premium(solution, log_spot, with_greeks=True)
     rate, dividend_yield, sigma = model
-    decay = rate * extra - (rate - dividend_yield) * slope - 0.5 * sigma**2 * curvature
+    decay = rate * extra - (rate - dividend_yield) * delta - 0.5 * sigma**2 * gamma
     call = option.kind == "call"
-    values["delta"] += scale * (extra - slope if call else slope) / market.spot
+    values["delta"] += scale * (extra - delta if call else delta) / market.spot
     values["delta"] = sign(option) * max(sign(option) * values["delta"], 0.0)
-    values["gamma"] = max(values["gamma"] + scale * curvature / market.spot**2, 0.0)
+    values["gamma"] = max(values["gamma"] + scale * gamma / market.spot**2, 0.0)
     values["theta"] = min(values["theta"] + scale * decay, 0.0)
     values["vega"] += scale * _sensitivity(solution, log_spot, 2, 1e-4 * max(sigma, 1e-5))
     values["rho"] += scale * _sensitivity(
@@ -187,7 +189,7 @@ def _sensitivity(solution: Solution, log_spot: float, index: int, shift: float) 
     """The premium's derivative in one of the model's inputs, by a one-sided difference.
 
     The side is the one on which the boundary moves away from the spot: the price has a kink in its
-    slope where the boundary passes.
+    derivative where the boundary passes.
     """
 
     def premium_at(steps: int) -> float:
@@ -198,8 +200,8 @@ def _sensitivity(solution: Solution, log_spot: float, index: int, shift: float) 
             return 0.0
         model = (rate, dividend_yield, sigma)
         maturity, count = solution.maturity, solution.depths.size
-        moved = solve(model, maturity, count, solution) or solve_afresh(model, maturity, count)
-        return _premium(moved, log_spot, slopes=True)[0]
+        bumped = solve(model, maturity, count, solution) or solve_afresh(model, maturity, count)
+        return _premium(bumped, log_spot, with_greeks=True)[0]
 
     return (4 * premium_at(1) - premium_at(2) - 3 * premium_at(0)) / (2 * shift)
 

@@ -1,6 +1,6 @@
-"""The jump tree's stand-in for a normal jump (Dai, Wang, Lyuu and Liu, 2010).
+"""The discrete law that replaces a normal jump on the tree (Dai, Wang, Lyuu and Liu, 2010).
 
-A jump is j·η with the chance qⱼ, for j = −m … m and η = √(γ² + s²). The chances match 2m moments,
+A jump is j·η with the probability qⱼ, for j = −m … m and η = √(γ² + s²). The qⱼ match 2m moments,
 
     Σ qⱼ (jη)ⁱ = λΔt·E[Yⁱ],   i = 1 … 2m
 
@@ -32,25 +32,25 @@ class JumpLaw(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _shares(mean: float, stdev: float, jump_nodes: int) -> tuple[float, ...]:
+def _jump_weights(mean: float, stdev: float, jump_nodes: int) -> tuple[float, ...]:
     """qⱼ/(λΔt), and 0 for j = 0. Gauss–Hermite quadrature is exact for each polynomial."""
     scores, weights = np.polynomial.hermite_e.hermegauss(jump_nodes + 1)
     unit = math.hypot(mean, stdev)
     sizes, nodes = mean / unit + stdev / unit * scores, np.arange(-jump_nodes, jump_nodes + 1)
-    shares = [
+    expected = [
         float(
             np.prod([(sizes - k) / (j - k) for k in nodes if k != j], 0) @ weights / weights.sum()
         )
         for j in nodes
     ]
-    shares[jump_nodes] = 0.0
-    return tuple(share if abs(share) > 1e-15 else 0.0 for share in shares)
+    expected[jump_nodes] = 0.0
+    return tuple(each if abs(each) > 1e-15 else 0.0 for each in expected)
 
 
 def valid_jump_nodes(jumps: Jumps) -> list[int]:
-    """The settings under which no jump has a negative chance; 1 always is among them."""
+    """The values of m for which no jump has a negative probability; 1 always is among them."""
     settings = range(1, MOST_JUMP_NODES + 1)
-    return [m for m in settings if m == 1 or min(_shares(jumps.mean, jumps.stdev, m)) >= 0]
+    return [m for m in settings if m == 1 or min(_jump_weights(jumps.mean, jumps.stdev, m)) >= 0]
 
 
 def default_jump_nodes(jumps: Jumps) -> int:
@@ -58,7 +58,7 @@ def default_jump_nodes(jumps: Jumps) -> int:
 
 
 def jump_rates(market: Market, jump_nodes: int | None) -> tuple[Floats, Floats]:
-    """The log sizes, and how often a year each comes; the size 0 has the rate 0."""
+    """The log jump sizes, and the yearly intensity of each; that of the size 0 is 0."""
     jumps = market.jumps
     if jump_nodes is not None:
         jump_nodes = check.whole("jump_nodes", jump_nodes, 1, MOST_JUMP_NODES)
@@ -66,7 +66,7 @@ def jump_rates(market: Market, jump_nodes: int | None) -> tuple[Floats, Floats]:
         return np.zeros(1), np.zeros(1)
     m = jump_nodes or default_jump_nodes(jumps)
     sizes: Floats = np.arange(-m, m + 1.0) * math.hypot(jumps.mean, jumps.stdev)
-    return sizes, jumps.intensity * np.array(_shares(jumps.mean, jumps.stdev, m))
+    return sizes, jumps.intensity * np.array(_jump_weights(jumps.mean, jumps.stdev, m))
 
 
 def jump_probabilities(
@@ -74,15 +74,15 @@ def jump_probabilities(
 ) -> JumpLaw:
     """Each log jump size and its qⱼ in one step, negative or not."""
     sizes, rates = jump_rates(market, jump_nodes)
-    chances = rates * (option.maturity / check.whole("steps", steps, 1, 10**9))
-    chances[sizes.size // 2] = 1 - chances.sum()
-    return JumpLaw(sizes, chances)
+    probabilities = rates * (option.maturity / check.whole("steps", steps, 1, 10**9))
+    probabilities[sizes.size // 2] = 1 - probabilities.sum()
+    return JumpLaw(sizes, probabilities)
 
 
 def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -> float:
     """The European price that the tree tends to as its steps grow.
 
-    The number of times η that the jumps add up to has a compound Poisson law, found by a Fourier
+    The sum of the jumps, in multiples of η, has a compound Poisson law, found by a Fourier
     transform. The put is a mixture of Black–Scholes prices over it, and the call follows by parity.
     """
     sizes, rates = jump_rates(market, jump_nodes)
@@ -99,7 +99,7 @@ def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -
     centre = round(time * float(rates @ np.arange(-m, m + 1)))
     totals, single = np.arange(centre - reach, centre + reach), np.zeros(2 * reach)
     single[np.arange(-m, m + 1)] = rates * time
-    chances = np.fft.irfft(np.exp(np.fft.rfft(single) - count))[totals % (2 * reach)]
+    law = np.fft.irfft(np.exp(np.fft.rfft(single) - count))[totals % (2 * reach)]
     logs = math.log(market.spot / option.strike) + drift + totals * (sizes[-1] / max(m, 1))
     deviation = max(market.volatility * math.sqrt(time), 1e-100)
     puts = [
@@ -107,7 +107,7 @@ def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -
         - math.exp(min(x, 700)) * cdf(-deviation / 2 - x / deviation)
         for x in logs.tolist()
     ]
-    value = option.strike * float(chances @ puts)
+    value = option.strike * float(law @ puts)
     if option.kind == "call":
         value += math.exp(log_forward) - option.strike
     return max(value * math.exp(-market.rate * time), 0.0)

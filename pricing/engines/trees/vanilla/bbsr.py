@@ -1,7 +1,8 @@
 """`bbsr` (Broadie and Detemple, 1996): Black–Scholes over the last step, then extrapolation.
 
-The closed form smooths the payoff's kink, so the error is close to c/n and two trees, of n and n/2
-steps, cancel most of it. What is left is irregular, and their distance does not bound it.
+The closed form smooths the payoff's kink, so the error is close to c/n, and Richardson
+extrapolation from n/2 and n steps cancels most of it. The rest is irregular, so the difference
+between the two trees is no estimate of the error.
 """
 
 from pricing.contracts import Option, payoff_today

@@ -1,7 +1,8 @@
 """The binomial tree as a pricing method, for any rule in `moves.py`.
 
-From the payoff at step n, each node is worth hold = e^(−rΔt)(p·up + (1 − p)·down), or the payoff
-if that is more and the step allows exercise (Cox, Ross and Rubinstein, 1979).
+Going back from the payoff at step n, a node's continuation value is e^(−rΔt)(p·up + (1 − p)·down).
+It is worth that, or the payoff if that is more and the step allows exercise (Cox, Ross and
+Rubinstein, 1979).
 """
 
 import math

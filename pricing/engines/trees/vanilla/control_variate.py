@@ -1,6 +1,6 @@
-"""`control-variate` (Hull and White, 1988): tree − the same tree without early exercise + formula.
+"""`control-variate` (Hull and White, 1988): American tree − European tree + Black–Scholes.
 
-The tree's error on the European option is known, and is taken to be its error on this one.
+The tree's error on the European option is known, and is taken to be its error on the American one.
 """
 
 from dataclasses import replace

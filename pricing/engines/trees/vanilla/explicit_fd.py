@@ -4,7 +4,7 @@ With D = σ²/2 and m = r − δ − σ²/2, each value is the discounted sum of
 
     DΔt/Δx² ± mΔt/(2Δx)   and   1 − 2DΔt/Δx²
 
-The scheme is stable only if Δt ≤ Δx²/(2D). The weights are then the chances of the trinomial tree
+The scheme is stable only if Δt ≤ Δx²/(2D). The weights are then those of the trinomial tree
 with the stretch λ = Δx/(σ√Δt); below λ = 1 the middle one is negative and errors grow.
 """
 
@@ -27,8 +27,8 @@ from pricing.numerics.jit import kernel
 from pricing.problem.features import features_of
 
 MOST_STEPS = 100_000
-# An unstable run is held at this many strikes, so that it never overflows.
-_CEILING = 1e100
+# An unstable run is clipped at this many strikes, so that it never overflows.
+_LARGEST_VALUE = 1e100
 
 
 class Profile(NamedTuple):
@@ -41,7 +41,7 @@ class Profile(NamedTuple):
 
 @kernel
 def _march(lattice: Lattice, exercisable: Flags, below: int, above: int) -> Floats:
-    """The unit put today. The two ends keep their payoff: they are too far out to matter."""
+    """The unit put today. The outermost nodes keep their payoff, being too far out to matter."""
     size = below + above + 1
     later, now, prices = np.empty(size), np.empty(size), np.empty(size)
     for j in range(size):
@@ -52,7 +52,7 @@ def _march(lattice: Lattice, exercisable: Flags, below: int, above: int) -> Floa
         step_back(later, now[1:-1], prices[1:-1], strike, lattice)
         if lattice.middle_weight < 0.0:
             for j in range(size):
-                now[j] = min(max(now[j], -_CEILING), _CEILING)
+                now[j] = min(max(now[j], -_LARGEST_VALUE), _LARGEST_VALUE)
         later, now = now, later
     return later
 

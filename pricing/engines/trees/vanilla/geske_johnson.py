@@ -26,7 +26,7 @@ from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 @kernel
 def _binomial_weights(tree: Tree, steps: int) -> tuple[int, Floats]:
-    """The first count of up moves that matters, and the discounted chances from there on.
+    """The fewest up moves within the band, and the discounted probabilities from there on.
 
     They are built outward from the mode, because pⁿ underflows from about n = 1,065.
     """
@@ -56,7 +56,11 @@ def _weighted_sum(weights: Floats, values: Floats) -> float:
 
 @kernel
 def _round_off_kinks(values: Floats, gains: Floats) -> None:
-    """Average max(gain, 0) under a hat one node wide on each side, taking the gain as linear."""
+    """Smooth the kink where exercise starts, so that the price is smooth in its inputs.
+
+    `gains` are payoffs less continuation values. Taking them as linear, max(gain, 0) is replaced
+    by its mean under a triangular density that reaches one node to either side.
+    """
     for j in range(1, gains.size - 1):
         rise = 0.5 * abs(gains[j + 1] - gains[j - 1])
         if abs(gains[j]) < rise:
@@ -73,9 +77,9 @@ def _value_with_dates(tree: Tree, dates: int, smoothed: bool) -> float:
         low, high = band(tree, step, 1)
         gains = np.empty(high - low)
         for j in range(low, high):
-            held = _weighted_sum(weights, later[j + offset :]) if step < tree.steps else 0.0
+            continued = _weighted_sum(weights, later[j + offset :]) if step < tree.steps else 0.0
             exercised = 1.0 - node_price(tree, step, j)
-            now[j], gains[j - low] = max(held, exercised), exercised - held
+            now[j], gains[j - low] = max(continued, exercised), exercised - continued
         if smoothed and tree.half_gap < 0.5:  # across a wider cell the gain is far from linear
             _round_off_kinks(now[low:high], gains)
         later = now
@@ -83,7 +87,7 @@ def _value_with_dates(tree: Tree, dates: int, smoothed: bool) -> float:
 
 
 def usable_steps(steps: int) -> int:
-    """Halves and thirds of the life must fall on steps."""
+    """The next multiple of 6, since halves and thirds of the life must fall on steps."""
     return 6 * math.ceil(steps / 6)
 
 
@@ -106,13 +110,13 @@ def price(option: Option, market: Market, steps: int) -> Estimate:
 
 
 def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
-    """Without the floor at the payoff, whose kink a difference must not straddle."""
+    """The price to bump for Greeks: kinks smoothed, and no floor at today's payoff."""
     one, two, three = bermudan_values(option, market, steps, smoothed=True)
     return Estimate(three_point(three, two, one))
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
-    """Move the spot by whole nodes: any smaller move would only see the tree's kinks."""
+    """Delta and gamma by bumping the spot a whole node; less would only see the tree's kinks."""
     gap = min(2 * moment_matched(option, market, usable_steps(steps)).half_gap, 5.0)
     # At the limits on amounts, all three spots move inward.
     centre = min(max(market.spot, MIN_AMOUNT * math.exp(gap)), MAX_AMOUNT * math.exp(-gap))

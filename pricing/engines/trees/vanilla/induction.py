@@ -5,8 +5,8 @@ so values stay bounded however high the nodes climb.
 
 Node j of step i has the log price `origin + i·tilt + (2j − i)·half_gap`. Only the nodes within
 4√i of the mean path, 8 standard deviations, are visited: by Hoeffding's inequality a path is
-outside that band with a chance below 3e-14. Weighted in shares, a call's mean path lies higher by
-σ²t, which is where its value is.
+outside that band with a probability below 3e-14. Weighted in shares, a call's mean path lies higher
+by σ²t, which is where its value is.
 """
 
 import math
@@ -30,7 +30,7 @@ class Tree(NamedTuple):
     origin: float
     tilt: float
     half_gap: float
-    # The discounted chances of the two moves.
+    # The discounted probabilities of the two moves.
     up_weight: float
     down_weight: float
     steps: int
@@ -65,9 +65,9 @@ def _hold_or_exercise(
     tree: Tree, values: Floats, low: int, high: int, prices: Floats, row: int, shift: float
 ) -> None:
     for j in range(np.uint64(low), np.uint64(high)):
-        held = tree.down_weight * values[j] + tree.up_weight * values[j + _NEXT]
+        continued = tree.down_weight * values[j] + tree.up_weight * values[j + _NEXT]
         exercised = 1.0 - shift * prices[j + np.uint64(row)]
-        values[j] = held if held > exercised else exercised
+        values[j] = continued if continued > exercised else exercised
 
 
 @kernel
@@ -142,8 +142,8 @@ def roll_back(
             for j in range(low, high):
                 price = shift * prices[row + j]
                 share = price * last_step.share_discount
-                held = black(-1.0, share, last_step.cash_discount, last_step.deviation)
-                values[j] = max(held, 1.0 - price if exercisable[step] else 0.0, TINY)
+                continued = black(-1.0, share, last_step.cash_discount, last_step.deviation)
+                values[j] = max(continued, 1.0 - price if exercisable[step] else 0.0, TINY)
         elif exercisable[step]:
             _hold_or_exercise(tree, values, low, high, prices, row, shift)
         else:

@@ -1,4 +1,4 @@
-"""One step of each binomial tree: the two log returns and the chance of the upper one.
+"""One step of each binomial tree: its two log returns and their risk-neutral probabilities.
 
 With a = e^((r − δ)Δt), a tree is free of arbitrage when p = (a − d)/(u − d) lies in [0, 1].
 """
@@ -15,7 +15,7 @@ from pricing.markets import Market
 class Move(NamedTuple):
     """u = e^(tilt + half_gap) and d = e^(tilt − half_gap).
 
-    Both chances are kept, because one minus the other loses every digit when it is tiny.
+    Both probabilities are kept, because one minus the other loses every digit when it is tiny.
     """
 
     tilt: float
@@ -26,9 +26,9 @@ class Move(NamedTuple):
 
 MoveRule = Callable[[Option, Market, int], Move]
 
-# Above this σ²Δt, one of the two chances of a tilted tree is lost in rounding.
+# Above this σ²Δt, one of the two probabilities of a tilted tree is lost in rounding.
 _MOST_VARIANCE = 10.0
-# From this kz on, Leisen and Reimer's rarer move has a chance below 1e-19.
+# From this kz on, Leisen and Reimer's rarer move has a probability below 1e-19.
 _SATURATED = 6.5
 
 
@@ -64,12 +64,12 @@ def moment_matched(option: Option, market: Market, steps: int) -> Move:
     growth = (market.rate - market.dividend_yield) * dt
     variance = market.volatility**2 * dt
     if variance > 300:
-        raise too_coarse(option, market, steps, 300)
+        raise _too_coarse(option, market, steps, 300)
     excess = 4 * math.sinh(growth / 2) ** 2 + math.exp(growth) * math.expm1(variance)
     return _risk_neutral(growth, 0.0, 2 * math.asinh(math.sqrt(excess) / 2))
 
 
-def too_coarse(option: Option, market: Market, steps: int, most_variance: float) -> NotApplicable:
+def _too_coarse(option: Option, market: Market, steps: int, most_variance: float) -> NotApplicable:
     needed = math.floor(market.volatility**2 * option.maturity / most_variance) + 1
     return NotApplicable(
         f"With {steps:,} steps one move of this tree is too large for the volatility. "
@@ -78,11 +78,11 @@ def too_coarse(option: Option, market: Market, steps: int, most_variance: float)
 
 
 def jarrow_rudd(option: Option, market: Market, steps: int) -> Move:
-    """Jarrow and Rudd (1983): equal chances, and the mean and variance of the log price exact."""
+    """Jarrow and Rudd (1983): p = ½, with the mean and variance of the log price exact."""
     dt = option.maturity / steps
     variance = market.volatility**2 * dt
     if variance >= 4:  # from here on even the upper move earns less than the bank
-        raise too_coarse(option, market, steps, 4)
+        raise _too_coarse(option, market, steps, 4)
     growth = (market.rate - market.dividend_yield) * dt
     return Move(growth - variance / 2, market.volatility * math.sqrt(dt), 0.5, 0.5)
 
@@ -96,7 +96,7 @@ def tian(option: Option, market: Market, steps: int) -> Move:
     dt = option.maturity / steps
     variance = market.volatility**2 * dt
     if variance > _MOST_VARIANCE:
-        raise too_coarse(option, market, steps, _MOST_VARIANCE)
+        raise _too_coarse(option, market, steps, _MOST_VARIANCE)
     half_gap = 2 * math.asinh(math.sqrt(math.expm1(variance)) / 2)
     growth = (market.rate - market.dividend_yield) * dt
     return _risk_neutral(0.0, variance, half_gap)._replace(tilt=growth + variance)
@@ -110,7 +110,7 @@ def leisen_reimer(option: Option, market: Market, steps: int) -> Move:
     """
     dt = option.maturity / steps
     if market.volatility**2 * dt > _MOST_VARIANCE:
-        raise too_coarse(option, market, steps, _MOST_VARIANCE)
+        raise _too_coarse(option, market, steps, _MOST_VARIANCE)
     growth = (market.rate - market.dividend_yield) * dt
     deviation = market.volatility * math.sqrt(option.maturity)
     k = math.sqrt(steps + 1 / 6) / (steps + 1 / 3 + 0.1 / (steps + 1))

@@ -4,8 +4,8 @@ With m = r − δ − σ²/2 and the stretch λ ≥ 1:
 
     p_up, p_down = 1/(2λ²) ± m√Δt/(2λσ),   p_middle = 1 − 1/λ²
 
-As in `induction.py`, the kernel values a put with strike 1, of which a call is the mirror image
-counted in shares, and visits only the nodes within 8√i of the mean path.
+As in `induction.py`, the kernel values the unit put, and at step i visits only the nodes within
+8√i of the mean path.
 """
 
 import math
@@ -34,7 +34,7 @@ from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.symmetry import boundary_count, no_boundary, unit_put
 from pricing.results import Boundary
 
-# Makes the three chances equal when there is no drift.
+# Makes the three probabilities equal when there is no drift.
 DEFAULT_STRETCH = math.sqrt(1.5)
 _WIDEST_GAP = 4.0
 
@@ -44,7 +44,7 @@ class Lattice(NamedTuple):
 
     origin: float
     gap: float
-    # The discounted chances of the three moves.
+    # The discounted probabilities of the three moves.
     up_weight: float
     middle_weight: float
     down_weight: float
@@ -52,12 +52,12 @@ class Lattice(NamedTuple):
 
 
 def unit_lattice(option: Option, market: Market, steps: int, stretch: float) -> Lattice:
-    """The lattice of the option's unit put. Its weights are not checked."""
+    """The lattice of the option's unit put. Its weights may be negative."""
     dt = option.maturity / steps
     gap = stretch * market.volatility * math.sqrt(dt)
     discount = math.exp(-market.rate * dt)
-    moving, lean = 1 / stretch**2, _drift(market) * dt / gap
-    up, down = discount * (moving + lean) / 2, discount * (moving - lean) / 2
+    moving, skew = 1 / stretch**2, _drift(market) * dt / gap
+    up, down = discount * (moving + skew) / 2, discount * (moving - skew) / 2
     if option.kind == "call":
         up, down = down * math.exp(-gap), up * math.exp(gap)
     origin = unit_put(option, market).log_spot
@@ -65,12 +65,13 @@ def unit_lattice(option: Option, market: Market, steps: int, stretch: float) -> 
 
 
 def widest_gap(market: Market) -> float:
-    """Beyond this distance between nodes a chance is negative, or a move absurdly large."""
+    """Beyond this distance between nodes a probability is negative, or a move absurdly large."""
     drift = abs(_drift(market))
     return min(market.volatility**2 / drift, _WIDEST_GAP) if drift else _WIDEST_GAP
 
 
 def checked_lattice(option: Option, market: Market, steps: int, stretch: float) -> Lattice:
+    """`unit_lattice`, or a refusal if the steps are too few for the drift."""
     needed = option.maturity * (stretch * market.volatility / widest_gap(market)) ** 2
     if steps < needed:
         other = "auto" if option.barrier else "moment-matched"
@@ -91,9 +92,9 @@ def step_back(later: Floats, now: Floats, prices: Floats, strike: float, lattice
     """One step; `later` starts a node lower than `now`. A strike of −∞ forbids exercise."""
     up, middle, down = lattice.up_weight, lattice.middle_weight, lattice.down_weight
     for j in range(now.size):
-        held = down * later[j] + middle * later[j + 1] + up * later[j + 2]
+        continued = down * later[j] + middle * later[j + 1] + up * later[j + 2]
         exercised = strike - prices[j]
-        now[j] = held if held > exercised else exercised
+        now[j] = continued if continued > exercised else exercised
 
 
 @kernel
@@ -108,15 +109,15 @@ def roll_back(
     size = 2 * steps + roots
     later, now, prices = np.full(size, TINY), np.full(size, TINY), np.empty(size)
     total = lattice.up_weight + lattice.middle_weight + lattice.down_weight
-    lean = (lattice.up_weight - lattice.down_weight) / total
-    span = min(steps, int(abs(lean) * steps + 8.0 * math.sqrt(steps)) + 3)
+    mean_move = (lattice.up_weight - lattice.down_weight) / total
+    span = min(steps, int(abs(mean_move) * steps + 8.0 * math.sqrt(steps)) + 3)
     for j in range(steps - span, steps + span + roots):
         prices[j] = math.exp(min(lattice.origin + (j - steps) * lattice.gap, LARGEST_LOG))
     first_steps = np.zeros((2, 3))
     for step in range(steps, -1, -1):
         reach = 8.0 * math.sqrt(step) + 2.0
-        low = steps + max(-step, int(lean * step - reach))
-        high = steps + min(step, int(lean * step + reach)) + roots
+        low = steps + max(-step, int(mean_move * step - reach))
+        high = steps + min(step, int(mean_move * step + reach)) + roots
         values, row = now[low:high], prices[low:high]
         strike = 1.0 if exercisable[step] else -math.inf
         if step == steps:
@@ -124,8 +125,10 @@ def roll_back(
                 values[j] = max(1.0 - row[j], TINY)
         elif step == steps - 1 and last.deviation > 0.0:
             for j in range(values.size):
-                held = black(-1.0, row[j] * last.share_discount, last.cash_discount, last.deviation)
-                values[j] = max(held, strike - row[j], TINY)
+                continued = black(
+                    -1.0, row[j] * last.share_discount, last.cash_discount, last.deviation
+                )
+                values[j] = max(continued, strike - row[j], TINY)
         else:
             step_back(later[low - 1 : high + 1], values, row, strike, lattice)
         if edges.shape[0] > step:

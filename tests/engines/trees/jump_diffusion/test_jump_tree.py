@@ -28,11 +28,11 @@ def test_price_and_greeks_agree_with_the_default_method(exercise, kind):
 @pytest.mark.parametrize("jump_nodes", [1, 2, 4, 6])
 @pytest.mark.parametrize("market", [MARKET, CRASH])
 def test_the_probabilities_match_the_moments(market, jump_nodes):
-    sizes, chances = jump_probabilities(PUT, market, 50, jump_nodes)
+    sizes, probabilities = jump_probabilities(PUT, market, 50, jump_nodes)
     jumps, orders = market.jumps, range(1, 2 * jump_nodes + 1)
     moments = [jumps.intensity / 50 * norm(jumps.mean, jumps.stdev).moment(i) for i in orders]
-    assert chances.sum() == pytest.approx(1)
-    assert [chances @ sizes**i for i in orders] == pytest.approx(moments, rel=1e-6)
+    assert probabilities.sum() == pytest.approx(1)
+    assert [probabilities @ sizes**i for i in orders] == pytest.approx(moments, rel=1e-6)
 
 
 @pytest.mark.parametrize("kind", ["call", "put"])

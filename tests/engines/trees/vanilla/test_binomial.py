@@ -15,7 +15,7 @@ MARKET = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
 
 
 def textbook(option, market, method, steps, exercisable, roots=0):
-    """Each step's spots, values and hold values, of a tree with `roots` more nodes each side."""
+    """Each step's spots, values and continuation values, with `roots` more nodes each side."""
     dt = option.maturity / steps
     a = math.exp((market.rate - market.dividend_yield) * dt)
     c = a * a * math.exp(market.volatility**2 * dt) + 1
@@ -26,10 +26,10 @@ def textbook(option, market, method, steps, exercisable, roots=0):
     layers, values = [], np.zeros(steps + 2 * roots + 2)
     for step in range(steps, -1, -1):
         spots = market.spot * up ** np.arange(-step - 2 * roots, step + 2 * roots + 1, 2.0)
-        held = math.exp(-market.rate * dt) * (p * values[1:] + (1 - p) * values[:-1])
+        continued = math.exp(-market.rate * dt) * (p * values[1:] + (1 - p) * values[:-1])
         now = sign * (spots - option.strike)
-        values = np.maximum(held, now) if step == steps or exercisable(step) else held
-        layers.insert(0, (spots, values, held))
+        values = np.maximum(continued, now) if step == steps or exercisable(step) else continued
+        layers.insert(0, (spots, values, continued))
     return layers
 
 
@@ -81,8 +81,8 @@ def test_crr_names_the_steps_from_which_it_works():
 def test_the_boundary_is_the_outermost_exercised_node(option, market, steps):
     boundary = exercise_boundary(option, market, "moment-matched", steps)
     layers = textbook(option, market, "moment-matched", steps, lambda step: True, roots=600)
-    for step, (spots, values, held) in enumerate(layers):
-        exercised = spots[values > held + 1e-12]
+    for step, (spots, values, continued) in enumerate(layers):
+        exercised = spots[values > continued + 1e-12]
         if option.kind == "call":
             assert boundary.lower[step] == pytest.approx(exercised.min(), rel=1e-6)
         else:

@@ -35,8 +35,8 @@ def test_a_tilt_beyond_one_price_table_equals_plain_induction(method):
     values = np.zeros(steps + 2)
     for step in range(steps, -1, -1):
         logs = np.minimum(step * tilt + np.arange(-step, step + 1, 2) * half_gap, 1)
-        held = math.exp(-0.02 * 100 / steps) * (up * values[1:] + down * values[:-1])
-        values = np.maximum(held, 100 - 100 * np.exp(logs))
+        continued = math.exp(-0.02 * 100 / steps) * (up * values[1:] + down * values[:-1])
+        values = np.maximum(continued, 100 - 100 * np.exp(logs))
     assert price(option, market, method, steps).value == pytest.approx(values[0], rel=1e-11)
 
 
