@@ -19,9 +19,13 @@ MIN_AMOUNT = 1e-12
 MAX_AMOUNT = 1e15
 # Times this close, relative to the maturity, are one date: 3 * (0.1 / 3) must count as 0.1.
 SAME_TIME = 1e-12
+# Nearly every input is one of these and within its limits. A check tries that first, since
+# building the inputs would otherwise cost as much as a small tree.
+_PLAIN_NUMBERS = (float, int)
 
 
 def refuse(field: str, value: object, allowed: str, hint: str = "") -> NoReturn:
+    """Raise "`field` must be `allowed`, not `value`.", followed by the `hint`."""
     try:
         shown = f"{value:.12g}" if isinstance(value, float) else reprlib.repr(value)
     except ValueError:  # an integer with more digits than Python will print
@@ -30,7 +34,8 @@ def refuse(field: str, value: object, allowed: str, hint: str = "") -> NoReturn:
 
 
 def finite(field: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, float | int | Real | Decimal):
+    """Any finite real number, as a float."""
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real, Decimal)):
         refuse(field, value, "a number")
     try:
         converted = float(value)
@@ -41,15 +46,20 @@ def finite(field: str, value: object) -> float:
     return converted + 0.0  # −0.0 becomes 0.0, which divides to the expected sign
 
 
-def within(field: str, value: object, least: float, most: float) -> float:
+def within(field: str, value: Any, least: float, most: float) -> float:
+    """A number from `least` to `most`, as a float."""
+    if type(value) in _PLAIN_NUMBERS and least <= value <= most:
+        return value + 0.0
     number = finite(field, value)
     if not least <= number <= most:
         refuse(field, number, f"between {least:g} and {most:g}")
     return number
 
 
-def yearly_decimal(field: str, value: object, least: float, most: float) -> float:
+def yearly_decimal(field: str, value: Any, least: float, most: float) -> float:
     """A rate, yield or volatility; one out of range was most likely meant as a percentage."""
+    if type(value) in _PLAIN_NUMBERS and least <= value <= most:
+        return value + 0.0
     number = finite(field, value)
     if not least <= number <= most:
         plausible = least <= number / 100 <= most
@@ -58,15 +68,17 @@ def yearly_decimal(field: str, value: object, least: float, most: float) -> floa
     return number
 
 
-def amount(field: str, value: object) -> float:
+def amount(field: str, value: Any) -> float:
     """A price or a level."""
-    number = finite(field, value)
-    if number <= 0:
-        refuse(field, number, "above 0")
+    if (number := value if type(value) in _PLAIN_NUMBERS else finite(field, value)) <= 0:
+        refuse(field, finite(field, number), "above 0")
     return within(field, number, MIN_AMOUNT, MAX_AMOUNT)
 
 
-def whole(field: str, value: object, least: int, most: int, hint: str = "") -> int:
+def whole(field: str, value: Any, least: int, most: int, hint: str = "") -> int:
+    """A whole number from `least` to `most`, as an int."""
+    if type(value) is int and least <= value <= most:
+        return value
     number = finite(field, value)
     if not number.is_integer() or not least <= number <= most:
         refuse(field, number, f"a whole number from {least:,} to {most:,}", hint)
@@ -80,6 +92,9 @@ def one_of(field: str, value: object, choices: Collection[str]) -> str:
 
 
 def sequence(field: str, value: object, of: str, most: int = MAX_DATES) -> tuple[Any, ...]:
+    """At most `most` items, as a tuple. `of` names them in a message."""
+    if type(value) is tuple and len(value) <= most:
+        return value
     scalar = getattr(value, "ndim", 1) == 0  # such an array only claims to be iterable
     if scalar or isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         refuse(field, value, f"a sequence of {of}")
@@ -109,7 +124,10 @@ def instance(field: str, value: object, kind: type) -> None:
         refuse(field, value, f"of type {kind.__name__}")
 
 
-def time_in_life(field: str, value: object, maturity: float) -> float:
+def time_in_life(field: str, value: Any, maturity: float) -> float:
+    """A time from today to the maturity; one within rounding of the maturity becomes it."""
+    if type(value) in _PLAIN_NUMBERS and value == 0:
+        return 0.0
     time = finite(field, value)
     if abs(time - maturity) <= SAME_TIME * maturity:
         return maturity
@@ -134,5 +152,4 @@ def exercise_rights(value: object, maturity: float) -> str | tuple[float, ...]:
 
 def store(frozen: object, **fields: object) -> None:
     """Put checked values into a frozen dataclass, from its own __post_init__."""
-    for name, value in fields.items():
-        object.__setattr__(frozen, name, value)
+    vars(frozen).update(fields)
