@@ -79,15 +79,16 @@ def one_asset_greeks(job: Job[Option, Market]) -> Greeks:
             known = engine.greeks(option, market, job.steps, **job.settings)
     if known is None:
         return Greeks(sign(option), 0.0, 0.0, 0.0, 0.0)
-    smooth = job._replace(
-        engine=replace(engine, price=engine.smooth_price) if engine.smooth_price else engine,
-        steps=job.steps and min(job.steps, _MOST_REPRICED_STEPS),
-    )
     # A price from steps is slightly rough in every input, and a tiny bump would magnify that.
-    size = 1e-3 if job.steps is None else 2e-2
-    values = completed_greeks(smooth, known, lambda bumped: run(bumped).value, size)
+    values = completed_greeks(job, known, _smooth_value, 1e-3 if job.steps is None else 2e-2)
     require_finite(job, *values.values())
     return Greeks(**{name: float(each) for name, each in values.items()})
+
+
+def _smooth_value(job: Job[Option, Market]) -> float:
+    if smooth_price := job.engine.smooth_price:
+        job = job._replace(engine=replace(job.engine, price=smooth_price))
+    return run(job._replace(steps=job.steps and min(job.steps, _MOST_REPRICED_STEPS))).value
 
 
 def is_exercised(option: Option, market: Market, value: float) -> bool:
