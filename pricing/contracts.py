@@ -10,10 +10,20 @@ from pricing.payoffs import PAYOFFS, SUM
 
 @dataclass(frozen=True, kw_only=True)
 class Barrier:
-    """A level, or two, whose touch ends the option (`knock="out"`) or starts it (`"in"`).
+    """A level, or two, that ends the option or starts it when the price touches it.
 
-    It is watched all the time, or only on `dates`, or only during `window`. A knock-out pays its
-    `rebate` at the hit; a knock-in that never started pays it at maturity.
+    Parameters
+    ----------
+    lower, upper : float, optional
+        The levels; at least one is needed.
+    knock : {"out", "in"}
+        Whether a touch ends the option or starts it.
+    rebate : float
+        Paid at the touch by a knock-out; paid at maturity by a knock-in that never started.
+    dates : sequence of float, optional
+        Monitor the barrier only at these times. By default it is monitored continuously.
+    window : (float, float), optional
+        Monitor it continuously, but only from the first time to the second.
     """
 
     lower: float | None = None
@@ -46,7 +56,7 @@ class Barrier:
 def _monitoring_dates(value: object) -> tuple[float, ...]:
     listed = check.sequence("dates", value, "times")
     if not listed:
-        check.refuse("dates", value, "at least one time, or None to watch all the time")
+        check.refuse("dates", value, "at least one time, or None to monitor continuously")
     return tuple(sorted({check.within("dates", each, 0, check.MAX_MATURITY) for each in listed}))
 
 
@@ -62,8 +72,20 @@ def _monitoring_window(value: object) -> tuple[float, ...]:
 class Option:
     """A call or a put on one asset.
 
-    `exercise` is "american", "european" or the Bermudan times, to which the maturity is added.
+    Parameters
+    ----------
+    kind : {"call", "put"}
+    strike : float
+    maturity : float
+        Years from today.
+    exercise : "american", "european" or sequence of float
+        A sequence lists the times of a Bermudan option; the maturity is added to it.
+    barrier : Barrier or sequence of Barrier, optional
+    exercise_from : float
+        American exercise is allowed from this time on, as with vesting.
 
+    Examples
+    --------
     >>> Option(kind="put", strike=100, maturity=1, exercise=[0.5, 0.25]).exercise
     (0.25, 0.5, 1.0)
     """
@@ -109,9 +131,9 @@ def _checked_barrier(value: object, maturity: float) -> Barrier | tuple[Barrier,
     if value is None:
         return None
     if isinstance(value, Barrier):
-        return _fitted(value, maturity)
+        return _within_life(value, maturity)
     listed = check.sequence("barrier", value, "barriers")
-    barriers = tuple(_fitted(each, maturity) for each in listed)
+    barriers = tuple(_within_life(each, maturity) for each in listed)
     if len({each.knock for each in barriers}) > 1:
         raise InvalidInput("Every barrier of one option must have the same knock, 'out' or 'in'.")
     if len({time for each in barriers for time in each.dates or ()}) > check.MAX_DATES:
@@ -119,7 +141,7 @@ def _checked_barrier(value: object, maturity: float) -> Barrier | tuple[Barrier,
     return barriers or None
 
 
-def _fitted(barrier: Barrier, maturity: float) -> Barrier:
+def _within_life(barrier: Barrier, maturity: float) -> Barrier:
     check.instance("each barrier", barrier, Barrier)
     if barrier.dates is not None:
         dates = [check.time_in_life("each barrier date", each, maturity) for each in barrier.dates]
@@ -132,11 +154,25 @@ def _fitted(barrier: Barrier, maturity: float) -> Barrier:
 
 @dataclass(frozen=True, kw_only=True)
 class Rainbow:
-    """An option on several assets. `payoff` names a row of `pricing.payoffs.PAYOFFS`.
+    """An option on several assets. A field that its payoff does not use must be left out.
 
-    `weights` are a basket's, equal by default; `strikes` hold one level for each asset. A field
-    that the payoff does not use must be left out.
+    Parameters
+    ----------
+    payoff : str
+        A row of `pricing.payoffs.PAYOFFS`, such as "spread", "basket" or "maximum".
+    maturity : float
+        Years from today.
+    kind : {"call", "put"}
+    strike : float
+    exercise : "european", "american" or sequence of float
+        A sequence lists the times of a Bermudan option; the maturity is added to it.
+    weights : sequence of float, optional
+        A basket's weight for each asset; equal by default.
+    strikes : sequence of float, optional
+        A level for each asset, for "multi-strike", "pyramid" and "madonna".
 
+    Examples
+    --------
     >>> Rainbow(payoff="basket", maturity=1, strike=100, weights=[0.7, 0.3]).weights
     (0.7, 0.3)
     """
@@ -157,7 +193,7 @@ class Rainbow:
             self,
             maturity=maturity,
             kind=check.one_of("kind", self.kind, ("call", "put")),
-            # A spread, or a basket with a short leg, can be negative, and so can its strike.
+            # A spread, or a basket with a negative weight, can be negative, and so can its strike.
             strike=check.within("strike", self.strike, -most if row.shape == SUM else 0, most),
             exercise=check.exercise_rights(self.exercise, maturity),
             weights=_listed("weights", self.weights, -most),
@@ -187,10 +223,12 @@ def _listed(field: str, value: object, least: float) -> tuple[float, ...] | None
 
 
 def sign(option: Option | Rainbow) -> float:
+    """ω: 1 for a call, −1 for a put."""
     return 1.0 if option.kind == "call" else -1.0
 
 
 def payoff(option: Option, spot: float) -> float:
+    """What exercise pays at the share price `spot`: the intrinsic value."""
     return max(0.0, sign(option) * (spot - option.strike))
 
 

@@ -12,6 +12,15 @@ from pricing.numerics.arrays import Floats
 def two_point(first_steps: float, first: float, second_steps: float, second: float) -> float:
     """The limit f of f(n) = f + c/n, from its values at two step counts.
 
+    Parameters
+    ----------
+    first_steps, second_steps : float
+        Two different values of n.
+    first, second : float
+        f(n) at each.
+
+    Examples
+    --------
     >>> two_point(10, 3.5, 20, 3.25)
     3.0
     """
@@ -34,6 +43,17 @@ def three_point(
 
     The defaults are Geske and Johnson's (1984): P₃ + 3.5 (P₃ − P₂) − 0.5 (P₂ − P₁).
 
+    Parameters
+    ----------
+    at_h, at_kh, at_qh : float
+        F at the step sizes h, kh and qh.
+    k, q : float
+        The second and third step size over the first.
+    p, s : float
+        The powers of h in the two leading error terms.
+
+    Examples
+    --------
     >>> three_point(3.0, 2.0, 1.0)
     6.0
     """
@@ -53,7 +73,17 @@ def three_point(
 def three_point_curve(
     values: Sequence[float], sizes: Sequence[float], at: Floats, p: float, s: float
 ) -> Floats:
-    """The F(h) = F(0) + a₁h^p + a₂h^s that takes these three values at these three h."""
+    """The F(h) = F(0) + a₁h^p + a₂h^s that takes these three values at these three h.
+
+    Parameters
+    ----------
+    values, sizes : sequence of float
+        Three values of F, and the step size h of each.
+    at : ndarray
+        The step sizes at which F is returned.
+    p, s : float
+        The powers of h in the two leading error terms.
+    """
 
     def terms(h: Floats) -> Floats:
         return np.stack([np.ones_like(h), h**p, h**s], axis=1)

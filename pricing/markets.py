@@ -19,7 +19,17 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Dividend:
-    """At `time` the share pays `cash`, plus `fraction` of its price just before."""
+    """A known dividend, by which the share price drops on the ex-date.
+
+    Parameters
+    ----------
+    time : float
+        The ex-date, in years from today.
+    cash : float
+        The amount for each share.
+    fraction : float
+        A further share of the price just before the ex-date; 0.01 is 1%.
+    """
 
     time: float
     cash: float = 0.0
@@ -39,7 +49,15 @@ class Dividend:
 
 @dataclass(frozen=True, kw_only=True)
 class Jumps:
-    """Merton's jumps: `intensity` a year, each scaling the price by e^Y, Y ~ N(mean, stdev²)."""
+    """Merton's jumps: each multiplies the price by e^Y, where Y is normal.
+
+    Parameters
+    ----------
+    intensity : float
+        The expected number of jumps a year.
+    mean, stdev : float
+        The mean and standard deviation of Y.
+    """
 
     intensity: float
     mean: float
@@ -56,7 +74,23 @@ class Jumps:
 
 @dataclass(frozen=True, kw_only=True)
 class Market:
-    """One lognormal asset, with a continuous yield and, if given, known dividends and jumps."""
+    """One lognormal asset, with a continuous yield and, if given, known dividends and jumps.
+
+    Parameters
+    ----------
+    spot : float
+        Today's price of the share, or today's futures price.
+    rate, volatility, dividend_yield : float
+        Yearly decimals: 0.05 is 5%.
+    dividends : sequence of Dividend
+        Paid on top of the yield.
+    dividend_model : {"spot-drop", "escrowed", "forward"}
+        What is lognormal: the price between ex-dates, the price less the present value of the
+        dividends to come, or the price plus the dividends paid.
+    jumps : Jumps, optional
+    underlying : {"spot", "futures"}
+        A futures price has no drift, and rho holds it fixed. It takes no yield and no dividends.
+    """
 
     spot: float
     rate: float
@@ -94,8 +128,20 @@ class Market:
 
 @dataclass(frozen=True, kw_only=True)
 class MultiMarket:
-    """Two to ten lognormal assets. `correlation` is a matrix, or one number for every pair.
+    """Two to ten correlated lognormal assets.
 
+    Parameters
+    ----------
+    spots, volatilities : sequence of float
+        An entry for each asset.
+    correlation : float or matrix
+        Of the log returns; one number holds for every pair.
+    rate : float
+    dividend_yields : sequence of float, optional
+        An entry for each asset; 0 by default.
+
+    Examples
+    --------
     >>> MultiMarket(spots=[100, 90], volatilities=[0.2, 0.3], correlation=0.5, rate=0.05).yields
     (0.0, 0.0)
     """

@@ -7,9 +7,19 @@ from pricing.numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class Result:
-    """A price. `error` estimates its distance from the exact one; None if the method cannot tell.
+    """A price, and how far it can be trusted.
 
-    `steps` is the count really used, and `notes` tells of anything that was adjusted.
+    Attributes
+    ----------
+    value : float
+    error : float or None
+        A distance from the exact price that holds 99 times in 100; None if the method cannot tell.
+    method : str
+        The id of the method that gave it.
+    steps : int or None
+        The number of time steps really used.
+    notes : tuple of str
+        Sentences on anything that was adjusted or ignored.
     """
 
     value: float

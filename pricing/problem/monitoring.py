@@ -1,7 +1,7 @@
-"""Which barrier levels are watched when, and what touching them pays.
+"""Which barrier levels are monitored when, and what touching them pays.
 
-Touching counts. A window includes both of its ends. On an ex-date the price that is watched on the
-date is the one after the drop. Where barriers overlap, the innermost level on each side holds, with
+Touching counts. A window includes both of its ends. On an ex-date, a barrier monitored on that date
+sees the price after the drop. Where barriers overlap, the innermost level on each side holds, with
 its own rebate; of two equal levels, the one with the larger rebate.
 """
 
@@ -19,7 +19,7 @@ from pricing.validation import SAME_TIME
 
 
 class Levels(NamedTuple):
-    """An entry for each time or period. An unwatched side has `lower` 0 or `upper` infinite."""
+    """An entry for each time or period. An unmonitored side has `lower` 0 or `upper` infinite."""
 
     lower: Floats
     upper: Floats
@@ -45,7 +45,7 @@ def rebate_at_maturity(option: Option) -> float:
 
 
 def monitoring_times(option: Option) -> list[float]:
-    """Every watching date and every end of a window."""
+    """Every monitoring date and every end of a window."""
     return [time for each in option.barriers for time in each.dates or each.window or ()]
 
 
@@ -74,13 +74,13 @@ def monitored_on(option: Option, times: Floats) -> Levels:
 
 
 def monitored_between(option: Option, times: Floats) -> Levels:
-    """The levels watched continuously from each of these same `times` to the next."""
+    """The levels monitored continuously from each of these same `times` to the next."""
     spans = [(each, _span(each, times, 0)) for each in option.barriers if each.dates is None]
     return _innermost(spans, len(times) - 1)
 
 
 def knocked_today(option: Option, spot: float) -> Knocked | None:
-    """None unless the spot is at or past a level that is watched today."""
+    """None unless the spot is at or past a level that is monitored today."""
     today = [each for each in option.barriers if (each.dates or each.window or (0,))[0] == 0]
     if not today:
         return None

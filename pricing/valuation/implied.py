@@ -24,7 +24,7 @@ _SCAN = (0.0, 0.005, 0.015, 0.03, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.6, 0.9, 1
 _RESOLUTION = 1e-4
 
 
-class _Curve:
+class _PriceCurve:
     """The price against σ, less the quote. No price is computed twice."""
 
     def __init__(self, option: Option, market: Market, quote: float) -> None:
@@ -52,7 +52,7 @@ class _Curve:
             return False
         return True
 
-    def end(self, inward: tuple[float, ...]) -> float:
+    def first_priced(self, inward: tuple[float, ...]) -> float:
         """The first of these volatilities that has a price."""
         sigma = next(filter(self.has_price, inward), inward[0])
         self.result(sigma)  # if none has, this says why
@@ -77,29 +77,48 @@ class _Curve:
 
 
 def implied_volatility(option: Option, market: Market, quote: float) -> float:
-    """The volatility that makes the option worth `quote`; `market.volatility` is ignored.
+    """Find the volatility at which the option is worth a quoted price.
 
-    A quote that no volatility gives, or that several give, is refused with the possible range.
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market; the volatility in it is ignored.
+    quote : float
+        The option's price.
 
+    Returns
+    -------
+    float
+        The yearly volatility, as a decimal.
+
+    Raises
+    ------
+    InvalidInput
+        If no volatility gives the quote, or several do. The message gives the possible range.
+
+    Examples
+    --------
     >>> put = Option(kind="put", strike=100, maturity=1)
     >>> round(implied_volatility(put, Market(spot=100, rate=0.05, volatility=0), 6.09), 4)
     0.2
     """
     market, _ = checked_market(option, market)
-    curve = _Curve(option, market, check.finite("quote", quote))
+    curve = _PriceCurve(option, market, check.finite("quote", quote))
     return _on_rising_curve(curve) if option.barrier is None else _on_any_curve(curve)
 
 
-def _on_rising_curve(curve: _Curve) -> float:
-    floor = low = curve.end(_SCAN)
+def _on_rising_curve(curve: _PriceCurve) -> float:
+    floor = low = curve.first_priced(_SCAN)
     if curve.matches(floor):
-        return _only_match(curve, floor, floor, curve.end(_SCAN[::-1]))
+        return _only_match(curve, floor, floor, curve.first_priced(_SCAN[::-1]))
     if curve.excess(floor) > 0:
         raise _out_of_range(curve)
     high = max(_european_guess(curve), 2 * floor)
     while not curve.has_price(high) or curve.excess(high) <= curve.noise(high):
         if high == MAX_VOLATILITY:
-            high = curve.end(_SCAN[::-1])
+            high = curve.first_priced(_SCAN[::-1])
             if curve.matches(high) and curve.matches(0.9 * high):  # the price has levelled off
                 return _only_match(curve, high, floor, high)
             if curve.excess(high) < -curve.noise(high):
@@ -118,7 +137,7 @@ def _on_rising_curve(curve: _Curve) -> float:
     return sigma
 
 
-def _european_guess(curve: _Curve) -> float:
+def _european_guess(curve: _PriceCurve) -> float:
     """Just above the plain European option's solution, which early exercise can only lower."""
 
     def excess(sigma: float) -> float:
@@ -129,8 +148,8 @@ def _european_guess(curve: _Curve) -> float:
     return min(1.02 * _bracketed_root(excess, 0.0, MAX_VOLATILITY) + 1e-4, MAX_VOLATILITY)
 
 
-def _on_any_curve(curve: _Curve) -> float:
-    scanned = [sigma for sigma in _SCAN if curve.has_price(sigma)] or [curve.end(_SCAN)]
+def _on_any_curve(curve: _PriceCurve) -> float:
+    scanned = [sigma for sigma in _SCAN if curve.has_price(sigma)] or [curve.first_priced(_SCAN)]
     turns = [
         _turning_point(curve, *each)
         for each in zip(scanned, scanned[1:], scanned[2:], strict=False)
@@ -154,7 +173,7 @@ def _on_any_curve(curve: _Curve) -> float:
     return sigma
 
 
-def _turning_point(curve: _Curve, left: float, middle: float, right: float) -> float:
+def _turning_point(curve: _PriceCurve, left: float, middle: float, right: float) -> float:
     """Where the price peaks or dips between `left` and `right`; `middle` if it does neither."""
     from scipy.optimize import minimize_scalar  # slow to import, and a price needs none
 
@@ -177,15 +196,15 @@ def _bracketed_root(function: Callable[[float], float], low: float, high: float)
     return float(brentq(function, low, high, xtol=1e-11, disp=False))
 
 
-def _only_match(curve: _Curve, sigma: float, least: float, most: float) -> float:
+def _only_match(curve: _PriceCurve, sigma: float, least: float, most: float) -> float:
     first, last = curve.last_match(sigma, least), curve.last_match(sigma, most)
     if last - first > _RESOLUTION:
         raise _many(curve, f"every volatility from {first:.4g} to {last:.4g}")
     return sigma
 
 
-def _price_range(curve: _Curve) -> str:
-    least, most = curve.end(_SCAN), curve.end(_SCAN[::-1])
+def _price_range(curve: _PriceCurve) -> str:
+    least, most = curve.first_priced(_SCAN), curve.first_priced(_SCAN[::-1])
     values = [result.value for result in curve.known.values()]
     return (
         f"Volatilities from {least:g} to {most:g} give prices between {min(values):.8g} and "
@@ -193,11 +212,11 @@ def _price_range(curve: _Curve) -> str:
     )
 
 
-def _out_of_range(curve: _Curve) -> InvalidInput:
+def _out_of_range(curve: _PriceCurve) -> InvalidInput:
     return InvalidInput(f"No volatility gives the quote {curve.quote:.10g}. {_price_range(curve)}")
 
 
-def _many(curve: _Curve, which: str) -> InvalidInput:
+def _many(curve: _PriceCurve, which: str) -> InvalidInput:
     return InvalidInput(
         f"The quote {curve.quote:.10g} does not determine the volatility: {which} gives it. "
         f"{_price_range(curve)}"
