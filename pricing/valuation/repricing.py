@@ -1,3 +1,22 @@
+"""Bump-and-reprice: the Greeks that an engine does not know itself, on one asset or several."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pricing.contracts import Option, exercise_dates, first_exercise_time
+from pricing.engines.base import ContractT, MarketT, Repriced
+from pricing.engines.selection import Job
+from pricing.errors import NotApplicable
+from pricing.markets import Market, MultiMarket
+from pricing.numerics.differences import derivatives, first_derivative
+from pricing.problem.bumps import aged, aged_market, bumped
+from pricing.problem.monitoring import monitoring_times
+from pricing.results import Greeks
+
 _NAMES = {field.name for field in fields(Greeks)}
 
 
