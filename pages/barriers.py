@@ -30,6 +30,7 @@ from pricing.charts import barriers as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
 from pricing.charts.linked_tree import barrier_lattice
+from pricing.studies.cost import expected_seconds
 from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
 
 QUESTION = "What does the barrier cost?"
@@ -157,7 +158,7 @@ def _watching(shown: Contract) -> Chart | None:
         for count in (0, *_MONITORING_COUNTS)
     ]
     tasks = [partial(cache.price, each, market) for each in variants]
-    expected = 4 * effort.expected_seconds(variants[-2], market, "auto")
+    expected = sum(expected_seconds(each, market) for each in variants)
     name = "watching" if shown == PANEL.priced() else "pinned-watching"
     results = effort.gathered(
         name, (variants[0], market), tasks, "Price each way of watching", expected

@@ -25,7 +25,8 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.trees.vanilla.moves import moment_matched
 from pricing.problem import monitoring
 from pricing.studies import continuous_boundary as continuous
-from pricing.studies.comparison import suited_tree
+from pricing.studies.cost import expected_seconds
+from pricing.studies.methods import suited_tree
 from pricing.studies.sweeps import neighbouring_markets
 
 VARIED = choice(
@@ -167,7 +168,7 @@ def _family(current: Contract) -> None:
         for each in neighbouring_markets(market, name)
     }
     tasks = [partial(cache.exercise_boundary, option, each) for each in markets.values()]
-    expected = 3 * len(tasks) * effort.expected_seconds(option, market, "auto")
+    expected = 3 * len(tasks) * expected_seconds(option, market)
     if found := effort.gathered("family", (option, market, name), tasks, "Find them", expected):
         drawn = charts.family(
             option, dict(zip(markets, found, strict=True)), label[0].lower() + label[1:]

@@ -3,14 +3,12 @@
 from functools import partial
 
 from pages.compute import cache, effort
-from pages.compute.step_sweeps import DETERMINISTIC_LIMIT
 from pages.inputs import contract
 from pages.shell.frame import run
 from pages.tabs.convergence import accelerated, explicit, sweeps
 from pages.ui import display
 from pages.ui.display import View
-from pricing import NotApplicable
-from pricing.engines.deterministic.limit import is_deterministic
+from pricing.studies.methods import require_diffusion
 
 QUESTION = "How many steps do I need?"
 HOW_IT_WORKS = r"""
@@ -38,8 +36,7 @@ def render() -> None:
     current = contract.current()
     if not effort.may_price(current.option, current.market):
         return
-    if is_deterministic(current.option, current.market):
-        raise NotApplicable(DETERMINISTIC_LIMIT)
+    require_diffusion(current.option, current.market)
     true = cache.price(current.option, current.market)
     display.tabs(
         {

@@ -22,6 +22,7 @@ from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
 from pricing.engines.selection import checked_market, plan
 from pricing.engines.trees.jump_diffusion import jump_law
+from pricing.studies.cost import expected_seconds
 from pricing.studies.jump_effects import total_volatility
 
 QUESTION = "What do jumps change?"
@@ -125,7 +126,7 @@ def _bias(current: Contract) -> None:
         raise NotApplicable(
             "For these jumps every setting gives a negative chance; the grid copes."
         )
-    expected = len(valid) * effort.expected_seconds(option, market, "jump-tree", steps)
+    expected = len(valid) * expected_seconds(option, market, "jump-tree", steps)
     tasks = [partial(at, nodes) for nodes in valid]
     if found := effort.gathered("bias", current, tasks, "Run the tree for each setting", expected):
         pairs = dict(zip(valid, found, strict=True))

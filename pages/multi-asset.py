@@ -25,11 +25,12 @@ from pricing.numerics.arrays import Floats
 from pricing.payoffs import PAYOFFS
 from pricing.results import MultiGreeks
 from pricing.studies import several_assets as study
+from pricing.studies.cost import GREEKS_PRICES, expected_seconds
 from pricing.valuation.greek_errors import rainbow_greek_errors
 
 Outcome = TypeVar("Outcome")
 
-_MOST_QUICK_DATES = 104
+_CURVE_PRICES = 4  # its thirteen points are rough, quick prices
 QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch
@@ -118,17 +119,16 @@ def _left_out() -> list[str]:
 
 
 def _computed(
-    name: str, shown: MultiContract, work: Callable[[Rainbow, MultiMarket], Outcome], label: str
+    name: str,
+    shown: MultiContract,
+    work: Callable[[Rainbow, MultiMarket], Outcome],
+    label: str,
+    prices: float = 1,
 ) -> Outcome | None:
-    """At once on two assets, or for a European price on more; otherwise from a button."""
+    """`work`, which costs as much as so many `prices`; None while it waits behind a button."""
     option, market, _ = shown
-    few_dates = isinstance(option.exercise, str) or len(option.exercise) <= _MOST_QUICK_DATES
-    quick = len(market.spots) == 2 or (option.style == "european" and work is cache.price)
-    task = partial(work, option, market)
-    done = effort.gathered(
-        name, (option, market), [task], label, 0 if quick and few_dates else None
-    )
-    return done[0] if done else None
+    seconds = prices * expected_seconds(option, market)
+    return effort.one(name, (option, market), partial(work, option, market), label, seconds)
 
 
 def _cards(current: MultiContract, result: Result) -> list[Card]:
@@ -150,7 +150,9 @@ def _cards(current: MultiContract, result: Result) -> list[Card]:
 def _correlation(current: MultiContract, result: Result) -> None:
     option, market, steps = current
     place, valid = st.container(gap="xsmall"), None
-    if not (curve := _computed("curve", current, _curve, "Price at each correlation")):
+    if not (
+        curve := _computed("curve", current, _curve, "Price at each correlation", _CURVE_PRICES)
+    ):
         return
     if len(market.spots) == 2:
         sidebar.steps()
@@ -161,7 +163,9 @@ def _correlation(current: MultiContract, result: Result) -> None:
     today = (market.correlation, result.value) if isinstance(market.correlation, float) else None
     drawn = charts.against_correlation(*curve, valid, today)
     other = pinning.pinned_as(contract_of)
-    if other and (before := _computed("pinned-curve", other, _curve, "Add the pinned curve")):
+    if other and (
+        before := _computed("pinned-curve", other, _curve, "Add the pinned curve", _CURVE_PRICES)
+    ):
         drawn.lay_over(charts.against_correlation(*before, None, None), "Pinned")
     with place:
         display.chart("price-against-correlation", drawn, 350)
@@ -206,7 +210,8 @@ def _greeks_and_errors(option: Rainbow, market: MultiMarket) -> tuple[MultiGreek
 
 
 def _greeks(current: MultiContract) -> None:
-    if not (done := _computed("several-greeks", current, _greeks_and_errors, "Compute the Greeks")):
+    prices = GREEKS_PRICES * len(current.market.spots)
+    if not (done := _computed("greeks", current, _greeks_and_errors, "Compute the Greeks", prices)):
         return
     found, errors = map(asdict, done)
     rows = []

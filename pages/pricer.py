@@ -18,7 +18,7 @@ from pages.ui.formatting import outward, small, to_error
 from pricing import NotApplicable, PricingError, Result
 from pricing.contracts import payoff
 from pricing.engines.registry import METHODS
-from pricing.studies.comparison import suited_tree
+from pricing.studies.methods import suited_tree
 from pricing.valuation.greeks import is_exercised
 
 QUESTION = "What is it worth, and should I exercise now?"

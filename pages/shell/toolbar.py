@@ -11,7 +11,7 @@ from pages.shell import lessons, snippet
 from pages.state import link, pinning
 from pages.ui import display
 from pricing import NotApplicable
-from pricing.studies.comparison import suited_tree
+from pricing.studies.methods import suited_tree
 
 ContractOf = Callable[[link.Texts], tuple[Any, Any, int]]
 

@@ -9,6 +9,7 @@ from pages.state import link
 from pages.state.fields import counted
 from pages.ui import widgets
 from pricing import Market, Option
+from pricing.studies.cost import expected_seconds
 from pricing.studies.drawn_tree import MOST_STEPS
 
 Outcome = TypeVar("Outcome")
@@ -39,7 +40,7 @@ def computed(
         (contract, method),
         [lambda: function(option, market, method, steps)],
         f"Run {method} with n = {steps:,}",
-        prices * effort.expected_seconds(option, market, method, steps),
+        prices * expected_seconds(option, market, method, steps),
     )
     return results[0] if results else None
 

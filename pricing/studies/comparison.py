@@ -2,26 +2,42 @@
 
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.contracts import Option
-from pricing.engines.registry import METHODS
-from pricing.engines.selection import checked_market, methods_for
-from pricing.errors import NotApplicable
+from pricing.errors import PricingError
 from pricing.markets import Market
-from pricing.problem.features import features_of
 from pricing.results import Result
+from pricing.studies.cost import expected_seconds
+from pricing.studies.methods import allowed_steps, applicable, worth_charting
 from pricing.valuation.prices import price
 
-# The trees that are each made for one feature.
-FEATURE_TREES = ("binomial-trinomial", "stair-tree", "jump-tree")
+_SIZES = (25, 100, 400, 1_600, 6_400)
+# In expected seconds: a quick run, a quick one at the chosen n, and the slowest worth making.
+_QUICK, _QUICK_AT_N, _SLOWEST = 0.002, 0.015, 1.0
+# The same for one price of a sample, all of whose contracts are priced at every size.
+_QUICK_IN_SAMPLE = 3e-4
 _REPEAT_BELOW = 2e-4
 
 # A thread's own processor time, which other threads do not inflate; on Windows it ticks too slowly.
 clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+
+
+class Run(NamedTuple):
+    """One method at one size; `steps` is None if it takes none."""
+
+    method: str
+    steps: int | None
+
+
+class Runs(NamedTuple):
+    """The runs of a comparison, each with its expected seconds: the `quick` ones, and the rest."""
+
+    quick: dict[Run, float]
+    slow: dict[Run, float]
 
 
 class Trial(NamedTuple):
@@ -35,24 +51,64 @@ class Trial(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def timed_price(
-    option: Option, market: Market, method: str, steps: int | None
-) -> tuple[Result, float]:
+def run_at(method: str, steps: int) -> Run:
+    """The method with these steps, or the nearest that it takes."""
+    return Run(method, allowed_steps(method, steps))
+
+
+def _fixed_sizes(method: str) -> list[Run]:
+    runs = {size: run_at(method, size) for size in _SIZES}
+    return list(dict.fromkeys(run for size, run in runs.items() if run.steps in (size, None)))
+
+
+def planned_runs(option: Option, market: Market, steps: int) -> Runs:
+    """Every method that applies at `steps`, and those worth charting at fixed sizes too."""
+    runs, charted = Runs({}, {}), worth_charting(option, market)
+    for method in applicable(option, market):
+        own = run_at(method, steps)
+        for run in dict.fromkeys([own, *(_fixed_sizes(method) if method in charted else ())]):
+            seconds = expected_seconds(option, market, *run)
+            if run == own:
+                (runs.quick if seconds <= _QUICK_AT_N else runs.slow)[run] = seconds
+            elif seconds <= _SLOWEST:
+                quick = seconds <= _QUICK and run.steps != _SIZES[-1]
+                (runs.quick if quick else runs.slow)[run] = seconds
+    return runs
+
+
+def sample_runs(option: Option, market: Market, count: int) -> Runs:
+    """The fixed sizes for `count` contracts like this one; every method gets its smallest."""
+    runs = Runs({}, {})
+    for method in worth_charting(option, market):
+        for place, run in enumerate(_fixed_sizes(method)):
+            seconds = expected_seconds(option, market, *run)
+            if place == 0 or count * seconds <= _SLOWEST:
+                (runs.quick if seconds <= _QUICK_IN_SAMPLE else runs.slow)[run] = count * seconds
+    return runs
+
+
+def timed_price(option: Option, market: Market, run: Run) -> tuple[Result, float]:
     """A price and its time. A very short one is run again, as its first run meets a cold cache."""
     times: list[float] = []
     while not times or (len(times) < 2 and times[0] < _REPEAT_BELOW):
         started = clock()
-        result = price(option, market, method, steps if METHODS[method].steps else None)
+        result = price(option, market, *run)
         times.append(clock() - started)
     return result, min(times)
 
 
-def trial(
-    option: Option, market: Market, method: str, steps: int | None, reference: float
-) -> Trial:
-    result, seconds = timed_price(option, market, method, steps)
-    error = abs(result.value - reference)
-    return Trial(method, result.steps, result.value, error, seconds, result.notes)
+def trial(option: Option, market: Market, run: Run, reference: float) -> Trial | str:
+    """The run's value, error and time, or the reason why the method refuses it."""
+    try:
+        result, seconds = timed_price(option, market, run)
+    except PricingError as error:
+        return str(error)
+    distance = abs(result.value - reference)
+    return Trial(run.method, result.steps, result.value, distance, seconds, result.notes)
+
+
+def succeeded(outcomes: Iterable[Trial | str | None]) -> list[Trial]:
+    return [each for each in outcomes if isinstance(each, Trial)]
 
 
 def steadied(trials: Sequence[Trial]) -> list[Trial]:
@@ -87,23 +143,3 @@ def recommend(trials: Sequence[Trial], accuracy: float) -> Trial | None:
         return all(each.error <= accuracy for each in larger)
 
     return min(filter(reliable, trials), key=lambda each: each.seconds, default=None)
-
-
-def applicable(option: Option, market: Market) -> list[str]:
-    return [method.id for method in methods_for(option, market) if method.applies]
-
-
-def worth_charting(option: Option, market: Market) -> list[str]:
-    """The methods that apply, less the trees that without their feature are the plain one."""
-    plain = not features_of(option, checked_market(option, market)[0])
-    return [each for each in applicable(option, market) if not (plain and each in FEATURE_TREES)]
-
-
-def suited_tree(option: Option, market: Market) -> str:
-    """The tree to show for a contract: the plain one, unless a feature has a tree of its own."""
-    usable = applicable(option, market)
-    order = ("moment-matched", *FEATURE_TREES) if option.barrier is None else FEATURE_TREES
-    for method in order:
-        if method in usable:
-            return method
-    raise NotApplicable("No tree prices this mix of features; only the grid does.")

@@ -18,12 +18,16 @@ from pricing.extrapolation import two_point
 from pricing.markets import Market, MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.no_arbitrage import upper_bound
+from pricing.studies.cost import expected_seconds
+from pricing.studies.methods import allowed_steps
 from pricing.valuation.prices import price, run
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 100_000
+# In expected seconds: one batch of a sweep, and the whole, which is thinned to stay within that.
+_BATCH_SECONDS, _SWEEP_SECONDS = 0.1, 20.0
 
 
 def convergence(
@@ -79,6 +83,23 @@ def step_counts(largest: int, dense: int = 1_000, sparse: int = 40) -> list[int]
         for count in np.geomspace(dense, largest, sparse + 1)[1:].round().astype(int).tolist():
             counts |= {count - 1, count}
     return sorted(counts)
+
+
+def sweep_batches(
+    option: Option, market: Market, method: str, largest: int
+) -> tuple[list[tuple[int, ...]], float]:
+    """The step counts of a sweep up to `largest`, in short batches, and its expected seconds."""
+    least, most = (allowed_steps(method, count) or count for count in (1, largest))
+    for dense in (1_000, 200, 40, 10):
+        counts = np.array([n for n in step_counts(most, dense, min(dense, 40)) if n >= least])
+        # The cost is smooth in n, so a few sizes give the sum.
+        sizes = np.unique(np.r_[counts[:: max(counts.size // 8, 1)], counts[-1]]).tolist()
+        sampled = [expected_seconds(option, market, method, size) for size in sizes]
+        costs = np.interp(counts, sizes, sampled)
+        if costs.sum() <= _SWEEP_SECONDS:
+            break
+    cuts = np.flatnonzero(np.diff(np.cumsum(costs) // _BATCH_SECONDS)) + 1
+    return [tuple(batch.tolist()) for batch in np.split(counts, cuts)], float(costs.sum())
 
 
 def prices_at(

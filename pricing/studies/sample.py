@@ -1,11 +1,16 @@
 """A seeded sample of ordinary contracts, for accuracy studies and comparisons."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from pricing import validation as check
 from pricing.contracts import Option
 from pricing.markets import Market
+from pricing.studies.comparison import Run, Trial, trial
+from pricing.valuation.prices import price
 
+REFERENCE_ERROR = 1e-9
 _MOST_CONTRACTS = 1_000_000
 # Maturity, spot, volatility, rate, yield, and a coin for the kind.
 _LOWEST = (0.02, 70.0, 0.1, 0.0, 0.0, 0.0)
@@ -26,3 +31,15 @@ def random_contracts(count: int, seed: int) -> list[tuple[Option, Market]]:
         )
         for maturity, spot, volatility, rate, dividend_yield, coin in draws.tolist()
     ]
+
+
+@lru_cache(maxsize=1_000)
+def _with_reference(seed: int, index: int) -> tuple[Option, Market, float]:
+    option, market = random_contracts(index + 1, seed)[index]
+    return option, market, price(option, market, tolerance=REFERENCE_ERROR).value
+
+
+def sampled_trial(seed: int, index: int, run: Run) -> Trial | str:
+    """`comparison.trial` on the sample's contract at `index`."""
+    option, market, reference = _with_reference(seed, index)
+    return trial(option, market, run, reference)

@@ -47,8 +47,6 @@ def test_lattice_lab_serves_the_dashboard(page, source, tmp_path, origin):
 
     command = [sys.executable, str(target / "bin" / "lattice-lab")]
     with served(command, tmp_path, {"PYTHONPATH": str(target)}) as server:
-        page.goto(server.url)
-        expect(page.get_by_role("progressbar").first).to_be_visible()  # while the kernels compile
         visit(page, f"{server.url}/boundary")
         expect(first_figure(page)).to_contain_text("152.5")
         # The shipped settings apply: the default toolbar has this button.

@@ -8,6 +8,17 @@ import numpy as np
 import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
+TABS = {
+    "pricer": ["value", "any", "tree", "implied"],
+    "boundary": ["boundaries", "family", "h", "w", "h-map", "passage"],
+    "convergence": ["prices", "order", "two-point", "geske-johnson", "timing", "explicit"],
+    "comparison": ["error-time", "table", "others", "sample"],
+    "barriers": ["saw-tooth", "lattice", "watching"],
+    "dividends": ["models", "stair", "ex-dates"],
+    "jumps": ["density", "smile", "bias", "chances", "steps", "boundary"],
+    "multi-asset": ["correlation", "surface", "payoff", "region", "greeks"],
+}
+
 
 def _script(name):
     from pages.shell.frame import run
@@ -74,6 +85,11 @@ def widget(app, name):
     """A field's widget, such as "slider-S", whichever widget now serves it."""
     kind = app.slider if name.startswith("slider") else app.text_input
     return kind(app.session_state.get(f"key-of-{name}", name))
+
+
+def waiting(app):
+    """The labels of the buttons that start slow work."""
+    return [each.label for each in app.button if (each.key or "").startswith("run-")]
 
 
 def click(app, label):

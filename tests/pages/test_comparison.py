@@ -1,14 +1,9 @@
 from pricing.engines.registry import METHODS
-from tests.pages.driver import click, figures, opened, table, text, traces
-
-
-def with_every_run(query):
-    app = opened("comparison", query)
-    return click(app, "Add") if any(each.label.startswith("Add") for each in app.button) else app
+from tests.pages.driver import click, opened, table, text, traces
 
 
 def test_every_method_is_priced_or_explained():
-    priced = table(with_every_run("view=table&n=100"), "Method")
+    priced = table(click(opened("comparison", "view=table&n=100"), "Add"), "Method")
     explained = table(opened("comparison", "view=others&n=100"), "Method")
     assert sorted(row["Method"].split("`")[1] for row in priced + explained) == sorted(METHODS)
     assert "no closed form" in " ".join(row["Why not"] for row in explained).lower()
@@ -20,16 +15,25 @@ def test_error_against_time_and_a_recommendation():
     seconds, errors = traces(app)["crr"]
     assert (seconds > 0).all()
     assert errors[-1] < errors[0]
-    assert figures(app)["Fastest at that accuracy"] in ("black-scholes", "control-variate")
+    # Which of the accurate methods is the fastest is the machine's to say.
+    (card,) = [each for each in app.metric if each.label == "Fastest at that accuracy"]
+    assert card.value in METHODS
+    assert "off by under" in card.delta or "×10⁻" in card.delta
+    assert card.value not in ("crr", "moment-matched", "jarrow-rudd", "tian", "trinomial")
 
 
-def test_the_random_sample_waits_for_its_button_and_repeats_with_its_seed():
+def test_the_random_sample_repeats_with_its_seed():
     def errors():
         app = opened("comparison", "view=sample&sample=5&seed=7&coloured=crr,bbsr")
-        assert not app.get("plotly_chart")
-        assert "Fastest within 0.001 here" in text(click(app, "Price them"))
+        assert "Fastest within 0.001 here" in text(app)
         return {name: errors.tolist() for name, (_, errors) in traces(app).items()}
 
     first = errors()
     assert errors()["bbsr"] == first["bbsr"]
     assert min(first["One size"]) < 1e-6 < first["bbsr"][0] < first["crr"][0]
+
+
+def test_the_sample_adds_its_slower_runs_on_request():
+    app = opened("comparison", "view=sample&sample=5&coloured=crr")
+    quick = traces(app)["crr"][1].tolist()
+    assert traces(click(app, "Add"))["crr"][1].tolist()[:-1] == quick

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.pages.driver import click, figures, messages, number, opened, table, traces
+from tests.pages.driver import figures, messages, number, opened, table, traces
 
 
 def swept(app):
@@ -42,10 +42,8 @@ def test_the_geske_johnson_limit_and_its_bias():
     assert "American exercise only" in messages(european)
 
 
-def test_the_timing_table_waits_for_its_button():
-    app = opened("convergence", "view=timing")
-    assert not app.get("plotly_chart")
-    rows = table(click(app, "Time both"), "n")
+def test_the_timing_table_has_both_methods_at_each_size():
+    rows = table(opened("convergence", "view=timing"), "n")
     assert [row["n"] for row in rows] == ["100", "500", "1,000", "10,000"]
     assert rows[2]["Classic price"] == "24.6371"
 

@@ -1,37 +1,66 @@
+"""Only slow work waits for a button, and the inputs alone say what is slow."""
+
+from urllib.parse import urlencode
+
 import pytest
+import streamlit as st
 
-from pages.compute import effort
-from pricing import Jumps, Market, Option
-
-OPTION = Option(kind="put", strike=100, maturity=1)
-
-
-class Machine:
-    """A price takes a microsecond for each step, and more with larger jumps; one run is held up."""
-
-    def __init__(self, monkeypatch, held_up_run=0):
-        self.now, self.runs, self.held_up_run = 0.0, 0, held_up_run
-        monkeypatch.setattr(effort, "clock", lambda: self.now)
-        monkeypatch.setattr(effort, "price", self.price)
-        monkeypatch.setattr(effort, "_costs", {})
-
-    def price(self, option, market, method, steps):
-        self.runs += 1
-        self.now += 1e-6 * steps * (1 + 100 * market.jumps.stdev if market.jumps else 1)
-        self.now += 0.15 * (self.runs == self.held_up_run)
+from pages.compute import warm_up
+from pages.shell.lessons import LESSONS
+from tests.pages.driver import TABS, click, figures, messages, opened, text, waiting
 
 
-@pytest.mark.parametrize("held_up_run", range(1, 9))
-def test_one_pause_does_not_make_a_quick_method_look_slow(monkeypatch, held_up_run):
-    Machine(monkeypatch, held_up_run)
-    market = Market(spot=100, rate=0.05, volatility=0.2)
-    assert effort.expected_seconds(OPTION, market, "crr", 300) == pytest.approx(3e-4)
+def assert_shown_at_once(app):
+    assert not messages(app)
+    assert app.get("plotly_chart") or "| --- |" in text(app)
+    # The comparison draws its quick runs, and offers to add the slow ones.
+    assert [label for label in waiting(app) if "slower runs" not in label] == []
 
 
-def test_large_jumps_are_not_judged_by_small_ones(monkeypatch):
-    Machine(monkeypatch)
-    for stdev in (0.1, 5):
-        jumps = Jumps(intensity=1, mean=0, stdev=stdev)
-        market = Market(spot=100, rate=0.05, volatility=0.2, jumps=jumps)
-        expected = effort.expected_seconds(OPTION, market, "crank-nicolson", 1_000)
-        assert expected == pytest.approx(1e-3 * (1 + 100 * stdev))
+@pytest.mark.parametrize(("page", "view"), [(page, view) for page in TABS for view in TABS[page]])
+def test_no_default_view_waits_for_a_button(page, view):
+    assert_shown_at_once(opened(page, f"view={view}"))
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_no_lesson_waits_for_a_button(name):
+    lesson = LESSONS[name]
+    app = opened(lesson.page, urlencode(lesson.texts))
+    assert lesson.title in text(app)
+    assert_shown_at_once(app)
+
+
+@pytest.mark.parametrize(
+    ("page", "query", "label"),
+    [
+        ("pricer", "lambda=100", "Price the current contract"),
+        ("pricer", "view=any&output=vega&y=sigma&lambda=1", "Compute 169 points"),
+        ("convergence", "n=100000", "Run moment-matched for 1,080 step counts"),
+        ("convergence", "methods=longstaff-schwartz", "Run longstaff-schwartz"),
+        ("comparison", "view=sample&sample=500", "Price them"),
+        ("multi-asset", "assets=5", "Price it"),
+    ],
+)
+def test_slow_work_waits_and_says_how_long(page, query, label):
+    app = opened(page, query)
+    (button,) = waiting(app)
+    assert button.startswith(label)
+    assert "(about " in button
+    assert not app.get("plotly_chart")
+
+
+def test_the_button_starts_the_work_and_its_result_stays():
+    app = opened("pricer", "lower=50&watch=500&n=10&view=tree")
+    assert not figures(app)
+    price = figures(click(app, "Price the current"))["American call"]
+    assert figures(app.run())["American call"] == price
+    assert not waiting(app)
+
+
+def test_a_first_start_shows_its_progress_before_it_compiles(monkeypatch):
+    for ready in (warm_up._first_ready, warm_up._all_ready):
+        monkeypatch.setattr(ready, "is_set", lambda: False)
+    # The page as it stands when the first kernel is asked for.
+    monkeypatch.setattr(warm_up, "_FIRST", [st.stop])
+    (bar,) = opened("pricer").get("progress")
+    assert "Preparing the pricing kernels" in bar.proto.text

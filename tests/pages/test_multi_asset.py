@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from pricing.payoffs import PAYOFFS
-from tests.pages.driver import click, figures, messages, number, opened, table, text, traces
+from tests.pages.driver import figures, messages, number, opened, table, text, traces
 
 
 def margrabe(correlation):
@@ -37,11 +37,10 @@ def test_each_payoff_shows_its_formula_and_only_the_inputs_it_uses(name):
     assert number(figures(app)["European"]) > 0
 
 
-def test_three_assets_with_early_exercise_wait_for_a_button():
-    app = opened("multi-asset", "assets=3&correlations=1 0.3 0; 0.3 1 0; 0 0 1")
-    assert not figures(app)
+def test_a_third_asset_adds_to_the_best():
+    app = opened("multi-asset", "assets=3&correlations=1 0.3 0; 0.3 1 0; 0 0 1&view=payoff")
     two = number(figures(opened("multi-asset"))["American"])
-    assert number(figures(click(app, "Price it"))["American"]) > two
+    assert number(figures(app)["American"]) > two
 
 
 def test_an_impossible_correlation_is_named():

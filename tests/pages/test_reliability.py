@@ -10,18 +10,8 @@ import pytest
 from pages.shell.frame import PAGES
 from pages.state.fields import FIELDS
 from pages.ui.display import VIEW
-from tests.pages.driver import figures, messages, number, opened, rerun, text
+from tests.pages.driver import TABS, figures, messages, number, opened, rerun, text
 
-TABS = {
-    "pricer": ["value", "any", "tree", "implied"],
-    "boundary": ["boundaries", "family", "h", "w", "h-map", "passage"],
-    "convergence": ["prices", "order", "two-point", "geske-johnson", "timing", "explicit"],
-    "comparison": ["error-time", "table", "others", "sample"],
-    "barriers": ["saw-tooth", "lattice", "watching"],
-    "dividends": ["models", "stair", "ex-dates"],
-    "jumps": ["density", "smile", "bias", "chances", "steps", "boundary"],
-    "multi-asset": ["correlation", "surface", "payoff", "region", "greeks"],
-}
 EXTREMES = {
     "S": ["1e-12", "1e15", "4127.83", "100"],
     "K": ["1e-12", "1e15", "4000", "120"],

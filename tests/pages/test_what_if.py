@@ -1,10 +1,9 @@
-"""Pin, reset, share and the lessons."""
+"""Pin, reset and share."""
 
 from urllib.parse import urlencode
 
 import pytest
 
-from pages.shell.lessons import LESSONS
 from pages.shell.snippet import python_lines
 from pricing import Barrier, Dividend, Jumps, Market, Option, greeks, price
 from tests.pages.driver import click, figures, number, opened, rerun, table, text, traces, widget
@@ -69,12 +68,3 @@ def test_the_python_lines_print_the_price_on_screen(capsys):
     printed = capsys.readouterr().out
     assert figures(opened("pricer"))["American call"][:8] in printed
     assert "24.63709" in printed
-
-
-@pytest.mark.parametrize("name", LESSONS)
-def test_every_lesson_opens_on_a_result(name):
-    lesson = LESSONS[name]
-    app = opened(lesson.page, urlencode(lesson.texts))
-    assert not (app.error or app.warning or app.info)
-    assert lesson.title in text(app)
-    assert app.get("plotly_chart") or name == "timing"

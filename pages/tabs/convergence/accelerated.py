@@ -21,7 +21,8 @@ from pricing.charts import convergence as charts
 from pricing.contracts import payoff
 from pricing.engines.selection import plan
 from pricing.extrapolation import three_point
-from pricing.studies.comparison import timed_price
+from pricing.studies.comparison import Run, timed_price
+from pricing.studies.cost import expected_seconds
 
 
 def _date_counts(text: str) -> list[int]:
@@ -43,6 +44,7 @@ _POWERS = Span(0.25, 4, 0.25, 0.1, 8)
 FIRST_POWER = ranged("p", "First power p", "1", "The error's leading power of h; no unit.", _POWERS)
 SECOND_POWER = ranged("s", "Second power s", "2", "The error's next power of h; no unit.", _POWERS)
 
+_REPEATS = 15
 _TIMED_STEPS = (100, 500, 1_000, 10_000)
 _TIMED_METHODS = ("moment-matched", "geske-johnson")
 
@@ -87,12 +89,14 @@ def render_timing(current: Contract) -> None:
     plan(option, market, "geske-johnson", None, {})  # raises the reason, if it does not apply
     st.markdown("The classic tree against the accelerated one, timed now on this machine.")
 
-    def fastest(method: str, steps: int) -> tuple[Result, float]:
-        runs = (timed_price(option, market, method, steps) for _ in range(15))
+    def fastest(run: Run) -> tuple[Result, float]:
+        runs = (timed_price(option, market, run) for _ in range(_REPEATS))
         return min(runs, key=lambda timed: timed[1])
 
-    tasks = [partial(fastest, method, n) for n in _TIMED_STEPS for method in _TIMED_METHODS]
-    timed = effort.gathered("timing", (option, market), tasks, "Time both methods")
+    runs = [Run(method, steps) for steps in _TIMED_STEPS for method in _TIMED_METHODS]
+    tasks = [partial(fastest, run) for run in runs]
+    expected = _REPEATS * sum(expected_seconds(option, market, *run) for run in runs)
+    timed = effort.gathered("timing", (option, market), tasks, "Time both methods", expected)
     if timed is None:
         return
     classic, accelerated = timed[::2], timed[1::2]

@@ -15,14 +15,14 @@ from pricing import Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import Sweep
-from pricing.studies.comparison import suited_tree
 from pricing.studies.convergence import steps_for
+from pricing.studies.methods import CONVERGING, suited_tree
 
 SHOWN = several(
     "methods",
     "Methods",
     "",
-    step_sweeps.STEPPED,
+    {method: method for method in CONVERGING},
     "The methods to run at every n; without a choice, the tree that suits the contract.",
 )
 _WANTED = 1e-5  # of the strike

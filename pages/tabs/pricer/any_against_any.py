@@ -18,6 +18,7 @@ from pricing.charts import value as charts
 from pricing.charts.chart import Chart
 from pricing.numerics.arrays import Floats
 from pricing.studies import sweeps
+from pricing.studies.cost import expected_seconds
 
 _UNITS = {
     "S": "currency",
@@ -112,7 +113,7 @@ def _computed(
 
 
 def _seconds_each(shown: Contract) -> float:
-    one_price = effort.expected_seconds(shown.option, shown.market, "auto")
+    one_price = expected_seconds(shown.option, shown.market)
     return sweeps.OUTPUTS[link.value(OUTPUT)].prices * one_price
 
 

@@ -17,6 +17,7 @@ from pricing import implied_volatility
 from pricing.charts.chart import Chart
 from pricing.charts.value import against_volatility
 from pricing.studies import sweeps
+from pricing.studies.cost import expected_seconds
 
 QUOTE = Field(
     "quote",
@@ -53,7 +54,7 @@ def _chart(current: Contract, found: tuple[float, float] | None) -> None:
         option, market, _ = shown
         markets = [replace(market, volatility=each) for each in sigmas]
         tasks = [partial(sweeps.value_or_gap, option, each) for each in markets]
-        expected = _POINTS * effort.expected_seconds(option, market, "auto")
+        expected = _POINTS * expected_seconds(option, market)
         name = "curve" if shown == current else "pinned curve"
         values = effort.gathered(
             f"sigma {name}", (option, *markets), tasks, f"Draw the {name}", expected
@@ -68,7 +69,7 @@ def _implied(current: Contract, quote: float) -> float | None:
     """Show the quote's volatility and return it, unless the search waits behind its button."""
     option, market, _ = current
     task = partial(implied_volatility, option, market, quote)
-    expected = (40 if option.barrier else 10) * effort.expected_seconds(option, market, "auto")
+    expected = (40 if option.barrier else 10) * expected_seconds(option, market)
     inputs = option, replace(market, volatility=0), quote
     if not (found := effort.gathered("implied", inputs, [task], "Find the volatility", expected)):
         return None

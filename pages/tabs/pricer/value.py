@@ -13,6 +13,7 @@ from pricing import Greeks
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
 from pricing.studies import sweeps
+from pricing.studies.cost import expected_seconds
 
 _PRICES_FOR_GREEKS = 6
 
@@ -46,7 +47,7 @@ def _greeks(current: Contract) -> None:
         before = other and cache.greeks(other.option, other.market)
         return greeks, cache.greek_errors(option, market, greeks), before
 
-    expected = _PRICES_FOR_GREEKS * effort.expected_seconds(option, market, "auto")
+    expected = _PRICES_FOR_GREEKS * expected_seconds(option, market)
     if not (done := effort.gathered("greeks", (current, other), [compute], "Greeks", expected)):
         return
     greeks, errors, before = (each and asdict(each) for each in done[0])

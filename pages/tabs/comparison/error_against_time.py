@@ -1,0 +1,47 @@
+"""The chart of error against time, and the accuracy that the user wants."""
+
+from pages.state import link
+from pages.state.fields import choice, several
+from pages.ui import display, widgets
+from pages.ui.device import is_phone
+from pages.ui.formatting import small
+from pricing.charts.chart import ERROR
+from pricing.charts.comparison import error_against_time
+from pricing.studies.comparison import Trial, recommend
+from pricing.studies.methods import CONVERGING, FEATURE_TREES
+
+ACCURACY = choice(
+    "accuracy",
+    "Wanted accuracy",
+    {text: small(float(text)) for text in ("1e-3", "1e-1", "1e-2", "1e-4", "1e-5", "1e-6")},
+    "The largest error in the price that you would accept, in currency.",
+)
+COLOURED = several(
+    "coloured",
+    "Methods in colour",
+    "",
+    {method: method for method in CONVERGING},
+    "The lines to pick out; without a choice, the recommended method and one of each kind.",
+)
+_ONE_OF_EACH_KIND = ("moment-matched", "bbsr", "geske-johnson", "crank-nicolson", *FEATURE_TREES)
+_TOLD_APART = 6
+
+
+def wanted_accuracy() -> float:
+    """A bad text has its message above the page; the menu that mends it must still be drawn."""
+    return float(link.value_or_default(ACCURACY))
+
+
+def render(name: str, trials: list[Trial], noise: float, error_title: str = ERROR) -> None:
+    if not trials:
+        return
+    wanted = wanted_accuracy()
+    best = recommend(trials, wanted)
+    usual = (*_ONE_OF_EACH_KIND, *([best.method] if best else []))
+    methods = {each.method for each in trials}
+    coloured = link.value_or_none(COLOURED) or (usual if len(methods) > _TOLD_APART else methods)
+    width = 290 if is_phone() else 780
+    display.chart(
+        name, error_against_time(trials, coloured, noise, wanted, error_title, width), 400
+    )
+    widgets.picks(COLOURED, placeholder="Choose the methods to draw in colour")

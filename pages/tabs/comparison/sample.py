@@ -1,0 +1,58 @@
+"""The methods' errors and times over a random sample of contracts."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.compute import effort
+from pages.state import link
+from pages.state.fields import counted
+from pages.tabs.comparison import error_against_time
+from pages.ui import display, widgets
+from pages.ui.formatting import small
+from pricing.studies.comparison import (
+    Run,
+    Trial,
+    pooled,
+    recommend,
+    sample_runs,
+    steadied,
+    succeeded,
+)
+from pricing.studies.sample import REFERENCE_ERROR, random_contracts, sampled_trial
+
+SAMPLE_SIZE = counted("sample", "Contracts", "50", "How many random contracts to price.", 5, 500)
+SEED = counted("seed", "Seed", "1", "The same seed draws the same contracts; no unit.", 0, 10**9)
+
+
+def render() -> None:
+    st.markdown(
+        "Random American calls and puts, whatever the sidebar says: K = 100, S from 70 to 130, T "
+        "up to 5, σ from 0.1 to 0.6, r and δ from 0 to 0.1."
+    )
+    with st.container(horizontal=True):
+        widgets.typed(SAMPLE_SIZE, width=140)
+        widgets.typed(SEED, width=140)
+    count, seed = inputs = link.value(SAMPLE_SIZE), link.value(SEED)
+    quick, slow = sample_runs(*random_contracts(1, seed)[0], count)
+
+    def tasks(runs: dict[Run, float]) -> effort.Tasks[Trial | str]:
+        return [partial(sampled_trial, seed, index, run) for run in runs for index in range(count)]
+
+    done = effort.gathered("sample", inputs, tasks(quick), "Price them", sum(quick.values()))
+    if done is None:
+        return
+    place, label = st.container(gap="xsmall"), f"Add {len(slow)} slower runs"
+    more = effort.on_request("slower-sample", inputs, tasks(slow), label, sum(slow.values()))
+    done = done + (more or [])
+    runs = [succeeded(done[start : start + count]) for start in range(0, len(done), count)]
+    trials = steadied([pooled(each) for each in runs if len(each) == count])
+    wanted = error_against_time.wanted_accuracy()
+    with place:
+        if best := recommend(trials, wanted):
+            size = f" with n = {best.steps:,}" if best.steps else ""
+            st.markdown(f"Fastest within {small(wanted)} here: **{best.method}**{size}.")
+        title = "Root-mean-square error (currency)"
+        error_against_time.render("sample", trials, REFERENCE_ERROR, title)
+        if len(trials) < len(runs):
+            display.notes(["Sizes at which a method refuses one of the contracts are left out."])

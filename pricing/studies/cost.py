@@ -1,0 +1,106 @@
+"""What a price will cost, from the work that it takes: steps, nodes, dates, jumps and assets.
+
+Nothing here reads a clock, so the same inputs have the same cost on every machine and under any
+load. The constants are processor seconds on the benchmarks' machine; `python -m benchmarks.costs`
+sets them beside measured times.
+"""
+
+from typing import NamedTuple
+
+from pricing.contracts import Option, Rainbow
+from pricing.engines.registry import METHODS
+from pricing.engines.selection import plan
+from pricing.markets import Market, MultiMarket
+
+# How many prices each of these costs.
+GREEKS_PRICES = 5
+BOUNDARY_PRICES = 3
+
+
+class _Rates(NamedTuple):
+    """Seconds for the call, for each date of the contract, and for each unit of steps^power."""
+
+    call: float
+    date: float = 0.0
+    unit: float = 0.0
+    power: float = 1.5  # a tree keeps a band of about √n nodes at each step
+
+
+_TREE = _Rates(3e-5, 4e-6, 1.5e-9)
+_BINO_TRINOMIAL = _Rates(1e-4, 2e-5, 1.7e-9)
+# A method that is not listed costs what a binomial tree does.
+_RATES = {
+    "black-scholes": _Rates(2e-5),
+    "barone-adesi-whaley": _Rates(2e-5),
+    "spectral": _Rates(1.3e-4),
+    "capped-call": _Rates(2.5e-4),
+    "premium-bound": _Rates(2.3e-3),
+    "geske-johnson": _Rates(4e-5, 0, 1.4e-8, 1),
+    "bbsr": _TREE._replace(unit=2.2e-9),
+    "control-variate": _TREE._replace(unit=2.5e-9),
+    "trinomial": _TREE._replace(unit=3.7e-9),
+    "explicit-fd": _TREE._replace(unit=4.5e-9),
+    "binomial-trinomial": _BINO_TRINOMIAL,
+    "stair-tree": _BINO_TRINOMIAL,
+    "longstaff-schwartz": _Rates(5e-3, 0, 4.5e-3, 1),
+    "crank-nicolson": _Rates(5e-4, 1e-4, 5e-7),
+}
+_JUMP_TREE = _Rates(2e-4, 4e-6, 3e-9, 2)
+# A grid that refines itself: the call, an exercise date, and a date that cuts or shifts the values.
+_GRID, _GRID_EXERCISE_DATE, _GRID_EVENT = 1.2e-3, 1.2e-4, 5.5e-4
+_GRID_LIMIT = 1.0  # it stops refining there
+_MULTI_ASSET = {"black-scholes": 3e-4, "sobol": 0.07, "longstaff-schwartz": 0.7}
+_LATTICE_BY_ASSETS, _LATTICE_DATE, _LATTICE_MOST_DATES = {2: 0.012, 3: 0.12}, 1.2e-3, 100
+
+
+def expected_seconds(
+    option: Option | Rainbow,
+    market: Market | MultiMarket,
+    method: str = "auto",
+    steps: int | None = None,
+) -> float:
+    """About how long `price` takes with these arguments, mostly within a factor of three.
+
+    >>> option = Option(kind="put", strike=100, maturity=1)
+    >>> market = Market(spot=100, rate=0.05, volatility=0.2)
+    >>> expected_seconds(option, market) < 1 < expected_seconds(option, market, "crr", 10**6)
+    True
+    """
+    if method == "auto":
+        method = plan(option, market, method, None, {}).method.id
+    if option.maturity == 0:
+        return 0.0
+    if isinstance(option, Option) and isinstance(market, Market):
+        return _one_asset(option, market, method, steps)
+    assert isinstance(market, MultiMarket)
+    if method in _MULTI_ASSET:
+        return _MULTI_ASSET[method]
+    dates = min(_exercise_dates(option), _LATTICE_MOST_DATES)
+    return _LATTICE_BY_ASSETS[len(market.spots)] + _LATTICE_DATE * dates
+
+
+def _exercise_dates(option: Option | Rainbow) -> int:
+    return len(option.exercise) if option.style == "bermudan" else 0
+
+
+def _one_asset(option: Option, market: Market, method: str, steps: int | None) -> float:
+    dates = _exercise_dates(option)
+    events = len(market.dividends) + sum(len(each.dates or ()) for each in option.barriers)
+    limits, rates = METHODS[method].steps, _RATES.get(method, _TREE)
+    size = min(steps or limits.default or 0, limits.most) if limits else 0
+    if method == "jump-tree" and market.jumps:
+        rates = _JUMP_TREE
+    elif method == "longstaff-schwartz" and option.style != "american":
+        size = dates
+    elif option.barrier and method == "crr":
+        rates = _RATES["trinomial"]
+    seconds = rates.call + rates.date * (dates + events) + rates.unit * size**rates.power
+    if method != "crank-nicolson":
+        return seconds
+    burden = 1.0
+    if jumps := market.jumps:
+        # The more jumps there are, and the larger, the finer the grid and the wider its integral.
+        burden = 5 + 10 * jumps.intensity * option.maturity * (abs(jumps.mean) + jumps.stdev)
+    if not size:
+        seconds = _GRID + _GRID_EXERCISE_DATE * dates + _GRID_EVENT * events
+    return min(seconds * burden, _GRID_LIMIT)
