@@ -1,6 +1,7 @@
-"""A `Rainbow` in plain numbers, and its payoff over many prices at once.
+"""The payoff of a `Rainbow` as numbers that a kernel can read, and what follows from its shape.
 
-Every payoff is floor + (ω(X − K))⁺, or for a binary 1 if X > K, with X as in `payoffs.py`.
+Every payoff is floor + (ω(X − K))⁺, or for a binary 1 if X > K. `pricing/payoffs.py` lists the
+shapes, coefficients a way to make X from the prices.
 """
 
 import math
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.contracts import Rainbow, has_early_rights, sign
+from pricing.contracts import Rainbow, exercisable_today, has_early_rights, sign
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import vector_kernel
@@ -18,11 +19,12 @@ from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, PAYOFFS, RADIUS, SUM
 # Beyond this σ²T, the prices that carry the value leave the range of a float.
 _MOST_VARIANCE = 150.0
 # A binary pays at most 1, yet is as hard to resolve as an option on assets of about this price.
-_BINARY_SIZE = 20.0
+_BINARY_SCALE = 20.0
 
 
 class RainbowPayoff(NamedTuple):
     shape: int
+    # 1 for a call, −1 for a put.
     omega: float
     strike: float
     # The weights of a sum; for the other shapes, the level that each asset is measured from.
@@ -31,27 +33,37 @@ class RainbowPayoff(NamedTuple):
     binary: bool
 
 
+class Block(NamedTuple):
+    """The part `[top:bottom, left:right]` of a two-dimensional array."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 def payoff_of(option: Rainbow, count: int) -> RainbowPayoff:
+    """The option's payoff on `count` assets."""
     shape = PAYOFFS[option.payoff].shape
     if option.payoff in ("exchange", "spread"):
-        each = np.array([1.0, -1.0])
+        coefficients = np.array([1.0, -1.0])
     else:
         listed = option.weights or option.strikes
-        each = np.array(listed or [1 / count if shape == SUM else 0.0] * count)
+        coefficients = np.array(listed or [1 / count if shape == SUM else 0.0] * count)
     floor = option.strike if option.payoff == "best-or-cash" else 0.0
     return RainbowPayoff(
-        shape, sign(option), option.strike, each, floor, option.payoff == "binary-maximum"
+        shape, sign(option), option.strike, coefficients, floor, option.payoff == "binary-maximum"
     )
 
 
 def error_scale(payoff: RainbowPayoff, market: MultiMarket) -> float:
     """The amount against which an error is judged: about 100 for assets near 100."""
     if payoff.binary:
-        return _BINARY_SIZE
+        return _BINARY_SCALE
     if payoff.shape != SUM:
         return sum(market.spots) / len(market.spots)
-    legs = payoff.coefficients * market.spots
-    return float(max(legs[legs > 0].sum(), -legs[legs < 0].sum()))
+    positions = payoff.coefficients * market.spots
+    return float(max(positions[positions > 0].sum(), -positions[positions < 0].sum()))
 
 
 def has_concave_kink(payoff: RainbowPayoff) -> bool:
@@ -61,7 +73,13 @@ def has_concave_kink(payoff: RainbowPayoff) -> bool:
     return payoff.binary or (payoff.shape in (HIGHEST, DISTANCES) and payoff.omega < 0)
 
 
+def has_peak(payoff: RainbowPayoff) -> bool:
+    """Whether it is a pyramid or madonna put, which pays only within K of the point Sᵢ = Kᵢ."""
+    return payoff.shape in (DISTANCES, RADIUS) and payoff.omega < 0
+
+
 def largest_deviation(option: Rainbow, market: MultiMarket) -> float:
+    """σ√T of the most volatile asset."""
     return max(market.volatilities) * math.sqrt(option.maturity)
 
 
@@ -75,73 +93,80 @@ def early_exercise_can_pay(option: Rainbow, market: MultiMarket) -> bool:
     """False if the payoff is the largest of linear ones that each gain by waiting (Jensen)."""
     if not has_early_rights(option) or option.maturity == 0:
         return False
-    shape, omega, strike, each, floor, binary = payoff_of(option, len(market.spots))
+    shape, omega, strike, coefficients, floor, binary = payoff_of(option, len(market.spots))
     if shape == SUM:
-        return bool(max(omega * each * market.yields) > 0 or omega * strike * market.rate < 0)
+        return bool(
+            max(omega * coefficients * market.yields) > 0 or omega * strike * market.rate < 0
+        )
     if shape != HIGHEST or omega < 0 or binary:
         return True
-    cash_suffers = market.rate > 0 if floor else market.rate * (strike + each.max()) < 0
-    return bool(max(market.yields) > 0 or cash_suffers)
+    waiting_costs_interest = (
+        market.rate > 0 if floor else market.rate * (strike + coefficients.max()) < 0
+    )
+    return bool(max(market.yields) > 0 or waiting_costs_interest)
 
 
-def idle_rights_notes(option: Rainbow) -> tuple[str, ...]:
+def never_exercised_notes(option: Rainbow) -> tuple[str, ...]:
     """For a contract that is priced as European because early exercise cannot pay."""
     note = "Early exercise never pays at these rates and yields: the value is the European one."
     return (note,) if has_early_rights(option) else ()
 
 
+def payoff_today(option: Rainbow, market: MultiMarket) -> float:
+    """What exercise pays today; 0 without that right."""
+    if not exercisable_today(option):
+        return 0.0
+    return float(payoffs(payoff_of(option, len(market.spots)), market.spots)[0])
+
+
 def payoffs(payoff: RainbowPayoff, prices: ArrayLike) -> Floats:
-    """`prices` has a row for each asset."""
+    """The payoff at each column of `prices`, which has a row for each asset."""
     columns = np.array(prices, dtype=float, order="C").reshape(payoff.coefficients.size, -1)
-    paid = np.empty((1, columns.shape[1]))
-    fill_payoffs(
-        payoff, np.ones((payoff.coefficients.size, 1)), columns, 0, 1, 0, columns.shape[1], paid
-    )
-    return paid[0]
+    return payoff_table(payoff, np.ones((len(columns), 1)), columns)[0]
+
+
+def payoff_table(payoff: RainbowPayoff, rows: Floats, columns: Floats) -> Floats:
+    """Entry [r, c] is the payoff where asset i costs `rows[i, r] * columns[i, c]`."""
+    table = np.empty((rows.shape[1], columns.shape[1]))
+    fill_payoffs(payoff, rows, columns, Block(0, len(table), 0, columns.shape[1]), table)
+    return table
 
 
 @vector_kernel
 def fill_payoffs(
-    payoff: RainbowPayoff,
-    rows: Floats,
-    columns: Floats,
-    top: int,
-    bottom: int,
-    left: int,
-    right: int,
-    paid: Floats,
+    payoff: RainbowPayoff, rows: Floats, columns: Floats, block: Block, out: Floats
 ) -> None:
-    """Fill `paid[top:bottom, left:right]`, where asset i costs `rows[i, r] * columns[i, c]`."""
-    shape, omega, strike, each, floor, binary = payoff
+    """Write one block of the `payoff_table` into `out`."""
+    shape, omega, strike, coefficients, floor, binary = payoff
     # Unsigned indices need no test for counting from the end, which would stop vectorisation.
-    first, last = np.uint64(left), np.uint64(right)
+    first, last = np.uint64(block.left), np.uint64(block.right)
     start = -np.inf if shape == HIGHEST else np.inf if shape == LOWEST else 0.0
-    for r in range(top, bottom):
+    for r in range(block.top, block.bottom):
         for c in range(first, last):
-            paid[r, c] = start
-        for i in range(each.size):
-            scale, level = rows[i, r], each[i]
+            out[r, c] = start
+        for i in range(coefficients.size):
+            scale, level = rows[i, r], coefficients[i]
             if shape == SUM:
                 for c in range(first, last):
-                    paid[r, c] += level * scale * columns[i, c]
+                    out[r, c] += level * scale * columns[i, c]
             elif shape == HIGHEST:
                 for c in range(first, last):
-                    paid[r, c] = max(paid[r, c], scale * columns[i, c] - level)
+                    out[r, c] = max(out[r, c], scale * columns[i, c] - level)
             elif shape == LOWEST:
                 for c in range(first, last):
-                    paid[r, c] = min(paid[r, c], scale * columns[i, c])
+                    out[r, c] = min(out[r, c], scale * columns[i, c])
             elif shape == DISTANCES:
                 for c in range(first, last):
-                    paid[r, c] += abs(scale * columns[i, c] - level)
+                    out[r, c] += abs(scale * columns[i, c] - level)
             else:
                 for c in range(first, last):
-                    paid[r, c] += (scale * columns[i, c] - level) ** 2
+                    out[r, c] += (scale * columns[i, c] - level) ** 2
         if binary:
             for c in range(first, last):
-                paid[r, c] = 1.0 if paid[r, c] > strike else 0.0
+                out[r, c] = 1.0 if out[r, c] > strike else 0.0
         elif shape == RADIUS:
             for c in range(first, last):
-                paid[r, c] = max(omega * (math.sqrt(paid[r, c]) - strike), 0.0)
+                out[r, c] = max(omega * (math.sqrt(out[r, c]) - strike), 0.0)
         else:
             for c in range(first, last):
-                paid[r, c] = floor + max(omega * (paid[r, c] - strike), 0.0)
+                out[r, c] = floor + max(omega * (out[r, c] - strike), 0.0)

@@ -1,4 +1,4 @@
-"""Pictures of an option on several assets: over (S₁, S₂), and against the correlation.
+"""Data for charts of a multi-asset option: over (S₁, S₂), and against the correlation.
 
 A grid has a row for each S₂ and a column for each S₁. Any further assets stay at their spots.
 """
@@ -9,20 +9,21 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pricing import validation as check
 from pricing.contracts import Rainbow, exercisable_today, exercise_dates
 from pricing.engines.deterministic import multi_asset_limit
 from pricing.engines.monte_carlo import sobol
 from pricing.engines.selection import checked_assets, plan
-from pricing.engines.trees.multi_asset import correlated, smoothed_lattice
+from pricing.engines.trees.multi_asset import correlated
 from pricing.engines.trees.multi_asset.branching import half_widths, valid_correlations
 from pricing.engines.trees.multi_asset.induction import roll_back
+from pricing.engines.trees.multi_asset.smoothed_lattice import Resolution, lattice_of
+from pricing.engines.trees.multi_asset.stages import DEVIATIONS
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH
 from pricing.errors import NotApplicable
 from pricing.markets import MultiMarket
-from pricing.numerics.arrays import Floats
+from pricing.numerics.arrays import Flags, Floats
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
     payoff_of,
@@ -36,7 +37,7 @@ _MOST_LEVELS = 201
 _SURFACE_STEPS, _SURFACE_NODES = {2: 100, 3: 24}, {2: 120, 3: 30}
 _QUICK_STEPS = {2: 64, 3: 16}
 _SURFACE_POINTS, _QUICK_POINTS, _QUICK_PATHS, _QUICK_DATES = 2**9, 2**14, 8_000, 16
-_CERTAIN_TIMES = 201
+_DETERMINISTIC_TIMES = 201
 
 
 class Surface(NamedTuple):
@@ -46,13 +47,27 @@ class Surface(NamedTuple):
     """
 
     values: Floats
-    exercise: NDArray[np.bool_]
+    exercise: Flags
     exercise_time: float
 
 
 def payoff_grid(
     option: Rainbow, market: MultiMarket, first: Iterable[float], second: Iterable[float]
 ) -> Floats:
+    """The payoff over a grid of prices of the first two assets.
+
+    Parameters
+    ----------
+    option : Rainbow
+    market : MultiMarket
+    first, second : iterable of float
+        Prices of the first and of the second asset, from 1 to 201 of each.
+
+    Returns
+    -------
+    ndarray
+        A row for each of `second` and a column for each of `first`.
+    """
     prices = _grid(option, market, first, second)
     return payoffs(payoff_of(option, len(prices)), prices).reshape(prices.shape[1:])
 
@@ -60,7 +75,25 @@ def payoff_grid(
 def value_grid(
     option: Rainbow, market: MultiMarket, first: Iterable[float], second: Iterable[float]
 ) -> Surface:
-    """To plotting accuracy, from one lattice; a second finds a Bermudan option's region."""
+    """Today's value and the exercise region over a grid of prices, to plotting accuracy.
+
+    Parameters
+    ----------
+    option : Rainbow
+    market : MultiMarket
+    first, second : iterable of float
+        Prices of the first and of the second asset, from 1 to 201 of each.
+
+    Returns
+    -------
+    Surface
+        Its arrays have a row for each of `second` and a column for each of `first`.
+
+    Raises
+    ------
+    NotApplicable
+        If early exercise can pay on more than three assets, or the prices would overflow.
+    """
     prices = _grid(option, market, first, second)
     if clause := range_objection(option, market):
         raise NotApplicable(f"No surface is drawn: {clause}. Shorten the maturity.")
@@ -77,7 +110,18 @@ def value_grid(
 
 
 def quick_price(option: Rainbow, market: MultiMarket) -> float:
-    """The price to plotting accuracy, moving smoothly with the inputs."""
+    """The price to plotting accuracy, as a smooth function of the inputs.
+
+    Parameters
+    ----------
+    option : Rainbow
+    market : MultiMarket
+
+    Returns
+    -------
+    float
+        The price by the method that "auto" takes, on a small lattice or a small, fixed sample.
+    """
     job, count = plan(option, market, "auto", None, {}), len(market.spots)
     if multi_asset_limit.is_deterministic(option, market) or job.method.id == "black-scholes":
         return run(job).value
@@ -93,7 +137,23 @@ def quick_price(option: Rainbow, market: MultiMarket) -> float:
 def correlation_curve(
     option: Rainbow, market: MultiMarket, points: int = 21
 ) -> tuple[Floats, Floats]:
-    """Every correlation that all pairs of assets can share, and the quick price at each."""
+    """The price against one correlation that all pairs of assets share.
+
+    Parameters
+    ----------
+    option : Rainbow
+    market : MultiMarket
+        Its own correlation is ignored.
+    points : int
+        How many correlations, from 2 to 201.
+
+    Returns
+    -------
+    correlations : ndarray
+        Ascending from the lowest possible on k assets, −1/(k − 1), to 1.
+    prices : ndarray
+        The `quick_price` at each.
+    """
     count = len(checked_assets(option, market).spots)
     # Closer together towards 1, where the price moves like the root of 1 − ρ.
     gaps = np.linspace(1, 0, check.whole("points", points, 2, _MOST_LEVELS)) ** 2
@@ -105,7 +165,22 @@ def correlation_curve(
 def five_branch_range(
     option: Rainbow, market: MultiMarket, steps: int, stretch: float = DEFAULT_STRETCH
 ) -> tuple[float, float] | None:
-    """The lowest and highest ρ at which five branches are valid; None if they never are."""
+    """The correlations at which the five-branch lattice has no negative probability.
+
+    Parameters
+    ----------
+    option : Rainbow
+    market : MultiMarket
+    steps : int
+        The lattice's time steps, from 1 to 5,000.
+    stretch : float
+        Its λ, from 1 to 10: a price moves by the factor e^(±λσ√Δt).
+
+    Returns
+    -------
+    tuple of float, or None
+        The lowest and the highest ρ. None if there is none, as on more than two assets.
+    """
     checked_assets(option, market)
     steps = check.whole("steps", steps, 1, correlated.MOST_STEPS[2])
     least, most, *_ = correlated.ENGINE.settings["stretch"]
@@ -126,36 +201,34 @@ def _grid(
     return np.array(np.broadcast_arrays(*np.meshgrid(*axes), *market.spots[2:]))
 
 
-def _solved(
-    option: Rainbow, market: MultiMarket, prices: Floats
-) -> tuple[Floats, NDArray[np.bool_]]:
+def _solved(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[Floats, Flags]:
     """The value at each column of prices, and whether to exercise there today."""
     paid = payoffs(payoff_of(option, len(prices)), prices)
     if option.maturity == 0:
         return paid, paid > 0
     early = early_exercise_can_pay(option, market)
     if multi_asset_limit.is_deterministic(option, market):
-        held = _on_certain_paths(option, market, prices)
-        gain = held - paid
+        continuation = _deterministic_continuation(option, market, prices)
+        gain = continuation - paid
     elif len(prices) <= 3:
-        held, gain = _on_lattice(option, market, prices)
+        continuation, gain = _on_lattice(option, market, prices)
     elif not early:
-        held = gain = sobol.values_at(option, market, prices, _SURFACE_POINTS)
+        continuation = gain = sobol.values_at(option, market, prices, _SURFACE_POINTS)
     else:
         raise NotApplicable(
             "With early exercise a surface needs a lattice, which handles two or three assets."
         )
     if not exercisable_today(option):
-        return held, np.zeros(paid.size, dtype=bool)
+        return continuation, np.zeros(paid.size, dtype=bool)
     exercise = early & (gain <= 0) & (paid > 0)
-    return np.where(exercise, paid, np.maximum(held, paid)), exercise
+    return np.where(exercise, paid, np.maximum(continuation, paid)), exercise
 
 
-def _on_certain_paths(option: Rainbow, market: MultiMarket, prices: Floats) -> Floats:
+def _deterministic_continuation(option: Rainbow, market: MultiMarket, prices: Floats) -> Floats:
     payoff, carries = payoff_of(option, len(prices)), market.rate - np.array(market.yields)[:, None]
     times = np.array(exercise_dates(option))
     if option.style == "american":
-        times = np.linspace(0, option.maturity, _CERTAIN_TIMES)
+        times = np.linspace(0, option.maturity, _DETERMINISTIC_TIMES)
     best = np.zeros(prices.shape[1])
     for time in times[times > 0]:
         later = payoffs(payoff, prices * np.exp(carries * time))
@@ -164,21 +237,22 @@ def _on_certain_paths(option: Rainbow, market: MultiMarket, prices: Floats) -> F
 
 
 def _on_lattice(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[Floats, Floats]:
-    """The value of holding on, and by how much it beats the payoff."""
+    """The continuation value, and by how much it beats the payoff."""
     from scipy.ndimage import map_coordinates  # slow to import
 
     count, logs = len(prices), np.log(prices)
     middle = (logs.min(axis=1) + logs.max(axis=1)) / 2
     spots = np.clip(np.exp(middle), check.MIN_AMOUNT, check.MAX_AMOUNT)
     centred, offsets = replace(market, spots=spots.tolist()), logs - middle[:, None]
-    lattice = smoothed_lattice.lattice_of(
-        option, centred, _SURFACE_STEPS[count], coarsest=offsets / _SURFACE_NODES[count]
-    )
+    resolution = Resolution(_SURFACE_STEPS[count])
+    lattice = lattice_of(option, centred, resolution, one_node=offsets / _SURFACE_NODES[count])
     places = np.zeros((3, logs.shape[1]))
     places[-count:] = np.linalg.solve(lattice.axes[:, -count:], logs - lattice.centres[0, :, None])
-    margins = np.ceil(np.abs(places).max(axis=1)).astype(np.int64) + np.array([count > 2, 1, 1])
-    reach = half_widths(lattice, smoothed_lattice.DEVIATIONS, margins)
-    held, paid = roll_back(payoff_of(option, count), market.rate, lattice, reach, smooth=True)
+    margins = np.ceil(np.abs(places).max(axis=1)).astype(np.intp) + np.array([count > 2, 1, 1])
+    widths = half_widths(lattice, DEVIATIONS, margins)
+    payoff = payoff_of(option, count)
+    continuation, paid = roll_back(payoff, market.rate, lattice, widths, smooth=True)
     places += margins[:, None]
-    values = np.maximum(held, paid) if option.style == "american" else held
-    return map_coordinates(values, places, order=1), map_coordinates(held - paid, places, order=1)
+    values = np.maximum(continuation, paid) if option.style == "american" else continuation
+    gains = continuation - paid
+    return map_coordinates(values, places, order=1), map_coordinates(gains, places, order=1)

@@ -21,7 +21,7 @@ from pricing.payoffs import DISTANCES, RADIUS, SUM
 from pricing.problem.rainbow_payoff import (
     RainbowPayoff,
     early_exercise_can_pay,
-    idle_rights_notes,
+    never_exercised_notes,
     payoff_of,
 )
 
@@ -52,7 +52,7 @@ def price(option: Rainbow, market: MultiMarket, steps: None) -> Estimate:
     value, error = _integrate(payoff, pair, ends[:-1], np.diff(ends), _TOLERANCE * size)
     cash = 1.0 if payoff.binary else abs(payoff.strike) + sum(option.strikes or ())
     error += 16 * rounding_error(value, size, cash * pair.discount)
-    return Estimate(value, error, notes=idle_rights_notes(option))
+    return Estimate(value, error, notes=never_exercised_notes(option))
 
 
 def _pair(option: Rainbow, market: MultiMarket) -> Pair:

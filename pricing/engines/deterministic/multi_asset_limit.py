@@ -1,6 +1,7 @@
-"""Several assets with no volatility or no time left: Sᵢ(t) = Sᵢ e^((r − δᵢ)t) is certain.
+"""The deterministic limit on several assets: with no volatility, Sᵢ(t) = Sᵢ e^((r − δᵢ)t).
 
-The option is then worth its best discounted payoff along those paths, whatever the method.
+The option is then worth its best discounted payoff along those paths, whatever the method. With no
+time left, that is its payoff.
 """
 
 import numpy as np
@@ -13,6 +14,7 @@ from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.rainbow_payoff import largest_deviation, payoff_of, payoffs
 
+# An American holder's best time: scan so many, then again around the best one, so many times.
 _SCANNED, _ZOOMS = 4_097, 4
 SUPPORTS: tuple[str, ...] = ()
 
@@ -26,7 +28,7 @@ def price(option: Rainbow, market: MultiMarket) -> Estimate:
     note = (
         "No time is left: the value is the payoff."
         if option.maturity == 0
-        else "Without volatility the paths are certain: the value is their best discounted payoff."
+        else "Without volatility the paths are known: the value is their best discounted payoff."
     )
     return Estimate(value, rounding_error(value, *market.spots, abs(option.strike)), notes=(note,))
 

@@ -30,8 +30,8 @@ from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
     error_scale,
     has_concave_kink,
-    idle_rights_notes,
     largest_deviation,
+    never_exercised_notes,
     payoff_of,
     payoffs,
 )
@@ -78,7 +78,7 @@ def price(
     unseen = error_scale(payoff, market) * min(largest_deviation(option, market), 1.0) / paths
     if not early_exercise_can_pay(option, market):
         value, error = antithetic_mean(cash)
-        notes += idle_rights_notes(option)
+        notes += never_exercised_notes(option)
         return Estimate(value, max(_STANDARD_ERRORS * error, unseen), 1, tuple(notes))
     european = sobol.price(option, market, None, points=2**17)
     value, error = antithetic_mean(cash - _slope(cash, held) * (held - european.value))

@@ -24,10 +24,10 @@ from pricing.payoffs import SUM
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
     error_scale,
-    fill_payoffs,
-    idle_rights_notes,
     largest_deviation,
+    never_exercised_notes,
     payoff_of,
+    payoff_table,
     range_objection,
 )
 from pricing.validation import MAX_SEED
@@ -51,7 +51,7 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
 def price(
     option: Rainbow, market: MultiMarket, steps: None, points: float | None = None, seed: float = 0
 ) -> Estimate:
-    count, notes = len(market.spots), idle_rights_notes(option)
+    count, notes = len(market.spots), never_exercised_notes(option)
     size = error_scale(payoff_of(option, count), market)
     # The points are balanced only in powers of two.
     most = 2 ** math.ceil(math.log2((points or _MOST_DRAWS * 3 / count**2) / _SCRAMBLINGS))
@@ -89,8 +89,7 @@ def values_at(option: Rainbow, market: MultiMarket, spots: Floats, points: int) 
     growth = np.exp(factor_loadings(market) * math.sqrt(time) @ _fixed_normals(count, points))
     growth /= growth.mean(axis=1, keepdims=True)
     forwards = spots * np.exp(time * (market.rate - np.array(market.yields)))[:, None]
-    paid = np.empty((spots.shape[1], points))
-    fill_payoffs(payoff_of(option, count), forwards, growth, 0, len(paid), 0, points, paid)
+    paid = payoff_table(payoff_of(option, count), forwards, growth)
     return math.exp(-market.rate * time) * paid.mean(axis=1)
 
 
@@ -130,8 +129,7 @@ def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float
 
     def total(normals: Floats) -> float:
         growth = np.exp(loadings @ normals)
-        paid = np.empty((worth.size, growth.shape[1]))
-        fill_payoffs(payoff, medians, growth, 0, worth.size, 0, growth.shape[1], paid)
+        paid = payoff_table(payoff, medians, growth)
         paid /= cash + (medians.T * shares) @ growth
         return float(worth @ paid.sum(axis=1))
 

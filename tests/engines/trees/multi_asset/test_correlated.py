@@ -23,13 +23,13 @@ def by_definition(option, market, steps, stretch):
         now = paid(option, market.spots * np.exp(stretch * sigmas * dt**0.5 * (i, j)))
         if step == steps:
             return now
-        held = (1 - stretch**-2) * value(step + 1, i, j)
+        continuation = (1 - stretch**-2) * value(step + 1, i, j)
         for a, b in product((-1, 1), repeat=2):
             tilt = dt**0.5 / stretch * (market.log_drifts / sigmas) @ (a, b)
-            chance = ((1 + a * b * market.correlation) / stretch**2 + tilt) / 4
-            held += chance * value(step + 1, i + a, j + b)
+            probability = ((1 + a * b * market.correlation) / stretch**2 + tilt) / 4
+            continuation += probability * value(step + 1, i + a, j + b)
         allowed = option.style == "american" or step * dt in option.exercise
-        return max(math.exp(-market.rate * dt) * held, now if allowed else 0.0)
+        return max(math.exp(-market.rate * dt) * continuation, now if allowed else 0.0)
 
     return value(0, 0, 0)
 
@@ -84,7 +84,7 @@ def test_an_exchange_option_is_a_call_in_units_of_the_second_asset(rho, exercise
     assert abs(result.value - exact.value) <= result.error < 5e-3
 
 
-def test_a_worst_off_is_exercised_on_the_ridge():
+def test_a_worst_off_is_exercised_on_the_kink():
     """Without yields or drift between them, min(S₁, S₂) is best taken when the two first meet."""
     market = assets(dividend_yields=None)
     result = price(rainbow("worst-off", exercise="american"), market)
@@ -154,6 +154,11 @@ def test_moved_dates_are_noted():
     assert (
         "nearest step" in price(rainbow("spread", exercise=[0.33]), assets(), LATTICE, 10).notes[0]
     )
+
+
+def test_a_date_halfway_between_two_steps_takes_the_later():
+    halfway, later = (rainbow("minimum", "put", exercise=[date]) for date in (0.625, 0.75))
+    assert price(halfway, assets(), LATTICE, 4).value == price(later, assets(), LATTICE, 4).value
 
 
 @pytest.mark.parametrize(("count", "steps", "stretch"), [(2, 10**6, 1), (3, 401, 2), (3, 400, 1)])

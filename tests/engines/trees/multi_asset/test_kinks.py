@@ -1,4 +1,4 @@
-"""Payoffs that are exercised on or near a ridge, against grids that share no code with "auto"."""
+"""Payoffs that are exercised on or near a kink, against grids that share no code with "auto"."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,7 @@ def dates(count):
     return np.linspace(0, 1, count + 1)[1:].tolist()
 
 
-def tip_put(name, strike, exercise="american", strikes=(100, 100)):
+def peak_put(name, strike, exercise="american", strikes=(100, 100)):
     return Rainbow(
         payoff=name, kind="put", strike=strike, strikes=strikes, maturity=1, exercise=exercise
     )
@@ -28,9 +28,9 @@ def worst_off_by_convolution(option, market, points=2**16):
     ratios = market.spots[0] / market.spots[1] * np.exp(spacing * (np.arange(points) - points // 2))
     waves, values = 2 * np.pi * fft.rfftfreq(points, spacing), np.zeros(points)
     growth = 1j * waves * (second - first - variance / 2) - variance * waves**2 / 2 - second
-    for leg in np.diff([0, *option.exercise])[::-1]:
+    for interval in np.diff([0, *option.exercise])[::-1]:
         values = np.maximum(values, np.minimum(ratios, 1))
-        values = fft.irfft(fft.rfft(values) * np.exp(leg * growth))
+        values = fft.irfft(fft.rfft(values) * np.exp(interval * growth))
     return market.spots[1] * values[points // 2]
 
 
@@ -43,8 +43,8 @@ def by_convolution(option, market, points=640):
     waves = 2 * np.pi * np.stack(np.meshgrid(*cycles, indexing="ij"), axis=-1)
     spread = (waves @ market.covariance * waves).sum(-1) / 2
     growth = 1j * waves @ market.log_drifts - spread - market.rate
-    for leg in np.diff([0, *option.exercise])[::-1]:
-        values = fft.irfft2(fft.rfft2(np.maximum(values, payoff)) * np.exp(leg * growth))
+    for interval in np.diff([0, *option.exercise])[::-1]:
+        values = fft.irfft2(fft.rfft2(np.maximum(values, payoff)) * np.exp(interval * growth))
     return values[points // 2, points // 2]
 
 
@@ -55,9 +55,9 @@ def on_a_line(option, market, spacing):
     line = spacing * np.arange(-(half := int(4 / spacing)), half + 1)
     values = payoff = paid(option, np.array(market.spots)[:, None] * np.exp(np.outer(moves, line)))
     moving, tilt = 1 / steps / spacing**2, drift / steps / spacing
-    chances = np.array([moving + tilt, 2 - 2 * moving, moving - tilt]) / 2
+    probabilities = np.array([moving + tilt, 2 - 2 * moving, moving - tilt]) / 2
     for _ in range(steps):
-        values = np.convolve(values, chances, "same") * math.exp(-market.rate / steps)
+        values = np.convolve(values, probabilities, "same") * math.exp(-market.rate / steps)
         values = np.maximum(values, payoff)
     return values[half]
 
@@ -82,11 +82,11 @@ def test_a_worst_off_with_close_dates(exercise, spots):
     [
         replace(rainbow("minimum", exercise=dates(52)), strike=90),
         rainbow("maximum", "put", exercise=dates(52)),
-        tip_put("pyramid", 30, dates(26)),
-        tip_put("madonna", 30, dates(12)),
+        peak_put("pyramid", 30, dates(26)),
+        peak_put("madonna", 30, dates(12)),
     ],
 )
-def test_a_ridge_with_many_dates(option):
+def test_a_kink_with_many_dates(option):
     assert_right(option, assets(), by_convolution(option, assets()))
 
 
@@ -99,12 +99,12 @@ def test_a_first_date_hours_away_keeps_its_deltas():
 
 
 @pytest.mark.parametrize("name", ["madonna", "pyramid"])
-@pytest.mark.parametrize(("rho", "ridges"), [(1, (0.1, 0.4)), (-1, (-0.3, -0.1))])
-def test_an_american_put_on_a_tip_at_full_correlation(name, rho, ridges):
+@pytest.mark.parametrize(("rho", "kinks"), [(1, (0.1, 0.4)), (-1, (-0.3, -0.1))])
+def test_an_american_put_on_a_peak_at_full_correlation(name, rho, kinks):
     """The strikes lie on nodes of the tree, and the yields leave the log prices no drift."""
-    strikes = 100 * np.exp(np.array([0.3, 0.2 * rho]) * ridges)
+    strikes = 100 * np.exp(np.array([0.3, 0.2 * rho]) * kinks)
     market = assets(spots=(100, 100), correlation=rho, dividend_yields=(0.005, 0.03))
-    option = tip_put(name, 30, strikes=strikes)
+    option = peak_put(name, 30, strikes=strikes)
     assert_right(option, market, on_a_line(option, market, 0.005))
 
 
@@ -114,7 +114,7 @@ def test_a_date_an_instant_away_is_as_good_as_today(soon):
     assert_right(rainbow("worst-off", exercise=[soon, 0.5]), market, 100)
 
 
-def test_stages_with_unlike_frames_stay_small():
+def test_stages_with_unlike_coordinates_stay_small():
     option = rainbow("minimum", count=3, maturity=0.01, exercise=[1e-3, 2e-3, 4e-3])
     market = assets(3, spots=(110, 120, 130), volatilities=(0, 0.3, 1e-9), rate=1)
     result = price(option, market, "correlated-trinomial", 2, extrapolate=1)
@@ -125,15 +125,15 @@ def test_stages_with_unlike_frames_stay_small():
     ("strike", "spots", "rho", "exact"),
     [(30, (104, 99), 0.9, 25.9291), (5, (102, 99), 0.4, 3.1039)],
 )
-def test_an_american_madonna_put_near_its_tip(strike, spots, rho, exact):
-    """The values are from explicit finite differences on a grid that is graded towards the tip."""
+def test_an_american_madonna_put_near_its_peak(strike, spots, rho, exact):
+    """The values are from explicit finite differences on a grid that is graded towards the peak."""
     market = assets(spots=spots, correlation=rho, dividend_yields=(0.03, 0.02))
-    assert_right(tip_put("madonna", strike), market, exact)
+    assert_right(peak_put("madonna", strike), market, exact)
 
 
-def test_a_pyramids_ridge_counts_where_it_is_no_peak_along_the_row():
-    """Nodes that stand on both ridges give 11.3521 at 4,096 steps and 11.3488 at 8,192."""
-    option = replace(tip_put("pyramid", 30, strikes=(90, 90)), maturity=2)
+def test_a_pyramids_kink_counts_where_it_is_no_peak_along_the_row():
+    """Nodes that stand on both kinks give 11.3521 at 4,096 steps and 11.3488 at 8,192."""
+    option = replace(peak_put("pyramid", 30, strikes=(90, 90)), maturity=2)
     market = assets(
         spots=(100, 105),
         volatilities=(0.15, 0.11),
