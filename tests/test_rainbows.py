@@ -13,7 +13,7 @@ import pricing
 from pricing import InvalidInput, Market, NotApplicable, Option, Rainbow, greeks, price
 from tests.rainbows import VARIANTS, assets, paid, rainbow
 
-SEVERAL = ["black-scholes", "longstaff-schwartz", "correlated-trinomial", "sobol"]
+MULTI_ASSET = ["black-scholes", "longstaff-schwartz", "correlated-trinomial", "sobol"]
 PUT, ONE = Option(kind="put", strike=100, maturity=1), Market(spot=100, rate=0.05, volatility=0.2)
 
 
@@ -84,7 +84,7 @@ def test_methods_for_agrees_with_price(count, exercise):
     contract = rainbow("maximum", exercise=exercise), assets(count)
     for method in pricing.methods_for(*contract):
         if method.applies:
-            assert method.id in SEVERAL
+            assert method.id in MULTI_ASSET
             assert price(*contract, method.id, 4).method == method.id
         else:
             with pytest.raises(NotApplicable) as refusal:
@@ -144,7 +144,7 @@ def any_contract(draw):
     return rainbow(name, kind, count, maturity, exercise), market
 
 
-@pytest.mark.parametrize("method", ["auto", *SEVERAL])
+@pytest.mark.parametrize("method", ["auto", *MULTI_ASSET])
 @settings(max_examples=25)
 @given(any_contract(), st.integers(1, 4))
 def test_every_method_gives_finite_numbers_or_refuses(method, contract, steps):

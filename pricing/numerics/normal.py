@@ -10,11 +10,13 @@ _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 @kernel
 def cdf(x: float) -> float:
+    """Φ(x)."""
     return 0.5 * math.erfc(-x * _ROOT_HALF)
 
 
 @kernel
 def pdf(x: float) -> float:
+    """φ(x)."""
     return math.exp(-0.5 * x * x - _LOG_ROOT_TWO_PI)
 
 

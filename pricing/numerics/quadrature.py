@@ -1,4 +1,4 @@
-"""Quadrature nodes that the closed forms and the integral equation share."""
+"""Gauss–Legendre quadrature."""
 
 from functools import cache
 

@@ -1,6 +1,7 @@
 """e^x and the normal tail as plain arithmetic, so that loops over them vectorise.
 
-A call into the C library stops vectorisation, and the boundary's equation is little else.
+A call into the C library stops vectorisation, and the spectral method's integral equation for the
+exercise boundary consists of little else.
 """
 
 import math
@@ -57,14 +58,14 @@ def _small_expm1(y: float) -> float:
 
 @kernel
 def exp(x: float) -> float:
-    """e^x, with x held between −700 and 700."""
+    """e^x, with x clipped to ±700."""
     power, y = _reduced(x)
     return power + power * _small_expm1(y)
 
 
 @kernel
 def expm1(x: float) -> float:
-    """e^x − 1, with x held between −700 and 700."""
+    """e^x − 1, with x clipped to ±700."""
     power, y = _reduced(x)
     return (power - 1.0) + power * _small_expm1(y)
 

@@ -1,4 +1,4 @@
-"""European options whose one or two barriers are watched all the time.
+"""European options whose one or two barriers are monitored continuously.
 
 A knock-out is its payoff over the paths that stay in the corridor, plus its rebates at the hit. A
 knock-in is the plain option less that payoff, plus its rebate on the same paths. Delta and gamma
@@ -15,26 +15,28 @@ from pricing.engines.analytic.corridor import Corridor, add_hits, add_survivors
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
 from pricing.problem import monitoring
+from pricing.problem.dynamics import carry, theta_from_equation
 
 
 def always_monitored(option: Option) -> bool:
+    """Whether every barrier is monitored continuously over the whole life."""
     whole_life = (None, (0.0, option.maturity))
     return all(each.dates is None and each.window in whole_life for each in option.barriers)
 
 
 def value(option: Option, market: Market) -> float:
     plain = european_value(option, market) if monitoring.knocks_in(option) else 0.0
-    return max(plain + float(_beside_plain(option, market)[0]), 0.0)
+    return max(plain + float(_barrier_part(option, market)[0]), 0.0)
 
 
 def greeks(option: Option, market: Market) -> dict[str, float]:
-    """Theta comes from the pricing equation."""
-    worth, slope, bend = _beside_plain(option, market)
-    drift = market.rate - market.dividend_yield
+    """Delta, gamma and theta."""
+    worth, first, second = _barrier_part(option, market)
+    drift, diffusion = carry(market) * first, market.volatility**2 * (second - first)
     found = {
-        "delta": slope / market.spot,
-        "gamma": (bend - slope) / market.spot**2,
-        "theta": market.rate * worth - drift * slope - 0.5 * market.volatility**2 * (bend - slope),
+        "delta": first / market.spot,
+        "gamma": (second - first) / market.spot**2,
+        "theta": theta_from_equation(market.rate, worth, drift, diffusion),
     }
     if not monitoring.knocks_in(option):
         return found
@@ -42,28 +44,28 @@ def greeks(option: Option, market: Market) -> dict[str, float]:
     return {name: found[name] + plain[name] for name in found}
 
 
-def _beside_plain(option: Option, market: Market) -> Floats:
+def _barrier_part(option: Option, market: Market) -> Floats:
     """The value and two derivatives in ln S; for a knock-in, less those of the plain option."""
     spot, time, omega = market.spot, option.maturity, sign(option)
     levels = monitoring.monitored_between(option, np.array([0.0, time]))
     lower, upper, lower_rebate, upper_rebate = (float(each[0]) for each in levels)
     deviation, interest = market.volatility * math.sqrt(time), market.rate * time
     mean = interest - market.dividend_yield * time - 0.5 * deviation**2
-    walls = Corridor(_log_ratio(lower, spot), _log_ratio(upper, spot), mean, deviation)
-    in_shares = walls._replace(mean=mean + deviation**2)
+    corridor = Corridor(_log_ratio(lower, spot), _log_ratio(upper, spot), mean, deviation)
+    in_shares = corridor._replace(mean=mean + deviation**2)
     low, high = sorted([_log_ratio(option.strike, spot), omega * math.inf])
     asset, discount = spot * math.exp(-market.dividend_yield * time), math.exp(-interest)
     total = np.zeros(3)
     add_survivors(total, omega * asset, 1.0, in_shares, low, high)
-    add_survivors(total, -omega * option.strike * discount, 0.0, walls, low, high)
+    add_survivors(total, -omega * option.strike * discount, 0.0, corridor, low, high)
     if monitoring.knocks_in(option):
         total = -total
         rebate = discount * monitoring.rebate_at_maturity(option)
-        add_survivors(total, rebate, 0.0, walls, -math.inf, math.inf)
+        add_survivors(total, rebate, 0.0, corridor, -math.inf, math.inf)
         return total
     for side, rebate in ((1.0, lower_rebate), (-1.0, upper_rebate)):
         if rebate:
-            add_hits(total, rebate, side, walls, interest)
+            add_hits(total, rebate, side, corridor, interest)
     return total
 
 

@@ -31,19 +31,20 @@ def european_value(option: Option, market: Market, maturity: float | None = None
 
 
 def european_greeks(option: Option, market: Market) -> dict[str, float]:
+    """All five Greeks of the plain European option."""
     omega, time, spot = sign(option), option.maturity, market.spot
     asset = spot * math.exp(-market.dividend_yield * time)
     cash = option.strike * math.exp(-market.rate * time)
     deviation = market.volatility * math.sqrt(time)
     d1 = math.log(asset / cash) / deviation + 0.5 * deviation
-    asset_leg = omega * asset * cdf(omega * d1)
-    cash_leg = omega * cash * cdf(omega * (d1 - deviation))
+    asset_term = omega * asset * cdf(omega * d1)
+    cash_term = omega * cash * cdf(omega * (d1 - deviation))
     density = asset * pdf(d1)
     decay = density * deviation / (2 * time)
     return {
-        "delta": asset_leg / spot,
+        "delta": asset_term / spot,
         "gamma": density / (spot * spot * deviation),
-        "theta": market.dividend_yield * asset_leg - market.rate * cash_leg - decay,
+        "theta": market.dividend_yield * asset_term - market.rate * cash_term - decay,
         "vega": density * math.sqrt(time),
-        "rho": time * cash_leg,
+        "rho": time * cash_term,
     }

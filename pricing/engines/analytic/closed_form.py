@@ -27,7 +27,7 @@ def objection(option: Option, market: Market) -> str | None:
         if market.dividends or market.jumps:
             return "no closed form values a barrier together with dividends or jumps"
         if not barriers.always_monitored(option):
-            return "its barrier formulas need watching all the time, not on dates or in a window"
+            return "its barrier formulas need continuous monitoring, not on dates or in a window"
     if market.dividend_model == "spot-drop" and any(each.cash for each in market.dividends):
         return "no closed form values cash dividends under 'spot-drop'"
     return dividends.objection(market)
@@ -70,6 +70,6 @@ def series_error(option: Option, market: Market, value: float) -> float:
 
 
 def _early_exercise_can_pay(option: Option, market: Market) -> bool:
-    """Jumps leave the signs of the rates in charge; a knock-out or a dividend does not."""
+    """With or without jumps the signs of r and δ decide; a knock-out or a dividend overrides."""
     knocks_out = option.barrier is not None and not monitoring.knocks_in(option)
     return knocks_out or bool(market.dividends) or boundary_count(option, market) > 0

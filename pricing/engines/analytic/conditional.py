@@ -1,8 +1,8 @@
 """The value of a payoff on two assets, given the normal variable z that drives the first.
 
 Then S₁ is known and S₂ is lognormal with the deviation σ₂√(T(1 − ρ²)). Every payoff but the
-madonna is piecewise linear in S₂, so a sum of Black's formulas. Payoffs scale with their amounts,
-so each amount carries the density of z and the discount, and none can overflow.
+madonna is piecewise linear in S₂, so a sum of Black's formulas. A payoff is homogeneous in prices
+and strikes, so each of these is multiplied by the discount and by φ(z) first, and none overflows.
 """
 
 import math
@@ -35,6 +35,13 @@ class Pair(NamedTuple):
     residual: float
 
 
+class _Lognormal(NamedTuple):
+    """S₂ given z: its mean, and the standard deviation of its log."""
+
+    mean: float
+    deviation: float
+
+
 @kernel
 def _amounts(pair: Pair, z: float) -> tuple[float, float, float]:
     """S₁, the mean of S₂, and 1: discounted, and times the density."""
@@ -45,17 +52,18 @@ def _amounts(pair: Pair, z: float) -> tuple[float, float, float]:
 @kernel
 def densities(payoff: RainbowPayoff, pair: Pair, points: Floats, rule: Floats) -> Floats:
     """The integrand at each z. `rule` holds nodes and weights on [0, 1], for the madonna."""
-    shape, omega, strike, each, floor, binary = payoff
+    shape, omega, strike, levels, floor, binary = payoff
     values, deviation = np.empty(points.size), pair.residual
     for index in range(points.size):
         first, second, unit = _amounts(pair, points[index])
-        cash, own, other = strike * unit, first - each[0] * unit, each[1] * unit
+        cash, own, other = strike * unit, first - levels[0] * unit, levels[1] * unit
+        law = _Lognormal(second, deviation)
         if binary:
-            value = unit if first > cash else unit * cdf(-_score(cash, second, deviation))
+            value = unit if first > cash else unit * cdf(-_score(cash, law))
         elif shape == SUM:
-            side = math.copysign(1.0, each[1])
-            level = side * (cash - each[0] * first)
-            value = black(omega * side, abs(each[1]) * second, level, deviation)
+            side = math.copysign(1.0, levels[1])
+            level = side * (cash - levels[0] * first)
+            value = black(omega * side, abs(levels[1]) * second, level, deviation)
         elif shape == HIGHEST and omega > 0:
             best = max(own, cash)
             value = floor * unit + best - cash + black(1.0, second, best + other, deviation)
@@ -69,27 +77,26 @@ def densities(payoff: RainbowPayoff, pair: Pair, points: Floats, rule: Floats) -
             else:
                 value = 0.0
         elif shape == DISTANCES:
-            value = _distance_option(omega, second, other, cash - abs(own), deviation)
+            value = _distance_option(omega, law, other, cash - abs(own))
         else:
-            value = _radius_option(omega, abs(own), second, other, cash, deviation, rule)
+            value = _radius_option(omega, law, abs(own), other, cash, rule)
         values[index] = max(value, 0.0)
     return values
 
 
 @kernel
-def _score(level: float, mean: float, deviation: float) -> float:
+def _score(level: float, law: _Lognormal) -> float:
     """The normal variable at which a lognormal price reaches `level`."""
+    mean, deviation = law
     if level <= 0.0 or mean <= 0.0 or deviation == 0.0:
         return -np.inf if mean > level else np.inf
     return (math.log(level) - math.log(mean)) / deviation + 0.5 * deviation
 
 
 @kernel
-def _distance_option(
-    omega: float, mean: float, centre: float, strike: float, deviation: float
-) -> float:
+def _distance_option(omega: float, law: _Lognormal, centre: float, strike: float) -> float:
     """E (ω(|S − centre| − strike))⁺."""
-    reach = max(strike, 0.0)
+    (mean, deviation), reach = law, max(strike, 0.0)
     if omega > 0:
         above = black(1.0, mean, centre + reach, deviation)
         return above + black(-1.0, mean, centre - reach, deviation) + reach - strike
@@ -100,25 +107,20 @@ def _distance_option(
 
 @kernel
 def _radius_option(
-    omega: float,
-    gap: float,
-    mean: float,
-    centre: float,
-    strike: float,
-    deviation: float,
-    rule: Floats,
+    omega: float, law: _Lognormal, gap: float, centre: float, strike: float, rule: Floats
 ) -> float:
     """E (ω(√(gap² + x²) − strike))⁺ for x = S − centre, which is 0 at |x| = `reach`.
 
     The call is (|x| − reach)⁺ plus a bounded rest. Only the rest needs quadrature.
     """
+    mean, deviation = law
     if deviation == 0.0 or mean <= 0.0:
         return omega * (math.hypot(gap, mean - centre) - strike)
     reach = math.sqrt(max(strike - gap, 0.0)) * math.sqrt(strike + gap)
-    value = _distance_option(1.0, mean, centre, reach, deviation) if omega > 0 else 0.0
+    value = _distance_option(1.0, law, centre, reach) if omega > 0 else 0.0
     for side in (-1.0, 1.0):
-        edge = _score(centre + side * reach, mean, deviation)
-        start = edge if omega > 0 else _score(centre, mean, deviation)
+        edge = _score(centre + side * reach, law)
+        start = edge if omega > 0 else _score(centre, law)
         end = side * TAIL if omega > 0 else edge
         start, end = min(max(start, -TAIL), TAIL), min(max(end, -TAIL), TAIL)
         for node in range(rule.shape[1] if start != end else 0):
@@ -171,6 +173,7 @@ def _side(curve: Floats, pair: Pair, z: float) -> tuple[bool, bool]:
 
 @kernel
 def _bisect(curve: Floats, pair: Pair, left: float, right: float, which: int) -> float:
+    """Where the sign (`which` 0) or the direction (1) of the curve's expression changes."""
     at_left = _side(curve, pair, left)[which]
     for _ in range(_BISECTIONS):
         middle = 0.5 * (left + right)

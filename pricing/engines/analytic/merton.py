@@ -2,10 +2,10 @@
 
 Given n jumps the price is lognormal, with the variance σ²T + ns² and a forward that has grown by
 e^(ng − λk̄T), where g = γ + s²/2 and k̄ = e^g − 1. So the option is a Poisson mixture of
-Black–Scholes prices. Its cash leg counts jumps with the mean λT, and its share leg with λTe^g.
+Black–Scholes prices. Its cash term counts jumps with the mean λT, and its share term with λTe^g.
 
-With the dividends of `dividends.py` the share ends at max(0, scale·X + offset), so the option is
-one on scale·X with the strike K − offset. A put loses a second put, struck at −offset.
+With the dividends of `problem/dividends.py` the share ends at max(0, scale·X + offset), so the
+option is one on scale·X with the strike K − offset. A put is short a put struck at −offset.
 """
 
 import math
@@ -22,21 +22,21 @@ from pricing.problem import dividends
 from pricing.problem.dynamics import carry
 
 _NO_JUMPS = Jumps(intensity=0, mean=0, stdev=0)
-# Only a share leg with e^g > 100 counts more jumps, and its d₁ is then in the hundreds.
+# Only a share term with e^g > 100 counts more jumps, and its d₁ is then in the hundreds.
 _MOST_JUMPS = 1e6
 
 
-class _Leg(NamedTuple):
+class _Mixture(NamedTuple):
     """Means over the number of jumps n: of Φ(ωd), of (n − its mean)·Φ(ωd), of φ(d)/deviation."""
 
-    chance: float
+    probability: float
     trend: float
     density: float
 
 
 @kernel
 def poisson_weights(mean: float) -> tuple[int, Floats]:
-    """The first count that matters, and the chances from there on, built outward from the mode."""
+    """The first count that matters and the probabilities from it on, built outward from the mode."""
     reach = 9.0 * math.sqrt(mean) + 25.0 if mean > 0.0 else 0.0
     first, mode = max(int(mean - reach), 0), int(mean)
     weights = np.ones(int(mean + reach) - first + 1)
@@ -51,33 +51,31 @@ def poisson_weights(mean: float) -> tuple[int, Floats]:
 
 
 @kernel
-def _leg(
-    omega: float, count: float, centre: float, step: float, variance: float, spread: float
-) -> _Leg:
-    """After n jumps, d = (centre + n·step)/√(variance + n·spread)."""
+def _mixture(
+    omega: float, count: float, centre: float, step: float, variance: float, jump_variance: float
+) -> _Mixture:
+    """`count` jumps are expected. After n, d = (centre + n·step)/√(variance + n·jump_variance)."""
     if count > _MOST_JUMPS:
-        return _Leg(max(omega, 0.0), 0.0, 0.0)
+        return _Mixture(max(omega, 0.0), 0.0, 0.0)
     first, weights = poisson_weights(count)
-    chance = trend = density = 0.0
+    probability = trend = density = 0.0
     for i in range(weights.size):
         n = first + i
-        deviation, distance = math.sqrt(variance + n * spread), centre + n * step
+        deviation, distance = math.sqrt(variance + n * jump_variance), centre + n * step
         d = distance / deviation if deviation > 0.0 else math.copysign(math.inf, distance)
         part = weights[i] * cdf(omega * d)
-        chance, trend = chance + part, trend + (n - count) * part
+        probability, trend = probability + part, trend + (n - count) * part
         density += weights[i] * pdf(d) / deviation if deviation > 0.0 else 0.0
-    return _Leg(chance, trend, density)
+    return _Mixture(probability, trend, density)
 
 
 def value_and_greeks(option: Option, market: Market) -> dict[str, float]:
-    """All but rho where cash dividends move with the rate."""
+    """The value and the Greeks; no rho with cash dividends, whose worth depends on the rate."""
     spot, scale, offset = market.spot, 1.0, 0.0
     if market.dividends:
         paid = dividends.schedule(market, option.maturity)
-        spot, scale = (
-            dividends.lognormal_spot(market),
-            max(float(np.prod(1 - paid.fractions)), 1e-100),
-        )
+        spot = dividends.lognormal_spot(market)
+        scale = max(float(np.prod(1 - paid.fractions)), 1e-100)
         offset = float(dividends.share_map(market, paid, option.maturity).offset)
     found = _struck_at(option.strike - offset, option, market, spot, scale)
     if option.kind == "put" and offset < 0:
@@ -93,30 +91,32 @@ def value_and_greeks(option: Option, market: Market) -> dict[str, float]:
 def _struck_at(
     strike: float, option: Option, market: Market, spot: float, scale: float
 ) -> dict[str, float]:
+    """The option with this strike on `scale` times a lognormal variable that is `spot` today."""
     omega, time, jumps = sign(option), option.maturity, market.jumps or _NO_JUMPS
     asset = scale * spot * math.exp(-market.dividend_yield * time)
     cash = strike * math.exp(-market.rate * time)
-    count, variance, spread = jumps.intensity * time, market.volatility**2 * time, jumps.stdev**2
-    growth = jumps.mean + spread / 2
+    variance, jump_variance = market.volatility**2 * time, jumps.stdev**2
+    count, growth = jumps.intensity * time, jumps.mean + jump_variance / 2
     centre = math.log(asset) - math.log(max(cash, 1e-300)) - count * math.expm1(growth)
     in_shares = count * math.exp(growth)
-    share = _leg(omega, in_shares, centre + variance / 2, jumps.mean + spread, variance, spread)
-    bond = _leg(omega, count, centre - variance / 2, jumps.mean, variance, spread)
-    asset_leg, cash_leg = omega * asset * share.chance, omega * cash * bond.chance
+    step = jumps.mean + jump_variance
+    share = _mixture(omega, in_shares, centre + variance / 2, step, variance, jump_variance)
+    bond = _mixture(omega, count, centre - variance / 2, jumps.mean, variance, jump_variance)
+    asset_term, cash_term = omega * asset * share.probability, omega * cash * bond.probability
     density = asset * share.density
     decay = (0.5 * variance * density + omega * (asset * share.trend - cash * bond.trend)) / time
     return {
-        "value": asset_leg - cash_leg,
-        "delta": asset_leg / spot,
+        "value": asset_term - cash_term,
+        "delta": asset_term / spot,
         "gamma": density / spot / spot,
-        "theta": market.dividend_yield * asset_leg - market.rate * cash_leg - decay,
+        "theta": market.dividend_yield * asset_term - market.rate * cash_term - decay,
         "vega": density * market.volatility * time,
-        "rho": time * cash_leg,
+        "rho": time * cash_term,
     }
 
 
 def return_density(market: Market, maturity: float, log_returns: Floats) -> Floats:
-    """The density of ln(S_T/S), known dividends aside. An outcome without spread is left out."""
+    """The density of ln(S_T/S), known dividends aside. An outcome without variance is left out."""
     jumps = market.jumps or _NO_JUMPS
     first, weights = poisson_weights(float(jumps.intensity * maturity))
     counts = first + np.arange(weights.size)
@@ -128,4 +128,5 @@ def return_density(market: Market, maturity: float, log_returns: Floats) -> Floa
 
 
 def log_drift(market: Market) -> float:
+    """Of ln S between jumps: r − δ − λk̄ − σ²/2."""
     return carry(market) - 0.5 * market.volatility**2

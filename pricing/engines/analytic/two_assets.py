@@ -1,7 +1,7 @@
 """`black-scholes` on two assets: one integral of the closed forms in `conditional.py`.
 
-It reproduces Margrabe (1978) and Stulz (1982) where they apply. The integrand bends sharply only
-where the mean prices meet a kink of the payoff, so panels end there and shrink towards it.
+It reproduces Margrabe (1978) and Stulz (1982) where they apply. The integrand is nearly kinked only
+where the conditional mean prices meet a kink of the payoff, so panels shrink towards those points.
 Gauss–Legendre panels are then halved until they agree with their halves.
 """
 
@@ -67,7 +67,7 @@ def _pair(option: Rainbow, market: MultiMarket) -> Pair:
 
 
 def _offsets(payoff: RainbowPayoff, pair: Pair) -> Floats:
-    """Where panels end beside a kink. The madonna's are dear, so none is finer than its bend."""
+    """Where panels end beside a kink. The madonna's are costly, so none is finer than needed."""
     if payoff.shape != RADIUS:
         return _BESIDE_A_KINK
     speed = pair.first_loading * max(pair.first / pair.second, 1.0) + abs(pair.second_loading)
@@ -75,7 +75,7 @@ def _offsets(payoff: RainbowPayoff, pair: Pair) -> Floats:
 
 
 def _kinks(payoff: RainbowPayoff) -> Floats:
-    """The curves on which the payoff may bend or jump, as `crossings` takes them."""
+    """The curves on which the payoff may have a kink or a jump, as `crossings` takes them."""
     (one, two), strike = payoff.coefficients, payoff.strike
     if payoff.shape == SUM:
         return np.array([[one, two, -strike, 0]])
@@ -93,6 +93,7 @@ def _kinks(payoff: RainbowPayoff) -> Floats:
 def _integrate(
     payoff: RainbowPayoff, pair: Pair, starts: Floats, widths: Floats, tolerance: float
 ) -> tuple[float, float]:
+    """The integral over the panels, and its error."""
     nodes, weights = gauss_legendre(_OUTER_NODES)
 
     def areas(starts: Floats, widths: Floats, inner: int = _INNER_NODES) -> Floats:

@@ -29,15 +29,15 @@ def image_weight(market, level):
 @pytest.mark.parametrize("volatility", [0.05, 0.0859375, 0.2])
 def test_a_heavy_image_agrees_with_the_brownian_bridge(volatility):
     market = Market(spot=60, rate=0, volatility=volatility, dividend_yield=0.09375)
-    wall, variance = math.log(36.5625 / 60), 2 * volatility**2
+    level, variance = math.log(36.5625 / 60), 2 * volatility**2
     mean = -2 * market.dividend_yield - variance / 2
 
     def paid(y):
-        touched = math.exp(-2 * wall * min(wall - y, 0) / variance)
+        touched = math.exp(-2 * level * min(level - y, 0) / variance)
         density = math.exp(-((y - mean) ** 2) / (2 * variance)) / math.sqrt(2 * math.pi * variance)
         return density * (touched * max(100 - 60 * math.exp(y), 0) + 3 * (1 - touched))
 
-    expected = quad(paid, -4, 3, points=[wall, mean, math.log(100 / 60)], epsabs=1e-12)[0]
+    expected = quad(paid, -4, 3, points=[level, mean, math.log(100 / 60)], epsabs=1e-12)[0]
     option = european("put", 2, lower=36.5625, knock="in", rebate=3)
     assert price(option, market).value == pytest.approx(expected, abs=1e-10)
 
@@ -91,10 +91,10 @@ def test_two_barriers_agree_with_the_brownian_bridge(option, market, lower, uppe
 
 
 @pytest.mark.parametrize("rate", [-0.5, -0.04, 0.0, 0.3])
-@pytest.mark.parametrize("walls", [(80, None), (None, 130), (70, 140), (90, 112), (99, 100.5)])
-def test_a_rebate_at_the_hit_is_the_integral_of_the_chance_of_a_hit(rate, walls):
+@pytest.mark.parametrize("levels", [(80, None), (None, 130), (70, 140), (90, 112), (99, 100.5)])
+def test_a_rebate_at_the_hit_is_the_integral_of_the_probability_of_a_hit(rate, levels):
     market = replace(MARKET, rate=rate, dividend_yield=rate - 0.02)
-    terms = {"lower": walls[0], "upper": walls[1]}
+    terms = {"lower": levels[0], "upper": levels[1]}
 
     def rebate_value(maturity, knock):
         option = replace(european(maturity=maturity, knock=knock, rebate=1, **terms), strike=1e9)
@@ -129,7 +129,7 @@ def test_the_two_series_meet():
 
 
 @pytest.mark.parametrize("volatility", [1e-6, 1e-9, 1e-13, 0])
-def test_a_faint_volatility_gives_the_certain_hit(volatility):
+def test_a_faint_volatility_gives_the_deterministic_hit(volatility):
     value = price(european(upper=102, rebate=5), replace(MARKET, volatility=volatility)).value
     assert value == pytest.approx(5 * 1.02 ** (-0.05 / 0.03), abs=1e-9)
 
@@ -159,6 +159,6 @@ def test_a_spot_past_the_barrier_is_knocked():
     assert price(started, MARKET).value == price(replace(started, barrier=None), MARKET).value
 
 
-def test_watching_on_dates_has_no_closed_form():
-    with pytest.raises(NotApplicable, match="all the time"):
+def test_monitoring_on_dates_has_no_closed_form():
+    with pytest.raises(NotApplicable, match="continuous monitoring"):
         price(european(lower=90, dates=[0.5]), MARKET, "black-scholes")

@@ -41,7 +41,7 @@ def test_every_payoff_matches_a_plain_double_sum(name, kind):
         {"correlation": 1, "volatilities": (0.3, 0)},
     ],
 )
-def test_with_one_source_of_chance_it_matches_a_single_sum(name, kind, changes):
+def test_with_one_random_factor_it_matches_a_single_sum(name, kind, changes):
     option, market, z = rainbow(name, kind), assets(**changes), np.linspace(-8, 8, 400_000)
     expected = summed(option, market, z, z, np.exp(-(z**2) / 2))
     assert price(option, market).value == pytest.approx(expected, abs=1e-5)
