@@ -1,19 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Each worker may start a server and a browser, hence the cap.
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint bench
+.PHONY: run test quick lint bench
 
 run: .venv/run.stamp
 	$(BIN)/streamlit run app.py $(ARGS)
 
 test: .venv/dev.stamp
 	bash .ci/chromium
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: .venv/dev.stamp
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 bench: .venv/dev.stamp
 	bash .ci/chromium

@@ -1,3 +1,6 @@
+from pathlib import Path
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Seeded and quick; no deadline, since a first example may compile a kernel.
@@ -10,3 +13,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+DASHBOARD_TESTS = [Path(__file__).with_name(name) for name in ("pages", "browser")]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if any(item.path.is_relative_to(folder) for folder in DASHBOARD_TESTS):
+            item.add_marker("slow")
