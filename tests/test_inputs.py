@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pricing import InvalidInput, Market, NotApplicable, Option, methods_for, price
+from pricing import InvalidInput, Market, NotApplicable, Option, greeks, methods_for, price
 
 OPTION = Option(kind="put", strike=100, maturity=1)
 MARKET = Market(spot=90, rate=0.05, volatility=0.2)
@@ -25,6 +25,12 @@ MARKET = Market(spot=90, rate=0.05, volatility=0.2)
         (OPTION, "exercise", "bermudan", "sequence of times"),
         (OPTION, "exercise", [0.5, 1.5], "1.5"),
         (OPTION, "exercise", np.linspace(0, 1, 1500), "at most"),
+        (OPTION, "exercise_from", 1.5, "the maturity, 1"),
+        (OPTION, "exercise_from", -0.1, "between 0"),
+        (OPTION, "exercise_from", False, "a number"),
+        (replace(OPTION, exercise="european"), "exercise_from", 0.5, "0 for European"),
+        (replace(OPTION, exercise=[0.7]), "exercise_from", 0.5, "0 for Bermudan"),
+        (OPTION, "strike", -(10**5000), "finite"),
         (MARKET, "spot", math.nan, "finite"),
         (MARKET, "spot", 10**5000, "finite"),
         (MARKET, "rate", 5, "percentage"),
@@ -51,7 +57,7 @@ def test_time_zero_counts_only_if_listed():
     assert price(replace(OPTION, exercise=[0.001]), deep, "crr", 10).value < 50
 
 
-def test_a_certain_path_gives_the_best_discounted_payoff():
+def test_the_deterministic_limit_gives_the_best_discounted_payoff():
     market = Market(spot=90, rate=0.03, volatility=0, dividend_yield=0.09)
     times = np.linspace(0, 40, 400_001)
     best = np.max(100 * np.exp(-0.03 * times) - 90 * np.exp(-0.09 * times))
@@ -64,6 +70,8 @@ def test_a_bad_request_says_what_would_work():
         price(OPTION, MARKET, "binomial")
     with pytest.raises(InvalidInput, match="no setting 'colour'"):
         price(OPTION, MARKET, "crr", colour=1)
+    with pytest.raises(InvalidInput, match="Only price takes the setting stretch"):
+        greeks(OPTION, MARKET, "trinomial", stretch=1.5)
     with pytest.raises(InvalidInput, match="option must be of type Option"):
         price(MARKET, OPTION)
     with pytest.raises(NotApplicable, match="'auto'"):
