@@ -11,7 +11,7 @@ from pricing.contracts import Option, sign
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.engines.trees.vanilla import moves
-from pricing.engines.trees.vanilla.binomial import exercise_steps
+from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Flags, Floats
@@ -71,7 +71,7 @@ def drawn_tree(option: Option, market: Market, method: str, steps: int) -> Drawn
         raise NotApplicable("This tree's nodes are too close together, or too far apart, to draw.")
     dt, p, q = option.maturity / steps, move.up_probability, move.down_probability
     discount = math.exp(-market.rate * dt)
-    allowed, notes = exercise_steps(option, steps)
+    allowed, notes = exercise_steps(option, steps), exercise_notes(option, steps)
     layers: list[Layer] = []
     later = np.zeros(steps + 2)
     for step in range(steps, -1, -1):

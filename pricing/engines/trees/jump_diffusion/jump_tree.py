@@ -29,6 +29,7 @@ from pricing.engines.trees.dai_lyuu.trinomial_branching import branching
 from pricing.engines.trees.exercise_region import Window, note_region
 from pricing.engines.trees.jump_diffusion import jump_law
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves
+from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps
 from pricing.engines.trees.vanilla.induction import TINY, averaged_payoff
 from pricing.errors import NotApplicable
 from pricing.markets import Market
@@ -180,7 +181,7 @@ def price(
         plain = binomial.smooth_price if smooth else binomial.price
         return plain(moves.crr, option, market, steps)
     tree, sizes, chances = _built(option, market, steps, jump_nodes)
-    allowed, notes = binomial.exercise_steps(option, steps)
+    allowed = exercise_steps(option, steps)
     held = _roll_back(
         tree, sizes, chances, allowed, smooth, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
     )
@@ -190,7 +191,7 @@ def price(
         f"With jump_nodes={sizes.size // 2} the tree has {sizes.size - 1} sizes of jump; more "
         "steps do not remove the bias that this leaves."
     )
-    return Estimate(value, None, steps, (note, *notes))
+    return Estimate(value, None, steps, (note, *exercise_notes(option, steps)))
 
 
 def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
@@ -202,7 +203,7 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     if market.jumps is None:
         return binomial.greeks(moves.crr, option, market, steps)
     tree, sizes, chances = _built(option, market, steps, None)
-    allowed = binomial.exercise_steps(option, steps)[0]
+    allowed = exercise_steps(option, steps)
     allowed = np.concatenate([np.full(3, option.style == "american"), allowed[1:]])
     held = _roll_back(
         tree, sizes, chances, allowed, True, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
@@ -217,6 +218,6 @@ def boundary(option: Option, market: Market, steps: int) -> Boundary:
     if market.jumps is None:
         return discrete_boundary.boundary(moves.crr, option, market, steps)
     window, found = exercise_region.window_for(option, market), np.full((steps + 1, 2), np.nan)
-    allowed = binomial.exercise_steps(option, steps)[0]
+    allowed = exercise_steps(option, steps)
     _roll_back(*_built(option, market, steps, None, window), allowed, False, window, found)
     return Boundary(np.linspace(0, option.maturity, steps + 1), *np.exp(found.T))

@@ -7,12 +7,7 @@ between the two trees is no estimate of the error.
 
 from pricing.contracts import Option, payoff_today
 from pricing.engines.base import Estimate
-from pricing.engines.trees.vanilla.binomial import (
-    exercise_steps,
-    last_step,
-    node_greeks,
-    smooth_price,
-)
+from pricing.engines.trees.vanilla import binomial
 from pricing.engines.trees.vanilla.moves import moment_matched
 from pricing.extrapolation import two_point
 from pricing.markets import Market
@@ -20,25 +15,15 @@ from pricing.markets import Market
 
 def price(option: Option, market: Market, steps: int) -> Estimate:
     half = steps // 2
-    coarse, fine = (
-        smooth_price(moment_matched, option, market, count).value for count in (half, steps)
-    )
-    floor = payoff_today(option, market.spot)
-    value = max(two_point(half, coarse, steps, fine), floor)
-    notes = exercise_steps(option, steps)[1] or exercise_steps(option, half)[1]
-    return Estimate(value, None, steps, notes)
+    coarse, fine = (binomial.smooth_price(moment_matched, option, market, n) for n in (half, steps))
+    value = max(two_point(half, coarse.value, steps, fine.value), payoff_today(option, market.spot))
+    return Estimate(value, None, steps, fine.notes or coarse.notes)
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     half = steps // 2
     coarse, fine = (
-        node_greeks(
-            option,
-            market,
-            moment_matched(option, market, count),
-            exercise_steps(option, count)[0],
-            last_step(option, market, count),
-        )
-        for count in (half, steps)
+        binomial.greeks(moment_matched, option, market, n, binomial.last_step(option, market, n))
+        for n in (half, steps)
     )
     return {name: two_point(half, coarse[name], steps, fine[name]) for name in fine}

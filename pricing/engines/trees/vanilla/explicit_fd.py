@@ -17,8 +17,9 @@ from pricing import validation as check
 from pricing.contracts import Option, sign
 from pricing.engines.base import Estimate
 from pricing.engines.trees.vanilla import trinomial
-from pricing.engines.trees.vanilla.binomial import exercise_steps, root_value
-from pricing.engines.trees.vanilla.induction import LARGEST_LOG, TINY
+from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps, root_value
+from pricing.engines.trees.vanilla.induction import TINY
+from pricing.engines.trees.vanilla.nodes import LARGEST_LOG
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH, Lattice, step_back
 from pricing.errors import NotApplicable
 from pricing.markets import Market
@@ -73,9 +74,9 @@ def price(option: Option, market: Market, steps: int, spacing: float | None = No
     else:
         stretch = _stable_stretch(option, market, steps, spacing)
         lattice = trinomial.unit_lattice(option, market, steps, stretch)
-    allowed, notes = exercise_steps(option, steps)
-    value = root_value(option, market, _solve(lattice, allowed)[None], allowed)
-    return Estimate(value, None, steps, notes)
+    allowed = exercise_steps(option, steps)
+    value = root_value(option, market, _solve(lattice, allowed)[0], allowed)
+    return Estimate(value, None, steps, exercise_notes(option, steps))
 
 
 def _stable_stretch(option: Option, market: Market, steps: int, spacing: float) -> float:
@@ -109,7 +110,7 @@ def profile(option: Option, market: Market, steps: int, stretch: float) -> Profi
         raise NotApplicable("Without volatility or time there is no grid. Give both above 0.")
     lattice = trinomial.checked_lattice(option, market, steps, stretch)
     margin = math.ceil(3 * math.sqrt(steps) / stretch)
-    values = _solve(lattice, exercise_steps(option, steps)[0], margin)
+    values = _solve(lattice, exercise_steps(option, steps), margin)
     spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-margin, margin + 1))
     values = values * (spots if option.kind == "call" else option.strike)
     order = np.argsort(spots)

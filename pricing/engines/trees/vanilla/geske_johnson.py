@@ -14,8 +14,8 @@ from pricing.contracts import Option, payoff
 from pricing.engines.base import Estimate
 from pricing.engines.trees.node_sensitivities import delta_and_gamma
 from pricing.engines.trees.vanilla.binomial import unit_tree
-from pricing.engines.trees.vanilla.induction import Tree, band, node_price
 from pricing.engines.trees.vanilla.moves import moment_matched
+from pricing.engines.trees.vanilla.nodes import Tree, band, node_price
 from pricing.extrapolation import three_point
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
@@ -86,7 +86,7 @@ def _value_with_dates(tree: Tree, dates: int, smoothed: bool) -> float:
     return _weighted_sum(weights, later[offset:])
 
 
-def usable_steps(steps: int) -> int:
+def _usable_steps(steps: int) -> int:
     """The next multiple of 6, since halves and thirds of the life must fall on steps."""
     return 6 * math.ceil(steps / 6)
 
@@ -95,14 +95,14 @@ def bermudan_values(
     option: Option, market: Market, steps: int, smoothed: bool = False
 ) -> tuple[float, ...]:
     """P₁, P₂ and P₃."""
-    steps = usable_steps(steps)
+    steps = _usable_steps(steps)
     tree = unit_tree(option, market, moment_matched(option, market, steps), steps)
     scale = unit_put(option, market).scale
     return tuple(scale * _value_with_dates(tree, dates, smoothed) for dates in (1, 2, 3))
 
 
 def price(option: Option, market: Market, steps: int) -> Estimate:
-    used = usable_steps(steps)
+    used = _usable_steps(steps)
     one, two, three = bermudan_values(option, market, used)
     value = max(three_point(three, two, one), payoff(option, market.spot))
     notes = () if used == steps else (f"Steps moved up from {steps} to {used}, a multiple of 6.",)
@@ -117,7 +117,7 @@ def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     """Delta and gamma by bumping the spot a whole node; less would only see the tree's kinks."""
-    gap = min(2 * moment_matched(option, market, usable_steps(steps)).half_gap, 5.0)
+    gap = min(2 * moment_matched(option, market, _usable_steps(steps)).half_gap, 5.0)
     # At the limits on amounts, all three spots move inward.
     centre = min(max(market.spot, MIN_AMOUNT * math.exp(gap)), MAX_AMOUNT * math.exp(-gap))
     spots = np.clip(centre * np.exp([-gap, 0.0, gap]), MIN_AMOUNT, MAX_AMOUNT)

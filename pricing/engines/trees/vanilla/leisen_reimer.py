@@ -12,7 +12,7 @@ from pricing.results import Boundary
 
 
 def price(option: Option, market: Market, steps: int) -> Estimate:
-    estimate = binomial.price(leisen_reimer, option, market, _odd(steps))
+    estimate = binomial.price(leisen_reimer, option, market, steps | 1)
     if steps % 2:
         return estimate
     note = f"Steps moved up from {steps} to {steps + 1}: this tree needs an odd number."
@@ -20,12 +20,8 @@ def price(option: Option, market: Market, steps: int) -> Estimate:
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
-    return binomial.greeks(leisen_reimer, option, market, _odd(steps))
+    return binomial.greeks(leisen_reimer, option, market, steps | 1)
 
 
 def boundary(option: Option, market: Market, steps: int) -> Boundary:
-    return discrete_boundary.boundary(leisen_reimer, option, market, _odd(steps))
-
-
-def _odd(steps: int) -> int:
-    return steps | 1
+    return discrete_boundary.boundary(leisen_reimer, option, market, steps | 1)

@@ -12,24 +12,26 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pricing.contracts import Option, sign
 from pricing.engines.analytic.black_scholes import black
 from pricing.engines.base import Estimate
 from pricing.engines.trees.node_sensitivities import delta_and_gamma
-from pricing.engines.trees.vanilla import discrete_boundary
-from pricing.engines.trees.vanilla.binomial import (
+from pricing.engines.trees.vanilla.binomial import last_step
+from pricing.engines.trees.vanilla.discrete_boundary import Mesh, outermost_exercised
+from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps, root_value
+from pricing.engines.trees.vanilla.induction import (
     NO_EDGES,
+    TINY,
     UNSMOOTHED,
-    exercise_steps,
-    last_step,
-    root_value,
+    LastStep,
+    Row,
+    find_exercised,
 )
-from pricing.engines.trees.vanilla.induction import LARGEST_LOG, TINY, LastStep, find_exercised
+from pricing.engines.trees.vanilla.nodes import LARGEST_LOG
 from pricing.errors import NotApplicable
 from pricing.markets import Market
-from pricing.numerics.arrays import Flags, Floats
+from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.symmetry import boundary_count, no_boundary, unit_put
 from pricing.results import Boundary
@@ -99,7 +101,7 @@ def step_back(later: Floats, now: Floats, prices: Floats, strike: float, lattice
 
 @kernel
 def roll_back(
-    lattice: Lattice, exercisable: Flags, last: LastStep, roots: int, edges: NDArray[np.int64]
+    lattice: Lattice, exercisable: Flags, last: LastStep, roots: int, edges: Indices
 ) -> Floats:
     """The values of the first three roots at steps 0 and 1, a row each.
 
@@ -131,8 +133,8 @@ def roll_back(
                 values[j] = max(continued, strike - row[j], TINY)
         else:
             step_back(later[low - 1 : high + 1], values, row, strike, lattice)
-        if edges.shape[0] > step:
-            find_exercised(values, row, 1.0, low, edges[step], exercisable[step])
+        if len(edges):
+            find_exercised(now, prices, Row(low, high, 0, 1.0), edges[step], exercisable[step])
         if step < 2:
             for k in range(min(roots, 3)):
                 first_steps[step, k] = now[steps + k] if now[steps + k] > 1e50 * TINY else 0.0
@@ -150,16 +152,17 @@ def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
 
 
 def _price(option: Option, market: Market, lattice: Lattice, last: LastStep) -> Estimate:
-    allowed, notes = exercise_steps(option, lattice.steps)
-    values = roll_back(lattice, allowed, last, 1, NO_EDGES)
-    return Estimate(root_value(option, market, values, allowed), None, lattice.steps, notes)
+    steps, allowed = lattice.steps, exercise_steps(option, lattice.steps)
+    unit_value = roll_back(lattice, allowed, last, 1, NO_EDGES)[0, 0]
+    value = root_value(option, market, unit_value, allowed)
+    return Estimate(value, None, steps, exercise_notes(option, steps))
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     """Delta and gamma from a root on either side of the spot, theta from the middle branch."""
     lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
     widened = lattice._replace(origin=lattice.origin - lattice.gap)
-    allowed = exercise_steps(option, steps)[0]
+    allowed = exercise_steps(option, steps)
     allowed[0] = option.style == "american"
     unit_values = roll_back(widened, allowed, UNSMOOTHED, 3, NO_EDGES)
     spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-1, 2))
@@ -176,10 +179,10 @@ def boundary(option: Option, market: Market, steps: int) -> Boundary:
     lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
     origin, gap, up, middle, down, _ = lattice
     travel = steps * gap * (up - down) / (up + middle + down)
-    window = discrete_boundary.search_window(option, market, gap)
-    first, roots = discrete_boundary.roots_covering(window, origin, gap, travel, steps)
-    lowest = np.full(steps + 1, origin + (first - steps) * gap)
-    edges = discrete_boundary.nodes_in(window, lowest, gap)
-    widened = lattice._replace(origin=origin + first * gap)
-    roll_back(widened, exercise_steps(option, steps)[0], UNSMOOTHED, roots, edges)
-    return discrete_boundary.from_edges(option, market, edges, lowest, gap)
+    deviation = market.volatility * math.sqrt(option.maturity)
+
+    def search(origin: float, allowed: Flags, roots: int, edges: Indices) -> None:
+        roll_back(lattice._replace(origin=origin), allowed, UNSMOOTHED, roots, edges)
+
+    mesh = Mesh(origin, gap, np.full(steps + 1, -steps * gap), travel, deviation)
+    return outermost_exercised(option, market, mesh, search)

@@ -49,6 +49,36 @@ def test_the_band_loses_nothing_at_high_volatility(kind):
     assert price(option, market, "crr", 2000).value == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.parametrize("kind", ["call", "put"])
+@pytest.mark.parametrize(
+    ("spot", "volatility", "rate", "dividend_yield"),
+    [
+        (100, 0.3, 0.05, 0.04),
+        (100, 0.3, 0.0, 0.0),
+        (5, 0.1, 0.05, 0.04),
+        (2_000, 0.1, 0.05, 0.04),
+        # The boundary crosses the band, from above or from below.
+        (30, 0.02, 0.05, 0.4),
+        (300, 0.02, 0.4, 0.05),
+        (70, 0.02, 0.4, 0.05),
+        # For one of the kinds, two boundaries.
+        (90, 0.05, -0.01, -0.05),
+        (110, 0.05, -0.05, -0.01),
+    ],
+)
+def test_leaps_over_several_steps_change_nothing(kind, spot, volatility, rate, dividend_yield):
+    market = Market(spot=spot, rate=rate, volatility=volatility, dividend_yield=dividend_yield)
+    steps, dense = 700, range(100, 400)
+    for exercise, allowed in [
+        ("american", range(steps)),
+        ("european", ()),
+        ([2 * step / steps for step in dense], dense),
+    ]:
+        option = Option(kind=kind, strike=100, maturity=2, exercise=exercise)
+        expected = textbook(option, market, "crr", steps, allowed.__contains__)[0][1][0]
+        assert price(option, market, "crr", steps).value == pytest.approx(expected, abs=1e-9)
+
+
 def test_bermudan_dates_move_to_the_nearest_step_with_a_note():
     option = Option(kind="call", strike=100, maturity=2, exercise=[1.5, 0.52, 1.5])
     result = price(option, MARKET, "crr", 20)

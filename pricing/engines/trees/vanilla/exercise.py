@@ -1,0 +1,35 @@
+"""Where a tree with steps of one length allows exercise, and exercise at its root."""
+
+import numpy as np
+
+from pricing.contracts import Option, exercise_dates, payoff
+from pricing.markets import Market
+from pricing.numerics.arrays import Flags
+from pricing.problem.step_dates import moved_dates_notes, nearest_steps
+
+
+def exercise_steps(option: Option, steps: int) -> Flags:
+    """Whether each step, from 0 to `steps`, allows exercise."""
+    allowed = np.zeros(steps + 1, np.bool_)
+    if option.style == "american":
+        allowed.fill(True)
+    elif option.style == "european":
+        allowed[steps] = True
+    else:
+        allowed[nearest_steps(exercise_dates(option), option.maturity, steps)] = True
+    return allowed
+
+
+def exercise_notes(option: Option, steps: int) -> tuple[str, ...]:
+    """A note, if `exercise_steps` moves a date to reach a step."""
+    if option.style != "bermudan":
+        return ()
+    return moved_dates_notes(exercise_dates(option), option.maturity, steps)
+
+
+def root_value(option: Option, market: Market, unit_value: float, allowed: Flags) -> float:
+    """The option's value from its unit put's. An exercised root gets the exact payoff."""
+    value = float(unit_value) * (option.strike if option.kind == "put" else market.spot)
+    now = payoff(option, market.spot)
+    rounding = 1e-14 * (now and option.strike + now)  # of the round trip through logarithms
+    return now if value < now + rounding and allowed[0] else value
