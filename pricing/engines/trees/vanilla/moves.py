@@ -32,7 +32,8 @@ _MOST_VARIANCE = 10.0
 _SATURATED = 6.5
 
 
-def _risk_neutral(growth: float, tilt: float, half_gap: float) -> Move:
+def risk_neutral(growth: float, tilt: float, half_gap: float) -> Move:
+    """The move under which the price is expected to grow by e^growth."""
     spread = -math.expm1(-2 * half_gap)
     up = math.exp(growth - tilt - half_gap) * -math.expm1(tilt - half_gap - growth) / spread
     down = -math.expm1(growth - tilt - half_gap) / spread
@@ -51,7 +52,7 @@ def crr(option: Option, market: Market, steps: int) -> Move:
             f"With {steps:,} steps the drift outruns the volatility, so the crr tree's probability "
             f"leaves [0, 1]. It works from {needed:,} steps; '{other}' takes any number."
         )
-    return _risk_neutral(carry * dt, 0.0, half_gap)
+    return risk_neutral(carry * dt, 0.0, half_gap)
 
 
 def moment_matched(option: Option, market: Market, steps: int) -> Move:
@@ -66,7 +67,7 @@ def moment_matched(option: Option, market: Market, steps: int) -> Move:
     if variance > 300:
         raise _too_coarse(option, market, steps, 300)
     excess = 4 * math.sinh(growth / 2) ** 2 + math.exp(growth) * math.expm1(variance)
-    return _risk_neutral(growth, 0.0, 2 * math.asinh(math.sqrt(excess) / 2))
+    return risk_neutral(growth, 0.0, 2 * math.asinh(math.sqrt(excess) / 2))
 
 
 def _too_coarse(option: Option, market: Market, steps: int, most_variance: float) -> NotApplicable:
@@ -99,7 +100,7 @@ def tian(option: Option, market: Market, steps: int) -> Move:
         raise _too_coarse(option, market, steps, _MOST_VARIANCE)
     half_gap = 2 * math.asinh(math.sqrt(math.expm1(variance)) / 2)
     growth = (market.rate - market.dividend_yield) * dt
-    return _risk_neutral(0.0, variance, half_gap)._replace(tilt=growth + variance)
+    return risk_neutral(0.0, variance, half_gap)._replace(tilt=growth + variance)
 
 
 def leisen_reimer(option: Option, market: Market, steps: int) -> Move:
