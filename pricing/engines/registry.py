@@ -24,6 +24,7 @@ from pricing.engines.trees.vanilla import (
     leisen_reimer,
     moves,
     trinomial,
+    up_down,
 )
 from pricing.markets import Market
 from pricing.problem import features
@@ -267,6 +268,7 @@ _TABLE = (
     Method(
         "sobol", "Scrambled Sobol points", "Sobol (1967); Owen (1997)", multi_asset=sobol.ENGINE
     ),
+    Method("up-down", "Tree with given factors", "Cox, Ross and Rubinstein (1979)", up_down.ENGINE),
 )
 
 METHODS: dict[str, Method] = {method.id: method for method in _TABLE}
