@@ -18,13 +18,14 @@ from pages.inputs.features import (
     barrier_of,
     even_dates,
 )
+from pages.parts import pinning
+from pages.parts.feature_panel import Panel, effect_card, price_card
+from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
 from pages.shell.sidebar import DATE_STOPS
-from pages.state import link, pinning
+from pages.state import link
 from pages.ui import display, schedule_editor, widgets
 from pages.ui.display import Card, View
-from pages.ui.feature_panel import Panel, effect_card, price_card
-from pages.ui.trees import drawn_steps
 from pricing import Barrier, NotApplicable
 from pricing.charts import barriers as charts
 from pricing.charts.chart import Chart

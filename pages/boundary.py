@@ -10,10 +10,11 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract
 from pages.inputs.contract import Contract
+from pages.parts import exercise, pinning, trees
 from pages.shell.frame import run
-from pages.state import link, pinning
+from pages.state import link
 from pages.state.fields import choice
-from pages.ui import display, exercise, trees, widgets
+from pages.ui import display, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, signed
 from pricing import Boundary, Market, NotApplicable, Option

@@ -14,12 +14,13 @@ from pages.inputs.features import (
     dividend_of,
     generated_dividends,
 )
+from pages.parts import pinning
+from pages.parts.feature_panel import Panel, boundary_chart, price_card
+from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
-from pages.state import link, pinning
+from pages.state import link
 from pages.ui import display, schedule_editor, widgets
 from pages.ui.display import Card, View
-from pages.ui.feature_panel import Panel, boundary_chart, price_card
-from pages.ui.trees import drawn_steps
 from pricing import NotApplicable
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart

@@ -9,12 +9,13 @@ import streamlit as st
 from pages.compute import cache, effort, step_sweeps
 from pages.inputs.contract import Contract
 from pages.inputs.features import INTENSITY, JUMP_MEAN, JUMP_STDEV
+from pages.parts import pinning
+from pages.parts.feature_panel import Panel, boundary_chart, effect_card, price_card
 from pages.shell.frame import run
-from pages.state import link, pinning
+from pages.state import link
 from pages.state.fields import counted
 from pages.ui import display, widgets
 from pages.ui.display import Card, View
-from pages.ui.feature_panel import Panel, boundary_chart, effect_card, price_card
 from pages.ui.formatting import to_error
 from pricing import Jumps, NotApplicable
 from pricing.charts import jumps as charts

@@ -12,9 +12,10 @@ from pages.compute import cache, effort
 from pages.inputs import assets, contract
 from pages.inputs.assets import CORRELATION, COUNT, MATRIX, PAYOFF, MultiContract, contract_of
 from pages.inputs.features import FEATURES
+from pages.parts import pinning
 from pages.shell import sidebar
 from pages.shell.frame import run
-from pages.state import link, pinning
+from pages.state import link
 from pages.ui import display, widgets
 from pages.ui.display import Card, View, difference_card
 from pages.ui.formatting import GREEK_UNITS, plus_minus, to_error

@@ -9,10 +9,11 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract
 from pages.inputs.contract import Contract
+from pages.parts import exercise, pinning, trees
 from pages.shell.frame import run
-from pages.state import link, pinning
+from pages.state import link
 from pages.tabs.pricer import any_against_any, implied, tree, value
-from pages.ui import display, exercise, trees
+from pages.ui import display
 from pages.ui.display import Card, View
 from pages.ui.formatting import outward, small, to_error
 from pricing import NotApplicable, PricingError, Result

@@ -15,8 +15,9 @@ import streamlit as st
 
 from pages.compute import warm_up
 from pages.inputs import contract
+from pages.parts import pinning
 from pages.shell import lessons, sidebar, toolbar
-from pages.state import link, parsing, pinning
+from pages.state import link, parsing
 from pages.ui import display
 from pages.ui.device import is_phone
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import streamlit as st
 
+from pages.parts import pinning
 from pages.shell import lessons, snippet
-from pages.state import link, pinning
+from pages.state import link
 from pages.ui import display
 from pricing import NotApplicable
 from pricing.studies.methods import suited_tree

@@ -6,7 +6,8 @@ import streamlit as st
 
 from pages.compute import cache, step_sweeps
 from pages.inputs.contract import Contract
-from pages.state import link, pinning
+from pages.parts import pinning
+from pages.state import link
 from pages.state.fields import several
 from pages.ui import display, widgets
 from pages.ui.display import Card

@@ -10,7 +10,8 @@ import streamlit as st
 from pages.compute import effort
 from pages.inputs import contract
 from pages.inputs.contract import Contract
-from pages.state import link, parsing, pinning
+from pages.parts import pinning
+from pages.state import link, parsing
 from pages.state.fields import FIELDS, Field, choice
 from pages.ui import display, widgets
 from pricing import InvalidInput, NotApplicable, PricingError

@@ -8,7 +8,8 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs.contract import VOLATILITY, Contract
-from pages.state import link, parsing, pinning
+from pages.parts import pinning
+from pages.state import link, parsing
 from pages.state.fields import Field
 from pages.ui import display, widgets
 from pages.ui.display import Card

@@ -4,9 +4,10 @@ import streamlit as st
 
 from pages.compute import cache
 from pages.inputs.contract import Contract
+from pages.parts import trees
 from pages.state import link
 from pages.state.fields import choice, counted
-from pages.ui import display, trees, widgets
+from pages.ui import display, widgets
 from pages.ui.formatting import level
 from pricing import Option
 from pricing.charts.tree import lattice

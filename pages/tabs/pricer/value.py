@@ -6,8 +6,8 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs.contract import Contract
-from pages.state import pinning
-from pages.ui import display, exercise
+from pages.parts import exercise, pinning
+from pages.ui import display
 from pages.ui.formatting import GREEK_UNITS, plus_minus, signed, to_error
 from pricing import Greeks
 from pricing.charts import value as charts

@@ -13,8 +13,9 @@ from pages.compute import cache, effort
 from pages.inputs import contract
 from pages.inputs.contract import Contract
 from pages.inputs.features import FEATURES
-from pages.state import link, pinning
-from pages.ui import display, exercise
+from pages.parts import exercise, pinning
+from pages.state import link
+from pages.ui import display
 from pages.ui.display import Card, View
 from pricing import NotApplicable, PricingError
 from pricing.charts.boundary import draw_beside, edges_of, exercise_regions
