@@ -1,38 +1,25 @@
 """Barriers, and how trees cope with them."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from pages.compute import cache, effort, step_sweeps
-from pages.inputs.contract import MATURITY, SPOT, Contract
-from pages.inputs.features import (
-    KNOCK,
-    LEVEL_COLUMNS,
-    LEVELS,
-    LOWER,
-    MONITORING,
-    REBATE,
-    UPPER,
-    barrier_of,
-    even_dates,
-)
-from pages.parts import pinning
-from pages.parts.feature_panel import Panel, effect_card, price_card
+from pages.inputs.barriers import FEATURE
+from pages.inputs.terms import Contract
+from pages.parts import feature_panel, pinning
+from pages.parts.feature_panel import effect_card, price_card
 from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
-from pages.shell.sidebar import DATE_STOPS
-from pages.state import link
-from pages.ui import display, schedule_editor, widgets
+from pages.ui import display
 from pages.ui.display import Card, View
-from pricing import Barrier, NotApplicable
 from pricing.charts import barriers as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
 from pricing.charts.linked_tree import barrier_lattice
 from pricing.studies.cost import expected_seconds
 from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
+from pricing.studies.variants import monitored
 
 QUESTION = "What does the barrier cost?"
 HOW_IT_WORKS = r"""
@@ -51,60 +38,16 @@ $$
 
 Touching a barrier triggers it. A knock-out pays its rebate at the hit, a knock-in at maturity.
 """
-_SIDES = {"Down": (LOWER,), "Up": (UPPER,), "Both": (LOWER, UPPER), "Schedule": ()}
 _SAW_STEPS = 300
 _MONITORING_COUNTS = (1, 2, 4, 8, 16, 32, 64, 128)
 
 
-def _usual_levels(spot: float) -> dict[str, str]:
-    return {LOWER.key: f"{max(0.8 * spot, 1e-12):.2g}", UPPER.key: f"{min(1.5 * spot, 1e15):.2g}"}
-
-
-PANEL = Panel("barriers", lambda spot, maturity: {LOWER.key: _usual_levels(spot)[LOWER.key]})
-
-
 def render() -> None:
-    PANEL.render(_inputs, _cards, _views)
-
-
-def _inputs() -> None:
-    texts, preview = PANEL.texts(), PANEL.preview()
-    given = tuple(field for field in (LOWER, UPPER) if field.key in texts)
-    st.session_state["side"] = next(side for side, fields in _SIDES.items() if fields == given)
-    st.segmented_control(
-        "Barrier",
-        list(_SIDES),
-        key="side",
-        on_change=_change_side,
-        required=True,
-        label_visibility="collapsed",
-        width="stretch",
-    )
-    widgets.buttons(KNOCK, preview, label_visibility="collapsed", width="stretch")
-    for field in given:
-        widgets.slider(field, preview)
-    if given:
-        widgets.stepper(MONITORING, (0, *DATE_STOPS), preview)
-    widgets.slider(REBATE, preview)
-    if link.text_of(LEVELS):
-        schedule_editor.table(LEVELS, texts, LEVEL_COLUMNS, barrier_of)
-        st.caption("A row with an *until* is watched in that window; one without, on its date.")
-        schedule_editor.paste_box(LEVELS, LEVEL_COLUMNS, barrier_of)
-
-
-def _change_side() -> None:
-    fields = _SIDES[st.session_state["side"]]
-    levels = _usual_levels(link.value_or_none(SPOT) or 100.0) | PANEL.texts()
-    changes = {field.key: levels[field.key] for field in fields}
-    if not fields:
-        end = link.value_or_none(MATURITY) or 1.0
-        example = f"0:{end / 2!r}:{levels[LOWER.key]};{0.75 * end!r}:::{levels[UPPER.key]}"
-        changes[LEVELS.key] = link.text_of(LEVELS) or example
-    link.update(changes, without=[LOWER.key, UPPER.key, LEVELS.key])
+    feature_panel.render(FEATURE, _cards, _views)
 
 
 def _cards(current: Contract) -> list[Card]:
-    plain = PANEL.without()
+    plain = feature_panel.without(FEATURE)
     return [
         price_card("With the barrier", current),
         effect_card("The barrier's effect", current, plain),
@@ -149,18 +92,10 @@ def _lattice(current: Contract) -> None:
 
 def _watching(shown: Contract) -> Chart | None:
     option, market, _ = shown
-    barrier = option.barrier
-    if not isinstance(barrier, Barrier) or barrier.window or option.maturity == 0:
-        raise NotApplicable(
-            "This chart needs one barrier, not a schedule, and time left to watch it."
-        )
-    variants = [
-        replace(option, barrier=replace(barrier, dates=even_dates(option.maturity, count) or None))
-        for count in (0, *_MONITORING_COUNTS)
-    ]
+    variants = [monitored(option, count) for count in (0, *_MONITORING_COUNTS)]
     tasks = [partial(cache.price, each, market) for each in variants]
     expected = sum(expected_seconds(each, market) for each in variants)
-    name = "watching" if shown == PANEL.priced() else "pinned-watching"
+    name = "watching" if shown == feature_panel.including(FEATURE) else "pinned-watching"
     results = effort.gathered(
         name, (variants[0], market), tasks, "Price each way of watching", expected
     )

@@ -8,8 +8,8 @@ import numpy as np
 import streamlit as st
 
 from pages.compute import cache, effort
-from pages.inputs import contract
-from pages.inputs.contract import Contract
+from pages.inputs import contract, terms
+from pages.inputs.terms import Contract
 from pages.parts import exercise, pinning, trees
 from pages.shell.frame import run
 from pages.state import link
@@ -163,7 +163,7 @@ def _family(current: Contract) -> None:
     option, market, _ = current
     widgets.buttons(VARIED, label_visibility="collapsed")
     label = VARIED.choices[link.value(VARIED)]
-    name = contract.ATTRIBUTES[link.value(VARIED)]
+    name = terms.ATTRIBUTES[link.value(VARIED)]
     markets = {
         f"{label[-1]} = {getattr(each, name):g}": each
         for each in neighbouring_markets(market, name)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs import contract
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pages.shell.frame import run
 from pages.state import link
 from pages.tabs.comparison import error_against_time, sample

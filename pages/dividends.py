@@ -6,20 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from pages.inputs.contract import MATURITY, Contract
-from pages.inputs.features import (
-    DIVIDEND_COLUMNS,
-    DIVIDENDS,
-    MODEL,
-    dividend_of,
-    generated_dividends,
-)
-from pages.parts import pinning
-from pages.parts.feature_panel import Panel, boundary_chart, price_card
+from pages.inputs.dividends import FEATURE, MODEL
+from pages.inputs.terms import Contract
+from pages.parts import feature_panel, pinning
+from pages.parts.feature_panel import boundary_chart, price_card
 from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
-from pages.state import link
-from pages.ui import display, schedule_editor, widgets
+from pages.ui import display
 from pages.ui.display import Card, View
 from pricing import NotApplicable
 from pricing.charts import dividends as charts
@@ -45,40 +38,8 @@ exercise just before the drop, and a share never pays more than its price.
 """
 
 
-def _example(spot: float, maturity: float) -> dict[str, str]:
-    cash = f"{0.06 * spot:.1g}"
-    return {DIVIDENDS.key: f"{0.25 * maturity:.3g}:{cash};{0.75 * maturity:.3g}:{cash}"}
-
-
-PANEL = Panel("dividends", _example)
-
-
 def render() -> None:
-    PANEL.render(_inputs, _cards, _views)
-
-
-def _inputs() -> None:
-    widgets.buttons(MODEL, PANEL.preview(), width="stretch")
-    schedule_editor.table(DIVIDENDS, PANEL.texts(), DIVIDEND_COLUMNS, dividend_of)
-
-    def generate() -> None:
-        if rule := st.session_state["rule"].strip():
-            schedule_editor.commit(
-                DIVIDENDS,
-                dividend_of,
-                "rule",
-                lambda: generated_dividends(rule, link.value(MATURITY)),
-            )
-
-    st.text_input(
-        "Generate from a rule",
-        key="rule",
-        on_change=generate,
-        placeholder="every quarter, 0.50",
-        help="A period, then cash or a percentage, as in: every 6 months, 2%, from 1 month.",
-    )
-    schedule_editor.report("rule")
-    schedule_editor.paste_box(DIVIDENDS, DIVIDEND_COLUMNS, dividend_of)
+    feature_panel.render(FEATURE, _cards, _views)
 
 
 def _under(shown: Contract, model: str) -> Contract:
@@ -87,7 +48,7 @@ def _under(shown: Contract, model: str) -> Contract:
 
 def _cards(current: Contract) -> list[Card]:
     models = [price_card(title, _under(current, model)) for model, title in MODEL.choices.items()]
-    return [*models, price_card("No dividends", PANEL.without())]
+    return [*models, price_card("No dividends", feature_panel.without(FEATURE))]
 
 
 def _views(current: Contract) -> dict[str, View]:
@@ -126,7 +87,7 @@ def _boundary(current: Contract) -> None:
         "A call is exercised just before an ex-date, to catch the dividend; a put waits until just "
         "after one, to gain from the drop."
     )
-    boundary_chart(current, PANEL.without(), "Without the dividends", caption)
+    boundary_chart(current, feature_panel.without(FEATURE), "Without the dividends", caption)
 
 
 if __name__ == "__main__":

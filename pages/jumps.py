@@ -7,10 +7,10 @@ from functools import partial
 import streamlit as st
 
 from pages.compute import cache, effort, step_sweeps
-from pages.inputs.contract import Contract
-from pages.inputs.features import INTENSITY, JUMP_MEAN, JUMP_STDEV
-from pages.parts import pinning
-from pages.parts.feature_panel import Panel, boundary_chart, effect_card, price_card
+from pages.inputs.jumps import FEATURE
+from pages.inputs.terms import Contract
+from pages.parts import feature_panel, pinning
+from pages.parts.feature_panel import boundary_chart, effect_card, price_card
 from pages.shell.frame import run
 from pages.state import link
 from pages.state.fields import counted
@@ -41,7 +41,6 @@ $$
 \sum_j q_j\,(j\eta)^i = \lambda\,\Delta t\; E[Y^i], \qquad i = 1, \dots, 2m
 $$
 """
-_FIELDS = (INTENSITY, JUMP_MEAN, JUMP_STDEV)
 # The tree's time grows as n^2.5.
 _TREE_STEPS = 100
 _MOST_NODES = 6
@@ -53,23 +52,17 @@ NODES = counted(
     1,
     jump_law.MOST_JUMP_NODES,
 )
-PANEL = Panel("jumps", lambda spot, maturity: {field.key: field.default for field in _FIELDS})
 
 
 def render() -> None:
-    PANEL.render(_inputs, _cards, _views)
-
-
-def _inputs() -> None:
-    for field in _FIELDS:
-        widgets.slider(field, PANEL.preview())
+    feature_panel.render(FEATURE, _cards, _views)
 
 
 def _cards(current: Contract) -> list[Card]:
     total = to_error(total_volatility(current.market), 0, 3)
     return [
         price_card("With jumps", current),
-        effect_card("The jumps' effect", current, PANEL.without()),
+        effect_card("The jumps' effect", current, feature_panel.without(FEATURE)),
         Card("Total volatility", total, help="The yearly deviation of returns, jumps included."),
     ]
 
@@ -83,7 +76,10 @@ def _views(current: Contract) -> dict[str, View]:
         "chances": View("Its jump chances", partial(_chances, current)),
         "steps": View("Convergence", partial(_convergence, current)),
         "boundary": View(
-            "Boundary", partial(boundary_chart, current, PANEL.without(), "Without jumps", caption)
+            "Boundary",
+            partial(
+                boundary_chart, current, feature_panel.without(FEATURE), "Without jumps", caption
+            ),
         ),
     }
 

@@ -9,9 +9,8 @@ import numpy as np
 import streamlit as st
 
 from pages.compute import cache, effort
-from pages.inputs import assets, contract
+from pages.inputs import assets, contract, terms
 from pages.inputs.assets import CORRELATION, COUNT, MATRIX, PAYOFF, MultiContract, contract_of
-from pages.inputs.features import FEATURES
 from pages.parts import pinning
 from pages.shell import sidebar
 from pages.shell.frame import run
@@ -58,13 +57,13 @@ def draw_sidebar() -> None:
     uses = PAYOFFS[name].uses
     with st.container():
         if "kind" in uses:
-            sidebar.switch(contract.KIND)
+            sidebar.switch(terms.KIND)
     sidebar.exercise()
     with st.container():
         if "strike" in uses:
             widgets.slider(assets.strike_field(name))
-    widgets.slider(contract.MATURITY)
-    widgets.slider(contract.RATE)
+    widgets.slider(terms.MATURITY)
+    widgets.slider(terms.RATE)
     st.caption("The first asset")
     _asset_inputs(assets.ASSETS[0], uses)
 
@@ -115,7 +114,7 @@ def _inputs() -> None:
 
 
 def _left_out() -> list[str]:
-    on = [each.title.lower() for each in FEATURES.values() if each.is_on(link.texts())]
+    on = [each.title.lower() for each in contract.features_on(link.texts())]
     return [f"This page leaves out the contract's {' and '.join(on)}."] if on else []
 
 

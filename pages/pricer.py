@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs import contract
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pages.parts import exercise, pinning, trees
 from pages.shell.frame import run
 from pages.state import link

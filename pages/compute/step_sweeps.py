@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from pages.compute import effort
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pricing import price
 from pricing.charts.convergence import Sweep
 from pricing.studies import methods

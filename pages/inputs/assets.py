@@ -6,7 +6,7 @@ The first asset, the strike, the maturity, the rate and the exercise are the one
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from pages.inputs import contract
+from pages.inputs import terms
 from pages.state import link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
 from pricing import MultiMarket, Rainbow
@@ -39,7 +39,7 @@ def _asset(number: int) -> Asset:
         PRICES._replace(least=0),
     )
     if number == 1:
-        return Asset(contract.SPOT, contract.VOLATILITY, contract.YIELD, weight, strike)
+        return Asset(terms.SPOT, terms.VOLATILITY, terms.YIELD, weight, strike)
     return Asset(
         ranged(
             f"S{number}", f"Spot S{number}", "110", f"Today's price of {of}, in currency.", PRICES
@@ -49,7 +49,7 @@ def _asset(number: int) -> Asset:
             f"Volatility σ{number}",
             "0.25",
             f"The volatility of {of} over a year, as 0.2 or 20%.",
-            contract.VOLATILITIES,
+            terms.VOLATILITIES,
             parsing.proportion,
         ),
         ranged(
@@ -57,7 +57,7 @@ def _asset(number: int) -> Asset:
             f"Dividend yield δ{number}",
             "0.05",
             f"What {of} pays out a year, as 0.03 or 3% of its price.",
-            contract.RATES,
+            terms.RATES,
             parsing.proportion,
         ),
         weight,
@@ -117,7 +117,7 @@ class MultiContract(NamedTuple):
 
 
 def strike_field(payoff: str) -> Field[float]:
-    return GAP_STRIKE if payoff in ("spread", "pyramid", "madonna") else contract.STRIKE
+    return GAP_STRIKE if payoff in ("spread", "pyramid", "madonna") else terms.STRIKE
 
 
 def assets_of(source: link.Texts) -> list[Asset]:
@@ -128,13 +128,13 @@ def assets_of(source: link.Texts) -> list[Asset]:
 
 def contract_of(source: link.Texts) -> MultiContract:
     name, assets = link.value(PAYOFF, source), assets_of(source)
-    maturity = link.value(contract.MATURITY, source)
+    maturity = link.value(terms.MATURITY, source)
 
     def each(part: str) -> list[Any]:
         return [link.value(getattr(asset, part), source) for asset in assets]
 
-    terms: dict[str, Callable[[], Any]] = {
-        "kind": lambda: link.value(contract.KIND, source),
+    readers: dict[str, Callable[[], Any]] = {
+        "kind": lambda: link.value(terms.KIND, source),
         "strike": lambda: link.value(strike_field(name), source),
         "weights": lambda: [1 / len(assets) if w is None else w for w in each("weight")],
         "strikes": lambda: each("strike"),
@@ -142,15 +142,15 @@ def contract_of(source: link.Texts) -> MultiContract:
     option = Rainbow(
         payoff=name,
         maturity=maturity,
-        exercise=contract.exercise_of(source, maturity),
-        **{term: terms[term]() for term in PAYOFFS[name].uses},
+        exercise=terms.exercise_of(source, maturity),
+        **{term: readers[term]() for term in PAYOFFS[name].uses},
     )
     matrix = link.value(MATRIX, source) if len(assets) > 2 else None
     market = MultiMarket(
         spots=each("spot"),
         volatilities=each("volatility"),
         correlation=matrix or link.value(CORRELATION, source),
-        rate=link.value(contract.RATE, source),
+        rate=link.value(terms.RATE, source),
         dividend_yields=each("dividend_yield"),
     )
-    return MultiContract(option, market, link.value(contract.STEPS, source))
+    return MultiContract(option, market, link.value(terms.STEPS, source))

@@ -5,14 +5,13 @@ makes the example part of the contract.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs import contract
-from pages.inputs.contract import Contract
-from pages.inputs.features import FEATURES
+from pages.inputs.feature import Feature
+from pages.inputs.terms import Contract
 from pages.parts import exercise, pinning
 from pages.state import link
 from pages.ui import display
@@ -22,53 +21,37 @@ from pricing.charts.boundary import draw_beside, edges_of, exercise_regions
 from pricing.charts.chart import Chart
 
 
-@dataclass(frozen=True)
-class Panel:
-    page: str
-    # The example's texts, from the spot and the maturity.
-    example: Callable[[float, float], dict[str, str]]
+def including(feature: Feature) -> Contract:
+    """The contract, with the feature's example if it lacks the feature."""
+    return contract.contract_of(link.texts() | feature.preview())
 
-    def preview(self) -> dict[str, str] | None:
-        """The example's texts, unless the contract has the feature."""
-        if FEATURES[self.page].is_on(link.texts()):
-            return None
-        spot, maturity = map(link.value_or_none, (contract.SPOT, contract.MATURITY))
-        return self.example(spot or 100.0, maturity or 1.0)
 
-    def texts(self) -> dict[str, str]:
-        return link.texts() | (self.preview() or {})
+def without(feature: Feature) -> Contract:
+    return contract.contract_of(link.without(feature.keys))
 
-    def priced(self) -> Contract:
-        return contract.contract_of(self.texts())
 
-    def without(self) -> Contract:
-        keys = FEATURES[self.page].keys
-        return contract.contract_of({k: text for k, text in link.texts().items() if k not in keys})
-
-    def render(
-        self,
-        inputs: Callable[[], None],
-        cards: Callable[[Contract], list[Card]],
-        views: Callable[[Contract], Mapping[str, View]],
-    ) -> None:
-        """The answer and the charts on the left, and the inputs, even bad ones, on the right."""
-        left, right = st.columns([7, 3])
-        with right, st.container(gap="xsmall"):
-            inputs()
-            # After the inputs: if they moved when this goes, the keyboard would lose its place.
-            if preview := self.preview():
-                st.caption("This is an example. Any change here adds it to your contract.")
-                st.button(
-                    "Add to my contract", on_click=link.update, args=(preview,), width="stretch"
-                )
-        with left, st.container(gap="xsmall"), display.reporting():
-            current = self.priced()
-            if effort.may_price(current.option, current.market):
-                other = pinning.pinned()
-                change = [effect_card("Since the pin", current, other)] if other else []
-                display.cards([*cards(current), *change])
-                display.notes(cache.price(current.option, current.market).notes)
-                display.tabs(views(current))
+def render(
+    feature: Feature,
+    cards: Callable[[Contract], list[Card]],
+    views: Callable[[Contract], Mapping[str, View]],
+) -> None:
+    """The answer and the charts on the left, and the inputs, even bad ones, on the right."""
+    left, right = st.columns([7, 3])
+    with right, st.container(gap="xsmall"):
+        preview = feature.preview()
+        feature.controls(preview)
+        # After the inputs: if they moved when this goes, the keyboard would lose its place.
+        if preview:
+            st.caption("This is an example. Any change here adds it to your contract.")
+            st.button("Add to my contract", on_click=link.update, args=(preview,), width="stretch")
+    with left, st.container(gap="xsmall"), display.reporting():
+        current = including(feature)
+        if effort.may_price(current.option, current.market):
+            other = pinning.pinned()
+            change = [effect_card("Since the pin", current, other)] if other else []
+            display.cards([*cards(current), *change])
+            display.notes(cache.price(current.option, current.market).notes)
+            display.tabs(views(current))
 
 
 def price_card(label: str, shown: Contract) -> Card:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.compute import effort
 from pages.inputs import assets, contract
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import FIELDS, Field
 from pages.state.parsing import quoted
@@ -17,13 +17,12 @@ from pages.ui import display
 from pricing import InvalidInput, PricingError
 from pricing.charts.chart import Chart
 
-_KEYS = (*contract.KEYS, *assets.KEYS)
 Priced = TypeVar("Priced")
 
 
 def _read(text: str) -> dict[str, str]:
     texts = dict(parse_qsl(text, keep_blank_values=True))
-    if unknown := [key for key in texts if key not in _KEYS]:
+    if unknown := [key for key in texts if key not in _contract_texts(texts)]:
         raise InvalidInput(f"{quoted(unknown[0])} is not an input.")
     for key in texts:
         link.value(FIELDS[key], texts)
@@ -34,7 +33,8 @@ PIN = Field("pin", "Pinned contract", "", _read, "The inputs of a second contrac
 
 
 def _contract_texts(source: link.Texts) -> dict[str, str]:
-    return {key: text for key, text in source.items() if key in _KEYS}
+    keys = {*contract.keys(), *assets.KEYS}
+    return {key: text for key, text in source.items() if key in keys}
 
 
 def pin(preview: link.Texts) -> None:

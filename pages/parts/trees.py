@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from pages.compute import effort
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import counted
 from pages.ui import widgets

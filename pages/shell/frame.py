@@ -1,7 +1,7 @@
 """The frame around every page: navigation, sidebar, toolbar, link and error messages.
 
 A page's module has a `QUESTION`, a `render()` and a `HOW_IT_WORKS`. A feature's page also has its
-`PANEL`, and a page with a contract of its own has `contract_of(texts)` and `draw_sidebar()`.
+`FEATURE`, and a page with a contract of its own has `contract_of(texts)` and `draw_sidebar()`.
 
 With a `pages/` folder, Streamlit runs a page's own file for a cold link to it. So each page file
 calls `run` too, as `app.py` does.
@@ -68,9 +68,9 @@ def run(home: str = "pricer") -> None:
             with st.container(
                 horizontal=True, horizontal_alignment="right", vertical_alignment="center"
             ):
-                panel = getattr(module, "PANEL", None)
+                feature = getattr(module, "FEATURE", None)
                 contract_of = getattr(module, "contract_of", contract.contract_of)
-                toolbar.draw(contract_of, (panel and panel.preview()) or {})
+                toolbar.draw(contract_of, feature.preview() if feature else {})
         if is_phone():
             st.caption("The inputs are further down; » at the top opens the other pages.")
         if unknown:

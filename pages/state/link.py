@@ -6,7 +6,7 @@ text stays as it was typed, until the user mends it.
 """
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NoReturn
 from urllib.parse import urlencode
 
@@ -33,6 +33,10 @@ class BadInput(InvalidInput):
 
 def texts() -> dict[str, str]:
     return st.session_state.setdefault("texts", {})
+
+
+def without(keys: Collection[str]) -> dict[str, str]:
+    return {key: text for key, text in texts().items() if key not in keys}
 
 
 def text_of(field: Field[Any], source: Texts | None = None) -> str:

@@ -1,30 +1,24 @@
 """A schedule's table, which the user edits or replaces with one pasted from a spreadsheet."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from pages.inputs import features
 from pages.state import link, pasted_table
-from pages.state.fields import Field
-from pages.state.pasted_table import Column, Row
+from pages.state.schedules import NumberedRows, Schedule, checked_rows, rows_text
 from pricing import InvalidInput
 
-Rows = list[tuple[int, Row]]
 
-
-def commit(
-    field: Field[list[Row]], build: Callable[[Row], object], source: str, rows: Callable[[], Rows]
-) -> None:
+def commit(schedule: Schedule, source: str, rows: Callable[[], NumberedRows]) -> None:
     """From a callback: take the rows, or keep the schedule and leave a message for `source`."""
     try:
-        text = features.rows_text(features.checked_rows(rows(), build))
+        text = rows_text(checked_rows(rows(), schedule.build))
     except InvalidInput as error:
         st.session_state[f"problem-{source}"] = str(error)
         return
-    link.update({field.key: text})
+    link.update({schedule.field.key: text})
 
 
 def report(source: str) -> None:
@@ -32,18 +26,14 @@ def report(source: str) -> None:
         st.error(f"{problem} The schedule is unchanged.")
 
 
-def table(
-    field: Field[list[Row]],
-    texts: link.Texts,
-    columns: Sequence[Column],
-    build: Callable[[Row], object],
-) -> None:
+def table(schedule: Schedule, texts: link.Texts) -> None:
+    field, columns, _ = schedule
     rows = link.value_or_none(field, texts) or []
     names = [column.name for column in columns]
     # The widget holds edits against the rows that it was given, so new rows need a new widget.
     key = f"table-{field.key}-{hash(tuple(rows))}"
 
-    def edited() -> Rows:
+    def edited() -> NumberedRows:
         edits = st.session_state[key]
         named = [dict(zip(names, row, strict=True)) for row in rows]
         for place, changes in edits["edited_rows"].items():
@@ -57,7 +47,7 @@ def table(
         num_rows="dynamic",
         hide_index=True,
         key=key,
-        on_change=partial(commit, field, build, "table", edited),
+        on_change=partial(commit, schedule, "table", edited),
         column_config={
             each.name: st.column_config.NumberColumn(
                 help=each.help, format="%.6g", width=200 // len(columns)
@@ -71,13 +61,11 @@ def table(
     report("table")
 
 
-def paste_box(
-    field: Field[list[Row]], columns: Sequence[Column], build: Callable[[Row], object]
-) -> None:
-    def read() -> Rows:
-        return pasted_table.read_table(st.session_state["pasted"], columns)
+def paste_box(schedule: Schedule) -> None:
+    def read() -> NumberedRows:
+        return pasted_table.read_table(st.session_state["pasted"], schedule.columns)
 
-    names = ", ".join(column.name for column in columns)
+    names = ", ".join(column.name for column in schedule.columns)
     with st.form("paste", border=False):
         st.text_area(
             "Paste from a spreadsheet",
@@ -87,6 +75,6 @@ def paste_box(
             help=f"Columns {names}, or any order under a header; times in years or as 2030-01-31.",
         )
         st.form_submit_button(
-            "Replace the schedule", on_click=partial(commit, field, build, "paste", read)
+            "Replace the schedule", on_click=partial(commit, schedule, "paste", read)
         )
     report("paste")

@@ -7,18 +7,19 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from pages.inputs.features import FEATURES
 from pages.state import link
 from pages.state.fields import Field, Span
 
-# Texts that are shown in place of the link's, and written to it with the first edit.
-Extra = Mapping[str, str] | None
+# For a feature's widget: the texts of its example, which are shown in place of the link's and
+# written to it with the first edit, or none once the feature is on. For any other widget, None.
+Preview = Mapping[str, str] | None
 Width = int | Literal["stretch"]
+DATE_STOPS = (*range(1, 13), 16, 24, 36, 52, 104, 252)
 _SERIALS = itertools.count(1)
 
 
 def _bound(
-    field: Field[Any], widget: str, shown: object, to_text: Callable[[Any], str], extra: Extra
+    field: Field[Any], widget: str, shown: object, to_text: Callable[[Any], str], preview: Preview
 ) -> dict[str, Any]:
     """The arguments that tie a widget, whose default is `shown`, to its field.
 
@@ -37,9 +38,9 @@ def _bound(
     def write() -> None:
         if key != st.session_state[serving]:
             st.rerun(link.PAGE_FRAGMENT)
-        changes = {**(extra or {}), field.key: to_text(st.session_state[key])}
+        changes = {**(preview or {}), field.key: to_text(st.session_state[key])}
         # The sidebar sums up each feature, so a change to one redraws everything.
-        if widget == "slider" and not any(field.key in each.keys for each in FEATURES.values()):
+        if widget == "slider" and preview is None:
             link.update_only(changes, f"row-{field.key}")
         else:
             link.update(changes)
@@ -47,25 +48,25 @@ def _bound(
     return {"key": key, "on_change": write}
 
 
-def _text(field: Field[Any], extra: Extra) -> str:
-    return link.text_of(field, {**link.texts(), **(extra or {})})
+def _text(field: Field[Any], preview: Preview) -> str:
+    return link.text_of(field, {**link.texts(), **(preview or {})})
 
 
-def _value(field: Field[Any], extra: Extra) -> Any:
-    return link.value_or_none(field, {**link.texts(), **(extra or {})})
+def _value(field: Field[Any], preview: Preview) -> Any:
+    return link.value_or_none(field, {**link.texts(), **(preview or {})})
 
 
-def typed(field: Field[Any], extra: Extra = None, **options: Any) -> None:
-    _box(field, extra, field.label, help=field.help, **options)
+def typed(field: Field[Any], preview: Preview = None, **options: Any) -> None:
+    _box(field, preview, field.label, help=field.help, **options)
 
 
-def _box(field: Field[Any], extra: Extra, label: str, **options: Any) -> None:
-    text = _text(field, extra)
-    bound = _bound(field, "typed", text, str.strip, extra)
+def _box(field: Field[Any], preview: Preview, label: str, **options: Any) -> None:
+    text = _text(field, preview)
+    bound = _bound(field, "typed", text, str.strip, preview)
     st.text_input(label, text, autocomplete="off", **bound, **options)
 
 
-def _row(field: Field[Any], extra: Extra, draw_slider: Callable[[], None]) -> None:
+def _row(field: Field[Any], preview: Preview, draw_slider: Callable[[], None]) -> None:
     """A slider, and beside it a box that takes any exact value.
 
     A move of the slider redraws this row and the page alone: sending the whole sidebar again would
@@ -77,7 +78,11 @@ def _row(field: Field[Any], extra: Extra, draw_slider: Callable[[], None]) -> No
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             draw_slider()
             _box(
-                field, extra, f"{field.label}, exact value", label_visibility="collapsed", width=84
+                field,
+                preview,
+                f"{field.label}, exact value",
+                label_visibility="collapsed",
+                width=84,
             )
 
     row()
@@ -101,46 +106,46 @@ def _span_around(field: Field[float], value: float) -> Span:
     return span
 
 
-def slider(field: Field[float], extra: Extra = None) -> None:
+def slider(field: Field[float], preview: Preview = None) -> None:
     def draw() -> None:
-        value = _value(field, extra)
+        value = _value(field, preview)
         if value is None:
-            value = field.read((extra or {}).get(field.key, field.default))
+            value = field.read((preview or {}).get(field.key, field.default))
         low, high, step = map(float, _span_around(field, value)[:3])
-        bound = _bound(field, "slider", float(value), lambda moved: f"{moved:.12g}", extra)
+        bound = _bound(field, "slider", float(value), lambda moved: f"{moved:.12g}", preview)
         st.slider(
             field.label, low, high, float(value), step, format="%.6g", help=field.help, **bound
         )
 
-    _row(field, extra, draw)
+    _row(field, preview, draw)
 
 
-def stepper(field: Field[int], stops: Sequence[int], extra: Extra = None) -> None:
+def stepper(field: Field[int], stops: Sequence[int], preview: Preview = None) -> None:
     """A slider over chosen whole numbers, and the last other one that was typed."""
 
     def draw() -> None:
-        value = _value(field, extra)
+        value = _value(field, preview)
         if value is None:
             value = field.read(field.default)
         key = f"stop-{field.key}"
         if value not in stops:
             st.session_state[key] = value
         options = sorted({*stops, st.session_state.get(key, stops[0])})
-        bound = _bound(field, "slider", value, str, extra)
+        bound = _bound(field, "slider", value, str, preview)
         st.select_slider(field.label, options, value, help=field.help, **bound)
 
-    _row(field, extra, draw)
+    _row(field, preview, draw)
 
 
-def buttons(field: Field[str], extra: Extra = None, **options: Any) -> None:
-    segments(field, field.choices, _value(field, extra), extra, help=field.help, **options)
+def buttons(field: Field[str], preview: Preview = None, **options: Any) -> None:
+    segments(field, field.choices, _value(field, preview), preview, help=field.help, **options)
 
 
 def segments(
     field: Field[str],
     choices: Mapping[str, str],
     chosen: str | None,
-    extra: Extra = None,
+    preview: Preview = None,
     **options: Any,
 ) -> None:
     st.segmented_control(
@@ -149,7 +154,7 @@ def segments(
         default=chosen,
         format_func=choices.__getitem__,
         required=True,
-        **_bound(field, "buttons", chosen, str, extra),
+        **_bound(field, "buttons", chosen, str, preview),
         **options,
     )
 

@@ -2,20 +2,16 @@ import datetime
 
 import pytest
 
-from pages.inputs.features import (
-    DIVIDEND_COLUMNS,
-    DIVIDENDS,
-    LEVEL_COLUMNS,
-    generated_dividends,
-    rows_text,
-)
+from pages.inputs import barriers, dividends
+from pages.inputs.dividends import DIVIDENDS, generated_dividends
 from pages.state.pasted_table import read_table
+from pages.state.schedules import rows_text
 from pricing import InvalidInput
 
 SCHEDULE = [(0.25, 1.5, None), (1.25, 2.0, 0.01)]
 
 
-def rows(text, columns=DIVIDEND_COLUMNS):
+def rows(text, columns=dividends.COLUMNS):
     return [row for _, row in read_table(text, columns)]
 
 
@@ -73,7 +69,7 @@ def test_calendar_dates_become_years_from_today():
 
 def test_barrier_levels_under_a_header():
     text = "Upper;Start date;End date;Lower\n130;0;0,5;\n;0,75;;80"
-    assert rows(text, LEVEL_COLUMNS) == [(0, 0.5, None, 130), (0.75, None, 80, None)]
+    assert rows(text, barriers.COLUMNS) == [(0, 0.5, None, 130), (0.75, None, 80, None)]
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,7 @@ from functools import partial
 import streamlit as st
 
 from pages.compute import cache, effort
-from pages.inputs.contract import Contract
-from pages.inputs.features import even_dates
+from pages.inputs.terms import Contract
 from pages.state import link, parsing
 from pages.state.fields import Field, Span, ranged
 from pages.ui import display, widgets
@@ -23,6 +22,7 @@ from pricing.engines.selection import plan
 from pricing.extrapolation import three_point
 from pricing.studies.comparison import Run, timed_price
 from pricing.studies.cost import expected_seconds
+from pricing.studies.variants import even_dates
 
 
 def _date_counts(text: str) -> list[int]:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.compute import cache
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import Span, ranged
 from pages.ui import display, widgets

@@ -5,7 +5,7 @@ import math
 import streamlit as st
 
 from pages.compute import cache, step_sweeps
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.state import link
 from pages.state.fields import several

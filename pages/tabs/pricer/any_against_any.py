@@ -8,8 +8,8 @@ import numpy as np
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs import contract
-from pages.inputs.contract import Contract
+from pages.inputs import contract, terms
+from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.state import link, parsing
 from pages.state.fields import FIELDS, Field, choice
@@ -84,9 +84,7 @@ def _grid(current: Contract, axis: Field[str], typed: Field[tuple[str, ...]], co
     if ends and ends[0] == ends[1]:
         raise link.BadInput(typed, "Its two ends must differ.")
     if not ends:
-        ends = list(
-            sweeps.usual_range(current.option, current.market, contract.ATTRIBUTES[field.key])
-        )
+        ends = list(sweeps.usual_range(current.option, current.market, terms.ATTRIBUTES[field.key]))
     return np.linspace(ends[0], ends[1], count)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from pages.compute import cache, effort
-from pages.inputs.contract import VOLATILITY, Contract
+from pages.inputs.terms import VOLATILITY, Contract
 from pages.parts import pinning
 from pages.state import link, parsing
 from pages.state.fields import Field

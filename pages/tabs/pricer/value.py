@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 import streamlit as st
 
 from pages.compute import cache, effort
-from pages.inputs.contract import Contract
+from pages.inputs.terms import Contract
 from pages.parts import exercise, pinning
 from pages.ui import display
 from pages.ui.formatting import GREEK_UNITS, plus_minus, signed, to_error

@@ -1,0 +1,154 @@
+"""Barriers: one or two levels set by sliders, a schedule of levels, or both."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.inputs.feature import Feature
+from pages.inputs.terms import MATURITY, SPOT, Contract
+from pages.state import link, parsing, pasted_table
+from pages.state.fields import PRICES, Field, Span, choice, ranged
+from pages.state.pasted_table import Column, Row
+from pages.state.schedules import schedule
+from pages.ui import schedule_editor, widgets
+from pages.ui.formatting import level
+from pricing import Barrier, InvalidInput
+from pricing import validation as check
+from pricing.studies.variants import even_dates
+
+COLUMNS = (
+    Column(
+        "from",
+        r"from|start|^time|^date",
+        pasted_table.time,
+        "The date, or the start of the window, in years from today.",
+        required=True,
+    ),
+    Column(
+        "until", r"until|\bto\b|end", pasted_table.time, "The window's end; empty for one date."
+    ),
+    Column(
+        "lower", r"low|down", pasted_table.money, "The lower level, in currency, if there is one."
+    ),
+    Column(
+        "upper", r"\bup|high", pasted_table.money, "The upper level, in currency, if there is one."
+    ),
+)
+
+
+def _barrier_of(row: Row, knock: str = "out", rebate: float = 0) -> Barrier:
+    """A row with an end is a window; one without is a single date."""
+    start, end, lower, upper = row
+    if start is None:
+        raise InvalidInput("A barrier needs the time from which it is watched.")
+    dates, window = ([start], None) if end in (None, start) else (None, (start, end or 0))
+    return Barrier(lower=lower, upper=upper, knock=knock, rebate=rebate, dates=dates, window=window)
+
+
+LOWER = ranged("lower", "Lower barrier", "80", "The level below the spot, in currency.", PRICES)
+UPPER = ranged("upper", "Upper barrier", "180", "The level above the spot, in currency.", PRICES)
+KNOCK = choice(
+    "knock",
+    "A touch",
+    {"out": "Knocks out", "in": "Knocks in"},
+    "A knock-out ends at the first touch; a knock-in starts only then.",
+)
+REBATE = ranged(
+    "rebate",
+    "Rebate",
+    "0",
+    "Cash for a knock-out at the hit, or for a knock-in that never started at maturity.",
+    Span(0, 20, 0.5, 0, check.MAX_AMOUNT),
+)
+MONITORING = Field(
+    "watch",
+    "Dates (0: always)",
+    "0",
+    lambda text: check.whole("It", parsing.count(text), 0, check.MAX_DATES),
+    "On how many evenly spaced dates the barrier is watched; 0 watches it continuously.",
+)
+SCHEDULE = schedule(
+    "levels",
+    "Barrier schedule",
+    COLUMNS,
+    _barrier_of,
+    "Rows of from:until:lower:upper, in years and currency; a row without until is one date.",
+)
+LEVELS = SCHEDULE.field
+_SIDES = {"Down": (LOWER,), "Up": (UPPER,), "Both": (LOWER, UPPER), "Schedule": ()}
+
+
+def _build(contract: Contract, source: link.Texts) -> Contract:
+    knock, rebate = link.value(KNOCK, source), link.value(REBATE, source)
+    barriers = [_barrier_of(row, knock, rebate) for row in link.value(LEVELS, source)]
+    lower, upper = (
+        link.value(each, source) if each.key in source else None for each in (LOWER, UPPER)
+    )
+    if lower or upper:
+        dates = even_dates(contract.option.maturity, link.value(MONITORING, source)) or None
+        barriers.append(Barrier(lower=lower, upper=upper, knock=knock, rebate=rebate, dates=dates))
+    barrier = barriers[0] if len(barriers) == 1 else barriers
+    return contract._replace(option=replace(contract.option, barrier=barrier))
+
+
+def _summary() -> str:
+    given = [each for each in (LOWER, UPPER) if each.key in link.texts()]
+    parts = [f"at {' and '.join(level(link.value(each)) for each in given)}"] if given else []
+    if given and (dates := link.value(MONITORING)):
+        parts.append(f"on {dates:,} dates" if dates > 1 else "at maturity")
+    if link.value(LEVELS):
+        parts.append("and by a schedule" if given else "by a schedule")
+    if rebate := link.value(REBATE):
+        parts.append(f"with rebate {level(rebate)}")
+    return " ".join([f"knocks {link.value(KNOCK)}", *parts])
+
+
+def _usual_levels(spot: float) -> dict[str, str]:
+    return {LOWER.key: f"{max(0.8 * spot, 1e-12):.2g}", UPPER.key: f"{min(1.5 * spot, 1e15):.2g}"}
+
+
+def _controls(preview: link.Texts) -> None:
+    texts = {**link.texts(), **preview}
+    given = tuple(field for field in (LOWER, UPPER) if field.key in texts)
+    st.session_state["side"] = next(side for side, fields in _SIDES.items() if fields == given)
+    st.segmented_control(
+        "Barrier",
+        list(_SIDES),
+        key="side",
+        on_change=_change_side,
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+    )
+    widgets.buttons(KNOCK, preview, label_visibility="collapsed", width="stretch")
+    for field in given:
+        widgets.slider(field, preview)
+    if given:
+        widgets.stepper(MONITORING, (0, *widgets.DATE_STOPS), preview)
+    widgets.slider(REBATE, preview)
+    if link.text_of(LEVELS):
+        schedule_editor.table(SCHEDULE, texts)
+        st.caption("A row with an *until* is watched in that window; one without, on its date.")
+        schedule_editor.paste_box(SCHEDULE)
+
+
+def _change_side() -> None:
+    fields = _SIDES[st.session_state["side"]]
+    levels = _usual_levels(link.value_or_none(SPOT) or 100.0) | link.texts()
+    changes = {field.key: levels[field.key] for field in fields}
+    if not fields:
+        end = link.value_or_none(MATURITY) or 1.0
+        example = f"0:{end / 2!r}:{levels[LOWER.key]};{0.75 * end!r}:::{levels[UPPER.key]}"
+        changes[LEVELS.key] = link.text_of(LEVELS) or example
+    link.update(changes, without=[LOWER.key, UPPER.key, LEVELS.key])
+
+
+FEATURE = Feature(
+    title="Barrier",
+    switches=(LOWER, UPPER, LEVELS),
+    details=(KNOCK, REBATE, MONITORING),
+    build=_build,
+    summary=_summary,
+    controls=_controls,
+    example=lambda spot, maturity: {LOWER.key: _usual_levels(spot)[LOWER.key]},
+)

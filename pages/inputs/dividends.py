@@ -1,0 +1,128 @@
+"""Known dividends: a schedule of cash amounts and fractions, and the model that they follow."""
+
+import re
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.inputs.feature import Feature
+from pages.inputs.terms import MATURITY, Contract
+from pages.state import link, parsing, pasted_table
+from pages.state.fields import choice
+from pages.state.pasted_table import Column, Row
+from pages.state.schedules import schedule
+from pages.ui import schedule_editor, widgets
+from pricing import Dividend, InvalidInput
+from pricing import validation as check
+
+COLUMNS = (
+    Column(
+        "time",
+        r"time|date|\b(year|month|week|day|when|t)s?\b",
+        pasted_table.time,
+        "The ex-date, in years from today.",
+        required=True,
+    ),
+    Column(
+        "cash", r"cash|amount|div|pay|value|[$€£]", pasted_table.money, "Cash a share, in currency."
+    ),
+    Column(
+        "fraction",
+        r"fraction|%|per ?cent|pct|proportion|yield",
+        parsing.proportion,
+        "A share of the price just before: 0.01 is 1%.",
+    ),
+)
+
+
+def _dividend_of(row: Row) -> Dividend:
+    time, cash, fraction = row
+    if time is None or (cash is None and fraction is None):
+        raise InvalidInput("A dividend needs a time, and cash or a fraction.")
+    return Dividend(time=time, cash=cash or 0, fraction=fraction or 0)
+
+
+def generated_dividends(text: str, maturity: float) -> list[tuple[int, Row]]:
+    """The rows up to maturity for "every quarter, 0.50", or "every year, 2%, from 1 month"."""
+    rule = re.fullmatch(
+        r"(?:every\s+)?(.{1,30}?[a-z])\s*[,;:]\s*(.{1,30}?)(?:[,;]?\s+(?:from|first)\s+(.{1,30}))?",
+        text.strip(),
+        re.IGNORECASE,
+    )
+    if not rule:
+        raise InvalidInput(
+            f"{parsing.quoted(text)} is not a rule. Type one like: every quarter, 0.50."
+        )
+    span = re.sub(r"half[- ]?(a )?year", "6 months", rule[1], flags=re.IGNORECASE)
+    period = parsing.years(span if re.search(r"\d", span) else f"1 {span}")
+    first = pasted_table.time(rule[3], None) if rule[3] else period
+    if period <= 0 or (maturity - first) / period >= check.MAX_DATES:
+        raise InvalidInput(f"That rule gives more than {check.MAX_DATES:,} dividends.")
+    paid = (
+        (None, parsing.proportion(rule[2]))
+        if "%" in rule[2]
+        else (pasted_table.money(rule[2], None), None)
+    )
+    times = [first + k * period for k in range(int((maturity - first) / period + 1 + 1e-9))]
+    if not times:
+        raise InvalidInput(f"The first dividend, at t = {first:.4g}, comes after the maturity.")
+    return [(number, (float(f"{time:.15g}"), *paid)) for number, time in enumerate(times, 1)]
+
+
+SCHEDULE = schedule(
+    "dividends",
+    "Dividend schedule",
+    COLUMNS,
+    _dividend_of,
+    "Rows of time:cash:fraction, in years, currency and a share of the price.",
+)
+DIVIDENDS = SCHEDULE.field
+MODEL = choice(
+    "model",
+    "Dividend model",
+    {"spot-drop": "Spot-drop", "escrowed": "Escrowed", "forward": "Forward"},
+    "What is lognormal: the price between ex-dates, the price less future dividends, or plus past.",
+)
+
+
+def _build(contract: Contract, source: link.Texts) -> Contract:
+    dividends = [_dividend_of(row) for row in link.value(DIVIDENDS, source)]
+    market = replace(contract.market, dividends=dividends, dividend_model=link.value(MODEL, source))
+    return contract._replace(market=market)
+
+
+def _generate() -> None:
+    if rule := st.session_state["rule"].strip():
+        schedule_editor.commit(
+            SCHEDULE, "rule", lambda: generated_dividends(rule, link.value(MATURITY))
+        )
+
+
+def _controls(preview: link.Texts) -> None:
+    widgets.buttons(MODEL, preview, width="stretch")
+    schedule_editor.table(SCHEDULE, {**link.texts(), **preview})
+    st.text_input(
+        "Generate from a rule",
+        key="rule",
+        on_change=_generate,
+        placeholder="every quarter, 0.50",
+        help="A period, then cash or a percentage, as in: every 6 months, 2%, from 1 month.",
+    )
+    schedule_editor.report("rule")
+    schedule_editor.paste_box(SCHEDULE)
+
+
+def _example(spot: float, maturity: float) -> dict[str, str]:
+    cash = f"{0.06 * spot:.1g}"
+    return {DIVIDENDS.key: f"{0.25 * maturity:.3g}:{cash};{0.75 * maturity:.3g}:{cash}"}
+
+
+FEATURE = Feature(
+    title="Dividends",
+    switches=(DIVIDENDS,),
+    details=(MODEL,),
+    build=_build,
+    summary=lambda: f"{len(link.value(DIVIDENDS)):,}, {link.value(MODEL)}",
+    controls=_controls,
+    example=_example,
+)

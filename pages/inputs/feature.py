@@ -1,0 +1,44 @@
+"""What a feature's module declares: something that a contract may have beyond the plain terms."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pages.inputs.terms import MATURITY, SPOT, Contract
+from pages.state import link
+from pages.state.fields import Field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Feature:
+    title: str
+    # Any of these in the link turns it on; the details only say more.
+    switches: Sequence[Field[Any]]
+    details: Sequence[Field[Any]] = ()
+    # A switch whose default is this text is still off at it, as an empty schedule is.
+    off: str = ""
+    # The contract with the feature added, as these texts describe it.
+    build: Callable[[Contract, link.Texts], Contract]
+    # A few words for the sidebar, from the link.
+    summary: Callable[[], str]
+    # Its widgets, given `preview()`.
+    controls: Callable[[link.Texts], None]
+    # The texts of an example, from the spot and the maturity, for a feature with a page of its own.
+    example: Callable[[float, float], dict[str, str]] | None = None
+
+    @property
+    def keys(self) -> list[str]:
+        return [each.key for each in (*self.switches, *self.details)]
+
+    def is_on(self, source: link.Texts) -> bool:
+        return any(
+            each.key in source and not source[each.key].lower() == each.default == self.off
+            for each in self.switches
+        )
+
+    def preview(self) -> dict[str, str]:
+        """The example's texts, unless the contract has the feature."""
+        if self.example is None or self.is_on(link.texts()):
+            return {}
+        spot, maturity = map(link.value_or_none, (SPOT, MATURITY))
+        return self.example(spot or 100.0, maturity or 1.0)

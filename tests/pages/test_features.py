@@ -1,0 +1,50 @@
+"""A feature is declared once, and the sidebar, the link, the pin, reset and share follow."""
+
+from dataclasses import replace
+from urllib.parse import urlencode
+
+import pytest
+
+from pages.inputs import contract
+from pages.inputs.feature import Feature
+from pages.state import link
+from pages.state.fields import FIELDS, Field
+from tests.pages.driver import click, figures, number, opened, text
+
+EXAMPLES = {"Barrier": "lower=90", "Dividends": "dividends=1:5", "Jumps": "lambda=1"}
+
+
+def assert_it_follows_everywhere(title, query):
+    key = query.partition("=")[0]
+    plain, app = figures(opened("pricer"))["American call"], opened("pricer", f"n=20&{query}")
+    price = figures(app)["American call"]
+    assert price != plain
+    assert f":blue-badge[{title}]" in text(app)
+    shared, lines = (each.value for each in click(app, "Share").code)
+    assert f"&{key}=" in shared
+    printed = []
+    exec(lines, {"print": printed.append})
+    assert printed[0].value == pytest.approx(number(price), abs=1e-3)
+    click(click(app, "Pin"), "Remove")
+    assert figures(app)["American call"] == plain
+    assert "Since the pin" in figures(opened("pricer", urlencode(app.query_params)))
+    assert key not in click(opened("pricer", query), "Reset").query_params
+    assert title.lower() in text(opened("multi-asset", f"view=payoff&{query}")).split("leaves")[1]
+
+
+@pytest.mark.parametrize("title", [feature.title for feature in contract.FEATURES])
+def test_each_feature_follows_everywhere(title):
+    assert_it_follows_everywhere(title, EXAMPLES[title])
+
+
+def test_a_new_feature_needs_only_its_declaration(monkeypatch):
+    field = Field("discount", "Discount", "", float, "What is taken off the strike.")
+    monkeypatch.setitem(FIELDS, field.key, FIELDS.pop(field.key))  # so that it goes again
+
+    def build(plain, source):
+        strike = plain.option.strike - link.value(field, source)
+        return plain._replace(option=replace(plain.option, strike=strike))
+
+    new = Feature(title="Discount", switches=[field], build=build, summary=str, controls=print)
+    monkeypatch.setattr(contract, "FEATURES", (*contract.FEATURES, new))
+    assert_it_follows_everywhere("Discount", "discount=5")
