@@ -19,6 +19,7 @@ from pricing.engines.trees.vanilla import (
     binomial,
     control_variate,
     discrete_boundary,
+    exercise,
     explicit_fd,
     geske_johnson,
     leisen_reimer,
@@ -44,6 +45,7 @@ def _binomial(rule: moves.MoveRule) -> OneAsset:
         greeks=partial(binomial.greeks, rule),
         smooth_price=partial(binomial.smooth_price, rule),
         boundary=partial(discrete_boundary.boundary, rule),
+        supports=exercise.SUPPORTS,
         steps=_TREE_STEPS,
     )
     return event_tree.extended(vanilla, partial(event_tree.binomial_shape, rule), rule is moves.crr)
@@ -74,6 +76,7 @@ _trinomial = partial(
     greeks=trinomial.greeks,
     smooth_price=trinomial.smooth_price,
     boundary=trinomial.boundary,
+    supports=exercise.SUPPORTS,
 )
 
 _TABLE = (
@@ -122,6 +125,7 @@ _TABLE = (
                 price=leisen_reimer.price,
                 greeks=leisen_reimer.greeks,
                 boundary=leisen_reimer.boundary,
+                supports=exercise.SUPPORTS,
                 steps=_TREE_STEPS._replace(default=1_001),
             ),
             partial(event_tree.binomial_shape, moves.leisen_reimer),
@@ -137,6 +141,7 @@ _TABLE = (
             greeks=control_variate.greeks,
             smooth_price=control_variate.smooth_price,
             boundary=partial(discrete_boundary.boundary, moves.crr),
+            supports=exercise.SUPPORTS,
             steps=_TREE_STEPS,
         ),
     ),
@@ -148,6 +153,7 @@ _TABLE = (
             price=bbsr.price,
             greeks=bbsr.greeks,
             boundary=partial(discrete_boundary.boundary, moves.moment_matched),
+            supports=exercise.SUPPORTS,
             steps=_TREE_STEPS._replace(least=2),
         ),
     ),
@@ -193,7 +199,7 @@ _TABLE = (
             greeks=jump_tree.greeks,
             smooth_price=jump_tree.smooth_price,
             boundary=jump_tree.boundary,
-            supports=(features.JUMPS,),
+            supports=(features.JUMPS, *exercise.SUPPORTS),
             steps=_TREE_STEPS._replace(most=100_000),
             settings={"jump_nodes": Setting(1, jump_law.MOST_JUMP_NODES, whole=True)},
         ),

@@ -11,12 +11,11 @@ from pricing import validation as check
 from pricing.contracts import Option, sign
 from pricing.engines.selection import checked_market, is_deterministic, plan
 from pricing.engines.trees.vanilla import moves, up_down
-from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps
+from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps, other_features
 from pricing.engines.trees.vanilla.nodes import LARGEST_LOG
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Flags, Floats
-from pricing.problem.features import features_of
 
 MOST_STEPS = 30
 # The methods that can be drawn.
@@ -77,7 +76,7 @@ def drawn_tree(
 ) -> DrawnTree:
     """The tree that `price` rolls back for the same arguments; `method` is one of `RULES`."""
     steps = check.whole("steps", steps, 1, MOST_STEPS)
-    if features := features_of(option, checked_market(option, market)[0]):
+    if features := other_features(option, checked_market(option, market)[0]):
         raise NotApplicable(
             f"This tree is drawn for plain options; {' and '.join(features)} have their own page."
         )

@@ -68,6 +68,8 @@ def extended(
 def _objection(option: Option, market: Market) -> str | None:
     if option.barrier and market.dividends:
         return "it takes barriers or dividends, but not both at once"
+    if option.exercise_from and (option.barrier or market.dividends):
+        return "it takes exercise_from only without barriers and dividends"
     return dividends.objection(market)
 
 

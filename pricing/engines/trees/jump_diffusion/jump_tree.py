@@ -29,7 +29,11 @@ from pricing.engines.trees.dai_lyuu.trinomial_branching import branching
 from pricing.engines.trees.exercise_region import Window, note_region
 from pricing.engines.trees.jump_diffusion import jump_law
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves
-from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps
+from pricing.engines.trees.vanilla.exercise import (
+    exercisable_throughout,
+    exercise_notes,
+    exercise_steps,
+)
 from pricing.engines.trees.vanilla.induction import TINY, averaged_payoff
 from pricing.errors import NotApplicable
 from pricing.markets import Market
@@ -204,12 +208,14 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
         return binomial.greeks(moves.crr, option, market, steps)
     tree, sizes, chances = _built(option, market, steps, None)
     allowed = exercise_steps(option, steps)
-    allowed = np.concatenate([np.full(3, option.style == "american"), allowed[1:]])
+    allowed = np.concatenate([np.full(3, exercisable_throughout(option)), allowed[1:]])
     held = _roll_back(
         tree, sizes, chances, allowed, True, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
     )
     spots = market.spot * np.exp(2 * tree.half_gap * np.arange(-1, 2))
-    earlier, _, today = node_sensitivities.with_exercise(option, spots, held)
+    if exercisable_throughout(option):
+        held = np.maximum(held, sign(option) * (spots - option.strike))
+    earlier, _, today = held
     theta = (today[1] - earlier[1]) * steps / (2 * option.maturity)
     return node_sensitivities.node_greeks(market, spots, today, 1) | {"theta": theta}
 

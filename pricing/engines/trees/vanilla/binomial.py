@@ -14,14 +14,19 @@ import numpy as np
 from pricing.contracts import Option, sign
 from pricing.engines.base import Estimate
 from pricing.engines.trees.node_sensitivities import delta_and_gamma
-from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps, root_value
+from pricing.engines.trees.vanilla.exercise import (
+    exercisable_throughout,
+    exercise_notes,
+    exercise_steps,
+    other_features,
+    root_value,
+)
 from pricing.engines.trees.vanilla.induction import NO_EDGES, UNSMOOTHED, LastStep, roll_back
 from pricing.engines.trees.vanilla.moves import Move, MoveRule
 from pricing.engines.trees.vanilla.nodes import LARGEST_LOG, Tree
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
-from pricing.problem.features import is_plain
 from pricing.problem.symmetry import unit_put
 
 
@@ -63,7 +68,7 @@ def prices(
     rule: MoveRule, option: Option, market: Market, counts: Sequence[int]
 ) -> dict[int, float] | None:
     """The price at each count that the rule accepts; None for what the event tree prices."""
-    if not is_plain(option, market):
+    if other_features(option, market):
         return None
     found = {}
     for steps in counts:
@@ -85,7 +90,7 @@ def greeks(
     grown = steps < (3 if last.deviation else 2)
     if grown:
         tree = tree._replace(origin=tree.origin - 2 * tree.tilt, steps=steps + 2)
-        allowed = np.concatenate([np.full(2, option.style == "american"), allowed])
+        allowed = np.concatenate([np.full(2, exercisable_throughout(option)), allowed])
     unit_values = roll_back(tree, allowed, last, 1, NO_EDGES)
 
     def nodes(step: int) -> tuple[Floats, Floats]:

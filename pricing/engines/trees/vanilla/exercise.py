@@ -5,13 +5,24 @@ import numpy as np
 from pricing.contracts import Option, exercise_dates, payoff
 from pricing.markets import Market
 from pricing.numerics.arrays import Flags
+from pricing.problem.features import EXERCISE_FROM, features_of
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
+
+# The features that a tree handles just by reading `exercise_steps`.
+SUPPORTS = (EXERCISE_FROM,)
+
+
+def other_features(option: Option, market: Market) -> list[str]:
+    """The features that a vanilla tree does not handle."""
+    return [each for each in features_of(option, market) if each not in SUPPORTS]
 
 
 def exercise_steps(option: Option, steps: int) -> Flags:
     """Whether each step, from 0 to `steps`, allows exercise."""
     allowed = np.zeros(steps + 1, np.bool_)
-    if option.style == "american":
+    if option.exercise_from:
+        allowed[nearest_steps(option.exercise_from, option.maturity, steps) :] = True
+    elif option.style == "american":
         allowed.fill(True)
     elif option.style == "european":
         allowed[steps] = True
@@ -22,9 +33,16 @@ def exercise_steps(option: Option, steps: int) -> Flags:
 
 def exercise_notes(option: Option, steps: int) -> tuple[str, ...]:
     """A note, if `exercise_steps` moves a date to reach a step."""
+    if option.exercise_from:
+        return moved_dates_notes([option.exercise_from], option.maturity, steps)
     if option.style != "bermudan":
         return ()
     return moved_dates_notes(exercise_dates(option), option.maturity, steps)
+
+
+def exercisable_throughout(option: Option) -> bool:
+    """If so, a tree that is grown back in time or widened for Greeks exercises at its new nodes."""
+    return option.style == "american" and not option.exercise_from
 
 
 def root_value(option: Option, market: Market, unit_value: float, allowed: Flags) -> float:

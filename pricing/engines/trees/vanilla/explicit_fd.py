@@ -17,7 +17,12 @@ from pricing import validation as check
 from pricing.contracts import Option, sign
 from pricing.engines.base import Estimate
 from pricing.engines.trees.vanilla import trinomial
-from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps, root_value
+from pricing.engines.trees.vanilla.exercise import (
+    exercise_notes,
+    exercise_steps,
+    other_features,
+    root_value,
+)
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.engines.trees.vanilla.nodes import LARGEST_LOG
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH, Lattice, step_back
@@ -25,7 +30,6 @@ from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import kernel
-from pricing.problem.features import features_of
 
 MOST_STEPS = 100_000
 # An unstable run is clipped at this many strikes, so that it never overflows.
@@ -104,7 +108,7 @@ def profile(option: Option, market: Market, steps: int, stretch: float) -> Profi
     """
     steps = check.whole("steps", steps, 1, MOST_STEPS)
     stretch = check.within("stretch", stretch, 0.1, 10)
-    if features := features_of(option, market):
+    if features := other_features(option, market):
         raise NotApplicable(f"The explicit scheme does not handle {' or '.join(features)}.")
     if market.volatility * math.sqrt(option.maturity) < 1e-12:
         raise NotApplicable("Without volatility or time there is no grid. Give both above 0.")

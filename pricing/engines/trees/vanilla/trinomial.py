@@ -19,7 +19,12 @@ from pricing.engines.base import Estimate
 from pricing.engines.trees.node_sensitivities import delta_and_gamma
 from pricing.engines.trees.vanilla.binomial import last_step
 from pricing.engines.trees.vanilla.discrete_boundary import Mesh, outermost_exercised
-from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps, root_value
+from pricing.engines.trees.vanilla.exercise import (
+    exercisable_throughout,
+    exercise_notes,
+    exercise_steps,
+    root_value,
+)
 from pricing.engines.trees.vanilla.induction import (
     NO_EDGES,
     TINY,
@@ -163,7 +168,7 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
     widened = lattice._replace(origin=lattice.origin - lattice.gap)
     allowed = exercise_steps(option, steps)
-    allowed[0] = option.style == "american"
+    allowed[0] = exercisable_throughout(option)
     unit_values = roll_back(widened, allowed, UNSMOOTHED, 3, NO_EDGES)
     spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-1, 2))
     today, later = unit_values * (spots if option.kind == "call" else option.strike)

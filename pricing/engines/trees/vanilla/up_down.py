@@ -10,7 +10,7 @@ from functools import partial
 
 from pricing.contracts import Option
 from pricing.engines.base import Engine, Estimate, Repriced, Setting, Steps
-from pricing.engines.trees.vanilla import binomial, discrete_boundary
+from pricing.engines.trees.vanilla import binomial, discrete_boundary, exercise
 from pricing.engines.trees.vanilla.moves import Move, risk_neutral
 from pricing.errors import NotApplicable
 from pricing.markets import Market
@@ -55,6 +55,7 @@ ENGINE = Engine[Option, Market](
     price=price,
     greeks=greeks,
     boundary=boundary,
+    supports=exercise.SUPPORTS,
     steps=Steps(default=3, most=10_000),
     settings={"up": _FACTOR, "down": _FACTOR},
     uses_volatility=False,
