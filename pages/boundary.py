@@ -1,32 +1,28 @@
 """The boundary explorer."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs import contract, terms
 from pages.inputs.terms import Contract
-from pages.parts import exercise, pinning, trees
+from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.state import link
 from pages.state.fields import choice
 from pages.ui import display, widgets
 from pages.ui.display import Card, View
-from pages.ui.formatting import level, signed
-from pricing import Boundary, Market, NotApplicable, Option
+from pages.ui.formatting import level, price_region, signed
+from pricing import Market, Option
 from pricing.charts import boundary as charts
 from pricing.charts import policy
-from pricing.charts.boundary import TreeBoundary, edges_of
 from pricing.charts.chart import Chart
-from pricing.engines.deterministic.limit import is_deterministic
-from pricing.engines.trees.vanilla.moves import moment_matched
-from pricing.problem import monitoring
 from pricing.studies import continuous_boundary as continuous
-from pricing.studies.cost import expected_seconds
+from pricing.studies import exercise, policy_curves, variants
+from pricing.studies.cost import BOUNDARY_PRICES, expected_seconds
+from pricing.studies.exercise import edges_of
 from pricing.studies.methods import suited_tree
 from pricing.studies.sweeps import neighbouring_markets
 
@@ -85,26 +81,17 @@ def render() -> None:
         )
 
 
-def _american(option: Option) -> Option:
-    return replace(option, exercise="american")
-
-
-def _roots(option: Option, market: Market) -> Boundary:
-    if reason := continuous.objection(option, market):
-        raise NotApplicable(reason)
-    return cache.exercise_boundary(_american(option), market, "capped-call")
-
-
 def _root_today(option: Option, market: Market) -> float:
-    return float(edges_of(_roots(option, market))[0][0])
+    return float(edges_of(cache.roots_of_h(option, market))[0][0])
 
 
 def _cards(current: Contract) -> list[Card]:
     option, market, _ = current
     true = cache.exercise_boundary(option, market)
-    first = int(np.flatnonzero(~np.isnan(true.lower))[0])
-    when = "today" if first == 0 else f"first at t = {true.times[first]:.4g}"
-    region = exercise.region_text(true.lower[first], true.upper[first])
+    first = exercise.first_region(true)
+    assert first is not None
+    when = f"first at t = {first.time:.4g}" if first.time else "today"
+    region = price_region(first.lower, first.upper)
     cards = [Card(f"Exercise {when} if", region, help="The true boundary, to five digits.")]
     if continuous.objection(option, market) is None:
         root, perpetual = _root_today(option, market), continuous.perpetual_boundary(option, market)
@@ -123,23 +110,11 @@ def _cards(current: Contract) -> list[Card]:
     return cards
 
 
-def _tree_boundary(current: Contract) -> TreeBoundary | None:
-    option, market, steps = current
-    if is_deterministic(option, market):
-        return None
-    method = suited_tree(option, market)
-    boundary = trees.computed(cache.exercise_boundary, current, method, prices=6)
-    if boundary is None:
-        return None
-    uniform = method == "moment-matched" and not market.dividends
-    ratio = math.exp(2 * moment_matched(option, market, steps).half_gap) if uniform else None
-    return TreeBoundary(method, boundary, ratio)
-
-
 def _boundaries(current: Contract) -> None:
     place, tree = st.container(gap="xsmall"), None
     with display.reporting():
-        tree = _tree_boundary(current)
+        method = suited_tree(current.option, current.market)
+        tree = trees.computed(cache.tree_boundary, current, method, BOUNDARY_PRICES)
 
     def build(shown: Contract) -> Chart | None:
         option, market, _ = shown
@@ -148,13 +123,16 @@ def _boundaries(current: Contract) -> None:
             return charts.exercise_regions(option, market, true) if edges_of(true) else None
         if continuous.objection(option, market):
             return charts.exercise_regions(option, market, true, tree)
-        root, perpetual = _roots(option, market), continuous.perpetual_boundary(option, market)
+        root, perpetual = (
+            cache.roots_of_h(option, market),
+            continuous.perpetual_boundary(option, market),
+        )
         return charts.exercise_regions(option, market, true, tree, root, perpetual)
 
     with place:
         pinning.chart("boundaries", build, current, 420)
     notes = [continuous.objection(current.option, current.market)]
-    if monitoring.knocks_in(current.option):
+    if exercise.awaits_knock_in(current.option, current.market):
         notes.append("This is the region that holds once the option has knocked in.")
     display.notes(filter(None, notes))
 
@@ -169,7 +147,7 @@ def _family(current: Contract) -> None:
         for each in neighbouring_markets(market, name)
     }
     tasks = [partial(cache.exercise_boundary, option, each) for each in markets.values()]
-    expected = 3 * len(tasks) * expected_seconds(option, market)
+    expected = BOUNDARY_PRICES * len(tasks) * expected_seconds(option, market)
     if found := effort.gathered("family", (option, market, name), tasks, "Find them", expected):
         drawn = charts.family(
             option, dict(zip(markets, found, strict=True)), label[0].lower() + label[1:]
@@ -179,28 +157,33 @@ def _family(current: Contract) -> None:
 
 def _waiting_gain(shown: Contract) -> Chart:
     option, market, _ = shown
-    return policy.waiting_gain(option, market, _root_today(option, market))
+    root = _root_today(option, market)
+    return policy.draw_waiting_gain(option, policy_curves.gain_curve(option, market, root), root)
 
 
 def _policy_value(shown: Contract) -> Chart:
-    option, market = _american(shown.option), shown.market
+    option, market = variants.american(shown.option), shown.market
     root, bounds = _root_today(option, market), cache.price_bounds(option, market)
     american = cache.price(option, market).value
-    european = cache.price(replace(option, exercise="european"), market).value
-    return policy.policy_value(option, market, bounds, root, american, european)
+    european = cache.price(variants.european(option), market).value
+    curve = policy_curves.value_curve(option, market, bounds, root)
+    return policy.draw_policy_value(curve, bounds, american, european)
 
 
 def _gain_map(shown: Contract) -> Chart:
     option, market, _ = shown
-    return policy.waiting_gain_map(option, market, _roots(option, market))
+    roots = cache.roots_of_h(option, market)
+    return policy.draw_waiting_gain_map(policy_curves.gain_map(option, market, roots))
 
 
 def _chance(current: Contract) -> None:
     def build(shown: Contract) -> Chart:
-        option, market = _american(shown.option), shown.market
-        _roots(option, market)  # raises the reason, if there is no single boundary to reach
+        option, market = variants.american(shown.option), shown.market
+        cache.roots_of_h(
+            option, market
+        )  # raises the reason, if there is no single boundary to reach
         true, cap = cache.exercise_boundary(option, market), cache.price_bounds(option, market).cap
-        return policy.passage(option, market, true, cap)
+        return policy.draw_passage(policy_curves.passage(option, market, true, cap))
 
     pinning.chart("chance-of-exercise", build, current)
     if current.option.style == "bermudan":

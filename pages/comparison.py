@@ -15,7 +15,6 @@ from pages.ui import display, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import duration, plus_minus, small, to_error
 from pricing import Result, methods_for
-from pricing.charts.convergence import noise_of
 from pricing.studies.comparison import (
     Run,
     Trial,
@@ -26,6 +25,7 @@ from pricing.studies.comparison import (
     succeeded,
     trial,
 )
+from pricing.studies.convergence import noise_of
 from pricing.studies.methods import applicable, title_of, worth_charting
 
 QUESTION = "Which method should I use?"

@@ -1,6 +1,5 @@
 """Known dividends, under three models."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +13,6 @@ from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
 from pages.ui import display
 from pages.ui.display import Card, View
-from pricing import NotApplicable
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart
 from pricing.charts.linked_tree import stair
@@ -62,11 +60,8 @@ def _views(current: Contract) -> dict[str, View]:
 def _models(shown: Contract) -> Chart:
     option, market, _ = shown
     spots = sweeps.spots_around(option, market, 40, [])
-    plain = sweeps.values_at(option, replace(market, dividends=()), spots)
-    effects = {}
-    for model, title in MODEL.choices.items():
-        with suppress(NotApplicable):  # its card says why
-            effects[title] = sweeps.values_at(option, _under(shown, model).market, spots) - plain
+    by_model = sweeps.dividend_effects(option, market, spots)
+    effects = {MODEL.choices[model]: effect for model, effect in by_model.items()}
     return charts.effects(spots, effects, MODEL.choices[market.dividend_model], market.spot)
 
 

@@ -1,7 +1,5 @@
 """Merton's jumps."""
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -17,14 +15,11 @@ from pages.state.fields import counted
 from pages.ui import display, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import to_error
-from pricing import Jumps, NotApplicable
 from pricing.charts import jumps as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
-from pricing.engines.selection import checked_market, plan
-from pricing.engines.trees.jump_diffusion import jump_law
+from pricing.studies import jump_effects
 from pricing.studies.cost import expected_seconds
-from pricing.studies.jump_effects import total_volatility
 
 QUESTION = "What do jumps change?"
 HOW_IT_WORKS = r"""
@@ -50,7 +45,7 @@ NODES = counted(
     "3",
     "The tree's setting jump_nodes: how many jump sizes it has on each side of zero.",
     1,
-    jump_law.MOST_JUMP_NODES,
+    jump_effects.MOST_JUMP_NODES,
 )
 
 
@@ -59,7 +54,7 @@ def render() -> None:
 
 
 def _cards(current: Contract) -> list[Card]:
-    total = to_error(total_volatility(current.market), 0, 3)
+    total = to_error(jump_effects.total_volatility(current.market), 0, 3)
     return [
         price_card("With jumps", current),
         effect_card("The jumps' effect", current, feature_panel.without(FEATURE)),
@@ -85,21 +80,11 @@ def _views(current: Contract) -> dict[str, View]:
 
 
 def _density(shown: Contract) -> Chart:
-    return charts.density(shown.market, shown.option.maturity)
+    return charts.draw_density(jump_effects.densities(shown.market, shown.option.maturity))
 
 
 def _smile(shown: Contract) -> Chart:
-    return charts.smile(shown.market, shown.option.maturity)
-
-
-def _for_tree(current: Contract) -> tuple[Contract, Jumps]:
-    """The contract with an n that the tree can afford; raises the reason if it does not apply."""
-    option, market, steps = current
-    jumps = checked_market(option, market)[0].jumps
-    if jumps is None:
-        raise NotApplicable("With these inputs nothing jumps, so there is no jump tree.")
-    plan(option, market, "jump-tree", None, {})
-    return current._replace(steps=min(steps, _TREE_STEPS)), jumps
+    return charts.draw_smile(jump_effects.smile(shown.market, shown.option.maturity))
 
 
 def _say_where_n_stops(current: Contract) -> None:
@@ -108,38 +93,25 @@ def _say_where_n_stops(current: Contract) -> None:
 
 
 def _bias(current: Contract) -> None:
-    (option, market, steps), jumps = _for_tree(current)
-    european = replace(option, exercise="european")
-    exact, exact_european = (cache.price(each, market).value for each in (option, european))
-
-    def at(nodes: int) -> tuple[float | None, float]:
-        tree = None
-        with suppress(NotApplicable):  # too few steps for this many jumps
-            tree = cache.price(option, market, "jump-tree", steps, jump_nodes=nodes).value - exact
-        return tree, jump_law.limit_price(european, market, nodes) - exact_european
-
-    valid = [nodes for nodes in jump_law.valid_jump_nodes(jumps) if nodes <= _MOST_NODES]
-    if not valid:
-        raise NotApplicable(
-            "For these jumps every setting gives a negative chance; the grid copes."
-        )
+    option, market, steps = current.option, current.market, min(current.steps, _TREE_STEPS)
+    valid = [nodes for nodes in jump_effects.tree_settings(option, market) if nodes <= _MOST_NODES]
+    exact = cache.price(option, market).value
+    tasks = [partial(jump_effects.tree_bias, option, market, steps, each, exact) for each in valid]
     expected = len(valid) * expected_seconds(option, market, "jump-tree", steps)
-    tasks = [partial(at, nodes) for nodes in valid]
     if found := effort.gathered("bias", current, tasks, "Run the tree for each setting", expected):
-        pairs = dict(zip(valid, found, strict=True))
-        trees = {nodes: tree for nodes, (tree, _) in pairs.items() if tree is not None}
-        limits = {nodes: limit for nodes, (_, limit) in pairs.items()}
+        biases = dict(zip(valid, found, strict=True)).items()
+        trees = {nodes: bias.tree for nodes, bias in biases if bias.tree is not None}
+        limits = {nodes: bias.limit for nodes, bias in biases}
         display.chart("jump-tree-bias", charts.bias(trees, steps, limits, _MOST_NODES), 390)
         _say_where_n_stops(current)
 
 
 def _chances(current: Contract) -> None:
     option, market, steps = current
-    _for_tree(current)
     place = st.container(gap="xsmall")
     nodes = link.value_or_default(NODES)
-    widgets.whole(NODES, nodes, 1, jump_law.MOST_JUMP_NODES, width=220)
-    law = jump_law.jump_probabilities(option, market, steps, nodes)
+    widgets.whole(NODES, nodes, 1, jump_effects.MOST_JUMP_NODES, width=220)
+    law = jump_effects.step_law(option, market, steps, nodes)
     with place:
         display.chart("jump-chances", charts.chances(law), 360)
         st.caption(
@@ -148,7 +120,8 @@ def _chances(current: Contract) -> None:
 
 
 def _convergence(current: Contract) -> None:
-    shown, _ = _for_tree(current)
+    jump_effects.tree_settings(current.option, current.market)  # raises if there is no tree
+    shown = current._replace(steps=min(current.steps, _TREE_STEPS))
     if sweep := step_sweeps.sweep(shown, "jump-tree"):
         drawn = prices({"jump-tree": sweep}, cache.price(shown.option, shown.market))
         display.chart("jump-tree-convergence", drawn, 390)

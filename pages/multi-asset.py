@@ -1,32 +1,29 @@
 """Options on several assets. The file is named after its address, for the sake of cold links."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TypeVar
 
-import numpy as np
 import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs import assets, contract, terms
 from pages.inputs.assets import CORRELATION, COUNT, MATRIX, PAYOFF, MultiContract, contract_of
-from pages.parts import pinning
+from pages.parts import greeks, pinning
 from pages.shell import sidebar
 from pages.shell.frame import run
 from pages.state import link
 from pages.ui import display, widgets
 from pages.ui.display import Card, View, difference_card
-from pages.ui.formatting import GREEK_UNITS, plus_minus, to_error
-from pricing import MultiMarket, NotApplicable, Rainbow, Result, greeks
+from pages.ui.formatting import to_error
+from pricing import MultiMarket, NotApplicable, Rainbow, Result
 from pricing.charts import several_assets as charts
-from pricing.engines.trees.multi_asset import correlated
 from pricing.numerics.arrays import Floats
 from pricing.payoffs import PAYOFFS
-from pricing.results import MultiGreeks
 from pricing.studies import several_assets as study
-from pricing.studies.cost import GREEKS_PRICES, expected_seconds
-from pricing.valuation.greek_errors import rainbow_greek_errors
+from pricing.studies.cost import expected_seconds
+from pricing.studies.methods import allowed_steps
 
 Outcome = TypeVar("Outcome")
 
@@ -93,7 +90,7 @@ def render() -> None:
                     "surface": View("Value", partial(_value, current)),
                     "payoff": View("Payoff", partial(_payoff, current)),
                     "region": View("Exercise region", partial(_region, current)),
-                    "greeks": View("Greeks", partial(_greeks, current)),
+                    "greeks": View("Greeks", partial(greeks.table, current)),
                 }
             )
             display.notes([*result.notes, *_left_out()])
@@ -156,7 +153,7 @@ def _correlation(current: MultiContract, result: Result) -> None:
         return
     if len(market.spots) == 2:
         sidebar.steps()
-        steps = min(steps, correlated.MOST_STEPS[2])
+        steps = allowed_steps("correlated-trinomial", steps) or steps
         valid = study.five_branch_range(option, market, steps)
         span = f"for ρ from {valid[0]:.3f} to {valid[1]:.3f}" if valid else "for no ρ"
         st.caption(f"With n = {steps:,} the five-branch lattice is valid {span}.")
@@ -202,28 +199,6 @@ def _region(current: MultiContract) -> None:
                 "At no prices near today's does exercising at the first chance pay."
             )
         display.chart("region", charts.region(current.market, surface), 390)
-
-
-def _greeks_and_errors(option: Rainbow, market: MultiMarket) -> tuple[MultiGreeks, MultiGreeks]:
-    found = greeks(option, market)
-    return found, rainbow_greek_errors(option, market, found)
-
-
-def _greeks(current: MultiContract) -> None:
-    prices = GREEKS_PRICES * len(current.market.spots)
-    if not (done := _computed("greeks", current, _greeks_and_errors, "Compute the Greeks", prices)):
-        return
-    found, errors = map(asdict, done)
-    rows = []
-    for name in found:
-        values = np.ravel(found[name]).tolist()
-        for number, (value, error) in enumerate(
-            zip(values, np.ravel(errors[name]), strict=True), 1
-        ):
-            title = f"**{name.title()}**" + (f", asset {number}" if len(values) > 1 else "")
-            rows.append((title, to_error(value, float(error), 6), plus_minus(error)))
-    display.table(("Greek", "Value", "Error"), rows)
-    st.caption(GREEK_UNITS)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The pricer."""
 
 from contextlib import suppress
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from functools import partial
 
 import streamlit as st
@@ -9,18 +9,16 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract
 from pages.inputs.terms import Contract
-from pages.parts import exercise, pinning, trees
+from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.state import link
 from pages.tabs.pricer import any_against_any, implied, tree, value
 from pages.ui import display
 from pages.ui.display import Card, View
-from pages.ui.formatting import outward, small, to_error
+from pages.ui.formatting import outward, price_region, small, to_error
 from pricing import NotApplicable, PricingError, Result
-from pricing.contracts import payoff
-from pricing.engines.registry import METHODS
-from pricing.studies.methods import suited_tree
-from pricing.valuation.greeks import is_exercised
+from pricing.studies import exercise, variants
+from pricing.studies.methods import suited_tree, title_of
 
 QUESTION = "What is it worth, and should I exercise now?"
 HOW_IT_WORKS = r"""
@@ -60,20 +58,20 @@ def render() -> None:
 
 def _price_cards(current: Contract, result: Result) -> list[Card]:
     option, market, _ = current
-    european = cache.price(replace(option, exercise="european"), market)
-    intrinsic = 0.0 if exercise.barred(option, market) else payoff(option, market.spot)
+    european = cache.price(variants.european(option), market)
+    intrinsic, time_value, premium = exercise.price_parts(option, market, result, european)
     error = (result.error or 0) + (european.error or 0)
     cards = [
         display.result_card(f"{option.style.title()} {option.kind}", result),
         Card("= Intrinsic value", to_error(intrinsic, 0, 6), help="What exercising today pays."),
         Card(
             "+ Time value",
-            to_error(european.value - intrinsic, european.error, 5),
+            to_error(time_value, european.error, 5),
             help="The European price less the intrinsic value; it can be negative.",
         ),
         Card(
             "+ Early-exercise premium",
-            to_error(max(result.value - european.value, 0), error, 5),
+            to_error(premium, error, 5),
             help="What the right to exercise before maturity adds to the European price.",
         ),
     ]
@@ -85,13 +83,15 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
 
 def _verdict(current: Contract, result: Result) -> str:
     option, market, _ = current
-    if barred := exercise.barred(option, market):
-        return barred
-    region = exercise.region_today(option, market)
+    if exercise.is_knocked_out(option, market):
+        return "**Knocked out.** Only the rebate is left."
+    if exercise.awaits_knock_in(option, market):
+        return "**Not started.** It cannot be exercised until it has knocked in."
+    region = cache.region_today(option, market)
     if region is None:
         return f"**Hold.** {exercise.why_not_today(option, market)}"
-    where = exercise.region_text(*region)
-    if is_exercised(option, market, result.value):
+    where = price_region(region.lower, region.upper)
+    if exercise.exercises_today(option, market, result):
         return f"**Exercise now.** The spot is in today's exercise region, {where}."
     if option.maturity == 0:
         return "**Let it lapse.** No time is left, and it is not in the money."
@@ -100,7 +100,7 @@ def _verdict(current: Contract, result: Result) -> str:
 
 def _verdict_and_checks(current: Contract, result: Result) -> None:
     option, market, _ = current
-    facts, notes = [_verdict(current, result)], list(result.notes)
+    facts, notes = [_verdict(current, result)], exercise.other_notes(option, result)
     place = st.empty()
     try:
         method = suited_tree(option, market)
@@ -110,8 +110,8 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
             off = abs(check.value - result.value)
             size = f", n = {check.steps:,}" if check.steps else ""
             shown = to_error(check.value, max(off / 10, 1e-7))
-            facts.append(f"{METHODS[method].title}{size}: **{shown}**, off by {small(off, 2)}.")
-            notes += check.notes
+            facts.append(f"{title_of(method)}{size}: **{shown}**, off by {small(off, 2)}.")
+            notes += exercise.other_notes(option, check)
     except PricingError as error:
         notes.append(str(error))
     with suppress(NotApplicable):
@@ -119,7 +119,7 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
         if upper > lower:
             facts.append(f"Bounds: **{outward(lower, upper)}**.")
     place.markdown(" ".join(facts))
-    display.notes(note for note in notes if not note.startswith("Early exercise never pays"))
+    display.notes(notes)
 
 
 if __name__ == "__main__":

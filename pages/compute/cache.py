@@ -7,10 +7,12 @@ cache is bounded. Results are shared between sessions, so nothing may change the
 from functools import lru_cache
 
 import pricing
-from pricing.valuation import greek_errors as _greek_errors
+from pricing.studies import exercise, greeks_table, policy_curves
 
 price = lru_cache(maxsize=512)(pricing.price)
-greeks = lru_cache(maxsize=256)(pricing.greeks)
-greek_errors = lru_cache(maxsize=256)(_greek_errors.greek_errors)
 price_bounds = lru_cache(maxsize=256)(pricing.price_bounds)
 exercise_boundary = lru_cache(maxsize=32)(pricing.exercise_boundary)
+greek_rows = lru_cache(maxsize=256)(greeks_table.greek_rows)
+region_today = lru_cache(maxsize=256)(exercise.region_today)
+tree_boundary = lru_cache(maxsize=32)(exercise.tree_boundary)
+roots_of_h = lru_cache(maxsize=32)(policy_curves.roots_of_h)

@@ -2,14 +2,11 @@
 
 from functools import lru_cache, partial
 
-import numpy as np
-
 from pages.compute import effort
 from pages.inputs.terms import Contract
 from pricing import price
-from pricing.charts.convergence import Sweep
 from pricing.studies import methods
-from pricing.studies.convergence import prices_at, sweep_batches
+from pricing.studies.convergence import Sweep, prices_at, sweep_batches, sweep_of
 
 _prices_at = lru_cache(maxsize=64)(prices_at)
 
@@ -25,7 +22,6 @@ def sweep(contract: Contract, method: str, name: str = "sweep") -> Sweep | None:
     results = effort.gathered(f"{name}-{method}", contract, tasks, label, seconds)
     if results is None:
         return None
-    priced = {count: value for batch in results for count, value in batch.items()}
-    if not priced:
+    if not any(results):
         price(option, market, method, batches[-1][-1])  # raises the method's own reason
-    return Sweep(np.array(list(priced), dtype=float), np.array(list(priced.values())))
+    return sweep_of(results)

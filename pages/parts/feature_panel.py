@@ -12,13 +12,14 @@ from pages.compute import cache, effort
 from pages.inputs import contract
 from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
-from pages.parts import exercise, pinning
+from pages.parts import pinning
 from pages.state import link
 from pages.ui import display
 from pages.ui.display import Card, View
 from pricing import NotApplicable, PricingError
-from pricing.charts.boundary import draw_beside, edges_of, exercise_regions
+from pricing.charts.boundary import draw_beside, exercise_regions
 from pricing.charts.chart import Chart
+from pricing.studies import exercise
 
 
 def including(feature: Feature) -> Contract:
@@ -72,7 +73,7 @@ def boundary_chart(current: Contract, plain: Contract, plain_name: str, caption:
 
     def build(shown: Contract) -> Chart:
         true = cache.exercise_boundary(shown.option, shown.market)
-        if not edges_of(true):
+        if not exercise.edges_of(true):
             raise NotApplicable(exercise.why_no_boundary(shown.option, shown.market))
         drawn = exercise_regions(shown.option, shown.market, true)
         drawn.caption = caption

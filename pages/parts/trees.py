@@ -1,6 +1,7 @@
 """The sidebar's n: a tree of that size without holding up the page, or one small enough to draw."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from pages.compute import effort
@@ -35,14 +36,12 @@ def computed(
     `prices` says how many single prices the function costs.
     """
     option, market, steps = contract
-    results = effort.gathered(
-        function.__name__,
-        (contract, method),
-        [lambda: function(option, market, method, steps)],
+    task, label = (
+        partial(function, option, market, method, steps),
         f"Run {method} with n = {steps:,}",
-        prices * expected_seconds(option, market, method, steps),
     )
-    return results[0] if results else None
+    seconds = prices * expected_seconds(option, market, method, steps)
+    return effort.one(function.__name__, (contract, method), task, label, seconds)
 
 
 def drawn_steps(current: Contract) -> int:

@@ -2,8 +2,6 @@
 
 import math
 
-GREEK_UNITS = "Theta is per year; vega and rho are per 1.00, that is 100 percentage points."
-
 _MOST_DIGITS = 9
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -47,6 +45,12 @@ def plus_minus(error: float) -> str:
 def level(value: float) -> str:
     """A share price, to five digits."""
     return f"{value:.5g}" if value < 1e5 else f"{value:,.0f}" if value < 1e15 else small(value, 3)
+
+
+def price_region(lower: float, upper: float) -> str:
+    if upper == math.inf:
+        return f"S ≥ {level(lower)}"
+    return f"S ≤ {level(upper)}" if lower == 0 else f"{level(lower)} ≤ S ≤ {level(upper)}"
 
 
 def duration(seconds: float) -> str:

@@ -1,7 +1,6 @@
 """Charts of exercise boundaries."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,28 +9,12 @@ from pricing.charts.chart import SPOT, TIME, Chart, Trace, padded_range
 from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
 from pricing.markets import Market
-from pricing.numerics.arrays import Floats
 from pricing.results import Boundary
+from pricing.studies.exercise import TreeBoundary, edges_of
 
 _MOST_POINTS, _MOST_DOTS = 200, 60
 # A level farther off than this, as a ratio, would flatten everything else.
 _FARTHEST_LEVEL = 3.0
-
-
-class TreeBoundary(NamedTuple):
-    method: str
-    boundary: Boundary
-    # The ratio of neighbouring nodes, where the tree has just one.
-    node_ratio: float | None
-
-
-def edges_of(boundary: Boundary) -> list[Floats]:
-    """The edges that exist, without a call's infinity or a put's zero."""
-    edges = [
-        np.where(np.isfinite(edge) & (edge > 0), edge, np.nan)
-        for edge in (boundary.lower, boundary.upper)
-    ]
-    return [edge for edge in edges if not np.isnan(edge).all()]
 
 
 def draw_edges(

@@ -1,7 +1,6 @@
 """Charts of price and error against the number of steps."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,20 +11,10 @@ from pricing.engines.trees.vanilla.explicit_fd import Profile
 from pricing.extrapolation import three_point_curve
 from pricing.numerics.arrays import Floats
 from pricing.results import Result
-from pricing.studies.convergence import extrapolations, fitted_order
+from pricing.studies.convergence import Sweep, extrapolations, noise_of, order_of
 
 # Beyond this many points, dots merge into a line anyway, and cost a browser far more.
 _MOST_DOTS = 120
-
-
-class Sweep(NamedTuple):
-    steps: Floats
-    values: Floats
-
-
-def noise_of(reference: Result) -> float:
-    """The smallest error that can be told from none."""
-    return max(reference.error or 0.0, 1e-13 * reference.value, 1e-300)
 
 
 def _series(
@@ -72,13 +61,6 @@ def _error_chart(caption: str) -> Chart:
 
 def _distances(values: Floats | Sequence[float], reference: Result) -> Floats:
     return np.maximum(np.abs(np.asarray(values) - reference.value), noise_of(reference))
-
-
-def order_of(sweep: Sweep, reference: Result) -> tuple[float, float] | None:
-    """The fitted order and constant, leaving out the first few n, which follow no law yet."""
-    late = sweep.steps >= min(10, sweep.steps.max() / 4)
-    errors = sweep.values[late] - reference.value
-    return fitted_order(sweep.steps[late], errors, 2 * noise_of(reference))
 
 
 def errors(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:

@@ -2,28 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from pricing.charts.chart import Chart, Trace, log_axis
 from pricing.charts.style import BLUE, EXERCISE, GREY, INK, look_of
-from pricing.engines.analytic.merton import return_density
 from pricing.engines.trees.jump_diffusion.jump_law import JumpLaw
-from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.studies import jump_effects
+from pricing.studies.jump_effects import Densities, Smile
 
 _TREE = look_of("jump-tree").colour
 
 
-def density(market: Market, maturity: float) -> Chart:
-    if market.volatility * math.sqrt(maturity) < 1e-9:
-        raise NotApplicable(
-            "With σ = 0 or T = 0 one return has a chance of its own, and no density."
-        )
-    returns = jump_effects.likely_returns(market, maturity, 300)
-    jumping = return_density(market, maturity, returns)
+def draw_density(found: Densities) -> Chart:
+    returns, jumping, plain = found
     peak = math.log10(max(float(jumping.max()), 1e-12))
     chart = Chart(
         "Log return to maturity (no unit)",
@@ -32,25 +25,30 @@ def density(market: Market, maturity: float) -> Chart:
         "above it, and that tail is what a far strike pays for.",
         y_axis=log_axis() | {"range": [peak - 4, peak + 0.4]},
     )
-    plain = return_density(replace(market, jumps=None), maturity, returns)
     chart.line("Without jumps", returns, plain, BLUE, "dash")
     chart.main = chart.line("With jumps", returns, jumping, INK, width=3)
     return chart
 
 
-def smile(market: Market, maturity: float) -> Chart:
-    strikes, volatilities = jump_effects.smile(market, maturity)
-    if np.isnan(volatilities).all():
-        raise NotApplicable("At no strike does the European price tell a volatility.")
+def draw_smile(found: Smile) -> Chart:
+    strikes, volatilities, without_jumps = found
     chart = Chart(
         "Strike K (currency)",
         "Implied volatility (% a year)",
         "Each point is the σ at which Black and Scholes would match Merton's plain European price; "
         "falls raise the low strikes, and a shorter maturity steepens the curve.",
     )
-    chart.level("Without jumps", strikes, 100 * market.volatility, BLUE, "dash")
+    chart.level("Without jumps", strikes, 100 * without_jumps, BLUE, "dash")
     chart.main = chart.line("With jumps", strikes, 100 * volatilities, INK, width=3)
     return chart
+
+
+def density(market: Market, maturity: float) -> Chart:
+    return draw_density(jump_effects.densities(market, maturity))
+
+
+def smile(market: Market, maturity: float) -> Chart:
+    return draw_smile(jump_effects.smile(market, maturity))
 
 
 def chances(law: JumpLaw) -> Chart:

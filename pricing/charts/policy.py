@@ -2,76 +2,49 @@
 
 import numpy as np
 
-from pricing.charts.boundary import edges_of
 from pricing.charts.chart import SPOT, TIME, VALUE, Chart
 from pricing.charts.style import DIVERGING, GREY, INK, look_of
 from pricing.contracts import Option
 from pricing.markets import Market
-from pricing.numerics.arrays import Floats
 from pricing.results import Boundary, Bounds
-from pricing.studies import continuous_boundary as continuous
+from pricing.studies import policy_curves
+from pricing.studies.policy_curves import Curve, GainMap, Passage
 
 _COLOUR = look_of("capped-call").colour
 _H = "H (no unit)"
 
 
-def _out_from(option: Option, start: float, through: float, count: int) -> Floats:
-    """Prices from `start`, away from the strike, to well past `through`."""
-    through = float(np.clip(through, 1e-6 * start, 1e6 * start))
-    if option.kind == "call":
-        return np.linspace(start, max(start + 1.8 * (through - start), start * (1 + 1e-6)), count)
-    ratio = min(through / start, 1 - 1e-6)
-    return np.linspace(start * max(ratio**1.8, ratio / 2), start, count)
-
-
-def waiting_gain(option: Option, market: Market, root: float) -> Chart:
-    spots = _out_from(option, option.strike, root, 160)
+def draw_waiting_gain(option: Option, curve: Curve, root: float) -> Chart:
     chart = Chart(
         SPOT,
         _H,
         "Where H is positive, waiting for a slightly better price still pays; its root is today's "
         "point of the continuous boundary.",
     )
-    chart.level("Zero", spots, 0)["showlegend"] = False
-    chart.main = chart.line(
-        "H(S, T)", spots, continuous.waiting_gain(option, market, spots), _COLOUR
-    )
+    chart.level("Zero", curve.x, 0)["showlegend"] = False
+    chart.main = chart.line("H(S, T)", *curve, _COLOUR)
     chart.mark(f"Root: {root:.5g}", root, 0, "top right" if option.kind == "call" else "top left")
     return chart
 
 
-def policy_value(
-    option: Option, market: Market, bounds: Bounds, root: float, american: float, european: float
-) -> Chart:
-    nearest = (max if option.kind == "call" else min)(market.spot, option.strike)
-    capped = 0 < bounds.cap < np.inf
-    at_once = bounds.cap == market.spot
-    target = bounds.cap if capped else root
-    if at_once:
-        target = nearest * (1.15 if option.kind == "call" else 1 / 1.15)
-    levels = _out_from(option, nearest, target + 0.6 * (target - nearest) * (target > nearest), 160)
+def draw_policy_value(curve: Curve, bounds: Bounds, american: float, european: float) -> Chart:
     chart = Chart(
         "Exercise level L (currency)",
         VALUE,
         "No fixed level earns the full American price, so the top of W is a lower bound on it; a "
         "level that is never reached leaves the European price.",
     )
-    chart.main = chart.line(
-        "W(S, L)", levels, continuous.policy_value(option, market, levels), _COLOUR
-    )
-    chart.level("American price", levels, american, INK, "dash")
-    chart.level("European price", levels, european)
-    if capped:
+    chart.main = chart.line("W(S, L)", *curve, _COLOUR)
+    chart.level("American price", curve.x, american, INK, "dash")
+    chart.level("European price", curve.x, european)
+    if 0 < bounds.cap < np.inf:
         label = f"<br>Maximum: {bounds.lower:.5g}<br>at L = {bounds.cap:.5g}"
         chart.mark(label, bounds.cap, bounds.lower, "bottom center")
     return chart
 
 
-def waiting_gain_map(option: Option, market: Market, roots: Boundary) -> Chart:
-    edge = edges_of(roots)[0]
-    spots = _out_from(option, option.strike, edge[0], 70)
-    times = np.linspace(0, option.maturity, 51)[1:]
-    gains = np.array([continuous.waiting_gain(option, market, spots, time) for time in times]).T
+def draw_waiting_gain_map(found: GainMap) -> Chart:
+    times, spots, gains, root = found
     reach = max(-gains.min(), 1e-9)
     chart = Chart(
         "Time left T (years)",
@@ -83,12 +56,12 @@ def waiting_gain_map(option: Option, market: Market, roots: Boundary) -> Chart:
     )
     scale = {"colorscale": DIVERGING, "zmin": -reach, "zmax": reach, "zsmooth": "best"}
     chart.field_of(_H, times, spots, gains, **scale)
-    chart.main = chart.line("H = 0", option.maturity - roots.times, edge, _COLOUR, width=3.5)
+    chart.main = chart.line("H = 0", *root, _COLOUR, width=3.5)
     return chart
 
 
-def passage(option: Option, market: Market, true: Boundary, cap: float) -> Chart:
-    times, chances = continuous.boundary_passage(option, market, true)
+def draw_passage(found: Passage) -> Chart:
+    times, probabilities, fixed, level = found
     chart = Chart(
         TIME,
         "Risk-neutral chance of having reached it (%)",
@@ -96,9 +69,27 @@ def passage(option: Option, market: Market, true: Boundary, cap: float) -> Chart
         "climbs fastest at the end; a fixed level gives no such help.",
         y_axis={"rangemode": "tozero"},
     )
-    chart.main = chart.line("The true boundary", times, 100 * chances, INK)
-    if 1e-12 < cap < 1e15:
-        fixed = 100 * continuous.first_passage(option, market, cap, times)
-        chart.line(f"The best fixed level, L = {cap:.5g}", times, fixed, _COLOUR, "dash")
-    chart.points("At maturity", times[-1], 100 * chances[-1], GREY, showlegend=False)
+    chart.main = chart.line("The true boundary", times, 100 * probabilities, INK)
+    if fixed is not None:
+        chart.line(f"The best fixed level, L = {level:.5g}", times, 100 * fixed, _COLOUR, "dash")
+    chart.points("At maturity", times[-1], 100 * probabilities[-1], GREY, showlegend=False)
     return chart
+
+
+def waiting_gain(option: Option, market: Market, root: float) -> Chart:
+    return draw_waiting_gain(option, policy_curves.gain_curve(option, market, root), root)
+
+
+def policy_value(
+    option: Option, market: Market, bounds: Bounds, root: float, american: float, european: float
+) -> Chart:
+    curve = policy_curves.value_curve(option, market, bounds, root)
+    return draw_policy_value(curve, bounds, american, european)
+
+
+def waiting_gain_map(option: Option, market: Market, roots: Boundary) -> Chart:
+    return draw_waiting_gain_map(policy_curves.gain_map(option, market, roots))
+
+
+def passage(option: Option, market: Market, true: Boundary, cap: float) -> Chart:
+    return draw_passage(policy_curves.passage(option, market, true, cap))

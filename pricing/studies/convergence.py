@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from pricing.extrapolation import two_point
 from pricing.markets import Market, MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.no_arbitrage import upper_bound
+from pricing.results import Result
 from pricing.studies.cost import expected_seconds
 from pricing.studies.methods import allowed_steps
 from pricing.valuation.prices import price, run
@@ -74,6 +75,41 @@ def fitted_order(
     weights = np.bincount(octaves)[octaves] ** -0.5
     slope, intercept = np.polyfit(logs, np.log(sizes[telling]), 1, w=weights)
     return float(-slope), float(np.exp(intercept))
+
+
+class Sweep(NamedTuple):
+    """A method's price at each number of steps."""
+
+    steps: Floats
+    values: Floats
+
+
+def noise_of(reference: Result) -> float:
+    """The smallest error that can be told from none."""
+    return max(reference.error or 0.0, 1e-13 * reference.value, 1e-300)
+
+
+def order_of(sweep: Sweep, reference: Result) -> tuple[float, float] | None:
+    """The fitted order and constant, leaving out the first few n, which follow no law yet."""
+    late = sweep.steps >= min(10, sweep.steps.max() / 4)
+    errors = sweep.values[late] - reference.value
+    return fitted_order(sweep.steps[late], errors, 2 * noise_of(reference))
+
+
+def sweep_of(batches: Iterable[Mapping[int, float]]) -> Sweep:
+    """From the results of `prices_at`."""
+    priced = {count: value for batch in batches for count, value in batch.items()}
+    return Sweep(np.array(list(priced), dtype=float), np.array(list(priced.values())))
+
+
+def recentred(sweep: Sweep, own: Result, other: Result) -> Sweep:
+    """The same errors around another contract's true price."""
+    return Sweep(sweep.steps, sweep.values - own.value + other.value)
+
+
+def usual_accuracy(option: Option) -> float:
+    """The power of ten nearest to 1e-5 of the strike."""
+    return 10.0 ** round(math.log10(1e-5 * option.strike))
 
 
 def step_counts(largest: int, dense: int = 1_000, sparse: int = 40) -> list[int]:

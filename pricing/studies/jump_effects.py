@@ -1,19 +1,51 @@
-"""What jumps do to the distribution of returns and to implied volatilities."""
+"""What jumps do to returns and to implied volatilities, and how well the jump tree follows."""
 
 import math
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pricing.contracts import Option
-from pricing.engines.analytic.merton import log_drift
-from pricing.errors import PricingError
+from pricing.engines.analytic.merton import log_drift, return_density
+from pricing.engines.selection import checked_market
+from pricing.engines.trees.jump_diffusion import jump_law
+from pricing.errors import NotApplicable, PricingError
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
 from pricing.problem.dynamics import yearly_variance
+from pricing.studies import methods, variants
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price
+
+MOST_JUMP_NODES = jump_law.MOST_JUMP_NODES
+
+
+class Densities(NamedTuple):
+    """The risk-neutral density at each log return to maturity."""
+
+    returns: Floats
+    with_jumps: Floats
+    without_jumps: Floats
+
+
+class Smile(NamedTuple):
+    """The implied volatility at each strike, NaN where the price is too small to tell one."""
+
+    strikes: Floats
+    volatilities: Floats
+    without_jumps: float
+
+
+class Bias(NamedTuple):
+    """The jump `tree` less the exact price, and the same for its European `limit` as n grows.
+
+    `tree` is None where the steps are too few for so many jump sizes.
+    """
+
+    tree: float | None
+    limit: float
 
 
 def total_volatility(market: Market) -> float:
@@ -21,7 +53,7 @@ def total_volatility(market: Market) -> float:
     return math.sqrt(yearly_variance(market))
 
 
-def likely_returns(market: Market, maturity: float, count: int) -> Floats:
+def _likely_returns(market: Market, maturity: float, count: int) -> Floats:
     """Log returns that cover the bulk, and the fall or rise of a single jump."""
     jumps = market.jumps
     deviation, mean = total_volatility(market) * math.sqrt(maturity), log_drift(market) * maturity
@@ -33,11 +65,18 @@ def likely_returns(market: Market, maturity: float, count: int) -> Floats:
     return np.linspace(min(ends), max(ends), count)
 
 
-def smile(market: Market, maturity: float, count: int = 21) -> tuple[Floats, Floats]:
-    """Strikes, and the Black–Scholes volatility of the plain European option at each.
+def densities(market: Market, maturity: float) -> Densities:
+    if market.volatility * math.sqrt(maturity) < 1e-9:
+        raise NotApplicable(
+            "With σ = 0 or T = 0 one return has a probability of its own, and no density."
+        )
+    returns = _likely_returns(market, maturity, 300)
+    both = market, replace(market, jumps=None)
+    return Densities(returns, *(return_density(each, maturity, returns) for each in both))
 
-    NaN where the price is too small to tell one.
-    """
+
+def smile(market: Market, maturity: float, count: int = 21) -> Smile:
+    """The Black–Scholes volatility of the plain European option, at strikes around the forward."""
     market = replace(market, dividends=())
     reach = min(2 * total_volatility(market) * math.sqrt(maturity), 1.0)
     forward = market.spot * math.exp((market.rate - market.dividend_yield) * maturity)
@@ -49,4 +88,30 @@ def smile(market: Market, maturity: float, count: int = 21) -> tuple[Floats, Flo
             option = Option(kind=kind, strike=strike, maturity=maturity, exercise="european")
             quote = price(option, market).value
             volatilities[place] = implied_volatility(option, replace(market, jumps=None), quote)
-    return strikes, volatilities
+    if np.isnan(volatilities).all():
+        raise NotApplicable("At no strike does the European price tell a volatility.")
+    return Smile(strikes, volatilities, market.volatility)
+
+
+def tree_settings(option: Option, market: Market) -> list[int]:
+    """The values of `jump_nodes` without a negative probability; raises if there is no tree."""
+    jumps = checked_market(option, market)[0].jumps
+    if jumps is None:
+        raise NotApplicable("With these inputs nothing jumps, so there is no jump tree.")
+    methods.require(option, market, "jump-tree")
+    return jump_law.valid_jump_nodes(jumps)
+
+
+def tree_bias(option: Option, market: Market, steps: int, jump_nodes: int, exact: float) -> Bias:
+    """`exact` is the option's true price."""
+    market, european, tree = checked_market(option, market)[0], variants.european(option), None
+    with suppress(NotApplicable):
+        tree = price(option, market, "jump-tree", steps, jump_nodes=jump_nodes).value - exact
+    limit = jump_law.limit_price(european, market, jump_nodes)
+    return Bias(tree, limit - price(european, market).value)
+
+
+def step_law(option: Option, market: Market, steps: int, jump_nodes: int) -> jump_law.JumpLaw:
+    """The tree's jump sizes and their probabilities in one step, negative or not."""
+    tree_settings(option, market)
+    return jump_law.jump_probabilities(option, market, steps, jump_nodes)

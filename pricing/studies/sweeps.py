@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,8 +14,10 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.pde import crank_nicolson
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import DIVIDEND_MODELS, Market
 from pricing.numerics.arrays import Floats
+from pricing.studies import variants
+from pricing.studies.cost import BOUNDARY_PRICES, GREEKS_PRICES
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import greeks
@@ -42,7 +45,7 @@ def _greek(name: str, option: Option, market: Market) -> float:
 
 
 def _premium(option: Option, market: Market) -> float:
-    return max(_value(option, market) - _value(replace(option, exercise="european"), market), 0.0)
+    return max(_value(option, market) - _value(variants.european(option), market), 0.0)
 
 
 def _critical_price(option: Option, market: Market) -> float:
@@ -53,13 +56,13 @@ def _critical_price(option: Option, market: Market) -> float:
 
 OUTPUTS = {
     "price": Output("Price", "currency", _value, 1),
-    "delta": Output("Delta", "per 1 of S", partial(_greek, "delta"), 6),
-    "gamma": Output("Gamma", "per 1 of S", partial(_greek, "gamma"), 6),
-    "theta": Output("Theta", "per year", partial(_greek, "theta"), 6),
-    "vega": Output("Vega", "per 1.00 of σ", partial(_greek, "vega"), 6),
-    "rho": Output("Rho", "per 1.00 of r", partial(_greek, "rho"), 6),
+    "delta": Output("Delta", "per 1 of S", partial(_greek, "delta"), GREEKS_PRICES),
+    "gamma": Output("Gamma", "per 1 of S", partial(_greek, "gamma"), GREEKS_PRICES),
+    "theta": Output("Theta", "per year", partial(_greek, "theta"), GREEKS_PRICES),
+    "vega": Output("Vega", "per 1.00 of σ", partial(_greek, "vega"), GREEKS_PRICES),
+    "rho": Output("Rho", "per 1.00 of r", partial(_greek, "rho"), GREEKS_PRICES),
     "premium": Output("Early-exercise premium", "currency", _premium, 2),
-    "critical": Output("Critical price today", "currency", _critical_price, 6),
+    "critical": Output("Critical price today", "currency", _critical_price, BOUNDARY_PRICES),
 }
 
 
@@ -84,6 +87,12 @@ def usual_range(option: Option, market: Market, name: str) -> tuple[float, float
     return max(min(1.5 * rate, 0.0), -MAX_RATE), min(max(2 * rate, 0.1), MAX_RATE)
 
 
+def evenly(low: float, high: float, count: int, also: float | None = None) -> Floats:
+    """`count` evenly spaced values, with `also` among them if it lies between the ends."""
+    within = [also] if also is not None and low <= also <= high else []
+    return np.union1d(np.linspace(low, high, count), within)
+
+
 def spots_around(option: Option, market: Market, count: int, also: list[float]) -> Floats:
     """Share prices over which the value bends, with the spot, the strike and `also` among them."""
     levels = [level for each in option.barriers for level in (each.lower, each.upper) if level]
@@ -99,6 +108,15 @@ def values_at(option: Option, market: Market, spots: Floats) -> Floats:
     if job.method.id == "crank-nicolson" and not is_deterministic(option, job.market):
         return crank_nicolson.values_at(option, job.market, spots)
     return np.array([value_or_gap(option, replace(market, spot=spot)) for spot in spots])
+
+
+def dividend_effects(option: Option, market: Market, spots: Floats) -> dict[str, Floats]:
+    """What the schedule adds to the value at each spot, under each model that can price it."""
+    plain, effects = values_at(option, replace(market, dividends=()), spots), {}
+    for model in DIVIDEND_MODELS:
+        with suppress(NotApplicable):
+            effects[model] = values_at(option, replace(market, dividend_model=model), spots) - plain
+    return effects
 
 
 def value_or_gap(option: Option, market: Market) -> float:

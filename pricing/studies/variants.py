@@ -1,12 +1,9 @@
 """The same option with other exercise rights or monitoring dates, to set beside it."""
 
 from dataclasses import replace
-from typing import TypeVar
 
-from pricing.contracts import Barrier, Option, Rainbow
+from pricing.contracts import Barrier, Option, with_style
 from pricing.errors import NotApplicable
-
-AnyOption = TypeVar("AnyOption", Option, Rainbow)
 
 
 def even_dates(maturity: float, count: int) -> list[float]:
@@ -14,16 +11,16 @@ def even_dates(maturity: float, count: int) -> list[float]:
     return [maturity * date / count for date in range(1, count + 1)]
 
 
-def european(option: AnyOption) -> AnyOption:
-    return replace(option, exercise="european")
+def european(option: Option) -> Option:
+    return with_style(option, "european")
 
 
 def american(option: Option) -> Option:
-    return replace(option, exercise="american")
+    return with_style(option, "american")
 
 
 def bermudan(option: Option, count: int) -> Option:
-    return replace(option, exercise=even_dates(option.maturity, count))
+    return with_style(option, even_dates(option.maturity, count))
 
 
 def monitored(option: Option, count: int) -> Option:

@@ -1,13 +1,11 @@
 """The Geske–Johnson limit with its bias, and its time against the classic tree's."""
 
-import math
 import re
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from pages.compute import cache, effort
+from pages.compute import effort
 from pages.inputs.terms import Contract
 from pages.state import link, parsing
 from pages.state.fields import Field, Span, ranged
@@ -17,12 +15,10 @@ from pages.ui.formatting import duration, signed, to_error
 from pricing import InvalidInput, Result
 from pricing import validation as check
 from pricing.charts import convergence as charts
-from pricing.contracts import payoff
-from pricing.engines.selection import plan
-from pricing.extrapolation import three_point
+from pricing.studies import methods
 from pricing.studies.comparison import Run, timed_price
 from pricing.studies.cost import expected_seconds
-from pricing.studies.variants import even_dates
+from pricing.studies.three_point_limit import three_point_limit
 
 
 def _date_counts(text: str) -> list[int]:
@@ -51,7 +47,7 @@ _TIMED_METHODS = ("moment-matched", "geske-johnson")
 
 def render_limit(current: Contract, true: Result) -> None:
     option, market, steps = current
-    plan(option, market, "geske-johnson", None, {})  # raises the reason, if it does not apply
+    methods.require(option, market, "geske-johnson")
     place = st.container(gap="xsmall")
     left, middle, right = st.columns([2, 3, 3])
     with left:
@@ -60,33 +56,28 @@ def render_limit(current: Contract, true: Result) -> None:
         with column:
             widgets.slider(field)
     counts, p, s = link.value(POINTS), link.value(FIRST_POWER), link.value(SECOND_POWER)
-    steps += -steps % math.lcm(*counts)
-    bermudans = (replace(option, exercise=even_dates(option.maturity, each)) for each in counts)
-    values = [cache.price(each, market, "moment-matched", steps).value for each in bermudans]
-    fewest, between, most = counts
-    fitted = three_point(*values[::-1], k=most / between, q=most / fewest, p=p, s=s)
-    limit = max(fitted, payoff(option, market.spot))
-    bias = limit - true.value
+    limit = three_point_limit(option, market, steps, counts, p, s)
+    bias = limit.value - true.value
     with place:
         display.cards(
             [
                 display.result_card("True price", true),
                 Card(
-                    f"Limit, n = {steps:,}",
-                    to_error(limit, max(abs(bias) / 100, 1e-6)),
-                    "raised to the payoff" if limit > fitted else None,
-                    "n is moved up until every date falls on a step.",
+                    f"Limit, n = {limit.steps:,}",
+                    to_error(limit.value, max(abs(bias) / 100, 1e-6)),
+                    "raised to the payoff" if limit.raised_to_payoff else None,
+                    "n is raised until every date falls on a step.",
                 ),
                 Card("Bias", signed(bias), help="The limit less the true price."),
             ]
         )
-        drawn = charts.three_point(dict(zip(counts, values, strict=True)), p, s, true.value)
+        drawn = charts.three_point(limit.bermudans, p, s, true.value)
         display.chart("geske-johnson", drawn, 340)
 
 
 def render_timing(current: Contract) -> None:
     option, market, _ = current
-    plan(option, market, "geske-johnson", None, {})  # raises the reason, if it does not apply
+    methods.require(option, market, "geske-johnson")
     st.markdown("The classic tree against the accelerated one, timed now on this machine.")
 
     def fastest(run: Run) -> tuple[Result, float]:

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.compute import cache
 from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import Span, ranged
@@ -11,8 +10,7 @@ from pages.ui.display import Card
 from pages.ui.formatting import small, to_error
 from pricing import Result
 from pricing.charts import convergence as charts
-from pricing.engines.selection import checked_market
-from pricing.engines.trees.vanilla import explicit_fd
+from pricing.studies.stability import both_sides
 
 RATIO = ranged(
     "ratio",
@@ -26,19 +24,12 @@ _MOST_EXPLICIT_STEPS = 10_000
 
 
 def render(current: Contract, true: Result) -> None:
-    option, market = current.option, checked_market(current.option, current.market)[0]
+    option, market, _ = current
     place = st.container(gap="xsmall")
     widgets.slider(RATIO)
     steps, ratio = min(current.steps, _MOST_EXPLICIT_STEPS), link.value(RATIO)
-    # The chosen grid, and one about as far from the limit on its other side.
-    stable, unstable = sorted(
-        (ratio, float(f"{1 / ratio:.4g}") if ratio < 1 else max(2 - ratio, 0.5))
-    )
-    unstable = max(unstable, 1.001) if ratio <= 1 else unstable
-    calm, wild = (
-        explicit_fd.profile(option, market, steps, each**-0.5) for each in (stable, unstable)
-    )
-    tree = cache.price(option, market, "trinomial", steps, stretch=stable**-0.5).value
+    stable, unstable, weight, tree, stretch = both_sides(option, market, steps, ratio)
+    calm, wild = stable.profile, unstable.profile
     off = abs(calm.value - true.value)
     with place:
         display.cards(
@@ -49,7 +40,7 @@ def render(current: Contract, true: Result) -> None:
                     f"off by {small(off, 2)}",
                 ),
                 Card(
-                    f"Trinomial tree, λ = {stable**-0.5:.4g}",
+                    f"Trinomial tree, λ = {stretch:.4g}",
                     to_error(tree, max(off / 10, 1e-8)),
                     f"{small(abs(tree - calm.value))} from the stable grid",
                     "The same weights on the same nodes: the two differ by rounding only.",
@@ -57,11 +48,11 @@ def render(current: Contract, true: Result) -> None:
                 Card(
                     "Unstable grid",
                     small(wild.value, 4) if abs(wild.value) < 1e50 else "beyond 10⁵⁰",
-                    f"wrong: its middle weight is {small(1 - unstable, 2)}",
+                    f"wrong: its middle weight is {small(weight, 2)}",
                     "The library's price() refuses such a grid; it is run here on purpose.",
                 ),
             ]
         )
-        display.chart("explicit", charts.explicit_scheme((stable, calm), (unstable, wild)), 340)
+        display.chart("explicit", charts.explicit_scheme(stable, unstable), 340)
         if steps < current.steps:
             display.notes([f"This tab stops at n = {steps:,}."])

@@ -1,7 +1,5 @@
 """The price at every n: itself, its error and its two-point extrapolations."""
 
-import math
-
 import streamlit as st
 
 from pages.compute import cache, step_sweeps
@@ -15,8 +13,7 @@ from pages.ui.formatting import small, to_error
 from pricing import Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
-from pricing.charts.convergence import Sweep
-from pricing.studies.convergence import steps_for
+from pricing.studies.convergence import Sweep, order_of, recentred, steps_for, usual_accuracy
 from pricing.studies.methods import CONVERGING, suited_tree
 
 SHOWN = several(
@@ -26,7 +23,6 @@ SHOWN = several(
     {method: method for method in CONVERGING},
     "The methods to run at every n; without a choice, the tree that suits the contract.",
 )
-_WANTED = 1e-5  # of the strike
 
 
 def render(current: Contract, true: Result, view: str) -> None:
@@ -47,8 +43,8 @@ def render(current: Contract, true: Result, view: str) -> None:
             reference = cache.price(shown.option, shown.market)
             if not (pinned := step_sweeps.sweep(shown, method, "pinned")):
                 return None
-            # Moved to this contract's true price, or neither one's swings would show.
-            own = {method: Sweep(pinned.steps, pinned.values - reference.value + true.value)}
+            # Shifted to this contract's true price, or neither one's swings would show.
+            own = {method: recentred(pinned, reference, true)}
         if view == "two-point":
             return charts.two_point(method, own[method], true)
         return (charts.prices if view == "prices" else charts.errors)(own, true)
@@ -64,8 +60,8 @@ def render(current: Contract, true: Result, view: str) -> None:
 
 def _sweep_cards(current: Contract, true: Result, method: str, sweep: Sweep) -> list[Card]:
     off = abs(sweep.values[-1] - true.value)
-    fit = charts.order_of(sweep, true)
-    wanted = 10.0 ** round(math.log10(_WANTED * current.option.strike))
+    fit = order_of(sweep, true)
+    wanted = usual_accuracy(current.option)
     needed, seen = steps_for(sweep.steps, sweep.values - true.value, wanted, fit and fit[0])
     return [
         display.result_card("True price", true),

@@ -74,18 +74,19 @@ def _title(key: str) -> str:
     return f"{_INPUTS[key]} ({_UNITS[key]})"
 
 
-def _grid(current: Contract, axis: Field[str], typed: Field[tuple[str, ...]], count: int) -> Floats:
-    field = FIELDS[link.value(axis)]
-    texts = link.value(typed)
+def _range(
+    current: Contract, axis: Field[str], typed: Field[tuple[str, ...]]
+) -> tuple[float, float]:
+    field, texts = FIELDS[link.value(axis)], link.value(typed)
+    if not texts:
+        return sweeps.usual_range(current.option, current.market, terms.ATTRIBUTES[field.key])
     try:
-        ends = sorted(map(field.read, texts))
+        low, high = sorted(map(field.read, texts))
     except InvalidInput as error:
         raise link.BadInput(typed, str(error)) from error
-    if ends and ends[0] == ends[1]:
+    if low == high:
         raise link.BadInput(typed, "Its two ends must differ.")
-    if not ends:
-        ends = list(sweeps.usual_range(current.option, current.market, terms.ATTRIBUTES[field.key]))
-    return np.linspace(ends[0], ends[1], count)
+    return low, high
 
 
 def _output_at(texts: link.Texts, output: str, changes: dict[str, float]) -> float:
@@ -120,8 +121,8 @@ def _line(current: Contract, shown: Contract) -> Chart | None:
     key, own = link.value(ACROSS), shown == current
     texts = dict(link.texts()) if own else link.value(pinning.PIN)
     today = link.value(FIELDS[key], texts)
-    x = _grid(current, ACROSS, ACROSS_RANGE, 61 if _seconds_each(current) < 0.002 else 25)
-    x = np.union1d(x, [today] if x[0] <= today <= x[-1] else [])
+    count = 61 if _seconds_each(current) < 0.002 else 25
+    x = sweeps.evenly(*_range(current, ACROSS, ACROSS_RANGE), count, today)
     y = _computed("line" if own else "pinned-line", shown, texts, [{key: each} for each in x])
     title = sweeps.OUTPUTS[link.value(OUTPUT)].title
     return None if y is None else charts.line(_title(key), title, x, y, today)
@@ -130,11 +131,12 @@ def _line(current: Contract, shown: Contract) -> Chart | None:
 def _heat_map(current: Contract) -> Chart | None:
     across, upward = link.value(ACROSS), link.value(UPWARD)
     count = 21 if _seconds_each(current) < 0.0005 else 13
-    x, y = _grid(current, ACROSS, ACROSS_RANGE, count), _grid(current, UPWARD, UPWARD_RANGE, count)
+    x = sweeps.evenly(*_range(current, ACROSS, ACROSS_RANGE), count)
+    y = sweeps.evenly(*_range(current, UPWARD, UPWARD_RANGE), count)
     points = [{across: column, upward: row} for row in y for column in x]
     z = _computed("heat-map", current, dict(link.texts()), points)
     if z is None:
         return None
     titles = _title(across), _title(upward), sweeps.OUTPUTS[link.value(OUTPUT)].title
     today = link.value(FIELDS[across]), link.value(FIELDS[upward])
-    return charts.heat_map(titles, x, y, z.reshape(count, count), today)
+    return charts.heat_map(titles, x, y, z.reshape(y.size, x.size), today)

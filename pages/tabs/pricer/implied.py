@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
 from pages.compute import cache, effort
@@ -14,10 +13,9 @@ from pages.state.fields import Field
 from pages.ui import display, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import plus_minus, to_error
-from pricing import implied_volatility
 from pricing.charts.chart import Chart
 from pricing.charts.value import against_volatility
-from pricing.studies import sweeps
+from pricing.studies import implied_curve, sweeps
 from pricing.studies.cost import expected_seconds
 
 QUOTE = Field(
@@ -45,11 +43,7 @@ def render(current: Contract) -> None:
 
 
 def _chart(current: Contract, found: tuple[float, float] | None) -> None:
-    highest = max(current.market.volatility, found[0] if found else 0)
-    ends = sweeps.usual_range(
-        current.option, replace(current.market, volatility=highest), "volatility"
-    )
-    sigmas = np.linspace(*ends, _POINTS)
+    sigmas = implied_curve.volatilities_around(*current[:2], found[0] if found else 0, _POINTS)
 
     def build(shown: Contract) -> Chart | None:
         option, market, _ = shown
@@ -69,15 +63,12 @@ def _chart(current: Contract, found: tuple[float, float] | None) -> None:
 def _implied(current: Contract, quote: float) -> float | None:
     """Show the quote's volatility and return it, unless the search waits behind its button."""
     option, market, _ = current
-    task = partial(implied_volatility, option, market, quote)
-    expected = (40 if option.barrier else 10) * expected_seconds(option, market)
+    task = partial(implied_curve.implied_with_error, option, market, quote)
+    seconds = implied_curve.implied_seconds(option, market)
     inputs = option, replace(market, volatility=0), quote
-    if not (found := effort.gathered("implied", inputs, [task], "Find the volatility", expected)):
+    if not (found := effort.one("implied", inputs, task, "Find the volatility", seconds)):
         return None
-    sigma = found[0]
-    implied = replace(market, volatility=sigma)
-    result, vega = cache.price(option, implied), abs(cache.greeks(option, implied).vega)
-    error = max(((result.error or 0) + abs(result.value - quote)) / max(vega, 1e-12), 1e-10)
+    sigma, error = found
     help = "The price's own error, divided by vega; the quote is taken as exact."
     display.cards([Card("Implied volatility", to_error(sigma, error, 7), plus_minus(error), help)])
     st.button("Use it as σ", on_click=link.update, args=({VOLATILITY.key: f"{sigma:.9g}"},))

@@ -1,21 +1,13 @@
-"""The value against the share price, beside the Greeks."""
-
-from dataclasses import asdict, replace
+"""The value against the spot, beside the Greeks."""
 
 import streamlit as st
 
-from pages.compute import cache, effort
+from pages.compute import cache
 from pages.inputs.terms import Contract
-from pages.parts import exercise, pinning
-from pages.ui import display
-from pages.ui.formatting import GREEK_UNITS, plus_minus, signed, to_error
-from pricing import Greeks
+from pages.parts import greeks, pinning
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
-from pricing.studies import sweeps
-from pricing.studies.cost import expected_seconds
-
-_PRICES_FOR_GREEKS = 6
+from pricing.studies import sweeps, variants
 
 
 def render(current: Contract) -> None:
@@ -23,41 +15,17 @@ def render(current: Contract) -> None:
     with left:
         pinning.chart("value-against-spot", _against_spot, current, 335)
     with right:
-        _greeks(current)
+        greeks.table(current, pinning.pinned())
 
 
 def _against_spot(current: Contract) -> Chart:
     option, market, _ = current
-    region = exercise.region_today(option, market)
-    spots = sweeps.spots_around(option, market, 40, list(region or ()))
+    region = cache.region_today(option, market)
+    edges = (region.lower, region.upper) if region else None
+    spots = sweeps.spots_around(option, market, 40, list(edges or ()))
     european = None
     if option.style != "european":
-        european = sweeps.values_at(replace(option, exercise="european"), market, spots)
+        european = sweeps.values_at(variants.european(option), market, spots)
     today = market.spot, cache.price(option, market).value
     values = sweeps.values_at(option, market, spots)
-    return charts.against_spot(option, spots, values, european, today, region)
-
-
-def _greeks(current: Contract) -> None:
-    option, market, _ = current
-    other = pinning.pinned()
-
-    def compute() -> tuple[Greeks, Greeks, Greeks | None]:
-        greeks = cache.greeks(option, market)
-        before = other and cache.greeks(other.option, other.market)
-        return greeks, cache.greek_errors(option, market, greeks), before
-
-    expected = _PRICES_FOR_GREEKS * expected_seconds(option, market)
-    if not (done := effort.gathered("greeks", (current, other), [compute], "Greeks", expected)):
-        return
-    greeks, errors, before = (each and asdict(each) for each in done[0])
-    assert greeks and errors
-    rows = []
-    for name, value in greeks.items():
-        error = errors[name]
-        cells = [f"**{name.title()}**", to_error(value, error, 6)]
-        cells.append(signed(value - before[name], 3) if before else plus_minus(error))
-        rows.append(cells)
-    header = ["Greek", "Value", "Change" if before else "Error"]
-    display.table(header, rows)
-    st.caption(GREEK_UNITS)
+    return charts.against_spot(option, spots, values, european, today, edges)

@@ -1,0 +1,158 @@
+"""Exercise today and over the option's life: where it pays, what it adds, or why it does not."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.contracts import (
+    Option,
+    exercisable_today,
+    first_exercise_time,
+    has_early_rights,
+    payoff,
+)
+from pricing.engines.deterministic.limit import is_deterministic
+from pricing.engines.selection import checked_market
+from pricing.engines.trees.vanilla.moves import moment_matched
+from pricing.markets import Market
+from pricing.numerics.arrays import Floats
+from pricing.problem import monitoring
+from pricing.problem.features import JUMPS, features_of
+from pricing.problem.symmetry import boundary_count, why_never_exercised
+from pricing.results import Boundary, Result
+from pricing.valuation.boundaries import exercise_boundary
+from pricing.valuation.greeks import is_exercised
+
+
+class Region(NamedTuple):
+    """At `time`, exercise where `lower` ≤ S ≤ `upper`."""
+
+    time: float
+    lower: float
+    upper: float
+
+
+class PriceParts(NamedTuple):
+    """They add up to the price; the first two add up to the European price."""
+
+    intrinsic: float
+    time_value: float
+    premium: float
+
+
+class TreeBoundary(NamedTuple):
+    """A tree's exercised nodes, and the ratio of neighbouring nodes where it has just one."""
+
+    method: str
+    boundary: Boundary
+    node_ratio: float | None
+
+
+def is_knocked_out(option: Option, market: Market) -> bool:
+    knocked = monitoring.knocked_today(option, market.spot)
+    return knocked is not None and knocked.plain is None
+
+
+def awaits_knock_in(option: Option, market: Market) -> bool:
+    return monitoring.knocks_in(option) and not monitoring.knocked_today(option, market.spot)
+
+
+def _is_alive(option: Option, market: Market) -> bool:
+    return not (is_knocked_out(option, market) or awaits_knock_in(option, market))
+
+
+def exercises_today(option: Option, market: Market, result: Result) -> bool:
+    """Whether this price says that the holder exercises at once."""
+    return is_exercised(option, market, result.value)
+
+
+def price_parts(option: Option, market: Market, result: Result, european: Result) -> PriceParts:
+    intrinsic = payoff(option, market.spot) if _is_alive(option, market) else 0.0
+    return PriceParts(intrinsic, european.value - intrinsic, max(result.value - european.value, 0))
+
+
+def edges_of(boundary: Boundary) -> list[Floats]:
+    """The edges of an exercise region that exist, without a call's infinity or a put's zero.
+
+    Parameters
+    ----------
+    boundary : Boundary
+        From `exercise_boundary`.
+
+    Returns
+    -------
+    list of ndarray
+        None, one or two edges, the lower first, with NaN at the times where they are missing.
+    """
+    edges = [
+        np.where(np.isfinite(edge) & (edge > 0), edge, np.nan)
+        for edge in (boundary.lower, boundary.upper)
+    ]
+    return [edge for edge in edges if not np.isnan(edge).all()]
+
+
+def first_region(boundary: Boundary) -> Region | None:
+    """The exercise region at the first time at which there is one."""
+    for place in np.flatnonzero(~np.isnan(boundary.lower))[:1]:
+        return Region(boundary.times[place], boundary.lower[place], boundary.upper[place])
+    return None
+
+
+def region_today(option: Option, market: Market) -> Region | None:
+    """The prices at which exercising today is best, if there are any."""
+    if not (exercisable_today(option) and _is_alive(option, market)):
+        return None
+    if option.maturity == 0:
+        call = option.kind == "call"
+        return Region(0, option.strike, math.inf) if call else Region(0, 0, option.strike)
+    region = first_region(exercise_boundary(option, market))
+    return region if region and region.time == 0 else None
+
+
+def tree_boundary(option: Option, market: Market, method: str, steps: int) -> TreeBoundary | None:
+    """None in the deterministic limit, where there is no tree."""
+    market = checked_market(option, market)[0]
+    if is_deterministic(option, market):
+        return None
+    boundary, ratio = exercise_boundary(option, market, method, steps), None
+    if method == "moment-matched" and not market.dividends:
+        ratio = math.exp(2 * moment_matched(option, market, steps).half_gap)
+    return TreeBoundary(method, boundary, ratio)
+
+
+def why_never(option: Option, market: Market) -> str | None:
+    """Why the rates alone rule out early exercise, if they do; barriers and dividends void that."""
+    market = checked_market(option, market)[0]
+    if set(features_of(option, market)) <= {JUMPS} and boundary_count(option, market) == 0:
+        return why_never_exercised(option)
+    return None
+
+
+def why_not_today(option: Option, market: Market) -> str:
+    """For a contract without a `region_today`."""
+    if option.style == "european":
+        return "A European option can be exercised at maturity only."
+    if reason := why_never(option, market):
+        return reason
+    if not exercisable_today(option):
+        return f"The first exercise date is at t = {first_exercise_time(option):.4g}."
+    return "At no price does exercising today beat holding on."
+
+
+def why_no_boundary(option: Option, market: Market) -> str:
+    """For a contract whose boundary has no edges, or that has no time left."""
+    if option.maturity == 0:
+        reason = "No time is left: exercise if the option is in the money."
+    elif option.style == "european":
+        reason = "A European option cannot be exercised early; choose American or Bermudan."
+    elif not has_early_rights(option):
+        reason = "The only exercise date is the maturity."
+    else:
+        reason = why_never(option, market) or "At no time and price does exercising early pay."
+    return f"{reason} So there is no boundary to draw."
+
+
+def other_notes(option: Option, result: Result) -> list[str]:
+    """A price's notes, without the one that repeats `why_never`."""
+    return [note for note in result.notes if note != why_never_exercised(option)]
