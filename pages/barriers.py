@@ -59,7 +59,7 @@ def _views(current: Contract) -> dict[str, View]:
         "saw-tooth": View("The saw-tooth", partial(_saw_tooth, current)),
         "lattice": View("The lattice", partial(_lattice, current)),
         "watching": View(
-            "Always or on dates", partial(pinning.chart, "watching", _watching, current)
+            "Discrete monitoring", partial(pinning.chart, "monitoring", _monitoring, current)
         ),
     }
 
@@ -90,18 +90,18 @@ def _lattice(current: Contract) -> None:
         display.chart("barrier-lattice", barrier_lattice(current.option, layers), 390)
 
 
-def _watching(shown: Contract) -> Chart | None:
+def _monitoring(shown: Contract) -> Chart | None:
     option, market, _ = shown
     variants = [monitored(option, count) for count in (0, *_MONITORING_COUNTS)]
     tasks = [partial(cache.price, each, market) for each in variants]
     expected = sum(expected_seconds(each, market) for each in variants)
-    name = "watching" if shown == feature_panel.including(FEATURE) else "pinned-watching"
+    name = "dates" if shown == feature_panel.including(FEATURE) else "pinned-dates"
     results = effort.gathered(
-        name, (variants[0], market), tasks, "Price each way of watching", expected
+        name, (variants[0], market), tasks, "Price each number of dates", expected
     )
     if results is None:
         return None
-    return charts.watching(
+    return charts.monitoring(
         _MONITORING_COUNTS, [each.value for each in results[1:]], results[0].value
     )
 

@@ -35,8 +35,8 @@ VARIED = choice(
 
 QUESTION = "When is exercise optimal?"
 HOW_IT_WORKS = r"""
-**The tree's boundary.** At each step it is the exercised node nearest to the held ones. The tree is
-widened, so that it has such a node from $t = 0$.
+**The tree's boundary.** At each step it is the exercised node nearest to the continuation region.
+The tree is widened, so that it has such a node from $t = 0$.
 
 **W and H.** The rule "exercise on first reaching $L$" has a closed-form value $W(S, L)$, and
 $H(S,T) = \partial W / \partial L$ at $L = S$. With $m = r - \delta - \sigma^2/2$,
@@ -76,7 +76,7 @@ def render() -> None:
                 "h-map": View(
                     "H over S and T", partial(pinning.chart, "h-map", _gain_map, current)
                 ),
-                "passage": View("Chance of exercise", partial(_chance, current)),
+                "passage": View("Probability of exercise", partial(_passage, current)),
             }
         )
 
@@ -176,7 +176,7 @@ def _gain_map(shown: Contract) -> Chart:
     return policy.draw_waiting_gain_map(policy_curves.gain_map(option, market, roots))
 
 
-def _chance(current: Contract) -> None:
+def _passage(current: Contract) -> None:
     def build(shown: Contract) -> Chart:
         option, market = variants.american(shown.option), shown.market
         cache.roots_of_h(
@@ -185,7 +185,7 @@ def _chance(current: Contract) -> None:
         true, cap = cache.exercise_boundary(option, market), cache.price_bounds(option, market).cap
         return policy.draw_passage(policy_curves.passage(option, market, true, cap))
 
-    pinning.chart("chance-of-exercise", build, current)
+    pinning.chart("probability-of-exercise", build, current)
     if current.option.style == "bermudan":
         display.notes(["This is the boundary of the American option with the same terms."])
 

@@ -26,9 +26,9 @@ two dates a sum with binomial weights replaces the induction, which is why it is
 
 **The explicit scheme** weights three neighbours by $\frac{\sigma^2\Delta t}{2\Delta x^2}$,
 $1 - \frac{\sigma^2\Delta t}{\Delta x^2}$ and $\frac{\sigma^2\Delta t}{2\Delta x^2}$, tilted by the
-drift. While $\Delta t \le \Delta x^2/\sigma^2$ these are the chances of a trinomial tree with the
-stretch $\lambda = \Delta x/(\sigma\sqrt{\Delta t})$, so halving $\Delta x$ costs eight times the
-work.
+drift. While $\Delta t \le \Delta x^2/\sigma^2$ these are the probabilities of a trinomial tree with
+the stretch $\lambda = \Delta x/(\sigma\sqrt{\Delta t})$, so halving $\Delta x$ costs eight times
+the work.
 """
 
 

@@ -29,7 +29,7 @@ The three models differ in what is lognormal, so one σ means three different th
 - **Forward:** the price plus the dividends already paid, carried forward. More is at risk.
 
 A cash drop stops a tree from recombining. The **stair tree** (Dai) lowers every node by the
-dividend, lays a new grid from the top node, and links the others to it with one trinomial step.
+dividend, lays a new grid from the top node, and joins the others to it by trinomial branching.
 
 Dividends after today and up to maturity count, beside the continuous yield δ. The holder may
 exercise just before the drop, and a share never pays more than its price.

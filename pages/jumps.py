@@ -29,8 +29,8 @@ Poisson-weighted sum of Black–Scholes prices (Merton); with early exercise the
 integral.
 
 Each step of the **jump tree** (Dai, Wang, Lyuu and Liu) is a binomial move, then a jump of $j\eta$
-with the chance $q_j$, for $j = -m, \dots, m$ and $\eta = \sqrt{\gamma^2 + s^2}$. The $q_j$ sum to 1
-and match $2m$ moments, $m$ being the setting `jump_nodes`:
+with probability $q_j$, for $j = -m, \dots, m$ and $\eta = \sqrt{\gamma^2 + s^2}$. The $q_j$ sum to
+1 and match $2m$ moments, $m$ being the setting `jump_nodes`:
 
 $$
 \sum_j q_j\,(j\eta)^i = \lambda\,\Delta t\; E[Y^i], \qquad i = 1, \dots, 2m
@@ -68,7 +68,7 @@ def _views(current: Contract) -> dict[str, View]:
         "density": View("Returns", partial(pinning.chart, "density", _density, current)),
         "smile": View("Smile", partial(pinning.chart, "smile", _smile, current)),
         "bias": View("The tree's bias", partial(_bias, current)),
-        "chances": View("Its jump chances", partial(_chances, current)),
+        "chances": View("Jump probabilities", partial(_probabilities, current)),
         "steps": View("Convergence", partial(_convergence, current)),
         "boundary": View(
             "Boundary",
@@ -106,17 +106,16 @@ def _bias(current: Contract) -> None:
         _say_where_n_stops(current)
 
 
-def _chances(current: Contract) -> None:
+def _probabilities(current: Contract) -> None:
     option, market, steps = current
     place = st.container(gap="xsmall")
     nodes = link.value_or_default(NODES)
     widgets.whole(NODES, nodes, 1, jump_effects.MOST_JUMP_NODES, width=220)
     law = jump_effects.step_law(option, market, steps, nodes)
     with place:
-        display.chart("jump-chances", charts.chances(law), 360)
-        st.caption(
-            f"With n = {steps:,}, a step has no jump with chance {law.probabilities[nodes]:.4%}."
-        )
+        display.chart("jump-probabilities", charts.jump_probabilities(law), 360)
+        none = law.probabilities[nodes]
+        st.caption(f"With n = {steps:,}, a step has no jump with probability {none:.4%}.")
 
 
 def _convergence(current: Contract) -> None:

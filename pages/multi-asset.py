@@ -1,4 +1,4 @@
-"""Options on several assets. The file is named after its address, for the sake of cold links."""
+"""Multi-asset options. The file is named after its address, for the sake of cold links."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -32,7 +32,7 @@ QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch
 $\lambda \ge 1$, asset $i$ moves by $e^{\varepsilon_i\lambda\sigma_i\sqrt{\Delta t}}$,
-$\varepsilon_i = \pm 1$, with the chance
+$\varepsilon_i = \pm 1$, with the risk-neutral probability
 
 $$
 \frac14\Big[\frac1{\lambda^2} + \frac{\sqrt{\Delta t}}{\lambda}
@@ -40,7 +40,7 @@ $$
 + \frac{\varepsilon_1\varepsilon_2\rho}{\lambda^2}\Big]
 $$
 
-and both stay with the chance $1 - 1/\lambda^2$. Near $\rho = \pm 1$ one of these turns negative.
+and both stay with probability $1 - 1/\lambda^2$. Near $\rho = \pm 1$ one of these turns negative.
 There, and on three assets, independent trees are built for the uncorrelated factors instead. On
 more assets the price comes from Sobol points or, with early exercise, from least-squares Monte
 Carlo.
@@ -195,9 +195,7 @@ def _region(current: MultiContract) -> None:
         )
     if surface := _computed("surface", current, _surface, "Compute the region"):
         if not surface.exercise.any():
-            raise NotApplicable(
-                "At no prices near today's does exercising at the first chance pay."
-            )
+            raise NotApplicable("At no prices near today's does exercising on the first date pay.")
         display.chart("region", charts.region(current.market, surface), 390)
 
 

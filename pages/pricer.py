@@ -22,8 +22,8 @@ from pricing.studies.methods import suited_tree, title_of
 
 QUESTION = "What is it worth, and should I exercise now?"
 HOW_IT_WORKS = r"""
-A tree starts from the payoff at maturity and works back. At each node the holder takes the better
-of exercising and holding on:
+A tree starts from the payoff at maturity and works back. At each node the holder takes the larger
+of the payoff and the continuation value, in which $p$ is the risk-neutral probability:
 
 $$
 V = \max\Big(\text{payoff},\; e^{-r\Delta t}\big(p\,V_\text{up} + (1-p)\,V_\text{down}\big)\Big),

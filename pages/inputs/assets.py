@@ -1,4 +1,4 @@
-"""The option on several assets: its fields, and the `Rainbow` and `MultiMarket` they describe.
+"""The multi-asset option: its fields, and the `Rainbow` and `MultiMarket` they describe.
 
 The first asset, the strike, the maturity, the rate and the exercise are the one contract's own.
 """

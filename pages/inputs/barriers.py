@@ -40,7 +40,7 @@ def _barrier_of(row: Row, knock: str = "out", rebate: float = 0) -> Barrier:
     """A row with an end is a window; one without is a single date."""
     start, end, lower, upper = row
     if start is None:
-        raise InvalidInput("A barrier needs the time from which it is watched.")
+        raise InvalidInput("A barrier needs the time from which it is monitored.")
     dates, window = ([start], None) if end in (None, start) else (None, (start, end or 0))
     return Barrier(lower=lower, upper=upper, knock=knock, rebate=rebate, dates=dates, window=window)
 
@@ -62,10 +62,10 @@ REBATE = ranged(
 )
 MONITORING = Field(
     "watch",
-    "Dates (0: always)",
+    "Monitoring dates",
     "0",
     lambda text: check.whole("It", parsing.count(text), 0, check.MAX_DATES),
-    "On how many evenly spaced dates the barrier is watched; 0 watches it continuously.",
+    "On how many evenly spaced dates the barrier is monitored; 0 means continuously.",
 )
 SCHEDULE = schedule(
     "levels",
@@ -128,7 +128,7 @@ def _controls(preview: link.Texts) -> None:
     widgets.slider(REBATE, preview)
     if link.text_of(LEVELS):
         schedule_editor.table(SCHEDULE, texts)
-        st.caption("A row with an *until* is watched in that window; one without, on its date.")
+        st.caption("A row with an *until* is monitored in that window, others on their date.")
         schedule_editor.paste_box(SCHEDULE)
 
 

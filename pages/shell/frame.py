@@ -30,7 +30,7 @@ PAGES = {
     "barriers": "Barriers",
     "dividends": "Dividends",
     "jumps": "Jumps",
-    "multi-asset": "Several assets",
+    "multi-asset": "Multi-asset",
 }
 _LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
 _MOST_NAMED = 5

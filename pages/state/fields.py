@@ -76,14 +76,16 @@ def _chosen(text: str, choices: Mapping[str, str]) -> str:
 
 
 def choice(key: str, label: str, choices: Mapping[str, str], help: str) -> Field[str]:
-    """One of several; the first is the default."""
+    """One of the `choices`; the first is the default."""
     default = next(iter(choices))
     return Field(key, label, default, lambda text: _chosen(text, choices), help, choices=choices)
 
 
-def several(
+def multiple_choice(
     key: str, label: str, default: str, choices: Mapping[str, str], help: str
 ) -> Field[tuple[str, ...]]:
+    """Any of the `choices`, parted by commas."""
+
     def read(text: str) -> tuple[str, ...]:
         parts = [part for part in text.split(",") if part.strip()]
         return tuple(dict.fromkeys(_chosen(part, choices) for part in parts))

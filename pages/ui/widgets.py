@@ -30,9 +30,9 @@ def _bound(
     serving = f"key-of-{name}"
     key = st.session_state.setdefault(serving, name)
     # A switch of page can empty the server's record of a widget that the browser still holds.
-    held = st.session_state.get(key, st.session_state.get(f"shown-{name}", shown))
+    current = st.session_state.get(key, st.session_state.get(f"shown-{name}", shown))
     st.session_state[f"shown-{name}"] = shown
-    if held != shown and (None in (held, shown) or to_text(held) != to_text(shown)):
+    if current != shown and (None in (current, shown) or to_text(current) != to_text(shown)):
         key = st.session_state[serving] = f"{name}-{next(_SERIALS)}"
 
     def write() -> None:
@@ -93,8 +93,8 @@ def _span_around(field: Field[float], value: float) -> Span:
     assert field.span is not None
     usual, key = field.span, f"span-{field.key}"
     name = f"slider-{field.key}"
-    held = st.session_state.get(st.session_state.get(f"key-of-{name}", name))
-    dragged = held is not None and math.isclose(held, value)
+    current = st.session_state.get(st.session_state.get(f"key-of-{name}", name))
+    dragged = current is not None and math.isclose(current, value)
     span: Span = st.session_state[key] if dragged else usual
     if not span.low <= value <= span.high:
         decade = 10.0 ** math.floor(math.log10(2 * abs(value)))
@@ -112,7 +112,7 @@ def slider(field: Field[float], preview: Preview = None) -> None:
         if value is None:
             value = field.read((preview or {}).get(field.key, field.default))
         low, high, step = map(float, _span_around(field, value)[:3])
-        bound = _bound(field, "slider", float(value), lambda moved: f"{moved:.12g}", preview)
+        bound = _bound(field, "slider", float(value), lambda number: f"{number:.12g}", preview)
         st.slider(
             field.label, low, high, float(value), step, format="%.6g", help=field.help, **bound
         )

@@ -1,1 +1,1 @@
-"""Results in, Plotly figures out. Each function returns a `Chart`; `.figure()` draws it."""
+"""Results in, Plotly figures out. A `Chart` gives its `.figure()`, and its data as `.table()`."""

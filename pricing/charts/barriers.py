@@ -1,4 +1,4 @@
-"""Barriers on a chart, and the price against how often they are watched."""
+"""Barriers on a chart, and the price against how often they are monitored."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,17 @@ from pricing.contracts import Option
 
 
 def draw_barriers(chart: Chart, option: Option, colour: str) -> None:
-    """On a chart of the share price against time."""
+    """Add a contract's barriers to a chart of the price against time.
+
+    Parameters
+    ----------
+    chart : Chart
+        The chart to draw on.
+    option : Option
+        The contract.
+    colour : str
+        A colour of `style.PALETTE`.
+    """
     lines, marks = [], []
     for barrier in option.barriers:
         for level in filter(None, (barrier.lower, barrier.upper)):
@@ -28,14 +38,32 @@ def draw_barriers(chart: Chart, option: Option, colour: str) -> None:
         chart.points("Barrier on a date", x, y, colour, marker=dash)
 
 
-def watching(counts: Sequence[int], values: Sequence[float], continuous: float) -> Chart:
+def monitoring(counts: Sequence[int], values: Sequence[float], continuous: float) -> Chart:
+    """The price against the number of monitoring dates.
+
+    Parameters
+    ----------
+    counts : Sequence[int]
+        Numbers of evenly spaced dates.
+    values : Sequence[float]
+        The option's value at each of those.
+    continuous : float
+        The value under continuous monitoring.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
-        "Dates on which the barrier is watched (log scale)",
+        "Monitoring dates (log scale)",
         VALUE,
         "Between two dates the price can cross the barrier unseen, so the gap to continuous "
-        "watching closes slowly: four times the dates only halve it.",
+        "monitoring closes slowly: four times the dates only halve it.",
         x_axis={"type": "log", "tickvals": list(counts)},
     )
-    chart.main = chart.line("Watched on dates", counts, values, BLUE, mode="lines+markers")
-    chart.level("Watched continuously", counts, continuous, INK, "dash")
+    chart.main = chart.line("Discrete monitoring", counts, values, BLUE, mode="lines+markers")
+    chart.level("Continuous monitoring", counts, continuous, INK, "dash")
     return chart
+
+
+watching = monitoring  # its name in the first release

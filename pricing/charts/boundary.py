@@ -20,7 +20,26 @@ _FARTHEST_LEVEL = 3.0
 def draw_edges(
     chart: Chart, name: str, boundary: Boundary, colour: str, dash: str = "solid"
 ) -> Trace | None:
-    """The edges as one line, with a dot wherever exercise pays at a single date."""
+    """Add a boundary's edges as one line, with a dot wherever exercise pays on a single date.
+
+    Parameters
+    ----------
+    chart : Chart
+        The chart to draw on.
+    name : str
+        The name in the legend.
+    boundary : Boundary
+        The boundary to draw.
+    colour : str
+        A colour of `style.PALETTE`.
+    dash : str
+        A Plotly dash, such as "solid" or "dot".
+
+    Returns
+    -------
+    Trace | None
+        The trace, or None if there is no edge.
+    """
     edges = edges_of(boundary)
     if not edges:
         return None
@@ -42,19 +61,40 @@ def exercise_regions(
     root: Boundary | None = None,
     perpetual: float | None = None,
 ) -> Chart:
+    """The exercise region over time, with the strike, the barriers and today's price.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    true : Boundary
+        The true boundary, from `exercise_boundary`.
+    tree : TreeBoundary | None
+        A tree's boundary, to draw beside it.
+    root : Boundary | None
+        The root of H, from the method "capped-call".
+    perpetual : float | None
+        The perpetual boundary; left out if it is far off.
+
+    Returns
+    -------
+    Chart
+    """
     levels = np.concatenate([*edges_of(true), [option.strike, market.spot]])
-    walls = [level for each in option.barriers for level in (each.lower, each.upper) if level]
-    levels = np.r_[levels, [wall for wall in walls if _is_near(option, wall)]]
+    barriers = [level for each in option.barriers for level in (each.lower, each.upper) if level]
+    levels = np.r_[levels, [level for level in barriers if _is_near(option, level)]]
     if perpetual and _is_near(option, perpetual):
         levels = np.r_[levels, perpetual]
     else:
         perpetual = None
     bottom, top = padded_range(levels, 0.1)
     bottom = max(bottom, 0.0)
-    caption = "Exercise where the share price is in the shaded region; elsewhere, hold."
+    caption = "Exercise where the price is in the shaded region; elsewhere, hold."
     if root is not None:
         caption = (
-            "Exercise in the shaded region; the tree's last exercised node and its held neighbour "
+            "Exercise in the shaded region; the tree's last exercised node and the next one "
             "(blue band) bracket the true boundary, which the root of H only bounds from "
             f"{'below' if option.kind == 'call' else 'above'}."
         )
@@ -80,7 +120,19 @@ def exercise_regions(
 
 
 def draw_beside(chart: Chart, option: Option, name: str, other: Boundary) -> None:
-    """Add another contract's boundary to `exercise_regions`, and widen the axis to show it."""
+    """Add another contract's boundary to `exercise_regions`, and widen the axis to show it.
+
+    Parameters
+    ----------
+    chart : Chart
+        The chart to draw on.
+    option : Option
+        The contract of the chart itself.
+    name : str
+        The name in the legend.
+    other : Boundary
+        The other contract's boundary.
+    """
     if trace := draw_edges(chart, name, other, BLUE, "dash"):
         near = [level for level in trace["y"] if _is_near(option, level)]
         bottom, top = chart.y_axis["range"]
@@ -119,9 +171,11 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
         legend: Trace = {"legendgroup": "tree", "showlegend": index == 0}
         if tree.node_ratio is not None and option.style == "american":
             is_lower = np.allclose(edge, tree.boundary.lower, equal_nan=True)
-            held = edge[shown] * tree.node_ratio ** (-1 if is_lower else 1)
+            neighbour = edge[shown] * tree.node_ratio ** (-1 if is_lower else 1)
             quiet: Trace = legend | {"showlegend": False}
-            chart.band("To the held node", times[shown], edge[shown], held, colour, 0.22, **quiet)
+            chart.band(
+                "To the next node", times[shown], edge[shown], neighbour, colour, 0.22, **quiet
+            )
         name = f"Tree, n = {times.size - 1:,}"
         if shown.size <= _MOST_DOTS or option.style != "american":
             chart.points(name, times[shown], edge[shown], colour, symbol, 8, **legend)
@@ -130,6 +184,21 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
 
 
 def family(option: Option, boundaries: Mapping[str, Boundary], varied: str) -> Chart:
+    """The boundaries of one contract as one input varies.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    boundaries : Mapping[str, Boundary]
+        Each boundary by its name in the legend.
+    varied : str
+        The input's name, for the caption.
+
+    Returns
+    -------
+    Chart
+    """
     from plotly.colors import sample_colorscale
 
     caption = f"Each line is the true boundary for one {varied}; the other inputs stay as they are."

@@ -34,6 +34,25 @@ def _numbers(values: ArrayLike) -> np.ndarray[Any, Any]:
 
 @dataclass
 class Chart:
+    """A chart that is built up trace by trace.
+
+    The methods that draw take the `name` for the legend, the points `x` and `y`, a `colour` of
+    `style.PALETTE`, and any further `properties` of a Plotly trace. They return the trace.
+
+    Parameters
+    ----------
+    x_title, y_title : str
+        The axes' titles, with units.
+    caption : str
+        One sentence on what to see.
+    x_axis, y_axis, layout : dict
+        Plotly's properties of the axes and of the layout.
+    traces : list of dict
+        What is drawn so far.
+    main : dict, optional
+        The trace that stands for this chart when it is laid over another.
+    """
+
     x_title: str
     y_title: str
     caption: str
@@ -41,7 +60,6 @@ class Chart:
     y_axis: dict[str, Any] = field(default_factory=dict)
     layout: dict[str, Any] = field(default_factory=dict)
     traces: list[Trace] = field(default_factory=list)
-    # The trace that stands for this chart when it is laid over another.
     main: Trace | None = None
 
     def add(self, name: str, x: ArrayLike, y: ArrayLike, **properties: Any) -> Trace:
@@ -161,6 +179,7 @@ class Chart:
                 own["range"] = [min(ends), max(ends)]
 
     def figure(self) -> go.Figure:
+        """The chart as a Plotly figure, as a notebook shows it."""
         return go.Figure(self.spec({}))
 
     def spec(self, colours: Mapping[str, str], **layout: Any) -> dict[str, Any]:
@@ -209,10 +228,25 @@ def _recoloured(item: Any, colours: Mapping[str, str]) -> Any:
 
 
 def log_axis() -> dict[str, Any]:
+    """The properties of a log axis with a tick at each power of ten."""
     return {"type": "log", "dtick": 1}
 
 
 def padded_range(values: ArrayLike, margin: float = 0.08) -> list[float]:
+    """An axis's range that holds all finite values.
+
+    Parameters
+    ----------
+    values : array_like
+        What the axis shows.
+    margin : float
+        The room on each side, as a share of their span.
+
+    Returns
+    -------
+    list[float]
+        The two ends.
+    """
     numbers = _numbers(values)
     low, high = float(np.nanmin(numbers)), float(np.nanmax(numbers))
     pad = margin * (high - low) or 0.01 * abs(high) or 1.0
@@ -220,7 +254,20 @@ def padded_range(values: ArrayLike, margin: float = 0.08) -> list[float]:
 
 
 def price_ticks(low: float, high: float) -> dict[str, Any]:
-    """A log axis whose ticks are plain prices; Plotly's own would read 2, 5, 100, 2, 5."""
+    """A log axis whose ticks are plain prices; Plotly's own would read 2, 5, 100, 2, 5.
+
+    Parameters
+    ----------
+    low : float
+        The lowest price.
+    high : float
+        The highest.
+
+    Returns
+    -------
+    dict[str, Any]
+        The axis's properties.
+    """
     digits = 2 + max(0, -int(np.floor(np.log10(high / low - 1))))
     ticks = sorted({float(f"{each:.{digits}g}") for each in np.geomspace(low, high, 7)})
     return {"type": "log", "tickvals": ticks, "ticktext": [f"{each:,.12g}" for each in ticks]}

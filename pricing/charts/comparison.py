@@ -18,9 +18,27 @@ def error_against_time(
     error_title: str = ERROR,
     width: int = 780,
 ) -> Chart:
-    """A line for each method through its sizes. Errors below `noise` are drawn at `noise`.
+    """Error against time on log axes, with a line for each method through its sizes.
 
-    A dozen colours cannot be told apart, so the lines that are not `coloured` are grey.
+    Parameters
+    ----------
+    trials : Sequence[Trial]
+        The timed runs.
+    coloured : Collection[str]
+        The ids of the methods to pick out. A dozen colours cannot be told apart, so the rest are
+        grey.
+    noise : float
+        Smaller errors are drawn at this level.
+    wanted : float
+        The wanted accuracy, drawn as a line.
+    error_title : str
+        The vertical axis's title.
+    width : int
+        The plot's width in pixels, for placing the labels.
+
+    Returns
+    -------
+    Chart
     """
     chart = Chart(
         "Time for one price (seconds)",
@@ -31,10 +49,10 @@ def error_against_time(
         y_axis=log_axis(),
         layout={"showlegend": False, "margin": MARGINS | {"t": 24}},
     )
-    ladders: dict[str, list[Trial]] = {each.method: [] for each in trials}
+    by_method: dict[str, list[Trial]] = {each.method: [] for each in trials}
     for each in sorted(trials, key=lambda each: each.steps or 0):
-        ladders[each.method].append(each._replace(error=max(each.error, noise)))
-    lines = {method: own for method, own in ladders.items() if len(own) > 1}
+        by_method[each.method].append(each._replace(error=max(each.error, noise)))
+    lines = {method: own for method, own in by_method.items() if len(own) > 1}
     if others := [own for method, own in lines.items() if method not in coloured]:
         faint = {"mode": "lines", "line": {"color": GREY, "width": 1.2}, "opacity": 0.45}
         _draw(chart, "Others", others, faint)
@@ -43,12 +61,12 @@ def error_against_time(
         line = {"color": colour, "dash": dash, "width": 2.5}
         marker = {"color": colour, "symbol": symbol, "size": 9}
         _draw(chart, method, [lines[method]], {"line": line, "marker": marker})
-    if lone := [own for own in ladders.values() if len(own) == 1]:
+    if lone := [own for own in by_method.values() if len(own) == 1]:
         colours, symbols, _ = zip(*(look_of(own[0].method) for own in lone), strict=True)
         marker = {"color": colours, "symbol": symbols, "size": 13}
         _draw(chart, "One size", [[own[0] for own in lone]], {"mode": "markers", "marker": marker})
     chart.level("Wanted accuracy", [each.seconds for each in trials], wanted, INK)
-    ends = [own[-1] for method, own in ladders.items() if method in coloured or len(own) == 1]
+    ends = [own[-1] for method, own in by_method.items() if method in coloured or len(own) == 1]
     labels = [Label(end.method, end.seconds, end.error, look_of(end.method).colour) for end in ends]
     slowest = max(each.seconds for each in trials)
     label_log_chart(chart, [*labels, Label("wanted", slowest, wanted, INK)], width)

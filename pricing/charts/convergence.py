@@ -36,6 +36,21 @@ def _by_parity(chart: Chart, method: str, steps: Floats, y: Floats) -> None:
 
 
 def prices(sweeps: Mapping[str, Sweep], reference: Result, by_parity: bool = True) -> Chart:
+    """The price against the number of steps.
+
+    Parameters
+    ----------
+    sweeps : Mapping[str, Sweep]
+        Each method's price at each number of steps, by its id.
+    reference : Result
+        The true price.
+    by_parity : bool
+        Whether odd and even n get a line each.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         STEPS,
         VALUE,
@@ -64,6 +79,19 @@ def _distances(values: Floats | Sequence[float], reference: Result) -> Floats:
 
 
 def errors(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:
+    """The error against the number of steps on log axes, with the fitted order.
+
+    Parameters
+    ----------
+    sweeps : Mapping[str, Sweep]
+        Each method's price at each number of steps, by its id.
+    reference : Result
+        The true price.
+
+    Returns
+    -------
+    Chart
+    """
     chart = _error_chart(
         "On these axes an error of c/nᵏ is a straight line of slope −k; the spikes downward are "
         "lucky n, where the swing happens to cross the true price."
@@ -86,6 +114,21 @@ def _evenly_in_logs(steps: Sequence[float] | Floats, count: int = 70) -> NDArray
 
 
 def two_point(method: str, sweep: Sweep, reference: Result) -> Chart:
+    """A method's error beside those of its two-point (Richardson) extrapolations.
+
+    Parameters
+    ----------
+    method : str
+        Its id.
+    sweep : Sweep
+        Its price at each number of steps.
+    reference : Result
+        The true price.
+
+    Returns
+    -------
+    Chart
+    """
     chart = _error_chart(
         "Extrapolation helps only where its marks lie below the tree's line: it needs a smooth "
         "error, as the odd n give at the money, and elsewhere it magnifies the swings."
@@ -107,7 +150,23 @@ def two_point(method: str, sweep: Sweep, reference: Result) -> Chart:
 
 
 def three_point(values: Mapping[int, float], p: float, s: float, true: float) -> Chart:
-    """Three Bermudan prices by their counts of dates, and the curve through them to the limit."""
+    """Three Bermudan prices, and the curve through them to the Geske–Johnson limit.
+
+    Parameters
+    ----------
+    values : Mapping[int, float]
+        The prices by their numbers of exercise dates, in ascending order.
+    p : float
+        The error's leading power of the spacing.
+    s : float
+        Its next power.
+    true : float
+        The true American price.
+
+    Returns
+    -------
+    Chart
+    """
     spacings, prices = [1 / count for count in values], list(values.values())
     across = np.linspace(0, max(spacings), 101)
     curve = across, three_point_curve(prices, spacings, across, p, s)
@@ -131,6 +190,19 @@ def three_point(values: Mapping[int, float], p: float, s: float, true: float) ->
 
 
 def timings(steps: Sequence[int], seconds: Mapping[str, Sequence[float]]) -> Chart:
+    """The time for one price against the number of steps.
+
+    Parameters
+    ----------
+    steps : Sequence[int]
+        The numbers of steps.
+    seconds : Mapping[str, Sequence[float]]
+        Each method's time at each of those, by its id.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         STEPS,
         "Time for one price (seconds)",
@@ -145,7 +217,19 @@ def timings(steps: Sequence[int], seconds: Mapping[str, Sequence[float]]) -> Cha
 
 
 def explicit_scheme(stable: tuple[float, Profile], unstable: tuple[float, Profile]) -> Chart:
-    """Today's values against spot on two grids, each given with its Δt as a share of the limit."""
+    """Today's values against the spot on a stable and an unstable explicit grid.
+
+    Parameters
+    ----------
+    stable : tuple[float, Profile]
+        Δt as a multiple of the stability limit, and that grid's values.
+    unstable : tuple[float, Profile]
+        The same for a grid beyond the limit.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         SPOT,
         VALUE,

@@ -12,6 +12,23 @@ _LOOKS = ((BLUE, "solid"), (RED, "dash"), (GREEN, "dot"))
 
 
 def effects(spots: Floats, changes: Mapping[str, Floats], chosen: str, spot: float) -> Chart:
+    """What the dividends add to the value against the spot, model by model.
+
+    Parameters
+    ----------
+    spots : ndarray
+        Ascending share prices.
+    changes : Mapping[str, ndarray]
+        The change in value at each, by the model's name.
+    chosen : str
+        The name of the contract's own model.
+    spot : float
+        Today's share price.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         SPOT,
         "Change in value from the dividends (currency)",

@@ -16,6 +16,17 @@ _TREE = look_of("jump-tree").colour
 
 
 def draw_density(found: Densities) -> Chart:
+    """The density of the log return, with and without jumps.
+
+    Parameters
+    ----------
+    found : Densities
+        From `studies.jump_effects.densities`.
+
+    Returns
+    -------
+    Chart
+    """
     returns, jumping, plain = found
     peak = math.log10(max(float(jumping.max()), 1e-12))
     chart = Chart(
@@ -31,6 +42,17 @@ def draw_density(found: Densities) -> Chart:
 
 
 def draw_smile(found: Smile) -> Chart:
+    """The implied volatility against the strike, with and without jumps.
+
+    Parameters
+    ----------
+    found : Smile
+        From `studies.jump_effects.smile`.
+
+    Returns
+    -------
+    Chart
+    """
     strikes, volatilities, without_jumps = found
     chart = Chart(
         "Strike K (currency)",
@@ -44,21 +66,58 @@ def draw_smile(found: Smile) -> Chart:
 
 
 def density(market: Market, maturity: float) -> Chart:
+    """Compute the densities, and `draw_density`.
+
+    Parameters
+    ----------
+    market : Market
+        A market with jumps.
+    maturity : float
+        Years from today.
+
+    Returns
+    -------
+    Chart
+    """
     return draw_density(jump_effects.densities(market, maturity))
 
 
 def smile(market: Market, maturity: float) -> Chart:
+    """Compute the smile, and `draw_smile`.
+
+    Parameters
+    ----------
+    market : Market
+        A market with jumps.
+    maturity : float
+        Years from today.
+
+    Returns
+    -------
+    Chart
+    """
     return draw_smile(jump_effects.smile(market, maturity))
 
 
-def chances(law: JumpLaw) -> Chart:
+def jump_probabilities(law: JumpLaw) -> Chart:
+    """The jump tree's sizes with their probabilities in one step, valid or negative.
+
+    Parameters
+    ----------
+    law : JumpLaw
+        From `studies.jump_effects.step_law`.
+
+    Returns
+    -------
+    Chart
+    """
     middle = len(law.log_sizes) // 2
     sizes, percents = np.delete(law.log_sizes, middle), 100 * np.delete(law.probabilities, middle)
     chart = Chart(
         "Log jump size (no unit)",
-        "Chance in one step (%)",
-        "A few jump sizes, with chances that match the jumps' first moments, stand in for all; "
-        "more sizes match more moments, until a chance turns negative.",
+        "Probability in one step (%)",
+        "A few jump sizes, with probabilities that match the jumps' first moments, stand in for "
+        "all; more sizes match more moments, until a probability turns negative.",
         x_axis={"tickvals": sizes.tolist(), "tickformat": ".2~f"},
         layout={"showlegend": True, "barmode": "overlay"},
     )
@@ -75,13 +134,29 @@ def chances(law: JumpLaw) -> Chart:
 
 
 def bias(tree: Mapping[int, float], steps: int, limits: Mapping[int, float], most: int) -> Chart:
-    """Distances from the exact price by `jump_nodes`; a setting that is missing is invalid."""
+    """The jump tree's distance from the exact price against its setting `jump_nodes`.
+
+    Parameters
+    ----------
+    tree : Mapping[int, float]
+        That distance with `steps`, by setting.
+    steps : int
+        The tree's number of steps.
+    limits : Mapping[int, float]
+        The European option's distance as n grows. A missing setting is marked as invalid.
+    most : int
+        The largest setting on the axis.
+
+    Returns
+    -------
+    Chart
+    """
     settings = list(range(1, most + 1))
     chart = Chart(
         "Jump sizes on each side, jump_nodes (count)",
         "Tree less exact price (currency)",
         "With a fixed number of jump sizes the tree tends to a slightly different model, so a bias "
-        "stays however large n grows; more sizes shrink it, while their chances are valid.",
+        "stays however large n grows; more sizes shrink it, while no probability is negative.",
         x_axis={"tickvals": settings, "range": [0.5, most + 0.5]},
     )
     chart.level("Exact", [0.5, most + 0.5], 0, INK, "dash")
@@ -90,5 +165,8 @@ def bias(tree: Mapping[int, float], steps: int, limits: Mapping[int, float], mos
     name = f"This contract, n = {steps:,}"
     chart.main = chart.line(name, list(tree), list(tree.values()), _TREE, **dots)
     if invalid := [each for each in settings if each not in limits]:
-        chart.points("Negative chances", invalid, np.zeros(len(invalid)), GREY, "x", 12)
+        chart.points("Negative probabilities", invalid, np.zeros(len(invalid)), GREY, "x", 12)
     return chart
+
+
+chances = jump_probabilities  # its name in the first release

@@ -34,7 +34,17 @@ class Label(NamedTuple):
 
 
 def label_log_chart(chart: Chart, labels: Sequence[Label], width: int) -> None:
-    """Fix both log axes, `width` pixels across, and put each label where it covers least."""
+    """Fix both log axes, and put each label on the side of its point where it covers least.
+
+    Parameters
+    ----------
+    chart : Chart
+        The chart to draw on.
+    labels : Sequence[Label]
+        The texts and their points.
+    width : int
+        The plot's width in pixels.
+    """
     drawn = np.log10(np.concatenate([np.c_[each["x"], each["y"]] for each in chart.traces]))
     low, high = np.nanmin(drawn, axis=0), np.nanmax(drawn, axis=0)
     spread = np.maximum(high - low, 1.0)

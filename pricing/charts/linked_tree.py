@@ -1,4 +1,4 @@
-"""The trees that a trinomial link holds together: the binomial-trinomial and the stair tree."""
+"""The trees with trinomial branching: the binomial-trinomial tree and the stair tree."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -13,7 +13,7 @@ from pricing.studies.drawn_bino_trinomial import Layer
 
 _MOVES = (
     ("binomial", "Binomial step", GREY, 1.0),
-    ("trinomial", "Trinomial link", GREEN, 1.6),
+    ("trinomial", "Trinomial branching", GREEN, 1.6),
     ("drop", "Dividend", EXERCISE, 2.5),
 )
 
@@ -64,20 +64,44 @@ def _drawn(layers: Sequence[Layer], method: str, caption: str) -> Chart:
 
 
 def barrier_lattice(option: Option, layers: Sequence[Layer]) -> Chart:
+    """The nodes and branches of a binomial-trinomial tree, with its barriers.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    layers : Sequence[Layer]
+        From `studies.drawn_bino_trinomial`.
+
+    Returns
+    -------
+    Chart
+    """
     chart = _drawn(
         layers,
         "binomial-trinomial",
-        "The grid is laid out from the barrier: on a row of nodes if it is always watched, midway "
-        "between two on a date; a trinomial link joins the spot to that grid.",
+        "The grid is laid out from the barrier: on a row of nodes under continuous monitoring, "
+        "midway between two on a date; trinomial branching joins the spot to that grid.",
     )
     draw_barriers(chart, option, INK)
     return chart
 
 
 def stair(layers: Sequence[Layer]) -> Chart:
+    """The nodes and branches of a stair tree, with the drops on its ex-dates.
+
+    Parameters
+    ----------
+    layers : Sequence[Layer]
+        From `studies.drawn_bino_trinomial`.
+
+    Returns
+    -------
+    Chart
+    """
     return _drawn(
         layers,
         "stair-tree",
         "On an ex-date every node drops, and the dropped nodes are no longer evenly spaced; "
-        "trinomial links lead them onto a new grid, so the tree recombines again.",
+        "trinomial branching leads them onto a new grid, so the tree recombines again.",
     )

@@ -1,4 +1,7 @@
-"""Charts of the policy "exercise on first reaching L": H, W and the chance of getting there."""
+"""Charts of the policy "exercise on first reaching L": H, W and the first-passage probability.
+
+Each `draw_` function takes the results of `studies.policy_curves`; its namesake below runs both.
+"""
 
 import numpy as np
 
@@ -15,6 +18,21 @@ _H = "H (no unit)"
 
 
 def draw_waiting_gain(option: Option, curve: Curve, root: float) -> Chart:
+    """H against the spot, with its root.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    curve : Curve
+        From `policy_curves.gain_curve`.
+    root : float
+        Today's root of H.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         SPOT,
         _H,
@@ -28,6 +46,23 @@ def draw_waiting_gain(option: Option, curve: Curve, root: float) -> Chart:
 
 
 def draw_policy_value(curve: Curve, bounds: Bounds, american: float, european: float) -> Chart:
+    """W against the exercise level, between the European and the American price.
+
+    Parameters
+    ----------
+    curve : Curve
+        From `policy_curves.value_curve`.
+    bounds : Bounds
+        From `price_bounds`.
+    american : float
+        The American price.
+    european : float
+        The European price.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         "Exercise level L (currency)",
         VALUE,
@@ -44,6 +79,17 @@ def draw_policy_value(curve: Curve, bounds: Bounds, american: float, european: f
 
 
 def draw_waiting_gain_map(found: GainMap) -> Chart:
+    """H over the spot and the time left, with the line H = 0.
+
+    Parameters
+    ----------
+    found : GainMap
+        From `policy_curves.gain_map`.
+
+    Returns
+    -------
+    Chart
+    """
     times, spots, gains, root = found
     reach = max(-gains.min(), 1e-9)
     chart = Chart(
@@ -61,11 +107,22 @@ def draw_waiting_gain_map(found: GainMap) -> Chart:
 
 
 def draw_passage(found: Passage) -> Chart:
+    """The probability of having reached the boundary, and the best fixed level, by each time.
+
+    Parameters
+    ----------
+    found : Passage
+        From `policy_curves.passage`.
+
+    Returns
+    -------
+    Chart
+    """
     times, probabilities, fixed, level = found
     chart = Chart(
         TIME,
-        "Risk-neutral chance of having reached it (%)",
-        "The boundary comes to meet the share price near maturity, so the chance of exercise "
+        "Risk-neutral probability of exercise (%)",
+        "The boundary comes to meet the price near maturity, so the probability of reaching it "
         "climbs fastest at the end; a fixed level gives no such help.",
         y_axis={"rangemode": "tozero"},
     )
@@ -77,19 +134,87 @@ def draw_passage(found: Passage) -> Chart:
 
 
 def waiting_gain(option: Option, market: Market, root: float) -> Chart:
+    """Compute H, and `draw_waiting_gain`.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    root : float
+        Today's root of H.
+
+    Returns
+    -------
+    Chart
+    """
     return draw_waiting_gain(option, policy_curves.gain_curve(option, market, root), root)
 
 
 def policy_value(
     option: Option, market: Market, bounds: Bounds, root: float, american: float, european: float
 ) -> Chart:
+    """Compute W, and `draw_policy_value`.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    bounds : Bounds
+        From `price_bounds`.
+    root : float
+        Today's root of H.
+    american : float
+        The American price.
+    european : float
+        The European price.
+
+    Returns
+    -------
+    Chart
+    """
     curve = policy_curves.value_curve(option, market, bounds, root)
     return draw_policy_value(curve, bounds, american, european)
 
 
 def waiting_gain_map(option: Option, market: Market, roots: Boundary) -> Chart:
+    """Compute H over a grid, and `draw_waiting_gain_map`.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    roots : Boundary
+        The root of H at each time, from the method "capped-call".
+
+    Returns
+    -------
+    Chart
+    """
     return draw_waiting_gain_map(policy_curves.gain_map(option, market, roots))
 
 
 def passage(option: Option, market: Market, true: Boundary, cap: float) -> Chart:
+    """Compute the first-passage probabilities, and `draw_passage`.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    true : Boundary
+        The true boundary, from `exercise_boundary`.
+    cap : float
+        The best fixed level, from `price_bounds`.
+
+    Returns
+    -------
+    Chart
+    """
     return draw_passage(policy_curves.passage(option, market, true, cap))

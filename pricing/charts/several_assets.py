@@ -1,4 +1,4 @@
-"""Charts of an option on several assets: against the correlation, and over (S₁, S₂)."""
+"""Charts of a multi-asset option: against the correlation, and over (S₁, S₂)."""
 
 import numpy as np
 
@@ -18,6 +18,23 @@ def against_correlation(
     valid: tuple[float, float] | None,
     today: tuple[float, float] | None,
 ) -> Chart:
+    """The price against the correlation.
+
+    Parameters
+    ----------
+    correlations : ndarray
+        Ascending values of ρ.
+    prices : ndarray
+        The price at each.
+    valid : tuple[float, float] | None
+        The range of ρ in which the five-branch lattice is valid.
+    today : tuple[float, float] | None
+        The contract's own ρ and price.
+
+    Returns
+    -------
+    Chart
+    """
     bottom, top = padded_range(prices)
     chart = Chart(
         "Correlation ρ (no unit)",
@@ -38,7 +55,18 @@ def against_correlation(
 
 
 def plane(market: MultiMarket) -> tuple[Floats, Floats]:
-    """The prices of the first two assets over which a surface is drawn."""
+    """The prices of the first two assets over which a surface is drawn.
+
+    Parameters
+    ----------
+    market : MultiMarket
+        The multi-asset market.
+
+    Returns
+    -------
+    tuple[ndarray, ndarray]
+        The prices S₁, and the prices S₂.
+    """
     first, second = (
         np.linspace(max(0.3 * spot, MIN_AMOUNT), min(2.2 * spot, MAX_AMOUNT), _LEVELS)
         for spot in market.spots[:2]
@@ -59,6 +87,21 @@ def _over_plane(market: MultiMarket, caption: str) -> Chart:
 
 
 def surface(market: MultiMarket, name: str, heights: Floats) -> Chart:
+    """A contour map over the first two assets' prices.
+
+    Parameters
+    ----------
+    market : MultiMarket
+        The multi-asset market.
+    name : str
+        What the heights are, such as "Value".
+    heights : ndarray
+        A row for each S₂ and a column for each S₁ of `plane`.
+
+    Returns
+    -------
+    Chart
+    """
     chart = _over_plane(
         market,
         "The lines join equal heights: the payoff's have corners, and time rounds them off in the "
@@ -72,6 +115,19 @@ def surface(market: MultiMarket, name: str, heights: Floats) -> Chart:
 
 
 def region(market: MultiMarket, solved: Surface) -> Chart:
+    """The exercise region over the first two assets' prices.
+
+    Parameters
+    ----------
+    market : MultiMarket
+        The multi-asset market.
+    solved : Surface
+        From `studies.several_assets.value_grid`, over `plane`.
+
+    Returns
+    -------
+    Chart
+    """
     when = f"at t = {solved.exercise_time:.4g}" if solved.exercise_time else "today"
     chart = _over_plane(market, f"Exercise {when} where the two prices lie in the orange region")
     colours = ((0, translucent(HOLD, 0.12)), (1, translucent(EXERCISE, 0.6)))

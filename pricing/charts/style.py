@@ -49,12 +49,37 @@ class Look(NamedTuple):
 
 
 def look_of(method: str) -> Look:
-    """A method's look, the same on every chart. Once the colours run out, the marks change."""
+    """A method's look, the same on every chart. Once the colours run out, the marks change.
+
+    Parameters
+    ----------
+    method : str
+        Its id.
+
+    Returns
+    -------
+    Look
+        Its colour, marker and dash.
+    """
     order = [*_FIRST, *(each for each in METHODS if each not in _FIRST)]
     lap, place = divmod(order.index(method), PALETTE.index(GREY))
     return Look(PALETTE[place], _SYMBOLS[lap % len(_SYMBOLS)], _DASHES[lap % len(_DASHES)])
 
 
 def translucent(colour: str, opacity: float) -> str:
+    """A colour that lets others show through.
+
+    Parameters
+    ----------
+    colour : str
+        As "#RRGGBB".
+    opacity : float
+        From 0 to 1.
+
+    Returns
+    -------
+    str
+        The colour as "rgba(…)".
+    """
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

@@ -15,11 +15,29 @@ _MOST_LABELLED_STEPS = 7
 def lattice(
     option: Option, tree: DrawnTree, boundary: Boundary, front: int, chosen: tuple[int, int]
 ) -> Chart:
-    """Nodes before step `front` are not valued yet. Each node carries its step and its up moves."""
+    """A binomial tree with the decision at each node. A node's `customdata` is its step and ups.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    tree : DrawnTree
+        From `studies.drawn_tree`.
+    boundary : Boundary
+        That tree's exercise boundary.
+    front : int
+        The step that backward induction has reached; earlier nodes are not valued yet.
+    chosen : tuple[int, int]
+        The step and the number of up moves of the node to ring.
+
+    Returns
+    -------
+    Chart
+    """
     layers, steps = tree.layers, len(tree.layers) - 1
     step = np.concatenate([np.full(i + 1, i) for i in range(steps + 1)])
     ups = np.concatenate([np.arange(i + 1) for i in range(steps + 1)])
-    spots, chances, values, exercised = (
+    spots, probabilities, values, exercised = (
         np.concatenate([getattr(layer, name) for layer in layers])
         for name in ("spots", "probabilities", "values", "exercised")
     )
@@ -27,8 +45,8 @@ def lattice(
     chart = Chart(
         TIME,
         "Share price S (currency, log scale)",
-        "A node's area is the chance of passing through it, and its colour the holder's decision; "
-        "click one to see its arithmetic.",
+        "A node's area is the risk-neutral probability of reaching it, and its colour the holder's "
+        "decision; click one to see its arithmetic.",
         x_axis={"range": padded_range(times, 0.05)},
         y_axis=price_ticks(spots.min(), spots.max())
         | {"range": padded_range(np.log10(spots), 0.1)},
@@ -36,12 +54,12 @@ def lattice(
     )
     _draw_branches(chart, tree)
     halfway = Boundary(boundary.times, boundary.lower / tree.up, boundary.upper * tree.up)
-    # Halfway to the held neighbours, so that the line runs between the two colours.
+    # Halfway to the continuation nodes, so that the line runs between the two colours.
     if front < steps and (
         line := draw_edges(chart, "Boundary", _from(halfway, front), INK, "dash")
     ):
         line["line"]["width"] = 1.5
-    sizes = 5 + min(30, 210 / (steps + 2)) * np.sqrt(chances)
+    sizes = 5 + min(30, 210 / (steps + 2)) * np.sqrt(probabilities)
     for name, colour, symbol, among in (
         ("Hold", HOLD, "circle", valued & ~exercised & (step < steps)),
         ("Exercise", EXERCISE, "diamond", valued & exercised),

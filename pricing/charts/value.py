@@ -18,7 +18,27 @@ def against_spot(
     today: tuple[float, float],
     exercised: tuple[float, float] | None,
 ) -> Chart:
-    """`today` is the spot and its value; `exercised`, today's exercise region if there is one."""
+    """The value against the spot, over the payoff.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    spots : ndarray
+        Ascending prices of the underlying.
+    values : ndarray
+        The option's value at each of those.
+    european : ndarray | None
+        The European option's, if that is another curve.
+    today : tuple[float, float]
+        The spot and its value.
+    exercised : tuple[float, float] | None
+        The ends of today's exercise region, if there is one.
+
+    Returns
+    -------
+    Chart
+    """
     caption = "The gap between the value and the payoff is what waiting is worth"
     if european is not None:
         caption += ", and the gap to the European curve is what early exercise adds"
@@ -42,7 +62,23 @@ def against_volatility(
     today: tuple[float, float],
     implied: tuple[float, float] | None,
 ) -> Chart:
-    """`today` is σ and its price; `implied`, a quote's volatility and the quote."""
+    """The price against the volatility.
+
+    Parameters
+    ----------
+    sigmas : ndarray
+        Ascending volatilities.
+    values : Sequence[float]
+        The option's value at each of those.
+    today : tuple[float, float]
+        The market's σ and its price.
+    implied : tuple[float, float] | None
+        A quote's implied volatility, and the quote.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         "Volatility σ (a year)",
         VALUE,
@@ -58,6 +94,25 @@ def against_volatility(
 
 
 def line(x_title: str, y_title: str, x: Floats, y: Floats, today: float) -> Chart:
+    """Any output against one input.
+
+    Parameters
+    ----------
+    x_title : str
+        The input's name and unit.
+    y_title : str
+        The output's.
+    x : ndarray
+        The input's values.
+    y : ndarray
+        The output at each.
+    today : float
+        The contract's own input, which is marked if it is among `x`.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(
         x_title, y_title, "One input moves and the others stay; the dot is your contract."
     )
@@ -71,6 +126,25 @@ def line(x_title: str, y_title: str, x: Floats, y: Floats, today: float) -> Char
 def heat_map(
     titles: tuple[str, str, str], x: Floats, y: Floats, z: Floats, today: tuple[float, float]
 ) -> Chart:
+    """Any output against two inputs.
+
+    Parameters
+    ----------
+    titles : tuple[str, str, str]
+        Those of the two inputs and of the output.
+    x : ndarray
+        The first input's values.
+    y : ndarray
+        The second's.
+    z : ndarray
+        The output, a row for each `y` and a column for each `x`.
+    today : tuple[float, float]
+        The contract's own two inputs.
+
+    Returns
+    -------
+    Chart
+    """
     chart = Chart(*titles[:2], "Two inputs move and the others stay; the ring is your contract.")
     chart.field_of(titles[2], x, y, z, colorscale=SEQUENTIAL)
     chart.ring(*today)

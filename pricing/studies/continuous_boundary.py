@@ -1,7 +1,9 @@
-"""H(S, T), W(S, L), the perpetual boundary and first-passage chances, for a call or a put.
+"""H(S, T), W(S, L), the perpetual boundary and first-passage probabilities.
 
-The formulas are in `analytic/capped_call.py`; here they meet a contract's own prices. A put's are
-those of the symmetric call, so its H is positive above the boundary, where waiting still pays.
+W(S, L) is the value of exercising on first reaching the level L, and H(S, T) = ∂W/∂L at L = S
+(Broadie and Detemple, 1996). `engines/american/capped_call.py` has the formulas for a call with
+strike 1; here they take a contract's own prices. A put's are those of the symmetric call, so its H
+is positive above the boundary, where waiting still pays.
 """
 
 import math
@@ -24,7 +26,20 @@ from pricing.results import Boundary
 
 
 def objection(option: Option, market: Market) -> str | None:
-    """Why H, W and the perpetual level do not exist for this contract, if they do not."""
+    """Why H, W and the perpetual boundary do not exist for a contract, if they do not.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+
+    Returns
+    -------
+    str | None
+        The reason; every other function here raises it as `NotApplicable`.
+    """
     if features := features_of(option, checked_market(option, market)[0]):
         return (
             f"H and W are formulas for plain options; they do not handle {' or '.join(features)}."
@@ -34,9 +49,7 @@ def objection(option: Option, market: Market) -> str | None:
     if boundary_count(option, market) == 2:
         return "H and W assume one exercise boundary, and these negative rates give two."
     if is_deterministic(option, market):
-        return (
-            "H and W weigh the chance of reaching a level, and with σ = 0 or T = 0 there is none."
-        )
+        return "H and W need a price that moves at random, and with σ = 0 or T = 0 it does not."
     return None
 
 
@@ -53,14 +66,46 @@ def _log_levels(option: Option, prices: ArrayLike) -> Floats:
 def waiting_gain(
     option: Option, market: Market, spots: ArrayLike, time_left: float | None = None
 ) -> Floats:
-    """H at each spot: positive where waiting for a slightly better level beats exercising."""
+    """H: positive where waiting for a slightly better level beats exercising.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    spots : array_like
+        Prices of the underlying.
+    time_left : float | None
+        Years to maturity; by default the option's.
+
+    Returns
+    -------
+    ndarray
+        H at each spot.
+    """
     model = _unit_call(option, market).model
     time = option.maturity if time_left is None else check.amount("time_left", time_left)
     return np.array([capped_call.waiting_gain(x, time, *model) for x in _log_levels(option, spots)])
 
 
 def policy_value(option: Option, market: Market, levels: ArrayLike) -> Floats:
-    """W for each level: the value of exercising on first reaching it, else at maturity."""
+    """W: the value of exercising on first reaching a level, or else at maturity.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    levels : array_like
+        Exercise levels, at or above a call's strike and at or below a put's.
+
+    Returns
+    -------
+    ndarray
+        W at the market's spot, for each level.
+    """
     log_spot, scale, model = _unit_call(option, market)
     caps = _log_levels(option, levels)
     if caps.min() < -1e-12:
@@ -71,7 +116,20 @@ def policy_value(option: Option, market: Market, levels: ArrayLike) -> Floats:
 
 
 def perpetual_boundary(option: Option, market: Market) -> float:
-    """The critical price of the option without an end; infinite, or 0 for a put, if it has none."""
+    """The critical price of the same option without a maturity.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+
+    Returns
+    -------
+    float
+        The price; infinite for a call, or 0 for a put, that is never exercised.
+    """
     log_level = capped_call.perpetual_log_level(*_unit_call(option, market).model)
     return level_of(option, log_level if log_level < 600 else math.inf)
 
@@ -81,7 +139,24 @@ def _drift_to_exercise(option: Option, market: Market) -> float:
 
 
 def first_passage(option: Option, market: Market, level: float, times: ArrayLike) -> Floats:
-    """The risk-neutral chance of having reached a fixed level by each time."""
+    """The risk-neutral probability of having reached a fixed level.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    level : float
+        A call's is reached from below, a put's from above.
+    times : array_like
+        Years from today.
+
+    Returns
+    -------
+    ndarray
+        The probability by each time.
+    """
     _unit_call(option, market)
     distance = sign(option) * math.log(check.amount("level", level) / market.spot)
     drift, sigma = _drift_to_exercise(option, market), market.volatility
@@ -92,10 +167,26 @@ def first_passage(option: Option, market: Market, level: float, times: ArrayLike
 def boundary_passage(
     option: Option, market: Market, boundary: Boundary, count: int = 200
 ) -> tuple[Floats, Floats]:
-    """Times, and the chance of having reached a moving boundary by each.
+    """The risk-neutral probability of having reached a moving boundary.
 
-    Fortet's equation: a path beyond the boundary at t first met it at some s ≤ t. With the meeting
-    placed in the middle of each interval, that is a triangular system in the intervals' chances.
+    Fortet's equation: a path beyond the boundary at t first met it at some s ≤ t. With each
+    passage in the middle of its interval, that is a triangular system in their probabilities.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    boundary : Boundary
+        From `exercise_boundary`.
+    count : int
+        The number of time intervals.
+
+    Returns
+    -------
+    tuple[ndarray, ndarray]
+        The times, and the probability by each.
     """
     from scipy.linalg import solve_triangular
     from scipy.special import log_ndtr
@@ -118,5 +209,5 @@ def boundary_passage(
     own = np.diag(stays)
     system = np.exp(np.minimum(stays - own[:, None], 0.5))
     beyond = np.exp(np.minimum(log_beyond(at_ends, ends) - own, 1.0))
-    chances = solve_triangular(system, beyond, lower=True)
-    return times, np.clip(np.maximum.accumulate(np.cumsum(np.r_[0.0, chances])), 0, 1)
+    passages = solve_triangular(system, beyond, lower=True)
+    return times, np.clip(np.maximum.accumulate(np.cumsum(np.r_[0.0, passages])), 0, 1)

@@ -34,9 +34,26 @@ _BATCH_SECONDS, _SWEEP_SECONDS = 0.1, 20.0
 def convergence(
     option: Option | Rainbow, market: Market | MultiMarket, method: str, steps: Iterable[int]
 ) -> "pd.DataFrame":
-    """A row for each step count: the `steps` used, the `value`, its `error` and the `seconds`.
+    """Price a contract by one method with each of several numbers of steps.
 
-    `error` is the distance from the price by "auto".
+    Parameters
+    ----------
+    option : Option or Rainbow
+        The contract.
+    market : Market or MultiMarket
+        Its market.
+    method : str
+        The id of a method that takes steps.
+    steps : iterable of int
+        The numbers of steps.
+    **settings : float
+        The method's settings, as for `price`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each: the `steps` used, the `value`, its `error` (the distance from the price by
+        "auto") and the `seconds` taken.
     """
     import pandas as pd  # slow to import, and a price needs none
 

@@ -94,7 +94,7 @@ def evenly(low: float, high: float, count: int, also: float | None = None) -> Fl
 
 
 def spots_around(option: Option, market: Market, count: int, also: list[float]) -> Floats:
-    """Share prices over which the value bends, with the spot, the strike and `also` among them."""
+    """Prices over which the value is curved, with the spot, the strike and `also` among them."""
     levels = [level for each in option.barriers for level in (each.lower, each.upper) if level]
     marked = [market.spot, option.strike]
     marked += [each for each in (*also, *levels[:20]) if 0.2 < each / option.strike < 5]

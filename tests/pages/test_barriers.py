@@ -56,13 +56,13 @@ def test_the_other_pages_use_it_or_say_why_not():
     assert refusals[0]["Why not"] == "It does not handle barriers."
 
 
-def test_the_plain_tree_saws_where_the_linked_one_settles():
+def test_the_plain_tree_saws_where_the_bino_trinomial_one_settles():
     drawn = traces(opened("barriers", "exercise=european&lower=105"))
     true = drawn["True price"][1][0]
-    plain, linked = (
+    plain, aligned = (
         np.abs(drawn[name][1][-100:] - true).max() for name in ("crr", "binomial-trinomial")
     )
-    assert linked < plain / 20
+    assert aligned < plain / 20
 
 
 def test_the_lattice_has_a_row_on_each_barrier():
@@ -70,9 +70,9 @@ def test_the_lattice_has_a_row_on_each_barrier():
     assert set(spots.round(9)) == {90, 170}
 
 
-def test_more_dates_come_closer_to_continuous_watching():
+def test_more_dates_come_closer_to_continuous_monitoring():
     drawn = traces(opened("barriers", "view=watching&exercise=european"))
-    gaps = drawn["Watched on dates"][1] - drawn["Watched continuously"][1][0]
+    gaps = drawn["Discrete monitoring"][1] - drawn["Continuous monitoring"][1][0]
     assert (np.diff(gaps) <= 0).all()
     assert gaps[-1] == pytest.approx(gaps[-3] / 2, rel=0.15)
 

@@ -10,7 +10,7 @@ CRASH = (
 )
 
 
-def test_the_price_and_a_density_that_holds_all_chance():
+def test_the_price_and_a_density_that_holds_all_probability():
     app = opened("jumps", CRASH)
     assert number(figures(app)["With jumps"]) == pytest.approx(3.1490, abs=1e-4)
     returns, density = traces(app)["With jumps"]
@@ -24,7 +24,7 @@ def test_the_bias_by_jump_nodes():
     drawn = traces(opened("jumps", f"{CRASH}&view=bias"))
     assert drawn["European, as n → ∞"][1] == pytest.approx([3.2639 - 3.1490], abs=2e-4)
     assert drawn["This contract, n = 100"][1] == pytest.approx([0.115], abs=0.03)
-    assert drawn["Negative chances"][0].tolist() == [2, 3, 4, 5, 6]
+    assert drawn["Negative probabilities"][0].tolist() == [2, 3, 4, 5, 6]
     assert (traces(opened("jumps", f"{CRASH}&view=chances&jump_nodes=2"))["Negative"][1] < 0).all()
 
 

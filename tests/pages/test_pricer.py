@@ -79,6 +79,6 @@ def test_stepping_back_through_hulls_tree():
     assert "**Decision: exercise.** The payoff is larger, so the node is worth **10.311**" in text(
         app
     )
-    held = re.search(r"Hold\*\* = .* = \*\*([\d.]+)", text(app))[1]
-    assert float(held) == pytest.approx(9.90, abs=0.005)
+    continuation = re.search(r"Continuation value\*\* = .* = \*\*([\d.]+)", text(app))[1]
+    assert float(continuation) == pytest.approx(9.90, abs=0.005)
     assert "worth **4.4885**" in text(click(app, "Finish"))

@@ -68,15 +68,15 @@ def assert_an_answer(app):
     assert app.metric or app.get("plotly_chart") or messages(app) or waiting
 
 
-def random_link(chance):
+def random_link(generator):
     link = {"n": "40"}
-    for key in chance.sample(sorted(EXTREMES), chance.randint(1, 5)):
-        link[key] = chance.choice(EXTREMES[key])
+    for key in generator.sample(sorted(EXTREMES), generator.randint(1, 5)):
+        link[key] = generator.choice(EXTREMES[key])
     for field in FIELDS.values():
-        if field.choices and chance.random() < 0.5:
-            link[field.key] = chance.choice(list(field.choices))
-    if chance.random() < 0.25:
-        link[chance.choice(sorted(FIELDS))] = chance.choice(JUNK)
+        if field.choices and generator.random() < 0.5:
+            link[field.key] = generator.choice(list(field.choices))
+    if generator.random() < 0.25:
+        link[generator.choice(sorted(FIELDS))] = generator.choice(JUNK)
     return urlencode(link)
 
 

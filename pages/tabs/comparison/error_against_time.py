@@ -1,7 +1,7 @@
 """The chart of error against time, and the accuracy that the user wants."""
 
 from pages.state import link
-from pages.state.fields import choice, several
+from pages.state.fields import choice, multiple_choice
 from pages.ui import display, widgets
 from pages.ui.device import is_phone
 from pages.ui.formatting import small
@@ -16,7 +16,7 @@ ACCURACY = choice(
     {text: small(float(text)) for text in ("1e-3", "1e-1", "1e-2", "1e-4", "1e-5", "1e-6")},
     "The largest error in the price that you would accept, in currency.",
 )
-COLOURED = several(
+COLOURED = multiple_choice(
     "coloured",
     "Methods in colour",
     "",

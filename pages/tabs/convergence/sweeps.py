@@ -6,7 +6,7 @@ from pages.compute import cache, step_sweeps
 from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.state import link
-from pages.state.fields import several
+from pages.state.fields import multiple_choice
 from pages.ui import display, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import small, to_error
@@ -16,7 +16,7 @@ from pricing.charts.chart import Chart
 from pricing.studies.convergence import Sweep, order_of, recentred, steps_for, usual_accuracy
 from pricing.studies.methods import CONVERGING, suited_tree
 
-SHOWN = several(
+SHOWN = multiple_choice(
     "methods",
     "Methods",
     "",

@@ -13,7 +13,12 @@ from pricing import Option
 from pricing.charts.tree import lattice
 from pricing.studies.drawn_tree import MOST_STEPS, RULES, DrawnTree, drawn_tree
 
-TREE = choice("tree", "Tree", {rule: rule for rule in RULES}, "The rule that sets u, d and p.")
+TREE = choice(
+    "tree",
+    "Tree",
+    {rule: rule for rule in RULES},
+    "The rule that sets u, d and the risk-neutral probability p.",
+)
 FRONT = counted(
     "front", "Valued back to step", "0", "The step that the induction has reached.", 0, MOST_STEPS
 )
@@ -83,7 +88,7 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
     gain = f"{spot} − {strike}" if option.kind == "call" else f"{strike} − {spot}"
     lines = [
         f"**S = {spot}** at t = {step * tree.dt:.4g}, "
-        f"with probability {100 * layer.probabilities[ups]:.3g}%",
+        f"with risk-neutral probability {100 * layer.probabilities[ups]:.3g}%",
         f"**Payoff** = max({gain}, 0) = **{level(layer.payoffs[ups])}**",
     ]
     value = level(layer.values[ups])
@@ -92,11 +97,11 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
         return "\n\n".join([*lines, f"**Decision: {decision}.** At maturity it is worth {value}."])
     down, up = map(level, tree.layers[step + 1].values[ups : ups + 2])
     p, (shares, cash) = tree.up_probability, tree.hedge(step, ups)
-    why = "The payoff is larger" if layer.exercised[ups] else "Holding is worth no less"
+    why = "The payoff is larger" if layer.exercised[ups] else "The payoff is no larger"
     if not layer.exercisable:
         why = "Exercise is not allowed now"
     lines += [
-        f"**Hold** = {tree.discount:.5g} × ({p:.5g} × {up} + {1 - p:.5g} × {down}) "
+        f"**Continuation value** = {tree.discount:.5g} × ({p:.5g} × {up} + {1 - p:.5g} × {down}) "
         f"= **{level(layer.continuation[ups])}**",
         f"**Decision: {'exercise' if layer.exercised[ups] else 'hold'}.** {why}, "
         f"so the node is worth **{value}**.",
