@@ -5,6 +5,7 @@ shapes, coefficients a way to make X from the prices.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,14 +57,35 @@ def payoff_of(option: Rainbow, count: int) -> RainbowPayoff:
     )
 
 
+def largest_amount(payoff: RainbowPayoff, spots: Sequence[float], discount: float = 1.0) -> float:
+    """The worth of the shares and the cash that the holder may receive, which bounds the payoff.
+
+    What the holder gives up, such as a call's strike, is left out. `discount` is the worth of 1.
+    """
+    shape, omega, strike, coefficients, floor, binary = payoff
+    if binary:
+        return discount
+    if shape == SUM:
+        received = np.maximum(omega * coefficients * spots, 0.0).sum()
+        return float(received + max(-omega * strike, 0.0) * discount)
+    if omega < 0:
+        return float(strike + coefficients.mean()) * discount
+    cash = floor if shape == HIGHEST else float(coefficients.sum())
+    return min(spots) if shape == LOWEST else sum(spots) + cash * discount
+
+
 def error_scale(payoff: RainbowPayoff, market: MultiMarket) -> float:
-    """The amount against which an error is judged: about 100 for assets near 100."""
+    """The amount against which an error is judged: about 100 for assets and strikes near 100.
+
+    It follows the assets' prices, but only as far as they can be paid.
+    """
     if payoff.binary:
         return _BINARY_SCALE
-    if payoff.shape != SUM:
-        return sum(market.spots) / len(market.spots)
-    positions = payoff.coefficients * market.spots
-    return float(max(positions[positions > 0].sum(), -positions[positions < 0].sum()))
+    prices = sum(market.spots) / len(market.spots)
+    if payoff.shape == SUM:
+        positions = payoff.coefficients * market.spots
+        prices = float(max(positions[positions > 0].sum(), -positions[positions < 0].sum()))
+    return min(prices, 2 * largest_amount(payoff, market.spots))
 
 
 def has_concave_kink(payoff: RainbowPayoff) -> bool:

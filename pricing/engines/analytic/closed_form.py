@@ -9,6 +9,7 @@ from pricing.engines.analytic.black_scholes import european_greeks, european_val
 from pricing.engines.base import Estimate
 from pricing.markets import Market
 from pricing.problem import dividends, features, monitoring
+from pricing.problem.no_arbitrage import upper_bound
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 
 SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
@@ -35,9 +36,9 @@ def objection(option: Option, market: Market) -> str | None:
 
 def price(option: Option, market: Market, steps: None) -> Estimate:
     notes = (why_never_exercised(option),) if has_early_rights(option) else ()
-    if option.barrier is None and not market.dividends and market.jumps is None:
+    if features.is_plain(option, market):
         value = european_value(option, market)
-        return Estimate(value, rounding_error(value, market.spot, option.strike), notes=notes)
+        return Estimate(value, rounding_error(value, upper_bound(option, market)), notes=notes)
     if option.barrier is None:
         value = merton.value_and_greeks(option, market)["value"]
     else:
@@ -48,7 +49,7 @@ def price(option: Option, market: Market, steps: None) -> Estimate:
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float]:
     if option.barrier is not None:
         return barriers.greeks(option, market)
-    if not market.dividends and market.jumps is None:
+    if features.is_plain(option, market):
         return european_greeks(option, market)
     found = merton.value_and_greeks(option, market)
     del found["value"]
@@ -61,12 +62,13 @@ def rounding_error(*amounts: float) -> float:
 
 
 def series_error(option: Option, market: Market, value: float) -> float:
-    """Dozens of terms, each as large as the present value of an amount, may cancel."""
-    amounts = [option.strike, *(each.rebate for each in option.barriers)]
-    amounts.append(sum(each.cash for each in market.dividends))
-    cash = max(amounts) * math.exp(max(-market.rate, 0) * option.maturity)
-    asset = market.spot * math.exp(-market.dividend_yield * option.maturity)
-    return 64 * rounding_error(value, asset, cash)
+    """What a sum of dozens of terms may lose, where none is larger than what can be paid.
+
+    So a call's strike and a put's spot do not count: a huge one meets a tiny probability.
+    """
+    growth = math.exp(max(-market.rate, 0) * option.maturity)
+    paid_out = growth * sum(each.cash for each in market.dividends)
+    return 64 * rounding_error(value, upper_bound(option, market), paid_out)
 
 
 def _early_exercise_can_pay(option: Option, market: Market) -> bool:

@@ -67,15 +67,18 @@ def densities(payoff: RainbowPayoff, pair: Pair, points: Floats, rule: Floats) -
         elif shape == HIGHEST and omega > 0:
             best = max(own, cash)
             value = floor * unit + best - cash + black(1.0, second, best + other, deviation)
+        elif shape == LOWEST and omega < 0:
+            value = max(cash - first, 0.0) + black(-1.0, second, min(first, cash), deviation)
         elif shape == HIGHEST or shape == LOWEST:  # noqa: SIM109
-            # A vertical spread between K and S₁; the put on the lowest has no upper end.
-            if shape == LOWEST and omega < 0:
-                value = max(cash - first, 0.0) + black(-1.0, second, min(first, cash), deviation)
-            elif omega * (first - cash) > 0:
-                value = black(omega, second, cash, deviation)
-                value -= black(omega, second, first, deviation)
-            else:
+            # A vertical spread on S₂ between K and S₁. Calls far in the money would cancel.
+            low, high = (cash, first) if omega > 0 else (first, cash)
+            if low >= high:
                 value = 0.0
+            elif omega > 0 and second < high:
+                value = black(1.0, second, low, deviation) - black(1.0, second, high, deviation)
+            else:
+                value = black(-1.0, second, high, deviation) - black(-1.0, second, low, deviation)
+                value = high - low - value if omega > 0 else value
         elif shape == DISTANCES:
             value = _distance_option(omega, law, other, cash - abs(own))
         else:
@@ -99,7 +102,7 @@ def _distance_option(omega: float, law: _Lognormal, centre: float, strike: float
     (mean, deviation), reach = law, max(strike, 0.0)
     if omega > 0:
         above = black(1.0, mean, centre + reach, deviation)
-        return above + black(-1.0, mean, centre - reach, deviation) + reach - strike
+        return above + black(-1.0, mean, centre - reach, deviation) + (reach - strike)
     wings = black(-1.0, mean, centre - reach, deviation)
     wings += black(-1.0, mean, centre + reach, deviation)
     return wings - 2 * black(-1.0, mean, centre, deviation)

@@ -36,7 +36,7 @@ class _Mixture(NamedTuple):
 
 @kernel
 def poisson_weights(mean: float) -> tuple[int, Floats]:
-    """The first count that matters and the probabilities from it on, built outward from the mode."""
+    """The first count that matters, and the probabilities from it on; built from the mode."""
     reach = 9.0 * math.sqrt(mean) + 25.0 if mean > 0.0 else 0.0
     first, mode = max(int(mean - reach), 0), int(mean)
     weights = np.ones(int(mean + reach) - first + 1)

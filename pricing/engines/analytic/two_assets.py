@@ -21,6 +21,7 @@ from pricing.payoffs import DISTANCES, RADIUS, SUM
 from pricing.problem.rainbow_payoff import (
     RainbowPayoff,
     early_exercise_can_pay,
+    largest_amount,
     never_exercised_notes,
     payoff_of,
 )
@@ -48,10 +49,10 @@ def price(option: Rainbow, market: MultiMarket, steps: None) -> Estimate:
     even = np.linspace(low, high, math.ceil((high - low) / _WIDEST_PANEL) + 1)
     ends = np.unique(np.append(even, np.add.outer(kinks, _offsets(payoff, pair))))
     weights = np.abs(payoff.coefficients) if payoff.shape == SUM else np.ones(2)
-    size = 1.0 if payoff.binary else float(weights @ (pair.first, pair.second))
+    largest = largest_amount(payoff, (pair.first, pair.second), pair.discount)
+    size = 1.0 if payoff.binary else min(float(weights @ (pair.first, pair.second)), 4 * largest)
     value, error = _integrate(payoff, pair, ends[:-1], np.diff(ends), _TOLERANCE * size)
-    cash = 1.0 if payoff.binary else abs(payoff.strike) + sum(option.strikes or ())
-    error += 16 * rounding_error(value, size, cash * pair.discount)
+    error += 16 * rounding_error(value, size, largest)
     return Estimate(value, error, notes=never_exercised_notes(option))
 
 

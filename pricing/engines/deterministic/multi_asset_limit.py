@@ -12,7 +12,7 @@ from pricing.engines.base import Estimate
 from pricing.engines.deterministic.limit import NO_DEVIATION
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
-from pricing.problem.rainbow_payoff import largest_deviation, payoff_of, payoffs
+from pricing.problem.rainbow_payoff import largest_amount, largest_deviation, payoff_of, payoffs
 
 # An American holder's best time: scan so many, then again around the best one, so many times.
 _SCANNED, _ZOOMS = 4_097, 4
@@ -30,7 +30,8 @@ def price(option: Rainbow, market: MultiMarket) -> Estimate:
         if option.maturity == 0
         else "Without volatility the paths are known: the value is their best discounted payoff."
     )
-    return Estimate(value, rounding_error(value, *market.spots, abs(option.strike)), notes=(note,))
+    largest = largest_amount(payoff_of(option, len(market.spots)), market.spots)
+    return Estimate(value, rounding_error(value, largest), notes=(note,))
 
 
 def gains(option: Rainbow, market: MultiMarket, times: Floats) -> Floats:

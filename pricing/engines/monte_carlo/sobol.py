@@ -24,6 +24,7 @@ from pricing.payoffs import SUM
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
     error_scale,
+    largest_amount,
     largest_deviation,
     never_exercised_notes,
     payoff_of,
@@ -121,6 +122,9 @@ def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float
     else:
         cash = abs(payoff.strike) + sum(option.strikes or ()) / count
         shares = np.abs(payoff.coefficients) if payoff.shape == SUM else np.full(count, 1 / count)
+        # Any N is exact, but a huge part of it that is never paid would hide the tail again.
+        most = 4 * largest_amount(payoff, market.spots)
+        cash, shares = min(cash, most), np.minimum(shares, most / spots)
     discounts = np.exp(-time * np.array([market.rate, *market.yields]))
     worth = np.append(cash, shares * spots) * discounts
     shifts = np.column_stack([np.zeros(count), market.covariance]).compress(worth > 0, axis=1)

@@ -48,14 +48,14 @@ def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
         before, last = np.abs(np.diff([each.value for each in solutions[-3:]])).tolist()
         if between:  # where the kinks fall between the nodes changes from one lattice to the next
             error = max(1.5 * error, 1.5 * last if last > 0.55 * before else 0.0)
-        # For the truncation, and for noise that three lattices can miss.
-        error += 1e-5 * scale * min(deviation, 1.0)
+        # For noise that three lattices can miss, and for the nodes that truncation leaves out.
+        error += max(1e-5 * scale * min(deviation, 1.0), 1e-7 * value)
         if has_peak(payoff) and payoff.strike < 4 * scale * deviation / math.sqrt(finest.steps):
             error = max(error, 2 * last)  # so few nodes pay that the error has no order yet
         if finest.derivatives is None:
             # Had the exercise boundary been half a node amiss, this much premium would be lost.
             value, error = now, max(error, finest.nearby_premium / 16)
-        accurate = error <= _TOLERANCE[count] * scale and finest.nodes >= least
+        accurate = error <= _TOLERANCE[count] * max(scale, value / 2) and finest.nodes >= least
         if steps or accurate or finest.nodes > most:
             return Estimate(max(value, now), error, finest.steps)
         solutions.append(solve(option, market, Resolution(first, len(solutions), between)))
