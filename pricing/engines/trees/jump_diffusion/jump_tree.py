@@ -203,7 +203,10 @@ def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
-    """The tree is grown two steps back in time, which puts three nodes on today."""
+    """The tree is grown two steps back in time, which puts three nodes on today.
+
+    On one step delta is the textbook's: the ratio of the values after either move, before the jump.
+    """
     if market.jumps is None:
         return binomial.greeks(moves.crr, option, market, steps)
     tree, sizes, chances = _built(option, market, steps, None)
@@ -217,7 +220,12 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
         held = np.maximum(held, sign(option) * (spots - option.strike))
     earlier, _, today = held
     theta = (today[1] - earlier[1]) * steps / (2 * option.maturity)
-    return node_sensitivities.node_greeks(market, spots, today, 1) | {"theta": theta}
+    found = node_sensitivities.node_greeks(market, spots, today, 1) | {"theta": theta}
+    if steps == 1:
+        nodes = market.spot * np.exp([-tree.half_gap, tree.half_gap])
+        gains = sign(option) * (np.outer(nodes, np.exp(sizes)) - option.strike)
+        found["delta"] = float(np.diff(np.maximum(gains, 0) @ chances)[0] / np.ptp(nodes))
+    return found
 
 
 def boundary(option: Option, market: Market, steps: int) -> Boundary:

@@ -26,7 +26,7 @@ from pricing.engines.trees.vanilla.moves import Move, MoveRule
 from pricing.engines.trees.vanilla.nodes import LARGEST_LOG, Tree
 from pricing.errors import NotApplicable
 from pricing.markets import Market
-from pricing.numerics.arrays import Floats
+from pricing.numerics.arrays import Flags, Floats
 from pricing.problem.symmetry import unit_put
 
 
@@ -77,34 +77,37 @@ def prices(
     return found
 
 
+def _first_nodes(
+    option: Option, tree: Tree, allowed: Flags, last: LastStep
+) -> list[tuple[Floats, Floats]]:
+    """The spots and the option's values at steps 0, 1 and 2."""
+    found = []
+    for step, unit_values in enumerate(roll_back(tree, allowed, last, 1, NO_EDGES)):
+        logs = tree.origin + step * tree.tilt + np.arange(-step, step + 1, 2) * tree.half_gap
+        spots = option.strike * np.exp(np.clip(-sign(option) * logs, -LARGEST_LOG, LARGEST_LOG))
+        scale = spots if option.kind == "call" else option.strike
+        found.append((spots, unit_values[: step + 1] * scale))
+    return found
+
+
 def greeks(
     rule: MoveRule, option: Option, market: Market, steps: int, last: LastStep = UNSMOOTHED
 ) -> dict[str, float]:
     """Delta from step 1, gamma from step 2, and theta from its middle node against the root.
 
-    A tree too short to have those steps is grown two steps back in time, which puts three nodes
-    on today.
+    A tree too short for gamma and theta is grown two steps back in time for them, which puts three
+    nodes on today.
     """
     tree = unit_tree(option, market, rule(option, market, steps), steps)
     allowed = exercise_steps(option, steps)
-    grown = steps < (3 if last.deviation else 2)
-    if grown:
+    nodes = _first_nodes(option, tree, allowed, last)
+    (low, high), (at_low, at_high) = nodes[1]
+    if steps < (3 if last.deviation else 2):
         tree = tree._replace(origin=tree.origin - 2 * tree.tilt, steps=steps + 2)
         allowed = np.concatenate([np.full(2, exercisable_throughout(option)), allowed])
-    unit_values = roll_back(tree, allowed, last, 1, NO_EDGES)
-
-    def nodes(step: int) -> tuple[Floats, Floats]:
-        logs = tree.origin + step * tree.tilt + np.arange(-step, step + 1, 2) * tree.half_gap
-        spots = option.strike * np.exp(np.clip(-sign(option) * logs, -LARGEST_LOG, LARGEST_LOG))
-        scale = spots if option.kind == "call" else option.strike
-        return spots, unit_values[step, : step + 1] * scale
-
-    (root_spot,), (root,) = nodes(0)
-    spots, values = nodes(2)
-    delta, gamma = delta_and_gamma(spots, values)
-    if not grown:
-        (low, high), (at_low, at_high) = nodes(1)
-        delta = (at_high - at_low) / (high - low)
+        nodes = _first_nodes(option, tree, allowed, last)
+    ((root_spot,), (root,)), _, (spots, values) = nodes
+    gamma, delta = delta_and_gamma(spots, values)[1], (at_high - at_low) / (high - low)
     # On a tilted tree the middle node is off the root's price; read step 2 at that price instead.
     chord = (values[1] - values[0]) / (spots[1] - spots[0])
     later = values[1] + (root_spot - spots[1]) * (chord + 0.5 * gamma * (root_spot - spots[0]))

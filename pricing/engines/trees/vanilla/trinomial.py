@@ -164,7 +164,10 @@ def _price(option: Option, market: Market, lattice: Lattice, last: LastStep) -> 
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
-    """Delta and gamma from a root on either side of the spot, theta from the middle branch."""
+    """Delta and gamma from a root on either side of the spot, theta from the middle branch.
+
+    On one step delta is the textbook's: the ratio of the two outer nodes at maturity.
+    """
     lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
     widened = lattice._replace(origin=lattice.origin - lattice.gap)
     allowed = exercise_steps(option, steps)
@@ -173,6 +176,8 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-1, 2))
     today, later = unit_values * (spots if option.kind == "call" else option.strike)
     delta, gamma = delta_and_gamma(spots, today)
+    if steps == 1:
+        delta = (later[2] - later[0]) / (spots[2] - spots[0])
     theta = (later[1] - today[1]) * steps / option.maturity
     return {"delta": delta, "gamma": gamma, "theta": theta}
 
