@@ -10,20 +10,26 @@ the boundary at expiry.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.engines.american.spectral.collocation import depth_at
+from pricing.engines.american.spectral.collocation import Collocation, depth_at
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
 from pricing.numerics.vector_math import exp, expm1, mills_ratio
 
-# Rate, yield and volatility of the put.
-Model = tuple[float, float, float]
-
 _MOST_ITERATIONS = 40
 _PDF_AT_ZERO = 1 / math.sqrt(2 * math.pi)
+
+
+class Model(NamedTuple):
+    """The market of the put."""
+
+    rate: float
+    dividend_yield: float
+    volatility: float
 
 
 @kernel
@@ -76,19 +82,14 @@ def first_guess(nodes: Floats, horizon: float, model: Model) -> Floats:
 
 @kernel
 def refined_guess(
-    nodes: Floats,
-    horizon: float,
-    model: Model,
-    coarse_nodes: Floats,
-    barycentric: Floats,
-    coarse: Floats,
+    nodes: Floats, horizon: float, model: Model, coarse: Collocation, depths: Floats
 ) -> Floats:
     """A coarser solution at these nodes; before its first node, the first guess scaled to it."""
     guess = first_guess(nodes, horizon, model)
-    scale = coarse[0] / first_guess(coarse_nodes[:1], horizon, model)[0]
+    scale = depths[0] / first_guess(coarse.nodes[:1], horizon, model)[0]
     for i in range(nodes.size):
-        found = depth_at(nodes[i], coarse_nodes, barycentric, coarse)
-        guess[i] = found if nodes[i] >= coarse_nodes[0] and found > 0.0 else scale * guess[i]
+        found = depth_at(nodes[i], coarse.nodes, coarse.barycentric, depths)
+        guess[i] = found if nodes[i] >= coarse.nodes[0] and found > 0.0 else scale * guess[i]
     return guess
 
 
@@ -123,20 +124,14 @@ def _integrands(
 
 @vector_kernel
 def _linearise(
-    depths: Floats,
-    horizon: float,
-    model: Model,
-    nodes: Floats,
-    waits: Floats,
-    weights: Floats,
-    interpolation: Floats,
-    system: Floats,
+    depths: Floats, horizon: float, model: Model, table: Collocation, system: Floats
 ) -> None:
     """Fill each row of `system` with the gradient of ln(left side / right side), then its value.
 
     A negative term changes sides, so that both stay positive.
     """
     rate, dividend_yield, sigma = model
+    nodes, _, waits, weights, interpolation = table
     count, points = depths.size, waits.size
     level = log_level_at_expiry(model)
     share_drift = rate - dividend_yield + 0.5 * sigma * sigma
@@ -210,14 +205,7 @@ def _eliminate(system: Floats) -> None:
 
 @kernel
 def solve(
-    depths: Floats,
-    horizon: float,
-    model: Model,
-    nodes: Floats,
-    waits: Floats,
-    weights: Floats,
-    interpolation: Floats,
-    tolerance: float,
+    depths: Floats, horizon: float, model: Model, table: Collocation, tolerance: float
 ) -> bool:
     """Newton's method on `depths`, in place; False if it does not converge.
 
@@ -226,7 +214,7 @@ def solve(
     count = depths.size
     system = np.empty((count, count + 1))
     for _ in range(_MOST_ITERATIONS):
-        _linearise(depths, horizon, model, nodes, waits, weights, interpolation, system)
+        _linearise(depths, horizon, model, table, system)
         _eliminate(system)
         largest = 0.0
         for i in range(count):
@@ -235,7 +223,7 @@ def solve(
                 return False
             largest = max(largest, abs(move))
             # The equation is near linear only within a standard deviation.
-            trusted = min(0.4 * depths[i], model[2] * math.sqrt(horizon) * nodes[i])
+            trusted = min(0.4 * depths[i], model.volatility * math.sqrt(horizon) * table.nodes[i])
             depths[i] -= min(max(move, -trusted), trusted)
         if largest <= tolerance * depths[-1]:
             return True

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from pricing.engines.american.spectral.boundary_equation import Model, log_level_at_expiry
-from pricing.engines.american.spectral.collocation import depth_at
+from pricing.engines.american.spectral.collocation import Collocation, depth_at
+from pricing.engines.american.spectral.solution import Solution
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import cdf, pdf
@@ -57,17 +58,14 @@ def _panel_edges(distance: float, maturity: float, horizon: float, model: Model)
 
 @kernel
 def premium(
-    log_spot: float,
-    maturity: float,
-    horizon: float,
-    model: Model,
-    nodes: Floats,
-    barycentric: Floats,
-    depths: Floats,
-    rule: Floats,
-    with_greeks: bool,
+    solution: Solution, table: Collocation, rule: Floats, log_spot: float, with_greeks: bool
 ) -> tuple[float, float, float]:
-    """The premium P for a spot above today's boundary and, if asked, S·P′ and S²·P″."""
+    """The premium P for a spot above today's boundary and, if asked, S·P′ and S²·P″.
+
+    `rule` holds the Gauss–Legendre points and weights for one panel.
+    """
+    model, maturity, horizon, depths = solution
+    nodes, barycentric = table.nodes, table.barycentric
     rate, dividend_yield, sigma = model
     drift = rate - dividend_yield - 0.5 * sigma * sigma
     height = log_spot - log_level_at_expiry(model)

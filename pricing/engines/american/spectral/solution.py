@@ -32,17 +32,13 @@ def solve(
 ) -> Solution | None:
     """The boundary on `count` nodes; None if Newton's method does not converge."""
     horizon = min(maturity, equation.settling_time(model))
-    nodes, _, waits, weights, interpolation = collocation(count)
+    table = collocation(count)
     if start is None:
-        depths = equation.first_guess(nodes, horizon, model)
+        depths = equation.first_guess(table.nodes, horizon, model)
     else:
         coarse = collocation(start.depths.size)
-        depths = equation.refined_guess(
-            nodes, horizon, model, coarse.nodes, coarse.barycentric, start.depths
-        )
-    converged = equation.solve(
-        depths, horizon, model, nodes, waits, weights, interpolation, tolerance
-    )
+        depths = equation.refined_guess(table.nodes, horizon, model, coarse, start.depths)
+    converged = equation.solve(depths, horizon, model, table, tolerance)
     found = depths if converged else _by_continuation(model, horizon, count)
     return None if found is None else Solution(model, maturity, horizon, found)
 
@@ -52,12 +48,12 @@ def _by_continuation(model: Model, horizon: float, count: int) -> Floats | None:
 
     Needed without interest and with a long negative yield, where the boundary never levels off.
     """
-    nodes, _, waits, weights, interpolation = collocation(count)
+    table = collocation(count)
     ratio = np.ones(count)
     for life in np.geomspace(horizon / 64, horizon, 20).tolist():
-        guess = equation.first_guess(nodes, life, model)
+        guess = equation.first_guess(table.nodes, life, model)
         depths = ratio * guess
-        if not equation.solve(depths, life, model, nodes, waits, weights, interpolation, 1e-8):
+        if not equation.solve(depths, life, model, table, 1e-8):
             return None
         ratio = depths / guess
     return depths

@@ -45,12 +45,9 @@ _BOUNDARY_NODES = 35
 
 
 def _premium(solution: Solution, log_spot: float, with_greeks: bool = False) -> tuple[float, ...]:
-    model, maturity, horizon, depths = solution
-    nodes, barycentric, *_ = collocation(depths.size)
-    rule = gauss_legendre(depths.size + (16 if with_greeks else 1))
-    return premium(
-        log_spot, maturity, horizon, model, nodes, barycentric, depths, rule, with_greeks
-    )
+    count = solution.depths.size
+    rule = gauss_legendre(count + (16 if with_greeks else 1))
+    return premium(solution, collocation(count), rule, log_spot, with_greeks)
 
 
 def _unit_european(model: Model, maturity: float, log_spot: float) -> float:
@@ -79,7 +76,7 @@ def _converged(
         else:
             # If the spot were outside after all, by x, its time value would be (r − δS) x²/σ².
             value, doubt = exercised, max(log_spot - level + 2 * abs(level - coarse_level), 0.0)
-            change = (model[0] + abs(model[1])) * (doubt / model[2]) ** 2
+            change = (model.rate + abs(model.dividend_yield)) * (doubt / model.volatility) ** 2
             if change == 0:
                 return best, value, _ROUNDING
         error = max(change, _EARLIER_CHANGE * earlier) + _ROUNDING
@@ -92,7 +89,7 @@ def _converged(
 
 def _unit_problem(option: Option, market: Market) -> tuple[Model, float, float]:
     log_spot, rate, dividend_yield, scale = unit_put(option, market)
-    return (rate, dividend_yield, market.volatility), log_spot, scale
+    return Model(rate, dividend_yield, market.volatility), log_spot, scale
 
 
 def _is_negligible(model: Model, maturity: float, log_spot: float) -> bool:
@@ -100,10 +97,10 @@ def _is_negligible(model: Model, maturity: float, log_spot: float) -> bool:
 
     It earns at most r − δS a year, and cannot lift the put above its strike.
     """
-    if (model[0] + max(-model[1], 0.0)) * maturity < 0.01 * _ROUNDING:
+    if (model.rate + max(-model.dividend_yield, 0.0)) * maturity < 0.01 * _ROUNDING:
         return True
     return (
-        model[0] * maturity < _ROUNDING
+        model.rate * maturity < _ROUNDING
         and _unit_european(model, maturity, log_spot) > 1 - _ROUNDING
     )
 
@@ -198,7 +195,7 @@ def _sensitivity(solution: Solution, log_spot: float, index: int, shift: float) 
         )
         if rate <= 0 and dividend_yield >= 0:
             return 0.0
-        model = (rate, dividend_yield, sigma)
+        model = Model(rate, dividend_yield, sigma)
         maturity, count = solution.maturity, solution.depths.size
         bumped = solve(model, maturity, count, solution) or solve_afresh(model, maturity, count)
         return _premium(bumped, log_spot, with_greeks=True)[0]

@@ -1,19 +1,20 @@
 """`jump-tree` (Dai, Wang, Lyuu and Liu, 2010): a binomial move, then a jump, in each period.
 
 The move is that of Cox, Ross and Rubinstein with the drift r − δ − λk̄, and the jumps are those of
-`jump_law.py`. A node that a jump puts off the grid rejoins it by the link in the next period. All
-nodes of one jump size are off by the same amount, so one link serves them.
+`jump_law.py`. A node that a jump puts off the grid rejoins it by a trinomial branching in the
+next period. All nodes of one jump size are off by the same amount, so one branching serves them.
 
 Node j of step i has the log price ln S + (2j + i mod 2)·h. Only a band is visited, which a path
-leaves with a chance below 1e-10 by Chernoff's bound; so the work grows like n^1.5.
+leaves with a probability below 1e-10 by Chernoff's bound; so the work grows like n^1.5.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Option, payoff, sign
+from pricing.contracts import Option, payoff_today, sign
 from pricing.engines.analytic.merton import log_drift
 from pricing.engines.base import Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
@@ -26,8 +27,9 @@ from pricing.engines.trees.dai_lyuu.tree import (
     too_high,
 )
 from pricing.engines.trees.dai_lyuu.trinomial_branching import branching
-from pricing.engines.trees.exercise_region import Window, note_region
+from pricing.engines.trees.exercise_region import NO_REGIONS, NO_WINDOW, Window, note_region
 from pricing.engines.trees.jump_diffusion import jump_law
+from pricing.engines.trees.jump_diffusion.jump_law import JumpLaw
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves
 from pricing.engines.trees.vanilla.exercise import (
     exercisable_throughout,
@@ -42,16 +44,19 @@ from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.dynamics import carry
 from pricing.results import Boundary
 
+# Chernoff's bound aims at a probability of e^(−23), and takes the best of these exponents.
 _LOG_ODDS = 23.0
 _TILTS = np.geomspace(1e-2, 1e11, 90)
 
 
 class JumpTree(NamedTuple):
+    # 1 for a call and −1 for a put.
     omega: float
     strike: float
+    # ln S, and h = σ√Δt.
     origin: float
     half_gap: float
-    # The mean log move between jumps, the chance of the upper move, and the discount, in a step.
+    # In one step: the mean log move between jumps, the probability of an up move, the discount.
     drift: float
     up: float
     discount: float
@@ -68,27 +73,31 @@ def _add_branch(
     prices: Floats,
     weights: tuple[float, float, float],
     gain: tuple[float, float],
-    chance: float,
+    probability: float,
 ) -> None:
-    """Add one size of jump; exercise there pays gain[0]·price + gain[1]."""
-    (down, middle, up), (slope, level) = weights, gain
+    """Add the values after a jump of one size, where exercise pays gain[0]·price + gain[1]."""
+    (down, middle, up), (per_share, fixed) = weights, gain
     for j in range(now.size):
-        held = down * later[j] + middle * later[j + 1] + up * later[j + 2]
-        exercised = slope * prices[j] + level
-        now[j] += chance * (held if held > exercised else exercised)
+        continuation = down * later[j] + middle * later[j + 1] + up * later[j + 2]
+        exercised = per_share * prices[j] + fixed
+        now[j] += probability * (continuation if continuation > exercised else exercised)
 
 
 @kernel
 def _roll_back(
     tree: JumpTree,
-    sizes: Floats,
-    chances: Floats,
+    law: JumpLaw,
     allowed: Flags,
     averaged: bool,
     window: Window,
     found: Floats,
 ) -> Floats:
-    """Holding on at nodes −1, 0 and 1 of steps 0 to 2. `found` has a row for each step, or none."""
+    """The continuation values at nodes −1, 0 and 1 of steps 0 to 2.
+
+    `averaged` smooths the payoff over each node's cell. If `found` has a row for each step, it
+    takes that step's exercise region within `window` instead.
+    """
+    sizes, probabilities = law
     steps, gap, omega, strike = allowed.size - 1, 2.0 * tree.half_gap, tree.omega, tree.strike
     prices, later = np.empty((2, tree.size)), np.zeros(tree.size)
     for parity in range(2):
@@ -100,25 +109,27 @@ def _roll_back(
         for j in range(tree.size):
             share = prices[steps % 2, j] * growth
             gain = omega * (share - strike)
-            later[j] += chances[k] * max(
+            later[j] += probabilities[k] * max(
                 averaged_payoff(gain, share, gap) if averaged else gain, TINY
             )
-    now, held, gains = later.copy(), np.zeros(tree.size), np.empty(tree.size)
+    now, continuation, gains = later.copy(), np.zeros(tree.size), np.empty(tree.size)
     low, high, first_steps = tree.margin, tree.size - tree.margin, np.zeros((3, 3))
     down, up = tree.discount * (1.0 - tree.up), tree.discount * tree.up
     for step in range(steps, -1, -1):
         parity = step % 2
         if step < 3 or (len(found) and allowed[step]):
             for j in range(low, high):
-                held[j] = (
+                continuation[j] = (
                     down * later[j + parity - 1] + up * later[j + parity] if step < steps else 0.0
                 )
                 gains[j] = omega * (prices[parity, j] - strike)
             for j in range(3 if step < 3 and not len(found) else 0):
-                first_steps[step, j] = held[j - 1 - tree.first]
+                first_steps[step, j] = continuation[j - 1 - tree.first]
             if len(found) and allowed[step]:
                 lowest = tree.origin + (low + tree.first + 0.5 * parity) * gap
-                note_region(gains[low:high], held[low:high], lowest, gap, window, found[step])
+                note_region(
+                    gains[low:high], continuation[low:high], lowest, gap, window, found[step]
+                )
         if not 0 < step < steps:
             continue
         now[low:high] = 0.0
@@ -131,7 +142,9 @@ def _roll_back(
                 node, weights = parity, (down, up, 0.0)
             pays = (omega * math.exp(sizes[k]), -omega * strike) if allowed[step] else (0.0, TINY)
             source = later[low + node - 1 : high + node + 1]
-            _add_branch(source, now[low:high], prices[parity, low:high], weights, pays, chances[k])
+            _add_branch(
+                source, now[low:high], prices[parity, low:high], weights, pays, probabilities[k]
+            )
         later, now = now, later
     return first_steps
 
@@ -147,9 +160,9 @@ def _reach(option: Option, market: Market, sizes: Floats, rates: Floats) -> tupl
     return -found[0], found[1]
 
 
-def _built(
+def _build(
     option: Option, market: Market, steps: int, jump_nodes: int | None, window: Window | None = None
-) -> tuple[JumpTree, Floats, Floats]:
+) -> tuple[JumpTree, JumpLaw]:
     sizes, rates = jump_law.jump_rates(market, jump_nodes)
     if market.jumps and rates.min() < 0:
         raise jump_law.negative_probability(market.jumps, sizes.size // 2)
@@ -157,10 +170,10 @@ def _built(
     h = market.volatility * math.sqrt(dt)
     if h < 1e-10:
         raise NotApplicable("The jump tree's grid needs a volatility between jumps. Use 'auto'.")
-    chances = jump_law.jump_probabilities(option, market, steps, sizes.size // 2).probabilities
-    allowed = longest_step(carry(market), market.volatility)
-    if dt > allowed or chances.min() < 0:  # the chance of no jump
-        raise too_few_steps(steps, option.maturity * max(1 / allowed, float(rates.sum())))
+    law = jump_law.jump_probabilities(option, market, steps, sizes.size // 2)
+    longest = longest_step(carry(market), market.volatility)
+    if dt > longest or law.probabilities.min() < 0:  # that of no jump
+        raise too_few_steps(steps, option.maturity * max(1 / longest, float(rates.sum())))
     (down, up), (low, high) = _reach(option, market, sizes, rates), window or (origin, origin)
     margin = int(sizes[-1] / (2 * h)) + 4
     first = math.floor((low + down - origin) / (2 * h)) - margin - 3
@@ -174,8 +187,7 @@ def _built(
         )
     rise = (math.expm1(carry(market) * dt) - math.expm1(-h)) / (2 * math.sinh(h))
     step = log_drift(market) * dt, rise, math.exp(-market.rate * dt)
-    tree = JumpTree(sign(option), option.strike, origin, h, *step, first, size, margin)
-    return tree, sizes, chances
+    return JumpTree(sign(option), option.strike, origin, h, *step, first, size, margin), law
 
 
 def price(
@@ -184,22 +196,19 @@ def price(
     if market.jumps is None:
         plain = binomial.smooth_price if smooth else binomial.price
         return plain(moves.crr, option, market, steps)
-    tree, sizes, chances = _built(option, market, steps, jump_nodes)
+    tree, law = _build(option, market, steps, jump_nodes)
     allowed = exercise_steps(option, steps)
-    held = _roll_back(
-        tree, sizes, chances, allowed, smooth, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
-    )
-    value = 0.0 if held[0, 1] < 1e50 * TINY else held[0, 1]
-    value = max(value, payoff(option, market.spot) if allowed[0] else 0.0)
+    root = _roll_back(tree, law, allowed, smooth, NO_WINDOW, NO_REGIONS)[0, 1]
+    value = max(root if root >= 1e50 * TINY else 0.0, payoff_today(option, market.spot))
+    count = law.log_sizes.size - 1
     note = (
-        f"With jump_nodes={sizes.size // 2} the tree has {sizes.size - 1} sizes of jump; more "
+        f"With jump_nodes={count // 2} the tree has {count} sizes of jump; more "
         "steps do not remove the bias that this leaves."
     )
     return Estimate(value, None, steps, (note, *exercise_notes(option, steps)))
 
 
-def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
-    return price(option, market, steps, smooth=True)
+smooth_price = partial(price, smooth=True)
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
@@ -209,22 +218,20 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     """
     if market.jumps is None:
         return binomial.greeks(moves.crr, option, market, steps)
-    tree, sizes, chances = _built(option, market, steps, None)
-    allowed = exercise_steps(option, steps)
-    allowed = np.concatenate([np.full(3, exercisable_throughout(option)), allowed[1:]])
-    held = _roll_back(
-        tree, sizes, chances, allowed, True, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
-    )
+    tree, law = _build(option, market, steps, None)
+    allowed = np.r_[[exercisable_throughout(option)] * 3, exercise_steps(option, steps)[1:]]
+    values = _roll_back(tree, law, allowed, True, NO_WINDOW, NO_REGIONS)
     spots = market.spot * np.exp(2 * tree.half_gap * np.arange(-1, 2))
     if exercisable_throughout(option):
-        held = np.maximum(held, sign(option) * (spots - option.strike))
-    earlier, _, today = held
+        values = np.maximum(values, sign(option) * (spots - option.strike))
+    earlier, _, today = values
     theta = (today[1] - earlier[1]) * steps / (2 * option.maturity)
     found = node_sensitivities.node_greeks(market, spots, today, 1) | {"theta": theta}
     if steps == 1:
         nodes = market.spot * np.exp([-tree.half_gap, tree.half_gap])
-        gains = sign(option) * (np.outer(nodes, np.exp(sizes)) - option.strike)
-        found["delta"] = float(np.diff(np.maximum(gains, 0) @ chances)[0] / np.ptp(nodes))
+        gains = sign(option) * (np.outer(nodes, np.exp(law.log_sizes)) - option.strike)
+        low, high = np.maximum(gains, 0) @ law.probabilities
+        found["delta"] = (high - low) / np.ptp(nodes)
     return found
 
 
@@ -233,5 +240,5 @@ def boundary(option: Option, market: Market, steps: int) -> Boundary:
         return discrete_boundary.boundary(moves.crr, option, market, steps)
     window, found = exercise_region.window_for(option, market), np.full((steps + 1, 2), np.nan)
     allowed = exercise_steps(option, steps)
-    _roll_back(*_built(option, market, steps, None, window), allowed, False, window, found)
+    _roll_back(*_build(option, market, steps, None, window), allowed, False, window, found)
     return Boundary(np.linspace(0, option.maturity, steps + 1), *np.exp(found.T))
