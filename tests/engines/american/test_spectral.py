@@ -165,3 +165,36 @@ def test_gamma_jumps_at_the_boundary_and_nothing_else_does(kind, omega, hair):
     assert found.gamma == pytest.approx(gamma, rel=2e-4)
     assert found.delta == pytest.approx(omega, abs=3 * hair)
     assert (found.theta, found.vega, found.rho) == pytest.approx((0, 0, 0), abs=1e-4 + 1e3 * hair)
+
+
+@pytest.mark.parametrize("kind", ["call", "put"])
+@pytest.mark.parametrize(
+    ("spot", "maturity", "rate"), [(101, 1.1, 0.09), (80, 4, 0.002), (125, 0.2, 0.05)]
+)
+def test_rho_on_futures_moves_the_yield_with_the_rate(kind, spot, maturity, rate):
+    def value(bumped):
+        return value_on_nodes(*contract(kind, spot, maturity, 0.4, bumped, bumped), 64)
+
+    option, market = contract(kind, spot, maturity, 0.4, rate, 0)
+    expected = (value(rate + 1e-6) - value(rate - 1e-6)) / 2e-6
+    found = greeks(option, replace(market, underlying="futures")).rho
+    assert found == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("rate", [0, -0.02])
+def test_futures_without_interest_are_european(rate):
+    option, market = contract("call", 105, 2, 0.3, rate, 0)
+    futures = replace(market, underlying="futures")
+    assert greeks(option, futures).rho == pytest.approx(-2 * price(option, futures).value)
+
+
+@pytest.mark.parametrize(("rate", "dividend_yield"), [(0.05, 0.03), (0.05, 0), (0, 0.03)])
+@pytest.mark.parametrize("volatility", [0.3, 4])
+@pytest.mark.parametrize(("kind", "spot", "strike"), [("call", 40, 1e9), ("put", 1e9, 40)])
+def test_the_error_scales_with_what_can_be_paid(
+    kind, spot, strike, volatility, rate, dividend_yield
+):
+    option, market = contract(kind, spot, 3, volatility, rate, dividend_yield)
+    option = replace(option, strike=strike)
+    result = price(option, market, "spectral")
+    assert abs(result.value - value_on_nodes(option, market, 96)) <= result.error < 1e-8 * 40

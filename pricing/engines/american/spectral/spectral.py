@@ -6,6 +6,7 @@ the last, so the real error is usually far smaller.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -24,8 +25,11 @@ from pricing.engines.american.spectral.solution import (
 from pricing.engines.analytic import closed_form
 from pricing.engines.analytic.black_scholes import black, european_greeks, european_value
 from pricing.engines.base import Estimate
+from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.differences import first_derivative
 from pricing.numerics.quadrature import gauss_legendre
+from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.symmetry import (
     boundary_count,
     boundary_from_unit_put,
@@ -145,6 +149,9 @@ def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | No
     None inside the exercise region.
     """
     values = european_greeks(option, market)
+    could_be_futures = market.rate == market.dividend_yield
+    if could_be_futures:
+        values["yield_rho"] = -option.maturity * market.spot * values["delta"]
     model, log_spot, scale = _unit_problem(option, market)
     if boundary_count(option, market) == 0:
         return values
@@ -155,52 +162,55 @@ def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | No
     solution = solution or coarse
     if log_spot <= solution.log_level:
         return None
-    # Any closer, and rounding in the boundary would blur the distance to it.
-    log_spot = max(log_spot, solution.log_level + 1e-8 * float(solution.depths[-1]))
+    log_spot = max(log_spot, _nearest_spot(solution))
     extra, delta, gamma = _premium(solution, log_spot, with_greeks=True)
     rate, dividend_yield, sigma = model
-    decay = rate * extra - (rate - dividend_yield) * delta - 0.5 * sigma**2 * gamma
+    theta = theta_from_equation(rate, extra, (rate - dividend_yield) * delta, sigma**2 * gamma)
     call = option.kind == "call"
     values["delta"] += scale * (extra - delta if call else delta) / market.spot
     values["delta"] = sign(option) * max(sign(option) * values["delta"], 0.0)
     values["gamma"] = max(values["gamma"] + scale * gamma / market.spot**2, 0.0)
-    values["theta"] = min(values["theta"] + scale * decay, 0.0)
-    values["vega"] += scale * _sensitivity(solution, log_spot, 2, 1e-4 * max(sigma, 1e-5))
-    values["rho"] += scale * _sensitivity(
-        solution, log_spot, int(call), _rate_shift(solution, call)
-    )
+    values["theta"] = min(values["theta"] + scale * theta, 0.0)
+    derivative = partial(_premium_derivative, solution, log_spot)
+    values["vega"] += scale * derivative(Model(0, 0, 1), 5e-5 * max(sigma, 2e-5))
+    # A call's rate is its unit put's yield. The safe bump raises that, and lowers a put's rate.
+    bump = max(1e-5 * min(sigma / math.sqrt(option.maturity), 1 / option.maturity, 1.0), 1e-9)
+    down = -min(bump, 1e-2 * rate) if rate * option.maturity > 1e-8 else 1e-9 / option.maturity
+    rho = derivative(Model(0, 1, 0), bump) if call else derivative(Model(1, 0, 0), down)
+    values["rho"] += scale * rho
+    if could_be_futures:  # both rates at once, so that the boundary at expiry stays at the strike
+        values["yield_rho"] += scale * (derivative(Model(1, 1, 0), down) - rho)
     return values
 
 
-def _rate_shift(solution: Solution, call: bool) -> float:
-    """A call's rate is its unit put's yield. A put's rate moves down, but stays above 0."""
-    rate, _, sigma = solution.model
-    time = solution.maturity
-    shift = max(1e-5 * min(sigma / math.sqrt(time), 1 / time, 1.0), 1e-9)
-    if call:
-        return shift
-    return -min(shift, 1e-2 * rate) if rate * time > 1e-8 else 1e-9 / time
+def _nearest_spot(solution: Solution) -> float:
+    """Any closer to the boundary, and its rounding would blur the distance to it."""
+    return solution.log_level + 1e-8 * float(solution.depths[-1])
 
 
-def _sensitivity(solution: Solution, log_spot: float, index: int, shift: float) -> float:
-    """The premium's derivative in one of the model's inputs, by a one-sided difference.
+def _premium_derivative(
+    solution: Solution, log_spot: float, direction: Model, bump: float
+) -> float:
+    """The premium's derivative along `direction`, by bump-and-reprice on the same nodes.
 
-    The side is the one on which the boundary moves away from the spot: the price has a kink in its
-    derivative where the boundary passes.
+    `bump` is on the safe side, where the boundary moves away from the spot. The difference is
+    one-sided if on the other side the boundary would pass the spot, or if r or σ is near 0.
     """
+    (rate, _, sigma), maturity, count = solution.model, solution.maturity, solution.depths.size
 
-    def premium_at(steps: int) -> float:
-        rate, dividend_yield, sigma = (
-            each + steps * shift * (place == index) for place, each in enumerate(solution.model)
-        )
-        if rate <= 0 and dividend_yield >= 0:
+    def premium_at(size: float) -> float:
+        model = Model(*(x + size * dx for x, dx in zip(solution.model, direction, strict=True)))
+        unsafe = size * bump < 0
+        if unsafe and abs(size) > 0.02 * (sigma if direction.volatility else rate):
+            raise NotApplicable("The bump is large beside the rate or the volatility.")
+        if model.rate <= 0 and model.dividend_yield >= 0:
             return 0.0
-        model = Model(rate, dividend_yield, sigma)
-        maturity, count = solution.maturity, solution.depths.size
         bumped = solve(model, maturity, count, solution) or solve_afresh(model, maturity, count)
+        if unsafe and log_spot < _nearest_spot(bumped):
+            raise NotApplicable("The bump moves the boundary past the spot.")
         return _premium(bumped, log_spot, with_greeks=True)[0]
 
-    return (4 * premium_at(1) - premium_at(2) - 3 * premium_at(0)) / (2 * shift)
+    return first_derivative(premium_at, bump)
 
 
 def boundary(option: Option, market: Market, steps: None) -> Boundary:
