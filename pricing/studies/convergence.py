@@ -20,7 +20,7 @@ from pricing.numerics.arrays import Floats
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.results import Result
 from pricing.studies.cost import expected_seconds
-from pricing.studies.methods import allowed_steps
+from pricing.studies.methods import allowed_steps, why_no_limit
 from pricing.valuation.prices import price, run
 
 if TYPE_CHECKING:
@@ -32,7 +32,11 @@ _BATCH_SECONDS, _SWEEP_SECONDS = 0.1, 20.0
 
 
 def convergence(
-    option: Option | Rainbow, market: Market | MultiMarket, method: str, steps: Iterable[int]
+    option: Option | Rainbow,
+    market: Market | MultiMarket,
+    method: str,
+    steps: Iterable[int],
+    **settings: float,
 ) -> "pd.DataFrame":
     """Price a contract by one method with each of several numbers of steps.
 
@@ -58,9 +62,11 @@ def convergence(
     import pandas as pd  # slow to import, and a price needs none
 
     counts = check.sequence("steps", steps, "step counts", _MOST_ROWS)
-    jobs = [plan(option, market, method, count, {}) for count in counts]
+    jobs = [plan(option, market, method, count, settings) for count in counts]
     if jobs and jobs[0].steps is None:
         raise NotApplicable(f"'{jobs[0].method.id}' takes no steps. Use a tree, such as 'crr'.")
+    if jobs and not jobs[0].engine.uses_volatility:
+        raise NotApplicable(why_no_limit(method))
     reference = price(option, market).value
     if jobs:
         run(min(jobs, key=lambda job: job.steps or 0))  # so that no row times a compilation

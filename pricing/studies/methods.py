@@ -28,6 +28,14 @@ def allowed_steps(method: str, steps: int) -> int | None:
     return min(max(steps, limits.least), limits.most) if limits else None
 
 
+def why_no_limit(method: str) -> str:
+    """For a method whose settings take the place of σ."""
+    return (
+        f"'{method}' is left out: its factors do not shrink with the time step, so it is a model "
+        "of its own, and has no limit as n grows."
+    )
+
+
 def require(option: Option, market: Market, method: str) -> None:
     """Raise the method's reason, if it does not apply."""
     plan(option, market, method, None, {})

@@ -91,3 +91,11 @@ def test_a_disturbed_time_is_cut_to_that_of_a_larger_size():
     times = {("crr", 25): 9.0, ("crr", 100): 2.0, ("crr", 400): 5.0, ("tian", 25): 7.0}
     steady = steadied([Trial(*size, 1, 1, seconds) for size, seconds in times.items()])
     assert {each[:2]: each.seconds for each in steady} == times | {("crr", 25): 2.0}
+
+
+def test_settings_reach_the_method_and_a_tree_without_a_limit_is_refused():
+    table = convergence(OPTION, MARKET, "trinomial", [50], stretch=2)
+    assert table.value[0] == price(OPTION, MARKET, "trinomial", 50, stretch=2).value
+    assert table.value[0] != price(OPTION, MARKET, "trinomial", 50).value
+    with pytest.raises(NotApplicable, match="has no limit"):
+        convergence(OPTION, MARKET, "up-down", [2, 4], up=1.2, down=0.8)
