@@ -140,6 +140,7 @@ def _boundaries(current: Contract) -> None:
 def _family(current: Contract) -> None:
     option, market, _ = current
     widgets.buttons(VARIED, label_visibility="collapsed")
+    contract.require_in_use(link.value(VARIED))
     label = VARIED.choices[link.value(VARIED)]
     name = terms.ATTRIBUTES[link.value(VARIED)]
     markets = {

@@ -112,7 +112,7 @@ def _inputs() -> None:
 
 def _left_out() -> list[str]:
     on = [each.title.lower() for each in contract.features_on(link.texts())]
-    return [f"This page leaves out the contract's {' and '.join(on)}."] if on else []
+    return [f"This page leaves out these terms of the contract: {', '.join(on)}."] if on else []
 
 
 def _computed(

@@ -8,6 +8,7 @@ from pages.inputs import barriers, dividends, jumps, terms
 from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
 from pages.state import link
+from pricing import NotApplicable
 
 FEATURES = (barriers.FEATURE, dividends.FEATURE, jumps.FEATURE)
 
@@ -19,6 +20,21 @@ def keys() -> list[str]:
 
 def features_on(source: link.Texts) -> list[Feature]:
     return [feature for feature in FEATURES if feature.is_on(source)]
+
+
+def labels() -> dict[str, str]:
+    """The labels that the features give to plain terms, by their names in the link."""
+    return {key: text for each in features_on(link.texts()) for key, text in each.labels.items()}
+
+
+def unused() -> dict[str, str]:
+    """The plain terms that the features leave without effect, each with the reason."""
+    return {key: text for each in features_on(link.texts()) for key, text in each.unused.items()}
+
+
+def require_in_use(key: str) -> None:
+    if reason := unused().get(key):
+        raise NotApplicable(reason)
 
 
 def contract_of(source: link.Texts) -> Contract:

@@ -1,7 +1,7 @@
 """What a feature's module declares: something that a contract may have beyond the plain terms."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from pages.inputs.terms import MATURITY, SPOT, Contract
@@ -24,7 +24,11 @@ class Feature:
     # Its widgets, given `preview()`.
     controls: Callable[[link.Texts], None]
     # The texts of an example, from the spot and the maturity, for a feature with a page of its own.
+    # The controls of any other feature are in the sidebar.
     example: Callable[[float, float], dict[str, str]] | None = None
+    # While it is on, by the link names of plain terms: their other labels, and why they are unused.
+    labels: Mapping[str, str] = field(default_factory=dict)
+    unused: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def keys(self) -> list[str]:

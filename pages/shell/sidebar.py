@@ -1,8 +1,10 @@
 """The sidebar: the contract, which follows the user from page to page."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.inputs import contract, terms
+from pages.inputs.feature import Feature
 from pages.state import link
 from pages.state.fields import Field
 from pages.ui import widgets
@@ -17,45 +19,62 @@ _STEP_STOPS = (
 
 def draw() -> None:
     switch(terms.KIND)
-    exercise()
-    _features()
+    with exercise():
+        for feature in contract.features_on(link.texts()):
+            _summary(feature)
+    labels, unused = contract.labels(), contract.unused()
     for field in terms.NUMBERS:
-        widgets.slider(field)
+        if field.key in unused:
+            st.caption(unused[field.key])
+        else:
+            widgets.slider(field, label=labels.get(field.key))
     steps()
+    _features_without_a_page()
 
 
 def switch(field: Field[str]) -> None:
     widgets.buttons(field, label_visibility="collapsed", width="stretch")
 
 
-def exercise() -> None:
+def exercise() -> DeltaGenerator:
+    """The exercise style, and below it a place that may grow."""
     switch(terms.EXERCISE)
     # Always there, so that the sliders below keep their place, and with it the keyboard's focus.
-    with st.container(gap="xsmall"):
+    place = st.container(gap="xsmall")
+    with place:
         if link.value_or_none(terms.EXERCISE) == "bermudan":
             if not link.text_of(terms.TIMES):
                 widgets.stepper(terms.DATE_COUNT, widgets.DATE_STOPS)
             widgets.typed(terms.TIMES, placeholder="0.5; 1; 1.5")
+    return place
 
 
 def steps() -> None:
     widgets.stepper(terms.STEPS, _STEP_STOPS)
 
 
-def _features() -> None:
-    with st.container(gap="xsmall"):
-        for feature in contract.features_on(link.texts()):
-            try:
-                summary = feature.summary()
-            except link.BadInput:
-                summary = "has a bad input"
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.markdown(f":blue-badge[{feature.title}] {summary}", width="stretch")
-                st.button(
-                    "Remove",
-                    key=f"remove-{feature.title}",
-                    on_click=link.update,
-                    args=({}, feature.keys),
-                    help=f"Take the {feature.title.lower()} out of the contract.",
-                    type="tertiary",
-                )
+def _summary(feature: Feature) -> None:
+    try:
+        summary = feature.summary()
+    except link.BadInput:
+        summary = "has a bad input"
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f":blue-badge[{feature.title}] {summary}", width="stretch")
+        st.button(
+            "Remove",
+            key=f"remove-{feature.title}",
+            on_click=link.update,
+            args=({}, feature.keys),
+            help=f"Take the {feature.title.lower()} out of the contract.",
+            type="tertiary",
+        )
+
+
+def _features_without_a_page() -> None:
+    """Closed, this is one element; the browser goes over every element at a slider's move."""
+    if features := [each for each in contract.FEATURES if each.example is None]:
+        titles = ", ".join(each.title.lower() for each in features)
+        more = st.expander(f"More: {titles}", key="more", on_change="rerun")
+        for feature in features if more.open else ():
+            with more:
+                feature.controls({})

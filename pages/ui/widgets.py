@@ -66,7 +66,7 @@ def _box(field: Field[Any], preview: Preview, label: str, **options: Any) -> Non
     st.text_input(label, text, autocomplete="off", **bound, **options)
 
 
-def _row(field: Field[Any], preview: Preview, draw_slider: Callable[[], None]) -> None:
+def _row(field: Field[Any], label: str, preview: Preview, draw_slider: Callable[[], None]) -> None:
     """A slider, and beside it a box that takes any exact value.
 
     A move of the slider redraws this row and the page alone: sending the whole sidebar again would
@@ -80,7 +80,7 @@ def _row(field: Field[Any], preview: Preview, draw_slider: Callable[[], None]) -
             _box(
                 field,
                 preview,
-                f"{field.label}, exact value",
+                f"{label}, exact value",
                 label_visibility="collapsed",
                 width=84,
             )
@@ -106,18 +106,18 @@ def _span_around(field: Field[float], value: float) -> Span:
     return span
 
 
-def slider(field: Field[float], preview: Preview = None) -> None:
+def slider(field: Field[float], preview: Preview = None, label: str | None = None) -> None:
+    title = label or field.label
+
     def draw() -> None:
         value = _value(field, preview)
         if value is None:
             value = field.read((preview or {}).get(field.key, field.default))
         low, high, step = map(float, _span_around(field, value)[:3])
         bound = _bound(field, "slider", float(value), lambda number: f"{number:.12g}", preview)
-        st.slider(
-            field.label, low, high, float(value), step, format="%.6g", help=field.help, **bound
-        )
+        st.slider(title, low, high, float(value), step, format="%.6g", help=field.help, **bound)
 
-    _row(field, preview, draw)
+    _row(field, title, preview, draw)
 
 
 def stepper(field: Field[int], stops: Sequence[int], preview: Preview = None) -> None:
@@ -134,7 +134,7 @@ def stepper(field: Field[int], stops: Sequence[int], preview: Preview = None) ->
         bound = _bound(field, "slider", value, str, preview)
         st.select_slider(field.label, options, value, help=field.help, **bound)
 
-    _row(field, preview, draw)
+    _row(field, field.label, preview, draw)
 
 
 def buttons(field: Field[str], preview: Preview = None, **options: Any) -> None:
@@ -159,13 +159,13 @@ def segments(
     )
 
 
-def menu(field: Field[str], **options: Any) -> None:
-    chosen = _value(field, None)
+def menu(field: Field[str], labels: Mapping[str, str] | None = None, **options: Any) -> None:
+    chosen, titles = _value(field, None), {**field.choices, **(labels or {})}
     st.selectbox(
         field.label,
         list(field.choices),
         index=None if chosen is None else list(field.choices).index(chosen),
-        format_func=field.choices.__getitem__,
+        format_func=titles.__getitem__,
         help=field.help,
         **_bound(field, "menu", chosen, str, None),
         **options,

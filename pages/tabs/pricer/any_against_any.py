@@ -57,9 +57,9 @@ UPWARD_RANGE = Field("y_range", "Second range", "", _ends, _RANGE_HELP)
 def render(current: Contract) -> None:
     with st.container(horizontal=True):
         widgets.menu(OUTPUT)
-        widgets.menu(ACROSS)
+        widgets.menu(ACROSS, contract.labels())
         widgets.typed(ACROSS_RANGE, placeholder="automatic", width=120)
-        widgets.menu(UPWARD)
+        widgets.menu(UPWARD, contract.labels())
         if link.value_or_none(UPWARD) != "none":
             widgets.typed(UPWARD_RANGE, placeholder="automatic", width=120)
     if link.value(UPWARD) == "none":
@@ -71,13 +71,14 @@ def render(current: Contract) -> None:
 
 
 def _title(key: str) -> str:
-    return f"{_INPUTS[key]} ({_UNITS[key]})"
+    return f"{(_INPUTS | contract.labels())[key]} ({_UNITS[key]})"
 
 
 def _range(
     current: Contract, axis: Field[str], typed: Field[tuple[str, ...]]
 ) -> tuple[float, float]:
     field, texts = FIELDS[link.value(axis)], link.value(typed)
+    contract.require_in_use(field.key)
     if not texts:
         return sweeps.usual_range(current.option, current.market, terms.ATTRIBUTES[field.key])
     try:
