@@ -11,7 +11,12 @@ from pages.state import link
 from pages.state.fields import FIELDS, Field
 from tests.pages.driver import click, figures, number, opened, text
 
-EXAMPLES = {"Barrier": "lower=90", "Dividends": "dividends=1:5", "Jumps": "lambda=1"}
+EXAMPLES = {
+    "Barrier": "lower=90",
+    "Dividends": "dividends=1:5",
+    "Jumps": "lambda=1",
+    "Futures": "underlying=futures",
+}
 
 
 def assert_it_follows_everywhere(title, query):
