@@ -87,7 +87,8 @@ def _lattice(current: Contract) -> None:
     place = st.container(gap="xsmall")
     layers = binomial_trinomial_layers(current.option, current.market, drawn_steps(current))
     with place:
-        display.chart("barrier-lattice", barrier_lattice(current.option, layers), 390)
+        drawn = barrier_lattice(current.option, layers).about(current.market)
+        display.chart("barrier-lattice", drawn, 390)
 
 
 def _monitoring(shown: Contract) -> Chart | None:

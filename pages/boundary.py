@@ -153,7 +153,7 @@ def _family(current: Contract) -> None:
         drawn = charts.family(
             option, dict(zip(markets, found, strict=True)), label[0].lower() + label[1:]
         )
-        display.chart("family", drawn, 370)
+        display.chart("family", drawn.about(market), 370)
 
 
 def _waiting_gain(shown: Contract) -> Chart:

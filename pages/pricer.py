@@ -92,7 +92,7 @@ def _verdict(current: Contract, result: Result) -> str:
         return f"**Hold.** {exercise.why_not_today(option, market)}"
     where = price_region(region.lower, region.upper)
     if exercise.exercises_today(option, market, result):
-        return f"**Exercise now.** The spot is in today's exercise region, {where}."
+        return f"**Exercise now.** S is in today's exercise region, {where}."
     if option.maturity == 0:
         return "**Let it lapse.** No time is left, and it is not in the money."
     return f"**Hold.** Exercising today pays only at {where}."

@@ -12,8 +12,10 @@ MOST_STEPS = 100_000
 RATES = Span(-0.05, 0.2, 0.0025, -MAX_RATE, MAX_RATE)
 VOLATILITIES = Span(0, 1, 0.01, 0, MAX_VOLATILITY)
 
-SPOT = ranged("S", "Spot S", "120", "Today's price of one share, in currency.", PRICES)
-STRIKE = ranged("K", "Strike K", "100", "What a share changes hands for, in currency.", PRICES)
+SPOT = ranged("S", "Spot S", "120", "Today's price of the underlying, in currency.", PRICES)
+STRIKE = ranged(
+    "K", "Strike K", "100", "What the underlying changes hands for, in currency.", PRICES
+)
 MATURITY = ranged(
     "T",
     "Maturity T",
@@ -26,7 +28,7 @@ VOLATILITY = ranged(
     "sigma",
     "Volatility σ",
     "0.3",
-    "The standard deviation of the share's log return over a year, as 0.2 or 20%.",
+    "The standard deviation of the underlying's log return over a year, as 0.2 or 20%.",
     VOLATILITIES,
     parsing.proportion,
 )

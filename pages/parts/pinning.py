@@ -96,5 +96,5 @@ def chart(
             if (overlay := build(other)) and overlay.main:
                 drawn.lay_over(overlay, "Pinned")
                 missing = None
-    display.chart(name, drawn, height)
+    display.chart(name, drawn.about(current.market), height)
     display.notes([missing] if missing else [])

@@ -98,7 +98,7 @@ def exercise_regions(
             "(blue band) bracket the true boundary, which the root of H only bounds from "
             f"{'below' if option.kind == 'call' else 'above'}."
         )
-    chart = Chart(TIME, SPOT, caption, y_axis={"range": [bottom, top]})
+    chart = Chart(TIME, SPOT, caption, y_axis={"range": [bottom, top]}).about(market)
     _shade(chart, option, true, bottom, top)
     if tree is not None:
         _draw_tree(chart, option, tree)

@@ -6,7 +6,7 @@ the prices on them take to compute.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,13 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from pricing.charts.style import GREY, INK, translucent
+from pricing.markets import Market
 
 Trace = dict[str, Any]
 
 SPOT = "Share price S (currency)"
+LOG_SPOT = "Share price S (currency, log scale)"
+_FOR_FUTURES = {title: title.replace("Share", "Futures") for title in (SPOT, LOG_SPOT)}
 VALUE = "Option value (currency)"
 TIME = "Time from today t (years)"
 STEPS = "Steps n"
@@ -177,6 +180,13 @@ class Chart:
             if "range" in own and "range" in theirs:
                 ends = [*own["range"], *theirs["range"]]
                 own["range"] = [min(ends), max(ends)]
+
+    def about(self, market: Market) -> Self:
+        """This chart, with the axis of the underlying's price named for this market."""
+        if market.underlying == "futures":
+            self.x_title = _FOR_FUTURES.get(self.x_title, self.x_title)
+            self.y_title = _FOR_FUTURES.get(self.y_title, self.y_title)
+        return self
 
     def figure(self) -> go.Figure:
         """The chart as a Plotly figure, as a notebook shows it."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from pricing.charts.barriers import draw_barriers
-from pricing.charts.chart import TIME, Chart, padded_range, price_ticks
+from pricing.charts.chart import LOG_SPOT, TIME, Chart, padded_range, price_ticks
 from pricing.charts.style import EXERCISE, GREEN, GREY, INK, look_of
 from pricing.contracts import Option
 from pricing.studies.drawn_bino_trinomial import Layer
@@ -27,7 +27,7 @@ def _drawn(layers: Sequence[Layer], method: str, caption: str) -> Chart:
     low, high = alive.min() / 1.02, alive.max() * 1.02
     chart = Chart(
         TIME,
-        "Share price S (currency, log scale)",
+        LOG_SPOT,
         caption,
         y_axis=price_ticks(low, high) | {"range": padded_range(np.log10([low, high]), 0.04)},
     )

@@ -149,7 +149,9 @@ def waiting_gain(option: Option, market: Market, root: float) -> Chart:
     -------
     Chart
     """
-    return draw_waiting_gain(option, policy_curves.gain_curve(option, market, root), root)
+    return draw_waiting_gain(option, policy_curves.gain_curve(option, market, root), root).about(
+        market
+    )
 
 
 def policy_value(
@@ -196,7 +198,7 @@ def waiting_gain_map(option: Option, market: Market, roots: Boundary) -> Chart:
     -------
     Chart
     """
-    return draw_waiting_gain_map(policy_curves.gain_map(option, market, roots))
+    return draw_waiting_gain_map(policy_curves.gain_map(option, market, roots)).about(market)
 
 
 def passage(option: Option, market: Market, true: Boundary, cap: float) -> Chart:

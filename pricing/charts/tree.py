@@ -3,7 +3,7 @@
 import numpy as np
 
 from pricing.charts.boundary import draw_edges
-from pricing.charts.chart import TIME, Chart, Trace, padded_range, price_ticks
+from pricing.charts.chart import LOG_SPOT, TIME, Chart, Trace, padded_range, price_ticks
 from pricing.charts.style import EXERCISE, GREY, HOLD, INK
 from pricing.contracts import Option
 from pricing.results import Boundary
@@ -44,7 +44,7 @@ def lattice(
     times, valued = step * tree.dt, step >= front
     chart = Chart(
         TIME,
-        "Share price S (currency, log scale)",
+        LOG_SPOT,
         "A node's area is the risk-neutral probability of reaching it, and its colour the holder's "
         "decision; click one to see its arithmetic.",
         x_axis={"range": padded_range(times, 0.05)},

@@ -20,6 +20,7 @@ from pricing.engines.selection import checked_market
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
+from pricing.problem.dynamics import carry
 from pricing.problem.features import features_of
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 from pricing.results import Boundary
@@ -40,7 +41,8 @@ def objection(option: Option, market: Market) -> str | None:
     str | None
         The reason; every other function here raises it as `NotApplicable`.
     """
-    if features := features_of(option, checked_market(option, market)[0]):
+    market = checked_market(option, market)[0]
+    if features := features_of(option, market):
         return (
             f"H and W are formulas for plain options; they do not handle {' or '.join(features)}."
         )
@@ -56,7 +58,7 @@ def objection(option: Option, market: Market) -> str | None:
 def _unit_call(option: Option, market: Market) -> UnitCall:
     if reason := objection(option, market):
         raise NotApplicable(reason)
-    return unit_call(option, market)
+    return unit_call(option, checked_market(option, market)[0])
 
 
 def _log_levels(option: Option, prices: ArrayLike) -> Floats:
@@ -135,7 +137,7 @@ def perpetual_boundary(option: Option, market: Market) -> float:
 
 
 def _drift_to_exercise(option: Option, market: Market) -> float:
-    return sign(option) * (market.rate - market.dividend_yield - 0.5 * market.volatility**2)
+    return sign(option) * (carry(checked_market(option, market)[0]) - 0.5 * market.volatility**2)
 
 
 def first_passage(option: Option, market: Market, level: float, times: ArrayLike) -> Floats:

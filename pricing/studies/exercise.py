@@ -123,10 +123,12 @@ def tree_boundary(option: Option, market: Market, method: str, steps: int) -> Tr
 
 def why_never(option: Option, market: Market) -> str | None:
     """Why the rates alone rule out early exercise, if they do; barriers and dividends void that."""
-    market = checked_market(option, market)[0]
-    if set(features_of(option, market)) <= {JUMPS} and boundary_count(option, market) == 0:
-        return why_never_exercised(option)
-    return None
+    relevant = checked_market(option, market)[0]
+    if set(features_of(option, relevant)) - {JUMPS} or boundary_count(option, relevant):
+        return None
+    if market.underlying == "futures":
+        return "Early exercise never pays: on futures it only brings the payoff sooner, and r ≤ 0."
+    return why_never_exercised(option)
 
 
 def why_not_today(option: Option, market: Market) -> str:

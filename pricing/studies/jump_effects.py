@@ -53,6 +53,12 @@ def total_volatility(market: Market) -> float:
     return math.sqrt(yearly_variance(market))
 
 
+def _for_european(market: Market, maturity: float) -> Market:
+    """The market as the formulas take it: without known dividends, and futures as a yield."""
+    option = Option(kind="call", strike=market.spot, maturity=maturity, exercise="european")
+    return checked_market(option, replace(market, dividends=()))[0]
+
+
 def _likely_returns(market: Market, maturity: float, count: int) -> Floats:
     """Log returns that cover the bulk, and the fall or rise of a single jump."""
     jumps = market.jumps
@@ -70,6 +76,7 @@ def densities(market: Market, maturity: float) -> Densities:
         raise NotApplicable(
             "With σ = 0 or T = 0 one return has a probability of its own, and no density."
         )
+    market = _for_european(market, maturity)
     returns = _likely_returns(market, maturity, 300)
     both = market, replace(market, jumps=None)
     return Densities(returns, *(return_density(each, maturity, returns) for each in both))
@@ -77,7 +84,7 @@ def densities(market: Market, maturity: float) -> Densities:
 
 def smile(market: Market, maturity: float, count: int = 21) -> Smile:
     """The Black–Scholes volatility of the plain European option, at strikes around the forward."""
-    market = replace(market, dividends=())
+    market = _for_european(market, maturity)
     reach = min(2 * total_volatility(market) * math.sqrt(maturity), 1.0)
     forward = market.spot * math.exp((market.rate - market.dividend_yield) * maturity)
     strikes = forward * np.exp(np.linspace(-reach, reach, count))
@@ -114,4 +121,4 @@ def tree_bias(option: Option, market: Market, steps: int, jump_nodes: int, exact
 def step_law(option: Option, market: Market, steps: int, jump_nodes: int) -> jump_law.JumpLaw:
     """The tree's jump sizes and their probabilities in one step, negative or not."""
     tree_settings(option, market)
-    return jump_law.jump_probabilities(option, market, steps, jump_nodes)
+    return jump_law.jump_probabilities(option, checked_market(option, market)[0], steps, jump_nodes)

@@ -53,6 +53,6 @@ def render(current: Contract, true: Result) -> None:
                 ),
             ]
         )
-        display.chart("explicit", charts.explicit_scheme(stable, unstable), 340)
+        display.chart("explicit", charts.explicit_scheme(stable, unstable).about(market), 340)
         if steps < current.steps:
             display.notes([f"This tab stops at n = {steps:,}."])

@@ -47,7 +47,7 @@ def render(current: Contract) -> None:
     with place:
         _induction_buttons(front, steps, ups)
         boundary = cache.exercise_boundary(option, market, method, steps)
-        drawn = lattice(option, tree, boundary, front, (step, ups))
+        drawn = lattice(option, tree, boundary, front, (step, ups)).about(market)
         display.chart("tree", drawn, 400, on_click=lambda node: _choose(node[0], node[1], front))
         display.notes(tree.notes)
     with right:
@@ -97,6 +97,7 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
         return "\n\n".join([*lines, f"**Decision: {decision}.** At maturity it is worth {value}."])
     down, up = map(level, tree.layers[step + 1].values[ups : ups + 2])
     p, (shares, cash) = tree.up_probability, tree.hedge(step, ups)
+    asset = "futures, which cost nothing," if tree.futures else "shares"
     why = "The payoff is larger" if layer.exercised[ups] else "The payoff is no larger"
     if not layer.exercisable:
         why = "Exercise is not allowed now"
@@ -105,7 +106,7 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
         f"= **{level(layer.continuation[ups])}**",
         f"**Decision: {'exercise' if layer.exercised[ups] else 'hold'}.** {why}, "
         f"so the node is worth **{value}**.",
-        f"**To replicate holding:** {'buy' if shares >= 0 else 'sell'} {abs(shares):.4g} shares "
+        f"**To replicate holding:** {'buy' if shares >= 0 else 'sell'} {abs(shares):.4g} {asset} "
         f"and {'lend' if cash >= 0 else 'borrow'} {level(abs(cash))}.",
     ]
     return "\n\n".join(lines)
