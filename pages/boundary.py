@@ -8,6 +8,7 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract, terms
 from pages.inputs.terms import Contract
+from pages.inputs.tree import Tree
 from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.state import link
@@ -113,8 +114,8 @@ def _cards(current: Contract) -> list[Card]:
 def _boundaries(current: Contract) -> None:
     place, tree = st.container(gap="xsmall"), None
     with display.reporting():
-        method = suited_tree(current.option, current.market)
-        tree = trees.computed(cache.tree_boundary, current, method, BOUNDARY_PRICES)
+        suited = Tree(suited_tree(current.option, current.market), current.steps, {})
+        tree = trees.computed(cache.tree_boundary, current, suited, BOUNDARY_PRICES)
 
     def build(shown: Contract) -> Chart | None:
         option, market, _ = shown
@@ -135,6 +136,7 @@ def _boundaries(current: Contract) -> None:
     if exercise.awaits_knock_in(current.option, current.market):
         notes.append("This is the region that holds once the option has knocked in.")
     display.notes(filter(None, notes))
+    trees.say_if_left_out()
 
 
 def _family(current: Contract) -> None:

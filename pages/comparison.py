@@ -8,6 +8,7 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract
 from pages.inputs.terms import Contract
+from pages.parts import trees
 from pages.shell.frame import run
 from pages.state import link
 from pages.tabs.comparison import error_against_time, sample
@@ -67,6 +68,7 @@ def render() -> None:
                 "sample": View("Over many contracts", sample.render),
             }
         )
+    trees.say_if_left_out()
 
 
 def _trials(current: Contract, true: Result) -> Trials:

@@ -4,6 +4,7 @@ from functools import partial
 
 from pages.compute import cache, effort
 from pages.inputs import contract
+from pages.parts import trees
 from pages.shell.frame import run
 from pages.tabs.convergence import accelerated, explicit, sweeps
 from pages.ui import display
@@ -52,6 +53,7 @@ def render() -> None:
             "explicit": View("Explicit scheme", partial(explicit.render, current, true)),
         }
     )
+    trees.say_if_left_out()
 
 
 if __name__ == "__main__":

@@ -9,16 +9,16 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract
 from pages.inputs.terms import Contract
+from pages.inputs.tree import priced
 from pages.parts import pinning, trees
 from pages.shell.frame import run
-from pages.state import link
 from pages.tabs.pricer import any_against_any, implied, tree, value
 from pages.ui import display
 from pages.ui.display import Card, View
-from pages.ui.formatting import outward, price_region, small, to_error
+from pages.ui.formatting import level, outward, price_region, small, to_error
 from pricing import NotApplicable, PricingError, Result
 from pricing.studies import exercise, variants
-from pricing.studies.methods import suited_tree, title_of
+from pricing.studies.methods import title_of
 
 QUESTION = "What is it worth, and should I exercise now?"
 HOW_IT_WORKS = r"""
@@ -103,14 +103,14 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
     facts, notes = [_verdict(current, result)], exercise.other_notes(option, result)
     place = st.empty()
     try:
-        method = suited_tree(option, market)
-        if method == tree.TREE.default:
-            method = link.value(tree.TREE)
-        if check := trees.computed(cache.price, current, method):
-            off = abs(check.value - result.value)
+        chosen = priced(current)
+        if check := trees.computed(cache.price, current, chosen):
             size = f", n = {check.steps:,}" if check.steps else ""
-            shown = to_error(check.value, max(off / 10, 1e-7))
-            facts.append(f"{title_of(method)}{size}: **{shown}**, off by {small(off, 2)}.")
+            off = abs(check.value - result.value)
+            shown = f"**{to_error(check.value, max(off / 10, 1e-7))}**, off by {small(off, 2)}"
+            if chosen.settings:  # another model, so its distance is no error
+                shown = f"**{level(check.value)}**"
+            facts.append(f"{title_of(chosen.method)}{size}: {shown}.")
             notes += exercise.other_notes(option, check)
     except PricingError as error:
         notes.append(str(error))

@@ -2,6 +2,8 @@
 
 from dataclasses import fields, is_dataclass
 
+from pages.inputs.tree import Tree
+
 _WIDTH = 76
 
 
@@ -26,7 +28,7 @@ def _source(value: object, types: set[str], indent: str = "") -> str:
     return opening + "".join(f"\n{inner}{part}," for part in parts) + f"\n{indent}{closing}"
 
 
-def python_lines(option: object, market: object, tree: tuple[str, int] | None = None) -> str:
+def python_lines(option: object, market: object, tree: Tree | None = None) -> str:
     types: set[str] = set()
     lines = [
         f"option = {_source(option, types)}",
@@ -35,6 +37,8 @@ def python_lines(option: object, market: object, tree: tuple[str, int] | None = 
         "print(greeks(option, market))",
     ]
     if tree:
-        lines.append(f'print(price(option, market, method="{tree[0]}", steps={tree[1]}))')
+        arguments = {"method": tree.method, "steps": tree.steps, **tree.settings}
+        named = ", ".join(f"{name}={_source(each, types)}" for name, each in arguments.items())
+        lines.append(f"print(price(option, market, {named}))")
     imports = f"from pricing import {', '.join(sorted(types))}, greeks, price"
     return "\n".join([imports, "", *lines])

@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
+from pages.inputs import tree
+from pages.inputs.assets import MultiContract
+from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.shell import lessons, snippet
 from pages.state import link
 from pages.ui import display
 from pricing import NotApplicable
-from pricing.studies.methods import suited_tree
 
-ContractOf = Callable[[link.Texts], tuple[Any, Any, int]]
+ContractOf = Callable[[link.Texts], Contract | MultiContract]
 
 
 def draw(contract_of: ContractOf, preview: link.Texts) -> None:
@@ -47,9 +48,9 @@ def draw(contract_of: ContractOf, preview: link.Texts) -> None:
 def _share(contract_of: ContractOf, preview: link.Texts) -> None:
     st.markdown("**This link** opens the page as it is now; it is also in the address bar.")
     st.code(link.full_link(), language=None, wrap_lines=True)
-    option, market, steps = contract_of({**link.texts(), **preview})
-    tree = None
-    with suppress(NotApplicable):
-        tree = suited_tree(option, market), steps
+    contract, chosen = contract_of({**link.texts(), **preview}), None
+    if isinstance(contract, Contract):
+        with suppress(NotApplicable):
+            chosen = tree.priced(contract)
     st.markdown("**These lines** reproduce the price in Python.")
-    st.code(snippet.python_lines(option, market, tree))
+    st.code(snippet.python_lines(contract.option, contract.market, chosen))

@@ -53,8 +53,9 @@ def lattice(
         layout={"dragmode": False},
     )
     _draw_branches(chart, tree)
-    halfway = Boundary(boundary.times, boundary.lower / tree.up, boundary.upper * tree.up)
     # Halfway to the continuation nodes, so that the line runs between the two colours.
+    half_gap = (tree.up / tree.down) ** 0.5
+    halfway = Boundary(boundary.times, boundary.lower / half_gap, boundary.upper * half_gap)
     if front < steps and (
         line := draw_edges(chart, "Boundary", _from(halfway, front), INK, "dash")
     ):

@@ -4,21 +4,16 @@ import streamlit as st
 
 from pages.compute import cache
 from pages.inputs.terms import Contract
+from pages.inputs.tree import FACTORS, TREE, drawn, has_given_factors
 from pages.parts import trees
 from pages.state import link
-from pages.state.fields import choice, counted
+from pages.state.fields import counted
 from pages.ui import display, widgets
 from pages.ui.formatting import level
 from pricing import Option
 from pricing.charts.tree import lattice
-from pricing.studies.drawn_tree import MOST_STEPS, RULES, DrawnTree, drawn_tree
+from pricing.studies.drawn_tree import MOST_STEPS, DrawnTree, drawn_tree
 
-TREE = choice(
-    "tree",
-    "Tree",
-    {rule: rule for rule in RULES},
-    "The rule that sets u, d and the risk-neutral probability p.",
-)
 FRONT = counted(
     "front", "Valued back to step", "0", "The step that the induction has reached.", 0, MOST_STEPS
 )
@@ -37,18 +32,20 @@ def render(current: Contract) -> None:
         place = st.container(gap="xsmall")
         with st.container(horizontal=True):
             widgets.menu(TREE)
-            steps = trees.drawn_steps(current)
-    method = link.value(TREE)
-    tree = drawn_tree(option, market, method, steps)
+            for factor in FACTORS if has_given_factors() else ():
+                widgets.typed(factor, width=110)
+            trees.drawn_steps(current)
+    method, steps, settings = drawn(current)
+    tree = drawn_tree(option, market, method, steps, **settings)
     # A tree that has shrunk keeps the nearest node that it still has.
     front = min(link.value(FRONT), steps)
     step = min(max(link.value(STEP), front), steps)
     ups = min(link.value(UPS), step)
     with place:
         _induction_buttons(front, steps, ups)
-        boundary = cache.exercise_boundary(option, market, method, steps)
-        drawn = lattice(option, tree, boundary, front, (step, ups)).about(market)
-        display.chart("tree", drawn, 400, on_click=lambda node: _choose(node[0], node[1], front))
+        boundary = cache.exercise_boundary(option, market, method, steps, **settings)
+        chart = lattice(option, tree, boundary, front, (step, ups)).about(market)
+        display.chart("tree", chart, 400, on_click=lambda node: _choose(node[0], node[1], front))
         display.notes(tree.notes)
     with right:
         fewer = "" if steps == current.steps else f" (n = {current.steps:,} is too many to draw)"

@@ -1,0 +1,59 @@
+"""The tree that the pricer draws, checks its price with, and puts in the Python lines."""
+
+from typing import NamedTuple
+
+from pages.inputs.terms import Contract
+from pages.state import link
+from pages.state.fields import Span, choice, counted, ranged
+from pricing.studies.drawn_tree import MOST_STEPS, RULES
+from pricing.studies.methods import CONVERGING, suited_tree
+
+TREE = choice(
+    "tree",
+    "Tree",
+    {rule: rule for rule in RULES},
+    "The rule that sets u, d and the risk-neutral probability p; up-down takes u and d as given.",
+)
+_FACTOR = Span(0.5, 2, 0.01, 1e-3, 1e3)
+# Their names in the link are those of the method's settings.
+FACTORS = (
+    ranged("up", "Up factor u", "1.2", "What an up move multiplies the price by.", _FACTOR),
+    ranged("down", "Down factor d", "0.8", "What a down move multiplies the price by.", _FACTOR),
+)
+DRAWN = counted(
+    "drawn",
+    "Steps drawn",
+    "6",
+    f"How many steps to draw while the sidebar's n is above {MOST_STEPS}.",
+    1,
+    MOST_STEPS,
+)
+
+
+class Tree(NamedTuple):
+    method: str
+    steps: int
+    settings: dict[str, float]
+
+
+def has_given_factors() -> bool:
+    return link.value_or_default(TREE) not in CONVERGING
+
+
+def drawn_steps(contract: Contract) -> int:
+    """The sidebar's n if a tree that large can be drawn, else the count asked for."""
+    return contract.steps if contract.steps <= MOST_STEPS else link.value_or_default(DRAWN)
+
+
+def drawn(contract: Contract) -> Tree:
+    settings = {each.key: link.value(each) for each in FACTORS if has_given_factors()}
+    return Tree(link.value(TREE), drawn_steps(contract), settings)
+
+
+def priced(contract: Contract) -> Tree:
+    """The chosen tree, or a feature's own, at the sidebar's n; given factors keep the drawn n."""
+    method = suited_tree(contract.option, contract.market)
+    if method != TREE.default:
+        return Tree(method, contract.steps, {})
+    tree = drawn(contract)
+    return tree if tree.settings else tree._replace(steps=contract.steps)

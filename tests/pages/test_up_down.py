@@ -1,0 +1,49 @@
+"""Hull's two-step put, with u = 1.2 and d = 0.8: 5.0896 if American."""
+
+import math
+
+import pytest
+
+from tests.pages.driver import click, messages, opened, rerun, table, text, traces, widget
+
+HULL = "S=50&K=52&T=2&r=0.05&q=0&kind=put&n=2&tree=up-down&up=1.2&down=0.8"
+
+
+@pytest.mark.parametrize("sigma", ["0.3", "0"])
+def test_the_tree_is_drawn_whatever_the_volatility(sigma):
+    app = opened("pricer", f"{HULL}&view=tree&sigma={sigma}")
+    drawn = traces(app)
+    assert drawn["Hold"][1] == pytest.approx([50, 60])
+    assert drawn["Exercise"][1] == pytest.approx([40, 32, 48])
+    assert drawn["Lapses"][1] == pytest.approx([72])
+    assert drawn["Boundary"][1][1] == pytest.approx(math.sqrt(40 * 60))
+    assert "u = 1.2, d = 0.8, p = 0.62818" in text(app)
+    assert "n = 2: **5.0896**." in text(app)
+    assert "so the node is worth **5.0896**" in text(app)
+
+
+def test_the_python_lines_hold_the_factors_and_the_drawn_steps():
+    app, printed = opened("pricer", HULL.replace("n=2", "n=1000&drawn=2")), []
+    exec(click(app, "Share").code[1].value, {"print": printed.append})
+    assert printed[-1].value == pytest.approx(5.0896, abs=5e-5)
+
+
+def test_an_arbitrage_is_refused_in_words_and_the_factors_can_be_mended():
+    app = rerun(widget(opened("pricer", f"{HULL}&view=tree"), "typed-up").set_value("1.01"))
+    assert "allow arbitrage" in messages(app)
+    assert not app.get("plotly_chart")
+    assert (widget(app, "typed-up").value, widget(app, "typed-down").value) == ("1.01", "0.8")
+    assert "**5.0896**" in text(rerun(widget(app, "typed-up").set_value("1.2")))
+
+
+@pytest.mark.parametrize("page", ["boundary", "convergence", "comparison"])
+def test_pages_that_need_a_limit_leave_it_out_and_say_why(page):
+    app = opened(page, HULL)
+    assert "has no limit" in text(app)
+    assert not any("up-down" in name for name in traces(app))
+
+
+def test_it_is_among_the_methods_that_do_not_apply():
+    rows = table(opened("comparison", "view=others&n=20"), "Method")
+    (reason,) = [row["Why not"] for row in rows if "`up-down`" in row["Method"]]
+    assert "a model of its own" in reason
