@@ -1,4 +1,4 @@
-"""Reading between nodes, and sampling a function that breaks between them.
+"""Interpolation between nodes, and a correction for a function that breaks between two of them.
 
 Polynomials are taken in the price, not its logarithm, so that straight lines are exact.
 """
@@ -59,10 +59,10 @@ def cubic(points: Floats, values: Floats, first: Index, last: int, where: float)
 
 
 @kernel
-def mend_break(values: Floats, place: float, jump: float, kink: float, bend: float) -> None:
-    """Make samples of a function that breaks at the index `place` sum as the function integrates.
+def mend_break(values: Floats, place: float, jump: float, kink: float, convexity: float) -> None:
+    """Correct samples of a function that breaks at index `place`, to sum as it integrates.
 
-    `jump`, `kink` and `bend` are the steps in its value and first two derivatives by the index.
+    `jump`, `kink` and `convexity` are the steps in its value and first two derivatives by index.
     Against any smooth weight, the Euler–Maclaurin formula gives what the sum misses; three nodes
     take that up. The error of the grid then no longer depends on where in its cell the break lies,
     which extrapolation needs.
@@ -71,7 +71,7 @@ def mend_break(values: Floats, place: float, jump: float, kink: float, bend: flo
     first = gap - 0.5
     second = (gap * (gap - 1.0) + 1.0 / 6.0) / 2.0
     third = gap * (gap - 0.5) * (gap - 1.0) / 6.0
-    mass = first * jump + second * kink + third * bend
+    mass = first * jump + second * kink + third * convexity
     tilt = second * jump + 2.0 * third * kink
     spread = third * jump
     middle = int(place + 0.5)

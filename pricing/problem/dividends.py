@@ -28,12 +28,16 @@ _LARGEST_FRACTION = 1 - 1e-12
 
 
 class Schedule(NamedTuple):
+    """An entry for each ex-date."""
+
     times: Floats
     cash: Floats
     fractions: Floats
 
 
 class ShareMap(NamedTuple):
+    """The share is max(0, scale·X + offset)."""
+
     scale: Floats
     offset: Floats
 
@@ -41,12 +45,25 @@ class ShareMap(NamedTuple):
 def schedule(market: Market, maturity: float) -> Schedule:
     """One entry for each ex-date, in order. Dividends on one date add up, in cash and fraction."""
     rows: list[list[float]] = []
+    tolerance = SAME_TIME * maturity
     for each in sorted(market.dividends, key=lambda each: each.time):
-        if not rows or each.time - rows[-1][0] > SAME_TIME * maturity:
+        if not rows or each.time - max(rows[-1][0], tolerance) > tolerance:
             rows.append([each.time, 0.0, 0.0])
         _, cash, fraction = rows[-1]
         rows[-1][1:] = cash + each.cash, min(fraction + each.fraction, _LARGEST_FRACTION)
     return Schedule(*np.array(rows).reshape(-1, 3).T)
+
+
+def discounted_share_maps(market: Market, paid: Schedule, discounts: Floats) -> ShareMap:
+    """The scale, and the offset discounted to today, after 0, 1, 2, … of the ex-dates.
+
+    `discounts` holds the discount factor of each ex-date. The model is "escrowed" or "forward".
+    """
+    scales = np.maximum(np.cumprod([1.0, *(1 - paid.fractions)]), 1e-100)
+    worth = paid.cash * discounts / scales[1:]
+    if market.dividend_model == "escrowed":
+        return ShareMap(scales, scales * np.cumsum([0.0, *worth[::-1]])[::-1])
+    return ShareMap(scales, -scales * np.cumsum([0.0, *worth]))
 
 
 def share_map(market: Market, paid: Schedule, times: ArrayLike, before: bool = False) -> ShareMap:
@@ -54,14 +71,9 @@ def share_map(market: Market, paid: Schedule, times: ArrayLike, before: bool = F
     times = np.asarray(times, dtype=float)
     if market.dividend_model == "spot-drop" or not len(paid.times):
         return ShareMap(np.ones_like(times), np.zeros_like(times))
-    scales = np.maximum(np.cumprod([1.0, *(1 - paid.fractions)]), 1e-100)
-    worth = paid.cash * np.exp(-market.rate * paid.times) / scales[1:]
-    if market.dividend_model == "escrowed":
-        held = np.cumsum([0.0, *worth[::-1]])[::-1]
-    else:
-        held = -np.cumsum([0.0, *worth])
+    scales, offsets = discounted_share_maps(market, paid, np.exp(-market.rate * paid.times))
     gone = np.searchsorted(paid.times, times, side="left" if before else "right")
-    return ShareMap(scales[gone], scales[gone] * held[gone] * np.exp(market.rate * times))
+    return ShareMap(scales[gone], offsets[gone] * np.exp(market.rate * times))
 
 
 def lognormal_spot(market: Market) -> float:
@@ -73,6 +85,7 @@ def lognormal_spot(market: Market) -> float:
 
 
 def objection(market: Market) -> str | None:
+    """Why no method can price with these dividends; None if one can."""
     left = lognormal_spot(market)
     if left > 0 and math.isfinite(left):
         return None

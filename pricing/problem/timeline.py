@@ -1,116 +1,204 @@
-"""A contract's life as periods, each ending in a date: what the trees and the certain path follow.
+"""A contract's life as periods in which nothing changes, each ending on a date.
 
-On a date, in order of time: the holder may exercise `before` the drop; the lognormal variable X
-falls to keep·X − drop; the barriers of the date are watched; the holder may exercise `after` it.
-The share is max(0, scale·X + offset), as in `dividends.py`; an offset is that of the period's end.
+Within a period a lognormal variable X has the drift r − δ and the volatility σ of that period, and
+the share is worth max(0, scale·X + offset), as in `dividends.py`. What happens on the dates is in
+`step_conditions.py`. An engine that reads only the timeline needs no `Option` and no `Market`.
 """
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pricing.contracts import Option, exercisable_today, exercise_dates, sign
-from pricing.markets import Market
+from pricing.markets import Jumps, Market
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
+from pricing.numerics.records import Records, packed, repeated
 from pricing.problem import dividends, monitoring
-
-Period = Any
-Periods = NDArray[np.void]
-
-_LEVELS = monitoring.Levels._fields
-_PERIOD = np.dtype(
-    [
-        *((name, float) for name in ("start", "end", "keep", "drop")),
-        *((name, float) for name in ("scale", "offset", "scale_after", "offset_after")),
-        *((prefix + name, float) for prefix in ("", "date_") for name in _LEVELS),
-        *((name, bool) for name in ("ex_date", "before", "after")),
-    ],
-    align=True,
-)
+from pricing.validation import SAME_TIME
 
 
-class Terms(NamedTuple):
-    """What holds in every period. `last_rebate` is what a knock-in pays if it never starts."""
+class Period(NamedTuple):
+    """The time from `start` to `end`, and the date at `end`."""
 
-    omega: float
-    strike: float
-    american: bool
-    exercisable_today: bool
-    knocks_in: bool
-    last_rebate: float
     rate: float
     dividend_yield: float
     volatility: float
+    start: float = 0.0
+    end: float = 0.0
+    # Whether the holder may exercise at any time in the period.
+    american: bool = False
+    # The offset grows at the rate r, from the period's start to its end.
+    scale: float = 1.0
+    offset_start: float = 0.0
+    offset_end: float = 0.0
+    # The barriers that are monitored continuously.
+    lower: float = 0.0
+    upper: float = math.inf
+    lower_rebate: float = 0.0
+    upper_rebate: float = 0.0
+    # On the date X falls to keep·X − drop, and the scale and the offset take new values.
+    ex_date: bool = False
+    keep: float = 1.0
+    drop: float = 0.0
+    scale_after: float = 1.0
+    offset_after: float = 0.0
+    # The barriers that are monitored on the date, the continuous ones included.
+    date_lower: float = 0.0
+    date_upper: float = math.inf
+    date_lower_rebate: float = 0.0
+    date_upper_rebate: float = 0.0
+    # The rights to exercise on the date, before and after the drop.
+    exercise_before: bool = False
+    exercise_after: bool = False
 
 
-def terms_of(option: Option, market: Market) -> Terms:
-    return Terms(
+Periods = Records[Period]
+
+
+class Terms(NamedTuple):
+    """What holds in every period."""
+
+    # 1 for a call, −1 for a put.
+    omega: float
+    strike: float
+    bermudan: bool
+    exercisable_today: bool
+    knocks_in: bool
+    # What a knock-in pays if it never starts.
+    rebate_at_maturity: float
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """A contract in a market. Kernels take its `periods` and `terms`."""
+
+    periods: Periods
+    terms: Terms
+    spot: float
+    jumps: Jumps | None
+
+    @cached_property
+    def rows(self) -> list[Period]:
+        """The periods as named tuples, which Python reads much faster than records."""
+        return [Period._make(row) for row in self.periods.tolist()]
+
+    @property
+    def maturity(self) -> float:
+        return self.rows[-1].end
+
+    @property
+    def lognormal_spot(self) -> float:
+        """X today."""
+        return self.spot - float(self.periods["offset_start"][0])
+
+    @cached_property
+    def variance(self) -> float:
+        """∫σ² dt over the whole life."""
+        return sum(each.volatility**2 * (each.end - each.start) for each in self.rows)
+
+    @cached_property
+    def has_barriers(self) -> bool:
+        return any(each.date_lower > 0 or each.date_upper < math.inf for each in self.rows)
+
+    @cached_property
+    def has_continuous_barriers(self) -> bool:
+        return any(each.lower > 0 or each.upper < math.inf for each in self.rows)
+
+    def split(self, times: Iterable[float]) -> "Timeline":
+        """The same problem with these times as further dates, on which nothing happens."""
+        tolerance, rows = SAME_TIME * self.maturity, []
+        cuts = monitoring.distinct_times(times, self.maturity).tolist()[::-1]
+        for period in self.rows:
+            while cuts[-1] < period.end - tolerance:
+                if (time := cuts.pop()) > period.start + tolerance * (period.start > 0):
+                    rows.append(_until(period, time))
+                    period = period._replace(start=time, offset_start=rows[-1].offset_end)
+            rows.append(period)
+        return self if len(rows) == len(self.rows) else replace(self, periods=packed(rows))
+
+
+def _until(period: Period, time: float) -> Period:
+    """The first part of a period."""
+    offset = period.offset_end * math.exp(period.rate * (time - period.end))
+    return period._replace(
+        end=time,
+        offset_end=offset,
+        ex_date=False,
+        keep=1.0,
+        drop=0.0,
+        scale_after=period.scale,
+        offset_after=offset,
+        exercise_before=period.american,
+        exercise_after=period.american,
+        **{f"date_{name}": getattr(period, name) for name in monitoring.Levels._fields},
+    )
+
+
+def timeline_of(option: Option, market: Market) -> Timeline:
+    """Cut the life, which must be above 0, at every date of the contract and every ex-date."""
+    paid = [each.time for each in market.dividends]
+    dates = [*exercise_dates(option), *paid, *monitoring.monitoring_times(option)]
+    times = monitoring.distinct_times(dates, option.maturity)
+    constant = Period(market.rate, market.dividend_yield, market.volatility)
+    periods = repeated(constant, len(times) - 1)
+    periods["start"], periods["end"] = times[:-1], times[1:]
+    if option.barrier is not None:
+        _mark_barriers(periods, option, times)
+    if market.dividends:
+        mark_dividends(periods, market)
+    _mark_exercise(periods, option, times)
+    terms = Terms(
         sign(option),
         option.strike,
-        option.style == "american",
+        option.style == "bermudan",
         exercisable_today(option),
         monitoring.knocks_in(option),
         monitoring.rebate_at_maturity(option),
-        market.rate,
-        market.dividend_yield,
-        market.volatility,
     )
+    return Timeline(periods, terms, market.spot, market.jumps)
 
 
-def periods_of(option: Option, market: Market) -> Periods:
-    paid = dividends.schedule(market, option.maturity)
-    dates = [date for date in exercise_dates(option) if date > 0]
-    times = monitoring.distinct_times(
-        [*dates, *paid.times, *monitoring.monitoring_times(option)], option.maturity
-    )
-    periods = np.zeros(len(times) - 1, _PERIOD)
-    mark_dates(periods, option, times, paid.times)
-    periods["keep"] = periods["scale"] = periods["scale_after"] = 1.0
-    if market.dividends:
-        ex_dates = monitoring.positions(times, paid.times) - 1
-        if market.dividend_model == "spot-drop":
-            periods["keep"][ex_dates], periods["drop"][ex_dates] = 1 - paid.fractions, paid.cash
-        else:
-            paid, ends = paid._replace(times=times[ex_dates + 1]), times[1:]
-            periods["scale"], periods["offset"] = dividends.share_map(market, paid, ends, True)
-            periods["scale_after"], periods["offset_after"] = dividends.share_map(
-                market, paid, ends
-            )
-    return periods
+def _mark_barriers(periods: Periods, option: Option, times: Floats) -> None:
+    between = monitoring.monitored_between(option, times)
+    on_dates = monitoring.monitored_on(option, times)
+    for name, during, on_date in zip(monitoring.Levels._fields, between, on_dates, strict=True):
+        periods[name], periods["date_" + name] = during, on_date[1:]
 
 
-def mark_dates(periods: Periods, option: Option, times: Floats, ex_dates: Floats) -> None:
-    """Fill in each period's ends and barriers, and what its date is; the grid's legs use it too."""
-    periods["start"], periods["end"] = times[:-1], times[1:]
-    periods["upper"] = periods["date_upper"] = math.inf
-    if option.barrier is not None:
-        between, on = (
-            monitoring.monitored_between(option, times),
-            monitoring.monitored_on(option, times),
-        )
-        for name, during, on_date in zip(_LEVELS, between, on, strict=True):
-            periods[name], periods["date_" + name] = during, on_date[1:]
-    if ex_dates.size:
-        periods["ex_date"][monitoring.positions(times, ex_dates) - 1] = True
+def mark_dividends(periods: Periods, market: Market) -> None:
+    """Enter the market's dividends. Cash is carried at the periods' own rates."""
+    ends = periods["end"]
+    paid = dividends.schedule(market, float(ends[-1]))
+    ex_dates = monitoring.positions(ends, paid.times)
+    periods["ex_date"][ex_dates] = True
+    if market.dividend_model == "spot-drop":
+        periods["keep"][ex_dates], periods["drop"][ex_dates] = 1 - paid.fractions, paid.cash
+        return
+    accrued = np.exp(np.cumsum(periods["rate"] * (ends - periods["start"])))
+    scales, offsets = dividends.discounted_share_maps(market, paid, 1 / accrued[ex_dates])
+    gone = np.searchsorted(ex_dates, np.arange(len(periods) + 1))
+    scales, offsets = scales[gone], offsets[gone]
+    periods["scale"], periods["scale_after"] = scales[:-1], scales[1:]
+    periods["offset_end"], periods["offset_after"] = offsets[:-1] * accrued, offsets[1:] * accrued
+    periods["offset_start"] = np.append(offsets[0], periods["offset_after"][:-1])
+
+
+def _mark_exercise(periods: Periods, option: Option, times: Floats) -> None:
     if option.style == "american":
-        periods["before"] = periods["after"] = True
-    else:
-        listed = monitoring.positions(times, exercise_dates(option))
-        periods["after"][listed[listed > 0] - 1] = True
-        periods["before"] = periods["after"] * periods["ex_date"] * (option.style == "bermudan")
+        periods["american"] = periods["exercise_before"] = periods["exercise_after"] = True
+        return
+    listed = monitoring.positions(times, exercise_dates(option))
+    periods["exercise_after"][listed[listed > 0] - 1] = True
+    if option.style != "european":
+        periods["exercise_before"] = periods["exercise_after"] & periods["ex_date"]
 
 
 @kernel
-def offset_at(period: Period, rate: float, time: float) -> float:
-    return period.offset * math.exp(rate * (time - period.end)) if period.offset else 0.0
-
-
-@kernel
-def share_after(period: Period, x: float) -> float:
-    """The share just after the period's date, from X just before it."""
-    return max(
-        period.scale_after * max(period.keep * x - period.drop, 0.0) + period.offset_after, 0.0
-    )
+def offset_at(period: Period, time: float) -> float:
+    offset = period.offset_end
+    return offset * math.exp(period.rate * (time - period.end)) if offset else 0.0

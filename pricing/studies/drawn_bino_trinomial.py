@@ -9,12 +9,9 @@ from pricing import validation as check
 from pricing.contracts import Option
 from pricing.engines.selection import plan
 from pricing.engines.trees.dai_lyuu.entry import branches
-from pricing.engines.trees.dai_lyuu.tree import (
-    LARGEST_LOG_IN_MONEY,
-    Grid,
-    chain_for,
-    log_after_drop,
-)
+from pricing.engines.trees.dai_lyuu.tree import Grid, log_after_drop, tree_for
+from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching
+from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Flags, Floats
@@ -26,61 +23,60 @@ _MOST_LAYERS, _MOST_NODES = 200, 20_000
 
 
 class Layer(NamedTuple):
-    """`branches` lead here: pairs of a node of the layer before and one of this. The `move` that
-    they make is "root", "binomial", "trinomial" or "drop"; a drop takes no time."""
+    """The nodes at one time."""
 
     time: float
     spots: Floats
     knocked: Flags
+    # The branches that lead here: pairs of a node of the layer before and one of this.
     branches: list[tuple[int, int]]
+    # Their kind: "root", "binomial", "trinomial" or "drop". A drop takes no time.
     move: str
 
 
 def binomial_trinomial_layers(option: Option, market: Market, steps: int) -> list[Layer]:
-    """A node that is knocked out ends there; one that is knocked in goes on."""
+    """The binomial-trinomial tree. A node that is knocked out ends; one knocked in goes on."""
     return _layers("binomial-trinomial", option, market, steps)
 
 
 def stair_layers(option: Option, market: Market, steps: int) -> list[Layer]:
-    """An ex-date has two layers, before and after the drop. A node that falls to 0 ends there."""
+    """The stair tree. An ex-date has a layer before the drop and one after; a node at 0 ends."""
     return _layers("stair-tree", option, market, steps)
 
 
 def _layers(method: str, option: Option, market: Market, steps: int) -> list[Layer]:
     market = plan(option, market, method, check.whole("steps", steps, 1, MOST_STEPS), {}).market
     if market.volatility * math.sqrt(option.maturity) < 1e-9:
-        raise NotApplicable(
-            "Without volatility or time left the path is certain: there is no tree."
-        )
-    periods, grids, terms = chain = chain_for(option, market, steps, method == "stair-tree")
-    if chain.steps > _MOST_LAYERS:
-        raise _too_large(f"{chain.steps:,} steps")
+        raise NotApplicable("Without volatility or time left there is no tree.")
+    periods, grids, terms = tree = tree_for(option, market, steps, method == "stair-tree")
+    if tree.steps > _MOST_LAYERS:
+        raise _too_large(f"{tree.steps:,} steps")
     knocked = monitoring.knocked_today(option, market.spot) is not None
     logs = np.log([market.spot])
     layers = [Layer(0.0, np.array([market.spot]), np.array([knocked]), [], "root")]
     for period, grid in zip(periods, grids, strict=True):
-        for back in range(grid["steps"], -1, -1):
+        for back in range(grid.steps, -1, -1):
             alive = np.flatnonzero(np.isfinite(logs) & (terms.knocks_in | ~layers[-1].knocked))
-            if back == grid["steps"]:
-                targets = [_levels(branches(grid, terms, logs[i]), back) for i in alive]
+            if back == grid.steps:
+                targets = [_levels(branches(period, grid, logs[i]), back) for i in alive]
             else:
-                places = np.rint((logs[alive] - grid["anchor"]) / grid["half_gap"])
+                places = np.rint((logs[alive] - grid.anchor) / grid.half_gap)
                 targets = [[int(place) - 1, int(place) + 1] for place in places]
             levels = sorted({level for each in targets for level in each})
             if not levels:
                 return layers
             index = {level: j for j, level in enumerate(levels)}
             pairs = [(int(i), index[k]) for i, ks in zip(alive, targets, strict=True) for k in ks]
-            logs = grid["anchor"] + grid["half_gap"] * np.array(levels)
+            logs = grid.anchor + grid.half_gap * np.array(levels)
             spots = np.exp(np.minimum(logs, LARGEST_LOG_IN_MONEY))
             move = "trinomial" if any(len(each) == 3 for each in targets) else "binomial"
-            time, knocked_here = period["end"] - back * grid["dt"], _knocked(grid, levels)
+            time, knocked_here = period.end - back * grid.dt, _knocked(grid, levels)
             if back == 0 and option.barrier is not None:
-                knocked_here |= (spots <= period["date_lower"]) | (spots >= period["date_upper"])
+                knocked_here |= (spots <= period.date_lower) | (spots >= period.date_upper)
             layers.append(Layer(float(time), spots, knocked_here, pairs, move))
             if (nodes := sum(layer.spots.size for layer in layers)) > _MOST_NODES:
                 raise _too_large(f"over {nodes:,} nodes")
-        if period["ex_date"]:
+        if period.ex_date:
             logs = np.array([log_after_drop(period, x) for x in logs])
             pairs = [(i, i) for i in range(logs.size)]
             dropped = np.exp(np.minimum(logs, LARGEST_LOG_IN_MONEY))
@@ -88,13 +84,14 @@ def _layers(method: str, option: Option, market: Market, steps: int) -> list[Lay
     return layers
 
 
-def _levels(link: tuple[int, float, float, float], back: int) -> list[int]:
-    node, *chances = link
-    return [2 * (node + k) + back % 2 for k, chance in enumerate(chances, -1) if chance > 0]
+def _levels(branching: Branching, back: int) -> list[int]:
+    """Where the branches lead, in half gaps from the anchor, `back` layers before the date."""
+    node, *probabilities = branching
+    return [2 * (node + k) + back % 2 for k, each in enumerate(probabilities, -1) if each > 0]
 
 
 def _knocked(grid: Grid, levels: list[int]) -> Flags:
-    return (np.array(levels) <= grid["lower"]) | (np.array(levels) >= grid["upper"])
+    return (np.array(levels) <= grid.lower) | (np.array(levels) >= grid.upper)
 
 
 def _too_large(what: str) -> NotApplicable:

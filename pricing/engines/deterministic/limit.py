@@ -1,7 +1,7 @@
-"""With no volatility or no time left the path of the price is certain: S(t) = S e^((r − δ)t).
+"""The deterministic limit: with no volatility or no time left, S(t) = S e^((r − δ)t).
 
-The option is then worth its best discounted payoff along that path, whatever the method. Past
-barriers and dividends, `certain_timeline.py` follows it.
+The option is then worth its best discounted payoff along that path, whatever the method. A plain
+option has the closed forms here; `limit_with_events.py` follows the timeline of any other.
 """
 
 import math
@@ -22,19 +22,21 @@ from pricing.problem.symmetry import (
     unit_put,
     unit_put_region_at_expiry,
 )
+from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
 
 SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
-# Below this σ√T, chance moves the price by less than a float can show.
+# Below this σ√T, randomness moves the price by less than a float can show.
 NO_DEVIATION = 1e-15
 
 
 def is_deterministic(option: Option, market: Market) -> bool:
+    """Whether no volatility or no time is left."""
     deviation = market.volatility * math.sqrt(option.maturity)
     return option.maturity == 0 or (market.jumps is None and deviation < NO_DEVIATION)
 
 
-def _needs_walk(option: Option, market: Market) -> bool:
+def _needs_timeline(option: Option, market: Market) -> bool:
     return option.maturity > 0 and not features.is_plain(option, market)
 
 
@@ -43,11 +45,12 @@ def _cannot_knock_in(option: Option) -> bool:
 
 
 def price(option: Option, market: Market) -> Estimate:
+    """The best discounted payoff; its error is that of rounding."""
     if _cannot_knock_in(option):
         note = "No time is left to be knocked in: the value is the rebate."
         return Estimate(monitoring.rebate_at_maturity(option), 0.0, notes=(note,))
-    if _needs_walk(option, market):
-        value = limit_with_events.value(option, market)
+    if _needs_timeline(option, market):
+        value = limit_with_events.from_today(timeline_of(option, market)).value
         error = series_error(option, market, value)
     else:
         value = max(0.0, _gain(option, market, _best_time(option, market)))
@@ -55,7 +58,7 @@ def price(option: Option, market: Market) -> Estimate:
     note = (
         "No time is left: the value is the payoff."
         if option.maturity == 0
-        else "Without volatility the path is certain: the value is its best discounted payoff."
+        else "Without volatility there is one path: the value is its best discounted payoff."
     )
     return Estimate(value, error, notes=(note,))
 
@@ -65,10 +68,8 @@ def greeks(option: Option, market: Market) -> dict[str, float]:
     values = dict.fromkeys(("delta", "gamma", "theta", "vega", "rho"), 0.0)
     if _cannot_knock_in(option):
         return values
-    if _needs_walk(option, market):
-        return {
-            name: float(each) for name, each in limit_with_events.greeks(option, market).items()
-        }
+    if _needs_timeline(option, market):
+        return limit_with_events.greeks(option, market)
     time = _best_time(option, market)
     if _gain(option, market, time) <= 0:
         return values
@@ -85,8 +86,8 @@ def greeks(option: Option, market: Market) -> dict[str, float]:
 
 def boundary(option: Option, market: Market) -> Boundary:
     """Exercise where the payoff is positive and no later date gives more."""
-    if _needs_walk(option, market):
-        return limit_with_events.boundary(option, market)
+    if _needs_timeline(option, market):
+        return limit_with_events.boundary(timeline_of(option, market))
     american = option.style == "american"
     times = (
         np.unique(boundary_times(option.maturity))

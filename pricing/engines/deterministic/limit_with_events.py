@@ -1,4 +1,4 @@
-"""The certain path past barriers and dividends, followed through the periods of `timeline.py`.
+"""The deterministic limit on a timeline: the one path, followed past barriers and dividends.
 
 Within a period the share is A e^((r − δ)t) + B e^(rt). It turns at most once, so a hit is found by
 bisection; and the discounted gain from exercise is best at an end, where it is stationary, or where
@@ -6,63 +6,80 @@ the share becomes worthless.
 """
 
 import math
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Option, exercise_dates
+from pricing.contracts import Option
+from pricing.errors import InvalidInput
 from pricing.markets import Market
-from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
-from pricing.problem import dividends, monitoring
-from pricing.problem.symmetry import boundary_times
-from pricing.problem.timeline import (
-    Period,
-    Periods,
-    Terms,
-    offset_at,
-    periods_of,
-    share_after,
-    terms_of,
+from pricing.problem.bumps import bumped
+from pricing.problem.dynamics import theta_from_equation
+from pricing.problem.monitoring import knocked_today
+from pricing.problem.step_conditions import (
+    CONTINUES,
+    EXERCISED_AFTER,
+    EXERCISED_BEFORE,
+    INSIDE,
+    OUT_ABOVE,
+    OUT_BELOW,
+    after_drop,
+    in_exercise_region,
+    knocked_in_outcome,
+    live_outcome,
+    monitored_side,
 )
+from pricing.problem.symmetry import boundary_times
+from pricing.problem.timeline import Period, Periods, Terms, Timeline, offset_at, timeline_of
 from pricing.results import Boundary
 
-# How the option ends. An outcome is one of these plus `_ENDINGS` times the index of its period.
-_AT_ONCE, _WITHIN, _BEFORE, _AFTER, _HIT, _KNOCKED, _EXPIRED = range(7)
-_ENDINGS = 8
+# The events between dates, numbered on from those on a date.
+_EXERCISED_AT_ONCE, _EXERCISED_LATER, _HIT, _EXPIRED = range(OUT_ABOVE + 1, OUT_ABOVE + 5)
 # Of two choices this close, relative to the amounts, the holder takes the later.
 _TIE = 4e-15
+# The boundary is sought at so many prices, within this logarithm of the strike.
 _SCANNED, _FARTHEST = 96, 12.0
 
 
-@kernel
-def _share(period: Period, terms: Terms, time: float, x: float, wait: float) -> float:
-    grown = x * math.exp((terms.rate - terms.dividend_yield) * wait)
-    return max(period.scale * grown + offset_at(period, terms.rate, time + wait), 0.0)
+class Ending(NamedTuple):
+    """How the option ends: with which event, in which period, after what wait, for what value."""
+
+    value: float
+    wait: float
+    period: int
+    event: int
 
 
 @kernel
-def _balance(ratio: float, terms: Terms, longest: float) -> float:
-    """The wait, within the period, after which e^(−δt) has become `ratio`."""
-    if not (0.0 < ratio < math.inf and terms.dividend_yield):
+def _share(period: Period, time: float, x: float, wait: float) -> float:
+    """The share after a wait from `time`, at which the lognormal variable is x."""
+    grown = x * math.exp((period.rate - period.dividend_yield) * wait)
+    return max(period.scale * grown + offset_at(period, time + wait), 0.0)
+
+
+@kernel
+def _wait_for_decay(period: Period, ratio: float, longest: float) -> float:
+    """The wait, at most the `longest`, after which e^(−δt) has become `ratio`."""
+    if not (0.0 < ratio < math.inf and period.dividend_yield):
         return longest
-    return min(max(-math.log(ratio) / terms.dividend_yield, 0.0), longest)
+    return min(max(-math.log(ratio) / period.dividend_yield, 0.0), longest)
 
 
 @kernel
-def _first_hit(period: Period, terms: Terms, time: float, x: float) -> float:
+def _first_hit(period: Period, time: float, x: float) -> float:
     """The wait until a barrier of the period is touched; infinite if none is."""
     if period.lower == 0.0 and period.upper == math.inf:
         return math.inf
-    longest, offset = period.end - time, offset_at(period, terms.rate, time)
-    pull = (terms.dividend_yield - terms.rate) * period.scale * x
+    longest, pull = period.end - time, (period.dividend_yield - period.rate) * period.scale * x
+    turn = _wait_for_decay(period, period.rate * offset_at(period, time) / pull, longest)
     lowest, inside = period.lower or -1.0, 0.0
-    for outside in (0.0, _balance(terms.rate * offset / pull, terms, longest), longest):
-        if not lowest < _share(period, terms, time, x, outside) < period.upper:
+    for outside in (0.0, turn, longest):
+        if not lowest < _share(period, time, x, outside) < period.upper:
             while outside - inside > 1e-15 * outside + 1e-30:
                 middle = 0.5 * (inside + outside)
-                if lowest < _share(period, terms, time, x, middle) < period.upper:
+                if lowest < _share(period, time, x, middle) < period.upper:
                     inside = middle
                 else:
                     outside = middle
@@ -72,70 +89,70 @@ def _first_hit(period: Period, terms: Terms, time: float, x: float) -> float:
 
 
 @kernel
-def _consider(best: Floats, terms: Terms, wait: float, amount: float, outcome: int) -> None:
-    value = amount * math.exp(-terms.rate * wait)
-    if value >= 0.0 and value >= best[0] - _TIE * (terms.strike + value):
-        best[0], best[1], best[2] = value, wait, outcome
+def _better(terms: Terms, best: Ending, later: Ending) -> Ending:
+    tie = _TIE * (terms.strike + later.value)
+    return later if later.value >= max(best.value - tie, 0.0) else best
 
 
 @kernel
-def walk(periods: Periods, terms: Terms, first: int, start: float, x: float) -> Floats:
-    """From X at `start`, in period `first`: the value, the wait until it is paid, the outcome."""
-    best, live, time = np.zeros(3), not terms.knocks_in, start
-    omega, strike, rate = terms.omega, terms.strike, terms.rate
+def best_ending(periods: Periods, terms: Terms, first: int, start: float, x: float) -> Ending:
+    """The holder's best plan, from the lognormal variable x at `start`, in period `first`."""
+    best, live = Ending(0.0, 0.0, first, _EXPIRED), not terms.knocks_in
+    omega, strike, time, discount = terms.omega, terms.strike, start, 1.0
     if live and start == 0.0 and terms.exercisable_today:
-        _consider(best, terms, 0.0, omega * (_share(periods[0], terms, 0.0, x, 0.0) - strike), 0)
+        gain = omega * (_share(periods[0], 0.0, x, 0.0) - strike)
+        best = _better(terms, best, Ending(gain, 0.0, first, _EXERCISED_AT_ONCE))
     for index in range(first, len(periods)):
-        period, code = periods[index], _ENDINGS * index
-        longest = period.end - time
-        hit = math.inf if live and terms.knocks_in else _first_hit(period, terms, time, x)
+        period = periods[index]
+        rate, carry, longest = period.rate, period.rate - period.dividend_yield, period.end - time
+        hit = math.inf if live and terms.knocks_in else _first_hit(period, time, x)
         opens, closes = (0.0, min(hit, longest)) if live else (hit, longest)
-        if terms.american and opens <= closes and longest > 0.0:
+        if period.american and opens <= closes and longest > 0.0:
             asset = period.scale * x
-            ratio = rate * strike / (terms.dividend_yield * asset)
-            turn = math.log(ratio) / (rate - terms.dividend_yield) if ratio > 0.0 else 0.0
-            empty = _balance(-offset_at(period, rate, time) / asset, terms, longest)
+            ratio = rate * strike / (period.dividend_yield * asset)
+            turn = math.log(ratio) / carry if ratio > 0.0 else 0.0
+            empty = _wait_for_decay(period, -offset_at(period, time) / asset, longest)
             for wait in (opens, min(turn, empty), max(turn, empty), closes):
                 wait = min(max(wait, opens), closes) if wait == wait else opens
-                gain = omega * (_share(period, terms, time, x, wait) - strike)
-                ending = _AT_ONCE if wait == 0.0 else _WITHIN
-                _consider(best, terms, time - start + wait, gain, code + ending)
+                gain = omega * (_share(period, time, x, wait) - strike)
+                value = gain * discount * math.exp(-rate * wait)
+                event = _EXERCISED_LATER if wait else _EXERCISED_AT_ONCE
+                best = _better(terms, best, Ending(value, time - start + wait, index, event))
         if hit <= longest and not terms.knocks_in:
-            below = _share(period, terms, time, x, hit) <= period.lower
+            below = _share(period, time, x, hit) <= period.lower
             rebate = period.lower_rebate if below else period.upper_rebate
-            _consider(best, terms, time - start + hit, rebate, code + _HIT)
+            value = rebate * discount * math.exp(-rate * hit)
+            return _better(terms, best, Ending(value, time - start + hit, index, _HIT))
+        x, time = x * math.exp(carry * longest), period.end
+        discount *= math.exp(-rate * longest)
+        # With no continuation value, the step conditions give the best way to end on this date.
+        side, event, value = monitored_side(period, x), CONTINUES, 0.0
+        if live or hit <= longest:
+            live, (event, value) = True, live_outcome(period, terms, x, side, 0.0)
+        elif side != INSIDE:
+            live, (event, value) = True, knocked_in_outcome(period, terms, x, 0.0)
+        if value or event >= OUT_BELOW:
+            best = _better(terms, best, Ending(value * discount, time - start, index, event))
+        if side != INSIDE and not terms.knocks_in:
             return best
-        live = live or hit <= longest
-        before = _share(period, terms, time, x, longest)
-        x, time = x * math.exp((rate - terms.dividend_yield) * longest), period.end
-        if live and period.before:
-            _consider(best, terms, time - start, omega * (before - strike), code + _BEFORE)
-        after, x = share_after(period, x), max(period.keep * x - period.drop, 0.0)
-        below = period.date_lower > 0.0 and after <= period.date_lower
-        if below or after >= period.date_upper:
-            if not terms.knocks_in:
-                rebate = period.date_lower_rebate if below else period.date_upper_rebate
-                _consider(best, terms, time - start, rebate, code + _KNOCKED)
-                return best
-            live = True
-        if live and period.after:
-            _consider(best, terms, time - start, omega * (after - strike), code + _AFTER)
-    _consider(best, terms, time - start, 0.0 if live else terms.last_rebate, _EXPIRED)
-    return best
+        x = after_drop(period, x)
+    value = 0.0 if live else terms.rebate_at_maturity * discount
+    return _better(terms, best, Ending(value, time - start, first, _EXPIRED))
 
 
 @kernel
 def _exercises(periods: Periods, terms: Terms, index: int, time: float, share: float) -> bool:
+    """Whether the holder exercises at this time of period `index`, and at this share price."""
     period = periods[index]
-    x = (share - offset_at(period, terms.rate, time)) / period.scale
+    x = (share - offset_at(period, time)) / period.scale
     if x <= 0.0 or not period.lower < share < period.upper:
         return False
-    if terms.american and terms.omega * (share - terms.strike) <= 0.0:
+    if not terms.bermudan and terms.omega * (share - terms.strike) <= 0.0:
         return False
-    value, wait, outcome = walk(periods, terms, index, time, x)
-    if terms.american and period.ex_date and time == period.end:
-        return value > 0.0 and outcome == _ENDINGS * index + _BEFORE
-    return value > 0.0 and wait == 0.0 and int(outcome) % _ENDINGS <= _AFTER
+    value, wait, _, event = best_ending(periods, terms, index, time, x)
+    if event == _EXERCISED_AT_ONCE:  # on a date, that is right after it
+        event = EXERCISED_AFTER if time == period.end else EXERCISED_BEFORE
+    return value > 0.0 and wait == 0.0 and in_exercise_region(period, terms, event)
 
 
 @kernel
@@ -143,7 +160,7 @@ def _region(periods: Periods, terms: Terms, index: int, time: float) -> tuple[fl
     """The widest range of prices at which the holder exercises: by a scan, then by bisection."""
     period = periods[index]
     # Under escrow the share cannot fall below the dividends that it still holds.
-    floor = max(offset_at(period, terms.rate, time), 0.0)
+    floor = max(offset_at(period, time), 0.0)
     low = max(period.lower, floor, terms.strike * math.exp(-_FARTHEST))
     high = min(period.upper, max(low, terms.strike) * math.exp(_FARTHEST))
     least, most = math.log(low / terms.strike), math.log(high / terms.strike)
@@ -169,60 +186,61 @@ def _region(periods: Periods, terms: Terms, index: int, time: float) -> tuple[fl
     return lower, upper
 
 
-def _from_today(option: Option, market: Market, move: float = 0.0) -> Floats:
-    x = dividends.lognormal_spot(market) + move
-    return walk(periods_of(option, market), terms_of(option, market), 0, 0.0, x)
-
-
-def value(option: Option, market: Market) -> float:
-    return float(_from_today(option, market)[0])
+def from_today(timeline: Timeline, bump: float = 0.0) -> Ending:
+    """The best plan from today, with the spot bumped by this much."""
+    return best_ending(timeline.periods, timeline.terms, 0, 0.0, timeline.lognormal_spot + bump)
 
 
 def greeks(option: Option, market: Market) -> dict[str, float]:
-    """Differences on a side where the option ends in the same way, so never across a step."""
-    worth, wait, outcome = _from_today(option, market)
-    x = dividends.lognormal_spot(market)
+    """The Greeks of the path's value; vega is 0."""
+    timeline = timeline_of(option, market)
+    ending, today, x = from_today(timeline), timeline.rows[0], timeline.lognormal_spot
 
-    def derivatives(field: str, shift: float) -> tuple[float, float]:
-        def moved(by: float) -> Floats | None:
-            if field == "spot":
-                knocked = monitoring.knocked_today(option, market.spot + by)
-                return None if knocked else _from_today(option, market, by)
-            change: dict[str, Any] = {field: market.rate + by}
-            return (
-                _from_today(option, replace(market, **change)) if abs(change[field]) <= 1 else None
-            )
+    def at_spot(bump: float) -> Ending | None:
+        return None if knocked_today(option, market.spot + bump) else from_today(timeline, bump)
 
-        for step in (side * shift / 16**k for k in range(4) for side in (1, -1)):
-            found = [moved(k * step) for k in (1, 2, 3)]
-            rises = [each[0] - worth for each in found if each is not None and each[2] == outcome]
-            if len(rises) == 3:
-                bend = -5 * rises[0] + 4 * rises[1] - rises[2]
-                bend *= abs(bend) > 100 * _TIE * (option.strike + market.spot)
-                return (3 * rises[0] - 1.5 * rises[1] + rises[2] / 3) / step, bend / step**2
-        return 0.0, 0.0
+    def at_rate(bump: float) -> Ending | None:
+        try:
+            return from_today(timeline_of(option, bumped(market, "rate", bump)))
+        except InvalidInput:
+            return None
 
-    delta, gamma = derivatives("spot", 1e-4 * x)
-    growth = market.rate * market.spot - market.dividend_yield * x
-    theta = market.rate * worth - growth * delta if wait else 0.0
-    rho = derivatives("rate", 1e-5 / max(option.maturity, 1))[0]
+    rounding = 100 * _TIE * (option.strike + market.spot)
+    delta, gamma = _one_sided(at_spot, ending, 1e-4 * x, rounding)
+    rho = _one_sided(at_rate, ending, 1e-5 / max(option.maturity, 1), rounding)[0]
+    drift_term = (today.rate * market.spot - today.dividend_yield * x) * delta
+    theta = theta_from_equation(today.rate, ending.value, drift_term, 0.0) if ending.wait else 0.0
     return {"delta": delta, "gamma": gamma, "theta": theta, "vega": 0.0, "rho": rho}
 
 
-def boundary(option: Option, market: Market) -> Boundary:
-    """On an ex-date the region is that just before the drop."""
-    periods, terms = periods_of(option, market), terms_of(option, market)
-    if terms.american:
-        times = np.union1d(boundary_times(option.maturity), periods["end"][periods["ex_date"]])
-    else:
-        times = np.union1d(0.0, periods["end"][periods["after"]])
+def _one_sided(
+    ending_at: Callable[[float], Ending | None], own: Ending, bump: float, rounding: float
+) -> tuple[float, float]:
+    """Two derivatives of the value, from a side on which the option ends as its `own` does.
+
+    The value jumps where the ending changes, so a central difference will not do.
+    """
+    for step in (side * bump / 16**k for k in range(4) for side in (1, -1)):
+        found = [ending_at(k * step) for k in (1, 2, 3)]
+        rises = [each.value - own.value for each in found if each and each[2:] == own[2:]]
+        if len(rises) == 3:
+            second = -5 * rises[0] + 4 * rises[1] - rises[2]
+            second *= abs(second) > rounding
+            return (3 * rises[0] - 1.5 * rises[1] + rises[2] / 3) / step, second / step**2
+    return 0.0, 0.0
+
+
+def boundary(timeline: Timeline) -> Boundary:
+    """The exercise region; on an ex-date, that just before the drop."""
+    periods, terms, last = timeline.periods, timeline.terms, timeline.rows[-1]
+    marked = periods["ex_date"] | ~periods["american"]
+    dates = periods["end"][marked & periods["exercise_after"]]
+    times = np.union1d(boundary_times(last.end) if last.american else 0.0, dates)
     asked = times.copy()
-    if terms.american and not periods[-1]["ex_date"]:  # the limit as maturity draws near
-        asked[-1] -= 1e-6 * (option.maturity - periods[-1]["start"])
+    if last.american and not last.ex_date:  # the limit as maturity draws near
+        asked[-1] -= 1e-6 * (last.end - last.start)
     indices = np.searchsorted(periods["end"], asked)
     regions = np.array(
         [_region(periods, terms, *each) for each in zip(indices, asked, strict=True)]
     )
-    if not terms.american and exercise_dates(option)[0] > 0:
-        regions[0] = np.nan
     return Boundary(times, regions[:, 0].copy(), regions[:, 1].copy())

@@ -15,14 +15,33 @@ import math
 
 import numpy as np
 
+from pricing.engines.pde.boundary_conditions import Share
+from pricing.engines.pde.claim import Claim
 from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import vector_kernel
+from pricing.problem.timeline import Period, Terms
 
-# Rows of the array that holds a system. EDGE is, at the last exercised node before a held one, how
-# far into that cell the region reaches; EDGE + 1 is the same towards lower prices.
+# Rows of the array that holds a system. EDGE is, at the last node of an exercise region, how far
+# into the next cell the region reaches; EDGE + 1 is the same at its first node, downwards.
 BELOW, ABOVE, KNOWN, PAYOFF, FLOOR, _CONSTANT, _FACTOR, EDGE = range(8)
 ROWS = EDGE + 2
 _MOST_SWEEPS = 16
+
+
+@vector_kernel
+def set_floor(period: Period, terms: Terms, share: Share, claim: Claim, system: Floats) -> None:
+    """Enter the payoff, and as the floor only where waiting to take it would lose money."""
+    first, last = claim.span[0], claim.span[1]
+    z, payoff, floor = claim.points[first:], system[PAYOFF, first:], system[FLOOR, first:]
+    omega, strike, (scale, offset) = terms.omega, terms.strike, share
+    earned, forgone = omega * period.dividend_yield * scale, omega * period.rate * strike
+    if omega < 0.0 and offset < 0.0:  # the share can be worthless, and the put then gains no more
+        earned, forgone = 0.0, -1.0
+    least = 0.0 if period.american and not claim.waiting else math.inf
+    for i in range(last - first + 1):
+        gain = omega * (max(scale * z[i] + offset, 0.0) - strike)
+        payoff[i] = gain
+        floor[i] = gain if (gain > least) & (earned * z[i] > forgone) else -math.inf
 
 
 @vector_kernel
@@ -39,7 +58,7 @@ def solve(
     upwards, wanted = omega <= 0.0, 1
     for sweep in range(_MOST_SWEEPS):
         start, stop, step = (first, last, 1) if upwards else (last, first, -1)
-        _sweep(system, values, exercised, start, stop, step, sweep > 0)
+        _sweep(system, values, exercised, start, stop, sweep > 0)
         if omega == 0.0:
             break
         regions, released = _review(system, values, exercised, first, last)
@@ -55,21 +74,19 @@ def solve(
 
 @vector_kernel
 def _sweep(
-    system: Floats,
-    values: Floats,
-    exercised: Flags,
-    start: int,
-    stop: int,
-    step: int,
-    anchored: bool,
+    system: Floats, values: Floats, exercised: Flags, start: int, stop: int, anchored: bool
 ) -> None:
-    """Eliminate from `stop` back to `start`, then substitute forwards, only ever raising values."""
+    """Eliminate from `stop` back to `start`, then substitute forwards, only ever raising values.
+
+    If `anchored`, the edges that earlier sweeps found keep their payoffs.
+    """
+    step = 1 if stop > start else -1
     behind, ahead = (system[BELOW], system[ABOVE]) if step > 0 else (system[ABOVE], system[BELOW])
     known, payoff, floor = system[KNOWN], system[PAYOFF], system[FLOOR]
     constant, factor, edge = system[_CONSTANT], system[_FACTOR], system[EDGE + (step < 0)]
     count = (stop - start) * step
-    # Vᵢ = (free + linked·Vᵢ₋₁)/shared. As a fraction, so that no row waits for a division.
-    free, linked, shared = values[stop], 0.0, 1.0
+    # Vᵢ = (free + coupled·Vᵢ₋₁)/shared. As a fraction, so that no row waits for a division.
+    free, coupled, shared = values[stop], 0.0, 1.0
     for back in range(1, count):
         i = np.uintp(stop - back * step)
         if (
@@ -78,17 +95,17 @@ def _sweep(
             and back < count - 1
             and not exercised[stop - (back + 1) * step]
         ):
-            free, linked, shared = payoff[i], 0.0, 1.0
+            free, coupled, shared = payoff[i], 0.0, 1.0
         else:
             free = known[i] * shared + ahead[i] * free
-            linked, shared = (
+            coupled, shared = (
                 behind[i] * shared,
-                (1.0 + behind[i] + ahead[i]) * shared - ahead[i] * linked,
+                (1.0 + behind[i] + ahead[i]) * shared - ahead[i] * coupled,
             )
         inverse = 1.0 / shared
-        constant[i], factor[i] = free * inverse, linked * inverse
+        constant[i], factor[i] = free * inverse, coupled * inverse
         if shared > 1e60:
-            free, linked, shared = constant[i], factor[i], 1.0
+            free, coupled, shared = constant[i], factor[i], 1.0
     previous, leaving = values[start], False
     for forth in range(1, count):
         i = np.uintp(start + forth * step)
@@ -131,7 +148,7 @@ def _reach(excess: float, factor: float, rise: float) -> float:
 def _review(
     system: Floats, values: Floats, exercised: Flags, first: int, last: int
 ) -> tuple[int, bool]:
-    """Count the regions, and release any node within one that is worth more held."""
+    """Count the regions, and release any node within one whose continuation value is higher."""
     below, above, known = system[BELOW], system[ABOVE], system[KNOWN]
     regions, released = 0, False
     for index in range(first + 1, last):
@@ -141,8 +158,8 @@ def _review(
         regions += not exercised[down]
         # An edge is for the next sweep to move, but a lone node would anchor it from both sides.
         if exercised[down] == exercised[up] or index in (first + 1, last - 1):
-            held = known[i] + below[i] * values[down] + above[i] * values[up]
+            continuation = known[i] + below[i] * values[down] + above[i] * values[up]
             diagonal = 1.0 + below[i] + above[i]
-            if held > diagonal * values[i] * (1.0 + 1e-13):
-                values[i], exercised[i], released = held / diagonal, False, True
+            if continuation > diagonal * values[i] * (1.0 + 1e-13):
+                values[i], exercised[i], released = continuation / diagonal, False, True
     return regions, released

@@ -1,28 +1,25 @@
 """The method `crank-nicolson`: finite differences for any contract on one asset.
 
-Crank and Nicolson (1947). `legs` cuts the contract's life at its dates and `layout` places the
-nodes; `dates` and `stepping` go back through them; `refinement` extrapolates and judges the error.
+Crank and Nicolson (1947). The other modules know the problem only as a `Timeline`. `frame` and
+`mesher` place the nodes. `step_conditions` crosses each date and `tr_bdf2` each period, with the
+`operator`, its `boundary_conditions` and the solver of `brennan_schwartz`. `richardson`
+extrapolates over several grids and estimates the error.
 """
 
 from functools import partial
 
 import numpy as np
 
-from pricing.contracts import Option, exercisable_today
+from pricing.contracts import Option
 from pricing.engines.base import Estimate, Repriced, Steps
-from pricing.engines.pde import exercise_region, mesher, spot_profile
-from pricing.engines.pde.intervals import legs_of
-from pricing.engines.pde.richardson import (
-    PROMISED,
-    STAGES,
-    Refined,
-    extrapolated,
-    refine,
-    values_today,
-)
+from pricing.engines.pde import exercise_region, spot_profile
+from pricing.engines.pde.frame import deviation_of
+from pricing.engines.pde.mesher import bounded_width
+from pricing.engines.pde.richardson import PROMISED, STAGES, Refined, extrapolated, refine
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.problem import dividends, dynamics, features
+from pricing.problem.timeline import timeline_of
 
 SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
 STEPS = Steps(default=None, most=100_000)
@@ -36,6 +33,7 @@ _WORK_FOR_GREEKS, _MOST_WORK_FOR_GREEKS = 6e4, 1e7
 
 
 def objection(option: Option, market: Market) -> str | None:
+    """Why the grid cannot price this contract; None if it can."""
     if market.jumps is not None:
         count = market.jumps.intensity * option.maturity
         if count > _MOST_JUMPS:
@@ -53,7 +51,8 @@ def objection(option: Option, market: Market) -> str | None:
 
 
 def price(option: Option, market: Market, steps: int | None) -> Estimate:
-    refined = refine(option, market, steps)
+    """The extrapolated value and its error; `steps` counts the stages of the finest grid."""
+    refined = refine(timeline_of(option, market), steps)
     used, notes = 2 * int(refined.grids[-1].steps.sum()), []
     if steps is not None and used != steps:
         notes.append(
@@ -67,42 +66,40 @@ def price(option: Option, market: Market, steps: int | None) -> Estimate:
 
 def greeks(option: Option, market: Market, steps: int | None) -> dict[str, float | Repriced] | None:
     """Delta and gamma from the nodes, theta from the equation, the rest on unchanged grids."""
-    refined = refine(option, market, steps, _WORK_FOR_GREEKS)
-    spot = np.ones(1)
-    coarse, fine = (each.read(spot) for each in refined.solutions)
-    chosen_today = option.style == "bermudan" and exercisable_today(option)
-    if fine.exercised[0] or (chosen_today and refined.value == refined.floor > 0):
+    refined = refine(timeline_of(option, market), steps, _WORK_FOR_GREEKS)
+    timeline = refined.refinement.timeline
+    coarse, fine = (each.read(np.ones(1)) for each in refined.solutions)
+    if fine.exercised[0] or (timeline.terms.bermudan and refined.value == refined.floor > 0):
         return None
     found = (
         np.array(fine) if coarse.exercised[0] else extrapolated(np.array(coarse), np.array(fine))
     )
-    value, slope, curvature, jump, _ = found[:, 0]
-    today = refined.ladder.legs[0]
-    delta = slope / today["scale"]
-    drift = dynamics.carry(market)
-    theta = market.rate * (value - today["offset"] * delta) - drift * slope
-    theta -= 0.5 * market.volatility**2 * curvature
-    theta -= market.jumps.intensity * jump if market.jumps else 0.0
-    deviation = mesher.bounded_width(mesher.deviation_of(option, market))
-    value_in = partial(_on_same_mesh, refined)
+    value, by_z, twice_by_z, jump, _ = found[:, 0]
+    today, x, jumps = timeline.rows[0], timeline.lognormal_spot, timeline.jumps
+    carry = today.rate - today.dividend_yield - dynamics.mean_return(jumps)
+    theta = dynamics.theta_from_equation(
+        today.rate,
+        value,
+        drift_term=(carry + today.rate * today.offset_start / x) * by_z,
+        diffusion_term=today.volatility**2 * twice_by_z,
+        jump_term=jumps.intensity * jump if jumps else 0.0,
+    )
+    value_in, deviation = partial(_on_same_grids, refined, option), deviation_of(timeline)
     return {
-        "delta": delta,
-        "gamma": curvature / today["scale"] ** 2,
+        "delta": by_z / x,
+        "gamma": twice_by_z / x**2,
         "theta": theta,
         "vega": Repriced(value_in, max(3e-3 * market.volatility, 1e-7)),
-        "rho": Repriced(value_in, min(2e-3 * deviation / option.maturity, 2e-4)),
+        "rho": Repriced(value_in, min(2e-3 * bounded_width(deviation) / option.maturity, 2e-4)),
     }
 
 
-def _on_same_mesh(refined: Refined, market: Market) -> float:
+def _on_same_grids(refined: Refined, option: Option, market: Market) -> float:
     """The value in a bumped market, with the nodes, the steps and the frame left as they are."""
     if clause := dividends.objection(market):
         raise NotApplicable(f"The grid cannot bump this market: {clause}.")
-    ladder = refined.ladder
-    affordable = sum(ladder.work(grid) < _MOST_WORK_FOR_GREEKS for grid in refined.grids)
+    own = refined.refinement
+    affordable = sum(own.work(grid) < _MOST_WORK_FOR_GREEKS for grid in refined.grids)
     grids = refined.grids[: max(affordable, 2)][-2:]
-    ladder = ladder._replace(
-        market=market, legs=legs_of(ladder.option, market, ladder.layout.frame)
-    )
-    found = (values_today(ladder, ladder.solve(grid), np.ones(1)) for grid in grids)
-    return float(extrapolated(*found)[0])
+    bumped, spot = own.bumped(timeline_of(option, market)), np.ones(1)
+    return float(extrapolated(*(bumped.values(bumped.solve(grid), spot) for grid in grids))[0])

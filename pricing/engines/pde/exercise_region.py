@@ -1,47 +1,49 @@
-"""The exercise region through time, read off one fine grid that stands still."""
+"""The exercise region through time, read off one fine grid whose frame stands still."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from pricing.contracts import Option, exercise_dates, sign
+from pricing.contracts import Option, exercise_dates
 from pricing.engines.analytic.black_scholes import black
-from pricing.engines.pde import mesher
-from pricing.engines.pde.intervals import Leg
-from pricing.engines.pde.richardson import Ladder, ladder_for
+from pricing.engines.pde.frame import deviation_of
+from pricing.engines.pde.mesher import Cluster, bounded_width
+from pricing.engines.pde.richardson import refinement_for
 from pricing.engines.pde.solution import Solution
 from pricing.markets import Market
-from pricing.numerics.arrays import Floats
+from pricing.numerics.arrays import Floats, Indices
 from pricing.problem import dividends, monitoring
+from pricing.problem.timeline import Period, Terms, Timeline, timeline_of
 from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT
 
-_DEFAULT_RUNG = 3
+_DEFAULT_LEVEL = 3
 # In logarithms: a boundary further than this from the strike counts as 0 or as infinite.
 _FARTHEST = 9.0
 
 
 def boundary(option: Option, market: Market, steps: int | None) -> Boundary:
-    # The region does not depend on the spot, so the grid is laid around the strike.
+    """The region after every step of an American option, or on the dates of a Bermudan one."""
+    # The region does not depend on the spot, so the mesh is laid around the strike.
     escrow = market.spot - dividends.lognormal_spot(market)
     market = replace(market, spot=min(option.strike + escrow, max(market.spot, MAX_AMOUNT)))
-    american = option.style == "american"
     # A Bermudan holder's choice today is a date like any other, a moment from now.
-    listed_today = not american and exercise_dates(option)[0] == 0
+    listed_today = option.style == "bermudan" and exercise_dates(option)[0] == 0
     if listed_today:
-        moment = 2e-12 * option.maturity
-        option = replace(option, exercise=[moment, *exercise_dates(option)[1:]])
-    ladder = ladder_for(option, market, steps, _likely_places(option, market), moving=False)
-    rung = 2 if steps or ladder.work(ladder.grid(0)) > 3e5 else _DEFAULT_RUNG
-    solution = ladder.solve(ladder.grid(rung))
-    if american:
-        times, regions = _american(ladder, solution)
+        option = replace(option, exercise=[2e-12 * option.maturity, *exercise_dates(option)[1:]])
+    timeline = timeline_of(option, market)
+    refinement = refinement_for(timeline, steps, _likely_places(timeline), moving=False)
+    quick = steps or refinement.work(refinement.grid(0)) > 3e5
+    grid = refinement.grid(2 if quick else _DEFAULT_LEVEL)
+    solution, last = refinement.solve(grid), timeline.rows[-1]
+    if last.american:
+        times, regions = _american(timeline, grid.steps, solution)
     else:
         times = np.array(exercise_dates(option))
-        regions = solution.on_dates[monitoring.positions(ladder.layout.frame.times, times) - 1]
-        if not ladder.legs[-1]["ex_date"]:
-            regions[-1] = _snapped(regions[-1], option.strike)
+        regions = solution.on_dates[monitoring.positions(timeline.periods["end"], times)]
+        if not last.ex_date:  # the edge is the strike, but for the bisection's last digits
+            regions[-1, np.abs(regions[-1] - option.strike) < 1e-8 * option.strike] = option.strike
         if listed_today:
             times[0] = 0.0
         else:
@@ -49,65 +51,60 @@ def boundary(option: Option, market: Market, steps: int | None) -> Boundary:
     return Boundary(times, regions[:, 0].copy(), regions[:, 1].copy())
 
 
-def _snapped(region: Floats, strike: float) -> Floats:
-    return np.where(np.abs(region - strike) < 1e-8 * strike, strike, region)
-
-
-def _likely_places(option: Option, market: Market) -> list[mesher.Cluster]:
-    """All that can count, thinly; and densely the level at which interest and yield balance."""
-    base = dividends.lognormal_spot(market)
-    width = mesher.bounded_width(mesher.deviation_of(option, market))
-    strike = math.log(option.strike / base)
-    places = [mesher.Cluster(strike, _FARTHEST, 0.0), mesher.Cluster(strike, 2.5 * width, 2.0)]
-    if market.rate * market.dividend_yield > 0:
-        balance = math.log(abs(market.rate)) - math.log(abs(market.dividend_yield))
-        if 0 < sign(option) * balance < 2 * _FARTHEST:
-            places += [
-                mesher.Cluster(strike + balance, 0.5 * width, 1.0),
-                mesher.Cluster(strike + balance, 3.0, 0.0),
-            ]
+def _likely_places(timeline: Timeline) -> list[Cluster]:
+    """Sparse nodes over the whole range; dense ones at the strike, and near S = rK/δ, where the
+    boundary starts at maturity."""
+    last, width = timeline.rows[-1], bounded_width(deviation_of(timeline))
+    strike = math.log(timeline.terms.strike / timeline.lognormal_spot)
+    places = [Cluster(strike, _FARTHEST, 0.0), Cluster(strike, 2.5 * width, 2.0)]
+    if last.rate * last.dividend_yield > 0:
+        ratio = math.log(abs(last.rate)) - math.log(abs(last.dividend_yield))
+        if 0 < timeline.terms.omega * ratio < 2 * _FARTHEST:
+            places += [Cluster(strike + ratio, 0.5 * width, 1.0), Cluster(strike + ratio, 3.0, 0.0)]
     return places
 
 
-def _american(ladder: Ladder, solution: Solution) -> tuple[Floats, Floats]:
-    option, legs = ladder.option, ladder.legs
-    all_times, all_regions = [], []
-    for index, leg in enumerate(legs):
-        regions = _within_barriers(option, leg, solution.after_steps[index][::-1])
+def _american(timeline: Timeline, steps: Indices, solution: Solution) -> tuple[Floats, Floats]:
+    periods, terms = timeline.rows, timeline.terms
+    all_times, all_regions = [], np.split(solution.after_steps[::-1], np.cumsum(steps)[:-1])
+    for index, period in enumerate(periods):
+        regions = all_regions[index] = _within_barriers(period, terms, all_regions[index])
         left = np.arange(len(regions), 0, -1) / len(regions)
-        times = leg["end"] - (leg["end"] - leg["start"]) * left**2
-        times[0] = leg["start"]
-        if index and legs[index - 1]["ex_date"]:
+        times = period.end - (period.end - period.start) * left**2
+        times[0] = period.start
+        if index and periods[index - 1].ex_date:
             regions[0] = solution.on_dates[index - 1]
         all_times.append(times)
-        all_regions.append(regions)
     last = solution.on_dates[-1:]
-    if not legs[-1]["ex_date"]:
-        last = _within_barriers(option, legs[-1], _at_expiry(ladder))
-    times, kept = np.unique(np.concatenate([*all_times, [option.maturity]]), return_index=True)
+    if not periods[-1].ex_date:
+        last = _within_barriers(periods[-1], terms, _at_maturity(timeline))
+    times, kept = np.unique(np.concatenate([*all_times, [timeline.maturity]]), return_index=True)
     return times, np.vstack([*all_regions, last])[kept]
 
 
-def _within_barriers(option: Option, leg: Leg, regions: Floats) -> Floats:
-    """Cut at the barriers. With no region, the holder still exercises just before a poorer hit."""
-    regions = np.clip(regions, leg["lower"], leg["upper"])
-    for side in ("lower", "upper"):
-        level = leg[side]
-        if 0 < level < math.inf and sign(option) * (level - option.strike) > leg[f"{side}_rebate"]:
+def _within_barriers(period: Period, terms: Terms, regions: Floats) -> Floats:
+    """Cut at the barriers. With no region, the holder may still exercise just before a hit."""
+    regions = np.clip(regions, period.lower, period.upper)
+    for level, rebate in ((period.lower, period.lower_rebate), (period.upper, period.upper_rebate)):
+        if (
+            period.american
+            and 0 < level < math.inf
+            and terms.omega * (level - terms.strike) > rebate
+        ):
             regions[np.isnan(regions[:, 0])] = level
     return regions
 
 
-def _at_expiry(ladder: Ladder) -> Floats:
+def _at_maturity(timeline: Timeline) -> Floats:
     """The limit of the region: in the money, where waiting an instant loses more than it gains."""
     from scipy.optimize import brentq
 
-    option, market, leg = ladder.option, ladder.market, ladder.legs[-1]
-    omega, strike, offset = sign(option), option.strike, leg["offset_after"]
+    period, omega, strike = timeline.rows[-1], timeline.terms.omega, timeline.terms.strike
+    offset = period.offset_after
 
     def loss(share: float) -> float:
-        lost = omega * (market.dividend_yield * (share - offset) - market.rate * strike)
-        if jumps := market.jumps:
+        lost = omega * (period.dividend_yield * (share - offset) - period.rate * strike)
+        if jumps := timeline.jumps:
             landing = (share - offset) * math.exp(jumps.mean + 0.5 * jumps.stdev**2)
             lost -= jumps.intensity * black(-omega, landing, strike - offset, jumps.stdev)
         return lost
@@ -124,6 +121,6 @@ def _at_expiry(ladder: Ladder) -> Floats:
         if far < len(shares)
         else (math.inf if omega > 0 else 0.0),
     ]
-    if max(edges) < leg["lower"] or min(edges) > leg["upper"]:
+    if max(edges) < period.lower or min(edges) > period.upper:
         return np.full((1, 2), np.nan)
     return np.sort([edges])

@@ -1,6 +1,6 @@
-"""Merton's (1976) jump term on an uneven grid: E[V(z·e^Y)] − V(z), with Y ~ N(mean, stdev²).
+"""Merton's (1976) jump term on an uneven mesh: E[V(z·e^Y)] − V(z), with Y ~ N(mean, stdev²).
 
-The expectation integrates the local cubics of V against the normal density, and beyond the grid the
+The expectation integrates the local cubics of V against the normal density, and beyond the mesh the
 straight lines that V tends to. It is smooth on the scale of `stdev`, so it is taken at a few nodes
 to each `stdev` and interpolated to the rest: the work grows only linearly with the nodes.
 """
@@ -15,6 +15,7 @@ from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import basis, cell_of
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
+from pricing.problem.dynamics import mean_return
 
 _DEVIATIONS = 6.5
 _PIECE = 0.4  # the widest range, in deviations, that one Gauss rule covers
@@ -25,9 +26,15 @@ _GAUSS_WEIGHTS = (5 / 18, 8 / 18, 5 / 18)
 
 
 class Convolution(NamedTuple):
-    """Sample m weighs the nodes from `bands[m, 0]` by `weights[bands[m, 1] : bands[m + 1, 1]]`, and
-    the two lines by `tails[m]`. Node i weighs the samples from `stencils[i]` by `blend[i]`."""
+    """The jumps on one mesh, as two sparse products: nodes to samples, and samples to nodes.
 
+    Sample m weighs the nodes from `bands[m, 0]` by `weights[bands[m, 1] : bands[m + 1, 1]]`, and
+    the two asymptotes by `tails[m]`. Node i weighs the samples from `stencils[i]` by `blend[i]`.
+    """
+
+    # λ and λk̄.
+    intensity: float
+    mean_return: float
     bands: Indices
     weights: Floats
     tails: Floats
@@ -35,14 +42,15 @@ class Convolution(NamedTuple):
     blend: Floats
 
 
-NO_JUMPS = Convolution(
-    np.zeros((1, 2), np.intp), np.zeros(0), np.zeros((0, 4)), np.zeros(0, np.intp), np.zeros((0, 0))
+_EMPTY = np.zeros((0, 0))
+_NO_JUMPS = Convolution(
+    0.0, 0.0, np.zeros((1, 2), np.intp), np.zeros(0), _EMPTY, np.zeros(0, np.intp), _EMPTY
 )
 
 
 def convolution(nodes: Floats, jumps: Jumps | None) -> Convolution:
     if jumps is None:
-        return NO_JUMPS
+        return _NO_JUMPS
     logs, mean, stdev = np.log(nodes), jumps.mean, jumps.stdev
     spacing = min(stdev / 4.5, 0.1)
     samples = np.unique(np.floor((logs - logs[0]) / max(spacing, _NO_SPREAD)), return_index=True)[1]
@@ -55,25 +63,21 @@ def convolution(nodes: Floats, jumps: Jumps | None) -> Convolution:
     ends = np.cumsum(np.clip(highest, 4, len(nodes)) - starts)
     bands = np.column_stack([np.append(starts, 0), np.append(0, ends)])
     weights, tails = np.zeros(ends[-1]), np.zeros((len(samples), 4))
-    _integrate(nodes, logs, centres, stdev, bands, weights, tails)
     before = np.searchsorted(samples, np.arange(len(nodes))) - _STENCIL // 2
     stencils = np.clip(before, 0, len(samples) - _STENCIL)
     blend = np.empty((len(nodes), _STENCIL))
     _fill_blend(nodes, nodes[samples], stencils, blend)
-    return Convolution(bands, weights, tails, stencils, blend)
+    plan = Convolution(jumps.intensity, mean_return(jumps), bands, weights, tails, stencils, blend)
+    _integrate(nodes, logs, centres, stdev, plan)
+    return plan
 
 
 @kernel
 def _integrate(
-    nodes: Floats,
-    logs: Floats,
-    centres: Floats,
-    stdev: float,
-    bands: Indices,
-    weights: Floats,
-    tails: Floats,
+    nodes: Floats, logs: Floats, centres: Floats, stdev: float, plan: Convolution
 ) -> None:
-    last = len(nodes) - 1
+    """Fill the plan's weights and tails. `centres` are the mean log prices after a jump."""
+    last, bands, weights, tails = len(nodes) - 1, plan.bands, plan.weights, plan.tails
     # A jump of one size is a density so narrow that the cubic cannot tell the difference.
     stdev = max(stdev, _NO_SPREAD)
     # A cell of one piece has the same Gauss points in every row.
@@ -120,9 +124,9 @@ def _fill_blend(nodes: Floats, samples: Floats, stencils: Indices, blend: Floats
 
 
 @vector_kernel
-def expect(plan: Convolution, values: Floats, lines: Floats, expected: Floats) -> None:
-    """The value expected after a jump. `lines` are level and slope below, then above, the grid."""
-    bands, weights, tails, stencils, blend = plan
+def expect(plan: Convolution, values: Floats, asymptotes: Floats, expected: Floats) -> None:
+    """The value expected after a jump. `asymptotes` are as in `claim.py`."""
+    _, _, bands, weights, tails, stencils, blend = plan
     sampled = np.empty(len(tails))
     for row in range(len(tails)):
         start, offset = np.uintp(bands[row, 0]), np.uintp(bands[row, 1])
@@ -130,7 +134,7 @@ def expect(plan: Convolution, values: Floats, lines: Floats, expected: Floats) -
         for k in range(np.uintp(bands[row + 1, 1] - bands[row, 1])):
             total += weights[offset + k] * values[start + k]
         for part in range(4):
-            total += tails[row, part] * lines[part]
+            total += tails[row, part] * asymptotes[part]
         sampled[row] = total
     for i in range(len(stencils)):
         total = 0.0

@@ -1,105 +1,103 @@
-"""Where the nodes and the steps go.
+"""The mesh: where the nodes go, and how the time steps are shared among the periods.
 
-Nodes reach as far as the price can, and crowd around what makes the value bend: the spot, the
-strike and the barriers. Their density in y = ln z is √Σ weight²/(width² + (y − centre)²), so the
-spacing changes smoothly and a feature a thousand times thinner costs only a few more nodes.
+Nodes reach as far as the price can, and crowd where the value curves most: at the spot, the strike
+and the barriers. Their density in y = ln z is √Σ weight²/(width² + (y − centre)²), so the spacing
+changes smoothly and a feature a thousand times thinner costs only a few more nodes.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Option
-from pricing.engines.pde.intervals import Frame, Legs, has_walls
-from pricing.markets import Market
+from pricing.engines.pde.frame import Frame, deviation_of, has_boundary
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel
-from pricing.problem import dynamics
+from pricing.problem.dynamics import mean_return
+from pricing.problem.timeline import Period, Timeline
 
-# The price leaves the grid with a chance of about e^−_TAIL. This far in logarithms from every
-# feature the value is a straight line to within e^−_TAIL, whatever the chance of getting there.
-_TAIL = 18.0
+# The price leaves the mesh with a probability of about e^−TAIL. This far in logarithms from every
+# feature the value is a straight line to within e^−TAIL, however likely the price is to get there.
+TAIL = 18.0
 _FARTHEST = 100.0
 _LEAST_WIDTH = 1e-4
-# A thinner layer is worth next to nothing, and nodes in it would only add rounding to gamma.
+# A thinner boundary layer is worth next to nothing, and nodes in it would add rounding to gamma.
 _THINNEST_LAYER = 3e-8
 # The density that remains far from every cluster.
 _BACKGROUND = 0.2
 _MOST_CLUSTERS = 24
+# The exponents that Chernoff's bound tries.
 _POWERS = 2.0 ** np.arange(-4, 24, 0.5)
 
 
 class Cluster(NamedTuple):
+    """A concentration of nodes in y."""
+
     centre: float
     width: float
     weight: float
 
 
-class Layout(NamedTuple):
-    frame: Frame
+class Mesh(NamedTuple):
+    """The range of y, the y that must be a node, and a row for each `Cluster`."""
+
     lowest: float
     highest: float
     anchor: float
     clusters: Floats
 
-
-def deviation_of(option: Option, market: Market) -> float:
-    """The standard deviation of the log price at maturity."""
-    return math.sqrt(dynamics.yearly_variance(market) * option.maturity)
+    def nodes(self, density: float) -> Floats:
+        """The nodes in z, with `density` times the clusters' own."""
+        down = _march(self.anchor, self.lowest, -1 / density, self.clusters)
+        up = _march(self.anchor, self.highest, 1 / density, self.clusters)
+        return np.exp(np.concatenate((down[:0:-1], up)))
 
 
 def bounded_width(width: float) -> float:
-    """Below the least, differences drown in rounding; above 1, the price itself bends more."""
+    """Below the least width, differences drown in rounding; above 1, e^y itself curves more."""
     return min(max(width, _LEAST_WIDTH), 1.0)
 
 
-def layout_for(
-    option: Option, market: Market, frame: Frame, legs: Legs, wanted: Sequence[Cluster] = ()
-) -> Layout:
-    """A layout for the spot, z = 1, and for the `wanted` ranges of y, centre ± width, if any."""
-    spread = bounded_width(deviation_of(option, market))
+def mesh_for(timeline: Timeline, frames: list[Frame], wanted: Sequence[Cluster] = ()) -> Mesh:
+    """A mesh for the spot, z = 1, and for the `wanted` ranges of y, centre ± width, if any."""
+    spread, today = bounded_width(deviation_of(timeline)), timeline.rows[0]
     starts = [0.0, *(each.centre + side * each.width for each in wanted for side in (-1, 1))]
-    features = list(_features(option, market, legs))
-    lowest, highest = _extent(option, market, legs, starts, [each.centre for each in features])
-    lowest, highest = _around_moving_walls(legs, lowest, highest)
-    first = bounded_width(market.volatility * math.sqrt(legs["end"][0]))
+    features = list(_features(timeline, frames))
+    lowest, highest = _extent(timeline, frames, starts, [each.centre for each in features])
+    if timeline.has_continuous_barriers:
+        lowest, highest = _around_moving_barriers(timeline, frames, lowest, highest)
+    first = bounded_width(today.volatility * math.sqrt(today.end))
     clusters = [Cluster(0.0, spread, 1.0), Cluster(0.0, max(first, 1e-3 * spread), 0.6)]
     clusters += [each._replace(width=max(each.width, _LEAST_WIDTH)) for each in wanted]
     clusters += _merged([each for each in features if lowest < each.centre < highest])
     strike = features[0].centre if features else 0.0
-    anchor = strike if lowest < strike < highest else 0.0
-    return Layout(frame, lowest, highest, anchor, np.array(clusters))
+    return Mesh(lowest, highest, strike if lowest < strike < highest else 0.0, np.array(clusters))
 
 
-def nodes_of(layout: Layout, density: float) -> Floats:
-    _, lowest, highest, anchor, clusters = layout
-    down = _walk(anchor, lowest, -1 / density, clusters)
-    return np.exp(np.concatenate((down[:0:-1], _walk(anchor, highest, 1 / density, clusters))))
+def step_shares(timeline: Timeline) -> Floats:
+    """Each period's steps, as a share of those of a contract without dates.
 
-
-def leg_shares(legs: Legs) -> Floats:
-    """Each leg's steps, as a share of those of a contract without dates.
-
-    A short leg errs less, but not in proportion. Today's leg is read without later smoothing.
+    A short period errs less, but not in proportion. No later diffusion smooths the first one.
     """
-    shares = np.sqrt((legs["end"] - legs["start"]) / legs["end"][-1])
+    shares = np.sqrt((timeline.periods["end"] - timeline.periods["start"]) / timeline.maturity)
     shares[0] = max(shares[0], 0.6)
     return shares
 
 
-def least_steps(market: Market, legs: Legs) -> Indices:
+def least_steps(timeline: Timeline, frames: list[Frame]) -> Indices:
     """What keeps the discounting, the drift and the explicit jump term small within a stage."""
-    carry = np.abs(market.rate - market.dividend_yield - legs["growth"])
-    pace = 2 * np.maximum(carry, abs(market.rate))
-    if market.jumps is not None:
-        pace += 3 * max(market.jumps.intensity, abs(dynamics.mean_return(market.jumps)))
-    return (pace * (legs["end"] - legs["start"])).astype(np.intp) + 1
+    jumps, counts = timeline.jumps, []
+    for_jumps = 3 * max(jumps.intensity, abs(mean_return(jumps))) if jumps else 0.0
+    for period, frame in zip(timeline.rows, frames, strict=True):
+        pace = 2 * max(abs(period.rate - period.dividend_yield - frame.growth), abs(period.rate))
+        counts.append(int((pace + for_jumps) * (period.end - period.start)) + 1)
+    return np.array(counts, np.intp)
 
 
 @kernel
-def _walk(start: float, end: float, step: float, clusters: Floats) -> Floats:
+def _march(start: float, end: float, step: float, clusters: Floats) -> Floats:
     """Integrate dy = step/density by the midpoint rule until just past `end`."""
     found = [start]
     while (end - found[-1]) * step > 0.0 or len(found) < 6:
@@ -110,105 +108,111 @@ def _walk(start: float, end: float, step: float, clusters: Floats) -> Floats:
                 total += clusters[k, 2] ** 2 / (clusters[k, 1] ** 2 + (y - clusters[k, 0]) ** 2)
             move = step / math.sqrt(total)
         found.append(found[-1] + move)
-    walked = np.empty(len(found))
+    marched = np.empty(len(found))
     for i, y in enumerate(found):
-        walked[i] = y
-    return walked
+        marched[i] = y
+    return marched
 
 
-def _features(option: Option, market: Market, legs: Legs) -> Iterator[Cluster]:
+def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
     """The strike at maturity first; then wherever else the strike and the barriers appear."""
-    volatility, drift = market.volatility, abs(dynamics.carry(market))
-    whole = bounded_width(deviation_of(option, market))
-    smooth = max(volatility * math.sqrt(option.maturity), 0.05 * whole)
-    width = layer = bounded_width(0.5 * smooth)
-    if has_walls(option):
-        # The thickness of the layer that stands next to a wall.
-        pace = drift + volatility * math.sqrt(2 * abs(market.rate))
-        if volatility**2 > _THINNEST_LAYER * pace > 0:
-            layer = min(width, max(volatility**2 / pace, 3e-5 * width))
+    strike, last, bounded = timeline.terms.strike, timeline.rows[-1], has_boundary(timeline)
+    smooth = max(math.sqrt(timeline.variance), 0.05 * bounded_width(deviation_of(timeline)))
+    width, compensator = bounded_width(0.5 * smooth), mean_return(timeline.jumps)
 
     def at(level: float, scale: float, offset: float, width: float) -> Iterator[Cluster]:
         if max(offset, 0.0) < level < math.inf and scale > 0:
             yield Cluster(math.log(level - offset) - math.log(scale), width, 0.7)
 
-    today, last = legs[0], legs[-1]
-    american = option.style == "american"
-    yield from at(option.strike, last["scale_after"], last["offset_after"], width)
+    def boundary_layer(period: Period) -> float:
+        pace = abs(period.rate - period.dividend_yield - compensator)
+        pace += period.volatility * math.sqrt(2 * abs(period.rate))
+        if bounded and period.volatility**2 > _THINNEST_LAYER * pace > 0:
+            return min(width, max(period.volatility**2 / pace, 3e-5 * width))
+        return width
+
+    at_maturity = last.scale_after * frames[-1].after, last.offset_after
+    yield from at(strike, *at_maturity, width)
     # A date just before maturity meets the payoff's kink while it is still sharp.
-    sharp = bounded_width(4 * volatility * math.sqrt(last["end"] - last["start"]))
-    if len(legs) > 1 and sharp < width / 2:
-        yield from at(option.strike, last["scale_after"], last["offset_after"], sharp)
-    if american:
-        yield from at(option.strike, today["scale"], today["offset"], layer)
-    if not option.barriers:
-        return
-    columns = ("start", "end", "scale", "offset", "scale_after", "offset_after", "keep", "drop")
-    levels = ("lower", "upper", "date_lower", "date_upper")
-    for row in legs[[*columns, *levels]].tolist():
-        start, end, scale, offset, scale_after, offset_after, keep, drop = row[: len(columns)]
-        lower, upper, *dated = row[len(columns) :]
-        corridor = max(abs(1 - lower / upper), _LEAST_WIDTH)
-        for level in (lower, upper):
-            yield from at(level, scale, offset, min(layer, corridor))
-        gap = max(2 * volatility * math.sqrt(end - start), 0.02 * width)
-        gap = min(gap, width, max(abs(1 - dated[0] / dated[1]), _LEAST_WIDTH))
-        for level in dated:
-            sharp = layer if level in (lower, upper) else gap
-            yield from at(level, scale_after, offset_after, sharp)
-            if drop or keep != 1:  # the price from which the dividend drops onto the level
-                yield from at(level, scale_after * keep, offset_after - scale_after * drop, gap)
+    sharp = bounded_width(4 * last.volatility * math.sqrt(last.end - last.start))
+    if len(frames) > 1 and sharp < width / 2:
+        yield from at(strike, *at_maturity, sharp)
+    american = False
+    for period, frame in zip(timeline.rows, frames, strict=True):
+        during = period.scale * frame.start, period.offset_start
+        if period.american and not american:
+            american = True
+            yield from at(strike, *during, boundary_layer(period))
+        if period.date_lower == 0 and period.date_upper == math.inf:
+            continue
+        layer, continuous = boundary_layer(period), (period.lower, period.upper)
+        corridor = max(abs(1 - period.lower / period.upper), _LEAST_WIDTH)
+        for level in continuous:
+            yield from at(level, *during, min(layer, corridor))
+        gap = max(2 * period.volatility * math.sqrt(period.end - period.start), 0.02 * width)
+        gap = min(gap, width, max(abs(1 - period.date_lower / period.date_upper), _LEAST_WIDTH))
+        scale, offset = period.scale_after, period.offset_after
+        for level in (period.date_lower, period.date_upper):
+            yield from at(level, scale * frame.after, offset, layer if level in continuous else gap)
+            if period.drop or period.keep != 1:  # the price that drops onto the level
+                yield from at(level, period.keep * frame.end, -period.drop, gap)
 
 
 def _merged(clusters: list[Cluster]) -> list[Cluster]:
-    """Drop each cluster that a sharper one covers, and blunt them all until few are left."""
-    blunting = 1.0
+    """Drop each cluster that a sharper one covers, and widen them all until few are left."""
+    widening = 1.0
     while True:
         kept: list[Cluster] = []
         for centre, width, weight in sorted(set(clusters), key=lambda each: (each.width, each)):
-            if all(abs(centre - other.centre) > width * blunting for other in kept):
-                kept.append(Cluster(centre, width * blunting, weight))
+            if all(abs(centre - other.centre) > width * widening for other in kept):
+                kept.append(Cluster(centre, width * widening, weight))
             if len(kept) > _MOST_CLUSTERS:
                 break
         else:
             return kept
-        blunting *= 2
+        widening *= 2
 
 
-def _reach(option: Option, market: Market) -> tuple[float, float]:
-    """How far the log price falls and rises from its forward, by Chernoff's bound.
+def reach(timeline: Timeline, tail: float) -> tuple[float, float]:
+    """How far the log price falls and rises from its forward with a probability of e^−tail.
 
-    A rise is weighed by the price it leads to, as a call's value is.
+    This is Chernoff's bound. A rise is weighted by the price that it leads to, as in a call.
     """
-    variance, jumps = market.volatility**2 * option.maturity, market.jumps
+    variance, jumps = timeline.variance, timeline.jumps
     if jumps is None:
-        return (math.sqrt(2 * _TAIL * variance) + variance / 2,) * 2
+        return (math.sqrt(2 * tail * variance) + variance / 2,) * 2
 
     def bound(powers: Floats) -> float:
         exponent = np.minimum(powers * jumps.mean + 0.5 * (powers * jumps.stdev) ** 2, 200.0)
-        jumped = jumps.intensity * np.expm1(exponent) - powers * dynamics.mean_return(jumps)
-        cumulant = 0.5 * variance * powers * (powers - 1) + option.maturity * jumped
-        return float(np.min((np.maximum(cumulant, 0) + _TAIL) / _POWERS))
+        jumped = jumps.intensity * np.expm1(exponent) - powers * mean_return(jumps)
+        cumulant = 0.5 * variance * powers * (powers - 1) + timeline.maturity * jumped
+        return float(np.min((np.maximum(cumulant, 0) + tail) / _POWERS))
 
     return bound(-_POWERS), bound(1 + _POWERS)
 
 
 def _extent(
-    option: Option, market: Market, legs: Legs, starts: list[float], features: list[float]
+    timeline: Timeline, frames: list[Frame], starts: list[float], features: list[float]
 ) -> tuple[float, float]:
     """The range of y that the price can reach from `starts`, dividends and frame included."""
-    fall, rise = (min(each + 6 * _LEAST_WIDTH, _FARTHEST) for each in _reach(option, market))
-    carry = market.rate - market.dividend_yield
-    drops = legs["drop"][legs["drop"] > 0]
-    marks = [*starts, *features, *([math.log(drops.min())] if len(drops) else [])]
-    lags = np.cumsum((carry - legs["growth"]) * (legs["end"] - legs["start"]))
-    lag = float(np.abs(lags).max())
-    bottom = max(min(marks) - min(fall + 1, _TAIL) - lag, -_FARTHEST)
-    top = min(max(marks) + _TAIL + lag, _FARTHEST)
+    fall, rise = (min(each + 6 * _LEAST_WIDTH, _FARTHEST) for each in reach(timeline, TAIL))
+    # In each period y shifts with the drift; on its date z becomes keep·z − drop.
+    moves = [
+        (
+            (period.rate - period.dividend_yield - frame.growth) * (period.end - period.start),
+            period.keep * (frame.end / frame.after),
+            period.drop / frame.after,
+        )
+        for period, frame in zip(timeline.rows, frames, strict=True)
+    ]
+    drops = [drop for _, _, drop in moves if drop]
+    marks = [*starts, *features, *([math.log(min(drops))] if drops else [])]
+    lag = max(map(abs, accumulate(shift for shift, _, _ in moves)))
+    bottom = max(min(marks) - min(fall + 1, TAIL) - lag, -_FARTHEST)
+    top = min(max(marks) + TAIL + lag, _FARTHEST)
     lowest = low = max(min(starts) - fall, bottom)
     highest = high = min(max(starts) + rise, top)
-    for start, end, growth, keep, drop in legs[["start", "end", "growth", "keep", "drop"]].tolist():
-        shift = (carry - growth) * (end - start)
+    for shift, keep, drop in moves:
         low, high = max(low + shift, bottom), min(high + shift, top)
         lowest, highest = min(lowest, low), max(highest, high)
         if keep != 1 or drop:
@@ -220,18 +224,19 @@ def _extent(
     return lowest, highest
 
 
-def _around_moving_walls(legs: Legs, lowest: float, highest: float) -> tuple[float, float]:
-    """A barrier that sweeps through the range must stay on the grid, to time its crossings."""
+def _around_moving_barriers(
+    timeline: Timeline, frames: list[Frame], lowest: float, highest: float
+) -> tuple[float, float]:
+    """A barrier that sweeps through the range must stay on the mesh, to time its crossings."""
     margin, reached = 0.1 * (highest - lowest), [lowest, highest]
-    for side in ("lower", "upper"):
-        walled = legs[(legs[side] > 0) & (legs[side] < math.inf)]
-        if not len(walled):
-            continue
-        places = [
-            np.log(np.maximum(walled[side] - walled[offset], 1e-9 * walled[side]) / walled[scale])
-            for scale, offset in (("scale", "offset"), ("scale_before", "offset_before"))
-        ]
-        low, high = np.minimum(*places), np.maximum(*places)
-        if (sweeps := (low < highest) & (high > lowest) & (low < high)).any():
-            reached += [low[sweeps].min() - margin, high[sweeps].max() + margin]
+    for period, frame in zip(timeline.rows, frames, strict=True):
+        ends = (frame.start, period.offset_start), (frame.end, period.offset_end)
+        for level in (period.lower, period.upper):
+            if 0 < level < math.inf:
+                low, high = sorted(
+                    math.log(max(level - offset, 1e-9 * level) / period.scale) - math.log(unit)
+                    for unit, offset in ends
+                )
+                if low < highest and high > lowest and low < high:
+                    reached += [low - margin, high + margin]
     return max(min(reached), -_FARTHEST), min(max(reached), _FARTHEST)

@@ -1,7 +1,7 @@
-"""Three grids, each twice as fine as the last in price and in time.
+"""Richardson extrapolation over three grids, each twice as fine as the last in price and in time.
 
-The error of one grid is c·h² + O(h³). Two grids remove the first term (Richardson); the third tells
-how much that extrapolation still moves, which is the error reported.
+The error of one grid is c·h² + O(h³). Two grids remove the first term; the third tells how much
+that extrapolation still moves, which is the error reported.
 """
 
 import math
@@ -11,21 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Option, exercisable_today, sign
 from pricing.engines.pde import mesher
-from pricing.engines.pde.intervals import Legs, frame_for, is_jump_smoothed, legs_of
+from pricing.engines.pde.frame import Frame, deviation_of, framed, is_jump_smoothed
+from pricing.engines.pde.jump_integral import convolution
 from pricing.engines.pde.solution import Grid, Solution, solve
-from pricing.markets import Market
 from pricing.numerics.arrays import Floats, Indices
-from pricing.problem.monitoring import knocks_in
+from pricing.numerics.records import Records, packed
+from pricing.problem.timeline import Timeline
 
-# Without a count of steps, refine until the error is this share of the strike or of the value.
+# Without a count of steps, refine until `Refined.relative_error` is below this.
 _TARGET = 7.5e-7
 # What is still promised where that would take long.
 PROMISED = 2e-6
 # With jumps, a first error above this is worth a try in another frame.
 _HOPELESS = 2e-5
-# The share of the error that no comparison of grids shows: their finite width, and rounding.
+# The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-8
 # A step has two stages, and the finest grid four times the steps of the coarsest.
 STAGES = 8
@@ -38,68 +38,90 @@ _ENOUGH_WORK, _MOST_WORK = 4e7, 1.2e8
 _WEIGHTS_PER_NODE = 25  # so many terms of the jump integral cost as much as a node
 
 
-class Ladder(NamedTuple):
-    """The coarsest grid; rung k has 2^k times its steps and its density."""
+class Refinement(NamedTuple):
+    """A sequence of grids: level k has 2^k times the `steps` and the `density` of nodes."""
 
-    option: Option
-    market: Market
-    layout: mesher.Layout
-    legs: Legs
+    timeline: Timeline
+    frames: Records[Frame]
+    mesh: mesher.Mesh
     steps: Indices
     density: float
 
-    def grid(self, rung: int) -> Grid:
-        nodes = mesher.nodes_of(self.layout, self.density * 2**rung)
-        return Grid.of(nodes, self.steps * 2**rung, self.market)
+    def grid(self, level: int) -> Grid:
+        nodes = self.mesh.nodes(self.density * 2**level)
+        return Grid(nodes, self.steps * 2**level, convolution(nodes, self.timeline.jumps))
 
     def solve(self, grid: Grid) -> Solution:
-        return solve(self.option, self.market, self.legs, grid)
+        return solve(self.timeline, self.frames, grid)
+
+    def bumped(self, timeline: Timeline) -> "Refinement":
+        """The same grids and frame for a timeline with other rates or volatilities."""
+        if len(timeline.periods) < len(self.frames):
+            timeline = timeline.split(self.timeline.periods["end"].tolist())
+        # The rate moves the escrow, and so today's lognormal variable, where z is 1.
+        ratio = timeline.lognormal_spot / self.timeline.lognormal_spot
+        frames = [
+            Frame(start * ratio, end * ratio, after * ratio, *rest)
+            for start, end, after, *rest in self.frames.tolist()
+        ]
+        return self._replace(timeline=timeline, frames=packed(frames))
 
     def work(self, grid: Grid) -> float:
+        """The cost of a solve, in nodes times stages."""
         nodes = len(grid.nodes)
-        if self.market.jumps:
+        if self.timeline.jumps:
             nodes += nodes + len(grid.jumps.weights) // _WEIGHTS_PER_NODE
-        return 2.0 * nodes * int(grid.steps.sum()) * (2 if knocks_in(self.option) else 1)
+        return 2.0 * nodes * int(grid.steps.sum()) * (1 + self.timeline.terms.knocks_in)
+
+    def payoffs(self, where: Floats) -> Floats:
+        """What exercise pays today at these z."""
+        timeline, terms = self.timeline, self.timeline.terms
+        shares = timeline.spot + timeline.lognormal_spot * (where - 1)
+        return np.maximum(terms.omega * (shares - terms.strike), 0.0)
+
+    def values(self, solution: Solution, where: Floats, live: bool = False) -> Floats:
+        """One grid's values there, with the payoff inside an American exercise region."""
+        reading = solution.read(where, live)
+        return np.where(reading.exercised > 0, self.payoffs(where), reading.value)
 
 
 class Refined(NamedTuple):
-    """`floor` is the payoff if it can be had today. The solutions are on the last two grids."""
+    """An extrapolated price, with every grid so far and the solutions on the last two."""
 
     value: float
     error: float
+    # The payoff, if it can be had today.
     floor: float
-    ladder: Ladder
+    refinement: Refinement
     grids: Sequence[Grid]
     solutions: Sequence[Solution]
 
     @property
     def relative_error(self) -> float:
         """Against the strike or the value, whichever is larger; infinite after an overflow."""
-        error = self.error / max(self.ladder.option.strike, self.value)
+        error = self.error / max(self.refinement.timeline.terms.strike, self.value)
         return error if math.isfinite(error + self.value) else math.inf
 
 
-def ladder_for(
-    option: Option,
-    market: Market,
+def refinement_for(
+    timeline: Timeline,
     steps: int | None,
     wanted: Sequence[mesher.Cluster] = (),
     moving: bool = True,
     other_frame: bool = False,
-) -> Ladder:
-    frame = frame_for(option, market, is_jump_smoothed(option, market) != other_frame, moving)
-    legs = legs_of(option, market, frame)
-    plan = mesher.layout_for(option, market, frame, legs, wanted)
-    shares = mesher.leg_shares(legs)
+) -> Refinement:
+    """The grids whose level 2 has about `steps` stages, on a mesh that covers what is `wanted`."""
+    timeline, frames = framed(timeline, is_jump_smoothed(timeline) != other_frame, moving)
+    shares = mesher.step_shares(timeline)
     if steps is None:
         pace, counts = float(_FIRST_STEPS), np.ceil(_FIRST_STEPS * shares).astype(np.intp)
     else:
-        spare = max(math.ceil(steps / STAGES) - len(legs), 0)
+        spare = max(math.ceil(steps / STAGES) - len(frames), 0)
         ends = np.rint(spare * np.cumsum(shares) / shares.sum()).astype(np.intp)
         counts = 1 + np.diff(ends, prepend=0)
         pace = counts.sum() / shares.sum()
-    least = mesher.least_steps(market, legs)
-    if market.jumps and option.barriers:
+    least = mesher.least_steps(timeline, frames)
+    if timeline.jumps and timeline.has_barriers:
         # Jumps across a barrier err more in time than in price.
         counts = np.maximum(counts, 2 * least)
     else:
@@ -108,72 +130,62 @@ def ladder_for(
     # Past the accuracy that anyone needs, more steps should not cost their square.
     pace = min(pace, math.sqrt(pace * _AMPLE_STEPS))
     density = max(_DENSITY_PER_STEP * pace, _LEAST_DENSITY)
-    ladder = Ladder(option, market, plan, legs, counts, density)
+    mesh = mesher.mesh_for(timeline, frames, wanted)
+    refinement = Refinement(timeline, packed(frames), mesh, counts, density)
     if density * counts.sum() > 1e3:
-        work = 16 * ladder.work(ladder.grid(0))
-        ladder = ladder._replace(density=max(density * min(1, _MOST_WORK / work), _LEAST_DENSITY))
-    return ladder
+        affordable = min(1, _MOST_WORK / (16 * refinement.work(refinement.grid(0))))
+        refinement = refinement._replace(density=max(density * affordable, _LEAST_DENSITY))
+    return refinement
 
 
 def extrapolated(coarse: Floats, fine: Floats) -> Floats:
     return fine + (fine - coarse) / 3
 
 
-def values_today(ladder: Ladder, solution: Solution, where: Floats, layer: int = -1) -> Floats:
-    """One grid's values at these z, with the payoff where it exercises between dates."""
-    reading = solution.read(where, layer)
-    return np.where(reading.exercised > 0, payoffs(ladder, where), reading.value)
-
-
-def payoffs(ladder: Ladder, where: Floats) -> Floats:
-    today = ladder.legs[0]
-    shares = ladder.market.spot + today["scale"] * (where - 1)
-    return np.maximum(sign(ladder.option) * (shares - ladder.option.strike), 0.0)
-
-
-def refine(option: Option, market: Market, steps: int | None, least_work: float = 0) -> Refined:
-    """Without `steps`, go on until the error meets the target and a grid takes `least_work`."""
-    rungs = _climb(ladder_for(option, market, steps))
-    best = next(rungs)
-    affordable = best.ladder.work(best.grids[-1]) < _ENOUGH_WORK
-    if market.jumps and affordable and best.relative_error > _HOPELESS:
+def refine(timeline: Timeline, steps: int | None, least_work: float = 0) -> Refined:
+    """The price. Without `steps`, go on until the error is small and a grid takes `least_work`."""
+    results = _results(refinement_for(timeline, steps))
+    best = next(results)
+    affordable = best.refinement.work(best.grids[-1]) < _ENOUGH_WORK
+    if timeline.jumps and affordable and best.relative_error > _HOPELESS:
         # Whether to follow the drift between jumps or the whole forward price shows only in trying.
-        others = _climb(ladder_for(option, market, steps, other_frame=True))
+        others = _results(refinement_for(timeline, steps, other_frame=True))
         if (other := next(others)).relative_error < best.relative_error:
-            rungs, best = others, other
+            results, best = others, other
     while steps is None:
-        work, error = best.ladder.work(best.grids[-1]), best.relative_error
+        work, error = best.refinement.work(best.grids[-1]), best.relative_error
         allowed = _MOST_WORK if error > PROMISED else _ENOUGH_WORK
         if 4 * work > allowed or (error <= _TARGET and work >= least_work):
             break
-        best = next(rungs)
+        best = next(results)
     return best
 
 
-def _climb(ladder: Ladder) -> Iterator[Refined]:
-    """The result of the last three rungs, for ever higher ones."""
-    option, market = ladder.option, ladder.market
+def _results(refinement: Refinement) -> Iterator[Refined]:
+    """The result of levels 0 to 2, then of 1 to 3, and so on."""
+    timeline, terms = refinement.timeline, refinement.timeline.terms
     # Errors change sign along the spot, so a small one at the spot alone may be luck.
-    near = 0.3 * mesher.bounded_width(market.volatility * math.sqrt(option.maturity))
+    near = 0.3 * mesher.bounded_width(math.sqrt(timeline.variance))
     where = np.exp([0.0, -near, near])
-    unseen = _UNSEEN * max(mesher.bounded_width(mesher.deviation_of(option, market)), 0.03)
-    available = exercisable_today(option) and not knocks_in(option)
-    floor = float(payoffs(ladder, where)[0]) if available else 0.0
+    unseen = _UNSEEN * max(mesher.bounded_width(deviation_of(timeline)), 0.03)
+    available = terms.exercisable_today and not terms.knocks_in
+    floor = float(refinement.payoffs(where)[0]) if available else 0.0
     grids, solutions, found = [], [], []
-    for rung in count():
-        grids.append(ladder.grid(rung))
-        solutions.append(ladder.solve(grids[-1]))
-        found.append(values_today(ladder, solutions[-1], where))
-        if rung >= 2:
-            value, error = _judged(*found[-3:])
+    for level in count():
+        grids.append(refinement.grid(level))
+        solutions.append(refinement.solve(grids[-1]))
+        found.append(refinement.values(solutions[-1], where))
+        if level >= 2:
+            value, error = _value_and_error(*found[-3:])
             value = floor if found[-1][0] == floor else max(value, floor)
-            error += unseen * max(option.strike, value)
-            yield Refined(value, error, floor, ladder, tuple(grids), solutions[-2:])
+            error += unseen * max(terms.strike, value)
+            yield Refined(value, error, floor, refinement, tuple(grids), solutions[-2:])
 
 
 @np.errstate(all="ignore")
-def _judged(coarse: Floats, middle: Floats, fine: Floats) -> tuple[float, float]:
+def _value_and_error(coarse: Floats, middle: Floats, fine: Floats) -> tuple[float, float]:
+    """From three grids' values at the spot and next to it."""
     best = extrapolated(middle, fine)
-    moved = np.abs(best - extrapolated(coarse, middle))
-    error = max(1.5 * moved[0], 0.75 * moved.max()) + 0.05 * abs(fine[0] - middle[0])
+    change = np.abs(best - extrapolated(coarse, middle))
+    error = max(1.5 * change[0], 0.75 * change.max()) + 0.05 * abs(fine[0] - middle[0])
     return float(best[0]), float(error)

@@ -4,94 +4,85 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Option
 from pricing.engines.pde.brennan_schwartz import EDGE, ROWS
-from pricing.engines.pde.intervals import Legs, terms_of
-from pricing.engines.pde.jump_integral import Convolution, convolution
+from pricing.engines.pde.claim import JUMP, Claim, State
+from pricing.engines.pde.frame import Frame
+from pricing.engines.pde.jump_integral import Convolution
 from pricing.engines.pde.step_conditions import cross_date
-from pricing.engines.pde.tr_bdf2 import HISTORY, JUMP, cross_leg
-from pricing.markets import Market
-from pricing.numerics.arrays import Flags, Floats, Indices
+from pricing.engines.pde.tr_bdf2 import cross_period
+from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import basis, cell_of
 from pricing.numerics.jit import kernel
-from pricing.problem import monitoring
+from pricing.numerics.records import Records
+from pricing.problem.timeline import Periods, Terms, Timeline
 
 _STENCIL = 6
 
 
 class Grid(NamedTuple):
-    """`steps` has a count for each leg."""
+    """The nodes in z, the count of time steps in each period, and the jumps on these nodes."""
 
     nodes: Floats
     steps: Indices
     jumps: Convolution
 
-    @classmethod
-    def of(cls, nodes: Floats, steps: Indices, market: Market) -> "Grid":
-        return cls(nodes, steps, convolution(nodes, market.jumps))
-
 
 class Reading(NamedTuple):
-    """The value, its derivatives by z and the jump term; or that the holder exercises."""
+    """The value, its delta and gamma by z, and the jump term; or 1 where the holder exercises."""
 
     value: Floats
-    slope: Floats
-    curvature: Floats
+    delta: Floats
+    gamma: Floats
     jump: Floats
     exercised: Floats
 
 
 class Solution(NamedTuple):
-    """Today's layers, and for each leg the exercise regions on its date and after each step."""
+    """Today's state, and the lower and upper end of the exercise region through time."""
 
-    points: Floats
-    spans: Indices
-    values: Floats
-    jumps: Floats
-    exercised: Flags
-    edges: Floats
+    state: State
     on_dates: Floats
-    after_steps: list[Floats]
+    # After each step, from maturity back to today.
+    after_steps: Floats
 
-    def read(self, where: Floats, layer: int = -1) -> Reading:
+    def read(self, where: Floats, live: bool = False) -> Reading:
+        """The contract at these z; for a knock-in, if `live`, the plain option."""
         found = np.zeros((len(Reading._fields), len(where)))
-        first, last = self.spans[layer]
-        rows = self.points[layer], self.values[layer], self.jumps[layer], self.exercised[layer]
-        _read(*rows, self.edges, first, last, where, found)
+        _read(self.state.live if live else self.state.monitored, self.state.system, where, found)
         return Reading(*found)
 
 
-def solve(option: Option, market: Market, legs: Legs, grid: Grid) -> Solution:
-    nodes, count = grid.nodes, len(grid.nodes)
-    terms = terms_of(option, market)
-    layers = 2 if monitoring.knocks_in(option) else 1
-    values, history = np.zeros((layers, count)), np.zeros((layers, HISTORY, count))
-    values[1:] = monitoring.rebate_at_maturity(option)
-    points, spans = np.tile(nodes, (layers, 1)), np.array([[0, count - 1]] * layers, np.intp)
-    system, exercised = np.zeros((ROWS, count)), np.zeros((layers, count), np.bool_)
-    on_dates = np.empty((len(legs), 2))
-    after_steps = [np.empty((steps, 2)) for steps in grid.steps.tolist()]
-    state, workspace = (nodes, points, spans, values), (history, system, exercised)
-    for index in reversed(range(len(legs))):
-        cross_date(legs, index, terms, *state, on_dates[index])
-        cross_leg(legs, index, terms, grid.jumps, *state, *workspace, after_steps[index])
-    jumps, edges = history[:, JUMP], system[EDGE:]
-    return Solution(points, spans, values, jumps, exercised, edges, on_dates, after_steps)
+def solve(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
+    nodes, terms = grid.nodes, timeline.terms
+    live = monitored = Claim.at_maturity(nodes, False, 0.0)
+    if terms.knocks_in:
+        monitored = Claim.at_maturity(nodes, True, terms.rebate_at_maturity)
+    state = State(nodes, live, monitored, np.zeros((ROWS, len(nodes))))
+    solution = Solution(state, np.empty((len(frames), 2)), np.full((grid.steps.sum(), 2), np.nan))
+    _roll_back(timeline.periods, frames, terms, grid, solution)
+    return solution
 
 
 @kernel
-def _read(
-    points: Floats,
-    values: Floats,
-    jumps: Floats,
-    exercised: Flags,
-    edges: Floats,
-    first: int,
-    last: int,
-    wanted: Floats,
-    found: Floats,
+def _roll_back(
+    periods: Periods, frames: Records[Frame], terms: Terms, grid: Grid, solution: Solution
 ) -> None:
-    """Interpolate from nodes on the same side of every barrier and exercise boundary."""
+    (state, on_dates, after_steps), taken = solution, 0
+    for index in range(len(periods) - 1, -1, -1):
+        period, frame, steps = periods[index], frames[index], grid.steps[index]
+        for waiting in range(int(terms.knocks_in), -1, -1):
+            claim = state.monitored if waiting else state.live
+            region = cross_date(period, frame, terms, claim, state.live, state.nodes)
+            on_dates[index, 0], on_dates[index, 1] = region
+        cross_period(period, frame, terms, grid.jumps, state, after_steps[taken : taken + steps])
+        taken += steps
+
+
+@kernel
+def _read(claim: Claim, system: Floats, wanted: Floats, found: Floats) -> None:
+    """Fill the rows of a `Reading`, from nodes on the same side of every barrier and boundary."""
+    points, values, exercised, edges = claim.points, claim.values, claim.exercised, system[EDGE:]
+    first, last, jumps = claim.span[0], claim.span[1], claim.history[JUMP]
     for column, asked in enumerate(wanted):
         where = min(max(asked, points[first]), points[last])
         i = cell_of(points, first, last, where)

@@ -1,227 +1,184 @@
-"""Back through one leg of time.
+"""Time stepping: back through one period, with the operator of `operator.py`.
 
-    ∂V/∂τ = ½σ²z² V″ + μz V′ − rV + λ(E[V(z·e^Y)] − V)
-
-A step has two stages. In the first step of a leg both are implicit, to damp the kink that the date
-left (Rannacher, 1984; Alexander, 1977). Each later one is a Crank–Nicolson stage and a
+A step has two stages. In the first step of a period both are implicit, to damp the kink that the
+date left (Rannacher, 1984; Alexander, 1977). Each later one is a Crank–Nicolson stage and a
 backward-difference stage (TR-BDF2), which damps the ringing that a moving exercise boundary
-excites. Steps end at squares of equal fractions of the leg, as a kink spreads with the root of
-time. Discounting is exact, μ is fitted so that the forward price is too, and the jump term is
-extrapolated from the last two stages.
-
-A knock-in has two layers of values: the plain option, and the option that waits to become it.
+excites. Steps end at squares of equal fractions of the period, as a kink spreads with the root of
+time. Discounting is exact, the drift is fitted so that the forward price is too, and the jump term
+is extrapolated from the last two stages.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from pricing.engines.pde.boundary_conditions import (
-    continue_past_barriers,
-    fit_lines,
-    move_ends,
-    set_ends,
+    Share,
+    fit_asymptotes,
+    place_barriers,
+    set_boundary_values,
 )
-from pricing.engines.pde.brennan_schwartz import ABOVE, BELOW, EDGE, FLOOR, KNOWN, PAYOFF, solve
-from pricing.engines.pde.intervals import Records, Terms
-from pricing.engines.pde.jump_integral import Convolution, expect
+from pricing.engines.pde.brennan_schwartz import ABOVE, BELOW, EDGE, KNOWN, set_floor, solve
+from pricing.engines.pde.claim import CHANGE, EARLIER, EARLIER_JUMP, JUMP, Claim, State
+from pricing.engines.pde.frame import Frame
+from pricing.engines.pde.jump_integral import Convolution
+from pricing.engines.pde.operator import assemble, exact_factors, update_jump_term
 from pricing.engines.pde.step_conditions import keep_wider
-from pricing.numerics.arrays import Flags, Floats, Indices
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
+from pricing.problem.timeline import Period, Terms, offset_at
 
-# The state of a layer besides its values: those a stage ago, what the last stage's implicit part
-# added, and the jump term now and a stage ago.
-_EARLIER, _CHANGE, JUMP, _EARLIER_JUMP = range(4)
-HISTORY = 4
-# The first stage's share of a leg's first step. Rannacher's two equal halves suit a boundary that
-# starts at infinite speed; Alexander's split is of second order, which tells when legs are many.
+# The first stage's share of a period's first step. Rannacher's two equal halves suit a boundary
+# that starts at infinite speed; Alexander's split is of second order, which tells with many dates.
 _RANNACHER, _ALEXANDER = 0.5, 1 - math.sqrt(0.5)
 
 
+class _Stage(NamedTuple):
+    """With time in lengths of the period, a stage that takes `time` solves for V in
+
+    V − implicit·∂V/∂τ = now·(V a stage ago) + earlier·(V two stages ago) + change·(last change)
+    """
+
+    time: float
+    implicit: float
+    now: float
+    earlier: float
+    change: float
+
+
+class _Ends(NamedTuple):
+    """A claim's span, and its points there."""
+
+    first: int
+    last: int
+    lower: float
+    upper: float
+
+
 @kernel
-def cross_leg(
-    legs: Records,
-    index: int,
-    contract: Records,
-    plan: Convolution,
-    nodes: Floats,
-    points: Floats,
-    spans: Indices,
-    values: Floats,
-    history: Floats,
-    system: Floats,
-    exercised: Flags,
-    regions: Floats,
+def _stage(period: Period, steps: int, index: int, previous: _Stage) -> _Stage:
+    opening = _RANNACHER if period.american else _ALEXANDER
+    part = (0.0, opening, 1.0 - opening, 0.5)[min(index + 1, 3)]
+    time = part * (2 * max(index // 2, 0) + 1) / (steps * steps)
+    if index < 1:
+        return _Stage(time, time, 1.0, 0.0, 0.0)
+    if index == 1:
+        return _Stage(time, previous.implicit, 1.0, 0.0, 1.0 / opening - 2.0)
+    if index % 2 == 0:
+        return _Stage(time, time / 2, 1.0, 0.0, time / 2 / previous.implicit)
+    return _Stage(time, 2 * time / 3, 4.0 / 3.0, -1.0 / 3.0, 0.0)
+
+
+@kernel
+def cross_period(
+    period: Period, frame: Frame, terms: Terms, jumps: Convolution, state: State, regions: Floats
 ) -> None:
     """Take one step for each row of `regions`, and note there where the holder exercises."""
-    leg, terms = legs[index], contract[0]
-    layers, count = values.shape
-    steps, length = len(regions), leg.end - leg.start
-    carry = terms.rate - terms.dividend_yield - leg.growth
-    opening = _RANNACHER if terms.american else _ALEXANDER
-    lines, landed_lines = np.empty((layers, 4)), np.empty(4)
-    portion, landed, known = np.ones(count), np.empty(count), system[KNOWN]
-    for layer in range(layers):
-        fit_lines(nodes, values[layer], lines[layer])
+    nodes, live, monitored, system = state
+    count, steps, known = len(nodes), len(regions), system[KNOWN]
+    portion, scratch = np.ones(count), np.empty((3, count))
+    fit_asymptotes(nodes, live.values, live.asymptotes)
+    fit_asymptotes(nodes, monitored.values, monitored.asymptotes)
     # The scheme's history for V = z, as multiples of its current value.
     forward_earlier = forward_change = 0.0
-    left, last_size, last_weight, last_discount = length, 1.0, 1.0, 1.0
-    settled_first = settled_last = 0
-    # Stage −1 takes no time: it sets the ends and the jump term.
-    for stage in range(-1, 2 * steps):
-        part = (0.0, opening, 1.0 - opening, 0.5)[min(stage + 1, 3)]
-        size = part * (2 * max(stage // 2, 0) + 1) / (steps * steps)
-        left = max(left - size * length, 0.0) if stage < 2 * steps - 1 else 0.0
-        discount, grown = math.exp(-terms.rate * size * length), math.exp(carry * size * length)
-        scale = leg.scale * math.exp(leg.growth * left)
-        offset = leg.offset * math.exp(terms.rate * left)
-        # V − weight·length·∂V/∂τ = now·(V before) + earlier·(V before that) + change·(last change)
-        if stage < 1:
-            weight, now, earlier, change = size, 1.0, 0.0, 0.0
-        elif stage == 1:
-            weight, now, earlier, change = last_weight, 1.0, 0.0, 1.0 / opening - 2.0
-        elif stage % 2 == 0:
-            weight, now, earlier, change = size / 2, 1.0, 0.0, size / 2 / last_weight
-        else:
-            weight, now, earlier, change = 2 * size / 3, 4.0 / 3.0, -1.0 / 3.0, 0.0
-        implicit, ahead = weight * length, size / last_size if stage > 0 else 0.0
-        forward = now + earlier * forward_earlier + change * forward_change
-        jumped = implicit * terms.jump_return * (1.0 + ahead - ahead * forward_earlier)
-        drift, variance = 1.0 - (forward + jumped) / grown, implicit * terms.volatility**2
+    left = length = period.end - period.start
+    stage, discount = _Stage(0.0, 0.0, 0.0, 0.0, 0.0), 1.0
+    # The nodes strictly between these have been inside the barriers for the whole step.
+    settled = (0, 0)
+    # Stage −1 takes no time: it sets the boundary values and the jump term.
+    for index in range(-1, 2 * steps):
+        previous, last_discount, stage = stage, discount, _stage(period, steps, index, stage)
+        time, implicit = stage.time * length, stage.implicit * length
+        left = max(left - time, 0.0) if index < 2 * steps - 1 else 0.0
+        discount, grown = exact_factors(period, frame, time)
+        unit = frame.start * math.exp(frame.growth * left)
+        share = Share(period.scale * unit, offset_at(period, period.start + left))
+        ahead = stage.time / previous.time if index > 0 else 0.0
+        forward = stage.now + stage.earlier * forward_earlier + stage.change * forward_change
+        jumped = implicit * jumps.mean_return * (1.0 + ahead - ahead * forward_earlier)
+        drift = 1.0 - (forward + jumped) / grown
         forward_earlier, forward_change = 1.0 / grown, 1.0 - forward / grown
-        now, earlier, change = discount * now, discount * discount * earlier, discount * change
-        for layer in range(layers):
-            value, point, span, state = values[layer], points[layer], spans[layer], history[layer]
-            added, jump, earlier_jump = state[_CHANGE], state[JUMP], state[_EARLIER_JUMP]
-            early, watched = terms.american > 0.0 and layer == 0, layer == layers - 1
-            old_first, old_last = span[0], span[1]
-            old_ends = point[old_first], point[old_last]
-            _gather(value, state, known, now, earlier, change)
+        for waiting in range(1 + terms.knocks_in):
+            claim, has_barriers = monitored if waiting else live, waiting == terms.knocks_in
+            _, values, points, span, exercised, asymptotes, history = claim
+            old = _Ends(span[0], span[1], points[span[0]], points[span[1]])
+            _gather(stage, discount, values, history, known)
             for i in range(4):
-                lines[layer, i] *= discount * grown if i % 2 else discount
-            if watched:
-                lower = (leg.lower - offset) / scale if leg.lower > 0.0 else 0.0
-                move_ends(nodes, point, span, lower, (leg.upper - offset) / scale)
-            set_ends(leg, terms, nodes, point, span, values, lines[layer], layer, scale, offset)
+                asymptotes[i] *= discount * grown if i % 2 else discount
+            if has_barriers:
+                place_barriers(period, share, nodes, points, span)
+            set_boundary_values(period, terms, share, nodes, claim, live.values)
             first, last = span[0], span[1]
-            if stage >= 0:
-                _assemble(point, system, first, last, variance, drift, leg.upwind)
-                # A node that a moving barrier has uncovered in this step has no past. It starts
-                # from the barrier's value when that crossed it, with implicit stages.
-                fresh = watched and (first < settled_first or last > settled_last)
-                for i in range(first + 1, last if fresh else 0):
-                    if i <= settled_first or i >= settled_last:
-                        since, start = 1.0, state[_EARLIER, i]
-                        if i <= old_first or i >= old_last:
-                            end, old = (first, old_first) if i <= old_first else (last, old_last)
-                            moved = old_ends[int(i > old_first)] - point[end]
-                            since = min(max((nodes[i] - point[end]) / moved, 1e-9), 1.0)
-                            start = value[end] + since * (state[_EARLIER, old] - value[end])
-                        known[i], portion[i] = start * discount**since, since * size / weight
+            if index >= 0:
+                assemble(period, frame, implicit, drift, claim, system)
+                uncovered = has_barriers and (first < settled[0] or last > settled[1])
+                for i in range(first + 1, last if uncovered else 0):
+                    if not settled[0] < i < settled[1]:
+                        since, start = _uncovered(claim, old, i)
+                        known[i] = start * discount**since
+                        portion[i] = since * stage.time / stage.implicit
                         system[BELOW, i] *= portion[i]
                         system[ABOVE, i] *= portion[i]
+                added, jump, earlier_jump = history[CHANGE], history[JUMP], history[EARLIER_JUMP]
                 for i in range(count):
                     added[i] = -known[i]
-                arrivals = implicit * terms.intensity * discount
+                arrivals = implicit * jumps.intensity * discount
                 for i in range(count if arrivals else 0):
                     trend = jump[i] - last_discount * earlier_jump[i]
                     known[i] += arrivals * portion[i] * (jump[i] + ahead * trend)
-                _set_floor(point, system, first, last, terms, scale, offset, early)
-                solve(system, value, exercised[layer], first, last, terms.omega if early else 0.0)
+                early = period.american and not waiting
+                set_floor(period, terms, share, claim, system)
+                solve(system, values, exercised, first, last, terms.omega if early else 0.0)
                 for i in range(count):
-                    added[i] += value[i]
-                for i in range(count if fresh else 0):
+                    added[i] += values[i]
+                for i in range(count if uncovered else 0):
                     added[i], portion[i] = added[i] / portion[i], 1.0
-                if early and stage % 2:
-                    region = regions[stage // 2]
-                    _find_region(point, system, exercised[0], first, last, scale, offset, region)
-            if watched:
-                settled_first = first if stage % 2 else max(first, old_first)
-                settled_last = last if stage % 2 else min(last, old_last)
-            if terms.intensity > 0.0:
-                continue_past_barriers(
-                    leg, nodes, point, span, values, lines, layer, landed, landed_lines
+                if early and index % 2:
+                    _find_region(claim, system, share, regions[index // 2])
+            if has_barriers:
+                settled = (
+                    (first, last) if index % 2 else (max(first, old.first), min(last, old.last))
                 )
-                expect(plan, landed, landed_lines, known)
-                for i in range(count):
-                    earlier_jump[i], jump[i] = jump[i], known[i] - value[i]
-        last_size, last_weight, last_discount = size, weight, discount
+            if jumps.intensity > 0.0:
+                update_jump_term(period, jumps, nodes, claim, live, scratch)
 
 
 @vector_kernel
-def _gather(
-    values: Floats, state: Floats, known: Floats, now: float, earlier: float, change: float
-) -> None:
-    before, added = state[_EARLIER], state[_CHANGE]
+def _gather(stage: _Stage, discount: float, values: Floats, history: Floats, known: Floats) -> None:
+    """Put the stage's right-hand side into `known`, and the values into the history."""
+    before, added = history[EARLIER], history[CHANGE]
+    now, change = discount * stage.now, discount * stage.change
+    earlier = discount * discount * stage.earlier
     for i in range(len(values)):
         known[i] = now * values[i] + earlier * before[i] + change * added[i]
         before[i] = values[i]
 
 
-@vector_kernel
-def _assemble(
-    points: Floats,
-    system: Floats,
-    first: int,
-    last: int,
-    variance: float,
-    drift: float,
-    upwind: float,
-) -> None:
-    """Central differences; `upwind` = 1 adds just the diffusion that keeps weights positive."""
-    z, below, above = points[first:], system[BELOW, first + 1 :], system[ABOVE, first + 1 :]
-    pull = drift * upwind
-    for i in range(last - first - 1):
-        down, up = z[i + 1] - z[i], z[i + 2] - z[i + 1]
-        spread = max(variance * z[i + 1], pull * up, -pull * down)
-        unit = z[i + 1] / (down * up * (down + up))
-        below[i] = (spread - drift * up) * up * unit
-        above[i] = (spread + drift * down) * down * unit
-
-
-@vector_kernel
-def _set_floor(
-    points: Floats,
-    system: Floats,
-    first: int,
-    last: int,
-    terms: Terms,
-    scale: float,
-    offset: float,
-    early: bool,
-) -> None:
-    """The payoff, and as the floor only where waiting to take it would lose money."""
-    z, payoff, floor = points[first:], system[PAYOFF, first:], system[FLOOR, first:]
-    omega, strike = terms.omega, terms.strike
-    earned, forgone = omega * terms.dividend_yield * scale, omega * terms.rate * strike
-    if omega < 0.0 and offset < 0.0:  # a put on a share that can be worthless has a ceiling
-        earned, forgone = 0.0, -1.0
-    least = 0.0 if early else math.inf
-    for i in range(last - first + 1):
-        gain = omega * (max(scale * z[i] + offset, 0.0) - strike)
-        payoff[i] = gain
-        floor[i] = gain if (gain > least) & (earned * z[i] > forgone) else -math.inf
+@kernel
+def _uncovered(claim: Claim, old: _Ends, i: int) -> tuple[float, float]:
+    """A node that a moving barrier has uncovered in this step has no past, so it takes implicit
+    stages from when the barrier crossed it. Give the share of this stage since, and its value then.
+    """
+    if old.first < i < old.last:
+        return 1.0, claim.history[EARLIER, i]
+    end = claim.span[int(i > old.first)]
+    old_end, old_point = (old.last, old.upper) if i > old.first else (old.first, old.lower)
+    since = (claim.points[i] - claim.points[end]) / (old_point - claim.points[end])
+    since = min(max(since, 1e-9), 1.0)
+    return since, claim.values[end] + since * (claim.history[EARLIER, old_end] - claim.values[end])
 
 
 @kernel
-def _find_region(
-    points: Floats,
-    system: Floats,
-    exercised: Flags,
-    first: int,
-    last: int,
-    scale: float,
-    offset: float,
-    region: Floats,
-) -> None:
-    region[0] = region[1] = math.nan
-    opened = 0.0
-    for i in range(first, last):
+def _find_region(claim: Claim, system: Floats, share: Share, region: Floats) -> None:
+    """Put the widest range of share prices at which the holder exercises into `region`."""
+    points, exercised, opened = claim.points, claim.exercised, 0.0
+    for i in range(claim.span[0], claim.span[1]):
         if exercised[i + 1] and not exercised[i]:
             z = points[i + 1] - system[EDGE + 1, i + 1] * (points[i + 1] - points[i])
-            opened = max(scale * z + offset, 0.0)
+            opened = max(share.scale * z + share.offset, 0.0)
         elif exercised[i] and not exercised[i + 1]:
             z = points[i] + system[EDGE, i] * (points[i + 1] - points[i])
-            keep_wider(region, opened, scale * z + offset)
-    if exercised[last]:
+            keep_wider(region, opened, share.scale * z + share.offset)
+    if exercised[claim.span[1]]:
         keep_wider(region, opened, math.inf)

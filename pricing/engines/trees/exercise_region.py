@@ -20,11 +20,12 @@ Window = tuple[float, float]
 NO_WINDOW = (0.0, 0.0)
 NO_REGIONS = np.empty((0, 2))
 _WIDEST = 9.0
-# A gain this close to the value of holding is rounding, not a reason to exercise.
+# A gain this close to the continuation value is rounding, not a reason to exercise.
 _TIE = 1e-12
 
 
 def window_for(option: Option, market: Market) -> Window:
+    """The log prices between which the boundary is sought."""
     variance = market.volatility**2 * option.maturity
     if jumps := market.jumps:
         variance += (1 + jumps.intensity * option.maturity) * (jumps.mean**2 + jumps.stdev**2)
@@ -37,28 +38,31 @@ def window_for(option: Option, market: Market) -> Window:
 
 @kernel
 def note_region(
-    gains: Floats, held: Floats, lowest: float, gap: float, window: Window, region: Floats
+    gains: Floats, continuation: Floats, lowest: float, gap: float, window: Window, region: Floats
 ) -> None:
-    """Put the log prices of the run's ends into `region`; `lowest` is that of node 0."""
+    """Put the ends of the longest run of exercised nodes into `region`, as log prices.
+
+    Node j has the log price lowest + j·gap.
+    """
     first = max(math.floor((window[0] - lowest) / gap), 0)
     last = min(math.ceil((window[1] - lowest) / gap), gains.size - 1)
     least = _TIE * math.exp(0.5 * (window[0] + window[1]))
     longest = run = 0
     for j in range(first, last + 1):
-        run = run + 1 if gains[j] > held[j] * (1.0 + _TIE) + least else 0
+        run = run + 1 if gains[j] > continuation[j] * (1.0 + _TIE) + least else 0
         if run > longest:
             longest = run
             region[0] = -math.inf if j - run < first else lowest + (j - run + 1) * gap
             region[1] = math.inf if j == last else lowest + j * gap
 
 
-def as_boundary(times: Floats, regions: Floats, period: Periods, rate: float) -> Boundary:
+def as_boundary(times: Floats, regions: Floats, periods: Periods) -> Boundary:
     """From logs of the lognormal variable to share prices, cut at the barriers.
 
-    `period` holds the one that each time lies in or ends.
+    `periods` holds, for each time, the period that it lies in or ends.
     """
-    offsets = period["offset"] * np.exp(rate * (times - period["end"]))
-    shares = period["scale"] * np.exp(regions.T) + offsets
+    offsets = periods["offset_end"] * np.exp(periods["rate"] * (times - periods["end"]))
+    shares = periods["scale"] * np.exp(regions.T) + offsets
     shares[np.isneginf(regions.T)] = 0.0
-    lower, upper = np.clip(shares, period["lower"], period["upper"])
+    lower, upper = np.clip(shares, periods["lower"], periods["upper"])
     return Boundary(times, lower, upper)

@@ -8,6 +8,7 @@ from pricing.contracts import Option, sign
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
+from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.monitoring import knocks_in
 from pricing.problem.timeline import Period
 
@@ -21,20 +22,20 @@ def delta_and_gamma(spots: Floats, values: Floats) -> tuple[float, float]:
 
 def stencil(today: Period, spot: float, gap: float) -> range:
     """In gaps from the spot: its two neighbours or, next to a barrier, three on the other side."""
-    if spot * math.exp(-gap) <= today["lower"]:
+    if spot * math.exp(-gap) <= today.lower:
         return range(4)
-    return range(-3, 1) if spot * math.exp(gap) >= today["upper"] else range(-1, 2)
+    return range(-3, 1) if spot * math.exp(gap) >= today.upper else range(-1, 2)
 
 
-def with_exercise(option: Option, shares: Floats, held: Floats) -> Floats:
-    """A Bermudan holder who holds today is differenced as one who has chosen so."""
+def with_exercise(option: Option, shares: Floats, continuation: Floats) -> Floats:
+    """The values to difference. A Bermudan holder who continues today is taken to do so nearby."""
     if option.style != "american" or knocks_in(option):
-        return held
-    return np.maximum(held, sign(option) * (shares - option.strike))
+        return continuation
+    return np.maximum(continuation, sign(option) * (shares - option.strike))
 
 
 def node_greeks(market: Market, nodes: Floats, values: Floats, own: int) -> dict[str, float]:
-    """By the polynomial through the nodes of the lognormal variable, of which `own` is today's.
+    """Delta and gamma of the polynomial through nodes of the lognormal variable; `own` is today's.
 
     Theta comes from the pricing equation without jumps.
     """
@@ -43,12 +44,13 @@ def node_greeks(market: Market, nodes: Floats, values: Floats, own: int) -> dict
     # The slopes of the chords from today's node are a polynomial that starts at delta + γ·dx/2.
     distances = nodes[others] - x
     chords = (values[others] - values[own]) / distances
-    bends = np.diff(chords) / np.diff(distances)
-    third = (bends[-1] - bends[0]) / (distances[-1] - distances[0])
-    delta = chords[0] - distances[0] * (bends[0] - third * distances[1])
-    gamma = 2 * (bends[0] - third * (distances[0] + distances[1]))
-    growth = market.rate * market.spot - market.dividend_yield * x
-    theta = market.rate * values[own] - growth * delta - 0.5 * (market.volatility * x) ** 2 * gamma
+    curvatures = np.diff(chords) / np.diff(distances)
+    third = (curvatures[-1] - curvatures[0]) / (distances[-1] - distances[0])
+    delta = chords[0] - distances[0] * (curvatures[0] - third * distances[1])
+    gamma = 2 * (curvatures[0] - third * (distances[0] + distances[1]))
+    drift_term = (market.rate * market.spot - market.dividend_yield * x) * delta
+    diffusion_term = (market.volatility * x) ** 2 * gamma
+    theta = theta_from_equation(market.rate, values[own], drift_term, diffusion_term)
     return {"delta": delta, "gamma": gamma, "theta": theta}
 
 

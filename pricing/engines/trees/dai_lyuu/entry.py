@@ -1,4 +1,4 @@
-"""The value of any point at the start of a period of the chain, from the period's first layer.
+"""The value at any log price at a period's start, by one trinomial step to its first layer.
 
 `values` has a row for the option and, for a knock-in, a second one for it while it has not started.
 The last row is the one that the barriers act on.
@@ -10,40 +10,35 @@ from pricing.engines.trees.dai_lyuu.tree import Grid
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching, branching
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
+from pricing.problem.step_conditions import value_at_barrier
 from pricing.problem.timeline import Period, Terms
 
 
 @kernel
-def branches(grid: Grid, terms: Terms, x: float) -> Branching:
+def branches(period: Period, grid: Grid, x: float) -> Branching:
     """From the log price x to the first layer. A point that is on the grid needs two branches."""
     gap = 2.0 * grid.half_gap
     place = (x - grid.anchor) / gap - 0.5 * (grid.steps % 2)
     below = math.floor(place)
-    if abs(place - below - 0.5) < 1e-7 and abs(grid.link_time / grid.dt - 1.0) < 1e-7:
+    if abs(place - below - 0.5) < 1e-7 and abs(grid.first_dt / grid.dt - 1.0) < 1e-7:
         return Branching(below, 0.0, grid.down, grid.up)
-    drift = terms.rate - terms.dividend_yield - 0.5 * terms.volatility**2
-    return branching(place + drift * grid.link_time / gap, 0.25 * grid.link_time / grid.dt)
+    drift = period.rate - period.dividend_yield - 0.5 * period.volatility**2
+    return branching(place + drift * grid.first_dt / gap, 0.25 * grid.first_dt / grid.dt)
 
 
 @kernel
-def _linked(grid: Grid, terms: Terms, values: Floats, row: int, x: float) -> float:
-    node, down, middle, up = branches(grid, terms, x)
-    j = min(max(node - grid.first, 1), grid.size - 2)
+def _expected(period: Period, grid: Grid, values: Floats, row: int, x: float) -> float:
+    node, down, middle, up = branches(period, grid, x)
+    j = min(max(node - grid.first, 1), grid.nodes - 2)
     mean = down * values[row, j - 1] + middle * values[row, j] + up * values[row, j + 1]
-    return mean * math.exp(-terms.rate * grid.link_time)
+    return mean * math.exp(-period.rate * grid.first_dt)
 
 
 @kernel
-def at_wall(period: Period, terms: Terms, lower: bool) -> float:
-    """A knock-out at its barrier: the rebate, or what an American takes just before the hit."""
-    level = period.lower if lower else period.upper
-    rebate = period.lower_rebate if lower else period.upper_rebate
-    return max(rebate, terms.omega * (level - terms.strike)) if terms.american else rebate
-
-
-@kernel
-def held_at(period: Period, grid: Grid, terms: Terms, values: Floats, row: int, x: float) -> float:
-    """What holding on is worth.
+def continuation_at(
+    period: Period, grid: Grid, terms: Terms, values: Floats, row: int, x: float
+) -> float:
+    """The continuation value of this row at the log price x.
 
     A point so near a barrier that a branch would cross it takes the parabola through the barrier
     and two points further in. Stopping that branch at the barrier would cost an error of O(√Δt).
@@ -51,27 +46,27 @@ def held_at(period: Period, grid: Grid, terms: Terms, values: Floats, row: int, 
     h = grid.half_gap
     level = (x - grid.anchor) / h
     lower = level - grid.lower < grid.upper - level
-    wall, inward = (grid.lower, 1.0) if lower else (grid.upper, -1.0)
-    distance = inward * (level - wall)
+    barrier, inward = (grid.lower, 1.0) if lower else (grid.upper, -1.0)
+    distance = inward * (level - barrier)
     if distance > 12.0 or (terms.knocks_in and row == 0):
-        return _linked(grid, terms, values, row, x)
-    place = x if distance <= 0.0 else grid.anchor + wall * h
+        return _expected(period, grid, values, row, x)
+    place = x if distance <= 0.0 else grid.anchor + barrier * h
     if terms.knocks_in:
-        touched = _linked(grid, terms, values, row - 1, place)
-        if terms.american:
+        touched = _expected(period, grid, values, row - 1, place)
+        if period.american:
             touched = max(touched, terms.omega * (math.exp(place) - terms.strike))
     else:
-        touched = at_wall(period, terms, lower)
+        touched = value_at_barrier(period, terms, lower)
     if distance <= 0.0:
         return touched
-    node, down, _, up = branches(grid, terms, x)
+    node, down, _, up = branches(period, grid, x)
     nearest = 2 * node + grid.steps % 2 - 2.0 * inward * ((down if lower else up) > 0.0)
-    if inward * (nearest - wall) >= 0.0 and distance >= 1.0 - 1e-7:
-        return _linked(grid, terms, values, row, x)
-    drift = (terms.rate - terms.dividend_yield - 0.5 * terms.volatility**2) * grid.link_time / h
+    if inward * (nearest - barrier) >= 0.0 and distance >= 1.0 - 1e-7:
+        return _expected(period, grid, values, row, x)
+    drift = (period.rate - period.dividend_yield - 0.5 * period.volatility**2) * grid.first_dt / h
     safe = min(2.001 + max(-inward * drift, 0.0), (grid.upper - grid.lower) / 3.0)
-    near = _linked(grid, terms, values, row, place + inward * safe * h)
-    far = _linked(grid, terms, values, row, place + inward * 2.0 * safe * h)
+    near = _expected(period, grid, values, row, place + inward * safe * h)
+    far = _expected(period, grid, values, row, place + inward * 2.0 * safe * h)
     t = distance / safe
     found = touched + t * (near - touched) + 0.5 * t * (t - 1.0) * (far - 2.0 * near + touched)
     return max(found, 0.0)

@@ -1,37 +1,30 @@
-"""Backward induction along the chain of `chain.py`, in money, with rows as in `chain_entry.py`."""
+"""Backward induction on the tree of `tree.py`, in money, with rows as in `entry.py`."""
 
 import math
 
 import numpy as np
 
-from pricing.engines.trees.dai_lyuu.entry import branches, held_at
+from pricing.engines.trees.dai_lyuu.entry import branches, continuation_at
 from pricing.engines.trees.dai_lyuu.reflection import (
     first_hit,
     image_count,
     over_paths,
     over_survivors,
 )
-from pricing.engines.trees.dai_lyuu.tree import (
-    LARGEST_LOG_IN_MONEY,
-    NO_WALL,
-    ZERO,
-    Grid,
-    Grids,
-    band,
-    log_after_drop,
-)
+from pricing.engines.trees.dai_lyuu.tree import NO_BARRIER, ZERO, Grid, Tree, band, log_after_drop
 from pricing.engines.trees.exercise_region import Window, note_region
-from pricing.engines.trees.vanilla.induction import TINY, averaged_payoff
+from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY, DateLayer, cross_date
+from pricing.engines.trees.vanilla.induction import TINY
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.problem.timeline import Period, Periods, Terms
+from pricing.problem.timeline import Period, Terms
 
 
 @vector_kernel
 def _step(later: Floats, now: Floats, floors: Floats, up: float, down: float) -> None:
     for j in range(now.size):
-        held = down * later[j] + up * later[j + 1]
-        now[j] = held if held > floors[j] else floors[j]
+        continuation = down * later[j] + up * later[j + 1]
+        now[j] = continuation if continuation > floors[j] else floors[j]
 
 
 @kernel
@@ -43,8 +36,10 @@ def _inside(grid: Grid, parity: int, low: int, high: int) -> tuple[int, int]:
 
 @kernel
 def _knock(
-    period: Period, grid: Grid, values: Floats, floors: Floats, parity: int, low: int, high: int
+    period: Period, grid: Grid, values: Floats, floors: Floats, parity: int, places: tuple[int, int]
 ) -> None:
+    """Start or end the option at those `places` that are at or beyond a continuous barrier."""
+    low, high = places
     first, last = _inside(grid, parity, low, high)
     if len(values) == 2:
         for j in range(low, first):
@@ -60,10 +55,10 @@ def _knock(
 
 @kernel
 def _gains(period: Period, grid: Grid, terms: Terms) -> Floats:
-    """Exercise at the even and the odd layers; and a row for where there is no such right."""
-    gains = np.full((3, grid.size), TINY)
-    for parity in range(2 if terms.american else 0):
-        for j in range(grid.size):
+    """What exercise pays in the even layers and in the odd ones, and a third row of nothing."""
+    gains = np.full((3, grid.nodes), TINY)
+    for parity in range(2 if period.american else 0):
+        for j in range(grid.nodes):
             x = grid.anchor + (2 * (j + grid.first) + parity) * grid.half_gap
             share = math.exp(min(x, LARGEST_LOG_IN_MONEY))
             if not terms.knocks_in:
@@ -73,52 +68,16 @@ def _gains(period: Period, grid: Grid, terms: Terms) -> Floats:
 
 
 @kernel
-def _cross_date(
-    period: Period,
-    grid: Grid,
-    terms: Terms,
-    values: Floats,
-    low: int,
-    high: int,
-    averaged: bool,
-    window: Window,
-    regions: Floats,
-) -> None:
-    """From holding on after the date to the value just before it; `regions` has one row or none."""
-    gap, omega = 2.0 * grid.half_gap, terms.omega
-    lowest = grid.anchor + grid.first * gap
+def _date_layer(period: Period, grid: Grid, low: int, high: int) -> DateLayer:
+    """The places `low` to `high` of the period's last layer."""
+    gap = 2.0 * grid.half_gap
+    lowest = grid.anchor + (grid.first + low) * gap
     lower = math.log(period.date_lower) if period.date_lower > period.lower else -math.inf
     upper = math.log(period.date_upper) if period.date_upper < period.upper else math.inf
     first, last = _inside(grid, ZERO, low, high)
-    gains, held = np.zeros(high), np.zeros(high)
-    for j in range(low, high):
-        x = lowest + j * gap
-        share = math.exp(min(x, LARGEST_LOG_IN_MONEY))
-        # A node stands for its cell, which a barrier that could not be laid midway cuts in two.
-        below = min(max((lower - x) / gap + 0.5, 0.0), 1.0)
-        above = min(max((x - upper) / gap + 0.5, 0.0), 1.0 - below)
-        escape = omega * (share - terms.strike) if terms.american else 0.0
-        rebate = below * period.date_lower_rebate + above * period.date_upper_rebate
-        knocked = below * max(period.date_lower_rebate, escape)
-        knocked += above * max(period.date_upper_rebate, escape)
-        alive = 1.0 - below - above if first <= j < last else 0.0
-        kept = period.keep * share
-        after = omega * (max(kept - period.drop, 0.0) - terms.strike) if period.after else 0.0
-        if averaged:
-            after = averaged_payoff(after, kept, gap)
-        value, holding = max(values[0, j], after), values[0, j]
-        if terms.knocks_in:
-            values[1, j] = alive * values[1, j] + (1.0 - alive) * value
-        else:
-            if not first <= j < last:
-                knocked = rebate = period.lower_rebate if j < first else period.upper_rebate
-                share = min(max(share, period.lower), period.upper)
-            value, holding = alive * value + knocked, alive * holding + rebate
-        may = period.before and (terms.american or terms.knocks_in or first <= j < last)
-        values[0, j] = max(value, omega * (share - terms.strike) if may else 0.0)
-        gains[j], held[j] = values[0, j], value if terms.american and period.ex_date else holding
-    if len(regions):
-        note_region(gains[low:], held[low:], lowest + low * gap, gap, window, regions[0])
+    return DateLayer(
+        lowest, gap, first - low, last - low, (lower - lowest) / gap, (upper - lowest) / gap
+    )
 
 
 @kernel
@@ -131,13 +90,13 @@ def _count_back(period: Period, grid: Grid, terms: Terms, values: Floats, points
     amounts = values[-1, first:last].copy()
     for j in range(amounts.size if terms.knocks_in else 0):
         amounts[j] -= values[0, first + j]
-    log_discount = -terms.rate * grid.dt
+    log_discount = -period.rate * grid.dt
     discount = math.exp(log_discount * grid.steps)
-    least = branches(grid, terms, points[0]).middle_node - 1
-    most = branches(grid, terms, points[-1]).middle_node + 2
-    if 2 * least <= grid.lower + 2 or 2 * most >= grid.upper - 2:  # see `held_at`
+    least = branches(period, grid, points[0]).middle_node - 1
+    most = branches(period, grid, points[-1]).middle_node + 2
+    if 2 * least <= grid.lower + 2 or 2 * most >= grid.upper - 2:  # see `continuation_at`
         least, most = least - 7, most + 7
-    start, end = max(least - grid.first, 0), min(most - grid.first, grid.size)
+    start, end = max(least - grid.first, 0), min(most - grid.first, grid.nodes)
     for j in range(start, end):
         level = 2 * (j + grid.first) + parity
         if terms.knocks_in:
@@ -151,7 +110,7 @@ def _count_back(period: Period, grid: Grid, terms: Terms, values: Floats, points
             if period.upper_rebate and not terms.knocks_in:
                 hit = first_hit(grid, grid.upper - level, grid.up, log_discount)
                 found[0, j] += period.upper_rebate * hit
-    _knock(period, grid, found, np.zeros(grid.size), parity, start, end)
+    _knock(period, grid, found, np.zeros(grid.nodes), parity, (start, end))
     return found
 
 
@@ -161,20 +120,17 @@ def _step_back(
 ) -> Floats:
     """From the period's last layer to its first. `regions` has a row for each layer, or none."""
     now, gains = later.copy(), _gains(period, grid, terms)
-    discount = math.exp(-terms.rate * grid.dt)
+    discount = math.exp(-period.rate * grid.dt)
     up, down, noted = discount * grid.up, discount * grid.down, len(regions) > 0
     for layer in range(1, grid.steps + 1):
         low, high = band(period, grid, terms, layer)
-        low, high, parity = (
-            max(low - grid.first, 1),
-            min(high - grid.first, grid.size - 1),
-            layer % 2,
-        )
+        low, high = max(low - grid.first, 1), min(high - grid.first, grid.nodes - 1)
+        parity = layer % 2
         for row in range(len(now)):
             floors = gains[2 if row or noted else parity, low:high]
             _step(later[row, low + parity - 1 : high + 1], now[row, low:high], floors, up, down)
-        if grid.lower > -NO_WALL or grid.upper < NO_WALL:
-            _knock(period, grid, now, gains[2 if noted else parity], parity, low, high)
+        if grid.lower > -NO_BARRIER or grid.upper < NO_BARRIER:
+            _knock(period, grid, now, gains[2 if noted else parity], parity, (low, high))
         if noted:
             lowest = grid.anchor + (2 * (low + grid.first) + parity) * grid.half_gap
             gap, region = 2.0 * grid.half_gap, regions[grid.steps - layer]
@@ -187,42 +143,40 @@ def _step_back(
 
 @kernel
 def roll_back(
-    periods: Periods,
-    grids: Grids,
-    terms: Terms,
-    points: Floats,
-    averaged: bool,
-    counted: bool,
-    window: Window,
-    regions: Floats,
+    tree: Tree, points: Floats, averaged: bool, counted: bool, window: Window, regions: Floats
 ) -> Floats:
-    """What holding on is worth today at the ascending log prices `points`.
+    """Today's continuation value at the ascending log prices `points`.
 
-    If `regions` has a row for each layer after today, each gets its exercised log prices.
+    The payoff may be `averaged` over its cells, and the paths `counted` in place of induction. If
+    `regions` has a row for each layer after today, each gets its exercised log prices.
     """
+    periods, grids, terms = tree
     rows, end = 2 if terms.knocks_in else 1, len(regions)
-    later, worthless = np.zeros((rows, 1)), 0.0
+    later, worthless = np.zeros((rows, 1)), 0.0  # the latter is the value if the share is 0
     for index in range(len(periods) - 1, -1, -1):
         period, grid, is_last = periods[index], grids[index], index == len(periods) - 1
         low, high = band(period, grid, terms, ZERO)
-        low, high, values = low - grid.first, high - grid.first, np.zeros((rows, grid.size))
+        low, high, values = low - grid.first, high - grid.first, np.zeros((rows, grid.nodes))
         for j in range(low, high):
             if is_last:
-                values[-1, j] = terms.last_rebate
+                values[-1, j] = terms.rebate_at_maturity
                 continue
             x = log_after_drop(period, grid.anchor + 2.0 * (j + grid.first) * grid.half_gap)
             following, ahead = periods[index + 1], grids[index + 1]
             # Between the lowest price that is followed and 0, the value is a straight line.
             sunk = period.ex_date and x < ahead.low
             for row in range(rows):
-                values[row, j] = held_at(
+                values[row, j] = continuation_at(
                     following, ahead, terms, later, row, ahead.low if sunk else x
                 )
             if sunk:
                 values[0, j] = worthless + (values[0, j] - worthless) * math.exp(x - ahead.low)
-        start = max(end - grid.steps - 1, 0)
-        date = regions[max(end - 1, 0) : end]
-        _cross_date(period, grid, terms, values, low, high, averaged and is_last, window, date)
+        layer, start = _date_layer(period, grid, low, high), max(end - grid.steps - 1, 0)
+        paid = cross_date(period, terms, layer, values[:, low:high], averaged and is_last)
+        if end:
+            note_region(
+                paid, np.zeros(high - low), layer.lowest, layer.gap, window, regions[end - 1]
+            )
         rebates = (period.lower_rebate or period.upper_rebate) and not terms.knocks_in
         # In a corridor of a few nodes, induction is linear in time too, and the quicker.
         if counted and not (rebates and image_count(grid) > 8 + (grid.upper - grid.lower) // 100):
@@ -230,10 +184,10 @@ def roll_back(
         else:
             later = _step_back(period, grid, terms, values, window, regions[start:end])
         end, at_zero = start, max(-terms.omega * terms.strike, 0.0)
-        worthless = max(worthless, at_zero if period.after else 0.0)
-        worthless *= math.exp(-terms.rate * (period.end - period.start))
+        worthless = max(worthless, at_zero if period.exercise_after else 0.0)
+        worthless *= math.exp(-period.rate * (period.end - period.start))
     found = np.empty(points.size)
     for k in range(points.size):
-        found[k] = held_at(periods[0], grids[0], terms, later, rows - 1, points[k])
+        found[k] = continuation_at(periods[0], grids[0], terms, later, rows - 1, points[k])
         found[k] = 0.0 if found[k] < 1e50 * TINY else found[k]
     return found

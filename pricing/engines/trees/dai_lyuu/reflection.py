@@ -10,7 +10,7 @@ Levels are in half gaps from the grid's anchor.
 
 import math
 
-from pricing.engines.trees.dai_lyuu.tree import NO_WALL, Grid
+from pricing.engines.trees.dai_lyuu.tree import NO_BARRIER, Grid
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 
@@ -23,14 +23,14 @@ def _log_ways(steps: int, ups: int) -> float:
 @kernel
 def image_count(grid: Grid) -> int:
     """How many images on either side a path can reach; 0 for a single barrier."""
-    if grid.lower == -NO_WALL or grid.upper == NO_WALL:
+    if grid.lower == -NO_BARRIER or grid.upper == NO_BARRIER:
         return 0
     return int(4.5 * math.sqrt(grid.steps) / max(grid.upper - grid.lower, 1)) + 1
 
 
 @kernel
 def over_paths(grid: Grid, amounts: Floats, first: int, level: int, shift: int) -> float:
-    """Σ amount × chance over the paths from `level + shift`, weighted as if from `level`.
+    """Σ amount × probability over the paths from `level + shift`, weighted as if from `level`.
 
     The amounts are those of the last layer's nodes from node `first`.
     """
@@ -42,17 +42,17 @@ def over_paths(grid: Grid, amounts: Floats, first: int, level: int, shift: int) 
     mode = min(max(int((steps + 1) * grid.up), least), most)
     log_probability = (mode + shift // 2) * math.log(odds) + steps * math.log(grid.down)
     peak = math.exp(_log_ways(steps, mode) + log_probability)
-    total, chance = peak * amounts[base + mode], peak
+    total, probability = peak * amounts[base + mode], peak
     for ups in range(mode + 1, most + 1):
-        chance *= (steps - ups + 1) * odds / ups
-        total += chance * amounts[base + ups]
-        if chance < 1e-290:
+        probability *= (steps - ups + 1) * odds / ups
+        total += probability * amounts[base + ups]
+        if probability < 1e-290:
             break
-    chance = peak
+    probability = peak
     for ups in range(mode - 1, least - 1, -1):
-        chance *= (ups + 1) / ((steps - ups) * odds)
-        total += chance * amounts[base + ups]
-        if chance < 1e-290:
+        probability *= (ups + 1) / ((steps - ups) * odds)
+        total += probability * amounts[base + ups]
+        if probability < 1e-290:
             break
     return total
 
@@ -60,19 +60,21 @@ def over_paths(grid: Grid, amounts: Floats, first: int, level: int, shift: int) 
 @kernel
 def over_survivors(grid: Grid, amounts: Floats, first: int, level: int) -> float:
     """The same over the paths that touch no barrier. The amounts all lie between the barriers."""
-    wall = grid.lower if level - grid.lower < grid.upper - level else grid.upper
+    barrier = grid.lower if level - grid.lower < grid.upper - level else grid.upper
     count, total = image_count(grid), 0.0
     for k in range(-count, count + 1):
         shift = 2 * k * (grid.upper - grid.lower) if k else 0
         total += over_paths(grid, amounts, first, level, shift)
-        total -= over_paths(grid, amounts, first, level, shift + 2 * (wall - level))
+        total -= over_paths(grid, amounts, first, level, shift + 2 * (barrier - level))
     return total
 
 
 @kernel
 def first_hit(grid: Grid, distance: int, towards: float, log_discount: float) -> float:
-    """The discounted chance of first touching the barrier at `distance`; a step nears it with the
-    chance `towards`."""
+    """The discounted probability of touching the barrier at `distance` before the other one.
+
+    A step goes `towards` it with this probability.
+    """
     count, total, away = image_count(grid), 0.0, 1.0 - towards
     pair = 4.0 * towards * away * math.exp(2.0 * log_discount)
     for k in range(-count, count + 1):

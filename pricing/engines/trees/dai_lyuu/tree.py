@@ -1,45 +1,32 @@
-"""A chain of binomial grids, one for each period of `timeline.py`, joined by the link.
+"""The bino-trinomial tree: a binomial grid for each period of the timeline.
 
-A period opens with one linked step from wherever the last one left its nodes, and goes on in steps
-of Cox, Ross and Rubinstein. So each grid is free to lie where the contract needs it (Dai and Lyuu,
-2010; Dai, 2009): on a barrier that is watched continuously, half a gap off one that is watched on
-the period's date or else off the strike, or, in the stair tree, from the top node after a drop.
+A period opens with one trinomial step from wherever the last one left its nodes, and goes on in
+steps of Cox, Ross and Rubinstein. So each grid is free to lie where the contract needs it (Dai and
+Lyuu, 2010; Dai, 2009): on a continuous barrier, half a gap off a barrier of the period's date or
+else off the strike, or, in the stair tree, from the top node after a drop.
 
 Counted back from a period's end, node j of layer b has the log price anchor + (2j + b mod 2)·h.
 """
 
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pricing.contracts import Option
+from pricing.engines.trees.exercise_region import Window
+from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.jit import kernel
-from pricing.problem.timeline import Period, Periods, Terms, periods_of, terms_of
+from pricing.numerics.records import Records, zeroed
+from pricing.problem.timeline import Period, Periods, Terms, timeline_of
 
-Grid = Any
-Grids = NDArray[np.void]
-
-_GRID = np.dtype(
-    [
-        *((name, float) for name in ("anchor", "half_gap", "dt", "link_time", "up", "down")),
-        # The log prices that matter at the period's start, and how each of the two then drifts.
-        *((name, float) for name in ("low", "high", "low_drift", "high_drift")),
-        # `steps` follow the link. Arrays hold `size` nodes from node `first`.
-        *((name, np.int64) for name in ("steps", "first", "size")),
-        # The continuous barriers, in half gaps from the anchor.
-        *((name, np.int64) for name in ("lower", "upper")),
-    ]
-)
-
-NO_WALL = 2**60
+# The level of a barrier that is not there.
+NO_BARRIER = 2**60
 # Passed a literal 0, a kernel would be compiled a second time.
-ZERO: Any = np.int64(0)
-# For trees that count in money. The unit put of `induction.py` needs more room, for its shifts.
-LARGEST_LOG_IN_MONEY = 600.0
+ZERO = cast(int, np.int64(0))
 MOST_WORK, MOST_NODES = 1.2e10, 5e6
 # How much more a node costs when its exercise is noted.
 NOTING_COST = 8
@@ -50,9 +37,38 @@ _NEARLY_NOTHING = 1e-4
 _FINEST, _COARSEST = 1e-10, 1.0
 
 
-class Chain(NamedTuple):
+@dataclass
+class Grid:
+    """The binomial grid of one period."""
+
+    # A log price of the period's last layer, and h.
+    anchor: float
+    half_gap: float
+    # The length of the trinomial step, and of each of the binomial `steps` that follow it.
+    first_dt: float
+    dt: float
+    steps: int
+    # The risk-neutral probabilities of a binomial step.
+    up: float
+    down: float
+    # The log prices that matter at the period's start, and how each of the two then drifts.
+    low: float
+    high: float
+    low_drift: float
+    high_drift: float
+    # Arrays hold so many `nodes` from node `first`.
+    first: int
+    nodes: int
+    # The continuous barriers, in half gaps from the anchor.
+    lower: int
+    upper: int
+
+
+class Tree(NamedTuple):
+    """A timeline, with a grid for each period."""
+
     periods: Periods
-    grids: Grids
+    grids: Records[Grid]
     terms: Terms
 
     @property
@@ -70,9 +86,9 @@ def log_after_drop(period: Period, x: float) -> float:
 
 
 @kernel
-def _reach(period: Period, grid: Grid, terms: Terms, time: float) -> tuple[float, float]:
+def _reach(period: Period, grid: Grid, time: float) -> tuple[float, float]:
     """The log prices 8 standard deviations either side of the mean path."""
-    spread = 8.0 * terms.volatility * (math.sqrt(time) - math.sqrt(period.start))
+    spread = 8.0 * period.volatility * (math.sqrt(time) - math.sqrt(period.start))
     elapsed = time - period.start
     low, high = grid.low + grid.low_drift * elapsed, grid.high + grid.high_drift * elapsed
     return low - spread, high + spread
@@ -81,7 +97,7 @@ def _reach(period: Period, grid: Grid, terms: Terms, time: float) -> tuple[float
 @kernel
 def band(period: Period, grid: Grid, terms: Terms, layer: int) -> tuple[int, int]:
     """The first node of a layer that matters, and one past the last, from the anchor."""
-    low, high = _reach(period, grid, terms, max(period.end - layer * grid.dt, period.start))
+    low, high = _reach(period, grid, max(period.end - layer * grid.dt, period.start))
     first = math.floor((low - grid.anchor) / (2.0 * grid.half_gap)) - 3
     last = math.floor((high - grid.anchor) / (2.0 * grid.half_gap)) + 4
     if not terms.knocks_in:
@@ -91,12 +107,12 @@ def band(period: Period, grid: Grid, terms: Terms, layer: int) -> tuple[int, int
 
 
 @kernel
-def _place(period: Period, grid: Grid, terms: Terms, half_gap: float, instant: bool) -> None:
+def _place(period: Period, grid: Grid, half_gap: float, instant: bool) -> None:
     """Lay the grid by the period's barriers, if it has any, with a half gap of at most this."""
     continuous = period.lower > 0.0 or period.upper < math.inf
     lower = math.log(period.lower if continuous else period.date_lower)
     upper = math.log(period.upper if continuous else period.date_upper)
-    grid.lower, grid.upper, grid.half_gap = -NO_WALL, NO_WALL, half_gap
+    grid.lower, grid.upper, grid.half_gap = -NO_BARRIER, NO_BARRIER, half_gap
     if (instant and not continuous) or (lower == -math.inf and upper == math.inf):
         return
     width, gaps = upper - lower, 0.0
@@ -111,35 +127,32 @@ def _place(period: Period, grid: Grid, terms: Terms, half_gap: float, instant: b
         grid.upper = 0
     else:
         grid.lower = 0
-        grid.upper = NO_WALL if upper == math.inf else 2 * int(gaps) * (width > 0.0)
+        grid.upper = NO_BARRIER if upper == math.inf else 2 * int(gaps) * (width > 0.0)
 
 
 @kernel
 def _lay(
-    periods: Periods,
-    grids: Grids,
-    terms: Terms,
-    steps: int,
-    log_spot: float,
-    span: tuple[float, float],
-    stair: bool,
-    standing: bool,
+    tree: Tree, steps: int, log_spot: float, span: Window, stair: bool, standing: bool
 ) -> tuple[float, float, float, float]:
-    """Fill the grids; give the work, the most nodes, the longest step and the highest log price."""
-    sigma, carry = terms.volatility, terms.rate - terms.dividend_yield
+    """Fill the grids; give the work, the most nodes, the longest step and the highest log price.
+
+    The grids serve the log prices of `span` today or, if it is `standing`, at all times.
+    """
+    periods, grids, terms = tree
     usual, top, (low, high) = periods[-1].end / steps, log_spot, span
     floor = min(log_spot, math.log(terms.strike)) + math.log(_NEARLY_NOTHING)
     work = nodes = longest = highest = 0.0
     for index in range(len(periods)):
         period, grid = periods[index], grids[index]
+        sigma, carry = period.volatility, period.rate - period.dividend_yield
         length = period.end - period.start
         count = max(int(period.end / usual + 0.5) - int(period.start / usual + 0.5), 1)
-        watched = period.date_lower > 0.0 or period.date_upper < math.inf
-        if watched:
+        monitored = period.date_lower > 0.0 or period.date_upper < math.inf
+        if monitored:
             # A barrier's error goes by the steps of its own period, so a short one gets more.
             count = max(count, min(steps // (8 * len(periods)), int(16.0 * length / usual)))
         instant = length < _INSTANT * (
-            min(usual, period.start) if watched and not standing else usual
+            min(usual, period.start) if monitored and not standing else usual
         )
         half_gap = sigma * math.sqrt(usual if instant else length / count)
         grid.anchor = top + count * half_gap if stair else math.log(terms.strike) + half_gap
@@ -147,13 +160,13 @@ def _lay(
             half_gap, grid.anchor = grids[index - 1].half_gap, grids[index - 1].anchor
         elif instant:  # the points for the Greeks lie whole gaps away
             grid.anchor, low, high = log_spot, low - 6.0 * half_gap, high + 6.0 * half_gap
-        _place(period, grid, terms, half_gap, instant)
+        _place(period, grid, half_gap, instant)
         h = grid.half_gap
         grid.dt = (h / sigma) ** 2
         if h < _FINEST or length > MOST_WORK * grid.dt:
             return math.inf, 0.0, 0.0, 0.0
         grid.steps = max(int(length / grid.dt * (1.0 + 1e-9)) - 1, 0)
-        grid.link_time = length - grid.steps * grid.dt
+        grid.first_dt = length - grid.steps * grid.dt
         grid.up = (math.expm1(carry * grid.dt) - math.expm1(-h)) / (2.0 * math.sinh(h))
         grid.down = 1.0 - grid.up
         grid.low, grid.low_drift = low, carry - 0.5 * sigma * sigma
@@ -166,11 +179,11 @@ def _lay(
         early = band(period, grid, terms, grid.steps)
         moved = int(min(abs(carry) + sigma * sigma, 8.0 * sigma / math.sqrt(length)) * length / h)
         grid.first = min(first, early[0]) - moved // 2 - 3
-        grid.size = max(last, early[1]) + moved // 2 + 4 - grid.first
-        work += (width * (1.0 + terms.knocks_in) + 150.0) * grid.steps + 150.0 * grid.size
-        nodes, longest = max(nodes, grid.size), max(longest, grid.dt)
+        grid.nodes = max(last, early[1]) + moved // 2 + 4 - grid.first
+        work += (width * (1.0 + terms.knocks_in) + 150.0) * grid.steps + 150.0 * grid.nodes
+        nodes, longest = max(nodes, grid.nodes), max(longest, grid.dt)
         highest = max(highest, grid.anchor + 2.0 * h * max(last, early[1]))
-        low, high = _reach(period, grid, terms, period.end)
+        low, high = _reach(period, grid, period.end)
         least = min(low + math.log(period.keep), floor)
         low = max(log_after_drop(period, low), least)
         high = high if standing else max(log_after_drop(period, high), low)
@@ -178,30 +191,27 @@ def _lay(
     return work, nodes, longest, highest
 
 
-def chain_for(
+def tree_for(
     option: Option,
     market: Market,
     steps: int,
     stair: bool,
-    window: tuple[float, float] | None = None,
+    window: Window | None = None,
     counted: bool = False,
-) -> Chain:
+) -> Tree:
     """The grids that serve the spot, or at all times the `window` of log prices.
 
     If the paths are `counted`, the work grows with the steps alone.
     """
-    periods, terms = periods_of(option, market), terms_of(option, market)
-    grids, log_spot = np.zeros(len(periods), _GRID), math.log(market.spot)
-    span = window or (log_spot, log_spot)
-    work, nodes, longest, highest = _lay(
-        periods, grids, terms, steps, log_spot, span, stair, window is not None
-    )
-    chain = Chain(periods, grids, terms)
+    timeline, log_spot = timeline_of(option, market), math.log(market.spot)
+    periods, span = timeline.periods, window or (log_spot, log_spot)
+    tree = Tree(periods, zeroed(Grid, len(periods)), timeline.terms)
+    work, nodes, longest, highest = _lay(tree, steps, log_spot, span, stair, window is not None)
     if counted and work < math.inf:
         work = 0.0
     # The Greeks reprice several times, and cannot drop the steps that a narrow corridor forces.
-    work *= NOTING_COST if window or chain.steps > 2 * steps else 1
-    if work > MOST_WORK or max(nodes, chain.steps) > MOST_NODES:
+    work *= NOTING_COST if window or tree.steps > 2 * steps else 1
+    if work > MOST_WORK or max(nodes, tree.steps) > MOST_NODES:
         raise NotApplicable(
             "This tree would need too many nodes: its steps are too many, or its barriers too "
             "close together, or its volatility too faint. Use fewer steps, or 'auto'."
@@ -212,7 +222,7 @@ def chain_for(
         raise too_few_steps(steps, min(len(periods), 2) * option.maturity / allowed)
     if highest > LARGEST_LOG_IN_MONEY and option.kind == "call":
         raise too_high()
-    return chain
+    return tree
 
 
 def longest_step(carry: float, sigma: float) -> float:

@@ -1,4 +1,4 @@
-"""The plain trees on contracts with barriers, or with escrowed or forward dividends.
+"""The vanilla trees on contracts with barriers, or with escrowed or forward dividends.
 
 A barrier between two rows of nodes acts as if it lay on the outer one. So the error is of order
 1/√n, and drops each time a row crosses the barrier: the saw-tooth of Boyle and Lau (1994).
@@ -11,26 +11,22 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pricing.contracts import Option, exercisable_today, payoff
+from pricing.contracts import Option, payoff
 from pricing.engines.base import Engine, Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu import bino_trinomial
-from pricing.engines.trees.dai_lyuu.tree import (
-    LARGEST_LOG_IN_MONEY,
-    MOST_WORK,
-    NOTING_COST,
-    too_high,
-)
-from pricing.engines.trees.events.induction import Shape, band, roll_back
+from pricing.engines.trees.dai_lyuu.tree import MOST_WORK, NOTING_COST, too_high
+from pricing.engines.trees.events.induction import Events, Shape, band, roll_back
+from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.engines.trees.vanilla import discrete_boundary, moves, trinomial
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
-from pricing.problem import dividends, features, monitoring
-from pricing.problem.timeline import Periods, periods_of, terms_of
+from pricing.problem import dividends, features
+from pricing.problem.step_dates import moved_dates_notes, nearest_steps
+from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
@@ -40,11 +36,11 @@ ShapeRule = Callable[..., Shape]
 def extended(
     engine: Engine[Option, Market], rule: ShapeRule, barriers: bool
 ) -> Engine[Option, Market]:
-    """The vanilla engine, extended for dividends too and, if asked, for barriers."""
+    """Extend a vanilla engine to escrowed or forward dividends and, if asked, for barriers."""
 
-    def either(plain: Any, featured: Callable[..., Any]) -> Callable[..., Any]:
+    def either(vanilla: Any, with_events: Callable[..., Any]) -> Callable[..., Any]:
         def chosen(option: Option, market: Market, steps: int, **settings: float) -> Any:
-            function = partial(featured, rule) if option.barrier or market.dividends else plain
+            function = partial(with_events, rule) if option.barrier or market.dividends else vanilla
             return function(option, market, steps, **settings)
 
         return chosen
@@ -95,50 +91,33 @@ def trinomial_shape(
     return Shape(origin, -gap, gap, down, middle, max(up, TINY), steps)
 
 
-def _date_steps(periods: Periods, steps: int) -> NDArray[np.int64]:
-    """The nearest step to each date, but never today."""
-    return np.maximum(periods["end"] * (steps / periods["end"][-1]) + 0.5, 1).astype(np.int64)
+def _events(option: Option, market: Market, steps: int) -> Events:
+    timeline = timeline_of(option, market)
+    date_steps = nearest_steps(timeline.periods["end"], option.maturity, steps)
+    return Events(timeline.periods, timeline.terms, date_steps)
 
 
-def _held(
+def _continuation(
     shape: Shape,
-    option: Option,
-    market: Market,
-    periods: Periods,
+    events: Events,
     averaged: bool = False,
     window: exercise_region.Window = exercise_region.NO_WINDOW,
     found: Floats = exercise_region.NO_REGIONS,
 ) -> Floats:
+    """`roll_back`, unless the tree is too large."""
     low, high = band(shape, shape.steps)
     lowest = shape.origin + shape.steps * shape.fall + low * shape.gap
-    if (
-        max(-lowest, (high - low) * shape.gap, lowest + (high - low) * shape.gap)
-        > LARGEST_LOG_IN_MONEY
-    ):
+    width = (high - low) * shape.gap
+    if max(-lowest, width, lowest + width) > LARGEST_LOG_IN_MONEY:
         raise too_high()
-    cost = NOTING_COST if len(found) else 3 if monitoring.knocks_in(option) else 2
-    if (high - low) * (shape.steps * cost + 100 * len(periods)) > MOST_WORK:
+    cost = NOTING_COST if len(found) else 3 if events.terms.knocks_in else 2
+    if (high - low) * (shape.steps * cost + 100 * len(events.periods)) > MOST_WORK:
         raise NotApplicable(
             f"With these barriers or dividends, {shape.steps:,} steps take too many nodes. "
             "Use fewer steps, or 'auto'."
         )
-    dates, terms = _date_steps(periods, shape.steps), terms_of(option, market)
-    values = roll_back(shape, periods, dates, terms, averaged, window, found)
+    values = roll_back(shape, events, averaged, window, found)
     return np.where(values < 1e50 * TINY, 0.0, values)
-
-
-def _notes(option: Option, periods: Periods, asked: int, steps: int) -> tuple[str, ...]:
-    notes = []
-    if steps != asked:
-        notes.append(f"Steps moved up from {asked} to {steps}: this tree needs an odd number.")
-    moves = np.abs(_date_steps(periods, steps) * (option.maturity / steps) - periods["end"])
-    moves = moves[
-        (moves > 1e-9 * option.maturity / steps) & (periods["after"] | bool(option.barrier))
-    ]
-    if moves.size:
-        dates = "1 date" if moves.size == 1 else f"{moves.size} dates"
-        notes.append(f"{dates} moved to the nearest step, by at most {moves.max():.3g} years.")
-    return tuple(notes)
 
 
 def price(
@@ -149,15 +128,23 @@ def price(
     averaged: bool = False,
     **settings: float,
 ) -> Estimate:
-    shape, periods = rule(option, market, steps, **settings), periods_of(option, market)
-    value = float(_held(shape, option, market, periods, averaged)[0])
-    if exercisable_today(option) and not monitoring.knocks_in(option):
+    """The tree's value, with the payoff `averaged` over the strike's cell if asked."""
+    shape = rule(option, market, steps, **settings)
+    periods, terms, _ = events = _events(option, market, shape.steps)
+    value = float(_continuation(shape, events, averaged)[0])
+    if terms.exercisable_today and not terms.knocks_in:
         value = max(value, payoff(option, market.spot))
-    return Estimate(value, None, shape.steps, _notes(option, periods, steps, shape.steps))
+    # A dividend keeps its true date, so an ex-date is moved only if the holder can act on it.
+    dates = periods["end"][periods["exercise_after"] | bool(option.barrier)]
+    notes = moved_dates_notes(dates, option.maturity, shape.steps, "date")
+    if shape.steps != steps:
+        odd = f"Steps moved up from {steps} to {shape.steps}: this tree needs an odd number."
+        notes = (odd, *notes)
+    return Estimate(value, None, shape.steps, notes)
 
 
 def smooth_price(rule: ShapeRule, option: Option, market: Market, steps: int) -> Estimate:
-    """Any move of σ shifts the rows against a barrier, so there the rows are laid on it."""
+    """A bump of σ shifts the rows against a barrier, so there the rows are laid on it."""
     if option.barrier:
         return bino_trinomial.price(False, option, market, steps)
     return price(rule, option, market, steps, averaged=True)
@@ -165,30 +152,32 @@ def smooth_price(rule: ShapeRule, option: Option, market: Market, steps: int) ->
 
 def greeks(rule: ShapeRule, option: Option, market: Market, steps: int) -> dict[str, float]:
     """From neighbouring roots of the same lattice, none of them beyond a barrier."""
-    shape, periods = rule(option, market, steps), periods_of(option, market)
-    stencil = node_sensitivities.stencil(periods[0], market.spot, shape.gap)
+    shape = rule(option, market, steps)
+    events = _events(option, market, shape.steps)
+    today = events.periods[0]
+    stencil = node_sensitivities.stencil(today, market.spot, shape.gap)
     shape = shape._replace(origin=shape.origin + stencil.start * shape.gap, roots=len(stencil))
-    held = _held(shape, option, market, periods, averaged=not option.barrier)
+    continuation = _continuation(shape, events, averaged=not option.barrier)
     nodes = np.exp(shape.origin + shape.gap * np.arange(shape.roots))
     shares = nodes + (market.spot - nodes[-stencil.start])
-    if not periods[0]["lower"] < shares[0] <= shares[-1] < periods[0]["upper"]:
+    if not today.lower < shares[0] <= shares[-1] < today.upper:
         raise NotApplicable(
             f"With {steps:,} steps this tree has too few nodes between the barriers for "
             "Greeks. Use more steps, or 'binomial-trinomial'."
         )
-    values = node_sensitivities.with_exercise(option, shares, held)
+    values = node_sensitivities.with_exercise(option, shares, continuation)
     return node_sensitivities.node_greeks(market, nodes, values, -stencil.start)
 
 
 def boundary(rule: ShapeRule, option: Option, market: Market, steps: int) -> Boundary:
-    shape, periods = rule(option, market, steps), periods_of(option, market)
+    """The exercised nodes of each step, on a tree with enough roots to cover the strike."""
+    shape = rule(option, market, steps)
     window, steps = exercise_region.window_for(option, market), shape.steps
     rise = (shape.second + 2 * shape.third) / (shape.first + shape.second + shape.third)
     travel = steps * (shape.fall + rise * shape.gap)
     first, roots = discrete_boundary.roots_covering(window, shape.origin, shape.gap, travel, steps)
     shape = shape._replace(origin=shape.origin + first * shape.gap, roots=roots)
-    found = np.full((steps + 1, 2), np.nan)
-    _held(shape, option, market, periods, False, window, found)
-    within = periods[np.searchsorted(_date_steps(periods, steps), np.arange(steps + 1))]
-    times = np.linspace(0, option.maturity, steps + 1)
-    return exercise_region.as_boundary(times, found, within, market.rate)
+    found, events = np.full((steps + 1, 2), np.nan), _events(option, market, steps)
+    _continuation(shape, events, False, window, found)
+    within = events.periods[np.searchsorted(events.date_steps, np.arange(steps + 1))]
+    return exercise_region.as_boundary(np.linspace(0, option.maturity, steps + 1), found, within)

@@ -19,7 +19,6 @@ from pricing.engines.analytic.merton import log_drift
 from pricing.engines.base import Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu.tree import (
-    LARGEST_LOG_IN_MONEY,
     MOST_NODES,
     MOST_WORK,
     longest_step,
@@ -30,6 +29,7 @@ from pricing.engines.trees.dai_lyuu.trinomial_branching import branching
 from pricing.engines.trees.exercise_region import NO_REGIONS, NO_WINDOW, Window, note_region
 from pricing.engines.trees.jump_diffusion import jump_law
 from pricing.engines.trees.jump_diffusion.jump_law import JumpLaw
+from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves
 from pricing.engines.trees.vanilla.exercise import (
     exercisable_throughout,

@@ -1,0 +1,118 @@
+"""The moving frame: where the drift outruns the volatility, the nodes follow the price.
+
+Differences carry a sharp kink badly across many nodes, but in its own frame it stands still. So the
+grid's variable is z = X/unit, where X is the timeline's lognormal variable and the unit, which
+starts at today's X, may grow with the drift and fall with the dividends.
+
+A continuous barrier or an exercise boundary that the price drifts away from has a thin boundary
+layer that does not move. With those the frame waits until the price has had time to leave.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pricing.problem.dynamics import mean_return
+from pricing.problem.timeline import Period, Timeline
+from pricing.validation import SAME_TIME
+
+# The frame stands still while the drift is within this many standard deviations.
+_SLACK, _SLACK_WITH_BOUNDARY = 1.0, 4.0
+# In logarithms: the most that the price may drift away from the frame.
+_LARGEST_LAG = 40.0
+# With this many jumps expected, hardly a path is without one, and they smooth as diffusion does.
+_MANY_JUMPS = 12.0
+_SLIGHT_UPWIND = 0.2
+_NEXT_TO_NOTHING = 1e-3
+
+
+class Frame(NamedTuple):
+    """The frame in one period of the timeline."""
+
+    # The unit at the period's start, at its end, and after its date.
+    start: float
+    end: float
+    after: float
+    # The yearly growth of the unit.
+    growth: float
+    # How fully the differences are upwinded for the drift that is left, from 0 to 1.
+    upwind: float
+
+
+def has_boundary(timeline: Timeline) -> bool:
+    """Whether a continuous barrier or an exercise boundary acts between the dates."""
+    return timeline.rows[-1].american or timeline.has_continuous_barriers
+
+
+def deviation_of(timeline: Timeline) -> float:
+    """The standard deviation of the log price at maturity, jumps included."""
+    jumps = timeline.jumps
+    yearly = jumps.intensity * (jumps.mean**2 + jumps.stdev**2) if jumps else 0.0
+    return math.sqrt(timeline.variance + yearly * timeline.maturity)
+
+
+def is_jump_smoothed(timeline: Timeline) -> bool:
+    """A first guess at whether the jumps are frequent enough to smooth the value like diffusion."""
+    jumps, maturity = timeline.jumps, timeline.maturity
+    if jumps is None or jumps.intensity * maturity < _MANY_JUMPS:
+        return False
+    # At a barrier the value still breaks, unless diffusion stands up to the drift within a cell.
+    cell = 0.003 * min(math.hypot(jumps.mean, jumps.stdev) * 4, 1.0)
+    if timeline.has_barriers and timeline.variance < abs(mean_return(jumps)) * maturity * cell:
+        return False
+    return timeline.variance + jumps.intensity * jumps.stdev**2 * maturity > jumps.mean**2
+
+
+def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, list[Frame]]:
+    """The timeline with the further dates that the frame needs, and the frame in each period.
+
+    Where the value is `smoothed` by jumps, they count as volatility and their mean as drift.
+    Unless it is `moving`, the frame stands still.
+    """
+    maturity, deviation = timeline.maturity, math.sqrt(timeline.variance)
+    compensator, upwind = mean_return(timeline.jumps), 1.0
+    if smoothed and timeline.jumps:
+        deviation, compensator = deviation_of(timeline), 0.0
+        upwind = _SLIGHT_UPWIND * timeline.has_barriers
+
+    def drift(period: Period) -> float:
+        return period.rate - period.dividend_yield - compensator
+
+    slack = deviation * (_SLACK_WITH_BOUNDARY if has_boundary(timeline) else _SLACK)
+    allowed = min(slack, _LARGEST_LAG) if moving else math.inf
+    speed = sum(abs(drift(each)) * (each.end - each.start) for each in timeline.rows) / maturity
+    wait = maturity if speed * maturity <= allowed else 0.0
+    if not wait and has_boundary(timeline):
+        wait = min((slack / speed) ** 2 / maturity, _LARGEST_LAG / speed)
+        timeline = timeline.split([wait, *_extra_dates(timeline, wait)])
+    frames: list[Frame] = []
+    unit = timeline.lognormal_spot
+    # The forward price is tracked as drifted·left, and no longer once next to nothing is left.
+    drifted, left, lag = unit, 1.0, 1.0
+    for period in timeline.rows:
+        length = period.end - period.start
+        growth = drift(period) if period.end > wait + SAME_TIME * maturity else 0.0
+        start, end = unit, unit * math.exp(growth * length)
+        unit, drifted = end, drifted * math.exp(drift(period) * length)
+        if period.ex_date and left > _NEXT_TO_NOTHING**10:
+            kept = period.keep - period.drop / (drifted * left)
+            left, lag = (left * kept, lag * kept) if kept >= _NEXT_TO_NOTHING else (0.0, 1.0)
+            # Follow the forward price's drops whenever they add up to more than is allowed.
+            if -math.log(lag) > allowed:
+                unit, lag = unit * lag, 1.0
+        frames.append(Frame(start, end, unit, growth, upwind))
+    return timeline, frames
+
+
+def _extra_dates(timeline: Timeline, wait: float) -> Iterator[float]:
+    """Dates that keep the steps short while a boundary is near: after today, and before maturity.
+
+    In a long step the price would diffuse back to a boundary that the drift has carried it from.
+    """
+    maturity = timeline.maturity
+    longest = min(maturity / 3, 3 * math.sqrt(wait * maturity))
+    for power in range(9):
+        if 1e-9 * maturity < (time := wait * 6**power) < longest:
+            yield time
+            if timeline.has_continuous_barriers:
+                yield maturity - time

@@ -1,0 +1,57 @@
+"""The operator of the pricing equation in the frame's variable z, with τ the time left:
+
+    ∂V/∂τ = ½σ²z² V″ + μz V′ − rV + λ(E[V(z·e^Y)] − V),   μ = r − δ − λk̄ − the frame's growth
+
+The differential part becomes a tridiagonal matrix, and the jump term an explicit vector. The time
+stepping applies the discounting exactly, so the matrix leaves it out.
+"""
+
+import math
+
+from pricing.engines.pde.boundary_conditions import extend_past_barriers
+from pricing.engines.pde.brennan_schwartz import ABOVE, BELOW
+from pricing.engines.pde.claim import EARLIER_JUMP, JUMP, Claim
+from pricing.engines.pde.frame import Frame
+from pricing.engines.pde.jump_integral import Convolution, expect
+from pricing.numerics.arrays import Floats
+from pricing.numerics.jit import kernel, vector_kernel
+from pricing.problem.timeline import Period
+
+
+@kernel
+def exact_factors(period: Period, frame: Frame, time: float) -> tuple[float, float]:
+    """The discount factor over this time, and the growth of the forward z."""
+    carry = period.rate - period.dividend_yield - frame.growth
+    return math.exp(-period.rate * time), math.exp(carry * time)
+
+
+@vector_kernel
+def assemble(
+    period: Period, frame: Frame, time: float, drift: float, claim: Claim, system: Floats
+) -> None:
+    """Enter `time` times the differential operator, where `drift` stands for μ·time.
+
+    The differences are central. Full upwinding adds just the diffusion that keeps weights positive.
+    """
+    first, last = claim.span[0], claim.span[1]
+    z, below, above = claim.points[first:], system[BELOW, first + 1 :], system[ABOVE, first + 1 :]
+    variance, pull = time * period.volatility**2, drift * frame.upwind
+    for i in range(last - first - 1):
+        down, up = z[i + 1] - z[i], z[i + 2] - z[i + 1]
+        spread = max(variance * z[i + 1], pull * up, -pull * down)
+        unit = z[i + 1] / (down * up * (down + up))
+        below[i] = (spread - drift * up) * up * unit
+        above[i] = (spread + drift * down) * down * unit
+
+
+@kernel
+def update_jump_term(
+    period: Period, jumps: Convolution, nodes: Floats, claim: Claim, live: Claim, scratch: Floats
+) -> None:
+    """Put E[V(z·e^Y)] − V into the claim's history. `scratch` has three rows to work in."""
+    landed, asymptotes, expected = scratch[0], scratch[1], scratch[2]
+    extend_past_barriers(period, nodes, claim, live, landed, asymptotes)
+    expect(jumps, landed, asymptotes, expected)
+    jump, earlier_jump, values = claim.history[JUMP], claim.history[EARLIER_JUMP], claim.values
+    for i in range(len(nodes)):
+        earlier_jump[i], jump[i] = jump[i], expected[i] - values[i]

@@ -1,0 +1,102 @@
+"""What happens on a date: the one order of events that every engine on the timeline follows.
+
+1. The holder may exercise before the drop.
+2. The dividend is paid.
+3. The barriers are monitored, at the price after the drop.
+4. The holder may exercise after the drop, or the option expires.
+
+Valuation runs backwards, from 4 to 1. Each function takes the lognormal variable x just before the
+date, and continuation values just after it, which the engine reads at `after_drop(period, x)`.
+"""
+
+from typing import NamedTuple
+
+from pricing.numerics.jit import kernel
+from pricing.problem.timeline import Period, Terms
+
+# Where a price lies against the barriers.
+INSIDE, BELOW, ABOVE = range(3)
+# What becomes of the option on a date.
+CONTINUES, KNOCKED_IN, EXERCISED_BEFORE, EXERCISED_AFTER, OUT_BELOW, OUT_ABOVE = range(6)
+# A gain below this share of the two prices that it compares is rounding, not a reason to exercise.
+_TIE = 1e-11
+
+
+class Outcome(NamedTuple):
+    """What becomes of the option on a date, and what that makes it worth just before."""
+
+    event: int
+    value: float
+
+
+@kernel
+def live_outcome(period: Period, terms: Terms, x: float, side: int, continuation: float) -> Outcome:
+    """The date for an option that is in force, where the price after the drop lies on `side`."""
+    event, value = CONTINUES, continuation
+    if period.exercise_after:
+        exercised, value = _exercise(terms, share_after(period, x), value)
+        event = EXERCISED_AFTER if exercised else event
+    if side == BELOW and not terms.knocks_in:
+        event, value = OUT_BELOW, period.date_lower_rebate
+    if side == ABOVE and not terms.knocks_in:
+        event, value = OUT_ABOVE, period.date_upper_rebate
+    if period.exercise_before:
+        exercised, value = _exercise(terms, share_before(period, x), value)
+        event = EXERCISED_BEFORE if exercised else event
+    return Outcome(event, value)
+
+
+@kernel
+def knocked_in_outcome(period: Period, terms: Terms, x: float, continuation: float) -> Outcome:
+    """The date for a knock-in that starts on it, which is too late to exercise before the drop."""
+    if not period.exercise_after:
+        return Outcome(KNOCKED_IN, continuation)
+    exercised, value = _exercise(terms, share_after(period, x), continuation)
+    return Outcome(EXERCISED_AFTER if exercised else KNOCKED_IN, value)
+
+
+@kernel
+def _exercise(terms: Terms, share: float, value: float) -> tuple[bool, float]:
+    gain, least = terms.omega * (share - terms.strike), max(value, 0.0)
+    return gain > least + _TIE * (share + terms.strike), gain if gain > least else value
+
+
+@kernel
+def share_before(period: Period, x: float) -> float:
+    return max(period.scale * x + period.offset_end, 0.0)
+
+
+@kernel
+def after_drop(period: Period, x: float) -> float:
+    """The lognormal variable just after the date."""
+    return max(period.keep * x - period.drop, 0.0)
+
+
+@kernel
+def share_after(period: Period, x: float) -> float:
+    return max(period.scale_after * after_drop(period, x) + period.offset_after, 0.0)
+
+
+@kernel
+def monitored_side(period: Period, x: float) -> int:
+    """Where the price after the drop lies against the date's barriers. Touching counts."""
+    share = share_after(period, x)
+    if period.date_lower > 0.0 and share <= period.date_lower:
+        return BELOW
+    return ABOVE if share >= period.date_upper else INSIDE
+
+
+@kernel
+def in_exercise_region(period: Period, terms: Terms, event: int) -> bool:
+    """On an ex-date an American option's region is that before the drop; the other is the next
+    period's."""
+    after_counts = terms.bermudan or not period.ex_date
+    return event == EXERCISED_BEFORE or (event == EXERCISED_AFTER and after_counts)
+
+
+@kernel
+def value_at_barrier(period: Period, terms: Terms, lower: bool) -> float:
+    """A knock-out at a continuous barrier: the rebate, or exercise just before the hit."""
+    level = period.lower if lower else period.upper
+    rebate = period.lower_rebate if lower else period.upper_rebate
+    return max(rebate, terms.omega * (level - terms.strike)) if period.american else rebate
