@@ -58,7 +58,7 @@ def _dai_lyuu(feature: str) -> OneAsset:
         greeks=partial(bino_trinomial.greeks, stair),
         smooth_price=partial(bino_trinomial.smooth_price, stair),
         boundary=partial(bino_trinomial.boundary, stair),
-        supports=(feature,),
+        supports=(feature, features.EXERCISE_FROM),
         steps=_TREE_STEPS,
     )
 

@@ -142,7 +142,8 @@ def _until(period: Period, time: float) -> Period:
 def timeline_of(option: Option, market: Market) -> Timeline:
     """Cut the life, which must be above 0, at every date of the contract and every ex-date."""
     paid = [each.time for each in market.dividends]
-    dates = [*exercise_dates(option), *paid, *monitoring.monitoring_times(option)]
+    rights = [option.exercise_from, *exercise_dates(option)]
+    dates = [*rights, *paid, *monitoring.monitoring_times(option)]
     times = monitoring.distinct_times(dates, option.maturity)
     constant = Period(market.rate, market.dividend_yield, market.volatility)
     periods = repeated(constant, len(times) - 1)
@@ -189,13 +190,16 @@ def mark_dividends(periods: Periods, market: Market) -> None:
 
 
 def _mark_exercise(periods: Periods, option: Option, times: Floats) -> None:
+    """The date on which American exercise opens has the rights of a Bermudan date."""
     if option.style == "american":
-        periods["american"] = periods["exercise_before"] = periods["exercise_after"] = True
-        return
-    listed = monitoring.positions(times, exercise_dates(option))
-    periods["exercise_after"][listed[listed > 0] - 1] = True
+        opens = int(monitoring.positions(times, option.exercise_from))
+        periods["american"][opens:] = periods["exercise_after"][max(opens - 1, 0) :] = True
+    else:
+        listed = monitoring.positions(times, exercise_dates(option))
+        periods["exercise_after"][listed[listed > 0] - 1] = True
     if option.style != "european":
-        periods["exercise_before"] = periods["exercise_after"] & periods["ex_date"]
+        on_ex_dates = periods["exercise_after"] & periods["ex_date"]
+        periods["exercise_before"] = periods["american"] | on_ex_dates
 
 
 @kernel

@@ -21,7 +21,7 @@ from pricing.markets import Market
 from pricing.problem import dividends, dynamics, features
 from pricing.problem.timeline import timeline_of
 
-SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
+SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS, features.EXERCISE_FROM)
 STEPS = Steps(default=None, most=100_000)
 boundary = exercise_region.boundary
 values_at = spot_profile.values_at

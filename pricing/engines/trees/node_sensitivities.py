@@ -29,7 +29,7 @@ def stencil(today: Period, spot: float, gap: float) -> range:
 
 def with_exercise(option: Option, shares: Floats, continuation: Floats) -> Floats:
     """The values to difference. A Bermudan holder who continues today is taken to do so nearby."""
-    if option.style != "american" or knocks_in(option):
+    if option.style != "american" or option.exercise_from or knocks_in(option):
         return continuation
     return np.maximum(continuation, sign(option) * (shares - option.strike))
 

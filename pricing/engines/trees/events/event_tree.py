@@ -36,7 +36,7 @@ ShapeRule = Callable[..., Shape]
 def extended(
     engine: Engine[Option, Market], rule: ShapeRule, barriers: bool
 ) -> Engine[Option, Market]:
-    """Extend a vanilla engine to escrowed or forward dividends and, if asked, for barriers."""
+    """Extend a vanilla engine to escrowed and forward dividends and, if asked, to barriers."""
 
     def either(vanilla: Any, with_events: Callable[..., Any]) -> Callable[..., Any]:
         def chosen(option: Option, market: Market, steps: int, **settings: float) -> Any:
@@ -64,8 +64,6 @@ def extended(
 def _objection(option: Option, market: Market) -> str | None:
     if option.barrier and market.dividends:
         return "it takes barriers or dividends, but not both at once"
-    if option.exercise_from and (option.barrier or market.dividends):
-        return "it takes exercise_from only without barriers and dividends"
     return dividends.objection(market)
 
 
