@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from pricing.contracts import Option, exercise_dates, sign
-from pricing.engines.analytic.closed_form import rounding_error, series_error
+from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Estimate
 from pricing.engines.deterministic import limit_with_events
 from pricing.markets import Market
@@ -50,17 +50,21 @@ def price(option: Option, market: Market) -> Estimate:
         note = "No time is left to be knocked in: the value is the rebate."
         return Estimate(monitoring.rebate_at_maturity(option), 0.0, notes=(note,))
     if _needs_timeline(option, market):
-        value = limit_with_events.from_today(timeline_of(option, market)).value
-        error = series_error(option, market, value)
+        timeline = timeline_of(option, market)
+        ending = limit_with_events.from_today(timeline)
+        # Rounding adds up over the periods, and over the steps of a bisection.
+        value, amount = ending.value, 64 * limit_with_events.rounded_amount(timeline, ending)
     else:
-        value = max(0.0, _gain(option, market, _best_time(option, market)))
-        error = rounding_error(value, market.spot, option.strike)
+        time = _best_time(option, market)
+        value = max(0.0, _gain(option, market, time))
+        exponents = 1 + (abs(market.rate) + abs(market.dividend_yield)) * time
+        amount = exponents * (value + min(_present_values(option, market, time)))
     note = (
         "No time is left: the value is the payoff."
         if option.maturity == 0
         else "Without volatility there is one path: the value is its best discounted payoff."
     )
-    return Estimate(value, error, notes=(note,))
+    return Estimate(value, rounding_error(amount), notes=(note,))
 
 
 def greeks(option: Option, market: Market) -> dict[str, float]:
@@ -133,9 +137,15 @@ def exercise_level(option: Option, market: Market) -> float | None:
     return market.spot * math.exp((market.rate - market.dividend_yield) * time)
 
 
-def _gain(option: Option, market: Market, time: float) -> float:
+def _present_values(option: Option, market: Market, time: float) -> tuple[float, float]:
+    """Of the share and of the strike, both delivered at this time."""
     asset = market.spot * math.exp(-market.dividend_yield * time)
-    return sign(option) * (asset - option.strike * math.exp(-market.rate * time))
+    return asset, option.strike * math.exp(-market.rate * time)
+
+
+def _gain(option: Option, market: Market, time: float) -> float:
+    asset, cash = _present_values(option, market, time)
+    return sign(option) * (asset - cash)
 
 
 def _best_time(option: Option, market: Market) -> float:

@@ -47,6 +47,8 @@ class Ending(NamedTuple):
     """How the option ends: with which event, in which period, after what wait, for what value."""
 
     value: float
+    # The present value of the largest amount behind the value, which sets its rounding.
+    size: float
     wait: float
     period: int
     event: int
@@ -89,19 +91,19 @@ def _first_hit(period: Period, time: float, x: float) -> float:
 
 
 @kernel
-def _better(terms: Terms, best: Ending, later: Ending) -> Ending:
-    tie = _TIE * (terms.strike + later.value)
+def _better(best: Ending, later: Ending) -> Ending:
+    tie = _TIE * max(best.size, later.size)
     return later if later.value >= max(best.value - tie, 0.0) else best
 
 
 @kernel
 def best_ending(periods: Periods, terms: Terms, first: int, start: float, x: float) -> Ending:
     """The holder's best plan, from the lognormal variable x at `start`, in period `first`."""
-    best, live = Ending(0.0, 0.0, first, _EXPIRED), not terms.knocks_in
+    best, live = Ending(0.0, 0.0, 0.0, first, _EXPIRED), not terms.knocks_in
     omega, strike, time, discount = terms.omega, terms.strike, start, 1.0
     if live and start == 0.0 and terms.exercisable_today:
         gain = omega * (_share(periods[0], 0.0, x, 0.0) - strike)
-        best = _better(terms, best, Ending(gain, 0.0, first, _EXERCISED_AT_ONCE))
+        best = _better(best, Ending(gain, gain + strike, 0.0, first, _EXERCISED_AT_ONCE))
     for index in range(first, len(periods)):
         period = periods[index]
         rate, carry, longest = period.rate, period.rate - period.dividend_yield, period.end - time
@@ -115,14 +117,15 @@ def best_ending(periods: Periods, terms: Terms, first: int, start: float, x: flo
             for wait in (opens, min(turn, empty), max(turn, empty), closes):
                 wait = min(max(wait, opens), closes) if wait == wait else opens
                 gain = omega * (_share(period, time, x, wait) - strike)
-                value = gain * discount * math.exp(-rate * wait)
+                factor = discount * math.exp(-rate * wait)
+                value, size = factor * gain, factor * (gain + strike)
                 event = _EXERCISED_LATER if wait else _EXERCISED_AT_ONCE
-                best = _better(terms, best, Ending(value, time - start + wait, index, event))
+                best = _better(best, Ending(value, size, time - start + wait, index, event))
         if hit <= longest and not terms.knocks_in:
             below = _share(period, time, x, hit) <= period.lower
             rebate = period.lower_rebate if below else period.upper_rebate
             value = rebate * discount * math.exp(-rate * hit)
-            return _better(terms, best, Ending(value, time - start + hit, index, _HIT))
+            return _better(best, Ending(value, value, time - start + hit, index, _HIT))
         x, time = x * math.exp(carry * longest), period.end
         discount *= math.exp(-rate * longest)
         # With no continuation value, the step conditions give the best way to end on this date.
@@ -132,12 +135,13 @@ def best_ending(periods: Periods, terms: Terms, first: int, start: float, x: flo
         elif side != INSIDE:
             live, (event, value) = True, knocked_in_outcome(period, terms, x, 0.0)
         if value or event >= OUT_BELOW:
-            best = _better(terms, best, Ending(value * discount, time - start, index, event))
+            size = discount * (value if event >= OUT_BELOW else value + strike)
+            best = _better(best, Ending(discount * value, size, time - start, index, event))
         if side != INSIDE and not terms.knocks_in:
             return best
         x = after_drop(period, x)
     value = 0.0 if live else terms.rebate_at_maturity * discount
-    return _better(terms, best, Ending(value, time - start, first, _EXPIRED))
+    return _better(best, Ending(value, value, time - start, first, _EXPIRED))
 
 
 @kernel
@@ -149,7 +153,7 @@ def _exercises(periods: Periods, terms: Terms, index: int, time: float, share: f
         return False
     if not terms.bermudan and terms.omega * (share - terms.strike) <= 0.0:
         return False
-    value, wait, _, event = best_ending(periods, terms, index, time, x)
+    value, _, wait, _, event = best_ending(periods, terms, index, time, x)
     if event == _EXERCISED_AT_ONCE:  # on a date, that is right after it
         event = EXERCISED_AFTER if time == period.end else EXERCISED_BEFORE
     return value > 0.0 and wait == 0.0 and in_exercise_region(period, terms, event)
@@ -191,6 +195,15 @@ def from_today(timeline: Timeline, bump: float = 0.0) -> Ending:
     return best_ending(timeline.periods, timeline.terms, 0, 0.0, timeline.lognormal_spot + bump)
 
 
+def rounded_amount(timeline: Timeline, ending: Ending) -> float:
+    """The largest amount whose rounding reaches the value: not a strike that is never paid."""
+    if not ending.value:  # rounding can hide a gain only where the share is near the strike
+        return min(timeline.terms.strike, timeline.spot)
+    if ending.size > ending.value and np.count_nonzero(timeline.periods["ex_date"]):
+        return max(ending.size, timeline.spot)  # a small share may be what dividends left of it
+    return ending.size
+
+
 def greeks(option: Option, market: Market) -> dict[str, float]:
     """The Greeks of the path's value; vega is 0."""
     timeline = timeline_of(option, market)
@@ -205,7 +218,7 @@ def greeks(option: Option, market: Market) -> dict[str, float]:
         except InvalidInput:
             return None
 
-    rounding = 100 * _TIE * (option.strike + market.spot)
+    rounding = 200 * _TIE * rounded_amount(timeline, ending)
     delta, gamma = _one_sided(at_spot, ending, 1e-4 * x, rounding)
     rho = _one_sided(at_rate, ending, 1e-5 / max(option.maturity, 1), rounding)[0]
     drift_term = (today.rate * market.spot - today.dividend_yield * x) * delta
@@ -222,7 +235,7 @@ def _one_sided(
     """
     for step in (side * bump / 16**k for k in range(4) for side in (1, -1)):
         found = [ending_at(k * step) for k in (1, 2, 3)]
-        rises = [each.value - own.value for each in found if each and each[2:] == own[2:]]
+        rises = [each.value - own.value for each in found if each and each[3:] == own[3:]]
         if len(rises) == 3:
             second = -5 * rises[0] + 4 * rises[1] - rises[2]
             second *= abs(second) > rounding

@@ -18,9 +18,6 @@ from pricing.numerics.jit import kernel
 from pricing.problem.dynamics import mean_return
 from pricing.problem.timeline import Period, Timeline
 
-# The price leaves the mesh with a probability of about e^−TAIL. This far in logarithms from every
-# feature the value is a straight line to within e^−TAIL, however likely the price is to get there.
-TAIL = 18.0
 _FARTHEST = 100.0
 _LEAST_WIDTH = 1e-4
 # A thinner boundary layer is worth next to nothing, and nodes in it would add rounding to gamma.
@@ -60,12 +57,18 @@ def bounded_width(width: float) -> float:
     return min(max(width, _LEAST_WIDTH), 1.0)
 
 
-def mesh_for(timeline: Timeline, frames: list[Frame], wanted: Sequence[Cluster] = ()) -> Mesh:
-    """A mesh for the spot, z = 1, and for the `wanted` ranges of y, centre ± width, if any."""
+def mesh_for(
+    timeline: Timeline, frames: list[Frame], wanted: Sequence[Cluster], tail: float
+) -> Mesh:
+    """A mesh for the spot, z = 1, and for the `wanted` ranges of y, centre ± width, if any.
+
+    The price leaves it with a probability of about e^−tail. That far in logarithms from every
+    feature, the value is a straight line to within e^−tail, however likely it is to get there.
+    """
     spread, today = bounded_width(deviation_of(timeline)), timeline.rows[0]
     starts = [0.0, *(each.centre + side * each.width for each in wanted for side in (-1, 1))]
     features = list(_features(timeline, frames))
-    lowest, highest = _extent(timeline, frames, starts, [each.centre for each in features])
+    lowest, highest = _extent(timeline, frames, starts, [each.centre for each in features], tail)
     if timeline.has_continuous_barriers:
         lowest, highest = _around_moving_barriers(timeline, frames, lowest, highest)
     first = bounded_width(today.volatility * math.sqrt(today.end))
@@ -192,10 +195,10 @@ def reach(timeline: Timeline, tail: float) -> tuple[float, float]:
 
 
 def _extent(
-    timeline: Timeline, frames: list[Frame], starts: list[float], features: list[float]
+    timeline: Timeline, frames: list[Frame], starts: list[float], features: list[float], tail: float
 ) -> tuple[float, float]:
     """The range of y that the price can reach from `starts`, dividends and frame included."""
-    fall, rise = (min(each + 6 * _LEAST_WIDTH, _FARTHEST) for each in reach(timeline, TAIL))
+    fall, rise = (min(each + 6 * _LEAST_WIDTH, _FARTHEST) for each in reach(timeline, tail))
     # In each period y shifts with the drift; on its date z becomes keep·z − drop.
     moves = [
         (
@@ -208,8 +211,8 @@ def _extent(
     drops = [drop for _, _, drop in moves if drop]
     marks = [*starts, *features, *([math.log(min(drops))] if drops else [])]
     lag = max(map(abs, accumulate(shift for shift, _, _ in moves)))
-    bottom = max(min(marks) - min(fall + 1, TAIL) - lag, -_FARTHEST)
-    top = min(max(marks) + TAIL + lag, _FARTHEST)
+    bottom = max(min(marks) - min(fall + 1, tail) - lag, -_FARTHEST)
+    top = min(max(marks) + tail + lag, _FARTHEST)
     lowest = low = max(min(starts) - fall, bottom)
     highest = high = min(max(starts) + rise, top)
     for shift, keep, drop in moves:

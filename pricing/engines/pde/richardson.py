@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.engines.pde import mesher
+from pricing.engines.pde.error_scale import scale_and_tail
 from pricing.engines.pde.frame import Frame, deviation_of, framed, is_jump_smoothed
 from pricing.engines.pde.jump_integral import convolution
 from pricing.engines.pde.solution import Grid, Solution, solve
@@ -46,6 +47,8 @@ class Refinement(NamedTuple):
     mesh: mesher.Mesh
     steps: Indices
     density: float
+    # The amount that errors are measured against.
+    scale: float
 
     def grid(self, level: int) -> Grid:
         nodes = self.mesh.nodes(self.density * 2**level)
@@ -98,8 +101,8 @@ class Refined(NamedTuple):
 
     @property
     def relative_error(self) -> float:
-        """Against the strike or the value, whichever is larger; infinite after an overflow."""
-        error = self.error / max(self.refinement.timeline.terms.strike, self.value)
+        """Against the scale or the value, whichever is larger; infinite after an overflow."""
+        error = self.error / max(self.refinement.scale, self.value)
         return error if math.isfinite(error + self.value) else math.inf
 
 
@@ -130,8 +133,9 @@ def refinement_for(
     # Past the accuracy that anyone needs, more steps should not cost their square.
     pace = min(pace, math.sqrt(pace * _AMPLE_STEPS))
     density = max(_DENSITY_PER_STEP * pace, _LEAST_DENSITY)
-    mesh = mesher.mesh_for(timeline, frames, wanted)
-    refinement = Refinement(timeline, packed(frames), mesh, counts, density)
+    scale, tail = scale_and_tail(timeline)
+    mesh = mesher.mesh_for(timeline, frames, wanted, tail)
+    refinement = Refinement(timeline, packed(frames), mesh, counts, density, scale)
     if density * counts.sum() > 1e3:
         affordable = min(1, _MOST_WORK / (16 * refinement.work(refinement.grid(0))))
         refinement = refinement._replace(density=max(density * affordable, _LEAST_DENSITY))
@@ -178,7 +182,7 @@ def _results(refinement: Refinement) -> Iterator[Refined]:
         if level >= 2:
             value, error = _value_and_error(*found[-3:])
             value = floor if found[-1][0] == floor else max(value, floor)
-            error += unseen * max(terms.strike, value)
+            error += unseen * max(refinement.scale, value)
             yield Refined(value, error, floor, refinement, tuple(grids), solutions[-2:])
 
 

@@ -38,7 +38,7 @@ def values_at(option: Option, market: Market, spots: ArrayLike) -> Floats:
     while True:
         grid = refinement.grid(level)
         coarse, found, level = found, _values(refinement, grid, where, knocks), level + 1
-        visible = _VISIBLE * max(found.max(), 1e-3 * option.strike)
+        visible = _VISIBLE * max(found.max(), 1e-3 * refinement.scale)
         if not np.abs(found - coarse).max() > visible or refinement.work(grid) > _ENOUGH_WORK:
             break
     values[valid] = found
