@@ -11,10 +11,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from pricing import (
-    Market,
-    Option,
     InvalidInput,
+    Market,
     NotApplicable,
+    Option,
     exercise_boundary,
     greeks,
     implied_volatility,

@@ -71,7 +71,7 @@ def plain_value(option, market, spacing=0.01):
         own = np.maximum(own, (right_before and not knocks_in) * payoff(before)).mean(axis=1)
         plain = np.maximum(plain, right_before * payoff(before)).mean(axis=1)
         count = math.ceil((end - start) * 3 * volatility**2 / spacing**2)
-        walls = _levels(option, (start + end) / 2, dated=False)
+        barriers = _levels(option, (start + end) / 2, dated=False)
         scale, offset = _affine(market, start)
         landed = own
         for index in range(count + 1):
@@ -84,7 +84,7 @@ def plain_value(option, market, spacing=0.01):
             if american:
                 plain, own = np.maximum(plain, now), own if knocks_in else np.maximum(own, now)
             free, own, landed = own, own.copy(), own.copy()
-            for level, direction, rebate in walls:
+            for level, direction, rebate in barriers:
                 place = (math.log(max(level - carried, 1e-9) / scale) - logs[0]) / spacing
                 node = round(place)
                 if not 0 < node < len(x) - 1:
