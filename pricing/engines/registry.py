@@ -30,7 +30,6 @@ from pricing.engines.trees.vanilla import (
 from pricing.markets import Market
 from pricing.problem import features
 from pricing.problem.symmetry import single_boundary_objection
-from pricing.validation import MAX_SEED
 
 _TREE_STEPS = Steps(default=1_000, most=1_000_000)
 _BROADIE_DETEMPLE = "Broadie and Detemple (1996)"
@@ -242,15 +241,7 @@ _TABLE = (
         "longstaff-schwartz",
         "Least-squares Monte Carlo",
         "Longstaff and Schwartz (2001)",
-        OneAsset(
-            price=longstaff_schwartz.price,
-            greeks=longstaff_schwartz.greeks,
-            steps=Steps(default=50, most=1_000),
-            settings={
-                "paths": Setting(100, 4_000_000, whole=True),
-                "seed": Setting(0, MAX_SEED, whole=True),
-            },
-        ),
+        longstaff_schwartz.ENGINE,
         multi_asset_least_squares.ENGINE,
     ),
     Method(

@@ -12,15 +12,13 @@ from pricing.problem import dividends, features, monitoring
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 
-SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS)
+SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS, features.EXERCISE_FROM)
 
 
 def objection(option: Option, market: Market) -> str | None:
     if has_early_rights(option) and _early_exercise_can_pay(option, market):
         return "early exercise can pay here, and no closed form values it"
-    if option.style == "bermudan" and any(
-        each.time == option.maturity for each in market.dividends
-    ):
+    if option.style != "european" and option.maturity in [each.time for each in market.dividends]:
         return (
             "the holder may exercise before or after the last dividend, and no closed form chooses"
         )
@@ -36,7 +34,7 @@ def objection(option: Option, market: Market) -> str | None:
 
 def price(option: Option, market: Market, steps: None) -> Estimate:
     notes = (why_never_exercised(option),) if has_early_rights(option) else ()
-    if features.is_plain(option, market):
+    if not (option.barrier or market.dividends or market.jumps):
         value = european_value(option, market)
         return Estimate(value, rounding_error(value, upper_bound(option, market)), notes=notes)
     if option.barrier is None:
@@ -49,7 +47,7 @@ def price(option: Option, market: Market, steps: None) -> Estimate:
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float]:
     if option.barrier is not None:
         return barriers.greeks(option, market)
-    if features.is_plain(option, market):
+    if not (market.dividends or market.jumps):
         return european_greeks(option, market)
     found = merton.value_and_greeks(option, market)
     del found["value"]

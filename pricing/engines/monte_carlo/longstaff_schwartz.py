@@ -1,7 +1,7 @@
 """`longstaff-schwartz` (2001): least-squares Monte Carlo for a call or a put on one asset.
 
-It simulates the option's unit put, whose payoff is bounded: a call's own payoff has tails that a
-sample misses at high volatility. The regression is on powers of the standardised price.
+It simulates the put with strike 1 that put-call symmetry gives, whose payoff is bounded: a call's
+has a tail that a sample misses at high volatility. The basis functions are powers of the price.
 """
 
 import math
@@ -10,22 +10,25 @@ from functools import partial
 
 import numpy as np
 
-from pricing.contracts import Option, payoff_today
-from pricing.engines.base import Estimate
-from pricing.engines.monte_carlo.brownian_paths import (
-    antithetic_pairs,
-    brownian_backwards,
-    exercise_times,
-)
-from pricing.engines.monte_carlo.regression import Snapshot, Stopped, antithetic_mean, stop_paths
+from pricing.contracts import Option, has_early_rights, payoff_today
+from pricing.engines.base import Engine, Estimate
+from pricing.engines.monte_carlo import least_squares
+from pricing.engines.monte_carlo.brownian_paths import brownian_backwards, pair_means
+from pricing.engines.monte_carlo.regression import Snapshot, Stopped, stop_paths
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats, Indices
+from pricing.numerics.differences import first_derivative
+from pricing.problem.dynamics import carry, theta_from_equation
+from pricing.problem.features import EXERCISE_FROM
+from pricing.problem.no_arbitrage import upper_bound
 from pricing.problem.symmetry import UnitPut, boundary_count, unit_put, why_never_exercised
 
 DEFAULT_PATHS = 100_000
-_MOST_DRAWS = 1e8
-_MOST_GREEK_DRAWS = 25_000_000
-_DEGREE = 5
+# Paths times dates.
+_MOST_DRAWS, _MOST_GREEK_DRAWS = 1e8, 25_000_000
+_DEGREE, _MISFIT = 5, 0.003
+# Where the cost of waiting is evaluated: shares of the exercise period, and normal variables.
+_SHARES, _NORMALS = np.geomspace(1e-4, 1, 16)[:, None], np.linspace(-6, 6, 97)
 # Gamma compares deltas this many standard deviations to either side; closer, noise would win.
 _GAMMA_SHIFT = 0.2
 
@@ -34,25 +37,41 @@ def price(
     option: Option, market: Market, steps: int, paths: float = DEFAULT_PATHS, seed: float = 0
 ) -> Estimate:
     times, put = _exercise_times(option, market, steps), unit_put(option, market)
-    pairs, notes = antithetic_pairs(paths, len(times), _MOST_DRAWS)
-    mean, error = antithetic_mean(_simulate(put, market.volatility, times, pairs, int(seed)).cash)
-    # Even if no path ends in the money, the next one might have.
-    error = max(error, min(market.volatility * math.sqrt(option.maturity), 1.0) / paths)
-    now = payoff_today(option, market.spot)
-    if option.style != "european" and boundary_count(option, market) == 0:
-        notes.append(why_never_exercised(option))
-    elif option.style == "american":
-        notes.append(
-            f"The error is one standard error. Exercise on {steps:,} dates only, by a fitted rule, "
-            "also makes the value a little low."
-        )
-    elif option.style == "bermudan":
-        notes.append("The simulation steps from one exercise date to the next, whatever the count.")
-    return Estimate(max(put.scale * mean, now), put.scale * error, len(times), tuple(notes))
+    pairs, notes = least_squares.antithetic_pairs(paths, len(times), _MOST_DRAWS)
+    stopped = _simulate(put, market.volatility, times, pairs, int(seed))
+    samples, dates_loss = put.scale * pair_means(stopped.cash), 0.0
+    if has_early_rights(option) and boundary_count(option, market) == 0:
+        notes += (why_never_exercised(option),)
+    elif has_early_rights(option):
+        notes += least_squares.early_exercise_notes(option, len(times))
+        if option.style == "american":
+            dates_loss = _loss_between_dates(option, put, market.volatility, steps)
+    unseen = upper_bound(option, market) * min(market.volatility * math.sqrt(option.maturity), 1.0)
+    allowances = least_squares.Allowances(unseen, _MISFIT, dates_loss)
+    value = max(float(samples.mean()), payoff_today(option, market.spot))
+    error = least_squares.total_error(samples, stopped, allowances)
+    return Estimate(value, error, len(times), notes)
+
+
+def _loss_between_dates(option: Option, put: UnitPut, sigma: float, steps: int) -> float:
+    """What an American holder loses by waiting for the next date: the delay times its yearly cost.
+
+    That cost is at most the peak of e^(−rt) E[(r − δS)⁺; S < 1] while exercise is allowed.
+    """
+    window = option.maturity - option.exercise_from
+    intervals = max(steps - 1, 1) if option.exercise_from else steps
+    # Exercise comes half an interval late on average, and up to a whole one if dates are few.
+    delay = window / intervals * (1 + 1 / intervals) / 2
+    times, weights = option.exercise_from + window * _SHARES, np.exp(-(_NORMALS**2) / 2)
+    drift = put.rate - put.dividend_yield - sigma**2 / 2
+    logs = put.log_spot + drift * times + sigma * np.sqrt(times) * _NORMALS
+    costs = np.maximum(put.rate - put.dividend_yield * np.exp(np.minimum(logs, 0.0)), 0.0)
+    means = (np.exp(-put.rate * times) * costs * (logs < 0)) @ weights / weights.sum()
+    return delay * put.scale * float(means.max())
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
-    """Differentiate each path's cash with its exercise time fixed, as an optimal time allows.
+    """Pathwise derivatives with the exercise times fixed, which is exact where they are optimal.
 
     Gamma is a difference of such deltas, and theta follows from the pricing equation.
     """
@@ -61,36 +80,36 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     shift = _GAMMA_SHIFT * min(sigma * math.sqrt(option.maturity), 1.0)
     pairs = min(DEFAULT_PATHS, _MOST_GREEK_DRAWS // len(times)) // 2
 
-    def legs(log_spot: float) -> tuple[Floats, Floats, Floats]:
+    def exchanges(bump: float) -> tuple[Floats, Floats, Floats]:
         """On each path the discounted strike received, the share given for it, and the time."""
-        moved = put._replace(log_spot=log_spot)
-        cash, when = _simulate(moved, sigma, times, pairs, 0)
-        strikes = np.where(cash > 0, np.exp(-put.rate * when), 0.0)
-        return strikes, np.maximum(strikes - cash, 0.0), when
+        stopped = _simulate(put._replace(log_spot=put.log_spot + bump), sigma, times, pairs, 0)
+        strikes = np.where(stopped.cash > 0, np.exp(-put.rate * stopped.times), 0.0)
+        return strikes, np.maximum(strikes - stopped.cash, 0.0), stopped.times
 
-    def delta(strikes: Floats, shares: Floats, log_spot: float) -> float:
-        return float(strikes.mean() if call else -shares.mean() * math.exp(-log_spot))
+    def delta_of(strikes: Floats, shares: Floats, bump: float) -> float:
+        return float(strikes.mean() if call else -shares.mean() * math.exp(-put.log_spot - bump))
 
-    strikes, shares, when = legs(put.log_spot)
-    below, above = (delta(*legs(at)[:2], at) for at in (put.log_spot - shift, put.log_spot + shift))
-    slope = delta(strikes, shares, put.log_spot)
-    gamma = abs(above - below) / (2 * spot * math.sinh(shift))
-    # ln(share) = ln S − (δ + σ²/2)t + σW, so its slope in σ, W − σt, can be read off it.
+    strikes, shares, when = exchanges(0.0)
+    value, delta = put.scale * float((strikes - shares).mean()), delta_of(strikes, shares, 0.0)
+    in_log_spot = first_derivative(lambda bump: delta_of(*exchanges(bump)[:2], bump), shift)
+    gamma = abs(in_log_spot) * shift / (spot * math.sinh(shift))
+    # ln(share) = ln S − (δ + σ²/2)t + σW, so its derivative in σ, W − σt, can be read off it.
     logs = np.log(np.maximum(shares, 1e-300)) - put.log_spot
     by_sigma = (logs + (put.dividend_yield - sigma**2 / 2) * when) / sigma
-    value = put.scale * float((strikes - shares).mean())
-    carry = market.rate - market.dividend_yield
+    drift, diffusion = carry(market) * spot * delta, (sigma * spot) ** 2 * gamma
     return {
-        "delta": slope,
+        "delta": delta,
         "gamma": gamma,
-        "theta": market.rate * value - carry * spot * slope - (sigma * spot) ** 2 * gamma / 2,
+        "theta": theta_from_equation(market.rate, value, drift, diffusion),
         "vega": -put.scale * float((shares * by_sigma).mean()),
         "rho": put.scale * float((when * (shares if call else -strikes)).mean()),
+        "yield_rho": put.scale * float((when * (-strikes if call else shares)).mean()),
     }
 
 
 def _exercise_times(option: Option, market: Market, steps: int) -> list[float]:
-    return exercise_times(option, steps, boundary_count(option, market) > 0)
+    early = has_early_rights(option) and boundary_count(option, market) > 0
+    return least_squares.exercise_times(option, steps, early)
 
 
 def _simulate(put: UnitPut, sigma: float, times: list[float], pairs: int, seed: int) -> Stopped:
@@ -105,6 +124,7 @@ def _simulate(put: UnitPut, sigma: float, times: list[float], pairs: int, seed: 
 
 
 def _powers(states: Floats, chosen: Indices) -> Floats:
+    """The basis functions: powers of the state, centred and scaled for a well-conditioned fit."""
     state = states[chosen]
     state -= state.mean()
     state /= max(float(np.abs(state).max()), 1e-300)
@@ -112,3 +132,12 @@ def _powers(states: Floats, chosen: Indices) -> Floats:
     for degree in range(_DEGREE):
         np.multiply(powers[degree], state, out=powers[degree + 1])
     return powers
+
+
+ENGINE = Engine(
+    price=price,
+    greeks=greeks,
+    supports=(EXERCISE_FROM,),
+    steps=least_squares.STEPS,
+    settings=least_squares.settings(4_000_000),
+)

@@ -1,7 +1,7 @@
 """`longstaff-schwartz` (2001) on several assets.
 
-The regression is on the prices, ranked where the payoff ranks them, on products of the leading
-ones and on powers of the payoff. The European option, priced by Sobol points, is a control variate.
+The basis functions are the prices, sorted where the payoff ranks them, and products of the leading
+ones and the payoff. The European option, priced by Sobol points, is a control variate.
 """
 
 import math
@@ -12,50 +12,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Rainbow, exercisable_today
-from pricing.engines.base import Engine, Estimate, Setting, Steps
-from pricing.engines.monte_carlo import sobol
+from pricing.contracts import Rainbow
+from pricing.engines.base import Engine, Estimate
+from pricing.engines.monte_carlo import least_squares, sobol
 from pricing.engines.monte_carlo.brownian_paths import (
-    antithetic_pairs,
     brownian_backwards,
-    exercise_times,
     factor_loadings,
+    pair_means,
 )
-from pricing.engines.monte_carlo.regression import Snapshot, antithetic_mean, stop_paths
+from pricing.engines.monte_carlo.regression import Snapshot, Stopped, stop_paths
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats, Indices
 from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, SUM
+from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.rainbow_payoff import (
     RainbowPayoff,
     early_exercise_can_pay,
     error_scale,
-    has_concave_kink,
+    has_peak,
     largest_deviation,
     never_exercised_notes,
     payoff_of,
+    payoff_today,
     payoffs,
 )
-from pricing.validation import MAX_SEED
 
 DEFAULT_PATHS = 50_000
 # Paths times dates; for each repricing of the Greeks, times assets too.
 _MOST_DRAWS, _MOST_DEFAULT_DRAWS, _MOST_GREEK_DRAWS = 8_000_000, 5_000_000, 2_000_000
 _MOST_DEVIATION = 2.5
-_STANDARD_ERRORS = 3.0
-# What the fitted rule may lose, as a share of the early-exercise premium, and what exercise on n
-# dates only may: this over n, or over √n where the holder waits for a ridge to be touched.
-_RULE_LOSS, _DATES_LOSS, _RIDGE_LOSS = 0.08, 2.0, 2.0
+# The basis functions fit best where the payoff is linear in the prices, and worst where it has a
+# floor: that kink lies among the paths that are fitted.
+_LINEAR_MISFIT, _MISFIT, _FLOORED_MISFIT = 0.015, 0.025, 0.045
+# The paths on which the cost of delaying exercise is measured.
+_DELAYED_PATHS = 4_096
 # Gamma compares deltas over about this many standard deviations; closer, noise would win.
 _SCATTER = 0.25
 
 
 class Outcome(NamedTuple):
-    """On each path: what it earns, when, and the prices then; what it would at maturity."""
-
-    cash: Floats
-    times: Floats
+    stopped: Stopped
+    # The prices at which each path stops, a row for each asset.
     prices: Floats
-    held: Floats
+    # What each path would earn at maturity, discounted to today.
+    european: Floats
 
 
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
@@ -72,95 +72,109 @@ def price(
 ) -> Estimate:
     times, payoff = _exercise_times(option, market, steps), payoff_of(option, len(market.spots))
     paths = paths or min(DEFAULT_PATHS, _MOST_DEFAULT_DRAWS // len(times) // 2 * 2)
-    pairs, notes = antithetic_pairs(paths, len(times), _MOST_DRAWS)
-    cash, _, _, held = _simulate(option, market, times, pairs, int(seed))
-    # Even if no path ends in the money, the next one might have.
-    unseen = error_scale(payoff, market) * min(largest_deviation(option, market), 1.0) / paths
-    if not early_exercise_can_pay(option, market):
-        value, error = antithetic_mean(cash)
-        notes += never_exercised_notes(option)
-        return Estimate(value, max(_STANDARD_ERRORS * error, unseen), 1, tuple(notes))
-    european = sobol.price(option, market, None, points=2**17)
-    value, error = antithetic_mean(cash - _slope(cash, held) * (held - european.value))
-    value = max(value, european.value)
-    loss = _RULE_LOSS if len(times) > 1 else 0.0
-    if option.style == "american":
-        loss += _RIDGE_LOSS / math.sqrt(steps) if has_concave_kink(payoff) else _DATES_LOSS / steps
+    pairs, notes = least_squares.antithetic_pairs(paths, len(times), _MOST_DRAWS)
+    outcome = _simulate(option, market, times, pairs, int(seed))
+    samples, floor, control_error, dates_loss = pair_means(outcome.stopped.cash), 0.0, 0.0, 0.0
+    move = error_scale(payoff, market) * min(largest_deviation(option, market), 1.0)
+    if early_exercise_can_pay(option, market):
+        european = sobol.price(option, market, None, points=2**17)
+        control = pair_means(outcome.european) - european.value
+        samples -= _control_weight(samples, control) * control
+        floor, control_error = (
+            max(european.value, payoff_today(option, market)),
+            european.error or 0.0,
+        )
+        notes += least_squares.early_exercise_notes(option, len(times))
+        if option.style == "american":
+            # Between two dates a path can also cross a narrow peak unseen.
+            delay = _cost_of_delay(option, market, outcome, steps) * (2 if has_peak(payoff) else 1)
+            # The second term is for dates so few that hardly a path exercises early.
+            dates_loss = delay + move / (2 * steps) ** 2
     else:
-        notes.append("The simulation steps from one exercise date to the next, whatever the count.")
-    now = float(payoffs(payoff, market.spots)[0]) if exercisable_today(option) else 0.0
-    error = max(_STANDARD_ERRORS * error, unseen) + (european.error or 0.0)
-    error += loss * (max(value, now) - european.value)
-    notes.append(
-        f"The price is biased low: exercise follows a fitted rule, on {len(times):,} dates. The "
-        "error is three standard errors plus an allowance for that."
-    )
-    return Estimate(max(value, now), max(error - max(now - value, 0), 0), len(times), tuple(notes))
+        notes += never_exercised_notes(option)
+    misfit = _LINEAR_MISFIT if payoff.shape == SUM else _MISFIT
+    misfit = _FLOORED_MISFIT if payoff.floor else misfit
+    allowances = least_squares.Allowances(move, misfit, dates_loss)
+    error = least_squares.total_error(samples, outcome.stopped, allowances) + control_error
+    return Estimate(max(float(samples.mean()), floor), error, len(times), notes)
+
+
+def _control_weight(samples: Floats, control: Floats) -> float:
+    """The multiple of the control variate that leaves the least variance, between 0 and 1."""
+    (_, covariance), (_, variance) = np.cov(samples, control).tolist()
+    return min(max(covariance / variance, 0.0), 1.0) if variance > 0 else 0.0
+
+
+def _cost_of_delay(option: Rainbow, market: MultiMarket, outcome: Outcome, steps: int) -> float:
+    """What the mean would lose if every early exercise came one date later.
+
+    Like the loss from having dates at all, that is of order Δt, or √Δt at a concave kink.
+    """
+    cash, times = outcome.stopped.cash[:_DELAYED_PATHS], outcome.stopped.times[:_DELAYED_PATHS]
+    early, dt = np.flatnonzero(times < option.maturity), option.maturity / steps
+    ((_, motion),) = brownian_backwards([dt], early.size, seed=0, factors=len(market.spots))
+    growth = np.exp(market.log_drifts[:, None] * dt + factor_loadings(market) @ motion)
+    later = payoffs(payoff_of(option, len(growth)), np.tile(outcome.prices[:, early], 2) * growth)
+    costs = cash[early] - np.exp(-market.rate * (times[early] + dt)) * pair_means(later)
+    return max(float(costs.sum()) / cash.size, 0.0)
 
 
 def smooth_price(option: Rainbow, market: MultiMarket, steps: int, retake: int) -> Estimate:
     times = _exercise_times(option, market, steps)
     pairs = min(DEFAULT_PATHS, _MOST_GREEK_DRAWS // len(times) // len(market.spots)) // 2
-    return Estimate(float(_simulate(option, market, times, pairs, retake).cash.mean()))
+    return Estimate(float(_simulate(option, market, times, pairs, retake).stopped.cash.mean()))
 
 
 def greeks(
     option: Rainbow, market: MultiMarket, steps: int, retake: int
 ) -> dict[str, object] | None:
-    """Differentiate each path's cash with its exercise time fixed, as an optimal time allows.
+    """Pathwise derivatives with the exercise times fixed, which is exact where they are optimal.
 
-    Gamma is the slope of such deltas over scattered spots; theta follows from the pricing equation.
+    Gamma regresses such deltas on randomly scattered spots; theta is from the pricing equation.
     """
     spots, sigmas = np.array(market.spots), np.array(market.volatilities)
     times, payoff = _exercise_times(option, market, steps), payoff_of(option, spots.size)
     pairs = min(DEFAULT_PATHS, _MOST_DEFAULT_DRAWS // 2 // len(times)) // 2
     outcome = _simulate(option, market, times, pairs, retake)
-    value, when = float(outcome.cash.mean()), outcome.times
-    if exercisable_today(option) and payoffs(payoff, spots)[0] > value:
+    cash, when = outcome.stopped.cash, outcome.stopped.times
+    if payoff_today(option, market) > (value := float(cash.mean())):
         return None
     if payoff.binary:  # its cash is flat on every path, so it has to be repriced
         return {}
-    legs = _legs(payoff, market.rate, outcome)
-    # ln Sᵢ(t) = ln Sᵢ + mᵢt + σᵢWᵢ, so its slope in σᵢ, Wᵢ − σᵢt, can be read off it.
+    exposures = _exposures(payoff, market.rate, outcome)
+    # ln Sᵢ(t) = ln Sᵢ + mᵢt + σᵢWᵢ, so its derivative in σᵢ, Wᵢ − σᵢt, can be read off it.
     shocks = np.log(outcome.prices / spots[:, None]) - np.outer(market.log_drifts, when)
     motions = shocks / np.where(sigmas > 1e-8, sigmas, np.inf)[:, None]
     widths = np.clip(sigmas, sigmas.max() / 10, None) * math.sqrt(option.maturity)
     scatter = np.random.default_rng(1).standard_normal((spots.size, pairs))
     scatter = _SCATTER * np.minimum(widths, 1.0)[:, None] * np.tile(scatter, 2)
     scattered = _simulate(option, market, times, pairs, retake, np.exp(scatter))
-    changes = _legs(payoff, market.rate, scattered) * np.exp(-scatter) - legs
+    changes = _exposures(payoff, market.rate, scattered) * np.exp(-scatter) - exposures
     # SᵢSⱼ ∂²V/∂Sᵢ∂Sⱼ
     curvature = (changes @ scatter.T) / np.square(scatter).sum(axis=1)
-    exposures = legs.mean(axis=1)
-    carry = (market.rate - np.array(market.yields)) @ exposures
+    drift = (market.rate - np.array(market.yields)) @ exposures.mean(axis=1)
+    diffusion = (market.covariance * curvature).sum()
     return {
-        "delta": exposures / spots,
+        "delta": exposures.mean(axis=1) / spots,
         "gamma": curvature.diagonal() / spots**2,
-        "theta": market.rate * value - carry - (market.covariance * curvature).sum() / 2,
-        "vega": (legs * (motions - np.outer(sigmas, when))).mean(axis=1),
-        "rho": (when * (legs.sum(axis=0) - outcome.cash)).mean(),
+        "theta": theta_from_equation(market.rate, value, float(drift), diffusion),
+        "vega": (exposures * (motions - np.outer(sigmas, when))).mean(axis=1),
+        "rho": (when * (exposures.sum(axis=0) - cash)).mean(),
     }
 
 
-def _legs(payoff: RainbowPayoff, rate: float, outcome: Outcome) -> Floats:
-    """The slope of each path's cash in the log of each asset's price at exercise."""
+def _exposures(payoff: RainbowPayoff, rate: float, outcome: Outcome) -> Floats:
+    """Sᵢ ∂/∂Sᵢ of each path's cash, a row for each asset."""
     shift = 1e-6
-    slopes = [
+    differences = [
         payoffs(payoff, outcome.prices * (1 + bump)) - payoffs(payoff, outcome.prices * (1 - bump))
         for bump in shift * np.eye(payoff.coefficients.size)[:, :, None]
     ]
-    return np.exp(-rate * outcome.times) * np.array(slopes) / (2 * shift)
-
-
-def _slope(cash: Floats, held: Floats) -> float:
-    """The multiple of the control variate that leaves the least variance, between 0 and 1."""
-    own, control = (each.reshape(2, -1).mean(axis=0) - each.mean() for each in (cash, held))
-    variance = float(control @ control)
-    return min(max(float(own @ control) / variance, 0.0), 1.0) if variance > 0 else 0.0
+    return np.exp(-rate * outcome.stopped.times) * np.array(differences) / (2 * shift)
 
 
 def _exercise_times(option: Rainbow, market: MultiMarket, steps: int) -> list[float]:
-    return exercise_times(option, steps, early_exercise_can_pay(option, market))
+    return least_squares.exercise_times(option, steps, early_exercise_can_pay(option, market))
 
 
 def _simulate(
@@ -173,7 +187,7 @@ def _simulate(
 ) -> Outcome:
     count, loadings = len(market.spots), factor_loadings(market)
     payoff, spots = payoff_of(option, count), np.array(market.spots)[:, None] * scatter
-    drifts, held = market.log_drifts[:, None], np.empty(2 * pairs)
+    drifts, european = market.log_drifts[:, None], np.empty(2 * pairs)
     stopped_prices = np.empty((count, 2 * pairs))
 
     def record(prices: Floats, exercised: Indices) -> None:
@@ -184,13 +198,12 @@ def _simulate(
             prices = spots * np.exp(drifts * time + loadings @ motion)
             paid = math.exp(-market.rate * time) * payoffs(payoff, prices)
             if time == times[-1]:
-                held[:], stopped_prices[:] = paid, prices
+                european[:], stopped_prices[:] = paid, prices
             yield Snapshot(
                 time, paid, partial(_basis, payoff, prices, paid), partial(record, prices)
             )
 
-    cash, when = stop_paths(snapshots())
-    return Outcome(cash, when, stopped_prices, held)
+    return Outcome(stop_paths(snapshots()), stopped_prices, european)
 
 
 def _basis(payoff: RainbowPayoff, prices: Floats, paid: Floats, chosen: Indices) -> Floats:
@@ -201,7 +214,7 @@ def _basis(payoff: RainbowPayoff, prices: Floats, paid: Floats, chosen: Indices)
         ranked = -prices if payoff.shape == LOWEST else prices - payoff.coefficients[:, None]
         ranked = np.abs(ranked) if payoff.shape >= DISTANCES else ranked
         leading = np.sort(ranked, axis=0)[:-4:-1]
-    # The payoff is a function of the first of the ranked, and of no further use beside it.
+    # On a maximum or a minimum the payoff is linear in the leading price, so it would add nothing.
     own = [] if payoff.shape in (HIGHEST, LOWEST) else [paid[chosen]]
     states = np.vstack([*own, *leading, *prices])
     states -= states.mean(axis=1, keepdims=True)
@@ -224,9 +237,6 @@ ENGINE = Engine(
     objection=objection,
     greeks=greeks,
     smooth_price=smooth_price,
-    steps=Steps(default=50, most=1_000),
-    settings={
-        "paths": Setting(100, 400_000, whole=True),
-        "seed": Setting(0, MAX_SEED, whole=True),
-    },
+    steps=least_squares.STEPS,
+    settings=least_squares.settings(400_000),
 )

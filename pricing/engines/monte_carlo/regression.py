@@ -1,10 +1,9 @@
 """The exercise policy of Longstaff and Schwartz (2001), for any paths and any number of assets.
 
-Going back through the dates, what each path in the money goes on to earn is regressed on functions
-of its state. A path is exercised where its payoff is at least the fitted value.
+Going back through the dates, what each path in the money goes on to earn is regressed on basis
+functions of its state. A path is exercised where its payoff is at least that continuation value.
 """
 
-import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -22,17 +21,20 @@ class Snapshot(NamedTuple):
     time: float
     # Discounted to today.
     payoffs: Floats
-    # For the chosen paths, the functions to regress on: a row each, a constant among them.
+    # For the chosen paths, the basis functions: a row each, a constant among them.
     basis: Callable[[Indices], Floats]
-    # Is told which paths are exercised on this date, unless an earlier one takes them.
+    # Called with the paths that exercise on this date; an earlier date may take them over.
     on_exercise: Callable[[Indices], None] | None = None
 
 
 class Stopped(NamedTuple):
-    """What each path earns, discounted to today, and when."""
-
+    # What each path earns, discounted to today, and when.
     cash: Floats
     times: Floats
+    # The number of basis functions; 0 if no date had a choice to make.
+    functions: int
+    # At most this much of the mean was lost on dates with too few paths in the money for a fit.
+    forgone: float
 
 
 def stop_paths(latest_first: Iterable[Snapshot]) -> Stopped:
@@ -40,18 +42,21 @@ def stop_paths(latest_first: Iterable[Snapshot]) -> Stopped:
     snapshots = iter(latest_first)
     last = next(snapshots)
     cash, times = last.payoffs.copy(), np.full_like(last.payoffs, last.time)
+    count, passed_up = 0, np.zeros(cash.size)
     for time, payoffs, basis, on_exercise in snapshots:
         candidates = np.flatnonzero(payoffs > 0)
         if not candidates.size:
             continue
-        functions = basis(candidates)
-        if candidates.size < _PATHS_PER_FUNCTION * len(functions):
+        functions, offered = basis(candidates), payoffs[candidates]
+        if candidates.size < _PATHS_PER_FUNCTION * (count := len(functions)):
+            passed_up[candidates] = np.maximum(passed_up[candidates], offered)
             continue
-        exercised = candidates[payoffs[candidates] >= _fitted(functions, cash[candidates])]
+        exercised = candidates.compress(offered >= _fitted(functions, cash[candidates]))
         cash[exercised], times[exercised] = payoffs[exercised], time
         if on_exercise:
             on_exercise(exercised)
-    return Stopped(cash, times)
+    forgone = float(np.maximum(passed_up - cash, 0.0).mean()) if passed_up.any() else 0.0
+    return Stopped(cash, times, count, forgone)
 
 
 def _fitted(functions: Floats, targets: Floats) -> Floats:
@@ -61,9 +66,3 @@ def _fitted(functions: Floats, targets: Floats) -> Floats:
     moments = np.einsum("ij,j->i", functions, targets)
     solution = np.linalg.lstsq(gram / np.outer(sizes, sizes), moments / sizes, rcond=1e-12)[0]
     return np.einsum("i,ij->j", solution / sizes, functions)
-
-
-def antithetic_mean(samples: Floats) -> tuple[float, float]:
-    """The mean and its standard error, where the second half of the paths mirrors the first."""
-    pairs = samples.reshape(2, -1).mean(axis=0)
-    return float(pairs.mean()), float(pairs.std(ddof=1)) / math.sqrt(pairs.size)

@@ -1,7 +1,7 @@
 """`sobol`: a European option on several assets, by scrambled Sobol points (Sobol, 1967).
 
 The points drive the principal components of the correlation. Independent scramblings give the
-error. A sample misses the tail of an unbounded payoff f, so f is counted in units of a portfolio
+error. A sample misses the tail of an unbounded payoff f, so the numeraire is a portfolio
 N = c + Σ aᵢSᵢ that bounds it. With Eᵢ under the measure of asset i, which only shifts the logs:
 
     V = e^(−rT) c E[f/N] + Σ aᵢ Sᵢ e^(−δᵢT) Eᵢ[f/N]
@@ -10,7 +10,7 @@ N = c + Σ aᵢSᵢ that bounds it. With Eᵢ under the measure of asset i, whic
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pricing.contracts import Rainbow
 from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Engine, Estimate, Setting
 from pricing.engines.monte_carlo.brownian_paths import factor_loadings
+from pricing.engines.monte_carlo.sampling_error import sampling_error, standard_error
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.payoffs import SUM
@@ -34,13 +35,15 @@ from pricing.problem.rainbow_payoff import (
 from pricing.validation import MAX_SEED
 
 _SCRAMBLINGS = 16
-# More than Student's t asks for: the means of scrambled points have heavy tails.
-_STANDARD_ERRORS = 4.5
 _BLOCK = 2**11
 _BITS = 30
-# Left to itself it stops at this error, relative to the assets' prices, or this many numbers.
-_TOLERANCE, _MOST_DRAWS = 1e-5, 2**22
+# By default it stops at this standard error, relative to `error_scale`, or at about so many draws.
+_TOLERANCE, _MOST_DRAWS = 1e-5 / 4.5, 2**22
 _FIXED_POINTS = 2**15
+
+
+class _PointSource(Protocol):
+    def random(self, n: int) -> Floats: ...
 
 
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
@@ -60,15 +63,14 @@ def price(
         notes += (f"Points moved up to {most * _SCRAMBLINGS:,}, the next power of two.",)
     generators, total = _generators(count, _SCRAMBLINGS, int(seed)), _summation(option, market)
     sums, drawn = np.zeros(_SCRAMBLINGS), 0
-    while True:
+    while drawn < most:
         block = min(_BLOCK, most)
         sums += [total(_normals(generator, block)) for generator in generators]
         drawn += block
-        if drawn.bit_count() == 1:
-            error = _STANDARD_ERRORS * float((sums / drawn).std(ddof=1)) / math.sqrt(_SCRAMBLINGS)
-            if drawn == most or (not points and error <= _TOLERANCE * size):
-                break
-    value = float(sums.mean()) / drawn
+        may_stop = not points and drawn.bit_count() == 1
+        if may_stop and standard_error(sums / drawn) <= _TOLERANCE * size:
+            break
+    value, error = float(sums.mean()) / drawn, sampling_error(sums / drawn)
     # Even if no point ends in the money, the next one might have.
     unseen = size * min(largest_deviation(option, market), 1.0) / (drawn * _SCRAMBLINGS) / 4
     return Estimate(value, max(error, unseen) + 64 * rounding_error(value), notes=notes)
@@ -99,14 +101,14 @@ def _fixed_normals(count: int, points: int, seed: int = 0) -> Floats:
     return _normals(_generators(count, 1, seed)[0], points)
 
 
-def _generators(count: int, scramblings: int, seed: int) -> list[Any]:
+def _generators(count: int, scramblings: int, seed: int) -> list[_PointSource]:
     from scipy.stats import qmc  # slow to import
 
     streams = np.random.default_rng(seed).spawn(scramblings)
     return [qmc.Sobol(count, bits=_BITS, rng=stream) for stream in streams]
 
 
-def _normals(generator: Any, points: int) -> Floats:
+def _normals(generator: _PointSource, points: int) -> Floats:
     from scipy.special import ndtri
 
     # Half a bit keeps every point off 0, whose normal is infinite.

@@ -1,9 +1,9 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
-from pricing import InvalidInput, Market, Option, price
+from pricing import InvalidInput, Market, Option, greeks, price
 from pricing.engines.monte_carlo.brownian_paths import brownian_backwards
 
 METHOD = "longstaff-schwartz"
@@ -28,16 +28,50 @@ def test_paths_have_the_covariance_of_brownian_motion():
         (PUT, replace(MARKET, rate=-0.01, dividend_yield=-0.04)),
     ],
 )
-def test_is_within_three_standard_errors_of_a_fine_tree(option, market):
+def test_is_within_its_error_of_a_fine_tree(option, market):
     result = price(option, market, METHOD)
-    assert abs(result.value - price(option, market, "bbsr", 5_000).value) < 3 * result.error < 0.1
+    assert abs(result.value - price(option, market, "bbsr", 5_000).value) < result.error < 0.1
 
 
-def test_the_standard_error_is_the_spread_over_seeds():
-    results = [price(PUT, MARKET, METHOD, 8, paths=4_000, seed=seed) for seed in range(60)]
+def test_a_european_error_is_three_times_the_spread_over_seeds():
+    option = replace(PUT, exercise="european")
+    results = [price(option, MARKET, METHOD, paths=40_000, seed=seed) for seed in range(60)]
     spread = np.std([result.value for result in results], ddof=1)
-    assert np.mean([result.error for result in results]) == pytest.approx(spread, rel=0.25)
-    assert price(PUT, MARKET, METHOD, 8, paths=4_000, seed=7) == results[7]
+    assert np.mean([result.error for result in results]) == pytest.approx(3 * spread, rel=0.25)
+    assert price(option, MARKET, METHOD, paths=40_000, seed=7) == results[7]
+
+
+@pytest.mark.parametrize("steps", [1, 2, 5, 12])
+def test_the_error_covers_few_dates_without_being_far_wider(steps):
+    market = replace(MARKET, spot=40)
+    result = price(PUT, market, METHOD, steps, paths=400_000)
+    shortfall = price(PUT, market).value - result.value
+    assert shortfall < result.error < 6 * shortfall
+
+
+@pytest.mark.parametrize("steps", [1, 2, 20])
+@pytest.mark.parametrize("opening", [1e-300, 0.5, 1 - 1e-15, 1])
+def test_exercise_waits_for_the_opening(opening, steps):
+    option, market = replace(PUT, exercise_from=opening), replace(MARKET, spot=30)
+    result = price(option, market, METHOD, steps, paths=20_000)
+    exact = price(option, market, "crr", 2_000).value
+    assert abs(result.value - exact) < result.error < (0.2 if steps == 20 else 3)
+
+
+@pytest.mark.slow
+def test_the_greeks_before_the_opening_are_not_those_of_the_payoff():
+    option, market = replace(PUT, exercise_from=0.5), replace(MARKET, spot=30)
+    found, exact = greeks(option, market, METHOD, 20), greeks(option, market)
+    assert astuple(found) == pytest.approx(astuple(exact), rel=0.1)
+
+
+@pytest.mark.parametrize("kind", ["call", "put"])
+@pytest.mark.parametrize("exercise", ["european", [0.25, 0.5, 0.75]])
+def test_rho_on_futures_holds_the_futures_price(kind, exercise):
+    option = replace(PUT, kind=kind, exercise=exercise)
+    market = replace(MARKET, underlying="futures")
+    above, below = (price(option, replace(market, rate=rate)).value for rate in (0.065, 0.055))
+    assert greeks(option, market, METHOD).rho == pytest.approx((above - below) / 0.01, rel=0.05)
 
 
 def test_no_path_in_the_money_still_leaves_an_error():

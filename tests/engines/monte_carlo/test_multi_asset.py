@@ -50,6 +50,21 @@ def test_least_squares_covers_the_lattice_and_says_it_is_low(name):
     assert "biased low" in result.notes[-1]
 
 
+@pytest.mark.parametrize(
+    ("option", "settings"),
+    [
+        (rainbow("best-or-cash", exercise="american"), {}),
+        (rainbow("maximum", "put", exercise="american"), {"steps": 1}),
+        (replace(rainbow("minimum", exercise="american"), strike=150), {"paths": 4_000}),
+        (rainbow("spread", exercise="american"), {"paths": 400, "steps": 150}),
+    ],
+    ids=["a poor fit", "one date", "too few paths in the money", "foresight"],
+)
+def test_least_squares_covers_each_source_of_bias(option, settings):
+    result = price(option, assets(), "longstaff-schwartz", **settings)
+    assert abs(result.value - price(option, assets()).value) <= result.error
+
+
 def test_least_squares_greeks_match_the_lattice():
     option = rainbow("basket", "put", exercise=[0.25, 0.5, 0.75])
     found, exact = greeks(option, assets(), "longstaff-schwartz"), greeks(option, assets())
