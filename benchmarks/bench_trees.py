@@ -1,9 +1,14 @@
-"""The binomial trees against QuantLib's CRR engine, through the public `price` call."""
+"""The binomial trees against QuantLib's CRR engine, through the public `price` call.
+
+Our clock includes building the option and the market for each call. QuantLib's includes only the
+recalculation of an instrument that is already built.
+"""
 
 import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import QuantLib as ql
 
@@ -11,8 +16,36 @@ from benchmarks import peer
 from benchmarks.measure import Figure, best_seconds, duration, speed_up
 from pricing import Market, Option, convergence, price
 
-OPTION = Option(kind="call", strike=100, maturity=2)
-MARKET = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
+
+class Terms(NamedTuple):
+    """An American option with strike 100, and its market."""
+
+    kind: str
+    spot: float
+    maturity: float
+    volatility: float
+    rate: float
+    dividend_yield: float
+
+    def build(self) -> tuple[Option, Market]:
+        kind, spot, maturity, volatility, rate, dividend_yield = self
+        return (
+            Option(kind=kind, strike=100, maturity=maturity),
+            Market(spot=spot, rate=rate, volatility=volatility, dividend_yield=dividend_yield),
+        )
+
+
+CONTRACTS = (
+    Terms("call", 120, 2, 0.3, 0.02, 0.07),
+    Terms("call", 100, 1, 0.25, 0.05, 0),
+    Terms("call", 80, 3, 0.15, 0.05, 0.02),
+    Terms("call", 105, 0.1, 0.5, 0.03, 0.03),
+    Terms("put", 100, 1, 0.2, 0.05, 0),
+    Terms("put", 90, 0.25, 0.4, 0.03, 0.01),
+    Terms("put", 130, 0.5, 0.6, 0.08, 0.02),
+    Terms("put", 95, 5, 0.2, 0.01, 0.04),
+)
+OPTION, MARKET = CONTRACTS[0].build()
 
 _PEAK_MEMORY = """
 import sys
@@ -28,13 +61,13 @@ else:
 """
 
 
-def _ours(method: str, steps: int) -> float:
-    return best_seconds(partial(price, OPTION, MARKET, method, steps))
+def _ours(method: str, steps: int, terms: Terms = CONTRACTS[0]) -> float:
+    return best_seconds(lambda: price(*terms.build(), method, steps), budget=0.2)
 
 
-def _quantlib(steps: int) -> float:
-    priced = peer.instrument(OPTION, MARKET, ql.BinomialVanillaEngine, "crr", steps)
-    return best_seconds(partial(peer.repriced, priced))
+def _quantlib(steps: int, terms: Terms = CONTRACTS[0]) -> float:
+    priced = peer.instrument(*terms.build(), ql.BinomialVanillaEngine, "crr", steps)
+    return best_seconds(partial(peer.repriced, priced), budget=0.2)
 
 
 def _peak_megabytes(steps: int) -> float:
@@ -43,8 +76,12 @@ def _peak_megabytes(steps: int) -> float:
 
 
 def figures() -> Iterator[Figure]:
-    one_price, large_tree = _quantlib(1_000), _ours("crr", 10_000)
-    yield speed_up("`crr` against QuantLib, n = 1,000", _ours("crr", 1_000), one_price, 40)
+    theirs = {terms: _quantlib(1_000, terms) for terms in CONTRACTS}
+    for method in ("crr", "moment-matched"):
+        what = f"`{method}` against QuantLib, n = 1,000, worst of {len(CONTRACTS)} contracts"
+        ratios = [speed_up(what, _ours(method, 1_000, each), theirs[each], 40) for each in theirs]
+        yield min(ratios, key=lambda figure: figure.measured)
+    one_price, large_tree = theirs[CONTRACTS[0]], _ours("crr", 10_000)
     yield speed_up("`crr` against QuantLib, n = 10,000", large_tree, _quantlib(10_000), 150)
     accelerated = _ours("geske-johnson", 10_000)
     yield speed_up("`geske-johnson` against `crr`, n = 10,000", accelerated, large_tree, 2)
