@@ -23,17 +23,22 @@ from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.symmetry import unit_put
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
+# Weights are applied this many at a time, so that they stay in registers.
+_BLOCK = 8
+
 
 @kernel
 def _binomial_weights(tree: Tree, steps: int) -> tuple[int, Floats]:
     """The fewest up moves within the band, and the discounted probabilities from there on.
 
-    They are built outward from the mode, because pⁿ underflows from about n = 1,065.
+    They are built outward from the mode, because pⁿ underflows from about n = 1,065. Zeros fill
+    the last block.
     """
     low, high = band(tree, steps, 1)
     total = tree.up_weight + tree.down_weight
     mode = min(int((steps + 1) * tree.up_weight / total), steps)
-    weights = np.ones(high - low)
+    weights = np.zeros(-(-(high - low) // _BLOCK) * _BLOCK)
+    weights[mode - low] = 1.0
     for j in range(mode + 1, high):
         odds = (steps - j + 1) * tree.up_weight / (j * tree.down_weight)
         weights[j - low] = weights[j - low - 1] * odds
@@ -47,11 +52,17 @@ def _binomial_weights(tree: Tree, steps: int) -> tuple[int, Floats]:
 
 
 @vector_kernel
-def _weighted_sum(weights: Floats, values: Floats) -> float:
-    total = 0.0
-    for j in range(weights.size):
-        total += weights[j] * values[j]
-    return total
+def _weighted_sums(weights: Floats, later: Floats, count: int) -> Floats:
+    """Entry j is Σ weights[k] · later[j + k]. `later` must end in _BLOCK zeros."""
+    sums = np.zeros(count)
+    for start in range(0, weights.size, _BLOCK):
+        block, shifted = weights[start:], later[start:]
+        for j in range(min(count, shifted.size - _BLOCK)):
+            total = sums[j]
+            for k in range(_BLOCK):
+                total += block[k] * shifted[j + k]
+            sums[j] = total
+    return sums
 
 
 @kernel
@@ -71,19 +82,21 @@ def _round_off_kinks(values: Floats, gains: Floats) -> None:
 def _value_with_dates(tree: Tree, dates: int, smoothed: bool) -> float:
     stride = tree.steps // dates
     offset, weights = _binomial_weights(tree, stride)
-    later = np.zeros(tree.steps + 1)
+    later, top = np.zeros(tree.steps + 1 + _BLOCK), 0  # it is 0 from node `top` up
     for step in range(tree.steps, 0, -stride):
-        now = np.zeros(step + 1)
         low, high = band(tree, step, 1)
+        now = _weighted_sums(weights, later[low + offset : top + _BLOCK], high - low)
         gains = np.empty(high - low)
-        for j in range(low, high):
-            continued = _weighted_sum(weights, later[j + offset :]) if step < tree.steps else 0.0
-            exercised = 1.0 - node_price(tree, step, j)
-            now[j], gains[j - low] = max(continued, exercised), exercised - continued
+        for j in range(high - low):
+            exercised = 1.0 - node_price(tree, step, low + j)
+            now[j], gains[j] = max(now[j], exercised), exercised - now[j]
         if smoothed and tree.half_gap < 0.5:  # across a wider cell the gain is far from linear
-            _round_off_kinks(now[low:high], gains)
-        later = now
-    return _weighted_sum(weights, later[offset:])
+            _round_off_kinks(now, gains)
+        later[high:top], later[low:high] = 0.0, now
+        top = high
+        while top > low and later[top - 1] == 0.0:
+            top -= 1
+    return _weighted_sums(weights, later[offset : top + _BLOCK], 1)[0]
 
 
 def _usable_steps(steps: int) -> int:
