@@ -10,11 +10,10 @@ the boundary at expiry.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from pricing.engines.american.spectral.collocation import Collocation, depth_at
+from pricing.engines.american.spectral.collocation import Collocation, Interpolant, depth_at
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
@@ -23,13 +22,8 @@ from pricing.numerics.vector_math import exp, expm1, mills_ratio
 _MOST_ITERATIONS = 40
 _PDF_AT_ZERO = 1 / math.sqrt(2 * math.pi)
 
-
-class Model(NamedTuple):
-    """The market of the put."""
-
-    rate: float
-    dividend_yield: float
-    volatility: float
+# The put's rate, yield and volatility. Named fields would slow every call of a kernel by 0.6 µs.
+Model = tuple[float, float, float]
 
 
 @kernel
@@ -82,13 +76,13 @@ def first_guess(nodes: Floats, horizon: float, model: Model) -> Floats:
 
 @kernel
 def refined_guess(
-    nodes: Floats, horizon: float, model: Model, coarse: Collocation, depths: Floats
+    nodes: Floats, horizon: float, model: Model, coarse: Interpolant, depths: Floats
 ) -> Floats:
     """A coarser solution at these nodes; before its first node, the first guess scaled to it."""
     guess = first_guess(nodes, horizon, model)
     scale = depths[0] / first_guess(coarse.nodes[:1], horizon, model)[0]
     for i in range(nodes.size):
-        found = depth_at(nodes[i], coarse.nodes, coarse.barycentric, depths)
+        found = depth_at(nodes[i], coarse, depths)
         guess[i] = found if nodes[i] >= coarse.nodes[0] and found > 0.0 else scale * guess[i]
     return guess
 
@@ -131,7 +125,7 @@ def _linearise(
     A negative term changes sides, so that both stay positive.
     """
     rate, dividend_yield, sigma = model
-    nodes, _, waits, weights, interpolation = table
+    nodes, waits, weights, interpolation = table
     count, points = depths.size, waits.size
     level = log_level_at_expiry(model)
     share_drift = rate - dividend_yield + 0.5 * sigma * sigma
@@ -206,12 +200,12 @@ def _eliminate(system: Floats) -> None:
 @kernel
 def solve(
     depths: Floats, horizon: float, model: Model, table: Collocation, tolerance: float
-) -> bool:
-    """Newton's method on `depths`, in place; False if it does not converge.
+) -> float:
+    """Newton's method on `depths`, in place. Gives today's ln B, or NaN if it does not converge.
 
     It stops once no depth changes by more than `tolerance` times today's.
     """
-    count = depths.size
+    count, (_, _, sigma) = depths.size, model
     system = np.empty((count, count + 1))
     for _ in range(_MOST_ITERATIONS):
         _linearise(depths, horizon, model, table, system)
@@ -220,11 +214,11 @@ def solve(
         for i in range(count):
             move = system[i, count]
             if not math.isfinite(move):
-                return False
+                return math.nan
             largest = max(largest, abs(move))
             # The equation is near linear only within a standard deviation.
-            trusted = min(0.4 * depths[i], model.volatility * math.sqrt(horizon) * table.nodes[i])
+            trusted = min(0.4 * depths[i], sigma * math.sqrt(horizon) * table.nodes[i])
             depths[i] -= min(max(move, -trusted), trusted)
         if largest <= tolerance * depths[-1]:
-            return True
-    return False
+            return log_level_at_expiry(model) - depths[-1]
+    return math.nan

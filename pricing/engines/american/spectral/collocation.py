@@ -15,10 +15,17 @@ from pricing.numerics.jit import vector_kernel
 from pricing.numerics.quadrature import gauss_legendre
 
 
-class Collocation(NamedTuple):
-    # The Chebyshev points without z = 0, where the depth is 0, and their barycentric weights.
+class Interpolant(NamedTuple):
+    """The Chebyshev points without z = 0, where the depth is 0, and their barycentric weights."""
+
     nodes: Floats
     barycentric: Floats
+
+
+class Collocation(NamedTuple):
+    """The tables of the integral equation at the same nodes."""
+
+    nodes: Floats
     # Quadrature over the wait t from 0 to τ: t/τ, and its weights.
     waits: Floats
     weights: Floats
@@ -27,10 +34,16 @@ class Collocation(NamedTuple):
 
 
 @cache
-def collocation(count: int) -> Collocation:
+def interpolant(count: int) -> Interpolant:
     nodes = np.sin(np.arange(1, count + 1) * np.pi / (2 * count)) ** 2
     barycentric = np.resize([-1.0, 1.0], count)
     barycentric[-1] /= 2
+    return Interpolant(nodes, barycentric)
+
+
+@cache
+def collocation(count: int) -> Collocation:
+    nodes, barycentric = interpolant(count)
     # z = z_i (1 − x²) removes the kernel's 1/√t.
     x, weights = gauss_legendre(3 * count // 2 + 2)
     waits = x * x * (2 - x * x)
@@ -38,16 +51,17 @@ def collocation(count: int) -> Collocation:
     points = np.outer(nodes, 1 - x * x)[..., None]
     terms = barycentric / (points - nodes)
     basis = terms / (terms.sum(axis=-1, keepdims=True) + 0.5 / points)
-    return Collocation(nodes, barycentric, waits, weights, basis.reshape(-1, count).T.copy())
+    return Collocation(nodes, waits, weights, basis.reshape(-1, count).T.copy())
 
 
 @vector_kernel
-def depth_at(z: float, nodes: Floats, barycentric: Floats, depths: Floats) -> float:
+def depth_at(z: float, through: Interpolant, depths: Floats) -> float:
     """The depth between the nodes, by the barycentric formula for its square."""
     if z >= 1.0:
         return depths[-1]
     if z <= 0.0:
         return 0.0
+    nodes, barycentric = through
     above, below = 0.0, 0.5 / z
     for j in range(nodes.size):
         gap = z - nodes[j]
@@ -58,8 +72,8 @@ def depth_at(z: float, nodes: Floats, barycentric: Floats, depths: Floats) -> fl
 
 
 @vector_kernel
-def depths_at(points: Floats, nodes: Floats, barycentric: Floats, depths: Floats) -> Floats:
+def depths_at(points: Floats, through: Interpolant, depths: Floats) -> Floats:
     found = np.empty(points.size)
     for i in range(points.size):
-        found[i] = depth_at(points[i], nodes, barycentric, depths)
+        found[i] = depth_at(points[i], through, depths)
     return found

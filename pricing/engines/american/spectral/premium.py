@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from pricing.engines.american.spectral.boundary_equation import Model, log_level_at_expiry
-from pricing.engines.american.spectral.collocation import Collocation, depth_at
+from pricing.engines.american.spectral.collocation import Interpolant, depth_at
 from pricing.engines.american.spectral.solution import Solution
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
@@ -58,14 +58,13 @@ def _panel_edges(distance: float, maturity: float, horizon: float, model: Model)
 
 @kernel
 def premium(
-    solution: Solution, table: Collocation, rule: Floats, log_spot: float, with_greeks: bool
+    solution: Solution, through: Interpolant, rule: Floats, log_spot: float, with_greeks: bool
 ) -> tuple[float, float, float]:
     """The premium P for a spot above today's boundary and, if asked, S·P′ and S²·P″.
 
     `rule` holds the Gauss–Legendre points and weights for one panel.
     """
-    model, maturity, horizon, depths = solution
-    nodes, barycentric = table.nodes, table.barycentric
+    model, maturity, horizon, depths, _ = solution
     rate, dividend_yield, sigma = model
     drift = rate - dividend_yield - 0.5 * sigma * sigma
     height = log_spot - log_level_at_expiry(model)
@@ -85,7 +84,7 @@ def premium(
             weight = 2.0 * root * (end - start) * rule[1, k]
             wait = root * root if early else maturity - root * root
             z = math.sqrt((maturity - wait if early else root * root) / horizon)
-            depth = depth_at(z, nodes, barycentric, depths)
+            depth = depth_at(z, through, depths)
             deviation = sigma * math.sqrt(wait)
             d2 = (height + depth + drift * wait) / deviation
             discount = weight * math.exp(-rate * wait)

@@ -1,14 +1,21 @@
 """Solving for the boundary on a given number of nodes, from a guess or from a coarser solution."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.engines.american.spectral import boundary_equation as equation
 from pricing.engines.american.spectral.boundary_equation import Model
-from pricing.engines.american.spectral.collocation import collocation
+from pricing.engines.american.spectral.collocation import (
+    Collocation,
+    Interpolant,
+    collocation,
+    interpolant,
+)
 from pricing.errors import NotApplicable
 from pricing.numerics.arrays import Floats
+from pricing.numerics.jit import kernel
 
 NODE_COUNTS = (5, 9, 15, 23, 35, 53, 80)
 
@@ -20,30 +27,44 @@ class Solution(NamedTuple):
     maturity: float
     horizon: float
     depths: Floats
+    # Of today's critical price.
+    log_level: float
 
-    @property
-    def log_level(self) -> float:
-        """Today's critical price."""
-        return equation.log_level_at_expiry(self.model) - float(self.depths[-1])
+
+@kernel
+def _refined(
+    model: Model,
+    maturity: float,
+    table: Collocation,
+    coarse: Interpolant,
+    start: Floats,
+    tolerance: float,
+) -> tuple[float, Floats, float]:
+    horizon = min(maturity, equation.settling_time(model))
+    depths = equation.refined_guess(table.nodes, horizon, model, coarse, start)
+    return horizon, depths, equation.solve(depths, horizon, model, table, tolerance)
 
 
 def solve(
     model: Model, maturity: float, count: int, start: Solution | None, tolerance: float = 1e-8
 ) -> Solution | None:
     """The boundary on `count` nodes; None if Newton's method does not converge."""
-    horizon = min(maturity, equation.settling_time(model))
     table = collocation(count)
     if start is None:
+        horizon = min(maturity, equation.settling_time(model))
         depths = equation.first_guess(table.nodes, horizon, model)
+        log_level = equation.solve(depths, horizon, model, table, tolerance)
     else:
-        coarse = collocation(start.depths.size)
-        depths = equation.refined_guess(table.nodes, horizon, model, coarse, start.depths)
-    converged = equation.solve(depths, horizon, model, table, tolerance)
-    found = depths if converged else _by_continuation(model, horizon, count)
-    return None if found is None else Solution(model, maturity, horizon, found)
+        coarse = interpolant(start.depths.size)
+        horizon, depths, log_level = _refined(
+            model, maturity, table, coarse, start.depths, tolerance
+        )
+    if math.isnan(log_level):
+        return _by_continuation(model, maturity, horizon, count)
+    return Solution(model, maturity, horizon, depths, log_level)
 
 
-def _by_continuation(model: Model, horizon: float, count: int) -> Floats | None:
+def _by_continuation(model: Model, maturity: float, horizon: float, count: int) -> Solution | None:
     """Continuation in the maturity: solve ever longer lives, each starting from the last.
 
     Needed without interest and with a long negative yield, where the boundary never levels off.
@@ -53,10 +74,10 @@ def _by_continuation(model: Model, horizon: float, count: int) -> Floats | None:
     for life in np.geomspace(horizon / 64, horizon, 20).tolist():
         guess = equation.first_guess(table.nodes, life, model)
         depths = ratio * guess
-        if not equation.solve(depths, life, model, table, 1e-8):
+        if math.isnan(log_level := equation.solve(depths, life, model, table, 1e-8)):
             return None
         ratio = depths / guess
-    return depths
+    return Solution(model, maturity, horizon, depths, log_level)
 
 
 def solve_afresh(model: Model, maturity: float, count: int) -> Solution:

@@ -13,7 +13,7 @@ import numpy as np
 from pricing.contracts import Option, payoff, sign
 from pricing.engines.american.spectral import boundary_equation as equation
 from pricing.engines.american.spectral.boundary_equation import Model
-from pricing.engines.american.spectral.collocation import collocation, depths_at
+from pricing.engines.american.spectral.collocation import depths_at, interpolant
 from pricing.engines.american.spectral.premium import premium
 from pricing.engines.american.spectral.solution import (
     NODE_COUNTS,
@@ -51,7 +51,7 @@ _BOUNDARY_NODES = 35
 def _premium(solution: Solution, log_spot: float, with_greeks: bool = False) -> tuple[float, ...]:
     count = solution.depths.size
     rule = gauss_legendre(count + (16 if with_greeks else 1))
-    return premium(solution, collocation(count), rule, log_spot, with_greeks)
+    return premium(solution, interpolant(count), rule, log_spot, with_greeks)
 
 
 def _unit_european(model: Model, maturity: float, log_spot: float) -> float:
@@ -64,7 +64,7 @@ def _converged(
     model: Model, maturity: float, log_spot: float, tolerance: float
 ) -> tuple[Solution, float, float]:
     """The boundary, the premium over the European put, and that premium's error."""
-    exercised = -math.expm1(log_spot) - _unit_european(model, maturity, log_spot)
+    rate, dividend_yield, sigma = model
     newton_tolerance = min(1e-3, math.sqrt(tolerance))
     best: Solution | None = None
     value = level = change = error = math.inf
@@ -79,8 +79,9 @@ def _converged(
             change = abs(value - coarse_value)
         else:
             # If the spot were outside after all, by x, its time value would be (r − δS) x²/σ².
-            value, doubt = exercised, max(log_spot - level + 2 * abs(level - coarse_level), 0.0)
-            change = (model.rate + abs(model.dividend_yield)) * (doubt / model.volatility) ** 2
+            value = -math.expm1(log_spot) - _unit_european(model, maturity, log_spot)
+            doubt = max(log_spot - level + 2 * abs(level - coarse_level), 0.0)
+            change = (rate + abs(dividend_yield)) * (doubt / sigma) ** 2
             if change == 0:
                 return best, value, _ROUNDING
         error = max(change, _EARLIER_CHANGE * earlier) + _ROUNDING
@@ -93,7 +94,7 @@ def _converged(
 
 def _unit_problem(option: Option, market: Market) -> tuple[Model, float, float]:
     log_spot, rate, dividend_yield, scale = unit_put(option, market)
-    return Model(rate, dividend_yield, market.volatility), log_spot, scale
+    return (rate, dividend_yield, market.volatility), log_spot, scale
 
 
 def _is_negligible(model: Model, maturity: float, log_spot: float) -> bool:
@@ -101,12 +102,10 @@ def _is_negligible(model: Model, maturity: float, log_spot: float) -> bool:
 
     It earns at most r − δS a year, and cannot lift the put above its strike.
     """
-    if (model.rate + max(-model.dividend_yield, 0.0)) * maturity < 0.01 * _ROUNDING:
+    rate, dividend_yield, _ = model
+    if (rate + max(-dividend_yield, 0.0)) * maturity < 0.01 * _ROUNDING:
         return True
-    return (
-        model.rate * maturity < _ROUNDING
-        and _unit_european(model, maturity, log_spot) > 1 - _ROUNDING
-    )
+    return rate * maturity < _ROUNDING and _unit_european(model, maturity, log_spot) > 1 - _ROUNDING
 
 
 def price(option: Option, market: Market, steps: None, tolerance: float | None = None) -> Estimate:
@@ -172,14 +171,14 @@ def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | No
     values["gamma"] = max(values["gamma"] + scale * gamma / market.spot**2, 0.0)
     values["theta"] = min(values["theta"] + scale * theta, 0.0)
     derivative = partial(_premium_derivative, solution, log_spot)
-    values["vega"] += scale * derivative(Model(0, 0, 1), 5e-5 * max(sigma, 2e-5))
+    values["vega"] += scale * derivative((0, 0, 1), 5e-5 * max(sigma, 2e-5))
     # A call's rate is its unit put's yield. The safe bump raises that, and lowers a put's rate.
     bump = max(1e-5 * min(sigma / math.sqrt(option.maturity), 1 / option.maturity, 1.0), 1e-9)
     down = -min(bump, 1e-2 * rate) if rate * option.maturity > 1e-8 else 1e-9 / option.maturity
-    rho = derivative(Model(0, 1, 0), bump) if call else derivative(Model(1, 0, 0), down)
+    rho = derivative((0, 1, 0), bump) if call else derivative((1, 0, 0), down)
     values["rho"] += scale * rho
     if could_be_futures:  # both rates at once, so that the boundary at expiry stays at the strike
-        values["yield_rho"] += scale * (derivative(Model(1, 1, 0), down) - rho)
+        values["yield_rho"] += scale * (derivative((1, 1, 0), down) - rho)
     return values
 
 
@@ -196,14 +195,15 @@ def _premium_derivative(
     `bump` is on the safe side, where the boundary moves away from the spot. The difference is
     one-sided if on the other side the boundary would pass the spot, or if r or σ is near 0.
     """
-    (rate, _, sigma), maturity, count = solution.model, solution.maturity, solution.depths.size
+    maturity, count = solution.maturity, solution.depths.size
+    (rate, dividend_yield, sigma), (by_rate, by_yield, by_sigma) = solution.model, direction
 
     def premium_at(size: float) -> float:
-        model = Model(*(x + size * dx for x, dx in zip(solution.model, direction, strict=True)))
+        model = rate + size * by_rate, dividend_yield + size * by_yield, sigma + size * by_sigma
         unsafe = size * bump < 0
-        if unsafe and abs(size) > 0.02 * (sigma if direction.volatility else rate):
+        if unsafe and abs(size) > 0.02 * (sigma if by_sigma else rate):
             raise NotApplicable("The bump is large beside the rate or the volatility.")
-        if model.rate <= 0 and model.dividend_yield >= 0:
+        if model[0] <= 0 <= model[1]:  # early exercise never pays
             return 0.0
         bumped = solve(model, maturity, count, solution) or solve_afresh(model, maturity, count)
         if unsafe and log_spot < _nearest_spot(bumped):
@@ -219,8 +219,7 @@ def boundary(option: Option, market: Market, steps: None) -> Boundary:
         return no_boundary(times)
     model = _unit_problem(option, market)[0]
     solution = solve_afresh(model, option.maturity, _BOUNDARY_NODES)
-    nodes, barycentric, *_ = collocation(solution.depths.size)
     points = np.sqrt((option.maturity - times) / solution.horizon)
-    depths = depths_at(points, nodes, barycentric, solution.depths)
+    depths = depths_at(points, interpolant(solution.depths.size), solution.depths)
     levels = np.exp(equation.log_level_at_expiry(model) - depths)
     return boundary_from_unit_put(option, times, np.zeros_like(times), levels)
