@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pricing.contracts import Option, sign
+from pricing.engines.trees.vanilla.exercise import exercisable_throughout
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
@@ -14,30 +15,41 @@ from pricing.problem.timeline import Period
 
 
 def delta_and_gamma(spots: Floats, values: Floats) -> tuple[float, float]:
-    """Of three nodes: the slope between the outer two, and the curvature of their parabola."""
+    """Delta between the outer two of three nodes, and gamma of the parabola through all three."""
     _require_resolution(spots, values)
-    slopes, width = np.diff(values) / np.diff(spots), spots[2] - spots[0]
-    return (values[2] - values[0]) / width, 2 * (slopes[1] - slopes[0]) / width
+    lower, upper = np.diff(values) / np.diff(spots)
+    return textbook_delta(spots, values), 2 * (upper - lower) / (spots[2] - spots[0])
+
+
+def textbook_delta(spots: Floats, values: Floats) -> float:
+    """(V_up − V_down)/(S_up − S_down), between the outermost nodes that one step reaches."""
+    return float((values[-1] - values[0]) / (spots[-1] - spots[0]))
 
 
 def stencil(today: Period, spot: float, gap: float) -> range:
-    """In gaps from the spot: its two neighbours or, next to a barrier, three on the other side."""
+    """The nodes to difference, in gaps from the spot.
+
+    They are the spot and its two neighbours or, next to a barrier, three on the other side.
+    """
     if spot * math.exp(-gap) <= today.lower:
         return range(4)
     return range(-3, 1) if spot * math.exp(gap) >= today.upper else range(-1, 2)
 
 
 def with_exercise(option: Option, shares: Floats, continuation: Floats) -> Floats:
-    """The values to difference. A Bermudan holder who continues today is taken to do so nearby."""
-    if option.style != "american" or option.exercise_from or knocks_in(option):
+    """Today's values at these share prices, from their continuation values.
+
+    A Bermudan holder who continues at the spot is taken to do so at its neighbours too.
+    """
+    if not exercisable_throughout(option) or knocks_in(option):
         return continuation
     return np.maximum(continuation, sign(option) * (shares - option.strike))
 
 
 def node_greeks(market: Market, nodes: Floats, values: Floats, own: int) -> dict[str, float]:
-    """Delta and gamma of the polynomial through nodes of the lognormal variable; `own` is today's.
+    """Delta and gamma of the polynomial through three or four nodes of the lognormal variable.
 
-    Theta comes from the pricing equation without jumps.
+    `own` is the index of the spot's node. Theta comes from the pricing equation without jumps.
     """
     _require_resolution(nodes, values)
     x, others = nodes[own], np.arange(nodes.size) != own

@@ -16,10 +16,10 @@ import numpy as np
 
 from pricing import validation as check
 from pricing.contracts import Option
+from pricing.engines.analytic.black_scholes import black
 from pricing.errors import NotApplicable
 from pricing.markets import Jumps, Market
 from pricing.numerics.arrays import Floats
-from pricing.numerics.normal import cdf
 from pricing.problem.dynamics import carry
 
 MOST_JUMP_NODES = 8
@@ -69,6 +69,18 @@ def jump_rates(market: Market, jump_nodes: int | None) -> tuple[Floats, Floats]:
     return sizes, jumps.intensity * np.array(_jump_weights(jumps.mean, jumps.stdev, m))
 
 
+def checked_jump_rates(market: Market, jump_nodes: int | None) -> tuple[Floats, Floats]:
+    """`jump_rates`, or a refusal if one of them is negative."""
+    sizes, rates = jump_rates(market, jump_nodes)
+    if (jumps := market.jumps) and rates.min() < 0:
+        raise NotApplicable(
+            f"With jump_nodes={sizes.size // 2}, matching the moments of these jumps needs a "
+            f"negative probability, whatever the steps. Use jump_nodes={default_jump_nodes(jumps)} "
+            f"(valid here: {', '.join(map(str, valid_jump_nodes(jumps)))}), or 'auto'."
+        )
+    return sizes, rates
+
+
 def jump_probabilities(
     option: Option, market: Market, steps: int, jump_nodes: int | None = None
 ) -> JumpLaw:
@@ -85,9 +97,7 @@ def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -
     The sum of the jumps, in multiples of η, has a compound Poisson law, found by a Fourier
     transform. The put is a mixture of Black–Scholes prices over it, and the call follows by parity.
     """
-    sizes, rates = jump_rates(market, jump_nodes)
-    if market.jumps and rates.min() < 0:
-        raise negative_probability(market.jumps, sizes.size // 2)
+    sizes, rates = checked_jump_rates(market, jump_nodes)
     time, m = option.maturity, sizes.size // 2
     count, drift = rates.sum() * time, carry(market) * time
     log_forward = math.log(market.spot) + drift + time * float(rates @ np.expm1(sizes))
@@ -101,22 +111,9 @@ def limit_price(option: Option, market: Market, jump_nodes: int | None = None) -
     single[np.arange(-m, m + 1)] = rates * time
     law = np.fft.irfft(np.exp(np.fft.rfft(single) - count))[totals % (2 * reach)]
     logs = math.log(market.spot / option.strike) + drift + totals * (sizes[-1] / max(m, 1))
-    deviation = max(market.volatility * math.sqrt(time), 1e-100)
-    puts = [
-        cdf(deviation / 2 - x / deviation)
-        - math.exp(min(x, 700)) * cdf(-deviation / 2 - x / deviation)
-        for x in logs.tolist()
-    ]
+    deviation = market.volatility * math.sqrt(time)
+    puts = [black(-1.0, math.exp(min(x, 700)), 1.0, deviation) for x in logs.tolist()]
     value = option.strike * float(law @ puts)
     if option.kind == "call":
         value += math.exp(log_forward) - option.strike
     return max(value * math.exp(-market.rate * time), 0.0)
-
-
-def negative_probability(jumps: Jumps, jump_nodes: int) -> NotApplicable:
-    valid = ", ".join(map(str, valid_jump_nodes(jumps)))
-    return NotApplicable(
-        f"With jump_nodes={jump_nodes}, matching the moments of these jumps needs a negative "
-        f"probability, whatever the steps. Use jump_nodes={default_jump_nodes(jumps)} (valid here: "
-        f"{valid}), or 'auto'."
-    )

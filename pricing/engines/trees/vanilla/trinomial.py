@@ -15,8 +15,9 @@ import numpy as np
 
 from pricing.contracts import Option, sign
 from pricing.engines.analytic.black_scholes import black
+from pricing.engines.analytic.merton import log_drift
 from pricing.engines.base import Estimate
-from pricing.engines.trees.node_sensitivities import delta_and_gamma
+from pricing.engines.trees.node_sensitivities import delta_and_gamma, textbook_delta
 from pricing.engines.trees.vanilla.binomial import last_step
 from pricing.engines.trees.vanilla.discrete_boundary import Mesh, outermost_exercised
 from pricing.engines.trees.vanilla.exercise import (
@@ -44,6 +45,8 @@ from pricing.results import Boundary
 # Makes the three probabilities equal when there is no drift.
 DEFAULT_STRETCH = math.sqrt(1.5)
 _WIDEST_GAP = 4.0
+# With a stretch below 1 the induction is unstable. It is clipped here, so that it never overflows.
+_LARGEST_VALUE = 1e100
 
 
 class Lattice(NamedTuple):
@@ -63,7 +66,7 @@ def unit_lattice(option: Option, market: Market, steps: int, stretch: float) -> 
     dt = option.maturity / steps
     gap = stretch * market.volatility * math.sqrt(dt)
     discount = math.exp(-market.rate * dt)
-    moving, skew = 1 / stretch**2, _drift(market) * dt / gap
+    moving, skew = 1 / stretch**2, log_drift(market) * dt / gap
     up, down = discount * (moving + skew) / 2, discount * (moving - skew) / 2
     if option.kind == "call":
         up, down = down * math.exp(-gap), up * math.exp(gap)
@@ -73,7 +76,7 @@ def unit_lattice(option: Option, market: Market, steps: int, stretch: float) -> 
 
 def widest_gap(market: Market) -> float:
     """Beyond this distance between nodes a probability is negative, or a move absurdly large."""
-    drift = abs(_drift(market))
+    drift = abs(log_drift(market))
     return min(market.volatility**2 / drift, _WIDEST_GAP) if drift else _WIDEST_GAP
 
 
@@ -90,12 +93,8 @@ def checked_lattice(option: Option, market: Market, steps: int, stretch: float) 
     return unit_lattice(option, market, steps, stretch)
 
 
-def _drift(market: Market) -> float:
-    return market.rate - market.dividend_yield - market.volatility**2 / 2
-
-
 @vector_kernel
-def step_back(later: Floats, now: Floats, prices: Floats, strike: float, lattice: Lattice) -> None:
+def _step_back(later: Floats, now: Floats, prices: Floats, strike: float, lattice: Lattice) -> None:
     """One step; `later` starts a node lower than `now`. A strike of −∞ forbids exercise."""
     up, middle, down = lattice.up_weight, lattice.middle_weight, lattice.down_weight
     for j in range(now.size):
@@ -108,7 +107,7 @@ def step_back(later: Floats, now: Floats, prices: Floats, strike: float, lattice
 def roll_back(
     lattice: Lattice, exercisable: Flags, last: LastStep, roots: int, edges: Indices
 ) -> Floats:
-    """The values of the first three roots at steps 0 and 1, a row each.
+    """The values at the roots' prices at steps 0 and 1, a row each.
 
     `edges` is as in `induction.roll_back`.
     """
@@ -120,7 +119,7 @@ def roll_back(
     span = min(steps, int(abs(mean_move) * steps + 8.0 * math.sqrt(steps)) + 3)
     for j in range(steps - span, steps + span + roots):
         prices[j] = math.exp(min(lattice.origin + (j - steps) * lattice.gap, LARGEST_LOG))
-    first_steps = np.zeros((2, 3))
+    first_steps = np.zeros((2, roots))
     for step in range(steps, -1, -1):
         reach = 8.0 * math.sqrt(step) + 2.0
         low = steps + max(-step, int(mean_move * step - reach))
@@ -137,30 +136,45 @@ def roll_back(
                 )
                 values[j] = max(continued, strike - row[j], TINY)
         else:
-            step_back(later[low - 1 : high + 1], values, row, strike, lattice)
+            _step_back(later[low - 1 : high + 1], values, row, strike, lattice)
+        if lattice.middle_weight < 0.0:
+            for j in range(values.size):
+                values[j] = min(max(values[j], -_LARGEST_VALUE), _LARGEST_VALUE)
         if len(edges):
             find_exercised(now, prices, Row(low, high, 0, 1.0), edges[step], exercisable[step])
         if step < 2:
-            for k in range(min(roots, 3)):
-                first_steps[step, k] = now[steps + k] if now[steps + k] > 1e50 * TINY else 0.0
+            for k in range(roots):
+                first_steps[step, k] = now[steps + k] if abs(now[steps + k]) > 1e50 * TINY else 0.0
         later, now = now, later
     return first_steps
 
 
 def price(option: Option, market: Market, steps: int, stretch: float = DEFAULT_STRETCH) -> Estimate:
-    return _price(option, market, checked_lattice(option, market, steps, stretch), UNSMOOTHED)
+    return price_on(option, market, checked_lattice(option, market, steps, stretch))
 
 
 def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
     lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
-    return _price(option, market, lattice, last_step(option, market, steps))
+    return price_on(option, market, lattice, last_step(option, market, steps))
 
 
-def _price(option: Option, market: Market, lattice: Lattice, last: LastStep) -> Estimate:
+def price_on(
+    option: Option, market: Market, lattice: Lattice, last: LastStep = UNSMOOTHED
+) -> Estimate:
     steps, allowed = lattice.steps, exercise_steps(option, lattice.steps)
     unit_value = roll_back(lattice, allowed, last, 1, NO_EDGES)[0, 0]
     value = root_value(option, market, unit_value, allowed)
     return Estimate(value, None, steps, exercise_notes(option, steps))
+
+
+def around_spot(
+    option: Option, market: Market, lattice: Lattice, allowed: Flags, margin: int
+) -> tuple[Floats, Floats]:
+    """The spot and `margin` nodes on either side; and their values at steps 0 and 1, a row each."""
+    widened = lattice._replace(origin=lattice.origin - margin * lattice.gap)
+    unit_values = roll_back(widened, allowed, UNSMOOTHED, 2 * margin + 1, NO_EDGES)
+    spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-margin, margin + 1))
+    return spots, unit_values * (spots if option.kind == "call" else option.strike)
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
@@ -169,15 +183,12 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     On one step delta is the textbook's: the ratio of the two outer nodes at maturity.
     """
     lattice = checked_lattice(option, market, steps, DEFAULT_STRETCH)
-    widened = lattice._replace(origin=lattice.origin - lattice.gap)
     allowed = exercise_steps(option, steps)
     allowed[0] = exercisable_throughout(option)
-    unit_values = roll_back(widened, allowed, UNSMOOTHED, 3, NO_EDGES)
-    spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-1, 2))
-    today, later = unit_values * (spots if option.kind == "call" else option.strike)
+    spots, (today, later) = around_spot(option, market, lattice, allowed, 1)
     delta, gamma = delta_and_gamma(spots, today)
     if steps == 1:
-        delta = (later[2] - later[0]) / (spots[2] - spots[0])
+        delta = textbook_delta(spots, later)
     theta = (later[1] - today[1]) * steps / option.maturity
     return {"delta": delta, "gamma": gamma, "theta": theta}
 

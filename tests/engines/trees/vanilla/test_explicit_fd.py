@@ -11,13 +11,30 @@ PUT = Option(kind="put", strike=100, maturity=1)
 MARKET = Market(spot=95, rate=0.06, volatility=0.3, dividend_yield=0.04)
 
 
+def forward_differences(option, steps, spacing):
+    """The scheme on every node that can reach the spot, for the market above."""
+    dt, omega = 1 / steps, 1 if option.kind == "call" else -1
+    gains = omega * (95 * np.exp(spacing * np.arange(-steps, steps + 1)) - 100)
+    dates = option.exercise if option.style == "bermudan" else ()
+    values = np.maximum(gains, 0)
+    for step in range(steps - 1, -1, -1):
+        first, second = (values[2:] - values[:-2]) / (2 * spacing), np.diff(values, 2) / spacing**2
+        change = (0.06 - 0.04 - 0.3**2 / 2) * first + 0.3**2 / 2 * second
+        values, gains = math.exp(-0.06 * dt) * (values[1:-1] + dt * change), gains[1:-1]
+        if option.style == "american" or step / steps in dates:
+            values = np.maximum(values, gains)
+    return values[0]
+
+
 @pytest.mark.parametrize("kind", ["call", "put"])
 @pytest.mark.parametrize("exercise", ["american", "european", (0.25, 0.5)])
 @pytest.mark.parametrize(("steps", "stretch"), [(1, 1.3), (40, 1), (2_000, 1.7)])
-def test_is_the_trinomial_tree(kind, exercise, steps, stretch):
+def test_is_forward_differences_and_the_trinomial_tree(kind, exercise, steps, stretch):
     option = replace(PUT, kind=kind, exercise=exercise)
     tree = price(option, MARKET, "trinomial", steps, stretch=stretch).value
-    grid = price(option, MARKET, "explicit-fd", steps, spacing=stretch * 0.3 / math.sqrt(steps))
+    spacing = stretch * 0.3 / math.sqrt(steps)
+    assert forward_differences(option, steps, spacing) == pytest.approx(tree, abs=1e-10)
+    grid = price(option, MARKET, "explicit-fd", steps, spacing=spacing)
     assert grid.value == pytest.approx(tree, abs=1e-10)
     assert profile(option, MARKET, steps, stretch).value == pytest.approx(tree, abs=1e-10)
 
