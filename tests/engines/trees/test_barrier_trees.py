@@ -19,7 +19,7 @@ from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
 METHOD = "binomial-trinomial"
 MARKET = Market(spot=100, rate=0.06, volatility=0.3, dividend_yield=0.03)
 PUT = Option(kind="put", strike=105, maturity=1, exercise="european")
-WATCHED = {
+MONITORED = {
     "lower": [{"lower": 85}],
     "upper": [{"upper": 120}],
     "double": [{"lower": 75, "upper": 135}],
@@ -30,11 +30,11 @@ WATCHED = {
 
 
 def with_barriers(name, knock="out", rebate=1.5, **terms):
-    barriers = [Barrier(**each, knock=knock, rebate=rebate) for each in WATCHED[name]]
+    barriers = [Barrier(**each, knock=knock, rebate=rebate) for each in MONITORED[name]]
     return replace(PUT, barrier=barriers, **terms)
 
 
-@pytest.mark.parametrize("name", WATCHED)
+@pytest.mark.parametrize("name", MONITORED)
 @pytest.mark.parametrize("knock", ["in", "out"])
 @pytest.mark.parametrize("exercise", ["european", "american", [0.25, 0.5, 0.7]])
 @pytest.mark.parametrize("kind", ["call", "put"])

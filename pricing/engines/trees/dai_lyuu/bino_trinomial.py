@@ -6,6 +6,7 @@ spot as `crr` does, and starts a new grid from the top node after each dividend.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from pricing.contracts import Option, payoff, sign
 from pricing.engines.analytic.barriers import always_monitored
 from pricing.engines.base import Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
-from pricing.engines.trees.dai_lyuu.induction import roll_back
+from pricing.engines.trees.dai_lyuu.induction import one_step_nodes, roll_back
 from pricing.engines.trees.dai_lyuu.tree import Tree, tree_for
+from pricing.engines.trees.exercise_region import NO_REGIONS, NO_WINDOW
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
 from pricing.results import Boundary
@@ -25,19 +27,14 @@ def is_counted(option: Option) -> bool:
     return option.style == "european" and option.barrier is not None and always_monitored(option)
 
 
-def _continuation(tree: Tree, logs: Floats, averaged: bool, counted: bool) -> Floats:
-    return roll_back(
-        tree, logs, averaged, counted, exercise_region.NO_WINDOW, exercise_region.NO_REGIONS
-    )
-
-
 def price(
     stair: bool, option: Option, market: Market, steps: int, smooth: bool = False
 ) -> Estimate:
     """The tree's value. The `stair` tree averages the payoff only if it is to be `smooth`."""
     counted = is_counted(option)
     tree = tree_for(option, market, steps, stair, counted=counted)
-    value = float(_continuation(tree, np.log([market.spot]), smooth or not stair, counted)[0])
+    logs, averaged = np.log([market.spot]), smooth or not stair
+    value = float(roll_back(tree, logs, averaged, counted, NO_WINDOW, NO_REGIONS)[0])
     if tree.terms.exercisable_today and not tree.terms.knocks_in:
         value = max(value, payoff(option, market.spot))
     used = tree.steps
@@ -45,12 +42,14 @@ def price(
     return Estimate(value, None, used, () if used == steps else (note,))
 
 
-def smooth_price(stair: bool, option: Option, market: Market, steps: int) -> Estimate:
-    return price(stair, option, market, steps, smooth=True)
+smooth_price = partial(price, smooth=True)
 
 
 def greeks(stair: bool, option: Option, market: Market, steps: int) -> dict[str, float]:
-    """From the spot and points whole gaps away, which share its branching and its error."""
+    """From the spot and points whole gaps away, which share its branching and its error.
+
+    On one step delta is the textbook's.
+    """
     counted = is_counted(option)
     tree = tree_for(option, market, steps, stair, counted=counted)
     grid = tree.grids[0]
@@ -58,9 +57,13 @@ def greeks(stair: bool, option: Option, market: Market, steps: int) -> dict[str,
     stencil = node_sensitivities.stencil(tree.periods[0], market.spot, gap)
     logs = math.log(market.spot) + gap * np.array(stencil)
     spots = np.exp(logs)
-    continuation = _continuation(tree, logs, True, counted)
+    continuation = roll_back(tree, logs, True, counted, NO_WINDOW, NO_REGIONS)
     values = node_sensitivities.with_exercise(option, spots, continuation)
-    return node_sensitivities.node_greeks(market, spots, values, -stencil.start)
+    found = node_sensitivities.node_greeks(market, spots, values, -stencil.start)
+    if tree.steps == 1:
+        nodes = one_step_nodes(tree, math.log(market.spot), averaged=not stair)
+        found["delta"] = node_sensitivities.textbook_delta(*nodes)
+    return found
 
 
 def layer_times(tree: Tree) -> Floats:

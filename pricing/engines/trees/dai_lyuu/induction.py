@@ -80,6 +80,18 @@ def _date_layer(period: Period, grid: Grid, low: int, high: int) -> DateLayer:
     )
 
 
+def one_step_nodes(tree: Tree, log_spot: float, averaged: bool) -> tuple[Floats, Floats]:
+    """The prices and the values of the nodes that the spot branches to, on a tree of one step."""
+    period, grid, terms = tree.periods[0], tree.grids[0], tree.terms
+    middle, *probabilities = branches(period, grid, log_spot)
+    layer = _date_layer(period, grid, middle - 1 - grid.first, middle + 2 - grid.first)
+    values = np.zeros((2 if terms.knocks_in else 1, 3))
+    values[-1] = terms.rebate_at_maturity
+    cross_date(period, terms, layer, values, averaged)
+    reached = np.flatnonzero(probabilities)
+    return np.exp(layer.lowest + layer.gap * reached), values[-1, reached]
+
+
 @kernel
 def _count_back(period: Period, grid: Grid, terms: Terms, values: Floats, points: Floats) -> Floats:
     """The first layer of a European option's only period, near the points, without induction."""

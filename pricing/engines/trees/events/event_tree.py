@@ -21,6 +21,7 @@ from pricing.engines.trees.events.induction import Events, Shape, band, roll_bac
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.engines.trees.vanilla import discrete_boundary, moves, trinomial
 from pricing.engines.trees.vanilla.induction import TINY
+from pricing.engines.trees.vanilla.leisen_reimer import with_odd_steps_note
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
@@ -45,18 +46,14 @@ def extended(
 
         return chosen
 
+    added = (features.ESCROWED, features.FORWARD, *[features.BARRIERS] * barriers)
     return replace(
         engine,
         price=either(engine.price, price),
         greeks=either(engine.greeks, greeks),
         smooth_price=either(engine.smooth_price or engine.price, smooth_price),
         boundary=either(engine.boundary, boundary),
-        supports=(
-            *engine.supports,
-            features.ESCROWED,
-            features.FORWARD,
-            *[features.BARRIERS] * barriers,
-        ),
+        supports=engine.supports + added,
         objection=_objection,
     )
 
@@ -135,28 +132,33 @@ def price(
     # A dividend keeps its true date, so an ex-date is moved only if the holder can act on it.
     dates = periods["end"][periods["exercise_after"] | bool(option.barrier)]
     notes = moved_dates_notes(dates, option.maturity, shape.steps, "date")
-    if shape.steps != steps:
-        odd = f"Steps moved up from {steps} to {shape.steps}: this tree needs an odd number."
-        notes = (odd, *notes)
-    return Estimate(value, None, shape.steps, notes)
+    estimate = Estimate(value, None, shape.steps, notes)
+    return estimate if shape.steps == steps else with_odd_steps_note(estimate, steps)
 
 
 def smooth_price(rule: ShapeRule, option: Option, market: Market, steps: int) -> Estimate:
-    """A bump of σ shifts the rows against a barrier, so there the rows are laid on it."""
+    """The price to bump for vega and rho.
+
+    A bump of σ would shift the rows of nodes against a barrier, so a barrier option is repriced on
+    the bino-trinomial tree, which keeps a row on it.
+    """
     if option.barrier:
         return bino_trinomial.price(False, option, market, steps)
     return price(rule, option, market, steps, averaged=True)
 
 
 def greeks(rule: ShapeRule, option: Option, market: Market, steps: int) -> dict[str, float]:
-    """From neighbouring roots of the same lattice, none of them beyond a barrier."""
+    """From neighbouring roots of the same lattice, none of them beyond a barrier.
+
+    On one step delta is the textbook's.
+    """
     shape = rule(option, market, steps)
     events = _events(option, market, shape.steps)
     today = events.periods[0]
     stencil = node_sensitivities.stencil(today, market.spot, shape.gap)
-    shape = shape._replace(origin=shape.origin + stencil.start * shape.gap, roots=len(stencil))
-    continuation = _continuation(shape, events, averaged=not option.barrier)
-    nodes = np.exp(shape.origin + shape.gap * np.arange(shape.roots))
+    widened = shape._replace(origin=shape.origin + stencil.start * shape.gap, roots=len(stencil))
+    continuation = _continuation(widened, events, averaged=not option.barrier)
+    nodes = np.exp(widened.origin + shape.gap * np.arange(widened.roots))
     shares = nodes + (market.spot - nodes[-stencil.start])
     if not today.lower < shares[0] <= shares[-1] < today.upper:
         raise NotApplicable(
@@ -164,7 +166,16 @@ def greeks(rule: ShapeRule, option: Option, market: Market, steps: int) -> dict[
             "Greeks. Use more steps, or 'binomial-trinomial'."
         )
     values = node_sensitivities.with_exercise(option, shares, continuation)
-    return node_sensitivities.node_greeks(market, nodes, values, -stencil.start)
+    found = node_sensitivities.node_greeks(market, nodes, values, -stencil.start)
+    return found | {"delta": _one_step_delta(shape, events)} if shape.steps == 1 else found
+
+
+def _one_step_delta(shape: Shape, events: Events) -> float:
+    """A node's value is that of a root which moves to it for sure, without discount."""
+    sure = shape._replace(first=1.0, second=0.0, third=0.0)
+    returns = shape.fall + shape.gap * np.array([0, 2 if shape.third else 1])
+    values = [_continuation(sure._replace(fall=each), events)[0] for each in returns]
+    return node_sensitivities.textbook_delta(np.exp(shape.origin + returns), np.array(values))
 
 
 def boundary(rule: ShapeRule, option: Option, market: Market, steps: int) -> Boundary:

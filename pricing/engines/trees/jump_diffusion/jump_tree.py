@@ -85,12 +85,7 @@ def _add_branch(
 
 @kernel
 def _roll_back(
-    tree: JumpTree,
-    law: JumpLaw,
-    allowed: Flags,
-    averaged: bool,
-    window: Window,
-    found: Floats,
+    tree: JumpTree, law: JumpLaw, allowed: Flags, averaged: bool, window: Window, found: Floats
 ) -> Floats:
     """The continuation values at nodes −1, 0 and 1 of steps 0 to 2.
 
@@ -163,9 +158,7 @@ def _reach(option: Option, market: Market, sizes: Floats, rates: Floats) -> tupl
 def _build(
     option: Option, market: Market, steps: int, jump_nodes: int | None, window: Window | None = None
 ) -> tuple[JumpTree, JumpLaw]:
-    sizes, rates = jump_law.jump_rates(market, jump_nodes)
-    if market.jumps and rates.min() < 0:
-        raise jump_law.negative_probability(market.jumps, sizes.size // 2)
+    sizes, rates = jump_law.checked_jump_rates(market, jump_nodes)
     dt, origin = option.maturity / steps, math.log(market.spot)
     h = market.volatility * math.sqrt(dt)
     if h < 1e-10:
@@ -222,16 +215,14 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     allowed = np.r_[[exercisable_throughout(option)] * 3, exercise_steps(option, steps)[1:]]
     values = _roll_back(tree, law, allowed, True, NO_WINDOW, NO_REGIONS)
     spots = market.spot * np.exp(2 * tree.half_gap * np.arange(-1, 2))
-    if exercisable_throughout(option):
-        values = np.maximum(values, sign(option) * (spots - option.strike))
-    earlier, _, today = values
+    earlier, _, today = node_sensitivities.with_exercise(option, spots, values)
     theta = (today[1] - earlier[1]) * steps / (2 * option.maturity)
     found = node_sensitivities.node_greeks(market, spots, today, 1) | {"theta": theta}
     if steps == 1:
         nodes = market.spot * np.exp([-tree.half_gap, tree.half_gap])
         gains = sign(option) * (np.outer(nodes, np.exp(law.log_sizes)) - option.strike)
-        low, high = np.maximum(gains, 0) @ law.probabilities
-        found["delta"] = (high - low) / np.ptp(nodes)
+        expected = np.maximum(gains, 0) @ law.probabilities
+        found["delta"] = node_sensitivities.textbook_delta(nodes, expected)
     return found
 
 

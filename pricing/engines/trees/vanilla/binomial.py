@@ -13,7 +13,7 @@ import numpy as np
 
 from pricing.contracts import Option, sign
 from pricing.engines.base import Estimate
-from pricing.engines.trees.node_sensitivities import delta_and_gamma
+from pricing.engines.trees.node_sensitivities import delta_and_gamma, textbook_delta
 from pricing.engines.trees.vanilla.exercise import (
     exercisable_throughout,
     exercise_notes,
@@ -101,13 +101,13 @@ def greeks(
     tree = unit_tree(option, market, rule(option, market, steps), steps)
     allowed = exercise_steps(option, steps)
     nodes = _first_nodes(option, tree, allowed, last)
-    (low, high), (at_low, at_high) = nodes[1]
+    delta = textbook_delta(*nodes[1])
     if steps < (3 if last.deviation else 2):
         tree = tree._replace(origin=tree.origin - 2 * tree.tilt, steps=steps + 2)
         allowed = np.concatenate([np.full(2, exercisable_throughout(option)), allowed])
         nodes = _first_nodes(option, tree, allowed, last)
     ((root_spot,), (root,)), _, (spots, values) = nodes
-    gamma, delta = delta_and_gamma(spots, values)[1], (at_high - at_low) / (high - low)
+    _, gamma = delta_and_gamma(spots, values)
     # On a tilted tree the middle node is off the root's price; read step 2 at that price instead.
     chord = (values[1] - values[0]) / (spots[1] - spots[0])
     later = values[1] + (root_spot - spots[1]) * (chord + 0.5 * gamma * (root_spot - spots[0]))

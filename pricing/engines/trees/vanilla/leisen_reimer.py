@@ -13,9 +13,11 @@ from pricing.results import Boundary
 
 def price(option: Option, market: Market, steps: int) -> Estimate:
     estimate = binomial.price(leisen_reimer, option, market, steps | 1)
-    if steps % 2:
-        return estimate
-    note = f"Steps moved up from {steps} to {steps + 1}: this tree needs an odd number."
+    return estimate if steps % 2 else with_odd_steps_note(estimate, steps)
+
+
+def with_odd_steps_note(estimate: Estimate, asked: int) -> Estimate:
+    note = f"Steps moved up from {asked} to {estimate.steps}: this tree needs an odd number."
     return estimate._replace(notes=(note, *estimate.notes))
 
 
