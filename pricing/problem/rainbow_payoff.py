@@ -1,7 +1,7 @@
 """The payoff of a `Rainbow` as numbers that a kernel can read, and what follows from its shape.
 
 Every payoff is floor + (ω(X − K))⁺, or for a binary 1 if X > K. `pricing/payoffs.py` lists the
-shapes, coefficients a way to make X from the prices.
+shapes: the ways to make X from the prices, such as their weighted sum or the highest of them.
 """
 
 import math
@@ -117,9 +117,8 @@ def early_exercise_can_pay(option: Rainbow, market: MultiMarket) -> bool:
         return False
     shape, omega, strike, coefficients, floor, binary = payoff_of(option, len(market.spots))
     if shape == SUM:
-        return bool(
-            max(omega * coefficients * market.yields) > 0 or omega * strike * market.rate < 0
-        )
+        waiting_costs_yield = max(omega * coefficients * market.yields) > 0
+        return bool(waiting_costs_yield or omega * strike * market.rate < 0)
     if shape != HIGHEST or omega < 0 or binary:
         return True
     waiting_costs_interest = (

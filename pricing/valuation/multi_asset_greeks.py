@@ -1,7 +1,8 @@
 """Greeks on several assets: those that the method knows itself, and the rest by repricing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,28 +14,26 @@ from pricing.markets import MultiMarket
 from pricing.numerics.differences import derivatives
 from pricing.problem.bumps import bumped
 from pricing.results import MultiGreeks
-from pricing.valuation.prices import require_finite
+from pricing.valuation.prices import require_finite, run
 from pricing.valuation.repricing import completed_greeks
 
 
 def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> MultiGreeks:
     """Retakes 1 and 2 find them again, with other bumps and a coarser lattice or a new sample."""
     option, market, engine = job.option, job.market, job.engine
+    known: Any = {}
 
     def value_of(job: Job[Rainbow, MultiMarket]) -> float:
-        if multi_asset_limit.is_deterministic(job.option, job.market):
-            return multi_asset_limit.price(job.option, job.market).value
         if engine.smooth_price:
-            return engine.smooth_price(job.option, job.market, job.steps, retake).value
-        return engine.price(job.option, job.market, job.steps).value
-
-    def own_greeks() -> Mapping[str, Any] | None:
-        return engine.greeks(option, market, job.steps, retake) if engine.greeks else {}
+            smooth = replace(engine, price=partial(engine.smooth_price, retake=retake))
+            job = job._replace(engine=smooth, settings={})
+        return run(job).value
 
     with np.errstate(all="ignore"):
         if multi_asset_limit.is_deterministic(option, market):
             values = _deterministic(option, market)
-        elif (known := own_greeks()) is None:  # exercised today: the Greeks of the payoff
+        elif engine.greeks and (known := engine.greeks(option, market, job.steps, retake)) is None:
+            # Exercised today: the Greeks of the payoff.
             values = _deterministic(replace(option, maturity=0, exercise="european"), market)
         else:
             # A lattice or a sample is slightly rough, and a tiny bump would magnify that.

@@ -41,7 +41,7 @@ def price(option: Option, market: Market, steps: None) -> Estimate:
         value = merton.value_and_greeks(option, market)["value"]
     else:
         value = barriers.value(option, market)
-    return Estimate(value, series_error(option, market, value), notes=notes)
+    return Estimate(value, _series_error(option, market, value), notes=notes)
 
 
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float]:
@@ -59,7 +59,7 @@ def rounding_error(*amounts: float) -> float:
     return 16 * sys.float_info.epsilon * max(amounts)
 
 
-def series_error(option: Option, market: Market, value: float) -> float:
+def _series_error(option: Option, market: Market, value: float) -> float:
     """What a sum of dozens of terms may lose, where none is larger than what can be paid.
 
     So a call's strike and a put's spot do not count: a huge one meets a tiny probability.

@@ -80,14 +80,11 @@ def _kinks(payoff: RainbowPayoff) -> Floats:
     (one, two), strike = payoff.coefficients, payoff.strike
     if payoff.shape == SUM:
         return np.array([[one, two, -strike, 0]])
-    if payoff.shape == RADIUS:
-        circle = [-2 * one, -2 * two, one**2 + two**2 - strike**2, 1]
-        sides = [[1, 0, -one + side * strike, 0] for side in (-1, 0, 1)]
-        return np.array([circle, *sides, [0, 1, -two, 0]])
-    if payoff.shape == DISTANCES:
+    if payoff.shape in (RADIUS, DISTANCES):
+        circle = [[-2 * one, -2 * two, one**2 + two**2 - strike**2, 1]]
         edges = [[a, b, -a * one - b * two - strike, 0] for a in (-1, 1) for b in (-1, 1)]
         sides = [[1, 0, -one + side * strike, 0] for side in (-1, 0, 1)]
-        return np.array([*edges, *sides, [0, 1, -two, 0]])
+        return np.array([*(circle if payoff.shape == RADIUS else edges), *sides, [0, 1, -two, 0]])
     return np.array([[1, 0, -one - strike, 0], [0, 1, -two - strike, 0], [1, -1, two - one, 0]])
 
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,10 +80,8 @@ def price(
         european = sobol.price(option, market, None, points=2**17)
         control = pair_means(outcome.european) - european.value
         samples -= _control_weight(samples, control) * control
-        floor, control_error = (
-            max(european.value, payoff_today(option, market)),
-            european.error or 0.0,
-        )
+        floor = max(european.value, payoff_today(option, market))
+        control_error = european.error or 0.0
         notes += least_squares.early_exercise_notes(option, len(times))
         if option.style == "american":
             # Between two dates a path can also cross a narrow peak unseen.
@@ -125,9 +123,7 @@ def smooth_price(option: Rainbow, market: MultiMarket, steps: int, retake: int) 
     return Estimate(float(_simulate(option, market, times, pairs, retake).stopped.cash.mean()))
 
 
-def greeks(
-    option: Rainbow, market: MultiMarket, steps: int, retake: int
-) -> dict[str, object] | None:
+def greeks(option: Rainbow, market: MultiMarket, steps: int, retake: int) -> dict[str, Any] | None:
     """Pathwise derivatives with the exercise times fixed, which is exact where they are optimal.
 
     Gamma regresses such deltas on randomly scattered spots; theta is from the pricing equation.
@@ -199,9 +195,8 @@ def _simulate(
             paid = math.exp(-market.rate * time) * payoffs(payoff, prices)
             if time == times[-1]:
                 european[:], stopped_prices[:] = paid, prices
-            yield Snapshot(
-                time, paid, partial(_basis, payoff, prices, paid), partial(record, prices)
-            )
+            basis = partial(_basis, payoff, prices, paid)
+            yield Snapshot(time, paid, basis, partial(record, prices))
 
     return Outcome(stop_paths(snapshots()), stopped_prices, european)
 

@@ -10,7 +10,6 @@ N = c + Σ aᵢSᵢ that bounds it. With Eᵢ under the measure of asset i, whic
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Protocol
 
 import numpy as np
 
@@ -42,10 +41,6 @@ _TOLERANCE, _MOST_DRAWS = 1e-5 / 4.5, 2**22
 _FIXED_POINTS = 2**15
 
 
-class _PointSource(Protocol):
-    def random(self, n: int) -> Floats: ...
-
-
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
     if early_exercise_can_pay(option, market):
         return "early exercise can pay here, and it sees the prices at maturity only"
@@ -61,11 +56,12 @@ def price(
     most = 2 ** math.ceil(math.log2((points or _MOST_DRAWS * 3 / count**2) / _SCRAMBLINGS))
     if points and most * _SCRAMBLINGS != points:
         notes += (f"Points moved up to {most * _SCRAMBLINGS:,}, the next power of two.",)
-    generators, total = _generators(count, _SCRAMBLINGS, int(seed)), _summation(option, market)
+    streams = np.random.default_rng(int(seed)).spawn(_SCRAMBLINGS)
+    samplers, total = [_sampler(count, each) for each in streams], _summation(option, market)
     sums, drawn = np.zeros(_SCRAMBLINGS), 0
     while drawn < most:
         block = min(_BLOCK, most)
-        sums += [total(_normals(generator, block)) for generator in generators]
+        sums += [total(draw(block)) for draw in samplers]
         drawn += block
         may_stop = not points and drawn.bit_count() == 1
         if may_stop and standard_error(sums / drawn) <= _TOLERANCE * size:
@@ -98,21 +94,17 @@ def values_at(option: Rainbow, market: MultiMarket, spots: Floats, points: int) 
 
 @lru_cache(maxsize=8)
 def _fixed_normals(count: int, points: int, seed: int = 0) -> Floats:
-    return _normals(_generators(count, 1, seed)[0], points)
+    return _sampler(count, np.random.default_rng(seed).spawn(1)[0])(points)
 
 
-def _generators(count: int, scramblings: int, seed: int) -> list[_PointSource]:
-    from scipy.stats import qmc  # slow to import
+def _sampler(count: int, scrambling: np.random.Generator) -> Callable[[int], Floats]:
+    """A function that draws the next so many points, as normals with a row for each factor."""
+    from scipy.special import ndtri  # both are slow to import
+    from scipy.stats import qmc
 
-    streams = np.random.default_rng(seed).spawn(scramblings)
-    return [qmc.Sobol(count, bits=_BITS, rng=stream) for stream in streams]
-
-
-def _normals(generator: _PointSource, points: int) -> Floats:
-    from scipy.special import ndtri
-
+    sequence = qmc.Sobol(count, bits=_BITS, rng=scrambling)
     # Half a bit keeps every point off 0, whose normal is infinite.
-    return ndtri(generator.random(points).T + 0.5 ** (_BITS + 1))
+    return lambda points: ndtri(sequence.random(points).T + 0.5 ** (_BITS + 1))
 
 
 def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float]:

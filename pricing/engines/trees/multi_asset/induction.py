@@ -11,7 +11,7 @@ import numpy as np
 
 from pricing.engines.trees.multi_asset.branching import Lattice
 from pricing.engines.trees.multi_asset.kink_correction import exercise_with_correction
-from pricing.engines.trees.multi_asset.kink_exercise import exercise_between_nodes
+from pricing.engines.trees.multi_asset.kink_exercise import NodePrices, exercise_between_nodes
 from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.rainbow_payoff import Block, RainbowPayoff, fill_payoffs
@@ -89,8 +89,7 @@ def roll_back(
     centres = np.exp(lattice.centres)
     last_centres = centres[-1:]
     if smooth:  # the cell shrinks along an index that seldom moves
-        last = lattice.plane_probabilities[-1]
-        staying = np.array([lattice.layer_probabilities[-1, 1], last[1].sum(), last[:, 1].sum()])
+        staying = lattice.index_probabilities[-1, :, 1]
         shifts = (_CELL * np.sqrt(np.clip(2 * (1 - staying), 0.0, 1.0))) @ lattice.axes.T
         last_centres = np.exp(lattice.centres[-1] + shifts)
     lines, count = np.full(2, -1), len(lattice.kinks)
@@ -142,8 +141,8 @@ def _induct(
             source, values = scratch if layers > 1 else later[0], now[layer]
             _plane_step(source, steps.plane[step], payoffs, plain_exercise, block, values)
             if between:
-                moves = kinks.column_moves
-                exercise_between_nodes(payoff, rows, columns, moves, block, exercise, values)
+                nodes = NodePrices(rows, columns, kinks.column_moves)
+                exercise_between_nodes(payoff, nodes, block, exercise, values)
             elif exercise and corrected:
                 exercise_with_correction(payoffs, kinks.lines, block, scratch, values)
         later, now = now, later

@@ -8,6 +8,7 @@ worth (P + θV)/(1 + θ), which restores an error of order 1/n.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,14 @@ _FURTHEST = 1.6
 _Pair = tuple[float, float]
 
 
+class NodePrices(NamedTuple):
+    """Asset i costs `rows[i, r] * columns[i, c]`; its log grows by `moves[i]` with each column."""
+
+    rows: Floats
+    columns: Floats
+    moves: Floats
+
+
 def has_unalignable_kinks(payoff: RainbowPayoff, market: MultiMarket) -> bool:
     if len(market.spots) > 2 or payoff.omega > 0:
         return False
@@ -34,19 +43,13 @@ def has_unalignable_kinks(payoff: RainbowPayoff, market: MultiMarket) -> bool:
 
 @kernel
 def exercise_between_nodes(
-    payoff: RainbowPayoff,
-    rows: Floats,
-    columns: Floats,
-    moves: Floats,
-    block: Block,
-    at_nodes: bool,
-    values: Floats,
+    payoff: RainbowPayoff, prices: NodePrices, block: Block, at_nodes: bool, values: Floats
 ) -> None:
     """Raise continuation `values` by exercise between the nodes and, if `at_nodes`, on them.
 
-    Asset i costs `rows[i, r] * columns[i, c]`, and its log grows by `moves[i]` from one column to
-    the next. Positions along a row count columns from the middle one.
+    Positions along a row count columns from the middle one.
     """
+    rows, columns, moves = prices
     middle, cone, strike = values.shape[1] // 2, payoff.shape == RADIUS, payoff.strike
     peak, (a, b) = (payoff.coefficients[0], payoff.coefficients[1]), moves
     for r in range(block.top, block.bottom):
