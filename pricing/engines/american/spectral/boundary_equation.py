@@ -79,11 +79,11 @@ def refined_guess(
     nodes: Floats, horizon: float, model: Model, coarse: Interpolant, depths: Floats
 ) -> Floats:
     """A coarser solution at these nodes; before its first node, the first guess scaled to it."""
-    guess = first_guess(nodes, horizon, model)
-    scale = depths[0] / first_guess(coarse.nodes[:1], horizon, model)[0]
+    guess, (coarse_nodes, _) = first_guess(nodes, horizon, model), coarse
+    scale = depths[0] / first_guess(coarse_nodes[:1], horizon, model)[0]
     for i in range(nodes.size):
         found = depth_at(nodes[i], coarse, depths)
-        guess[i] = found if nodes[i] >= coarse.nodes[0] and found > 0.0 else scale * guess[i]
+        guess[i] = found if nodes[i] >= coarse_nodes[0] and found > 0.0 else scale * guess[i]
     return guess
 
 

@@ -14,12 +14,9 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import vector_kernel
 from pricing.numerics.quadrature import gauss_legendre
 
-
-class Interpolant(NamedTuple):
-    """The Chebyshev points without z = 0, where the depth is 0, and their barycentric weights."""
-
-    nodes: Floats
-    barycentric: Floats
+# The Chebyshev points without z = 0, where the depth is 0, and their barycentric weights. Named
+# fields would slow every call of a kernel.
+Interpolant = tuple[Floats, Floats]
 
 
 class Collocation(NamedTuple):
@@ -38,7 +35,7 @@ def interpolant(count: int) -> Interpolant:
     nodes = np.sin(np.arange(1, count + 1) * np.pi / (2 * count)) ** 2
     barycentric = np.resize([-1.0, 1.0], count)
     barycentric[-1] /= 2
-    return Interpolant(nodes, barycentric)
+    return nodes, barycentric
 
 
 @cache

@@ -18,6 +18,7 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 
 NODE_COUNTS = (5, 9, 15, 23, 35, 53, 80)
+_NO_DEPTHS = np.empty(0)
 
 
 class Solution(NamedTuple):
@@ -32,7 +33,7 @@ class Solution(NamedTuple):
 
 
 @kernel
-def _refined(
+def _solved(
     model: Model,
     maturity: float,
     table: Collocation,
@@ -40,8 +41,12 @@ def _refined(
     start: Floats,
     tolerance: float,
 ) -> tuple[float, Floats, float]:
+    """The horizon, the depths and today's log level, from the `start` depths if there are any."""
     horizon = min(maturity, equation.settling_time(model))
-    depths = equation.refined_guess(table.nodes, horizon, model, coarse, start)
+    if start.size:
+        depths = equation.refined_guess(table.nodes, horizon, model, coarse, start)
+    else:
+        depths = equation.first_guess(table.nodes, horizon, model)
     return horizon, depths, equation.solve(depths, horizon, model, table, tolerance)
 
 
@@ -49,16 +54,9 @@ def solve(
     model: Model, maturity: float, count: int, start: Solution | None, tolerance: float = 1e-8
 ) -> Solution | None:
     """The boundary on `count` nodes; None if Newton's method does not converge."""
-    table = collocation(count)
-    if start is None:
-        horizon = min(maturity, equation.settling_time(model))
-        depths = equation.first_guess(table.nodes, horizon, model)
-        log_level = equation.solve(depths, horizon, model, table, tolerance)
-    else:
-        coarse = interpolant(start.depths.size)
-        horizon, depths, log_level = _refined(
-            model, maturity, table, coarse, start.depths, tolerance
-        )
+    known = _NO_DEPTHS if start is None else start.depths
+    table, coarse = collocation(count), interpolant(known.size or count)
+    horizon, depths, log_level = _solved(model, maturity, table, coarse, known, tolerance)
     if math.isnan(log_level):
         return _by_continuation(model, maturity, horizon, count)
     return Solution(model, maturity, horizon, depths, log_level)

@@ -122,10 +122,8 @@ def price(option: Option, market: Market, steps: None, tolerance: float | None =
         notes = (f"The tolerance {tolerance:g} is out of reach; the error says what was reached.",)
     value = european + scale * max(extra, 0.0)
     # On the boundary the premium is known to its error only, and the payoff exactly.
-    on_boundary = abs(value - now) <= scale * error and log_spot - solution.log_level < min(
-        error, 1e-4
-    ) ** 0.5 * float(solution.depths[-1])
-    if log_spot <= solution.log_level or on_boundary:
+    distance, near = log_spot - solution.log_level, min(error, 1e-4) ** 0.5 * solution.depths[-1]
+    if distance <= 0 or (distance < near and abs(value - now) <= scale * error):
         value = now
     return Estimate(max(value, now), scale * error, None, notes)
 

@@ -56,7 +56,7 @@ class Grid:
     high: float
     low_drift: float
     high_drift: float
-    # Arrays hold so many `nodes` from node `first`.
+    # The period's arrays start at node `first`, and have `nodes` entries.
     first: int
     nodes: int
     # The continuous barriers, in half gaps from the anchor.
@@ -73,7 +73,7 @@ class Tree(NamedTuple):
 
     @property
     def steps(self) -> int:
-        return int(self.grids["steps"].sum()) + len(self.grids)
+        return sum(self.grids["steps"].tolist()) + len(self.grids)
 
 
 @kernel
