@@ -43,5 +43,6 @@ def nudge(page, label):
     page.get_by_role("slider", name=label).press("ArrowRight")
 
 
-def address(page):
-    return dict(parse_qsl(urlsplit(page.url).query))
+def await_address(page, **expected):
+    """The address follows an edit a moment after the page does."""
+    page.wait_for_url(lambda url: dict(parse_qsl(urlsplit(url).query)).items() >= expected.items())

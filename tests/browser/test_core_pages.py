@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import settle
 from tests.browser.actions import (
-    address,
+    await_address,
     box,
     first_figure,
     type_into,
@@ -16,10 +16,15 @@ def test_the_contract_follows_across_pages_and_a_reload(page, site):
     visit(page, f"{site}/?{PUT}")
     type_into(page, "Spot S", "4127.83")
     type_into(page, "Maturity T", "3 days")
-    for title in ("Boundary", "Convergence", "Comparison", "Pricer"):
+    for title, heading in (
+        ("Boundary", "When is exercise"),
+        ("Convergence", "How many steps"),
+        ("Comparison", "Which method"),
+        ("Pricer", "What is it worth"),
+    ):
         page.get_by_role("link", name=title).click()
-        settle(page)
-        assert address(page).items() >= {"S": "4127.83", "K": "105", "kind": "put"}.items()
+        expect(page.locator("h1")).to_contain_text(heading)
+        await_address(page, S="4127.83", K="105", kind="put")
     page.reload()
     settle(page)
     expect(box(page, "Spot S")).to_have_value("4127.83")
@@ -64,11 +69,11 @@ def test_a_lesson_opens_its_page_with_one_click(page, site):
     page.get_by_role("button", name="Lessons").click()
     page.get_by_text("Two boundaries").click()
     expect(first_figure(page)).to_contain_text("≤ S ≤")
+    page.wait_for_url(lambda url: "/boundary?" in url)
     settle(page)
-    assert "/boundary?" in page.url
     expect(box(page, "Spot S")).to_have_value("90")
     type_into(page, "Strike K", "101")
-    assert address(page).items() >= {"S": "90", "K": "101", "kind": "put", "r": "-0.02"}.items()
+    await_address(page, S="90", K="101", kind="put", r="-0.02")
     page.reload()
     expect(page.get_by_text("exercised in a band")).to_be_visible()
     expect(box(page, "Spot S")).to_have_value("90")
@@ -85,7 +90,7 @@ def test_clicking_a_node_shows_its_arithmetic(page, site):
     spot = node.bounding_box()
     page.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2, delay=150)
     expect(page.get_by_text("Decision: let it lapse.")).to_be_visible()
-    assert address(page).items() >= {"step": "3", "ups": "0"}.items()
+    await_address(page, step="3", ups="0")
 
 
 def test_the_shared_link_is_the_address(page, site):
@@ -106,7 +111,7 @@ def test_edits_that_outrun_the_server_are_all_kept(page, site):
     for _ in range(20):
         slider.press("ArrowRight", delay=20)
     settle(page)
-    assert address(page).items() >= {"S": "99.5", "sigma": "0.5"}.items()
+    await_address(page, S="99.5", sigma="0.5")
     expect(box(page, "Volatility σ")).to_have_value("0.5")
 
 

@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import served, settle
+from benchmarks.browser import served
 from tests.browser.actions import (
-    address,
+    await_address,
     await_other_chart,
     box,
     chart_data,
@@ -43,8 +43,7 @@ def test_a_cold_link_opens_its_page_and_a_slider_moves_it(page, path):
         expect(box(page, slider)).to_have_value(moved)
         expect(first_figure(page)).not_to_have_text(figure)
         await_other_chart(page, drawn)
-        settle(page)
-        assert address(page)[key] == moved
+        await_address(page, **{key: moved})
 
 
 def test_the_first_page_opens_under_its_name_too(page):

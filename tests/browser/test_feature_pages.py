@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import settle
 from tests.browser.actions import (
-    address,
+    await_address,
     first_figure,
     visit,
 )
@@ -17,7 +17,7 @@ def test_a_feature_follows_to_the_pricer_until_it_is_removed(page, site, title):
     expect(page.get_by_role("button", name="Remove")).to_be_visible()
     page.get_by_role("link", name="Pricer").click()
     expect(page.get_by_text("Intrinsic value")).to_be_visible()
-    settle(page)
+    await_address(page, n="50")
     page.reload()
     expect(first_figure(page)).to_contain_text(price[:5])
     page.get_by_role("button", name="Remove").click()
@@ -28,9 +28,8 @@ def test_a_schedule_is_pasted_and_then_edited_in_its_table(page, site):
     visit(page, f"{site}/dividends")
     page.get_by_role("textbox", name="Paste from").fill("Ex-date\tAmount\n0,5\t1,25\n\n1,5\t2")
     page.get_by_role("button", name="Replace the schedule").click()
-    page.wait_for_url(lambda url: "dividends=" in url)
+    await_address(page, dividends="0.5:1.25;1.5:2")
     settle(page)
-    assert address(page)["dividends"] == "0.5:1.25;1.5:2"
 
     grid = page.get_by_test_id("stDataFrame").bounding_box()
     page.mouse.click(grid["x"] + 0.55 * grid["width"], grid["y"] + 50)
@@ -39,5 +38,4 @@ def test_a_schedule_is_pasted_and_then_edited_in_its_table(page, site):
     page.locator(".gdg-input").fill("3")
     settle(page)
     page.keyboard.press("Enter")
-    page.wait_for_url(lambda url: "1.25" not in url)
-    assert address(page)["dividends"] == "0.5:3;1.5:2"
+    await_address(page, dividends="0.5:3;1.5:2")
