@@ -65,13 +65,9 @@ def _views(current: Contract) -> dict[str, View]:
 
 
 def _saw_tooth(current: Contract) -> None:
-    place, sweeps = st.container(gap="xsmall"), {}
+    place = st.container(gap="xsmall")
     shown = current._replace(steps=min(current.steps, _SAW_STEPS))
-    for method in ("crr", "binomial-trinomial"):
-        with display.reporting():
-            if sweep := step_sweeps.sweep(shown, method):
-                sweeps[method] = sweep
-    if sweeps:
+    if sweeps := step_sweeps.sweeps(shown, ["crr", "binomial-trinomial"]):
         drawn = prices(sweeps, cache.price(current.option, current.market), by_parity=False)
         drawn.caption = (
             "The plain tree sees the barrier at the next row of nodes, so its price saws; the "
@@ -79,8 +75,7 @@ def _saw_tooth(current: Contract) -> None:
         )
         with place:
             display.chart("saw-tooth", drawn, 390)
-    if shown != current:
-        display.notes([f"This chart stops at n = {_SAW_STEPS}; the convergence page goes on."])
+    feature_panel.say_where_n_stops(current, _SAW_STEPS)
 
 
 def _lattice(current: Contract) -> None:
@@ -102,9 +97,8 @@ def _monitoring(shown: Contract) -> Chart | None:
     )
     if results is None:
         return None
-    return charts.monitoring(
-        _MONITORING_COUNTS, [each.value for each in results[1:]], results[0].value
-    )
+    continuous, *discrete = (each.value for each in results)
+    return charts.monitoring(_MONITORING_COUNTS, discrete, continuous)
 
 
 if __name__ == "__main__":

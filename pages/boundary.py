@@ -64,22 +64,18 @@ def render() -> None:
     if not effort.may_price(current.option, current.market):
         return
     option, market, _ = current
-    if option.maturity == 0 or not edges_of(cache.exercise_boundary(option, market)):
-        st.info(exercise.why_no_boundary(option, market))
-    else:
-        display.cards(_cards(current))
-        display.tabs(
-            {
-                "boundaries": View("Boundaries", partial(_boundaries, current)),
-                "family": View("As σ, r or δ varies", partial(_family, current)),
-                "h": View("H against S", partial(pinning.chart, "h", _waiting_gain, current)),
-                "w": View("W against L", partial(pinning.chart, "w", _policy_value, current)),
-                "h-map": View(
-                    "H over S and T", partial(pinning.chart, "h-map", _gain_map, current)
-                ),
-                "passage": View("Probability of exercise", partial(_passage, current)),
-            }
-        )
+    exercise.require_early_exercise(option, market, cache.exercise_boundary(option, market))
+    display.cards(_cards(current))
+    display.tabs(
+        {
+            "boundaries": View("Boundaries", partial(_boundaries, current)),
+            "family": View("As σ, r or δ varies", partial(_family, current)),
+            "h": View("H against S", partial(pinning.chart, "h", _waiting_gain, current)),
+            "w": View("W against L", partial(pinning.chart, "w", _policy_value, current)),
+            "h-map": View("H over S and T", partial(pinning.chart, "h-map", _gain_map, current)),
+            "passage": View("Probability of exercise", partial(_passage, current)),
+        }
+    )
 
 
 def _root_today(option: Option, market: Market) -> float:
@@ -124,10 +120,8 @@ def _boundaries(current: Contract) -> None:
             return charts.exercise_regions(option, market, true) if edges_of(true) else None
         if continuous.objection(option, market):
             return charts.exercise_regions(option, market, true, tree)
-        root, perpetual = (
-            cache.roots_of_h(option, market),
-            continuous.perpetual_boundary(option, market),
-        )
+        root = cache.roots_of_h(option, market)
+        perpetual = continuous.perpetual_boundary(option, market)
         return charts.exercise_regions(option, market, true, tree, root, perpetual)
 
     with place:
@@ -182,9 +176,7 @@ def _gain_map(shown: Contract) -> Chart:
 def _passage(current: Contract) -> None:
     def build(shown: Contract) -> Chart:
         option, market = variants.american(shown.option), shown.market
-        cache.roots_of_h(
-            option, market
-        )  # raises the reason, if there is no single boundary to reach
+        cache.roots_of_h(option, market)  # raises if there is no single boundary to reach
         true, cap = cache.exercise_boundary(option, market), cache.price_bounds(option, market).cap
         return policy.draw_passage(policy_curves.passage(option, market, true, cap))
 

@@ -53,7 +53,7 @@ def _views(current: Contract) -> dict[str, View]:
     return {
         "models": View("Three models", partial(pinning.chart, "models", _models, current)),
         "stair": View("The stair tree", partial(_stair, current)),
-        "ex-dates": View("The boundary", partial(_boundary, current)),
+        "ex-dates": View("The boundary", _boundary),
     }
 
 
@@ -77,12 +77,12 @@ def _stair(current: Contract) -> None:
         )
 
 
-def _boundary(current: Contract) -> None:
+def _boundary() -> None:
     caption = (
         "A call is exercised just before an ex-date, to catch the dividend; a put waits until just "
         "after one, to gain from the drop."
     )
-    boundary_chart(current, feature_panel.without(FEATURE), "Without the dividends", caption)
+    boundary_chart(FEATURE, "Without the dividends", caption)
 
 
 if __name__ == "__main__":

@@ -70,12 +70,7 @@ def _views(current: Contract) -> dict[str, View]:
         "bias": View("The tree's bias", partial(_bias, current)),
         "chances": View("Jump probabilities", partial(_probabilities, current)),
         "steps": View("Convergence", partial(_convergence, current)),
-        "boundary": View(
-            "Boundary",
-            partial(
-                boundary_chart, current, feature_panel.without(FEATURE), "Without jumps", caption
-            ),
-        ),
+        "boundary": View("Boundary", partial(boundary_chart, FEATURE, "Without jumps", caption)),
     }
 
 
@@ -85,11 +80,6 @@ def _density(shown: Contract) -> Chart:
 
 def _smile(shown: Contract) -> Chart:
     return charts.draw_smile(jump_effects.smile(shown.market, shown.option.maturity))
-
-
-def _say_where_n_stops(current: Contract) -> None:
-    if current.steps > _TREE_STEPS:
-        display.notes([f"This tab stops at n = {_TREE_STEPS}; the convergence page goes on."])
 
 
 def _bias(current: Contract) -> None:
@@ -103,7 +93,7 @@ def _bias(current: Contract) -> None:
         trees = {nodes: bias.tree for nodes, bias in biases if bias.tree is not None}
         limits = {nodes: bias.limit for nodes, bias in biases}
         display.chart("jump-tree-bias", charts.bias(trees, steps, limits, _MOST_NODES), 390)
-        _say_where_n_stops(current)
+        feature_panel.say_where_n_stops(current, _TREE_STEPS)
 
 
 def _probabilities(current: Contract) -> None:
@@ -124,7 +114,7 @@ def _convergence(current: Contract) -> None:
     if sweep := step_sweeps.sweep(shown, "jump-tree"):
         drawn = prices({"jump-tree": sweep}, cache.price(shown.option, shown.market))
         display.chart("jump-tree-convergence", drawn, 390)
-        _say_where_n_stops(current)
+        feature_panel.say_where_n_stops(current, _TREE_STEPS)
 
 
 if __name__ == "__main__":

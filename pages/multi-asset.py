@@ -147,9 +147,8 @@ def _cards(current: MultiContract, result: Result) -> list[Card]:
 def _correlation(current: MultiContract, result: Result) -> None:
     option, market, steps = current
     place, valid = st.container(gap="xsmall"), None
-    if not (
-        curve := _computed("curve", current, _curve, "Price at each correlation", _CURVE_PRICES)
-    ):
+    curve = _computed("curve", current, _curve, "Price at each correlation", _CURVE_PRICES)
+    if not curve:
         return
     if len(market.spots) == 2:
         sidebar.steps()

@@ -19,6 +19,7 @@ from pages.ui.formatting import level, outward, price_region, small, to_error
 from pricing import NotApplicable, PricingError, Result
 from pricing.studies import exercise, variants
 from pricing.studies.methods import title_of
+from pricing.valuation.greeks import is_exercised
 
 QUESTION = "What is it worth, and should I exercise now?"
 HOW_IT_WORKS = r"""
@@ -91,7 +92,7 @@ def _verdict(current: Contract, result: Result) -> str:
     if region is None:
         return f"**Hold.** {exercise.why_not_today(option, market)}"
     where = price_region(region.lower, region.upper)
-    if exercise.exercises_today(option, market, result):
+    if is_exercised(option, market, result.value):
         return f"**Exercise now.** S is in today's exercise region, {where}."
     if option.maturity == 0:
         return "**Let it lapse.** No time is left, and it is not in the money."
@@ -108,10 +109,11 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
             size = f", n = {check.steps:,}" if check.steps else ""
             off = abs(check.value - result.value)
             shown = f"**{to_error(check.value, max(off / 10, 1e-7))}**, off by {small(off, 2)}"
+            notes += exercise.other_notes(option, check)
             if chosen.settings:  # another model, so its distance is no error
                 shown = f"**{level(check.value)}**"
+                notes.append("Only that tree ignores σ; the other figures use it.")
             facts.append(f"{title_of(chosen.method)}{size}: {shown}.")
-            notes += exercise.other_notes(option, check)
     except PricingError as error:
         notes.append(str(error))
     with suppress(NotApplicable):

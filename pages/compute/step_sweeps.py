@@ -1,14 +1,26 @@
 """A method's price at every n up to the sidebar's, for the convergence charts."""
 
+from collections.abc import Iterable
 from functools import lru_cache, partial
 
 from pages.compute import effort
 from pages.inputs.terms import Contract
+from pages.ui import display
 from pricing import price
 from pricing.studies import methods
 from pricing.studies.convergence import Sweep, prices_at, sweep_batches, sweep_of
 
 _prices_at = lru_cache(maxsize=64)(prices_at)
+
+
+def sweeps(contract: Contract, wanted: Iterable[str]) -> dict[str, Sweep]:
+    """The sweeps that are ready; a method that does not apply shows its reason instead."""
+    ready = {}
+    for method in wanted:
+        with display.reporting():
+            if found := sweep(contract, method):
+                ready[method] = found
+    return ready
 
 
 def sweep(contract: Contract, method: str, name: str = "sweep") -> Sweep | None:

@@ -4,13 +4,13 @@ A new feature is a module beside this one and an entry in `FEATURES`. The sideba
 pin, reset and the Python lines take it from there.
 """
 
-from pages.inputs import barriers, dividends, futures, jumps, terms
+from pages.inputs import barriers, dividends, futures, jumps, terms, vesting
 from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
 from pages.state import link
 from pricing import NotApplicable
 
-FEATURES = (barriers.FEATURE, dividends.FEATURE, jumps.FEATURE, futures.FEATURE)
+FEATURES = (barriers.FEATURE, dividends.FEATURE, jumps.FEATURE, futures.FEATURE, vesting.FEATURE)
 
 
 def keys() -> list[str]:

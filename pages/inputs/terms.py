@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 from pages.state import link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
-from pricing import InvalidInput, Market, Option
+from pricing import Market, Option
 from pricing.studies.variants import even_dates
-from pricing.validation import MAX_DATES, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY
+from pricing.validation import MAX_DATES, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, exercise_rights
 
 MOST_STEPS = 100_000
 RATES = Span(-0.05, 0.2, 0.0025, -MAX_RATE, MAX_RATE)
 VOLATILITIES = Span(0, 1, 0.01, 0, MAX_VOLATILITY)
+YEARS = Span(0, 5, 0.05, 0, MAX_MATURITY)
 
 SPOT = ranged("S", "Spot S", "120", "Today's price of the underlying, in currency.", PRICES)
 STRIKE = ranged(
@@ -21,7 +22,7 @@ MATURITY = ranged(
     "Maturity T",
     "2",
     "The time until the option ends, in years, or with a unit as in 3 days or 6 months.",
-    Span(0, 5, 0.05, 0, MAX_MATURITY),
+    YEARS,
     parsing.years,
 )
 VOLATILITY = ranged(
@@ -81,13 +82,8 @@ TIMES = Field(
 
 NUMBERS = (SPOT, STRIKE, MATURITY, VOLATILITY, RATE, YIELD)
 # The library's name for each.
-ATTRIBUTES = dict(
-    zip(
-        (each.key for each in NUMBERS),
-        ("spot", "strike", "maturity", "volatility", "rate", "dividend_yield"),
-        strict=True,
-    )
-)
+_NAMES = ("spot", "strike", "maturity", "volatility", "rate", "dividend_yield")
+ATTRIBUTES = {each.key: name for each, name in zip(NUMBERS, _NAMES, strict=True)}
 KEYS = tuple(each.key for each in (*NUMBERS, STEPS, KIND, EXERCISE, DATE_COUNT, TIMES))
 
 
@@ -102,12 +98,8 @@ def exercise_of(source: link.Texts, maturity: float) -> str | tuple[float, ...]:
     if style != "bermudan":
         return style
     times = link.value(TIMES, source) or even_dates(maturity, link.value(DATE_COUNT, source))
-    try:
-        return tuple(
-            map(float, Option(kind="call", strike=1, maturity=maturity, exercise=times).exercise)
-        )
-    except InvalidInput as error:
-        raise link.BadInput(TIMES, str(error)) from error
+    with link.blaming(TIMES):
+        return exercise_rights(times, maturity)
 
 
 def plain_contract(source: link.Texts) -> Contract:

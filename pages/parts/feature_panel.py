@@ -16,7 +16,7 @@ from pages.parts import pinning
 from pages.state import link
 from pages.ui import display
 from pages.ui.display import Card, View
-from pricing import NotApplicable, PricingError
+from pricing import PricingError
 from pricing.charts.boundary import draw_beside, exercise_regions
 from pricing.charts.chart import Chart
 from pricing.studies import exercise
@@ -68,13 +68,18 @@ def effect_card(label: str, shown: Contract, plain: Contract) -> Card:
     return display.difference_card(label, cache.price(*shown[:2]), cache.price(*plain[:2]))
 
 
-def boundary_chart(current: Contract, plain: Contract, plain_name: str, caption: str) -> None:
+def say_where_n_stops(current: Contract, most: int) -> None:
+    if current.steps > most:
+        display.notes([f"This tab stops at n = {most}; the convergence page goes on."])
+
+
+def boundary_chart(feature: Feature, plain_name: str, caption: str) -> None:
     """The exercise region with a feature, and its edge without."""
+    current, plain = including(feature), without(feature)
 
     def build(shown: Contract) -> Chart:
         true = cache.exercise_boundary(shown.option, shown.market)
-        if not exercise.edges_of(true):
-            raise NotApplicable(exercise.why_no_boundary(shown.option, shown.market))
+        exercise.require_early_exercise(shown.option, shown.market, true)
         drawn = exercise_regions(shown.option, shown.market, true)
         drawn.caption = caption
         draw_beside(drawn, shown.option, plain_name, cache.exercise_boundary(*plain[:2]))

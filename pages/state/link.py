@@ -6,7 +6,8 @@ text stays as it was typed, until the user mends it.
 """
 
 import time
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NoReturn
 from urllib.parse import urlencode
 
@@ -31,6 +32,15 @@ class BadInput(InvalidInput):
         self.field = field
 
 
+@contextmanager
+def blaming(field: Field[Any]) -> Iterator[None]:
+    """Report any bad input within as one of this field."""
+    try:
+        yield
+    except InvalidInput as error:
+        raise BadInput(field, str(error)) from error
+
+
 def texts() -> dict[str, str]:
     return st.session_state.setdefault("texts", {})
 
@@ -44,10 +54,8 @@ def text_of(field: Field[Any], source: Texts | None = None) -> str:
 
 
 def value(field: Field[Value], source: Texts | None = None) -> Value:
-    try:
+    with blaming(field):
         return field.read(text_of(field, source))
-    except InvalidInput as error:
-        raise BadInput(field, str(error)) from error
 
 
 def value_or_none(field: Field[Value], source: Texts | None = None) -> Value | None:

@@ -16,7 +16,7 @@ from pages.state.fields import Field
 from pages.ui import widgets
 from pages.ui.device import is_phone
 from pages.ui.downloads import as_csv
-from pages.ui.formatting import plus_minus, to_error
+from pages.ui.formatting import plus_minus, small, to_error
 from pricing import InvalidInput, NotApplicable, PricingError, Result
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.style import PALETTE
@@ -81,6 +81,11 @@ def result_card(label: str, result: Result, digits: int = 9) -> Card:
     help = f"By the method {result.method}, with its own estimate of its error."
     error = result.error or 0
     return Card(label, to_error(result.value, error, digits), plus_minus(error), help)
+
+
+def estimate_card(label: str, value: float, true: Result) -> Card:
+    off = abs(value - true.value)
+    return Card(label, to_error(value, max(off / 10, 1e-8)), f"off by {small(off, 2)}")
 
 
 def difference_card(label: str, own: Result, other: Result) -> Card:

@@ -48,12 +48,12 @@ def _bound(
     return {"key": key, "on_change": write}
 
 
-def _text(field: Field[Any], preview: Preview) -> str:
-    return link.text_of(field, {**link.texts(), **(preview or {})})
+def _texts(preview: Preview) -> link.Texts:
+    return {**link.texts(), **(preview or {})}
 
 
 def _value(field: Field[Any], preview: Preview) -> Any:
-    return link.value_or_none(field, {**link.texts(), **(preview or {})})
+    return link.value_or_none(field, _texts(preview))
 
 
 def typed(field: Field[Any], preview: Preview = None, **options: Any) -> None:
@@ -61,7 +61,7 @@ def typed(field: Field[Any], preview: Preview = None, **options: Any) -> None:
 
 
 def _box(field: Field[Any], preview: Preview, label: str, **options: Any) -> None:
-    text = _text(field, preview)
+    text = link.text_of(field, _texts(preview))
     bound = _bound(field, "typed", text, str.strip, preview)
     st.text_input(label, text, autocomplete="off", **bound, **options)
 
@@ -77,13 +77,7 @@ def _row(field: Field[Any], label: str, preview: Preview, draw_slider: Callable[
     def row() -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             draw_slider()
-            _box(
-                field,
-                preview,
-                f"{label}, exact value",
-                label_visibility="collapsed",
-                width=84,
-            )
+            _box(field, preview, f"{label}, exact value", label_visibility="collapsed", width=84)
 
     row()
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pricing.charts.barriers import draw_barriers
-from pricing.charts.chart import SPOT, TIME, Chart, Trace, padded_range
+from pricing.charts.chart import NO_HOVER, SPOT, TIME, Chart, Trace, padded_range
 from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
 from pricing.markets import Market
@@ -91,7 +91,7 @@ def exercise_regions(
         perpetual = None
     bottom, top = padded_range(levels, 0.1)
     bottom = max(bottom, 0.0)
-    caption = "Exercise where the price is in the shaded region; elsewhere, hold."
+    caption = "Exercise where the price is in the orange region; elsewhere, hold."
     if root is not None:
         caption = (
             "Exercise in the shaded region; the tree's last exercised node and the next one "
@@ -144,8 +144,10 @@ def _is_near(option: Option, level: float) -> bool:
 
 
 def _shade(chart: Chart, option: Option, true: Boundary, bottom: float, top: float) -> None:
-    # Far beyond the axis, since a pinned contract may widen it.
-    low, high = np.maximum(true.lower, 0.0), np.minimum(true.upper, top + 50 * (top - bottom))
+    far = top + 50 * (top - bottom)  # beyond the axis, since a pinned contract may widen it
+    low, high = np.maximum(true.lower, 0.0), np.minimum(true.upper, far)
+    if option.exercise_from:
+        chart.band("Not vested yet", [0, option.exercise_from], 0, far, GREY)
     present = ~np.isnan(np.r_[np.nan, low, np.nan])
     alone = present[1:-1] & (option.style == "bermudan" or ~(present[:-2] | present[2:]))
     if (present[1:-1] & ~alone).any():
@@ -154,10 +156,8 @@ def _shade(chart: Chart, option: Option, true: Boundary, bottom: float, top: flo
         gaps = np.full(alone.sum(), np.nan)
         x = np.c_[true.times[alone], true.times[alone], gaps].ravel()
         y = np.c_[low[alone], high[alone], gaps].ravel()
-        quiet: Trace = {"opacity": 0.4, "hoverinfo": "skip", "hovertemplate": None}
-        chart.line(
-            "Exercise on a date", x, y, EXERCISE, width=7 if alone.sum() < 40 else 2, **quiet
-        )
+        width = 7 if alone.sum() < 40 else 2
+        chart.line("Exercise on a date", x, y, EXERCISE, width=width, opacity=0.4, **NO_HOVER)
 
 
 def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:

@@ -27,6 +27,7 @@ STEPS = "Steps n"
 ERROR = "Error (currency)"
 # Room enough on a laptop: a margin that has to grow makes Plotly draw everything twice.
 MARGINS = {"l": 76, "r": 28, "t": 46, "b": 58, "pad": 4}
+NO_HOVER: Trace = {"hoverinfo": "skip", "hovertemplate": None}
 
 
 def _numbers(values: ArrayLike) -> np.ndarray[Any, Any]:
@@ -145,15 +146,12 @@ class Chart:
         outline_x = [np.r_[xs[each], xs[each[::-1]], np.nan] for each in stretches]
         outline_y = [np.r_[lows[each], highs[each[::-1]], np.nan] for each in stretches]
         fill = {"fill": "toself", "fillcolor": translucent(colour, opacity), "mode": "none"}
-        quiet = {"hoverinfo": "skip", "hovertemplate": None}
-        return self.add(
-            name, np.concatenate(outline_x), np.concatenate(outline_y), **fill | quiet | properties
-        )
+        outline = np.concatenate(outline_x), np.concatenate(outline_y)
+        return self.add(name, *outline, **fill | NO_HOVER | properties)
 
     def decoration(self, x: ArrayLike, y: ArrayLike, **properties: Any) -> Trace:
         """Something to look at only: not in the legend, the hover labels or the data."""
-        quiet = {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None}
-        return self.add("", x, y, **quiet | properties)
+        return self.add("", x, y, **NO_HOVER | {"showlegend": False} | properties)
 
     def field_of(
         self, name: str, x: ArrayLike, y: ArrayLike, z: ArrayLike, **properties: Any

@@ -169,7 +169,7 @@ def three_point(values: Mapping[int, float], p: float, s: float, true: float) ->
     """
     spacings, prices = [1 / count for count in values], list(values.values())
     across = np.linspace(0, max(spacings), 101)
-    curve = across, three_point_curve(prices, spacings, across, p, s)
+    curve = three_point_curve(prices, spacings, across, p, s)
     colour = look_of("geske-johnson").colour
     chart = Chart(
         "Time between exercise dates (share of the life)",
@@ -177,14 +177,14 @@ def three_point(values: Mapping[int, float], p: float, s: float, true: float) ->
         "The curve through the three is followed to a spacing of zero; what is left between it "
         "and the true price is a bias that no number of steps removes.",
     )
-    chart.main = chart.line("Fitted curve", *curve, colour)
+    chart.main = chart.line("Fitted curve", across, curve, colour)
     chart.level("True American price", across, true, INK, "dash")
     labels = [f"P<sub>{count}</sub> = {value:.4f}" for count, value in values.items()]
     text: Trace = {"mode": "markers+text", "text": labels, "textfont": {"size": 14, "color": INK}}
     where = ["bottom left", "top right", "top right"]
     chart.points("Bermudan prices", spacings, prices, colour, size=11, textposition=where, **text)
-    limit = float(curve[1][0])
-    chart.y_axis["range"] = padded_range([*curve[1], true], 0.16)
+    limit = float(curve[0])
+    chart.y_axis["range"] = padded_range([*curve, true], 0.16)
     chart.mark(f"Limit: {limit:.4f}", 0, limit, "top right" if limit >= true else "bottom right")
     return chart
 

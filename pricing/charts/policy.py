@@ -149,9 +149,8 @@ def waiting_gain(option: Option, market: Market, root: float) -> Chart:
     -------
     Chart
     """
-    return draw_waiting_gain(option, policy_curves.gain_curve(option, market, root), root).about(
-        market
-    )
+    curve = policy_curves.gain_curve(option, market, root)
+    return draw_waiting_gain(option, curve, root).about(market)
 
 
 def policy_value(

@@ -15,14 +15,14 @@ from pricing.contracts import (
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.engines.trees.vanilla.moves import moment_matched
+from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
 from pricing.problem import monitoring
-from pricing.problem.features import JUMPS, features_of
+from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 from pricing.results import Boundary, Result
 from pricing.valuation.boundaries import exercise_boundary
-from pricing.valuation.greeks import is_exercised
 
 
 class Region(NamedTuple):
@@ -62,11 +62,6 @@ def _is_alive(option: Option, market: Market) -> bool:
     return not (is_knocked_out(option, market) or awaits_knock_in(option, market))
 
 
-def exercises_today(option: Option, market: Market, result: Result) -> bool:
-    """Whether this price says that the holder exercises at once."""
-    return is_exercised(option, market, result.value)
-
-
 def price_parts(option: Option, market: Market, result: Result, european: Result) -> PriceParts:
     intrinsic = payoff(option, market.spot) if _is_alive(option, market) else 0.0
     return PriceParts(intrinsic, european.value - intrinsic, max(result.value - european.value, 0))
@@ -94,9 +89,8 @@ def edges_of(boundary: Boundary) -> list[Floats]:
 
 def first_region(boundary: Boundary) -> Region | None:
     """The exercise region at the first time at which there is one."""
-    for place in np.flatnonzero(~np.isnan(boundary.lower))[:1]:
-        return Region(boundary.times[place], boundary.lower[place], boundary.upper[place])
-    return None
+    regions = map(Region, boundary.times, boundary.lower, boundary.upper)
+    return next((each for each in regions if not math.isnan(each.lower)), None)
 
 
 def region_today(option: Option, market: Market) -> Region | None:
@@ -124,7 +118,8 @@ def tree_boundary(option: Option, market: Market, method: str, steps: int) -> Tr
 def why_never(option: Option, market: Market) -> str | None:
     """Why the rates alone rule out early exercise, if they do; barriers and dividends void that."""
     relevant = checked_market(option, market)[0]
-    if set(features_of(option, relevant)) - {JUMPS} or boundary_count(option, relevant):
+    others = set(features_of(option, relevant)) - {JUMPS, EXERCISE_FROM}
+    if others or boundary_count(option, relevant):
         return None
     if market.underlying == "futures":
         return "Early exercise never pays: on futures it only brings the payoff sooner, and r ≤ 0."
@@ -137,13 +132,17 @@ def why_not_today(option: Option, market: Market) -> str:
         return "A European option can be exercised at maturity only."
     if reason := why_never(option, market):
         return reason
+    if option.exercise_from:
+        return f"It cannot be exercised until it vests, at t = {option.exercise_from:.4g}."
     if not exercisable_today(option):
         return f"The first exercise date is at t = {first_exercise_time(option):.4g}."
     return "At no price does exercising today beat holding on."
 
 
-def why_no_boundary(option: Option, market: Market) -> str:
-    """For a contract whose boundary has no edges, or that has no time left."""
+def require_early_exercise(option: Option, market: Market, boundary: Boundary) -> None:
+    """Raise the reason, if the contract's `boundary` has nothing to show before maturity."""
+    if has_early_rights(option) and edges_of(boundary):
+        return
     if option.maturity == 0:
         reason = "No time is left: exercise if the option is in the money."
     elif option.style == "european":
@@ -152,7 +151,7 @@ def why_no_boundary(option: Option, market: Market) -> str:
         reason = "The only exercise date is the maturity."
     else:
         reason = why_never(option, market) or "At no time and price does exercising early pay."
-    return f"{reason} So there is no boundary to draw."
+    raise NotApplicable(f"{reason} So there is no boundary to draw.")
 
 
 def other_notes(option: Option, result: Result) -> list[str]:

@@ -4,9 +4,9 @@ from pricing.contracts import Option
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.registry import METHODS
 from pricing.engines.selection import checked_market, methods_for, plan
+from pricing.engines.trees.vanilla.exercise import other_features
 from pricing.errors import NotApplicable
 from pricing.markets import Market
-from pricing.problem.features import is_plain
 
 # The trees that are each made for one feature.
 FEATURE_TREES = ("binomial-trinomial", "stair-tree", "jump-tree")
@@ -55,7 +55,7 @@ def applicable(option: Option, market: Market) -> list[str]:
 
 def worth_charting(option: Option, market: Market) -> list[str]:
     """The methods that apply, less the trees that without their feature are the plain one."""
-    plain = is_plain(option, checked_market(option, market)[0])
+    plain = not other_features(option, checked_market(option, market)[0])
     return [each for each in applicable(option, market) if not (plain and each in FEATURE_TREES)]
 
 

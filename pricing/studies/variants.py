@@ -16,7 +16,8 @@ def european(option: Option) -> Option:
 
 
 def american(option: Option) -> Option:
-    return with_style(option, "american")
+    """With American exercise; a vesting period stays."""
+    return replace(option, exercise="american")
 
 
 def bermudan(option: Option, count: int) -> Option:

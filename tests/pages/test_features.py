@@ -16,6 +16,7 @@ EXAMPLES = {
     "Dividends": "dividends=1:5",
     "Jumps": "lambda=1",
     "Futures": "underlying=futures",
+    "Vesting": "exercise_from=1",
 }
 
 

@@ -7,7 +7,7 @@ from pages.state import link
 from pages.state.fields import Span, ranged
 from pages.ui import display, widgets
 from pages.ui.display import Card
-from pages.ui.formatting import small, to_error
+from pages.ui.formatting import small
 from pricing import Result
 from pricing.charts import convergence as charts
 from pricing.studies.stability import both_sides
@@ -30,20 +30,13 @@ def render(current: Contract, true: Result) -> None:
     steps, ratio = min(current.steps, _MOST_EXPLICIT_STEPS), link.value(RATIO)
     stable, unstable, weight, tree, stretch = both_sides(option, market, steps, ratio)
     calm, wild = stable.profile, unstable.profile
-    off = abs(calm.value - true.value)
     with place:
         display.cards(
             [
-                Card(
-                    "Stable grid",
-                    to_error(calm.value, max(off / 10, 1e-8)),
-                    f"off by {small(off, 2)}",
-                ),
-                Card(
-                    f"Trinomial tree, λ = {stretch:.4g}",
-                    to_error(tree, max(off / 10, 1e-8)),
-                    f"{small(abs(tree - calm.value))} from the stable grid",
-                    "The same weights on the same nodes: the two differ by rounding only.",
+                display.estimate_card("Stable grid", calm.value, true),
+                display.estimate_card(f"Trinomial tree, λ = {stretch:.4g}", tree, true)._replace(
+                    remark=f"{small(abs(tree - calm.value))} from the stable grid",
+                    help="The same weights on the same nodes: the two differ by rounding only.",
                 ),
                 Card(
                     "Unstable grid",

@@ -9,7 +9,7 @@ from pages.state import link
 from pages.state.fields import multiple_choice
 from pages.ui import display, widgets
 from pages.ui.display import Card
-from pages.ui.formatting import small, to_error
+from pages.ui.formatting import small
 from pricing import Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
@@ -28,12 +28,8 @@ SHOWN = multiple_choice(
 def render(current: Contract, true: Result, view: str) -> None:
     place = st.container(gap="xsmall")
     widgets.picks(SHOWN, placeholder="Choose methods to compare")
-    sweeps = {}
-    for method in link.value(SHOWN) or (suited_tree(current.option, current.market),):
-        with display.reporting():
-            if sweep := step_sweeps.sweep(current, method):
-                sweeps[method] = sweep
-    if not sweeps:
+    methods = link.value(SHOWN) or [suited_tree(current.option, current.market)]
+    if not (sweeps := step_sweeps.sweeps(current, methods)):
         return
     method, first = next(iter(sweeps.items()))
 
@@ -59,17 +55,12 @@ def render(current: Contract, true: Result, view: str) -> None:
 
 
 def _sweep_cards(current: Contract, true: Result, method: str, sweep: Sweep) -> list[Card]:
-    off = abs(sweep.values[-1] - true.value)
     fit = order_of(sweep, true)
     wanted = usual_accuracy(current.option)
     needed, seen = steps_for(sweep.steps, sweep.values - true.value, wanted, fit and fit[0])
     return [
         display.result_card("True price", true),
-        Card(
-            f"{method}, n = {sweep.steps[-1]:,.0f}",
-            to_error(sweep.values[-1], max(off / 10, 1e-8)),
-            f"off by {small(off, 2)}",
-        ),
+        display.estimate_card(f"{method}, n = {sweep.steps[-1]:,.0f}", sweep.values[-1], true),
         Card(
             "Fitted order",
             f"{fit[0]:.2f}" if fit else "none",

@@ -21,15 +21,8 @@ from pricing.numerics.arrays import Floats
 from pricing.studies import sweeps
 from pricing.studies.cost import expected_seconds
 
-_UNITS = {
-    "S": "currency",
-    "K": "currency",
-    "T": "years",
-    "sigma": "a year",
-    "r": "a year",
-    "q": "a year",
-}
-_INPUTS = {key: FIELDS[key].label for key in _UNITS}
+_INPUTS = {each.key: each.label for each in terms.NUMBERS}
+_UNITS = dict.fromkeys(_INPUTS, "a year") | {"S": "currency", "K": "currency", "T": "years"}
 
 
 def _ends(text: str) -> tuple[str, ...]:
@@ -81,10 +74,8 @@ def _range(
     contract.require_in_use(field.key)
     if not texts:
         return sweeps.usual_range(current.option, current.market, terms.ATTRIBUTES[field.key])
-    try:
+    with link.blaming(typed):
         low, high = sorted(map(field.read, texts))
-    except InvalidInput as error:
-        raise link.BadInput(typed, str(error)) from error
     if low == high:
         raise link.BadInput(typed, "Its two ends must differ.")
     return low, high
