@@ -1,17 +1,28 @@
-"""Whatever the inputs, every tab of every page gives a result or a message."""
+"""A link that the library can price shows that price; any other gets a message with its cause."""
 
+import math
 import random
 import re
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import pytest
 
+from pages.compute import cache
+from pages.inputs import contract, terms
 from pages.shell.frame import PAGES
+from pages.state import link
 from pages.state.fields import FIELDS
 from pages.ui.display import VIEW
-from tests.pages.driver import TABS, figures, messages, number, opened, rerun, text
+from pricing import InvalidInput, NotApplicable, PricingError, exercise_boundary, price
+from pricing.contracts import has_early_rights
+from pricing.problem.features import features_of
+from pricing.studies.exercise import edges_of
+from tests.pages.driver import TABS, figures, messages, number, opened, rerun, text, waiting
 
+MODULES = {name: import_module(f"pages.{name}") for name in PAGES}  # each declares its fields
 EXTREMES = {
     "S": ["1e-12", "1e15", "4127.83", "100"],
     "K": ["1e-12", "1e15", "4000", "120"],
@@ -29,10 +40,13 @@ EXTREMES = {
     "lambda": ["0", "1e-9", "3", "100"],
     "jump_mean": ["-5", "0", "5"],
     "jump_stdev": ["0", "5"],
-    "pin": ["S=90&kind=put", "T=0", "lower=5&upper=1", "sigma=0&lambda=1", "payoff=spread"],
+    "pin": ["S=90&kind=put", "T=0", "sigma=0&lambda=1", "payoff=spread"],
     "quote": ["0", "21", "1e9"],
     "assets": ["3", "10"],
     "rho": ["-1", "1"],
+    "exercise_from": ["1e-9", "0.5", "2"],
+    "up": ["1.001", "1000"],
+    "down": ["0.001", "1.1"],
 }
 JUNK = [
     "",
@@ -51,55 +65,201 @@ JUNK = [
 ]
 
 
-def every_tab(name, query):
-    """The page from this link, and then with each of its other tabs open."""
-    app = opened(name, query)
-    yield app
-    for tabs in (each for each in app.button_group if each.label == VIEW.label):
-        assert len(tabs.options) == len(TABS[name])
-        for view in TABS[name][1:]:
-            yield opened(name, f"{query}&view={view}")
+def is_deterministic(option, market):
+    return market.volatility * math.sqrt(option.maturity) < 1e-8
 
 
-def assert_an_answer(app):
+def never_exercised(option, market):
+    return not has_early_rights(option) or not edges_of(exercise_boundary(option, market))
+
+
+def is_out_of_reach(quote, option, market):
+    calm, wild = (price(option, replace(market, volatility=each)).value for each in (0, 5))
+    return not min(calm, wild) < quote < max(calm, wild)
+
+
+def has_what_it_names(message, option, market):
+    has = {
+        "barriers": option.barrier,
+        "dividends": market.dividends,
+        "jumps": market.jumps,
+        "vesting": option.exercise_from,
+    }
+    named = [word for word in has if word in message]
+    return named and all(has[word] for word in named)
+
+
+def is_a_true_cause(message, option, market, texts):
+    """Whether a tab's refusal names a cause that this contract has."""
+    causes = {
+        "not handle|have their own page": lambda: has_what_it_names(message, option, market),
+        "mix of features": lambda: len(features_of(option, market)) > 1,
+        "American exercise only": lambda: option.style != "american",
+        "European option cannot": lambda: option.style == "european",
+        "σ = 0 or T = 0|Without volatility": lambda: is_deterministic(option, market),
+        "no boundary to draw": lambda: never_exercised(option, market),
+        "on the first date pay": lambda: option.style != "european",
+        "nothing jumps": lambda: not (market.jumps.intensity * option.maturity),
+        "needs one barrier": lambda: "levels" in texts or option.maturity == 0,
+        "two different inputs": lambda: texts["y"] == texts.get("x", "S"),
+        "δ is not used": lambda: market.underlying == "futures",
+        "No volatility gives": lambda: is_out_of_reach(float(texts["quote"]), option, market),
+        "allow arbitrage": lambda: texts["tree"] == "up-down",
+        r"It works from [\d,]+ steps": lambda: not is_deterministic(option, market),
+    }
+    return any(holds() for pattern, holds in causes.items() if re.search(pattern, message))
+
+
+def unreadable(texts):
+    """The names in a link whose values cannot be read."""
+    for key in texts:
+        try:
+            FIELDS[key].read(texts[key])
+        except InvalidInput:
+            yield key
+
+
+def contract_on(name, texts):
+    feature = getattr(MODULES[name], "FEATURE", None)
+    if feature and not feature.is_on(texts):
+        spot, maturity = (link.value_or_none(each, texts) for each in (terms.SPOT, terms.MATURITY))
+        texts = texts | feature.example(spot or 100.0, maturity or 1.0)
+    return getattr(MODULES[name], "contract_of", contract.contract_of)(texts)[:2]
+
+
+def shows(app, result):
+    values = [number(each) for each in figures(app).values() if re.fullmatch(r"[\d,.]+", each)]
+    return any(
+        abs(each - result.value) <= 1e-6 * each + 10 * result.error + 1e-9 for each in values
+    )
+
+
+def assert_the_right_answer(name, app):
+    texts = dict(app.query_params)
     shown = " ".join([*figures(app).values(), *(metric.delta for metric in app.metric), text(app)])
     assert not re.search(r"\b(nan|inf)\b", re.sub("`[^`]*`", "", shown))
-    waiting = [button for button in app.button if (button.key or "").startswith("run-")]
-    assert app.metric or app.get("plotly_chart") or messages(app) or waiting
+    said = [each.value for each in (*app.error, *app.warning, *app.info)]
+    for key in unreadable(texts):
+        (own,) = [each for each in said if each.startswith(f"**{FIELDS[key].label}** (`{key}` in")]
+        said.remove(own)
+    if any(label.startswith(("Price the current", "Price it")) for label in waiting(app)):
+        assert not said
+        return
+    try:
+        option, market = contract_on(name, texts)
+        result = price(option, market)
+    except PricingError as error:
+        assert str(error) in messages(app)
+        assert not app.metric
+        return
+    assert all(is_a_true_cause(each, option, market, texts) for each in said), said
+    # These two pages lead with other figures, and may refuse as a whole.
+    if name in ("boundary", "convergence"):
+        assert said or app.metric or app.get("plotly_chart") or waiting(app) or [*unreadable(texts)]
+    else:
+        assert shows(app, result), (figures(app), result)
 
 
 def random_link(generator):
-    link = {"n": "40"}
+    texts = {"n": "40"}
     for key in generator.sample(sorted(EXTREMES), generator.randint(1, 5)):
-        link[key] = generator.choice(EXTREMES[key])
-    for field in FIELDS.values():
-        if field.choices and generator.random() < 0.5:
-            link[field.key] = generator.choice(list(field.choices))
+        texts[key] = generator.choice(EXTREMES[key])
+    for key in sorted(FIELDS):
+        if FIELDS[key].choices and generator.random() < 0.5:
+            texts[key] = generator.choice(list(FIELDS[key].choices))
     if generator.random() < 0.25:
-        link[generator.choice(sorted(FIELDS))] = generator.choice(JUNK)
-    return urlencode(link)
+        texts[generator.choice(sorted(FIELDS))] = generator.choice(JUNK)
+    return urlencode(texts)
+
+
+@pytest.mark.parametrize("refusal", ["Something went wrong.", "It does not handle barriers."])
+def test_a_false_refusal_does_not_pass_for_an_answer(monkeypatch, refusal):
+    def refuse(*arguments):
+        raise NotApplicable(refusal)
+
+    monkeypatch.setattr(cache, "greek_rows", refuse)
+    app = opened("pricer", "n=20")
+    with pytest.raises(AssertionError, match=refusal):
+        assert_the_right_answer("pricer", app)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_tab_is_listed_for_the_tests(name):
+    (tabs,) = [each for each in opened(name, "n=20").button_group if each.label == VIEW.label]
+    assert len(tabs.options) == len(TABS[name])
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_every_slider_at_both_ends(name):
-    for slider in opened(name).slider:
-        for end in (slider.min, slider.max):
-            app = opened(name, "n=60")
-            assert_an_answer(rerun(app.slider(slider.key).set_value(end)))
-    for slider in opened(name).select_slider:
-        for end in (slider.options[0], slider.options[-1]):
-            assert_an_answer(rerun(opened(name).select_slider(slider.key).set_value(int(end))))
+    start = opened(name, "n=60")
+    ends = [("slider", each.key, (each.min, each.max)) for each in start.slider]
+    for each in start.select_slider:
+        ends.append(("select_slider", each.key, (int(each.options[0]), int(each.options[-1]))))
+    for kind, key, values in ends:
+        app = opened(name, "n=60")
+        for end in values:
+            assert_the_right_answer(name, rerun(getattr(app, kind)(key).set_value(end)))
 
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("name", PAGES)
 def test_random_links_valid_and_not(name, seed):
-    opened(name)  # declares every field
-    for app in every_tab(name, random_link(random.Random(f"{name} {seed}"))):
-        assert_an_answer(app)
+    query = random_link(random.Random(f"{name} {seed}"))
+    for view in TABS[name]:
+        app = opened(name, f"{query}&view={view}")
+        assert_the_right_answer(name, app)
         reloaded = opened(name, urlencode(app.query_params))
         assert reloaded.query_params == app.query_params
         assert [each.value for each in reloaded.error] == [each.value for each in app.error]
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "kind=put&exercise=bermudan&dates=12",
+        "S=4127.83&K=4000&T=3 days&sigma=2",
+        "r=-0.02&q=1&lower=119.999&dividends=0.5:2&lambda=3",
+        "underlying=futures&upper=200&knock=in",
+        "exercise_from=6 months&kind=put&r=0.08",
+    ],
+)
+@pytest.mark.parametrize("name", ["pricer", "comparison", "barriers", "jumps", "multi-asset"])
+def test_a_good_link_gives_its_price(name, query):
+    app = opened(name, f"n=40&{query}")
+    assert not (app.error or app.warning)
+    assert shows(app, price(*contract_on(name, dict(parse_qsl(query)))))
+
+
+@pytest.mark.parametrize(
+    ("name", "query", "cause"),
+    [
+        ("pricer", "S=1e16", r"Spot S.*between"),
+        ("pricer", "T=3 fortnights", r"Maturity T.*no known unit"),
+        ("pricer", "K=1,250", r"Strike K.*two ways"),
+        ("pricer", "pin=lower%3D5%26upper%3D1", r"pinned contract is unsound.*below upper"),
+        ("pricer", "pin=colour%3Dred", r"`colour` is not an input"),
+        ("pricer", "colour=red", r"mean nothing here.*`colour`"),
+        ("pricer", "underlying=bond", r"Underlying.*spot, futures"),
+        ("pricer", "view=tree&tree=up-down&up=0", r"Up factor u.*between"),
+        ("pricer", "view=tree&tree=up-down&up=0.9&down=1.1", r"allow arbitrage"),
+        ("pricer", "view=implied&quote=1e9", r"prices between"),
+        ("boundary", "T=0", r"No time is left"),
+        ("boundary", "exercise=bermudan&dates=1", r"only exercise date is the maturity"),
+        ("convergence", "sigma=0", r"σ = 0 or T = 0"),
+        ("convergence", "methods=abacus", r"Methods.*`abacus` is not one of"),
+        ("convergence", "view=geske-johnson&points=1,1,2", r"three different counts"),
+        ("comparison", "view=sample&sample=4", r"Contracts.*from 5 to 500"),
+        ("barriers", "levels=0.5:99:80", r"window must be between 0 and the maturity"),
+        ("barriers", "levels=0:1:2:3:4", r"Row 1 has too many cells"),
+        ("dividends", "dividends=1:2;1.5:-1", r"Row 2: dividend cash"),
+        ("dividends", "dividends=1", r"needs a time, and cash or a fraction"),
+        ("jumps", "jump_mean=5&jump_stdev=5", r"drift that offsets these jumps"),
+        ("multi-asset", "assets=11", r"Assets.*from 2 to 10"),
+        ("multi-asset", "assets=3&rho=-1", r"correlation must be at least -0.5"),
+    ],
+)
+def test_a_bad_link_names_its_cause(name, query, cause):
+    assert re.search(cause, messages(opened(name, f"n=40&{query}")))
 
 
 def lasting_links():
@@ -107,9 +267,9 @@ def lasting_links():
     return [line.split() for line in lines if line and not line.startswith("#")]
 
 
-@pytest.mark.parametrize(("link", "expected"), lasting_links())
-def test_links_of_earlier_releases_open_whole(link, expected):
-    name, query = link.removeprefix("/").split("?")
+@pytest.mark.parametrize(("address", "expected"), lasting_links())
+def test_links_of_earlier_releases_open_whole(address, expected):
+    name, query = address.removeprefix("/").split("?")
     app = opened(name or "pricer", query)
     assert not (app.error or app.warning)
     decimals = len(expected.partition(".")[2])
@@ -118,7 +278,6 @@ def test_links_of_earlier_releases_open_whole(link, expected):
 
 
 def test_every_field_is_explained_on_the_page_and_in_the_manual():
-    opened("pricer")
     manual = (Path(__file__).parents[2] / "docs" / "links.md").read_text(encoding="utf-8")
     for key, field in FIELDS.items():
         assert field.help.endswith(".")
