@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pricing.contracts import Rainbow, exercise_dates
+from pricing.contracts import Rainbow, exercise_dates, has_early_rights
 from pricing.engines.base import Estimate
 from pricing.engines.trees.multi_asset.kink_exercise import has_unalignable_kinks
 from pricing.engines.trees.multi_asset.smoothed_lattice import Resolution, Solution, solve
@@ -25,6 +25,8 @@ from pricing.problem.rainbow_payoff import (
 
 # By the number of assets: the coarsest lattice, and the error wanted relative to `error_scale`.
 _FIRST_STEPS, _TOLERANCE = {2: 64, 3: 16}, {2: 3e-5, 3: 1e-4}
+# With fewer steps than this, the coarsest lattice does not resolve exercise at a concave kink.
+_KINK_STEPS = 16
 # No finer lattice is started once one has had this many nodes.
 _ENOUGH_NODES = {2: 1.5e8, 3: 1e8}
 # With exercise between nodes: the fewest nodes whose error is trusted, and enough nodes.
@@ -50,11 +52,14 @@ def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
             error = max(1.5 * error, 1.5 * last if last > 0.55 * before else 0.0)
         # For noise that three lattices can miss, and for the nodes that truncation leaves out.
         error += max(1e-5 * scale * min(deviation, 1.0), 1e-7 * value)
-        if has_peak(payoff) and payoff.strike < 4 * scale * deviation / math.sqrt(finest.steps):
-            error = max(error, 2 * last)  # so few nodes pay that the error has no order yet
+        narrow = payoff.strike < 4 * scale * deviation / math.sqrt(finest.steps)
+        coarse = steps and first < _KINK_STEPS and has_early_rights(option)
+        if (narrow and has_peak(payoff)) or (coarse and has_concave_kink(payoff)):
+            error = max(error, 2 * last)  # so few nodes see the kink that no order shows yet
         if finest.derivatives is None:
-            # Had the exercise boundary been half a node amiss, this much premium would be lost.
-            value, error = now, max(error, finest.nearby_premium / 16)
+            # Had the exercise boundary been half a node amiss, this much premium would be lost. A
+            # lattice that steps over a kink misplaces it by more.
+            value, error = now, max(error, finest.nearby_premium / 16**finest.order)
         accurate = error <= _TOLERANCE[count] * max(scale, value / 2) and finest.nodes >= least
         if steps or accurate or finest.nodes > most:
             return Estimate(max(value, now), error, finest.steps)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import fft
 
-from pricing import Rainbow, greeks, price
+from pricing import MultiMarket, Rainbow, greeks, price
 from tests.rainbows import assets, paid, rainbow
 
 
@@ -144,3 +144,35 @@ def test_a_pyramids_kink_counts_where_it_is_no_peak_along_the_row():
     result = price(option, market)
     assert abs(result.value - 11.347) < 5e-3
     assert result.error < 1e-2
+
+
+def coarse_error_reaches_a_fine_lattice(option, market):
+    coarse, fine = (price(option, market, steps=steps) for steps in (32, 128))
+    return abs(coarse.value - fine.value) < coarse.error
+
+
+@pytest.mark.slow
+def test_the_error_holds_with_as_few_steps_as_dates():
+    exercise = [0.4 * date for date in dates(8)]
+    option = Rainbow(payoff="minimum", strike=104.86, maturity=0.4, exercise=exercise)
+    market = MultiMarket(
+        spots=(114, 97.26, 112.03),
+        volatilities=(0.1396, 0.146, 0.4486),
+        correlation=-0.287,
+        rate=0.0213,
+        dividend_yields=(0.0674, 0.0307, 0.0604),
+    )
+    assert coarse_error_reaches_a_fine_lattice(option, market)
+
+
+@pytest.mark.slow
+def test_the_error_holds_where_a_coarse_lattice_exercises_today_by_mistake():
+    option = peak_put("pyramid", 43.3, strikes=(103.8, 101, 105.6))
+    market = MultiMarket(
+        spots=(111.1, 90.1, 108.6),
+        volatilities=(0.088, 0.088, 0.25),
+        correlation=0.41,
+        rate=0.008,
+        dividend_yields=(0.024, 0.02, 0.026),
+    )
+    assert coarse_error_reaches_a_fine_lattice(option, market)
