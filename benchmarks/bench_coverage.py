@@ -1,0 +1,209 @@
+"""How often `Result.error` covers the distance from the exact price, method by method.
+
+A study prices a seeded random sample, and compares each price with a reference that is independent
+of the method or much finer. The reference's own error is never added to the stated one.
+"""
+
+import statistics
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from benchmarks import exact
+from benchmarks import random_cases as draw
+from benchmarks.measure import Figure
+from benchmarks.random_cases import EARLY, pick
+from pricing import Market, MultiMarket, Option, Rainbow, Result, price
+from pricing.engines.american.spectral.spectral import value_on_nodes
+from pricing.problem.rainbow_payoff import has_peak, payoff_of
+from pricing.validation import MAX_ASSETS
+
+SEED = 48_113
+LATTICE, LEAST_SQUARES = "correlated-trinomial", "longstaff-schwartz"
+
+# A price and its reference.
+Trial = tuple[Result, float]
+
+
+class Study(NamedTuple):
+    what: str
+    size: int
+    trial: Callable[[Generator], Trial]
+
+
+def _seed(rng: Generator) -> int:
+    """The default half of the time: most users see that sample only."""
+    return pick(rng, 0, int(rng.integers(2**32)))
+
+
+def spectral(rng: Generator) -> Trial:
+    contract = draw.plain(rng, "american", least_rate=0)
+    return price(*contract, "spectral"), value_on_nodes(*contract, 128)
+
+
+def _closed_form(option: Option, market: Market) -> Trial:
+    return price(option, market, "black-scholes"), exact.value(option, market)
+
+
+def black_scholes(rng: Generator) -> Trial:
+    return _closed_form(*draw.plain(rng, "european"))
+
+
+def barriers(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, "european")
+    return _closed_form(draw.with_barrier(rng, option, market.spot, continuous=True), market)
+
+
+def merton(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, "european")
+    return _closed_form(option, draw.with_jumps(rng, market))
+
+
+def _rearranged(
+    option: Rainbow, market: MultiMarket, order: list[int]
+) -> tuple[Rainbow, MultiMarket]:
+    """The same contract on the assets in this order. An asset named twice shares out its weight."""
+
+    def listed(values: Any) -> Any:
+        return None if values is None else np.array(values)[order].tolist()
+
+    if option.payoff in ("exchange", "spread"):
+        option = replace(option, payoff="basket", weights=(1, -1))
+    weights = option.weights and listed(option.weights / np.bincount(order))
+    return replace(option, weights=weights, strikes=listed(option.strikes)), MultiMarket(
+        spots=listed(market.spots),
+        volatilities=listed(market.volatilities),
+        correlation=market.correlations[np.ix_(order, order)].tolist(),
+        rate=market.rate,
+        dividend_yields=listed(market.yields),
+    )
+
+
+def two_assets(rng: Generator) -> Trial:
+    """With the assets swapped the integral is over the other one, and has other kinks."""
+    contract = draw.rainbow(rng, 2, "european")
+    return price(*contract, "black-scholes"), price(*_rearranged(*contract, [1, 0])).value
+
+
+def grid(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, "american", "bermudan", "european")
+    option = draw.with_vesting(rng, option)
+    if rng.random() < 0.5:
+        option = draw.with_barrier(rng, option, market.spot, continuous=False)
+    if rng.random() < 0.4:
+        market = draw.with_dividends(rng, market, option.maturity)
+    if rng.random() < 0.25:
+        market = draw.with_jumps(rng, market)
+    result, best = price(option, market, "crank-nicolson"), price(option, market)
+    if best.method == "crank-nicolson":
+        best = price(option, market, steps=4 * (result.steps or 100))
+    return result, best.value
+
+
+def least_squares(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, *EARLY)
+    contract = draw.with_vesting(rng, option), market
+    return price(*contract, LEAST_SQUARES, seed=_seed(rng)), price(*contract).value
+
+
+def _few(rng: Generator) -> dict[str, Any]:
+    steps, paths = pick(rng, 1, 3, 10, 30, 100), pick(rng, 100, 1_000, 10_000)
+    return {"method": LEAST_SQUARES, "steps": steps, "paths": paths, "seed": _seed(rng)}
+
+
+def least_squares_small(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, *EARLY, "european")
+    contract = draw.with_vesting(rng, option), market
+    return price(*contract, **_few(rng)), price(*contract).value
+
+
+def _against_lattice(rng: Generator, **settings: Any) -> Trial:
+    """On two or three assets, or on up to ten copies of them if that keeps the payoff."""
+    count = pick(rng, 2, 2, 3)
+    option, market = draw.rainbow(rng, count, *EARLY)
+    if count == 3 and has_peak(payoff_of(option, count)):  # no lattice is much finer here
+        return _against_lattice(rng, **settings)
+    reference = price(option, market, LATTICE, 512 if count == 2 else 64, extrapolate=1).value
+    if rng.random() < 0.25 and option.payoff not in ("pyramid", "madonna"):
+        order = [index % count for index in range(rng.integers(4, MAX_ASSETS + 1))]
+        option, market = _rearranged(option, market, order)
+    return price(option, market, **settings), reference
+
+
+def multi_asset_least_squares(rng: Generator) -> Trial:
+    return _against_lattice(rng, method=LEAST_SQUARES, seed=_seed(rng))
+
+
+def multi_asset_least_squares_small(rng: Generator) -> Trial:
+    return _against_lattice(rng, **_few(rng))
+
+
+def sobol(rng: Generator) -> Trial:
+    contract = draw.rainbow(rng, 2, "european")
+    points: dict[str, Any] = pick(rng, {}, {"points": 2 ** int(rng.integers(8, 17))})
+    return price(*contract, "sobol", seed=_seed(rng), **points), price(*contract).value
+
+
+def sobol_on_many(rng: Generator) -> Trial:
+    contract = draw.rainbow(rng, int(rng.integers(3, MAX_ASSETS + 1)), "european")
+    points = 2 ** int(rng.integers(8, 14))
+    result = price(*contract, "sobol", points=points, seed=_seed(rng))
+    return result, price(*contract, "sobol", points=64 * points, seed=1).value
+
+
+def european_lattice(rng: Generator) -> Trial:
+    contract = draw.rainbow(rng, 2, "european")
+    steps = pick(rng, None, 2 ** int(rng.integers(5, 10)))
+    return price(*contract, LATTICE, steps, extrapolate=1), price(*contract).value
+
+
+def early_lattice(rng: Generator) -> Trial:
+    contract = draw.rainbow(rng, 2, *EARLY)
+    result = price(*contract, LATTICE, pick(rng, None, 64, 128), extrapolate=1)
+    finer = min(4 * max(result.steps or 0, 256), 4_096)
+    return result, price(*contract, LATTICE, finer, extrapolate=1).value
+
+
+def three_asset_lattice(rng: Generator) -> Trial:
+    option, market = draw.rainbow(rng, 3, "european", *EARLY)
+    result = price(option, market, LATTICE, pick(rng, 32, 64), extrapolate=1)
+    return result, price(option, market, steps=160).value
+
+
+STUDIES = (
+    Study("`spectral`", 200, spectral),
+    Study("`black-scholes`, plain", 1_000, black_scholes),
+    Study("`black-scholes`, barriers", 500, barriers),
+    Study("`black-scholes`, jumps", 300, merton),
+    Study("`black-scholes`, two assets", 1_000, two_assets),
+    Study("`crank-nicolson`", 200, grid),
+    Study("`longstaff-schwartz`, one asset", 200, least_squares),
+    Study("The same with few paths or dates", 1_000, least_squares_small),
+    Study("`longstaff-schwartz`, 2 to 10 assets", 100, multi_asset_least_squares),
+    Study("The same with few paths or dates", 200, multi_asset_least_squares_small),
+    Study("`sobol`, two assets", 300, sobol),
+    Study("`sobol`, 3 to 10 assets", 200, sobol_on_many),
+    Study("`correlated-trinomial`, two assets, European", 300, european_lattice),
+    Study("`correlated-trinomial`, two assets, early exercise", 100, early_lattice),
+    Study("`correlated-trinomial`, three assets", 100, three_asset_lattice),
+)
+
+
+def coverage(study: Study, seed: int = SEED) -> Figure:
+    trials = [study.trial(np.random.default_rng([seed, index])) for index in range(study.size)]
+    errors = [result.error or 0.0 for result, _ in trials]
+    misses = [abs(result.value - reference) for result, reference in trials]
+    ratios = [miss / max(error, 1e-300) for miss, error in zip(misses, errors, strict=True)]
+    detail = (
+        f"{study.size:,} contracts; worst miss {max(ratios):.2g} times its error; "
+        f"median error {statistics.median(errors):.2g}"
+    )
+    covered = 100 * sum(ratio <= 1 for ratio in ratios) / study.size
+    return Figure(study.what, covered, "%", least=99, detail=detail)
+
+
+def figures() -> Iterator[Figure]:
+    return map(coverage, STUDIES)
