@@ -7,7 +7,7 @@ import pytest
 
 from pricing.engines.registry import METHODS
 
-MANUAL = Path(__file__).parents[1] / "docs" / "methods.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "methods.md"
 ROWS = {
     name: (link, [cell.strip() for cell in cells.split("|")])
     for name, link, cells in re.findall(
