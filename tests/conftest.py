@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 # Seeded and quick; no deadline, since a first example may compile a kernel.
 settings.register_profile(
@@ -13,6 +14,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# Hypothesis mixes the literals of every imported module into its draws. Any edit, and the order in
+# which a worker meets the tests, would then change the examples.
+assert hasattr(providers, "_get_local_constants")
+providers._get_local_constants = lambda: providers._local_constants
 
 DASHBOARD_TESTS = [Path(__file__).with_name(name) for name in ("pages", "browser")]
 

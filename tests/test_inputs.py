@@ -89,6 +89,7 @@ def test_methods_for_agrees_with_price():
             assert method.reason in str(raised.value)
 
 
+@pytest.mark.slow
 def test_the_library_loads_no_dashboard_and_needs_no_writable_folder():
     program = """
 import sys, tempfile

@@ -115,6 +115,7 @@ def check_boundary(option, market, method, steps):
 
 
 @pytest.mark.parametrize("method", EVERY_METHOD)
+@pytest.mark.slow
 def test_every_method_answers_most_inputs_and_refuses_the_rest_for_a_known_reason(method):
     engine, answered, draws = METHODS[method].one_asset, Counter(), []
     checks = [check_price, check_greeks, *[check_boundary] * bool(engine.boundary)]

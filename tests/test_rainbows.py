@@ -147,6 +147,7 @@ def any_contract(draw):
 @pytest.mark.parametrize("method", ["auto", *MULTI_ASSET])
 @settings(max_examples=25)
 @given(any_contract(), st.integers(1, 4))
+@pytest.mark.slow
 def test_every_method_gives_finite_numbers_or_refuses(method, contract, steps):
     with suppress(pricing.PricingError):
         result = price(*contract, method, steps)

@@ -222,5 +222,7 @@ def _checked_settings(
             else check.within(name, value, least, most)
         )
     if reason := _missing(engine, checked):
-        raise InvalidInput(f"'{method.id}' lacks a setting. {reason}")
+        # Without any, it is the refusal that `methods_for` foretells.
+        error = InvalidInput if checked else NotApplicable
+        raise error(f"'{method.id}' lacks a setting. {reason}")
     return checked

@@ -96,6 +96,7 @@ def test_a_kernel_is_compiled_once_and_survives_a_new_docstring(toy):
         ("first: float\n    second: float", "second: float\n    first: float", 0),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_in_another_file_compiles_again_however_it_is_imported(toy, old, new, gain):
     toy.run()
     toy.edit("constants", old, new)
@@ -111,6 +112,7 @@ def test_an_edit_in_another_file_compiles_again_however_it_is_imported(toy, old,
     ],
     ids=["emptied", "cut short", "one bit changed"],
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_a_miss_and_is_mended(toy, damage):
     toy.run()
     for path in toy.cache.iterdir():
@@ -146,6 +148,7 @@ def test_stale_entries_go_and_names_are_short(toy):
     assert [len(each.name) for each in left - {recent}] == [24, 24]
 
 
+@pytest.mark.slow
 def test_another_process_finds_the_librarys_kernels():
     program = """
 from pricing import Market, Option, price

@@ -41,6 +41,7 @@ def test_a_european_call_has_blacks_price_and_rho():
 
 
 @pytest.mark.parametrize("method", applying(CALL, FUTURES))
+@pytest.mark.slow
 def test_every_method_holds_the_futures_price_in_rho_and_nothing_else_changes(method):
     assert price(CALL, FUTURES, method) == price(CALL, SHARE, method)
     found = greeks(CALL, FUTURES, method)

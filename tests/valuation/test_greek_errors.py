@@ -10,6 +10,7 @@ from tests.rainbows import assets, rainbow
 
 
 @pytest.mark.parametrize(("option", "market"), random_contracts(8, seed=3))
+@pytest.mark.slow
 def test_the_errors_cover_the_distance_to_a_much_finer_grid(option, market):
     option = replace(option, exercise=[option.maturity / 3, option.maturity / 2])
     own = greeks(option, market)
@@ -20,6 +21,7 @@ def test_the_errors_cover_the_distance_to_a_much_finer_grid(option, market):
 
 
 @pytest.mark.parametrize("name", ["maximum", "minimum", "spread", "basket"])
+@pytest.mark.slow
 def test_on_two_assets_they_cover_the_distance_to_a_much_finer_lattice(name):
     option, market = rainbow(name, exercise="american"), assets()
     own = greeks(option, market)

@@ -16,6 +16,7 @@ SIMULATED = "longstaff-schwartz"
 
 @pytest.mark.parametrize("kind", ["call", "put"])
 @pytest.mark.parametrize("method", AMERICAN)
+@pytest.mark.slow
 def test_are_near_the_reference(method, kind):
     option = replace(PUT, kind=kind)
     tolerance = 0.08 if method in {*APPROXIMATE, SIMULATED} else 0.003

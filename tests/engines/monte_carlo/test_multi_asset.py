@@ -21,6 +21,7 @@ def test_sobol_points_find_the_tail_at_a_high_volatility():
 
 
 @pytest.mark.parametrize(("name", "kind"), VARIANTS[4:])
+@pytest.mark.slow
 def test_on_three_assets_they_agree_with_the_lattice(name, kind):
     option, market = rainbow(name, kind, 3), assets(3)
     result = price(option, market)
@@ -29,6 +30,7 @@ def test_on_three_assets_they_agree_with_the_lattice(name, kind):
     assert abs(result.value - lattice.value) <= result.error + lattice.error
 
 
+@pytest.mark.slow
 def test_ten_copies_of_an_asset_are_that_asset():
     market = MultiMarket(spots=[95] * 10, volatilities=[0.3] * 10, correlation=1, rate=0.06)
     one = Market(spot=95, rate=0.06, volatility=0.3)

@@ -211,6 +211,7 @@ BARRIERS = [
 
 @pytest.mark.parametrize("barrier", range(len(BARRIERS)))
 @pytest.mark.parametrize("style", range(3))
+@pytest.mark.slow
 def test_every_mix_agrees_with_an_independent_scheme(barrier, style):
     """Each barrier meets each exercise style and each dividend model, once with jumps."""
     model = (barrier + style) % 3

@@ -143,6 +143,7 @@ CASES = {
 @pytest.mark.parametrize(
     ("feature", "method"), [(name, method) for name in CASES for method in CASES[name][1]]
 )
+@pytest.mark.slow
 def test_most_contracts_are_answered_and_each_refusal_has_its_cause(feature, method):
     draw, answered = random.Random(f"{feature} {method}"), Counter()
     for _ in range(DRAWS):

@@ -72,6 +72,7 @@ def assert_right(option, market, exact):
     [dates(52), dates(252), [5e-4, 0.5], [1e-6, 2e-3, 0.5], [1e-4, *dates(12)], [0.5, 0.5005]],
 )
 @pytest.mark.parametrize("spots", [(100, 100), (100, 103)])
+@pytest.mark.slow
 def test_a_worst_off_with_close_dates(exercise, spots):
     option, market = rainbow("worst-off", exercise=exercise), assets(spots=spots)
     assert_right(option, market, worst_off_by_convolution(option, market))
@@ -86,6 +87,7 @@ def test_a_worst_off_with_close_dates(exercise, spots):
         peak_put("madonna", 30, dates(12)),
     ],
 )
+@pytest.mark.slow
 def test_a_kink_with_many_dates(option):
     assert_right(option, assets(), by_convolution(option, assets()))
 
@@ -100,6 +102,7 @@ def test_a_first_date_hours_away_keeps_its_deltas():
 
 @pytest.mark.parametrize("name", ["madonna", "pyramid"])
 @pytest.mark.parametrize(("rho", "kinks"), [(1, (0.1, 0.4)), (-1, (-0.3, -0.1))])
+@pytest.mark.slow
 def test_an_american_put_on_a_peak_at_full_correlation(name, rho, kinks):
     """The strikes lie on nodes of the tree, and the yields leave the log prices no drift."""
     strikes = 100 * np.exp(np.array([0.3, 0.2 * rho]) * kinks)
@@ -125,12 +128,14 @@ def test_stages_with_unlike_coordinates_stay_small():
     ("strike", "spots", "rho", "exact"),
     [(30, (104, 99), 0.9, 25.9291), (5, (102, 99), 0.4, 3.1039)],
 )
+@pytest.mark.slow
 def test_an_american_madonna_put_near_its_peak(strike, spots, rho, exact):
     """The values are from explicit finite differences on a grid that is graded towards the peak."""
     market = assets(spots=spots, correlation=rho, dividend_yields=(0.03, 0.02))
     assert_right(peak_put("madonna", strike), market, exact)
 
 
+@pytest.mark.slow
 def test_a_pyramids_kink_counts_where_it_is_no_peak_along_the_row():
     """Nodes that stand on both kinks give 11.3521 at 4,096 steps and 11.3488 at 8,192."""
     option = replace(peak_put("pyramid", 30, strikes=(90, 90)), maturity=2)

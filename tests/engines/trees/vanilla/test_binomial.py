@@ -110,7 +110,9 @@ def test_crr_names_the_steps_from_which_it_works():
 @given(options(), markets(0.005), st.integers(2, 60))
 def test_the_boundary_is_the_outermost_exercised_node(option, market, steps):
     boundary = exercise_boundary(option, market, "moment-matched", steps)
-    layers = textbook(option, market, "moment-matched", steps, lambda step: True, roots=600)
+    # Enough roots to reach a boundary as far out as K·r/δ.
+    roots = max(600, int(2 / (market.volatility * math.sqrt(option.maturity / steps))))
+    layers = textbook(option, market, "moment-matched", steps, lambda step: True, roots)
     for step, (spots, values, continued) in enumerate(layers):
         exercised = spots[values > continued + 1e-12]
         if option.kind == "call":
