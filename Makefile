@@ -25,13 +25,8 @@ bench: .venv/dev.stamp
 	bash .ci/chromium
 	$(BIN)/python -m benchmarks $(ARGS)
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed; name one with PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-
-.venv/run.stamp: requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	touch $@
+.venv/run.stamp: requirements.txt
+	$(PYTHON) install.py
 
 .venv/dev.stamp: requirements-dev.txt .venv/run.stamp
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
