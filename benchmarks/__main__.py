@@ -5,6 +5,7 @@ import pkgutil
 import sys
 
 import benchmarks
+from pricing import warm_up
 
 
 def main(wanted: list[str]) -> int:
@@ -13,6 +14,7 @@ def main(wanted: list[str]) -> int:
     if unknown := sorted(set(wanted) - set(known)):
         print(f"No benchmark {', '.join(unknown)}. There are: {', '.join(known)}.")
         return 2
+    warm_up.main()  # so that nothing is timed while it compiles, or runs uncompiled
     for name in wanted or known:
         print(f"\n## {name}\n\n| What | Measured | Target | | Detail |\n|---|---|---|---|---|")
         for figure in importlib.import_module(f"benchmarks.bench_{name}").figures():

@@ -4,6 +4,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from typing import Any
 
 from playwright.sync_api import Browser, Page
 
@@ -52,12 +53,12 @@ def _one_move(page: Page) -> float:
     return seconds
 
 
-def _first_sight(browser: Browser, selector: str, *how: object, **where: object) -> float:
+def _first_sight(browser: Browser, selector: str, path: str, *how: Any, **where: Any) -> float:
     """From the start of the process to the first sight of something on its page."""
     page = browser.new_page()
     started = time.perf_counter()
-    with served(*how, **where) as server:  # type: ignore[arg-type]
-        page.goto(server.url, wait_until="commit")
+    with served(*how, **where) as server:
+        page.goto(f"{server.url}/{path}".removesuffix("pricer"), wait_until="commit")
         page.wait_for_function(
             "found => document.querySelector(found)", arg=selector, timeout=PATIENCE_MS
         )
@@ -91,7 +92,7 @@ def figures() -> Iterator[Figure]:
                 yield _ratio(what, list(own), list(peer), 2 if name in CORE else 4)
         price, chart = "[data-testid=stMetricValue]", ".js-plotly-plot"
         starts = [
-            (_first_sight(browser, price), _first_sight(browser, chart, BARE))
+            (_first_sight(browser, price, ""), _first_sight(browser, chart, "", BARE))
             for _ in range(_STARTS)
         ]
         yield _ratio(
@@ -100,7 +101,8 @@ def figures() -> Iterator[Figure]:
             [b for _, b in starts],
             2,
         )
-        for what, selector in (("progress bar", "[role=progressbar]"), ("first price", price)):
+        for name in CORE:
             with tempfile.TemporaryDirectory() as empty:
-                seconds = _first_sight(browser, selector, environment={"NUMBA_CACHE_DIR": empty})
-            yield Figure(f"The first start after an install, to the {what}", seconds, " s")
+                cold = _first_sight(browser, chart, name, environment={"NUMBA_CACHE_DIR": empty})
+            what = f"A first start to the chart, {PAGES[name]} over the bare page"
+            yield _ratio(what, [cold], [b for _, b in starts], 2)

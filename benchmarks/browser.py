@@ -72,11 +72,12 @@ def chromium() -> Iterator[Browser]:
 
 
 def settle(page: Page) -> None:
-    """Wait until the page has run and stayed idle for a moment."""
+    """Wait until the page is complete and has stayed idle for a moment."""
     page.wait_for_selector("h1", timeout=PATIENCE_MS)
     page.wait_for_function(
         """() => {
-            const idle = document.querySelector('[data-test-script-state="notRunning"]');
+            const idle = document.querySelector('[data-test-script-state="notRunning"]')
+                && !document.body.textContent.includes('is being compiled');
             window.idleSince = idle ? window.idleSince || performance.now() : 0;
             const settled = idle && performance.now() - window.idleSince > 400;
             if (settled) window.idleSince = 0;

@@ -16,6 +16,7 @@ from pages.ui import display, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import duration, plus_minus, small, to_error
 from pricing import Result, methods_for
+from pricing.numerics.first_call import StillCompiling
 from pricing.studies.comparison import (
     Run,
     Trial,
@@ -25,6 +26,7 @@ from pricing.studies.comparison import (
     steadied,
     succeeded,
     trial,
+    untimed_trials,
 )
 from pricing.studies.convergence import noise_of
 from pricing.studies.methods import applicable, title_of, worth_charting
@@ -50,11 +52,17 @@ def render() -> None:
         return
     true = cache.price(current.option, current.market)
     place = st.container(gap="xsmall")
-    trials = _trials(current, true)
+    try:
+        trials, timed = _trials(current, true), True
+    except StillCompiling:
+        trials, timed = untimed_trials(*current, true.value), False
     charted = worth_charting(current.option, current.market)
     rivals = steadied([each for each in succeeded(trials.values()) if each.method in charted])
     with place:
-        _recommendation(true, rivals)
+        if timed:
+            _recommendation(true, rivals)
+        else:
+            st.info("Nothing can be timed yet: these are the small runs, at their expected times.")
         display.tabs(
             {
                 "error-time": View(

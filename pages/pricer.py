@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.compute import cache, effort
+from pages.compute import cache, effort, first_start
 from pages.inputs import contract
 from pages.inputs.terms import Contract
 from pages.inputs.tree import priced
@@ -116,7 +116,7 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
             facts.append(f"{title_of(chosen.method)}{size}: {shown}.")
     except PricingError as error:
         notes.append(str(error))
-    with suppress(NotApplicable):
+    with suppress(NotApplicable), first_start.only_if_compiled():
         lower, upper, _ = astuple(cache.price_bounds(option, market))
         if upper > lower:
             facts.append(f"Bounds: **{outward(lower, upper)}**.")

@@ -1,8 +1,11 @@
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+from pricing.numerics import first_call
 
 # Seeded and quick; no deadline, since a first example may compile a kernel.
 settings.register_profile(
@@ -18,6 +21,16 @@ settings.load_profile("seeded")
 # which a worker meets the tests, would then change the examples.
 assert hasattr(providers, "_get_local_constants")
 providers._get_local_constants = lambda: providers._local_constants
+
+
+@pytest.fixture(autouse=True, scope="session")
+def compiled_kernels():
+    """Tests run machine code, and wait for it, unless they ask for a first start."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(first_call._PROCESS_POLICY, "seconds_left", 0)
+        patch.setattr("pages.compute.first_start.without_waiting", nullcontext)
+        yield
+
 
 DASHBOARD_TESTS = [Path(__file__).with_name(name) for name in ("pages", "browser")]
 

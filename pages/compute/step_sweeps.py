@@ -3,12 +3,16 @@
 from collections.abc import Iterable
 from functools import lru_cache, partial
 
-from pages.compute import effort
+import streamlit as st
+
+from pages.compute import effort, first_start
 from pages.inputs.terms import Contract
 from pages.ui import display
 from pricing import price
 from pricing.studies import methods
 from pricing.studies.convergence import Sweep, prices_at, sweep_batches, sweep_of
+
+_UNCOMPILED_STEPS = 60
 
 _prices_at = lru_cache(maxsize=64)(prices_at)
 
@@ -25,9 +29,17 @@ def sweeps(contract: Contract, wanted: Iterable[str]) -> dict[str, Sweep]:
 
 def sweep(contract: Contract, method: str, name: str = "sweep") -> Sweep | None:
     """None while the work waits behind a button."""
+    methods.require(contract.option, contract.market, method)
+    methods.require_diffusion(contract.option, contract.market)
+    with first_start.only_if_compiled():
+        return _sweep(contract, method, name)
+    if contract.steps > _UNCOMPILED_STEPS:
+        st.caption(f"Until its code is compiled, {method} runs up to n = {_UNCOMPILED_STEPS} only.")
+    return _sweep(contract._replace(steps=min(contract.steps, _UNCOMPILED_STEPS)), method, name)
+
+
+def _sweep(contract: Contract, method: str, name: str) -> Sweep | None:
     option, market, largest = contract
-    methods.require(option, market, method)
-    methods.require_diffusion(option, market)
     batches, seconds = sweep_batches(option, market, method, largest)
     tasks = [partial(_prices_at, option, market, method, batch) for batch in batches]
     label = f"Run {method} for {sum(map(len, batches)):,} step counts"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from pages.compute import effort
+from pages.compute import effort, first_start
 from pages.inputs import tree
 from pages.inputs.terms import Contract
 from pages.inputs.tree import Tree
@@ -20,12 +20,14 @@ Outcome = TypeVar("Outcome")
 def computed(
     function: Callable[..., Outcome], contract: Contract, chosen: Tree, prices: float = 1.0
 ) -> Outcome | None:
-    """`function`, called as `price` is and as costly as so many `prices`; None behind a button."""
+    """`function`, called as `price` is and as costly as so many `prices`; None while it waits."""
     (option, market, _), (method, steps, settings) = contract, chosen
     task = partial(function, option, market, method, steps, **settings)
     label = f"Run {method} with n = {steps:,}"
     seconds = prices * expected_seconds(option, market, method, steps)
-    return effort.one(function.__name__, (option, market, str(chosen)), task, label, seconds)
+    with first_start.only_if_compiled():
+        return effort.one(function.__name__, (option, market, str(chosen)), task, label, seconds)
+    return None
 
 
 def drawn_steps(current: Contract) -> int:

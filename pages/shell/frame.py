@@ -13,7 +13,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.compute import warm_up
+from pages.compute import first_start
 from pages.inputs import contract
 from pages.parts import pinning
 from pages.shell import lessons, sidebar, toolbar
@@ -76,8 +76,7 @@ def run(home: str = "pricer") -> None:
         if unknown:
             names = ", ".join(map(parsing.quoted, unknown[:_MOST_NAMED]))
             st.warning(f"The link holds names that mean nothing here, and are left out: {names}.")
-        with warm_up.progress():
-            page.run()
+        page.run()
     explanation = (st if is_phone() else main).expander(
         "How it works", key="how", on_change="rerun"
     )
@@ -87,11 +86,11 @@ def run(home: str = "pricer") -> None:
 
 @st.fragment(key=link.PAGE_FRAGMENT)
 def _page(name: str) -> None:
-    with st.container(gap="xsmall"):
+    with st.container(gap="xsmall"), first_start.without_waiting():
         _report_bad_inputs()
         lessons.show()
-        pinning.describe()
         with display.reporting():
+            pinning.describe()
             import_module(f"pages.{name}").render()
     link.let_chart_go_first()
     link.write_address()

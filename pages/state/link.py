@@ -7,11 +7,12 @@ text stays as it was typed, until the user mends it.
 
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.errors import StreamlitAPIException
 
 from pages.state.fields import FIELDS, Field, Value
 from pricing import InvalidInput
@@ -90,7 +91,14 @@ def update_only(changes: Texts, fragment: str) -> NoReturn:
     """The same for a change that shows only in this fragment and in the page's own."""
     _edit(changes, ())
     st.session_state["slid"] = True
-    st.rerun([PAGE_FRAGMENT, fragment])
+    rerun_page(fragment)
+
+
+def rerun_page(*fragments: str) -> NoReturn:
+    """Redraw the page and these fragments; or everything, if the last run never got to them."""
+    with suppress(StreamlitAPIException):
+        st.rerun([PAGE_FRAGMENT, *fragments])
+    st.rerun()
 
 
 def let_chart_go_first() -> None:

@@ -20,6 +20,7 @@ from pages.ui.formatting import plus_minus, small, to_error
 from pricing import InvalidInput, NotApplicable, PricingError, Result
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.style import PALETTE
+from pricing.numerics.first_call import StillCompiling
 
 # The browser swaps these stand-ins for the chart colours of the theme in use, light or dark.
 _THEME_COLOURS = {colour: f"#{place:06d}" for place, colour in enumerate(PALETTE, 1)}
@@ -103,6 +104,8 @@ def reporting() -> Iterator[None]:
     except link.BadInput as error:
         if error.field not in (each.field for each in link.bad_inputs()):
             st.error(str(error), icon=":material/error:")
+    except StillCompiling:
+        st.info("This part appears as soon as its code is compiled.", icon=":material/schedule:")
     except NotApplicable as error:
         st.info(str(error), icon=":material/info:")
     except PricingError as error:

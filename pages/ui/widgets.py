@@ -37,7 +37,7 @@ def _bound(
 
     def write() -> None:
         if key != st.session_state[serving]:
-            st.rerun(link.PAGE_FRAGMENT)
+            link.rerun_page()
         changes = {**(preview or {}), field.key: to_text(st.session_state[key])}
         # The sidebar sums up each feature, so a change to one redraws everything.
         if widget == "slider" and preview is None:

@@ -20,6 +20,7 @@ from typing import Any, Concatenate, Generic, NamedTuple, TypeVar
 
 from pricing.contracts import Option, Rainbow
 from pricing.markets import Market, MultiMarket
+from pricing.numerics.arrays import Floats
 from pricing.results import Boundary
 
 ContractT = TypeVar("ContractT", bound=Option | Rainbow)
@@ -85,6 +86,8 @@ class Engine(Generic[ContractT, MarketT]):
     # What to reprice in place of `price`, if that has a saw-tooth which differences would magnify.
     smooth_price: Callable[Concatenate[ContractT, MarketT, ...], Estimate] | None = None
     boundary: Callable[Concatenate[ContractT, MarketT, ...], Boundary] | None = None
+    # The values at many spots, if one solution gives them all; accurate enough for a chart.
+    values_at: Callable[[ContractT, MarketT, Floats], Floats] | None = None
     # The prices at many numbers of steps, if that is quicker than one by one; else it gives None.
     prices: Callable[[ContractT, MarketT, Sequence[int]], Mapping[int, float] | None] | None = None
 

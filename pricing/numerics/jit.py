@@ -5,10 +5,12 @@ dashboard's threads enter it.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numba
 
+from pricing.numerics.first_call import resolve
 from pricing.numerics.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,7 +29,18 @@ def vector_kernel(function: Function) -> Function:
     return _compile(function, fastmath=_VECTOR_MATH)
 
 
+def interpretable(compiled: Function) -> Function:
+    """Let this kernel run as plain Python while it is not compiled; see `first_call.py`.
+
+    Python and numba differ in corners, such as sums of booleans, so a test compares the two.
+    """
+    compiled.interpretable = True  # type: ignore[attr-defined]
+    return compiled
+
+
 def _compile(function: Function, fastmath: bool | set[str]) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
     compiled._cache = KernelCache(compiled)  # where `cache=True` would put numba's own
+    compiled._compile_for_args = partial(resolve, compiled)
+    compiled.interpretable = False
     return compiled

@@ -33,6 +33,11 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
+        self._names: dict[Any, str] = {}
+
+    def holds(self, signature: Any) -> bool:
+        """Whether there is a file for these argument types."""
+        return os.path.exists(self._path(signature))
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         target_context.refresh()
@@ -62,7 +67,9 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 draft.unlink(missing_ok=True)
 
     def _path(self, signature: Any) -> Path:
-        return cache_folder() / f"{fingerprint(self._kernel, signature)}.nbc"
+        if signature not in self._names:
+            self._names[signature] = f"{fingerprint(self._kernel, signature)}.nbc"
+        return cache_folder() / self._names[signature]
 
 
 @cache

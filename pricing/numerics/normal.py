@@ -2,18 +2,20 @@
 
 import math
 
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import interpretable, kernel
 
 _ROOT_HALF = math.sqrt(0.5)
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
+@interpretable
 @kernel
 def cdf(x: float) -> float:
     """Φ(x)."""
     return 0.5 * math.erfc(-x * _ROOT_HALF)
 
 
+@interpretable
 @kernel
 def pdf(x: float) -> float:
     """φ(x)."""

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from pricing.contracts import Option
 from pricing.errors import PricingError
 from pricing.markets import Market
+from pricing.numerics.first_call import StillCompiling, first_calls
 from pricing.results import Result
 from pricing.studies.cost import expected_seconds
 from pricing.studies.methods import allowed_steps, applicable, worth_charting
@@ -91,9 +93,10 @@ def timed_price(option: Option, market: Market, run: Run) -> tuple[Result, float
     """A price and its time. A very short one is run again, as its first run meets a cold cache."""
     times: list[float] = []
     while not times or (len(times) < 2 and times[0] < _REPEAT_BELOW):
-        started = clock()
-        result = price(option, market, *run)
-        times.append(clock() - started)
+        with first_calls(interpret_for=0):
+            started = clock()
+            result = price(option, market, *run)
+            times.append(clock() - started)
     return result, min(times)
 
 
@@ -105,6 +108,20 @@ def trial(option: Option, market: Market, run: Run, reference: float) -> Trial |
         return str(error)
     distance = abs(result.value - reference)
     return Trial(run.method, result.steps, result.value, distance, seconds, result.notes)
+
+
+def untimed_trials(
+    option: Option, market: Market, steps: int, reference: float
+) -> dict[Run, Trial | str]:
+    """The small runs that need no compiled kernel, with expected times for measured ones."""
+    found: dict[Run, Trial | str] = {}
+    for run, seconds in planned_runs(option, market, steps).quick.items():
+        if (run.steps or 0) <= _SIZES[1]:
+            with suppress(PricingError, StillCompiling):
+                result = price(option, market, *run)
+                distance = abs(result.value - reference)
+                found[run] = Trial(run.method, result.steps, result.value, distance, seconds)
+    return found
 
 
 def succeeded(outcomes: Iterable[Trial | str | None]) -> list[Trial]:

@@ -17,6 +17,7 @@ from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
 from pricing.markets import Market, MultiMarket
 from pricing.numerics.arrays import Floats
+from pricing.numerics.first_call import first_calls
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.results import Result
 from pricing.studies.cost import expected_seconds
@@ -69,7 +70,8 @@ def convergence(
         raise NotApplicable(why_no_limit(method))
     reference = price(option, market).value
     if jobs:
-        run(min(jobs, key=lambda job: job.steps or 0))  # so that no row times a compilation
+        with first_calls(interpret_for=0):  # so that no row times a compilation
+            run(min(jobs, key=lambda job: job.steps or 0))
     rows = []
     for job in jobs:
         started = time.perf_counter()

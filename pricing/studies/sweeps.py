@@ -11,7 +11,6 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.engines.deterministic.limit import is_deterministic
-from pricing.engines.pde import crank_nicolson
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable
 from pricing.markets import DIVIDEND_MODELS, Market
@@ -103,10 +102,10 @@ def spots_around(option: Option, market: Market, count: int, also: list[float]) 
 
 
 def values_at(option: Option, market: Market, spots: Floats) -> Floats:
-    """Today's value at each spot: from one solve, where the price comes from the grid."""
+    """Today's value at each spot: from one solution, where the method has one for all spots."""
     job = plan(option, market, "auto", None, {})
-    if job.method.id == "crank-nicolson" and not is_deterministic(option, job.market):
-        return crank_nicolson.values_at(option, job.market, spots)
+    if job.engine.values_at and not is_deterministic(option, job.market):
+        return job.engine.values_at(option, job.market, spots)
     return np.array([value_or_gap(option, replace(market, spot=spot)) for spot in spots])
 
 

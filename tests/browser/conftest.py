@@ -2,12 +2,14 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import chromium, served
+from pricing import warm_up
 
 expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")
 def site():
+    warm_up.main()
     with served() as server:
         yield server.url
 

@@ -3,9 +3,7 @@
 from urllib.parse import urlencode
 
 import pytest
-import streamlit as st
 
-from pages.compute import warm_up
 from pages.shell.lessons import LESSONS
 from tests.pages.driver import TABS, click, figures, messages, opened, text, waiting
 
@@ -55,12 +53,3 @@ def test_the_button_starts_the_work_and_its_result_stays():
     price = figures(click(app, "Price the current"))["American call"]
     assert figures(app.run())["American call"] == price
     assert not waiting(app)
-
-
-def test_a_first_start_shows_its_progress_before_it_compiles(monkeypatch):
-    for ready in (warm_up._first_ready, warm_up._all_ready):
-        monkeypatch.setattr(ready, "is_set", lambda: False)
-    # The page as it stands when the first kernel is asked for.
-    monkeypatch.setattr(warm_up, "_FIRST", [st.stop])
-    (bar,) = opened("pricer").get("progress")
-    assert "Preparing the pricing kernels" in bar.proto.text

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.compute import cache
+from pages.compute import cache, first_start
 from pages.inputs.terms import Contract
 from pages.parts import greeks, pinning
 from pricing.charts import value as charts
@@ -14,7 +14,7 @@ def render(current: Contract) -> None:
     left, right = st.columns([5, 3], vertical_alignment="center")
     with left:
         pinning.chart("value-against-spot", _against_spot, current, 335)
-    with right:
+    with right, first_start.only_if_compiled():
         greeks.table(current, pinning.pinned())
 
 

@@ -17,7 +17,7 @@ from pricing.engines.analytic import closed_form
 from pricing.engines.analytic.black_scholes import european_greeks, european_value
 from pricing.engines.base import Estimate
 from pricing.markets import Market
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.normal import cdf
 from pricing.problem.symmetry import (
     boundary_count,
@@ -40,6 +40,7 @@ def _shortfall(exponent: float, d: float) -> float:
     return math.exp(-exponent) * cdf(-d) - math.expm1(-exponent)
 
 
+@interpretable
 @kernel
 def _critical(
     omega: float, time: float, rate: float, dividend_yield: float, sigma: float

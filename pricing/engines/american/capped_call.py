@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from pricing.numerics.arrays import Floats
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.normal import cdf, scaled_cdf, scaled_mass
 
 # e^700 is about the largest float; a boundary beyond it is as good as absent.
@@ -37,6 +37,7 @@ def _exponents(rate: float, dividend_yield: float, sigma: float) -> tuple[float,
     return xi, excess, beta2
 
 
+@interpretable
 @kernel
 def perpetual_log_level(rate: float, dividend_yield: float, sigma: float) -> float:
     """ln(β₁/(β₁ − 1)); infinite if the perpetual call is never exercised."""
@@ -116,6 +117,7 @@ def log_root(time: float, rate: float, dividend_yield: float, sigma: float) -> f
     return low
 
 
+@interpretable
 @kernel
 def log_roots(times: Floats, rate: float, dividend_yield: float, sigma: float) -> Floats:
     roots = np.empty_like(times)

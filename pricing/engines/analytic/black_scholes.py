@@ -9,10 +9,11 @@ import math
 
 from pricing.contracts import Option, sign
 from pricing.markets import Market
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.normal import cdf, pdf
 
 
+@interpretable
 @kernel
 def black(omega: float, asset: float, cash: float, deviation: float) -> float:
     """The value from the present values of the asset and the strike, and σ√T."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from pricing.engines.american.spectral.collocation import Collocation, Interpolant, depth_at
 from pricing.numerics.arrays import Floats
-from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.jit import interpretable, kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
 from pricing.numerics.vector_math import exp, expm1, mills_ratio
 
@@ -26,6 +26,7 @@ _PDF_AT_ZERO = 1 / math.sqrt(2 * math.pi)
 Model = tuple[float, float, float]
 
 
+@interpretable
 @kernel
 def log_level_at_expiry(model: Model) -> float:
     rate, dividend_yield, _ = model
@@ -47,6 +48,7 @@ def perpetual_depth(model: Model) -> float:
     return math.log1p(variance / (xi + drift) if drift > 0.0 else (xi - drift) / (2.0 * rate))
 
 
+@interpretable
 @kernel
 def settling_time(model: Model) -> float:
     """The time left beyond which the boundary is the perpetual one, to rounding."""
@@ -55,6 +57,7 @@ def settling_time(model: Model) -> float:
     return (26.0 + perpetual_depth(model)) / decay
 
 
+@interpretable
 @kernel
 def first_guess(nodes: Floats, horizon: float, model: Model) -> Floats:
     """Newton's starting point: the asymptotic depth near expiry, capped by the perpetual depth."""
@@ -197,6 +200,7 @@ def _eliminate(system: Floats) -> None:
         system[i, count] /= system[i, i]
 
 
+@interpretable
 @kernel
 def solve(
     depths: Floats, horizon: float, model: Model, table: Collocation, tolerance: float

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.numerics.arrays import Floats
-from pricing.numerics.jit import vector_kernel
+from pricing.numerics.jit import interpretable, vector_kernel
 from pricing.numerics.quadrature import gauss_legendre
 
 # The Chebyshev points without z = 0, where the depth is 0, and their barycentric weights. Named
@@ -68,6 +68,7 @@ def depth_at(z: float, through: Interpolant, depths: Floats) -> float:
     return max(above / below, 0.0) ** 0.5
 
 
+@interpretable
 @vector_kernel
 def depths_at(points: Floats, through: Interpolant, depths: Floats) -> Floats:
     found = np.empty(points.size)

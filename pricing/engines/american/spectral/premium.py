@@ -14,7 +14,7 @@ from pricing.engines.american.spectral.boundary_equation import Model, log_level
 from pricing.engines.american.spectral.collocation import Interpolant, depth_at
 from pricing.engines.american.spectral.solution import Solution
 from pricing.numerics.arrays import Floats
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.normal import cdf, pdf
 
 _MOST_EDGES = 64
@@ -56,6 +56,7 @@ def _panel_edges(distance: float, maturity: float, horizon: float, model: Model)
     return edges[:count]
 
 
+@interpretable
 @kernel
 def premium(
     solution: Solution, through: Interpolant, rule: Floats, log_spot: float, with_greeks: bool

@@ -15,7 +15,7 @@ from pricing.engines.american.spectral.collocation import (
 )
 from pricing.errors import NotApplicable
 from pricing.numerics.arrays import Floats
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import interpretable, kernel
 
 NODE_COUNTS = (5, 9, 15, 23, 35, 53, 80)
 _NO_DEPTHS = np.empty(0)
@@ -32,6 +32,7 @@ class Solution(NamedTuple):
     log_level: float
 
 
+@interpretable
 @kernel
 def _solved(
     model: Model,

@@ -6,6 +6,7 @@ the last, so the real error is usually far smaller.
 """
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,6 +28,7 @@ from pricing.engines.analytic.black_scholes import black, european_greeks, europ
 from pricing.engines.base import Estimate
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
 from pricing.numerics.differences import first_derivative
 from pricing.numerics.quadrature import gauss_legendre
 from pricing.problem.dynamics import theta_from_equation
@@ -45,7 +47,7 @@ _GREEKS_TOLERANCE = 1e-10
 _ROUNDING = 2e-14
 # Two solutions can agree by accident; so the change before the last counts too, at this weight.
 _EARLIER_CHANGE = 0.02
-_BOUNDARY_NODES = 35
+_BOUNDARY_NODES, _CHART_NODES = 35, 15
 
 
 def _premium(solution: Solution, log_spot: float, with_greeks: bool = False) -> tuple[float, ...]:
@@ -138,6 +140,24 @@ def value_on_nodes(option: Option, market: Market, count: int) -> float:
     if log_spot <= solution.log_level:
         return payoff(option, market.spot)
     return european + scale * _premium(solution, log_spot)[0]
+
+
+def values_at(option: Option, market: Market, spots: Floats) -> Floats:
+    """Today's value at each spot, all from one boundary, to the accuracy that a chart needs."""
+    values = np.array([european_value(option, replace(market, spot=spot)) for spot in spots])
+    if boundary_count(option, market) == 0:
+        return values
+    model, log_spot, _ = _unit_problem(option, market)
+    payoffs = sign(option) * (spots - option.strike)
+    if _is_negligible(model, option.maturity, log_spot):
+        return np.maximum(values, payoffs)
+    solution = solve_afresh(model, option.maturity, _CHART_NODES)
+    log_spots = sign(option) * np.log(option.strike / spots)
+    scales = spots if option.kind == "call" else np.full_like(spots, option.strike)
+    continues = log_spots > solution.log_level
+    premiums = [_premium(solution, each)[0] for each in log_spots[continues].tolist()]
+    values[continues] += scales[continues] * np.maximum(premiums, 0.0)
+    return np.where(continues, np.maximum(values, payoffs), payoffs)
 
 
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | None:

@@ -14,7 +14,7 @@ from pricing.engines.trees.vanilla.leaps import (
 )
 from pricing.engines.trees.vanilla.nodes import Tree, band, log_price, node_price
 from pricing.numerics.arrays import Flags, Floats, Indices
-from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.jit import interpretable, kernel, vector_kernel
 from pricing.numerics.vector_math import exp
 
 # Stands in for a payoff of 0, so that values never decay into the slow subnormal range.
@@ -96,6 +96,7 @@ def _leaps_before(exercisable: Flags, step: int, may_leap_exercise: bool) -> int
     return (step - first) // LEAP
 
 
+@interpretable
 @kernel
 def roll_back(
     tree: Tree, exercisable: Flags, last_step: LastStep, roots: int, edges: Indices

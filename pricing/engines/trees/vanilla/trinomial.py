@@ -38,7 +38,7 @@ from pricing.engines.trees.vanilla.nodes import LARGEST_LOG
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Flags, Floats, Indices
-from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.jit import interpretable, kernel, vector_kernel
 from pricing.problem.symmetry import boundary_count, no_boundary, unit_put
 from pricing.results import Boundary
 
@@ -103,6 +103,7 @@ def _step_back(later: Floats, now: Floats, prices: Floats, strike: float, lattic
         now[j] = continued if continued > exercised else exercised
 
 
+@interpretable
 @kernel
 def roll_back(
     lattice: Lattice, exercisable: Flags, last: LastStep, roots: int, edges: Indices

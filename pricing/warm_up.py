@@ -1,0 +1,114 @@
+"""Compile the kernels in another process, so that this one never waits for the compiler.
+
+The other process fills the disk cache: first with the kernels that it is asked for, and in between
+with all the rest. Run on its own, as `python -m pricing.warm_up`, it compiles them all.
+"""
+
+import os
+import pickle
+import pkgutil
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import pricing
+from pricing import Barrier, Dividend, Jumps, Market, MultiMarket, Option, PricingError, Rainbow
+from pricing.numerics.first_call import first_calls
+from pricing.numerics.kernel_cache import cache_folder
+from pricing.studies.convergence import prices_at
+
+_PUT = Option(kind="put", strike=100, maturity=1)
+_EUROPEAN = replace(_PUT, exercise="european")
+_MARKET = Market(spot=100, rate=0.05, volatility=0.2)
+_PAIR = MultiMarket(spots=(100, 100), volatilities=(0.2, 0.2), correlation=0, rate=0.05)
+_EVERY_KIND: tuple[tuple[Any, Any], ...] = (
+    (_PUT, _MARKET),
+    (replace(_EUROPEAN, barrier=Barrier(lower=80)), _MARKET),
+    (replace(_PUT, barrier=Barrier(lower=80)), _MARKET),
+    (_PUT, replace(_MARKET, dividends=[Dividend(time=0.5, cash=1)])),
+    (_EUROPEAN, replace(_MARKET, jumps=Jumps(intensity=1, mean=0, stdev=0.1))),
+    (Rainbow(payoff="minimum", strike=100, maturity=1), _PAIR),
+    (Rainbow(payoff="minimum", kind="put", strike=100, maturity=1, exercise="american"), _PAIR),
+)
+_FEW_STEPS = 12
+_ASKED_BY_PARENT = "--with-requests"
+
+Request = tuple[str, tuple[Any, ...]]
+
+
+class BackgroundCompiler:
+    """The other process, as its parent sees it. It runs only once a kernel is missing."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._requests: set[Request] = set()
+
+    def compile(self, kernel: Any, signature: tuple[Any, ...]) -> bool:
+        """Ask for a kernel. False if that will not help: the process has failed to supply it."""
+        request = f"{kernel.__module__}:{kernel.__name__}", signature
+        with self._lock, suppress(OSError):
+            if request not in self._requests and os.access(cache_folder(), os.W_OK):
+                self._requests.add(request)
+                if self._process is None or self._process.poll() == 0:
+                    self._process = _started()
+                if pipe := self._process.stdin:
+                    pipe.write(pickle.dumps(request))
+                    pipe.flush()
+        return self.running
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+
+def _started() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-m", __name__, _ASKED_BY_PARENT]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, cwd=Path(__file__).parents[1])
+
+
+def _every_kind_of_call() -> Iterator[Callable[[], object]]:
+    """Calls that between them use every kernel; those of the plain American option come first."""
+    yield partial(pricing.price_bounds, _PUT, _MARKET)
+    yield partial(prices_at, _PUT, _MARKET, "moment-matched", [_FEW_STEPS])
+    for option, market in _EVERY_KIND:
+        yield partial(pricing.greeks, option, market)
+        for method in pricing.methods_for(option, market):
+            yield partial(pricing.price, option, market, method.id, _FEW_STEPS)
+            yield partial(pricing.exercise_boundary, option, market, method.id, _FEW_STEPS)
+
+
+def _read_requests(pipe: IO[bytes], requests: queue.SimpleQueue[Request]) -> None:
+    with suppress(EOFError):
+        while True:
+            requests.put(pickle.load(pipe))
+    os._exit(0)  # the parent has ended
+
+
+def main() -> None:
+    requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
+    if _ASKED_BY_PARENT in sys.argv:
+        if hasattr(os, "nice"):
+            os.nice(10)
+        pipe = open(sys.stdin.fileno(), "rb", buffering=0)  # noqa: SIM115 (open until the end)
+        requests.put(pickle.load(pipe))
+        threading.Thread(target=_read_requests, args=(pipe, requests), daemon=True).start()
+    with first_calls(interpret_for=0):
+        for call in _every_kind_of_call():
+            while not requests.empty():
+                name, signature = requests.get()
+                pkgutil.resolve_name(name).compile(signature)
+            with suppress(PricingError):
+                call()
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt):
+        main()
