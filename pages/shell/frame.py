@@ -16,7 +16,7 @@ import streamlit as st
 from pages.compute import first_start
 from pages.inputs import contract
 from pages.parts import pinning
-from pages.shell import lessons, sidebar, toolbar
+from pages.shell import input_messages, lessons, sidebar, toolbar
 from pages.state import link, parsing
 from pages.ui import display
 from pages.ui.device import is_phone
@@ -87,23 +87,10 @@ def run(home: str = "pricer") -> None:
 @st.fragment(key=link.PAGE_FRAGMENT)
 def _page(name: str) -> None:
     with st.container(gap="xsmall"), first_start.without_waiting():
-        _report_bad_inputs()
+        input_messages.show()
         lessons.show()
         with display.reporting():
             pinning.describe()
             import_module(f"pages.{name}").render()
     link.let_chart_go_first()
     link.write_address()
-
-
-def _report_bad_inputs() -> None:
-    for error in link.bad_inputs():
-        field = error.field
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.error(str(error), icon=":material/error:")
-            st.button(
-                f"Use {field.default}" if field.default else "Clear it",
-                key=f"mend-{field.key}",
-                on_click=link.update,
-                args=({}, [field.key]),
-            )
