@@ -4,6 +4,7 @@ import math
 import re
 
 from pricing import InvalidInput
+from pricing.quotes.text import quoted as quoted
 
 _UNITS_IN_YEARS = {
     **dict.fromkeys(("y", "yr", "yrs", "year", "years"), 1),
@@ -15,12 +16,6 @@ _UNITS_IN_YEARS = {
 }
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _MOST_CHARACTERS = 60
-
-
-def quoted(text: str) -> str:
-    """A user's text as a Markdown code span, the one place where nothing in it takes effect."""
-    shown = "".join(each if each.isprintable() else " " for each in text).replace("`", "'").strip()
-    return f"`{shown[:40]}{'…' if len(shown) > 40 else ''}`" if shown else "an empty text"
 
 
 def _grouped(digits: str, mark: str) -> bool:

@@ -1,0 +1,1 @@
+"""Option chains and dividend tables, as people download them."""
