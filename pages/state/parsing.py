@@ -1,86 +1,12 @@
 """Numbers and times as people type them. Where a text has two readings, the error says so."""
 
-import math
 import re
 
 from pricing import InvalidInput
-from pricing.quotes.text import quoted as quoted
+from pricing.quotes.numbers import count, number, proportion, years
+from pricing.quotes.text import quoted
 
-_UNITS_IN_YEARS = {
-    **dict.fromkeys(("y", "yr", "yrs", "year", "years"), 1),
-    **dict.fromkeys(("q", "quarter", "quarters"), 4),
-    **dict.fromkeys(("m", "mo", "month", "months"), 12),
-    **dict.fromkeys(("w", "wk", "week", "weeks"), 365 / 7),
-    **dict.fromkeys(("d", "day", "days"), 365),
-    **dict.fromkeys(("h", "hr", "hour", "hours"), 365 * 24),
-}
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
-_MOST_CHARACTERS = 60
-
-
-def _grouped(digits: str, mark: str) -> bool:
-    return bool(re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+", digits))
-
-
-def number(text: str, decimal_mark: str | None = None) -> float:
-    """Read 0.2, 0,2, 4,127.83, 4 127,83, 1e-3 or 1/12. "1,250" needs `decimal_mark` to be read."""
-    if len(text) > _MOST_CHARACTERS:
-        raise InvalidInput(f"{quoted(text)} is too long to be a number.")
-    if re.fullmatch(r"[^/]*\d\s*/\s*\d[^/]*", text):
-        above, below = (number(part, decimal_mark) for part in text.split("/"))
-        if below == 0 or not math.isfinite(above / below):
-            raise InvalidInput(f"{quoted(text)} divides by zero.")
-        return above / below
-    plain = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", text.strip().replace("−", "-"))
-    if "," in plain and "." in plain:
-        decimal = "," if plain.rindex(",") > plain.rindex(".") else "."
-        whole, _, fraction = plain.rpartition(decimal)
-        if _grouped(whole, ",.".replace(decimal, "")):
-            plain = f"{re.sub('[,.]', '', whole)}.{fraction}"
-    elif _grouped(plain, ","):
-        if plain.count(",") == 1 and decimal_mark is None:
-            raise InvalidInput(
-                f"{quoted(text)} can be read two ways. "
-                f"Type {plain.replace(',', '')} or {plain.replace(',', '.')}."
-            )
-        plain = plain.replace(",", "." if decimal_mark == "," else "")
-    elif _grouped(plain, ".") and (decimal_mark == "," or plain.count(".") > 1):
-        plain = plain.replace(".", "")
-    else:
-        plain = plain.replace(",", ".")
-    if not _PLAIN.fullmatch(plain):
-        raise InvalidInput(f"{quoted(text)} is not a number. Type one such as 0.25 or 120.")
-    if not math.isfinite(value := float(plain)):
-        raise InvalidInput(f"{quoted(text)} is too large.")
-    return value
-
-
-def count(text: str) -> float:
-    """A number in which a comma or a dot before three digits can only group thousands."""
-    return number(text, "," if _grouped(text.strip(), ".") else ".")
-
-
-def proportion(text: str, decimal_mark: str | None = None) -> float:
-    """A decimal, or a percentage: 0.2 and 20% are the same."""
-    text = text.strip()
-    if text.endswith("%"):
-        # Through the decimal digits, so that 7% is the very float that 0.07 is.
-        return float(f"{number(text[:-1], decimal_mark) / 100:.15g}")
-    return number(text, decimal_mark)
-
-
-def years(text: str, decimal_mark: str | None = None) -> float:
-    """Years, or a number with a unit such as "3 days" or "6m". A year has 365 days."""
-    amount, unit = text.strip(), "years"
-    if found := re.fullmatch(
-        r"(.*\d\.?)\s*([a-z]+)", amount[: _MOST_CHARACTERS + 1], re.IGNORECASE
-    ):
-        amount, unit = found[1], found[2].lower()
-    if unit not in _UNITS_IN_YEARS:
-        raise InvalidInput(
-            f"{quoted(text)} has no known unit. Type years, such as 0.5, or 6 months, or 3 days."
-        )
-    return number(amount, decimal_mark) / _UNITS_IN_YEARS[unit]
+__all__ = ["count", "number", "proportion", "quoted", "times", "years"]
 
 
 def times(text: str) -> tuple[float, ...]:
