@@ -24,6 +24,16 @@ class Barrier:
         Monitor the barrier only at these times. By default it is monitored continuously.
     window : (float, float), optional
         Monitor it continuously, but only from the first time to the second.
+    lower_growth, upper_growth : float
+        Yearly rates at which the levels move: at time t a level stands at level · e^(growth · t).
+    parisian : float
+        The years for which the price must stay beyond a level before it knocks. The clock starts
+        at 0, also if the spot is already beyond. 0 is the ordinary barrier, which a touch knocks.
+    cumulative : bool
+        Whether all the stays beyond either level add up. Otherwise the clock goes back to 0 each
+        time that the price returns to the level.
+    asset : int
+        On a `Rainbow`, the asset whose price is monitored, as an index into the market's `spots`.
     """
 
     lower: float | None = None
@@ -32,6 +42,11 @@ class Barrier:
     rebate: float = 0.0
     dates: Sequence[float] | None = None
     window: tuple[float, float] | None = None
+    lower_growth: float = 0.0
+    upper_growth: float = 0.0
+    parisian: float = 0.0
+    cumulative: bool = False
+    asset: int = 0
 
     def __post_init__(self) -> None:
         if self.lower is None and self.upper is None:
@@ -50,7 +65,19 @@ class Barrier:
             rebate=check.within("rebate", self.rebate, 0, check.MAX_AMOUNT),
             dates=None if self.dates is None else _monitoring_dates(self.dates),
             window=None if self.window is None else _monitoring_window(self.window),
+            lower_growth=_growth("lower", lower, self.lower_growth),
+            upper_growth=_growth("upper", upper, self.upper_growth),
+            parisian=check.within("parisian", self.parisian, 0, check.MAX_MATURITY),
+            cumulative=check.flag("cumulative", self.cumulative),
+            asset=check.whole("asset", self.asset, 0, check.MAX_ASSETS - 1),
         )
+
+
+def _growth(side: str, level: float | None, value: object) -> float:
+    growth = check.yearly_decimal(f"{side}_growth", value, -check.MAX_RATE, check.MAX_RATE)
+    if growth and level is None:
+        check.refuse(f"{side}_growth", growth, f"0 for a barrier with no {side} level")
+    return growth
 
 
 def _monitoring_dates(value: object) -> tuple[float, ...]:
@@ -108,6 +135,10 @@ class Option:
             barrier=_checked_barrier(self.barrier, maturity),
             exercise_from=check.time_in_life("exercise_from", self.exercise_from, maturity),
         )
+        for each in self.barriers:
+            if each.asset:
+                hint = " An Option has one asset; a Rainbow has several."
+                check.refuse("asset", each.asset, "0 for the barrier of an Option", hint)
         if self.exercise_from and self.exercise != "american":
             hint = " It delays American exercise only; a Bermudan option lists its own times."
             check.refuse(
@@ -122,9 +153,13 @@ class Option:
     @property
     def barriers(self) -> tuple[Barrier, ...]:
         """`barrier` as a tuple, whether it holds none, one or several."""
-        if self.barrier is None:
-            return ()
-        return (self.barrier,) if isinstance(self.barrier, Barrier) else tuple(self.barrier)
+        return _as_tuple(self.barrier)
+
+
+def _as_tuple(barrier: Barrier | Sequence[Barrier] | None) -> tuple[Barrier, ...]:
+    if barrier is None:
+        return ()
+    return (barrier,) if isinstance(barrier, Barrier) else tuple(barrier)
 
 
 def _checked_barrier(value: object, maturity: float) -> Barrier | tuple[Barrier, ...] | None:
@@ -170,6 +205,8 @@ class Rainbow:
         A basket's weight for each asset; equal by default.
     strikes : sequence of float, optional
         A level for each asset, for "multi-strike", "pyramid" and "madonna".
+    barrier : Barrier or sequence of Barrier, optional
+        Each monitors the price of its own `asset`, and any one of them knocks the option.
 
     Examples
     --------
@@ -184,6 +221,7 @@ class Rainbow:
     exercise: str | Sequence[float] = "european"
     weights: Sequence[float] | None = None
     strikes: Sequence[float] | None = None
+    barrier: Barrier | Sequence[Barrier] | None = None
 
     def __post_init__(self) -> None:
         row = PAYOFFS[check.one_of("payoff", self.payoff, PAYOFFS)]
@@ -198,6 +236,7 @@ class Rainbow:
             exercise=check.exercise_rights(self.exercise, maturity),
             weights=_listed("weights", self.weights, -most),
             strikes=_listed("strikes", self.strikes, 0),
+            barrier=_checked_barrier(self.barrier, maturity),
         )
         for name, unset in (("kind", "call"), ("strike", 0), ("weights", None), ("strikes", None)):
             if name not in row.uses and getattr(self, name) != unset:
@@ -213,6 +252,11 @@ class Rainbow:
     def style(self) -> str:
         """One of "american", "european" and "bermudan"."""
         return self.exercise if isinstance(self.exercise, str) else "bermudan"
+
+    @property
+    def barriers(self) -> tuple[Barrier, ...]:
+        """`barrier` as a tuple, whether it holds none, one or several."""
+        return _as_tuple(self.barrier)
 
 
 def _listed(field: str, value: object, least: float) -> tuple[float, ...] | None:

@@ -7,6 +7,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any, NoReturn
 
+import numpy as np
+
 from pricing.errors import InvalidInput
 
 MAX_VOLATILITY = 5.0
@@ -83,6 +85,13 @@ def whole(field: str, value: Any, least: int, most: int, hint: str = "") -> int:
     if not number.is_integer() or not least <= number <= most:
         refuse(field, number, f"a whole number from {least:,} to {most:,}", hint)
     return int(number)
+
+
+def flag(field: str, value: Any) -> bool:
+    """True or False, NumPy's included."""
+    if not isinstance(value, bool | np.bool_):
+        refuse(field, value, "True or False")
+    return bool(value)
 
 
 def one_of(field: str, value: object, choices: Collection[str]) -> str:

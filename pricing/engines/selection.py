@@ -99,6 +99,8 @@ def checked_assets(option: object, market: object) -> MultiMarket:
     for name in ("weights", "strikes"):
         if (listed := getattr(option, name)) is not None:
             check.per_asset(name, listed, count)
+    for each in option.barriers:
+        check.whole("asset", each.asset, 0, count - 1, " It is an index into spots.")
     return market
 
 

@@ -14,6 +14,9 @@ from pricing.contracts import Barrier, Option, Rainbow
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
 
 BARRIERS = "barriers"
+MOVING_BARRIERS = "moving barriers (lower_growth, upper_growth)"
+PARISIAN = "Parisian barriers"
+MULTI_ASSET_BARRIERS = "barriers on several assets"
 SPOT_DROP = "spot-drop dividends"
 ESCROWED = "escrowed dividends"
 FORWARD = "forward dividends"
@@ -42,10 +45,19 @@ DECISIONS: Mapping[type, Mapping[str, Decision]] = {
         "jumps": JUMPS,
         "underlying": "futures",  # no engine lists it: `relevant_market` turns it into a yield
     },
-    Barrier: _read_by_all("lower", "upper", "knock", "rebate", "dates", "window"),
+    Barrier: {
+        **_read_by_all("lower", "upper", "knock", "rebate", "dates", "window"),
+        **dict.fromkeys(("lower_growth", "upper_growth"), MOVING_BARRIERS),
+        "parisian": PARISIAN,
+        "cumulative": None,  # it changes nothing without a Parisian window
+        "asset": MULTI_ASSET_BARRIERS,
+    },
     Dividend: _read_by_all("time", "cash", "fraction"),
     Jumps: _read_by_all("intensity", "mean", "stdev"),
-    Rainbow: _read_by_all("payoff", "maturity", "kind", "strike", "exercise", "weights", "strikes"),
+    Rainbow: {
+        **_read_by_all("payoff", "maturity", "kind", "strike", "exercise", "weights", "strikes"),
+        "barrier": MULTI_ASSET_BARRIERS,
+    },
     MultiMarket: _read_by_all("spots", "volatilities", "correlation", "rate", "dividend_yields"),
 }
 

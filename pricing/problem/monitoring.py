@@ -80,8 +80,12 @@ def monitored_between(option: Option, times: Floats) -> Levels:
 
 
 def knocked_today(option: Option, spot: float) -> Knocked | None:
-    """None unless the spot is at or past a level that is monitored today."""
-    today = [each for each in option.barriers if (each.dates or each.window or (0,))[0] == 0]
+    """None unless the spot is at or past a level that is monitored today.
+
+    A Parisian level never knocks today, since its clock starts at 0.
+    """
+    ordinary = [each for each in option.barriers if not each.parisian]
+    today = [each for each in ordinary if (each.dates or each.window or (0,))[0] == 0]
     if not today:
         return None
     levels = _innermost([(each, slice(None)) for each in today], 1)
