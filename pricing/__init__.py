@@ -4,6 +4,7 @@ The names here are the public API; the modules behind them may change.
 """
 
 from pricing.contracts import Barrier, Option, Rainbow
+from pricing.curves import Curve
 from pricing.engines.selection import methods_for
 from pricing.errors import InvalidInput, NotApplicable, PricingError
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
@@ -13,14 +14,18 @@ from pricing.valuation.boundaries import exercise_boundary, price_bounds
 from pricing.valuation.greeks import greeks
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price
+from pricing.volatility_models import CEV, Heston
 
 __all__ = [
+    "CEV",
     "Applicability",
     "Barrier",
     "Boundary",
     "Bounds",
+    "Curve",
     "Dividend",
     "Greeks",
+    "Heston",
     "InvalidInput",
     "Jumps",
     "Market",

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Generic
 
 import numpy as np
+from typing_extensions import TypeIs, TypeVar
 
 from pricing import validation as check
+from pricing.curves import Curve, knots, values_of
 from pricing.errors import InvalidInput
 from pricing.numerics.arrays import Floats
+from pricing.volatility_models import CEV, Heston
 
 DIVIDEND_MODELS = ("spot-drop", "escrowed", "forward")
 UNDERLYINGS = ("spot", "futures")
@@ -15,6 +19,13 @@ MAX_JUMP_INTENSITY = 100.0
 MAX_JUMP_SIZE = 5.0
 # How far rounding may leave a computed correlation matrix from a true one.
 _ROUNDING = 1e-12
+
+Rate = float | Curve
+Volatility = float | Curve | CEV | Heston
+# To a type checker a bare `Market` holds numbers, and a `GeneralMarket` anything.
+RateT = TypeVar("RateT", bound=Rate, default=float, covariant=True)
+VolatilityT = TypeVar("VolatilityT", bound=Volatility, default=float, covariant=True)
+YieldT = TypeVar("YieldT", bound=Rate, default=float, covariant=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,15 +84,17 @@ class Jumps:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Market:
-    """One lognormal asset, with a continuous yield and, if given, known dividends and jumps.
+class Market(Generic[RateT, VolatilityT, YieldT]):
+    """One asset, with a continuous yield and, if given, known dividends and jumps.
 
     Parameters
     ----------
     spot : float
         Today's price of the share, or today's futures price.
-    rate, volatility, dividend_yield : float
+    rate, dividend_yield : float or Curve
         Yearly decimals: 0.05 is 5%.
+    volatility : float, Curve, CEV or Heston
+        A yearly decimal too, or a model of how it moves.
     dividends : sequence of Dividend
         Paid on top of the yield.
     dividend_model : {"spot-drop", "escrowed", "forward"}
@@ -93,9 +106,9 @@ class Market:
     """
 
     spot: float
-    rate: float
-    volatility: float
-    dividend_yield: float = 0.0
+    rate: RateT
+    volatility: VolatilityT
+    dividend_yield: YieldT = 0.0  # type: ignore[assignment]  # YieldT is then its default, float
     dividends: Sequence[Dividend] = ()
     dividend_model: str = "spot-drop"
     jumps: Jumps | None = None
@@ -111,19 +124,51 @@ class Market:
         check.store(
             self,
             spot=check.amount("spot", self.spot),
-            rate=check.yearly_decimal("rate", self.rate, -most, most),
-            volatility=check.yearly_decimal("volatility", self.volatility, 0, check.MAX_VOLATILITY),
-            dividend_yield=check.yearly_decimal("dividend_yield", self.dividend_yield, -most, most),
+            rate=_checked("rate", self.rate, -most, most),
+            volatility=_checked("volatility", self.volatility, 0, check.MAX_VOLATILITY),
+            dividend_yield=_checked("dividend_yield", self.dividend_yield, -most, most),
             dividends=dividends,
             dividend_model=check.one_of("dividend_model", self.dividend_model, DIVIDEND_MODELS),
             underlying=check.one_of("underlying", self.underlying, UNDERLYINGS),
         )
         if self.underlying == "futures":
             hint = " A futures price already allows for what its asset pays."
-            if self.dividend_yield:
+            if any(values_of(self.dividend_yield)):
                 check.refuse("dividend_yield", self.dividend_yield, "0 for futures", hint)
             if dividends:
                 raise InvalidInput(f"dividends must be left out for futures.{hint}")
+
+
+GeneralMarket = Market[Rate, Volatility, Rate]
+
+
+def is_constant(market: GeneralMarket) -> TypeIs[Market]:
+    """Whether r, δ and σ are all plain numbers."""
+    return type(market.rate) is type(market.volatility) is type(market.dividend_yield) is float
+
+
+def knots_of(market: GeneralMarket) -> list[float]:
+    """The times at which r, δ or σ steps, in order."""
+    return sorted({*knots(market.rate), *knots(market.dividend_yield), *knots(market.volatility)})
+
+
+def _checked(field: str, value: Volatility, least: float, most: float) -> Volatility:
+    """A yearly decimal, a curve of them, or for the volatility a model."""
+    if type(value) is float and least <= value <= most:
+        return value + 0.0
+    if isinstance(value, Curve):
+        for extreme in (min(value.values), max(value.values)):
+            if not least <= extreme <= most:
+                time = value.times[value.values.index(extreme)]
+                check.yearly_decimal(f"the {field} up to time {time:.6g}", extreme, least, most)
+        return value
+    if isinstance(value, CEV | Heston):
+        if field != "volatility":
+            raise InvalidInput(
+                f"{field} must be a number or a Curve; {type(value).__name__} is for volatility."
+            )
+        return value
+    return check.yearly_decimal(field, value, least, most)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,12 +19,12 @@ from dataclasses import dataclass, field
 from typing import Any, Concatenate, Generic, NamedTuple, TypeVar
 
 from pricing.contracts import Option, Rainbow
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.results import Boundary
 
 ContractT = TypeVar("ContractT", bound=Option | Rainbow)
-MarketT = TypeVar("MarketT", bound=Market | MultiMarket)
+MarketT = TypeVar("MarketT", bound=GeneralMarket | MultiMarket)
 
 EVERY_STYLE = ("american", "bermudan", "european")
 
@@ -41,7 +41,7 @@ class Estimate(NamedTuple):
 class Repriced(NamedTuple):
     """In place of a vega or a rho: how to price a bumped market on the same mesh, and the bump."""
 
-    value_in: Callable[[Market], float]
+    value_in: Callable[[Any], float]
     bump: float
 
 
@@ -99,7 +99,8 @@ class Method:
     id: str
     title: str
     citation: str
-    one_asset: Engine[Option, Market] | None = None
+    # Its market is a `Market` of numbers, or a `GeneralMarket` if it supports a curve or a model.
+    one_asset: Engine[Option, Any] | None = None
     multi_asset: Engine[Rainbow, MultiMarket] | None = None
 
     @property

@@ -9,17 +9,17 @@ from pricing.engines.base import ContractT, Engine, MarketT, Method
 from pricing.engines.deterministic import limit, multi_asset_limit
 from pricing.engines.registry import AUTO, AUTO_MULTI_ASSET, METHODS
 from pricing.errors import InvalidInput, NotApplicable
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.payoffs import PAYOFFS
 from pricing.problem.features import features_of
-from pricing.problem.relevant_market import relevant_market
+from pricing.problem.relevant_market import OneAssetT, relevant_market
 from pricing.results import Applicability
 
 _ANY_STEPS = 10**9
 _CHOICES = ("auto", *METHODS)
 
 Contract = Option | Rainbow
-AnyMarket = Market | MultiMarket
+AnyMarket = GeneralMarket | MultiMarket
 
 
 class Job(NamedTuple, Generic[ContractT, MarketT]):
@@ -63,7 +63,7 @@ def methods_for(option: Contract, market: AnyMarket) -> list[Applicability]:
     ]
 
 
-def checked_market(option: Option, market: Market) -> tuple[Market, tuple[str, ...]]:
+def checked_market(option: Option, market: OneAssetT) -> tuple[OneAssetT, tuple[str, ...]]:
     """The `relevant_market` and its notes, for the questions that exist on one asset only."""
     checked, notes = _checked_pair(option, market)
     if isinstance(checked, MultiMarket):

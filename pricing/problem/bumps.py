@@ -3,23 +3,39 @@
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from pricing import curves
+from pricing import validation as check
 from pricing.contracts import Option, Rainbow
-from pricing.markets import Market, MultiMarket
+from pricing.curves import Curve
+from pricing.markets import GeneralMarket, MultiMarket, Volatility
+from pricing.volatility_models import CEV, Heston
 
 ContractT = TypeVar("ContractT", Option, Rainbow)
-MarketT = TypeVar("MarketT", Market, MultiMarket)
+MarketT = TypeVar("MarketT", bound=GeneralMarket | MultiMarket)
 
 
 def bumped(market: MarketT, field: str, bump: float, asset: int | None = None) -> MarketT:
     """The market with `bump` added to `field`; on several assets, to the entry of `asset`.
 
+    A curve moves in parallel, CEV by its `volatility`, and Heston by the root of its `variance`.
     Raises `InvalidInput` if that passes the field's limit.
     """
     value = getattr(market, field)
     if asset is None:
-        return replace(market, **{field: value + bump})
+        return replace(market, **{field: _moved(value, bump)})
     entries: Any = [each + bump if index == asset else each for index, each in enumerate(value)]
     return replace(market, **{field: entries})
+
+
+def _moved(value: Volatility, bump: float) -> Any:
+    if isinstance(value, Curve):
+        return curves.mapped(value, lambda each: each + bump)
+    if isinstance(value, CEV):
+        return replace(value, volatility=value.volatility + bump)
+    if isinstance(value, Heston):
+        root = check.within("volatility", value.variance**0.5 + bump, 0, check.MAX_VOLATILITY)
+        return replace(value, variance=root**2) if bump else value
+    return value + bump
 
 
 def aged(option: ContractT, wait: float) -> ContractT:
@@ -40,7 +56,12 @@ def aged(option: ContractT, wait: float) -> ContractT:
     return replace(option, **changes)
 
 
-def aged_market(market: Market, wait: float) -> Market:
-    """The same market `wait` years on: every dividend is that much closer."""
+def aged_market(market: GeneralMarket, wait: float) -> GeneralMarket:
+    """The same market `wait` years on: its dividends and its curves' knots are closer."""
     dividends = [replace(each, time=each.time - wait) for each in market.dividends]
-    return replace(market, dividends=dividends)
+    older: dict[str, Any] = {
+        field: curves.after(value, wait)
+        for field, value in vars(market).items()
+        if isinstance(value, Curve)
+    }
+    return replace(market, dividends=dividends, **older)

@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.markets import Market
+from pricing.curves import integrals
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.validation import SAME_TIME
 
@@ -42,7 +43,7 @@ class ShareMap(NamedTuple):
     offset: Floats
 
 
-def schedule(market: Market, maturity: float) -> Schedule:
+def schedule(market: GeneralMarket, maturity: float) -> Schedule:
     """One entry for each ex-date, in order. Dividends on one date add up, in cash and fraction."""
     rows: list[list[float]] = []
     tolerance = SAME_TIME * maturity
@@ -54,7 +55,7 @@ def schedule(market: Market, maturity: float) -> Schedule:
     return Schedule(*np.array(rows).reshape(-1, 3).T)
 
 
-def discounted_share_maps(market: Market, paid: Schedule, discounts: Floats) -> ShareMap:
+def discounted_share_maps(market: GeneralMarket, paid: Schedule, discounts: Floats) -> ShareMap:
     """The scale, and the offset discounted to today, after 0, 1, 2, … of the ex-dates.
 
     `discounts` holds the discount factor of each ex-date. The model is "escrowed" or "forward".
@@ -66,17 +67,21 @@ def discounted_share_maps(market: Market, paid: Schedule, discounts: Floats) -> 
     return ShareMap(scales, -scales * np.cumsum([0.0, *worth]))
 
 
-def share_map(market: Market, paid: Schedule, times: ArrayLike, before: bool = False) -> ShareMap:
+def share_map(
+    market: GeneralMarket, paid: Schedule, times: ArrayLike, before: bool = False
+) -> ShareMap:
     """The scale and offset at each time; on an ex-date after the drop, or just `before` it."""
     times = np.asarray(times, dtype=float)
     if market.dividend_model == "spot-drop" or not len(paid.times):
         return ShareMap(np.ones_like(times), np.zeros_like(times))
-    scales, offsets = discounted_share_maps(market, paid, np.exp(-market.rate * paid.times))
+    scales, offsets = discounted_share_maps(
+        market, paid, np.exp(-integrals(market.rate, paid.times))
+    )
     gone = np.searchsorted(paid.times, times, side="left" if before else "right")
-    return ShareMap(scales[gone], offsets[gone] * np.exp(market.rate * times))
+    return ShareMap(scales[gone], offsets[gone] * np.exp(integrals(market.rate, times)))
 
 
-def lognormal_spot(market: Market) -> float:
+def lognormal_spot(market: GeneralMarket) -> float:
     """X today: the spot, less what is in escrow."""
     if market.dividend_model != "escrowed" or not market.dividends:
         return market.spot
@@ -84,7 +89,7 @@ def lognormal_spot(market: Market) -> float:
     return market.spot - float(share_map(market, paid, 0.0).offset)
 
 
-def objection(market: Market) -> str | None:
+def objection(market: GeneralMarket) -> str | None:
     """Why no method can price with these dividends; None if one can."""
     left = lognormal_spot(market)
     if left > 0 and math.isfinite(left):

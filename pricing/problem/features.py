@@ -11,7 +11,9 @@ from functools import cache
 from typing import Any
 
 from pricing.contracts import Barrier, Option, Rainbow
-from pricing.markets import Dividend, Jumps, Market, MultiMarket
+from pricing.curves import Curve
+from pricing.markets import Dividend, GeneralMarket, Jumps, Market, MultiMarket, is_constant
+from pricing.volatility_models import CEV, Heston
 
 BARRIERS = "barriers"
 MOVING_BARRIERS = "moving barriers (lower_growth, upper_growth)"
@@ -23,6 +25,11 @@ FORWARD = "forward dividends"
 DIVIDENDS = (SPOT_DROP, ESCROWED, FORWARD)
 JUMPS = "jumps"
 EXERCISE_FROM = "a vesting period (exercise_from)"
+CURVES = "curves"
+CEV_VOLATILITY = "CEV volatility"
+HESTON_VOLATILITY = "Heston volatility"
+# The feature that r, δ or σ asks for when it is not a number.
+_MODELS = {Curve: CURVES, CEV: CEV_VOLATILITY, Heston: HESTON_VOLATILITY}
 
 # The feature that a field asks for when it differs from its default: a name, or a function from
 # the whole record to one. None for a field that every method which takes the record reads.
@@ -54,6 +61,9 @@ DECISIONS: Mapping[type, Mapping[str, Decision]] = {
     },
     Dividend: _read_by_all("time", "cash", "fraction"),
     Jumps: _read_by_all("intensity", "mean", "stdev"),
+    Curve: _read_by_all("times", "values"),
+    CEV: _read_by_all("volatility", "elasticity", "reference"),
+    Heston: _read_by_all("variance", "long_run_variance", "reversion", "vol_of_vol", "correlation"),
     Rainbow: {
         **_read_by_all("payoff", "maturity", "kind", "strike", "exercise", "weights", "strikes"),
         "barrier": MULTI_ASSET_BARRIERS,
@@ -75,10 +85,14 @@ def features_of(*records: object) -> list[str]:
             if (value := getattr(record, name)) != default:
                 found.append(feature if isinstance(feature, str) else feature(record))
                 found += features_of(*value) if isinstance(value, tuple) else features_of(value)
+        if isinstance(record, Market) and not is_constant(record):
+            for model in (record.rate, record.dividend_yield, record.volatility):
+                found += [feature for each, feature in _MODELS.items() if isinstance(model, each)]
+                found += features_of(model)
     return found and list(dict.fromkeys(found))
 
 
-def is_plain(option: Option, market: Market) -> bool:
+def is_plain(option: Option, market: GeneralMarket) -> bool:
     """Whether this is a call or a put with no feature at all, in any exercise style."""
     return not features_of(option, market)
 

@@ -1,20 +1,29 @@
 """The market as engines see it: with only what can affect the option at hand."""
 
 from dataclasses import replace
+from typing import TypeVar
 
+from pricing import curves
 from pricing.contracts import Option
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, is_constant
+from pricing.problem.averages import averaged
 from pricing.validation import SAME_TIME
+from pricing.volatility_models import CEV, Heston
+
+OneAssetT = TypeVar("OneAssetT", bound=GeneralMarket)
 
 
-def relevant_market(option: Option, market: Market) -> tuple[Market, tuple[str, ...]]:
+def relevant_market(option: Option, market: OneAssetT) -> tuple[OneAssetT, tuple[str, ...]]:
     """The market without jumps or dividends that change nothing, and notes on what was dropped.
 
     The dividends that remain are in order of time. A futures price has no drift, so it becomes
-    a share whose yield equals the rate (Black, 1976).
+    a share whose yield equals the rate (Black, 1976). A curve keeps only its steps within the
+    option's life, and a curve or a model that cannot move in that time becomes a number.
     """
     if market.underlying == "futures":
         market = replace(market, dividend_yield=market.rate, underlying="spot")
+    if not is_constant(market):
+        market = _simplest_models(market, option.maturity)
     jumps = market.jumps
     if jumps is not None and 0 in (jumps.intensity, abs(jumps.mean) + jumps.stdev, option.maturity):
         market = replace(market, jumps=None)
@@ -31,3 +40,19 @@ def relevant_market(option: Option, market: Market) -> tuple[Market, tuple[str, 
     counted = "1 dividend is" if ignored == 1 else f"{ignored} dividends are"
     note = f"{counted} ignored: only those after today and up to the maturity count."
     return replace(market, dividends=paying), (note,) if ignored else ()
+
+
+def _simplest_models(market: OneAssetT, maturity: float) -> OneAssetT:
+    model = market.volatility
+    if isinstance(model, CEV):
+        moves = bool(model.elasticity and model.volatility)
+    elif isinstance(model, Heston):
+        moves = bool(model.variance or model.reversion * model.long_run_variance)
+    else:
+        model, moves = curves.until(model, maturity), True
+    return replace(
+        market,
+        rate=curves.until(market.rate, maturity),
+        dividend_yield=curves.until(market.dividend_yield, maturity),
+        volatility=model if moves and maturity else averaged(market, 0.0).volatility,
+    )

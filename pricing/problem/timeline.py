@@ -13,12 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing import curves
 from pricing.contracts import Option, exercisable_today, exercise_dates, sign
-from pricing.markets import Jumps, Market
+from pricing.markets import GeneralMarket, Jumps, is_constant, knots_of
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records, packed, repeated
 from pricing.problem import dividends, monitoring
+from pricing.problem.averages import average_volatility
 from pricing.validation import SAME_TIME
 
 
@@ -139,14 +141,22 @@ def _until(period: Period, time: float) -> Period:
     )
 
 
-def timeline_of(option: Option, market: Market) -> Timeline:
-    """Cut the life, which must be above 0, at every date of the contract and every ex-date."""
+def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
+    """Cut the life, which must be above 0, at every date of the contract, ex-date and knot.
+
+    Under CEV and Heston the periods hold the `average_volatility`.
+    """
     paid = [each.time for each in market.dividends]
     rights = [option.exercise_from, *exercise_dates(option)]
     dates = [*rights, *paid, *monitoring.monitoring_times(option)]
-    times = monitoring.distinct_times(dates, option.maturity)
-    constant = Period(market.rate, market.dividend_yield, market.volatility)
-    periods = repeated(constant, len(times) - 1)
+    if is_constant(market):
+        times = monitoring.distinct_times(dates, option.maturity)
+        constant = Period(market.rate, market.dividend_yield, market.volatility)
+        periods = repeated(constant, len(times) - 1)
+    else:
+        dates += [time for time in knots_of(market) if time < option.maturity]
+        times = monitoring.distinct_times(dates, option.maturity)
+        periods = _changing_periods(market, times)
     periods["start"], periods["end"] = times[:-1], times[1:]
     if option.barrier is not None:
         _mark_barriers(periods, option, times)
@@ -164,6 +174,17 @@ def timeline_of(option: Option, market: Market) -> Timeline:
     return Timeline(periods, terms, market.spot, market.jumps)
 
 
+def _changing_periods(market: GeneralMarket, times: Floats) -> Periods:
+    periods, middles = repeated(Period(0.0, 0.0, 0.0), len(times) - 1), (times[:-1] + times[1:]) / 2
+    periods["rate"] = curves.values_at(market.rate, middles)
+    periods["dividend_yield"] = curves.values_at(market.dividend_yield, middles)
+    if isinstance(market.volatility, curves.Curve):
+        periods["volatility"] = curves.values_at(market.volatility, middles)
+    else:
+        periods["volatility"] = average_volatility(market, float(times[-1]))
+    return periods
+
+
 def _mark_barriers(periods: Periods, option: Option, times: Floats) -> None:
     between = monitoring.monitored_between(option, times)
     on_dates = monitoring.monitored_on(option, times)
@@ -171,7 +192,7 @@ def _mark_barriers(periods: Periods, option: Option, times: Floats) -> None:
         periods[name], periods["date_" + name] = during, on_date[1:]
 
 
-def mark_dividends(periods: Periods, market: Market) -> None:
+def mark_dividends(periods: Periods, market: GeneralMarket) -> None:
     """Enter the market's dividends. Cash is carried at the periods' own rates."""
     ends = periods["end"]
     paid = dividends.schedule(market, float(ends[-1]))

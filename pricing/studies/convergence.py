@@ -15,7 +15,7 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.first_call import first_calls
 from pricing.problem.no_arbitrage import upper_bound
@@ -34,7 +34,7 @@ _BATCH_SECONDS, _SWEEP_SECONDS = 0.1, 20.0
 
 def convergence(
     option: Option | Rainbow,
-    market: Market | MultiMarket,
+    market: GeneralMarket | MultiMarket,
     method: str,
     steps: Iterable[int],
     **settings: float,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pricing.contracts import Option, Rainbow
 from pricing.engines.registry import METHODS
 from pricing.engines.selection import plan
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, Market, MultiMarket
 
 # How many prices each of these costs.
 GREEKS_PRICES = 5
@@ -55,7 +55,7 @@ _LATTICE_BY_ASSETS, _LATTICE_DATE, _LATTICE_MOST_DATES = {2: 0.012, 3: 0.12}, 1.
 
 def expected_seconds(
     option: Option | Rainbow,
-    market: Market | MultiMarket,
+    market: GeneralMarket | MultiMarket,
     method: str = "auto",
     steps: int | None = None,
 ) -> float:
@@ -83,7 +83,7 @@ def _exercise_dates(option: Option | Rainbow) -> int:
     return len(option.exercise) if option.style == "bermudan" else 0
 
 
-def _one_asset(option: Option, market: Market, method: str, steps: int | None) -> float:
+def _one_asset(option: Option, market: GeneralMarket, method: str, steps: int | None) -> float:
     dates = _exercise_dates(option)
     events = len(market.dividends) + sum(len(each.dates or ()) for each in option.barriers)
     limits, rates = METHODS[method].steps, _RATES.get(method, _TREE)

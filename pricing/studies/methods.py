@@ -6,7 +6,7 @@ from pricing.engines.registry import METHODS
 from pricing.engines.selection import checked_market, methods_for, plan
 from pricing.engines.trees.vanilla.exercise import other_features
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 
 # The trees that are each made for one feature.
 FEATURE_TREES = ("binomial-trinomial", "stair-tree", "jump-tree")
@@ -36,12 +36,12 @@ def why_no_limit(method: str) -> str:
     )
 
 
-def require(option: Option, market: Market, method: str) -> None:
+def require(option: Option, market: GeneralMarket, method: str) -> None:
     """Raise the method's reason, if it does not apply."""
     plan(option, market, method, None, {})
 
 
-def require_diffusion(option: Option, market: Market) -> None:
+def require_diffusion(option: Option, market: GeneralMarket) -> None:
     """Raise in the deterministic limit, where no method runs its steps."""
     if is_deterministic(option, checked_market(option, market)[0]):
         raise NotApplicable(
@@ -49,17 +49,17 @@ def require_diffusion(option: Option, market: Market) -> None:
         )
 
 
-def applicable(option: Option, market: Market) -> list[str]:
+def applicable(option: Option, market: GeneralMarket) -> list[str]:
     return [method.id for method in methods_for(option, market) if method.applies]
 
 
-def worth_charting(option: Option, market: Market) -> list[str]:
+def worth_charting(option: Option, market: GeneralMarket) -> list[str]:
     """The methods that apply, less the trees that without their feature are the plain one."""
     plain = not other_features(option, checked_market(option, market)[0])
     return [each for each in applicable(option, market) if not (plain and each in FEATURE_TREES)]
 
 
-def suited_tree(option: Option, market: Market) -> str:
+def suited_tree(option: Option, market: GeneralMarket) -> str:
     """The tree to show for a contract: the plain one, unless a feature has a tree of its own."""
     usable = applicable(option, market)
     order = ("moment-matched", *FEATURE_TREES) if option.barrier is None else FEATURE_TREES

@@ -11,7 +11,7 @@ from pricing.engines.analytic.black_scholes import european_value
 from pricing.engines.deterministic import limit
 from pricing.engines.selection import checked_market, is_deterministic, plan_untuned
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, is_constant
 from pricing.problem.features import features_of
 from pricing.problem.monitoring import knocks_in
 from pricing.problem.symmetry import no_boundary
@@ -20,7 +20,7 @@ from pricing.results import Boundary, Bounds
 
 def exercise_boundary(
     option: Option,
-    market: Market,
+    market: GeneralMarket,
     method: str = "auto",
     steps: int | None = None,
     **settings: float,
@@ -66,7 +66,7 @@ def exercise_boundary(
     return job.engine.boundary(option, job.market, job.steps, **job.settings)
 
 
-def price_bounds(option: Option, market: Market) -> Bounds:
+def price_bounds(option: Option, market: GeneralMarket) -> Bounds:
     """A lower and an upper bound on the price of a plain call or put, found without a lattice.
 
     Parameters
@@ -82,7 +82,8 @@ def price_bounds(option: Option, market: Market) -> Bounds:
         Broadie and Detemple's bounds, and the fixed exercise level that earns the lower one.
     """
     market, _ = checked_market(option, market)
-    if features := features_of(option, market):
+    features = features_of(option, market)
+    if features or not is_constant(market):
         raise NotApplicable(
             f"The bounds hold for plain calls and puts, not with {' or '.join(features)}. "
             "Use the error of price(option, market)."

@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing.contracts import Option, Rainbow
 from pricing.engines.selection import plan
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, MultiMarket
 from pricing.results import Greeks, MultiGreeks
 from pricing.valuation.greeks import one_asset_greeks
 from pricing.valuation.multi_asset_greeks import multi_asset_greeks
@@ -15,7 +15,7 @@ from pricing.valuation.prices import run
 _ROUNDING = 1e-9
 
 
-def greek_errors(option: Option, market: Market, greeks: Greeks) -> Greeks:
+def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greeks:
     """A method with steps is run again with half of them; one without is repriced instead."""
     job = plan(option, market, "auto", None, {})
     if job.engine.steps and (steps := run(job).steps):

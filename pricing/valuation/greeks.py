@@ -8,7 +8,7 @@ import numpy as np
 from pricing.contracts import Option, Rainbow, exercisable_today, payoff, sign
 from pricing.engines.deterministic import limit
 from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic, plan_untuned
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, MultiMarket
 from pricing.problem.monitoring import knocked_today
 from pricing.results import Greeks, MultiGreeks
 from pricing.valuation.multi_asset_greeks import multi_asset_greeks
@@ -21,7 +21,11 @@ _MOST_REPRICED_STEPS = 200_000
 
 @overload
 def greeks(
-    option: Option, market: Market, method: str = ..., steps: int | None = ..., **settings: float
+    option: Option,
+    market: GeneralMarket,
+    method: str = ...,
+    steps: int | None = ...,
+    **settings: float,
 ) -> Greeks: ...
 @overload
 def greeks(
@@ -63,7 +67,7 @@ def greeks(
     return multi_asset_greeks(job) if isinstance(option, Rainbow) else one_asset_greeks(job)
 
 
-def one_asset_greeks(job: Job[Option, Market]) -> Greeks:
+def one_asset_greeks(job: Job[Option, GeneralMarket]) -> Greeks:
     """The Greeks that a job from `plan` asks for."""
     option, market, engine = job.option, job.market, job.engine
     if knocked := knocked_today(option, market.spot):
@@ -85,13 +89,13 @@ def one_asset_greeks(job: Job[Option, Market]) -> Greeks:
     return Greeks(**{name: float(each) for name, each in values.items()})
 
 
-def _smooth_value(job: Job[Option, Market]) -> float:
+def _smooth_value(job: Job[Option, GeneralMarket]) -> float:
     if smooth_price := job.engine.smooth_price:
         job = job._replace(engine=replace(job.engine, price=smooth_price))
     return run(job._replace(steps=job.steps and min(job.steps, _MOST_REPRICED_STEPS))).value
 
 
-def is_exercised(option: Option, market: Market, value: float) -> bool:
+def is_exercised(option: Option, market: GeneralMarket, value: float) -> bool:
     """Whether a value says that the holder exercises today."""
     now = payoff(option, market.spot)
     return exercisable_today(option) and now > 0 and abs(value - now) <= 1e-14 * now

@@ -14,7 +14,8 @@ from pricing.contracts import Option
 from pricing.engines.analytic.black_scholes import european_value
 from pricing.engines.selection import checked_market
 from pricing.errors import InvalidInput, NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
+from pricing.problem.averages import averaged
 from pricing.results import Result
 from pricing.validation import MAX_VOLATILITY
 from pricing.valuation.prices import price
@@ -27,7 +28,7 @@ _RESOLUTION = 1e-4
 class _PriceCurve:
     """The price against σ, less the quote. No price is computed twice."""
 
-    def __init__(self, option: Option, market: Market, quote: float) -> None:
+    def __init__(self, option: Option, market: GeneralMarket, quote: float) -> None:
         self.option, self.market, self.quote = option, market, quote
         self.known: dict[float, Result] = {}
 
@@ -76,7 +77,7 @@ class _PriceCurve:
         return inside
 
 
-def implied_volatility(option: Option, market: Market, quote: float) -> float:
+def implied_volatility(option: Option, market: GeneralMarket, quote: float) -> float:
     """Find the volatility at which the option is worth a quoted price.
 
     Parameters
@@ -139,9 +140,10 @@ def _on_rising_curve(curve: _PriceCurve) -> float:
 
 def _european_guess(curve: _PriceCurve) -> float:
     """Just above the plain European option's solution, which early exercise can only lower."""
+    constant = averaged(curve.market, curve.option.maturity)
 
     def excess(sigma: float) -> float:
-        return european_value(curve.option, replace(curve.market, volatility=sigma)) - curve.quote
+        return european_value(curve.option, replace(constant, volatility=sigma)) - curve.quote
 
     if not excess(0.0) < 0 < excess(MAX_VOLATILITY):
         return 0.5

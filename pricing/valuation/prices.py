@@ -10,7 +10,7 @@ from pricing.engines.base import Estimate
 from pricing.engines.deterministic import limit, multi_asset_limit
 from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic, plan
 from pricing.errors import NotApplicable
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, MultiMarket
 from pricing.problem.monitoring import knocked_today
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.results import Result
@@ -74,7 +74,7 @@ def run(job: Job[Any, Any]) -> Result:
     return Result(float(value), error, job.method.id, steps, job.notes + notes)
 
 
-def _one_asset(job: Job[Option, Market]) -> Estimate:
+def _one_asset(job: Job[Option, GeneralMarket]) -> Estimate:
     option, market = job.option, job.market
     deterministic = is_deterministic(option, market, job.engine)
     if option.barrier and (knocked := knocked_today(option, market.spot)):

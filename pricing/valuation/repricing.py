@@ -11,8 +11,9 @@ from pricing.contracts import Option, exercise_dates, first_exercise_time
 from pricing.engines.base import ContractT, MarketT, Repriced
 from pricing.engines.selection import Job
 from pricing.errors import NotApplicable
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, Market, MultiMarket, knots_of
 from pricing.numerics.differences import derivatives, first_derivative
+from pricing.problem.averages import average_volatility
 from pricing.problem.bumps import aged, aged_market, bumped
 from pricing.problem.monitoring import monitoring_times
 from pricing.results import Greeks
@@ -49,7 +50,7 @@ def _repriced(
 ) -> dict[str, Any]:
     option, market, one_asset = job.option, job.market, isinstance(job.market, Market)
 
-    def value_in(changed: Market | MultiMarket) -> float:
+    def value_in(changed: GeneralMarket | MultiMarket) -> float:
         if job.engine.objection and (clause := job.engine.objection(option, changed)):
             raise NotApplicable(f"'{job.method.id}' cannot bump this market: {clause}.")
         return value_of(job._replace(market=changed))
@@ -59,7 +60,8 @@ def _repriced(
         return value_of(job._replace(option=aged(option, wait), market=older))
 
     along, root = partial(_along, job, value_in), option.maturity**0.5
-    deviations = np.multiply([market.volatility] if one_asset else market.volatilities, root)
+    sigmas = [average_volatility(market, option.maturity)] if one_asset else market.volatilities
+    deviations = np.multiply(sigmas, root)
     bumps = (size * np.clip(deviations, max(deviations.max() / 10, 1e-4), 1.0)).tolist()
     found: dict[str, Any] = {}
     if names & {"delta", "gamma"}:
@@ -103,4 +105,5 @@ def _first_event(job: Job[Any, Any]) -> float:
     times = [first_exercise_time(job.option), *exercise_dates(job.option)]
     if isinstance(job.option, Option):
         times += [*monitoring_times(job.option), *(each.time for each in job.market.dividends)]
+        times += knots_of(job.market)
     return min(time for time in times if time > 0)

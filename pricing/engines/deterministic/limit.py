@@ -5,6 +5,7 @@ option has the closed forms here; `limit_with_events.py` follows the timeline of
 """
 
 import math
+from typing import TypeGuard
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from pricing.contracts import Option, exercise_dates, sign
 from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Estimate
 from pricing.engines.deterministic import limit_with_events
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.problem import features, monitoring
+from pricing.problem.averages import average_volatility
 from pricing.problem.symmetry import (
     boundary_count,
     boundary_from_unit_put,
@@ -30,26 +32,26 @@ SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS, features.EXE
 NO_DEVIATION = 1e-15
 
 
-def is_deterministic(option: Option, market: Market) -> bool:
+def is_deterministic(option: Option, market: GeneralMarket) -> bool:
     """Whether no volatility or no time is left."""
-    deviation = market.volatility * math.sqrt(option.maturity)
+    deviation = average_volatility(market, option.maturity) * math.sqrt(option.maturity)
     return option.maturity == 0 or (market.jumps is None and deviation < NO_DEVIATION)
 
 
-def _needs_timeline(option: Option, market: Market) -> bool:
-    return option.maturity > 0 and not features.is_plain(option, market)
+def _has_formula(market: GeneralMarket, option: Option) -> TypeGuard[Market]:
+    return is_constant(market) and (option.maturity == 0 or features.is_plain(option, market))
 
 
 def _cannot_knock_in(option: Option) -> bool:
     return option.maturity == 0 and monitoring.knocks_in(option)
 
 
-def price(option: Option, market: Market) -> Estimate:
+def price(option: Option, market: GeneralMarket) -> Estimate:
     """The best discounted payoff; its error is that of rounding."""
     if _cannot_knock_in(option):
         note = "No time is left to be knocked in: the value is the rebate."
         return Estimate(monitoring.rebate_at_maturity(option), 0.0, notes=(note,))
-    if _needs_timeline(option, market):
+    if not _has_formula(market, option):
         timeline = timeline_of(option, market)
         ending = limit_with_events.from_today(timeline)
         # Rounding adds up over the periods, and over the steps of a bisection.
@@ -67,12 +69,12 @@ def price(option: Option, market: Market) -> Estimate:
     return Estimate(value, rounding_error(amount), notes=(note,))
 
 
-def greeks(option: Option, market: Market) -> dict[str, float]:
+def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
     """The best time to exercise does not move to first order, so only gamma feels it."""
     values = dict.fromkeys(("delta", "gamma", "theta", "vega", "rho"), 0.0)
     if _cannot_knock_in(option):
         return values
-    if _needs_timeline(option, market):
+    if not _has_formula(market, option):
         return limit_with_events.greeks(option, market)
     time = _best_time(option, market)
     if _gain(option, market, time) <= 0:
@@ -88,9 +90,9 @@ def greeks(option: Option, market: Market) -> dict[str, float]:
     return values
 
 
-def boundary(option: Option, market: Market) -> Boundary:
+def boundary(option: Option, market: GeneralMarket) -> Boundary:
     """Exercise where the payoff is positive and no later date gives more."""
-    if _needs_timeline(option, market):
+    if not _has_formula(market, option):
         return limit_with_events.boundary(timeline_of(option, market))
     american = option.style == "american"
     times = (

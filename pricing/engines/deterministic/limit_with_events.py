@@ -13,7 +13,7 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.errors import InvalidInput
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.jit import kernel
 from pricing.problem.bumps import bumped
 from pricing.problem.dynamics import theta_from_equation
@@ -204,7 +204,7 @@ def rounded_amount(timeline: Timeline, ending: Ending) -> float:
     return ending.size
 
 
-def greeks(option: Option, market: Market) -> dict[str, float]:
+def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
     """The Greeks of the path's value; vega is 0."""
     timeline = timeline_of(option, market)
     ending, today, x = from_today(timeline), timeline.rows[0], timeline.lognormal_spot

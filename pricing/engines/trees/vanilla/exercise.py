@@ -3,7 +3,7 @@
 import numpy as np
 
 from pricing.contracts import Option, exercise_dates, payoff
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, Market
 from pricing.numerics.arrays import Flags
 from pricing.problem.features import EXERCISE_FROM, features_of
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
@@ -12,7 +12,7 @@ from pricing.problem.step_dates import moved_dates_notes, nearest_steps
 SUPPORTS = (EXERCISE_FROM,)
 
 
-def other_features(option: Option, market: Market) -> list[str]:
+def other_features(option: Option, market: GeneralMarket) -> list[str]:
     """The features that a vanilla tree does not handle."""
     return [each for each in features_of(option, market) if each not in SUPPORTS]
 

@@ -1,0 +1,42 @@
+"""One r, δ and σ for any market: today's, or their averages over a time."""
+
+import math
+from dataclasses import replace
+
+from pricing import curves
+from pricing.markets import GeneralMarket, Market, is_constant
+from pricing.validation import MAX_VOLATILITY
+from pricing.volatility_models import CEV, Heston
+
+
+def average_volatility(market: GeneralMarket, time: float) -> float:
+    """The root of the mean variance from today to `time`, which may be 0.
+
+    Under CEV it is σ at today's spot, and under Heston the variance is the expected one.
+    """
+    model = market.volatility
+    if isinstance(model, float):
+        return model
+    if isinstance(model, CEV):
+        return model.volatility * (market.spot / model.reference) ** model.elasticity
+    if isinstance(model, Heston):
+        decay = model.reversion * time
+        share = -math.expm1(-decay) / decay if decay else 1.0
+        return math.sqrt(share * model.variance + (1 - share) * model.long_run_variance)
+    return curves.average(model, time, power=2)
+
+
+def averaged(market: GeneralMarket, time: float) -> Market:
+    """The market with constant r, δ and σ: their averages from today to `time`, which may be 0.
+
+    With curves, a European option that matures then, without barriers or known dividends, has
+    the same price in both.
+    """
+    if is_constant(market):
+        return market
+    return replace(  # type: ignore[return-value]  # mypy cannot see `replace` change a type
+        market,
+        rate=curves.average(market.rate, time),
+        dividend_yield=curves.average(market.dividend_yield, time),
+        volatility=min(average_volatility(market, time), MAX_VOLATILITY),
+    )
