@@ -1,1 +1,29 @@
-"""Option chains and dividend tables, as people download them."""
+"""Option chains and dividend tables, as people download them. Nothing is fetched from a network."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pricing.quotes.chain import Chain, UnclearChain
+    from pricing.quotes.dividends import read_dividends
+    from pricing.quotes.reader import read_chain
+
+__all__ = ["Chain", "UnclearChain", "read_chain", "read_dividends"]
+
+# Each name is imported on first use, so that reading a date does not load pandas.
+_MODULES = {
+    "Chain": "chain",
+    "UnclearChain": "chain",
+    "read_chain": "reader",
+    "read_dividends": "dividends",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

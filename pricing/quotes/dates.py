@@ -13,6 +13,7 @@ from typing import NamedTuple
 from pricing.errors import InvalidInput
 from pricing.quotes.calendar_words import is_weekday, month_number
 from pricing.quotes.text import cleaned, quoted
+from pricing.validation import refuse
 
 DAYS_IN_YEAR = 365
 EXPIRY_TIME = datetime.time(16)
@@ -20,6 +21,8 @@ DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 ORDERS = frozenset({DAY_FIRST, MONTH_FIRST, YEAR_FIRST})
 
 _MOST_CHARACTERS = 300
+_ZONES = dict.fromkeys(("Z", "UTC", "GMT"), 0)
+_ZONES |= {"CST": -6, "CDT": -5, "PST": -8, "PDT": -7, "CET": 1, "CEST": 2}
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er|º|o(?= de))?"
 _YEAR = r"['’]?(?P<year>\d{4}|\d\d)(?!\d|:\d\d(?<!\d{4}:\d\d))"
 _NAME = r"(?P<name>[^\W\d_]{3,12})"
@@ -107,6 +110,20 @@ def read_dates(texts: Iterable[str]) -> list[datetime.date]:
     return [written.settled(orders) for written in column]
 
 
+def given_date(field: str, value: object) -> datetime.date:
+    """An argument that is a date, with or without a time of day, or the text of one."""
+    if isinstance(value, str) or type(value).__name__ == "datetime64":
+        day, time = read_date(str(value)), time_of_day(str(value))
+    elif isinstance(value, datetime.date) and value == value:  # pandas's NaT differs from itself
+        day = datetime.date(value.year, value.month, value.day)
+        time = value.time() if isinstance(value, datetime.datetime) else None
+    else:
+        refuse(field, value, "a date")
+    if time in (None, datetime.time()):
+        return day
+    return datetime.datetime.combine(day, time or datetime.time(), tzinfo=None)
+
+
 def looks_like_date(text: str) -> bool:
     """Whether `text` is meant as a calendar date, even an ambiguous or an impossible one."""
     return whole_date(text) is not None
@@ -176,8 +193,9 @@ def time_of_day(text: str) -> datetime.time | None:
             hours=int(found["hours"]), minutes=int(found["hours"][0] + (found["minutes"] or "0"))
         )
         return time.replace(tzinfo=datetime.timezone(offset))
-    universal = (found["zone"] or "").upper() in ("Z", "UTC", "GMT")
-    return time.replace(tzinfo=datetime.UTC) if universal else time
+    if (hours := _ZONES.get((found["zone"] or "").upper())) is None:
+        return time
+    return time.replace(tzinfo=datetime.timezone(datetime.timedelta(hours=hours)))
 
 
 def _candidates(text: str) -> Iterator[WrittenDate]:
