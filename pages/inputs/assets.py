@@ -126,6 +126,14 @@ def assets_of(source: link.Texts) -> list[Asset]:
     return ASSETS[: counts[0] if len(counts) == 1 else link.value(COUNT, source)]
 
 
+def further_prices(source: link.Texts) -> list[Field[float]]:
+    """The amounts in currency that the payoff reads beyond the one contract's own."""
+    name, assets = link.value(PAYOFF, source), assets_of(source)
+    strikes = [each.strike for each in assets if "strikes" in PAYOFFS[name].uses]
+    gap = [GAP_STRIKE] if strike_field(name) is GAP_STRIKE else []
+    return [*(each.spot for each in assets[1:]), *strikes, *gap]
+
+
 def contract_of(source: link.Texts) -> MultiContract:
     name, assets = link.value(PAYOFF, source), assets_of(source)
     maturity = link.value(terms.MATURITY, source)

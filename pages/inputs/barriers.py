@@ -1,12 +1,13 @@
 """Barriers: one or two levels set by sliders, a schedule of levels, or both."""
 
+import math
 from dataclasses import replace
 
 import streamlit as st
 
 from pages.inputs.feature import Feature
 from pages.inputs.terms import MATURITY, SPOT, Contract
-from pages.state import link, parsing, pasted_table
+from pages.state import days, link, parsing, pasted_table
 from pages.state.fields import PRICES, Field, Span, choice, ranged
 from pages.state.pasted_table import Column, Row
 from pages.state.schedules import schedule
@@ -20,13 +21,11 @@ COLUMNS = (
     Column(
         "from",
         r"from|start|^time|^date",
-        pasted_table.time,
-        "The date, or the start of the window, in years from today.",
+        days.table_time,
+        "The date, or the start of the window: a date such as 2030-01-18, or years from today.",
         required=True,
     ),
-    Column(
-        "until", r"until|\bto\b|end", pasted_table.time, "The window's end; empty for one date."
-    ),
+    Column("until", r"until|\bto\b|end", days.table_time, "The window's end; empty for one date."),
     Column(
         "lower", r"low|down", pasted_table.money, "The lower level, in currency, if there is one."
     ),
@@ -41,6 +40,8 @@ def _barrier_of(row: Row, knock: str = "out", rebate: float = 0) -> Barrier:
     start, end, lower, upper = row
     if start is None:
         raise InvalidInput("A barrier needs the time from which it is monitored.")
+    days.require_ahead(start)
+    days.require_ahead(end)
     dates, window = ([start], None) if end in (None, start) else (None, (start, end or 0))
     return Barrier(lower=lower, upper=upper, knock=knock, rebate=rebate, dates=dates, window=window)
 
@@ -72,15 +73,22 @@ SCHEDULE = schedule(
     "Barrier schedule",
     COLUMNS,
     _barrier_of,
-    "Rows of from:until:lower:upper, in years and currency; a row without until is one date.",
+    "Rows of from:until:lower:upper, in years or dates, and currency; no until is one date.",
 )
 LEVELS = SCHEDULE.field
 _SIDES = {"Down": (LOWER,), "Up": (UPPER,), "Both": (LOWER, UPPER), "Schedule": ()}
 
 
+def _times(rows: list[Row]) -> list[float]:
+    return sorted(time for row in rows for time in row[:2] if time is not None)
+
+
 def _build(contract: Contract, source: link.Texts) -> Contract:
     knock, rebate = link.value(KNOCK, source), link.value(REBATE, source)
-    barriers = [_barrier_of(row, knock, rebate) for row in link.value(LEVELS, source)]
+    rows, maturity = link.value(LEVELS, source), link.value(MATURITY, source)
+    with link.blaming(LEVELS):
+        days.require_by(max(_times(rows), default=None), maturity)
+    barriers = [_barrier_of(row, knock, rebate) for row in rows]
     lower, upper = (
         link.value(each, source) if each.key in source else None for each in (LOWER, UPPER)
     )
@@ -96,15 +104,30 @@ def _summary() -> str:
     parts = [f"at {' and '.join(level(link.value(each)) for each in given)}"] if given else []
     if given and (dates := link.value(MONITORING)):
         parts.append(f"on {dates:,} dates" if dates > 1 else "at maturity")
-    if link.value(LEVELS):
+    if times := _times(link.value(LEVELS)):
         parts.append("and by a schedule" if given else "by a schedule")
+        if any(isinstance(time, days.Dated) for time in times):
+            first, last = days.shown(times[0]), days.shown(times[-1])
+            parts.append(f"on {first}" if first == last else f"from {first} to {last}")
     if rebate := link.value(REBATE):
         parts.append(f"with rebate {level(rebate)}")
     return " ".join([f"knocks {link.value(KNOCK)}", *parts])
 
 
-def _usual_levels(spot: float) -> dict[str, str]:
-    return {LOWER.key: f"{max(0.8 * spot, 1e-12):.2g}", UPPER.key: f"{min(1.5 * spot, 1e15):.2g}"}
+def _example(spot: float, maturity: float) -> dict[str, str]:
+    return {LOWER.key: f"{max(0.8 * spot, check.MIN_AMOUNT):.2g}"}
+
+
+def _fitted_levels(spot: float, maturity: float) -> dict[str, str]:
+    """Levels that the price may well reach: closer for a shorter life, as its spread is."""
+    reach = math.sqrt(min(max(maturity, 1e-3), 2) / 2)
+    digits = 2 if reach == 1 else 3 if reach > 0.1 else 4
+
+    def text(factor: float) -> str:
+        price = min(max(spot * factor**reach, check.MIN_AMOUNT), check.MAX_AMOUNT)
+        return f"{float(f'{price:.{digits}g}'):.12g}"
+
+    return {LOWER.key: text(0.8), UPPER.key: text(1.5)}
 
 
 def _controls(preview: link.Texts) -> None:
@@ -134,11 +157,12 @@ def _controls(preview: link.Texts) -> None:
 
 def _change_side() -> None:
     fields = _SIDES[st.session_state["side"]]
-    levels = _usual_levels(link.value_or_none(SPOT) or 100.0) | link.texts()
+    spot, end = link.value_or_none(SPOT) or 100.0, link.value_or_none(MATURITY) or 1.0
+    levels = _fitted_levels(spot, end) | FEATURE.preview() | link.texts()
     changes = {field.key: levels[field.key] for field in fields}
     if not fields:
-        end = link.value_or_none(MATURITY) or 1.0
-        example = f"0:{end / 2!r}:{levels[LOWER.key]};{0.75 * end!r}:::{levels[UPPER.key]}"
+        start, half, late = (days.part_way(end, part) for part in (0, 0.5, 0.75))
+        example = f"{start}:{half}:{levels[LOWER.key]};{late}:::{levels[UPPER.key]}"
         changes[LEVELS.key] = link.text_of(LEVELS) or example
     link.update(changes, without=[LOWER.key, UPPER.key, LEVELS.key])
 
@@ -150,5 +174,6 @@ FEATURE = Feature(
     build=_build,
     summary=_summary,
     controls=_controls,
-    example=lambda spot, maturity: {LOWER.key: _usual_levels(spot)[LOWER.key]},
+    example=_example,
+    fitted_example=lambda spot, maturity: {LOWER.key: _fitted_levels(spot, maturity)[LOWER.key]},
 )

@@ -1,13 +1,14 @@
 """Known dividends: a schedule of cash amounts and fractions, and the model that they follow."""
 
+import itertools
 import re
 from dataclasses import replace
 
 import streamlit as st
 
-from pages.inputs.feature import Feature
-from pages.inputs.terms import MATURITY, Contract
-from pages.state import link, parsing, pasted_table
+from pages.inputs.feature import Feature, Notice
+from pages.inputs.terms import MATURITY, YIELD, Contract
+from pages.state import days, link, parsing, pasted_table, runs
 from pages.state.fields import choice
 from pages.state.pasted_table import Column, Row
 from pages.state.schedules import schedule
@@ -19,8 +20,8 @@ COLUMNS = (
     Column(
         "time",
         r"time|date|\b(year|month|week|day|when|t)s?\b",
-        pasted_table.time,
-        "The ex-date, in years from today.",
+        days.table_time,
+        "The ex-date: a date such as 2030-01-18, or years from today.",
         required=True,
     ),
     Column(
@@ -55,18 +56,19 @@ def generated_dividends(text: str, maturity: float) -> list[tuple[int, Row]]:
         )
     span = re.sub(r"half[- ]?(a )?year", "6 months", rule[1], flags=re.IGNORECASE)
     period = parsing.years(span if re.search(r"\d", span) else f"1 {span}")
-    first = pasted_table.time(rule[3], None) if rule[3] else period
-    if period <= 0 or (maturity - first) / period >= check.MAX_DATES:
+    first = days.table_time(rule[3]) if rule[3] else period
+    due = itertools.takewhile(lambda time: time <= maturity * (1 + 1e-12), runs.every(span, first))
+    times = list(itertools.islice(due, check.MAX_DATES + 1))
+    if len(times) > check.MAX_DATES:
         raise InvalidInput(f"That rule gives more than {check.MAX_DATES:,} dividends.")
     paid = (
         (None, parsing.proportion(rule[2]))
         if "%" in rule[2]
         else (pasted_table.money(rule[2], None), None)
     )
-    times = [first + k * period for k in range(int((maturity - first) / period + 1 + 1e-9))]
     if not times:
-        raise InvalidInput(f"The first dividend, at t = {first:.4g}, comes after the maturity.")
-    return [(number, (float(f"{time:.15g}"), *paid)) for number, time in enumerate(times, 1)]
+        raise InvalidInput(f"The first dividend, at {days.shown(first)}, comes after the maturity.")
+    return [(number, (time, *paid)) for number, time in enumerate(times, 1)]
 
 
 SCHEDULE = schedule(
@@ -74,7 +76,7 @@ SCHEDULE = schedule(
     "Dividend schedule",
     COLUMNS,
     _dividend_of,
-    "Rows of time:cash:fraction, in years, currency and a share of the price.",
+    "Rows of time:cash:fraction, in years or as a date, in currency, and as a share of the price.",
 )
 DIVIDENDS = SCHEDULE.field
 MODEL = choice(
@@ -99,14 +101,15 @@ def _generate() -> None:
 
 
 def _controls(preview: link.Texts) -> None:
-    widgets.buttons(MODEL, preview, width="stretch")
+    # A look at another model does not make the example part of the contract.
+    widgets.buttons(MODEL, {}, width="stretch")
     schedule_editor.table(SCHEDULE, {**link.texts(), **preview})
     st.text_input(
         "Generate from a rule",
         key="rule",
         on_change=_generate,
         placeholder="every quarter, 0.50",
-        help="A period, then cash or a percentage, as in: every 6 months, 2%, from 1 month.",
+        help="A period, then cash or a percentage, as in: every 6 months, 2%, from 2030-01-18.",
     )
     schedule_editor.report("rule")
     schedule_editor.paste_box(SCHEDULE)
@@ -117,12 +120,44 @@ def _example(spot: float, maturity: float) -> dict[str, str]:
     return {DIVIDENDS.key: f"{0.25 * maturity:.3g}:{cash};{0.75 * maturity:.3g}:{cash}"}
 
 
+def _fitted_example(spot: float, maturity: float) -> dict[str, str]:
+    """Two dividends that come to about 6% of the spot a year, and to 12% at most."""
+    cash = f"{float(f'{0.03 * min(maturity, 2) * spot:.1g}'):.12g}"
+    return {DIVIDENDS.key: ";".join(f"{days.part_way(maturity, at)}:{cash}" for at in (0.25, 0.75))}
+
+
+def _ex_dates(source: link.Texts) -> list[float]:
+    return sorted(row[0] for row in link.value(DIVIDENDS, source) if row[0] is not None)
+
+
+def _summary() -> str:
+    times = _ex_dates(link.texts())
+    coming = next((time for time in times if time > 0), None)
+    when = f", next on {days.shown(coming)}" if isinstance(coming, days.Dated) else ""
+    return f"{len(times):,}, {link.value(MODEL)}{when}"
+
+
+def _notices(source: link.Texts) -> list[Notice]:
+    times, maturity, notices = _ex_dates(source), link.value(MATURITY, source), []
+    if (rate := link.value(YIELD, source)) and any(0 < time <= maturity for time in times):
+        both = f"The price counts the dividends **and** a yield δ of {100 * rate:.4g}% a year."
+        drop = {YIELD.key: "0"}
+        notices.append(Notice(f":orange-badge[Both apply] {both}", "Drop the yield", drop))
+    if past := [time for time in times if isinstance(time, days.Dated) and time <= 0]:
+        which = "The dividend of" if len(past) == 1 else f"The {len(past):,} dividends up to"
+        cause = f"{which} {days.shown(past[-1])}: only ex-dates after today count."
+        notices.append(Notice(f":gray-badge[Left out] {cause}"))
+    return notices
+
+
 FEATURE = Feature(
     title="Dividends",
     switches=(DIVIDENDS,),
     details=(MODEL,),
     build=_build,
-    summary=lambda: f"{len(link.value(DIVIDENDS)):,}, {link.value(MODEL)}",
+    summary=_summary,
     controls=_controls,
     example=_example,
+    fitted_example=_fitted_example,
+    notices=_notices,
 )

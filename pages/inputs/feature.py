@@ -2,11 +2,27 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pages.inputs.terms import MATURITY, SPOT, Contract
 from pages.state import link
-from pages.state.fields import Field
+from pages.state.fields import Field, choice
+
+EXAMPLE = choice(
+    "example",
+    "Example",
+    {"spot": "Scaled to the spot", "fitted": "Scaled to the spot and the maturity"},
+    "How a page scales its example of a feature that the contract lacks.",
+)
+Example = Callable[[float, float], dict[str, str]]
+
+
+class Notice(NamedTuple):
+    """A sentence beside the price, and a button that makes these changes to the link, if any."""
+
+    text: str
+    action: str = ""
+    changes: link.Texts | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +41,11 @@ class Feature:
     controls: Callable[[link.Texts], None]
     # The texts of an example, from the spot and the maturity, for a feature with a page of its own.
     # The controls of any other feature are in the sidebar.
-    example: Callable[[float, float], dict[str, str]] | None = None
+    example: Example | None = None
+    # Links rely on `example`, so one that also suits the maturity is asked for by name.
+    fitted_example: Example | None = None
+    # While it is on: what every page that prices these texts must say about them.
+    notices: Callable[[link.Texts], Sequence[Notice]] = lambda source: ()
     # While it is on, by the link names of plain terms: their other labels, and why they are unused.
     labels: Mapping[str, str] = field(default_factory=dict)
     unused: Mapping[str, str] = field(default_factory=dict)
@@ -40,9 +60,11 @@ class Feature:
             for each in self.switches
         )
 
-    def preview(self) -> dict[str, str]:
+    def preview(self, source: link.Texts | None = None) -> dict[str, str]:
         """The example's texts, unless the contract has the feature."""
-        if self.example is None or self.is_on(link.texts()):
+        source = link.texts() if source is None else source
+        if self.example is None or self.is_on(source):
             return {}
-        spot, maturity = map(link.value_or_none, (SPOT, MATURITY))
-        return self.example(spot or 100.0, maturity or 1.0)
+        spot, maturity = (link.value_or_none(each, source) for each in (SPOT, MATURITY))
+        fitted = self.fitted_example if link.value_or_none(EXAMPLE, source) == "fitted" else None
+        return (fitted or self.example)(spot or 100.0, maturity or 1.0)

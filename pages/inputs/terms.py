@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from pages.state import link, parsing
-from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
+from pages.state import days, link, parsing
+from pages.state.fields import PRICES, Field, Span, choice, counted, ranged, timed
 from pricing import Market, Option
 from pricing.studies.variants import even_dates
 from pricing.validation import MAX_DATES, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, exercise_rights
@@ -17,13 +17,12 @@ SPOT = ranged("S", "Spot S", "120", "Today's price of the underlying, in currenc
 STRIKE = ranged(
     "K", "Strike K", "100", "What the underlying changes hands for, in currency.", PRICES
 )
-MATURITY = ranged(
+MATURITY = timed(
     "T",
     "Maturity T",
     "2",
-    "The time until the option ends, in years, or with a unit as in 3 days or 6 months.",
+    "When the option ends: in years, with a unit as in 6 months, or a date such as 2030-01-18.",
     YEARS,
-    parsing.years,
 )
 VOLATILITY = ranged(
     "sigma",
@@ -72,19 +71,31 @@ DATE_COUNT = counted(
     1,
     MAX_DATES,
 )
+
+
+def _times_ahead(text: str) -> tuple[float, ...]:
+    times = parsing.times(text)
+    for time in times:
+        days.require_ahead(time)
+    return times
+
+
 TIMES = Field(
     "times",
     "Or exact exercise times",
     "",
-    parsing.times,
-    "Years from today, as in 0.5; 1; 18 months, which replace the count; maturity is added.",
+    _times_ahead,
+    "Years or dates, as in 0.5; 18 months; 2030-01-18, or a run such as 2030-01-18 every 3m x8. "
+    "They replace the count, and the maturity is added.",
+    dated=True,
+    write=parsing.times_text,
 )
 
 NUMBERS = (SPOT, STRIKE, MATURITY, VOLATILITY, RATE, YIELD)
 # The library's name for each.
 _NAMES = ("spot", "strike", "maturity", "volatility", "rate", "dividend_yield")
 ATTRIBUTES = {each.key: name for each, name in zip(NUMBERS, _NAMES, strict=True)}
-KEYS = tuple(each.key for each in (*NUMBERS, STEPS, KIND, EXERCISE, DATE_COUNT, TIMES))
+KEYS = tuple(each.key for each in (*NUMBERS, STEPS, KIND, EXERCISE, DATE_COUNT, TIMES, link.TODAY))
 
 
 class Contract(NamedTuple):
@@ -99,6 +110,7 @@ def exercise_of(source: link.Texts, maturity: float) -> str | tuple[float, ...]:
         return style
     times = link.value(TIMES, source) or even_dates(maturity, link.value(DATE_COUNT, source))
     with link.blaming(TIMES):
+        days.require_by(max(times), maturity)
         return exercise_rights(times, maturity)
 
 

@@ -3,18 +3,17 @@
 from dataclasses import replace
 
 from pages.inputs.feature import Feature
-from pages.inputs.terms import YEARS, Contract
-from pages.state import link, parsing
-from pages.state.fields import ranged
+from pages.inputs.terms import MATURITY, YEARS, Contract
+from pages.state import days, link
+from pages.state.fields import timed
 from pages.ui import widgets
 
-EXERCISE_FROM = ranged(
+EXERCISE_FROM = timed(
     "exercise_from",
     "Exercise from",
     "0",
-    "The time from which American exercise is allowed, in years or as in 6 months; 0 is today.",
+    "When American exercise begins: in years, as in 6 months, or a date; 0 is today.",
     YEARS,
-    parsing.years,
 )
 
 
@@ -25,7 +24,9 @@ def _build(contract: Contract, source: link.Texts) -> Contract:
     if start and option.style == "bermudan":
         cause = "A Bermudan option has its own exercise dates. Choose American, or remove vesting."
         raise link.BadInput(EXERCISE_FROM, cause)
+    maturity = link.value(MATURITY, source)
     with link.blaming(EXERCISE_FROM):
+        days.require_by(start, maturity)
         return contract._replace(option=replace(option, exercise_from=start))
 
 
@@ -34,6 +35,6 @@ FEATURE = Feature(
     switches=(EXERCISE_FROM,),
     off="0",
     build=_build,
-    summary=lambda: f"no exercise before t = {link.value(EXERCISE_FROM):.4g}",
+    summary=lambda: f"no exercise before {days.shown(link.value(EXERCISE_FROM))}",
     controls=lambda preview: widgets.slider(EXERCISE_FROM, preview),
 )

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from pages.compute import cache, effort
-from pages.inputs import contract
+from pages.inputs import contract, examples
 from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
 from pages.parts import pinning
@@ -41,11 +41,9 @@ def render(
     with right, st.container(gap="xsmall"):
         preview = feature.preview()
         feature.controls(preview)
-        # After the inputs: if they moved when this goes, the keyboard would lose its place.
-        if preview:
-            st.caption("This is an example. Any change here adds it to your contract.")
-            st.button("Add to my contract", on_click=link.update, args=(preview,), width="stretch")
     with left, st.container(gap="xsmall"), display.reporting():
+        if preview:
+            _label_example(feature, preview)
         current = including(feature)
         if effort.may_price(current.option, current.market):
             other = pinning.pinned()
@@ -53,6 +51,18 @@ def render(
             display.cards([*cards(current), *change])
             display.notes(cache.price(current.option, current.market).notes)
             display.tabs(views(current))
+
+
+def _label_example(feature: Feature, preview: link.Texts) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(
+            f":orange-badge[Example] Your contract has no {feature.title.lower()} yet.",
+            help="Editing the example also adds it to your contract.",
+            width="content",
+        )
+        st.button("Add to my contract", on_click=link.update, args=(preview,))
+        if examples.is_unfitted(feature):
+            st.button("Scale to my maturity", on_click=examples.fit, type="tertiary")
 
 
 def price_card(label: str, shown: Contract) -> Card:

@@ -87,7 +87,7 @@ def run(home: str = "pricer") -> None:
 @st.fragment(key=link.PAGE_FRAGMENT)
 def _page(name: str) -> None:
     with st.container(gap="xsmall"), first_start.without_waiting():
-        input_messages.show()
+        input_messages.show(import_module(f"pages.{name}"))
         lessons.show()
         with display.reporting():
             pinning.describe()

@@ -1,18 +1,66 @@
-"""What stands above every page about the inputs themselves."""
+"""What stands just above every page's price about the inputs themselves."""
+
+import re
+from contextlib import suppress
+from types import ModuleType
 
 import streamlit as st
 
-from pages.state import link
+from pages.inputs import assets, contract, examples
+from pages.inputs.feature import Feature, Notice
+from pages.state import link, meanings
 
 
-def show() -> None:
+def show(page: ModuleType) -> None:
+    arrived = st.session_state.get("last-page") != page.__name__
+    st.session_state["last-page"] = page.__name__
     for error in link.bad_inputs():
-        field = error.field
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.error(str(error), icon=":material/error:")
+        _bad_input(error)
+    contract_of = getattr(page, "contract_of", contract.contract_of)
+    if contract_of is assets.contract_of:
+        examples.fit_assets(arrived)
+        # Always there, so that the sliders below keep the keyboard's focus when the notice goes.
+        with st.container():
+            if notice := examples.assets_notice():
+                _notice(notice)
+    elif contract_of is contract.contract_of:
+        _about_features(getattr(page, "FEATURE", None))
+
+
+def _about_features(own: Feature | None) -> None:
+    if own:
+        examples.fit_feature(own)
+    texts = link.texts() | (own.preview() if own else {})
+    for feature in contract.features_on(texts):
+        with suppress(link.BadInput):
+            for notice in feature.notices(texts):
+                _notice(notice)
+
+
+def _notice(notice: Notice) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(notice.text, width="content")
+        if notice.changes:
+            st.button(notice.action, on_click=link.update, args=(notice.changes,))
+
+
+def _bad_input(error: link.BadInput) -> None:
+    """The cause, and a button for what was meant, else for the last good text, else the default."""
+    field = error.field
+    offers = [*meanings.of(field, link.text_of(field))] or (link.last_good(field),)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.error(str(error), icon=":material/error:")
+        for place, text in enumerate(offers):
             st.button(
-                f"Use {field.default}" if field.default else "Clear it",
-                key=f"mend-{field.key}",
+                _offer(field.default if text is None else text),
+                key=f"mend-{field.key}-{place}",
                 on_click=link.update,
-                args=({}, [field.key]),
+                args=({} if text is None else {field.key: text}, [field.key]),
             )
+
+
+def _offer(text: str) -> str:
+    if not text:
+        return "Clear it"
+    plain = re.fullmatch(r"[A-Za-z\d .,;%/+−-]{1,30}", text)
+    return f"Use {text}" if plain else "Undo the change"

@@ -5,7 +5,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.inputs import contract, terms
 from pages.inputs.feature import Feature
-from pages.state import link
+from pages.state import days, link
 from pages.state.fields import Field
 from pages.ui import widgets
 
@@ -42,11 +42,32 @@ def exercise() -> DeltaGenerator:
     # Always there, so that the sliders below keep their place, and with it the keyboard's focus.
     place = st.container(gap="xsmall")
     with place:
+        today()
         if link.value_or_none(terms.EXERCISE) == "bermudan":
             if not link.text_of(terms.TIMES):
                 widgets.stepper(terms.DATE_COUNT, widgets.DATE_STOPS)
-            widgets.typed(terms.TIMES, placeholder="0.5; 1; 1.5")
+            maturity = link.value_or_none(terms.MATURITY) or 1.0
+            example = "; ".join(days.part_way(maturity, part) for part in (0.25, 0.5))
+            widgets.typed(terms.TIMES, placeholder=example)
     return place
+
+
+def today() -> None:
+    """The day from which dates count, once the link has one."""
+    if link.TODAY.key not in link.texts():
+        return
+    own = days.users_day()
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        st.markdown("Today", help=link.TODAY.help, width="content")
+        widgets.typed(link.TODAY, label_visibility="collapsed")
+        if link.value_or_none(link.TODAY) != own:
+            st.button(
+                "Now",
+                on_click=link.update,
+                args=({link.TODAY.key: own.isoformat()},),
+                help=f"Count from your own date, {own}.",
+                type="tertiary",
+            )
 
 
 def steps() -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from pages.state import parsing
+from pages.state import days, parsing
 from pricing import InvalidInput
 from pricing import validation as check
 
@@ -37,6 +37,10 @@ class Field(Generic[Value]):
     span: Span | None = None
     # For a choice: each text in the link, and its label on the page.
     choices: Mapping[str, str] = field(default_factory=dict)
+    # Its text may hold calendar dates, which count from the link's `today`.
+    dated: bool = False
+    # For a list: a short text for a value, which takes the place of a long one that was typed.
+    write: Callable[[Value], str] | None = None
 
     def __post_init__(self) -> None:
         FIELDS[self.key] = self
@@ -60,6 +64,20 @@ def ranged(
         help,
         span,
     )
+
+
+def timed(key: str, label: str, default: str, help: str, span: Span) -> Field[float]:
+    """A time ahead: years, a span with its unit, or a calendar date."""
+
+    def read(text: str) -> float:
+        time = days.time(text)
+        days.require_ahead(time)
+        if isinstance(time, days.Dated) and time > span.most:
+            raise InvalidInput(f"{days.shown(time)} is more than {span.most:g} years away.")
+        checked = check.within("It", time, span.least, span.most)
+        return time if isinstance(time, days.Dated) else checked
+
+    return Field(key, label, default, read, help, span, dated=True)
 
 
 def counted(key: str, label: str, default: str, help: str, least: int, most: int) -> Field[int]:

@@ -14,6 +14,7 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
+from pages.state import days, packing
 from pages.state.fields import FIELDS, Field, Value
 from pricing import InvalidInput
 
@@ -23,6 +24,15 @@ Texts = Mapping[str, str]
 ALWAYS = ("S", "K", "T", "sigma", "r", "q", "n", "kind", "exercise")
 PAGE_FRAGMENT = "page"
 _PAINT_SECONDS = 0.15
+_LONGEST_AS_TYPED = 100
+
+TODAY = Field(
+    days.TODAY_KEY,
+    "Today",
+    "",
+    days.read_today,
+    "The day from which calendar dates count. It is in the link, so that the link keeps its price.",
+)
 
 
 class BadInput(InvalidInput):
@@ -55,8 +65,14 @@ def text_of(field: Field[Any], source: Texts | None = None) -> str:
 
 
 def value(field: Field[Value], source: Texts | None = None) -> Value:
+    text = text_of(field, source)
     with blaming(field):
-        return field.read(text_of(field, source))
+        if packing.is_packed(text):
+            raise InvalidInput("It is cut off or damaged. Copy the whole link again.")
+        if not field.dated or source is None:
+            return field.read(text)
+        with days.counting_from(source.get(TODAY.key)):
+            return field.read(text)
 
 
 def value_or_none(field: Field[Value], source: Texts | None = None) -> Value | None:
@@ -69,6 +85,12 @@ def value_or_none(field: Field[Value], source: Texts | None = None) -> Value | N
 def value_or_default(field: Field[Value]) -> Value:
     found = value_or_none(field)
     return field.read(field.default) if found is None else found
+
+
+def last_good(field: Field[Any]) -> str | None:
+    """The field's last text that could be read and still can; None if it had none in the link."""
+    text = st.session_state.get("last-good", {}).get(field.key)
+    return None if text is None or value_or_none(field, {field.key: text}) is None else text
 
 
 def bad_inputs() -> list[BadInput]:
@@ -108,10 +130,28 @@ def let_chart_go_first() -> None:
 
 
 def _edit(changes: Texts, without: Iterable[str]) -> None:
+    good = st.session_state.setdefault("last-good", {})
+    for key in changes:
+        with suppress(BadInput):
+            value(FIELDS[key])
+            good[key] = texts().get(key)
     for key in list(without):
         texts().pop(key, None)
     texts().update(changes)
+    _fix_today()
+    for field in map(FIELDS.__getitem__, changes):
+        if field.write and len(text_of(field)) > _LONGEST_AS_TYPED:
+            with suppress(BadInput):
+                texts()[field.key] = field.write(value(field))
     st.session_state["edited"] = True
+
+
+def _fix_today() -> None:
+    """Once a date is used, the link says from which day it counts."""
+    if not texts().get(TODAY.key, "").strip():
+        texts().pop(TODAY.key, None)
+        if any(FIELDS[key].dated and days.holds_date(text) for key, text in texts().items()):
+            texts()[TODAY.key] = days.users_day().isoformat()
 
 
 def replace(source: Texts) -> None:
@@ -127,21 +167,35 @@ def read_address() -> list[str]:
     edited = st.session_state.get("edited", False)
     if not address or edited or address == st.session_state.get("address"):
         return []
-    st.session_state["texts"] = {key: text for key, text in address.items() if key in FIELDS}
+    st.session_state["texts"] = {
+        key: packing.unpacked(text) for key, text in address.items() if key in FIELDS
+    }
+    st.session_state["last-good"] = {}
+    st.session_state["opened"] = True
+    _fix_today()
     return [key for key in address if key not in FIELDS]
+
+
+def just_opened() -> bool:
+    """Whether the inputs came from the address, and no page has been drawn with them yet."""
+    return st.session_state.get("opened", False)
 
 
 def parameters() -> dict[str, str]:
     return {key: FIELDS[key].default for key in ALWAYS} | texts()
 
 
+def _address() -> dict[str, str]:
+    return {key: packing.packed(text) for key, text in parameters().items()}
+
+
 def write_address() -> None:
-    address = parameters()
+    address = _address()
     if address != st.query_params.to_dict():
         st.query_params.from_dict(address)
     st.session_state["address"] = address
-    st.session_state["edited"] = False
+    st.session_state["edited"] = st.session_state["opened"] = False
 
 
 def full_link() -> str:
-    return f"{st.context.url or ''}?{urlencode(parameters(), safe=',:')}"
+    return f"{st.context.url or ''}?{urlencode(_address(), safe=',:')}"

@@ -1,9 +1,11 @@
 """A schedule: rows of numbers, which a link holds with semicolons between rows, colons within."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
-from pages.state import parsing
+from pages.state import days, parsing, runs
 from pages.state.fields import Field
 from pages.state.pasted_table import Column, Row
 from pricing import InvalidInput
@@ -24,23 +26,34 @@ class Schedule(NamedTuple):
 def schedule(
     key: str, label: str, columns: Sequence[Column], build: Callable[[Row], object], help: str
 ) -> Schedule:
+    @lru_cache(maxsize=16)
+    def rows_from(text: str, today: object) -> list[Row]:
+        lines = filter(str.strip, (days.year_first(text) if today else text).split(";"))
+        rows = ((n, row) for n, line in enumerate(lines, 1) for row in _rows(n, line, columns))
+        return checked_rows(rows, build)
+
     def read(text: str) -> list[Row]:
-        lines = enumerate(filter(str.strip, text.split(";")), 1)
-        return checked_rows(
-            ((number, _row(number, line, columns)) for number, line in lines), build
-        )
+        return list(rows_from(text, days.today() if days.holds_date(text) else None))
 
-    return Schedule(Field(key, label, "", read, help), columns, build)
+    return Schedule(Field(key, label, "", read, help, dated=True), columns, build)
 
 
-def _row(number: int, line: str, columns: Sequence[Column]) -> Row:
-    cells = line.split(":")
-    if len(cells) > len(columns):
+def is_time(column: Column) -> bool:
+    return column.read is days.table_time
+
+
+def _rows(number: int, line: str, columns: Sequence[Column]) -> list[Row]:
+    """The line's row, or one for each time if its first cell is a run."""
+    first, *cells = line.split(":")
+    if len(cells) >= len(columns):
         names = ":".join(column.name for column in columns)
         raise InvalidInput(f"Row {number} has too many cells; a row is `{names}`.")
-    cells += [""] * (len(columns) - len(cells))
     try:
-        return tuple(parsing.number(cell) if cell.strip() else None for cell in cells)
+        rest = [
+            (days.time if is_time(column) else parsing.number)(cell) if cell.strip() else None
+            for column, cell in zip(columns[1:], cells + [""] * len(columns), strict=False)
+        ]
+        return [(time, *rest) for time in runs.read(first)] if first.strip() else [(None, *rest)]
     except InvalidInput as error:
         raise InvalidInput(f"Row {number}: {error}") from error
 
@@ -53,11 +66,19 @@ def checked_rows(rows: NumberedRows, build: Callable[[Row], object]) -> list[Row
         except InvalidInput as error:
             raise InvalidInput(f"Row {number}: {error}") from error
         checked.append(row)
+        if len(checked) > check.MAX_DATES:
+            break
     return list(check.sequence("A schedule", checked, "rows"))
 
 
 def rows_text(rows: Iterable[Row]) -> str:
-    cells = (
-        ["" if each is None else repr(each).removesuffix(".0") for each in row] for row in rows
+    """The text that reads back to exactly these rows. Those alike but for their time form runs."""
+
+    def rest(row: Row) -> str:
+        return ":".join("" if each is None else days.written(each) for each in row[1:])
+
+    return ";".join(
+        f"{times}:{cells}".rstrip(":")
+        for cells, alike in groupby(rows, rest)
+        for times in runs.written([row[0] for row in alike if row[0] is not None])
     )
-    return ";".join(":".join(row).rstrip(":") for row in cells)

@@ -1,5 +1,6 @@
 """Widgets for fields. Each shows the link's text, and writes an edit back to the link."""
 
+import datetime
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -7,7 +8,7 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from pages.state import link
+from pages.state import days, link
 from pages.state.fields import Field, Span
 
 # For a feature's widget: the texts of its example, which are shown in place of the link's and
@@ -40,7 +41,7 @@ def _bound(
             link.rerun_page()
         changes = {**(preview or {}), field.key: to_text(st.session_state[key])}
         # The sidebar sums up each feature, so a change to one redraws everything.
-        if widget == "slider" and preview is None:
+        if widget.startswith("slider") and preview is None:
             link.update_only(changes, f"row-{field.key}")
         else:
             link.update(changes)
@@ -77,7 +78,9 @@ def _row(field: Field[Any], label: str, preview: Preview, draw_slider: Callable[
     def row() -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             draw_slider()
-            _box(field, preview, f"{label}, exact value", label_visibility="collapsed", width=84)
+            text = link.text_of(field, _texts(preview))
+            width = min(28 + 8 * len(text), 170) if field.dated and days.holds_date(text) else 84
+            _box(field, preview, f"{label}, exact value", label_visibility="collapsed", width=width)
 
     row()
 
@@ -105,6 +108,9 @@ def slider(field: Field[float], preview: Preview = None, label: str | None = Non
 
     def draw() -> None:
         value = _value(field, preview)
+        if isinstance(value, days.Dated):
+            _day_slider(field, title, value, preview)
+            return
         if value is None:
             value = field.read((preview or {}).get(field.key, field.default))
         low, high, step = map(float, _span_around(field, value)[:3])
@@ -112,6 +118,18 @@ def slider(field: Field[float], preview: Preview = None, label: str | None = Non
         st.slider(title, low, high, float(value), step, format="%.6g", help=field.help, **bound)
 
     _row(field, title, preview, draw)
+
+
+def _day_slider(field: Field[float], title: str, time: days.Dated, preview: Preview) -> None:
+    """A date stays a date: the slider moves it by days, over a range that holds still meanwhile."""
+    name, key = f"slider-day-{field.key}", f"years-{field.key}"
+    dragged = st.session_state.get(st.session_state.get(f"key-of-{name}", name)) == time.day
+    if not dragged or time > st.session_state.get(key, -1):
+        assert field.span is not None
+        st.session_state[key] = min(max(math.ceil(2 * time), 1), field.span.most)
+    first, last = days.today(), days.nearest_day(st.session_state[key])
+    bound = _bound(field, "slider-day", time.day, datetime.date.isoformat, preview)
+    st.slider(title, first, last, time.day, format="D MMM YY", help=field.help, **bound)
 
 
 def stepper(field: Field[int], stops: Sequence[int], preview: Preview = None) -> None:

@@ -11,7 +11,7 @@ from urllib.parse import parse_qsl, urlencode
 import pytest
 
 from pages.compute import cache
-from pages.inputs import contract, terms
+from pages.inputs import contract
 from pages.shell.frame import PAGES
 from pages.state import link
 from pages.state.fields import FIELDS
@@ -114,16 +114,15 @@ def unreadable(texts):
     """The names in a link whose values cannot be read."""
     for key in texts:
         try:
-            FIELDS[key].read(texts[key])
+            link.value(FIELDS[key], texts)
         except InvalidInput:
             yield key
 
 
 def contract_on(name, texts):
     feature = getattr(MODULES[name], "FEATURE", None)
-    if feature and not feature.is_on(texts):
-        spot, maturity = (link.value_or_none(each, texts) for each in (terms.SPOT, terms.MATURITY))
-        texts = texts | feature.example(spot or 100.0, maturity or 1.0)
+    if feature:
+        texts = texts | feature.preview(texts)
     return getattr(MODULES[name], "contract_of", contract.contract_of)(texts)[:2]
 
 

@@ -52,6 +52,38 @@ def test_a_bad_value_is_named_and_the_other_inputs_stay(query, named):
     assert widget(app, "typed-K").value == "87"
 
 
+@pytest.mark.parametrize(
+    ("query", "offers"),
+    [
+        ("sigma=40", ["0.4"]),
+        ("r=5", ["0.05"]),
+        ("q=2,5", ["0.025"]),
+        ("rho=-30", ["-0.3"]),
+        ("jump_mean=-15", ["-0.15"]),
+        ("sigma=20 percent", ["0.2"]),
+        ("sigma=4000", ["0.3"]),
+        ("S=$48.50", ["48.50"]),
+        ("K=1,250", ["1250", "1.250"]),
+        ("T=180", ["180 days"]),
+        ("T=3 monts", ["3 months"]),
+        ("T=3/4/2027&today=2027-01-05", ["2027-03-04", "2027-04-03"]),
+        ("kind=p", ["put"]),
+        ("exercise=europaen", ["european"]),
+    ],
+)
+def test_a_bad_value_offers_what_was_meant(query, offers):
+    app = opened("pricer", f"n=5&{query}")
+    mending = [each.label for each in app.button if (each.key or "").startswith("mend-")]
+    assert mending == [f"Use {each}" for each in offers]
+
+
+def test_a_value_without_a_meaning_offers_the_last_good_one():
+    app = opened("pricer", "n=5&S=87")
+    for typed in ("abc", "-1"):
+        rerun(widget(app, "typed-S").set_value(typed))
+    assert click(app, "Use 87").query_params["S"] == "87"
+
+
 def test_a_bad_value_can_go_back_to_its_default():
     app = click(opened("pricer", "S=abc&K=87"), "Use 120")
     assert not app.error
