@@ -19,7 +19,17 @@ from pathlib import Path
 from typing import IO, Any
 
 import pricing
-from pricing import Barrier, Dividend, Jumps, Market, MultiMarket, Option, PricingError, Rainbow
+from pricing import (
+    Barrier,
+    Dividend,
+    Jumps,
+    Market,
+    MultiMarket,
+    Option,
+    PricingError,
+    Rainbow,
+    batch,
+)
 from pricing.numerics.first_call import first_calls
 from pricing.numerics.kernel_cache import cache_folder
 from pricing.studies.convergence import prices_at
@@ -27,12 +37,13 @@ from pricing.studies.convergence import prices_at
 _PUT = Option(kind="put", strike=100, maturity=1)
 _EUROPEAN = replace(_PUT, exercise="european")
 _MARKET = Market(spot=100, rate=0.05, volatility=0.2)
+_DIVIDENDS = (Dividend(time=0.5, cash=1),)
 _PAIR = MultiMarket(spots=(100, 100), volatilities=(0.2, 0.2), correlation=0, rate=0.05)
 _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (_PUT, _MARKET),
     (replace(_EUROPEAN, barrier=Barrier(lower=80)), _MARKET),
     (replace(_PUT, barrier=Barrier(lower=80)), _MARKET),
-    (_PUT, replace(_MARKET, dividends=[Dividend(time=0.5, cash=1)])),
+    (_PUT, replace(_MARKET, dividends=_DIVIDENDS)),
     (_EUROPEAN, replace(_MARKET, jumps=Jumps(intensity=1, mean=0, stdev=0.1))),
     (Rainbow(payoff="minimum", strike=100, maturity=1), _PAIR),
     (Rainbow(payoff="minimum", kind="put", strike=100, maturity=1, exercise="american"), _PAIR),
@@ -78,6 +89,9 @@ def _every_kind_of_call() -> Iterator[Callable[[], object]]:
     """Calls that between them use every kernel; those of the plain American option come first."""
     yield partial(pricing.price_bounds, _PUT, _MARKET)
     yield partial(prices_at, _PUT, _MARKET, "moment-matched", [_FEW_STEPS])
+    quoted: Any = {"kind": "put", "spot": 100, "strike": 100, "maturity": 1, "rate": 0.05}
+    for dividends in ((), _DIVIDENDS):
+        yield partial(batch.implied_volatility, quote=8, dividends=dividends, **quoted)
     for option, market in _EVERY_KIND:
         yield partial(pricing.greeks, option, market)
         for method in pricing.methods_for(option, market):

@@ -1,4 +1,4 @@
-"""e^x and the normal tail as plain arithmetic, so that loops over them vectorise.
+"""e^x, ln x and the normal tail as plain arithmetic, on a float or on `Lanes`.
 
 A call into the C library stops vectorisation, and the spectral method's integral equation for the
 exercise boundary consists of little else.
@@ -10,11 +10,14 @@ import numpy as np
 
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.lanes import binary_exponent, floor, power_of_two
 
 # ln 2 in two parts, of which the first has so few digits that its multiples are exact.
 _LN2_HIGH, _LN2_LOW = 0.693145751953125, 1.4286068203094173e-06
-_TAYLOR = np.array([1 / math.factorial(power) for power in range(13, 0, -1)])
+_TAYLOR = np.array([1 / math.factorial(power) for power in range(14, 0, -1)])
+_ARTANH = np.array([2 / power for power in range(19, 0, -2)])
 _PIVOT = 5.0
+PDF_AT_ZERO = 1 / math.sqrt(2 * math.pi)
 
 
 def _mills_ratio(x: float) -> float:
@@ -44,16 +47,17 @@ _MILLS = _mills_polynomial(23)
 def _reduced(x: float) -> tuple[float, float]:
     """2ᵏ and y, for x = k ln 2 + y with a small y."""
     x = min(max(x, -700.0), 700.0)
-    k = np.floor(x * (1.0 / math.log(2.0)) + 0.5)
-    return np.int64((np.int64(k) + 1023) << 52).view(np.float64), x - k * _LN2_HIGH - k * _LN2_LOW
+    k = floor(x * (1.0 / math.log(2.0)) + 0.5)
+    return power_of_two(k), x - k * _LN2_HIGH - k * _LN2_LOW
 
 
 @vector_kernel
 def _small_expm1(y: float) -> float:
-    total = 0.0
-    for i in range(_TAYLOR.size):
-        total = total * y + _TAYLOR[i]
-    return total * y
+    # Odd and even powers apart, here and below: two short chains finish sooner than a long one.
+    square, odd, even = y * y, _TAYLOR[0], _TAYLOR[1]
+    for i in range(2, _TAYLOR.size, 2):
+        odd, even = odd * square + _TAYLOR[i], even * square + _TAYLOR[i + 1]
+    return odd * square + even * y
 
 
 @kernel
@@ -70,11 +74,24 @@ def expm1(x: float) -> float:
     return (power - 1.0) + power * _small_expm1(y)
 
 
+@kernel
+def log(x: float) -> float:
+    """ln x, for x from 1e-300 to 1e300."""
+    k = binary_exponent(x * math.sqrt(2.0))
+    near_one = x * power_of_two(-k)
+    ratio = (near_one - 1.0) / (near_one + 1.0)
+    square, total = ratio * ratio, _ARTANH[0]
+    for i in range(1, _ARTANH.size):
+        total = total * square + _ARTANH[i]
+    return k * math.log(2.0) + total * ratio
+
+
 @vector_kernel
 def mills_ratio(x: float) -> float:
     """Φ(−x)/φ(x), for x ≥ 0."""
     inverse = 1.0 / (x + _PIVOT)
-    t, total = (x - _PIVOT) * inverse, 0.0
-    for i in range(_MILLS.size):
-        total = total * t + _MILLS[i]
-    return total * inverse
+    t = (x - _PIVOT) * inverse
+    square, odd, even = t * t, _MILLS[0], _MILLS[1]
+    for i in range(2, _MILLS.size, 2):
+        odd, even = odd * square + _MILLS[i], even * square + _MILLS[i + 1]
+    return (odd * t + even) * inverse

@@ -17,10 +17,9 @@ from pricing.engines.american.spectral.collocation import Collocation, Interpola
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import interpretable, kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
-from pricing.numerics.vector_math import exp, expm1, mills_ratio
+from pricing.numerics.vector_math import PDF_AT_ZERO, exp, expm1, mills_ratio
 
 _MOST_ITERATIONS = 40
-_PDF_AT_ZERO = 1 / math.sqrt(2 * math.pi)
 
 # The put's rate, yield and volatility. Named fields would slow every call of a kernel by 0.6 µs.
 Model = tuple[float, float, float]
@@ -105,7 +104,7 @@ def _integrands(
     for k in range(waits.size):
         spread = 1.0 / (sigma * math.sqrt(waits[k]))
         d = (earlier[k] - depths[k] + share_drift * waits[k]) * spread
-        discounted_pdf = exp(-0.5 * d * d - dividend_yield * waits[k]) * _PDF_AT_ZERO
+        discounted_pdf = exp(-0.5 * d * d - dividend_yield * waits[k]) * PDF_AT_ZERO
         tail = discounted_pdf * mills_ratio(abs(d))
         rest = exp(-dividend_yield * waits[k]) - tail
         terms[0, k] = abs(dividend_yield) * (tail if sides[k] * d < 0.0 else rest)

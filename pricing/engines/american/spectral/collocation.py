@@ -38,16 +38,22 @@ def interpolant(count: int) -> Interpolant:
     return nodes, barycentric
 
 
+def node_weights(points: Floats, count: int) -> Floats:
+    """[..., j]: the weight of node j in the polynomial at each of the points."""
+    nodes, barycentric = interpolant(count)
+    gaps = points[..., None] - nodes
+    terms = barycentric / np.where(gaps == 0, 1e-100, gaps)
+    return terms / (terms.sum(axis=-1, keepdims=True) + 0.5 / points[..., None])
+
+
 @cache
 def collocation(count: int) -> Collocation:
-    nodes, barycentric = interpolant(count)
+    nodes, _ = interpolant(count)
     # z = z_i (1 − x²) removes the kernel's 1/√t.
     x, weights = gauss_legendre(3 * count // 2 + 2)
     waits = x * x * (2 - x * x)
     weights = weights * 4 * x * (1 - x * x)
-    points = np.outer(nodes, 1 - x * x)[..., None]
-    terms = barycentric / (points - nodes)
-    basis = terms / (terms.sum(axis=-1, keepdims=True) + 0.5 / points)
+    basis = node_weights(np.outer(nodes, 1 - x * x), count)
     return Collocation(nodes, waits, weights, basis.reshape(-1, count).T.copy())
 
 

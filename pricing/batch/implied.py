@@ -1,0 +1,61 @@
+"""Implied volatilities of rows, and for each quote that has none the reason."""
+
+from functools import partial
+
+import numpy as np
+
+from pricing.batch import routing
+from pricing.batch.results import ABOVE_CAP, AT_FLOOR, BELOW_FLOOR, EXPIRED, INVALID, OK, Codes
+from pricing.engines.lanes.rows import Rows, SharedTerms
+from pricing.engines.lanes.volatility_search import search
+from pricing.numerics.arrays import Flags, Floats
+
+# Prices must resolve what a quote is worth above its floor, however loose the tolerance. The last
+# two are how far that may tighten it, in strikes: on a grid, accuracy is dear.
+_SHARE_OF_TIME_VALUE, _FINEST, _FINEST_WITH_DIVIDENDS = 0.02, 1e-11, 2e-6
+# No grid tells a smaller time value from none.
+_UNRESOLVED = 2e-8
+
+
+def _upper_bounds(rows: Rows, american: bool, paying: Flags) -> Floats:
+    """As in `problem/no_arbitrage.py`: a put is worth at most its strike, and a call its share."""
+    call = rows.sign > 0
+    decay = np.where(call, rows.dividend_yield, rows.rate)
+    decay = np.where(american | (call & paying), np.minimum(decay, 0.0), decay)
+    return np.where(call, rows.spot, rows.strike) * np.exp(-decay * rows.maturity)
+
+
+def implied_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tuple[Floats, Codes]:
+    """A row of volatilities and a row of errors, and each row's status."""
+    floors, rounding = routing.floors(rows, terms)
+    paying = terms.dividends_within(rows.maturity) > 0
+    status = np.select(
+        [
+            rows.maturity == 0,
+            np.isnan(floors),
+            quotes < floors - rounding,
+            quotes <= floors + rounding + paying * _UNRESOLVED * rows.strike,
+            quotes >= _upper_bounds(rows, terms.american, paying),
+        ],
+        [EXPIRED, INVALID, BELOW_FLOOR, AT_FLOOR, ABOVE_CAP],
+        OK,
+    ).astype(np.int8)
+    figures, possible = np.full((2, rows.size), np.nan), status == OK
+    if not possible.any():
+        return figures, status
+    rows, quotes, floors = rows.take(possible), quotes[possible], floors[possible]
+    finest = np.where(paying[possible], _FINEST_WITH_DIVIDENDS, _FINEST) * rows.strike
+    needed = np.maximum(_SHARE_OF_TIME_VALUE * (quotes - floors), finest)
+    rows = rows._replace(tolerance=np.minimum(rows.tolerance, needed))
+    found = search(rows, terms, quotes, floors, partial(routing.prices, terms=terms))
+    status[possible] = np.select(
+        [
+            np.isnan(found.volatility),
+            np.isinf(found.volatility),
+            quotes - floors <= found.price_error,
+        ],
+        [INVALID, ABOVE_CAP, AT_FLOOR],
+        OK,
+    )
+    figures[:, possible] = found.volatility, found.error
+    return figures, status

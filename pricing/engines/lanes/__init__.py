@@ -1,0 +1,4 @@
+"""Calls and puts by the thousand, a contract in each vector lane: the engines of `pricing.batch`.
+
+Each engine gives NaN for a row that is outside its range or that misses its tolerance.
+"""

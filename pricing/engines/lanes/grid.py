@@ -1,0 +1,199 @@
+"""Options with dividends: Richardson extrapolation over ever finer grids of `heat_equation`.
+
+Each level halves the spacing and the steps. It also reaches a little further, so that an error
+from the ends of the mesh shows as a change between levels.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pricing.engines.lanes.heat_equation import roll_back
+from pricing.engines.lanes.periods import floors, periods_of
+from pricing.engines.lanes.rows import Rows, SharedTerms
+from pricing.engines.pde.richardson import extrapolated
+from pricing.numerics.arrays import Flags, Floats
+from pricing.numerics.lanes import from_blocks, in_blocks
+
+_LEVELS = 5
+# Of the coarsest grid. A period gets the steps times the square root of its share of the life.
+_INTERVALS, _STEPS = 64, 18.0
+# In deviations, on either side of the spot.
+_REACH = 4.5
+_WIDENING = 1 / 16
+# Cash dividends can take the price to 0, which a mesh in its logarithm follows only this far.
+_MOST_EXTRA_REACH = 1.5
+_LEAST_DEVIATION, _MOST_DEVIATION, _MOST_RATE, _MOST_CASH = 2e-3, 2.0, 1.5, 0.5
+# The rows of a reading: five nodes around the spot, then two further out that no level moves.
+_STENCIL, _SPOT, _NEIGHBOURS = np.arange(-2.0, 3.0), 2, np.array([-2.0, 2.0])
+_UNSEEN = 2e-7
+_VOLATILITY_BUMP, _RATE_BUMP, _LARGEST_RATE_BUMP = 5e-3, 2e-3, 1e-3
+
+
+def applies(rows: Rows, terms: SharedTerms) -> Flags:
+    """Which rows have at most one exercise boundary, and terms that suit an even mesh."""
+    earned, forgone = rows.put_rates
+    periods, deviation = periods_of(rows, terms), rows.deviation
+    cash = np.cumsum(periods.drop, axis=0)[-1] + np.abs(periods.offset).max(axis=0)
+    return (
+        ~(terms.american & (earned < 0) & (earned > forgone))
+        & (np.maximum(np.abs(earned), np.abs(forgone)) * rows.maturity < _MOST_RATE)
+        & (deviation > _LEAST_DEVIATION)
+        & (deviation < _MOST_DEVIATION)
+        & (cash < np.minimum(_MOST_CASH, 20 * deviation) * rows.spot)
+    )
+
+
+class _Grids:
+    """The grids of some rows, with amounts in strikes."""
+
+    def __init__(self, rows: Rows, terms: SharedTerms) -> None:
+        self.rows, self.american = rows, terms.american
+        periods, variance = periods_of(rows, terms), rows.volatility**2
+        self.cut, self.lognormal_spot = periods, periods.lognormal_spot
+        spot = periods.lognormal_spot
+        growth = np.exp((rows.dividend_yield + variance / 2) * periods.end)
+        drops, length = periods.drop * growth / spot, periods.end - periods.start
+        self.periods = np.array(
+            [
+                periods.end,
+                length,
+                np.ceil(_STEPS * np.sqrt(length / rows.maturity)),
+                periods.scale * spot / rows.strike,
+                periods.offset / rows.strike,
+                periods.ex_date,
+                drops,
+            ]
+        )
+        reach = _REACH * rows.deviation
+        left = 1 - np.cumsum(drops, axis=0)[-1] * np.exp(reach)
+        down = reach - np.log(np.maximum(left, np.exp(-_MOST_EXTRA_REACH)))
+        # A call's value grows with the price, which moves the weight upwards.
+        up = reach + (rows.sign > 0) * rows.deviation**2
+        self.spacing = -rows.sign * (up + down) / _INTERVALS
+        self.spot_share = np.where(rows.sign > 0, up, down) / (up + down)
+
+    def read(self, level: int, which: Flags) -> Floats:
+        """The values at the stencil and the neighbours, on this level."""
+        rows, refinement = self.rows.take(which), 2.0**level
+        intervals = round(_INTERVALS * refinement * (1 + _WIDENING * level))
+        spot_node = np.clip(
+            np.rint(self.spot_share[which] * intervals), 2 * refinement, intervals - 2 * refinement
+        )
+        contracts = [rows.sign, rows.rate, rows.dividend_yield, rows.volatility**2, rows.maturity]
+        contracts += [self.spacing[which] / refinement, spot_node]
+        found = in_blocks(spot_node + np.append(_STENCIL, refinement * _NEIGHBOURS)[:, None])
+        tables = in_blocks(np.array(contracts)), in_blocks(self.periods[..., which])
+        roll_back(*tables, self.american, intervals + 1, refinement, found)
+        return from_blocks(found, rows.size)
+
+    def exercised(self, level: int, which: Flags, values: Floats) -> Flags:
+        """For each node of the stencil, whether its value is the payoff."""
+        rows, nodes = (
+            self.rows.take(which),
+            np.exp(_STENCIL[:, None] * self.spacing[which] / 2**level),
+        )
+        shares = rows.spot + self.lognormal_spot[which] * (nodes - 1)
+        payoffs = rows.sign * (shares / rows.strike - 1)
+        return self.american & (payoffs > 0) & (values[: _STENCIL.size] <= payoffs + 1e-13)
+
+
+# From a level, the rows on it, and their readings on it and the two before: figures and an error.
+_Estimate = Callable[[int, Flags, list[Floats]], tuple[Floats, Floats]]
+
+
+def _refined(
+    read: Callable[[int, Flags], Floats], estimate: _Estimate, tolerance: Floats, figures: int
+) -> Floats:
+    """Each row's figures from the first level that is within its tolerance; else NaN."""
+    best, pending = np.full((figures, tolerance.size), np.nan), np.ones(tolerance.size, dtype=bool)
+    readings: list[Floats] = []
+    for level in range(_LEVELS):
+        readings = [*readings[-2:], read(level, pending)]
+        if level < 2:
+            continue
+        found, errors = estimate(level, pending, readings)
+        done = errors <= tolerance[pending]
+        # No level gains more than a factor of about eight.
+        left = ~done & (errors <= tolerance[pending] * 8.0 ** (_LEVELS - 1 - level))
+        best[:, pending] = np.where(done, found, np.nan)
+        pending[pending], readings = left, [each[..., left] for each in readings]
+        if not left.any():
+            break
+    return best
+
+
+def _value_and_error(rows: Rows, readings: list[Floats]) -> tuple[Floats, Floats]:
+    """Errors change sign along the spot, so a small change at the spot alone may be luck."""
+    coarse, middle, fine = (each[[_SPOT, -2, -1]] for each in readings)
+    best = extrapolated(middle, fine)
+    change = np.abs(best - extrapolated(coarse, middle))
+    error = 0.8 * change.max(axis=0) + 0.35 * np.abs(fine - middle).max(axis=0)
+    return best[0], error + _UNSEEN * np.minimum(rows.deviation, 1.0)
+
+
+def prices(rows: Rows, terms: SharedTerms) -> Floats:
+    """A row of values and a row of errors, for rows to which the grid `applies`."""
+    grids = _Grids(rows, terms)
+
+    def estimate(level: int, which: Flags, readings: list[Floats]) -> tuple[Floats, Floats]:
+        own = rows.take(which)
+        value, error = _value_and_error(own, readings)
+        least = own.payoff * terms.american
+        exercised, stencil = grids.exercised(level, which, readings[-1]), readings[-1][_SPOT:]
+        # Next to the boundary every level may agree on the payoff, and miss a small time value.
+        beside = exercised.any(axis=0) & ~exercised[_SPOT + 1]
+        error += 0.15 * beside * np.abs(stencil[0] - 2 * stencil[1] + stencil[2])
+        value = np.where(exercised[_SPOT], least, np.maximum(own.strike * value, least))
+        return np.array([value, own.strike * error]), error
+
+    value, error = _refined(grids.read, estimate, rows.tolerance / rows.strike, 2)
+    # Only a put on a share that its dividends ruin can be worth clearly less than its floor.
+    floor = floors(rows, terms, grids.cut)
+    return np.array([np.where((value < floor) & (floor <= value + error), floor, value), error])
+
+
+def greeks(rows: Rows, terms: SharedTerms) -> Floats:
+    """A row for each of the five Greeks. NaN also where the exercise boundary is at hand."""
+    by_volatility = _VOLATILITY_BUMP * rows.volatility
+    by_rate = np.minimum(_RATE_BUMP * rows.deviation / rows.maturity, _LARGEST_RATE_BUMP)
+    bumped = [rows._replace(volatility=rows.volatility + side * by_volatility) for side in (1, -1)]
+    bumped += [rows._replace(rate=rows.rate + side * by_rate) for side in (1, -1)]
+    grids, *others = (_Grids(each, terms) for each in (rows, *bumped))
+
+    def read(level: int, which: Flags) -> Floats:
+        """The value and its derivatives in the log price, σ and r; then the nodes exercised."""
+        values, spacing = grids.read(level, which), grids.spacing[which] / 2**level
+        far_down, down, value, up, far_up = values[: _STENCIL.size]
+        higher, lower, dearer, cheaper = (each.read(level, which)[_SPOT] for each in others)
+        return np.array(
+            [
+                value,
+                (8 * (up - down) - (far_up - far_down)) / (12 * spacing),
+                (16 * (up + down) - (far_up + far_down) - 30 * value) / (12 * spacing**2),
+                (higher - lower) / (2 * by_volatility[which]),
+                (dearer - cheaper) / (2 * by_rate[which]),
+                grids.exercised(level, which, values).sum(axis=0),
+            ]
+        )
+
+    def estimate(level: int, which: Flags, readings: list[Floats]) -> tuple[Floats, Floats]:
+        own, x = rows.take(which), grids.lognormal_spot[which]
+        best = extrapolated(*readings[1:])
+        moved = np.abs(best - extrapolated(*readings[:2]))
+        weights = 1, 0.1, 0.02 * own.deviation, 0.03 / np.sqrt(own.maturity), 0.02 / own.maturity
+        error = np.max(
+            [weight * each for weight, each in zip(weights, moved, strict=False)], axis=0
+        )
+        value, first, second, vega, rho, _ = own.strike * best
+        carry = own.rate - own.dividend_yield + own.rate * (own.spot - x) / x
+        theta = own.rate * value - carry * first - 0.5 * own.volatility**2 * (second - first)
+        found = np.array([first / x, (second - first) / x**2, theta, vega, rho])
+        exercised = readings[2][-1] == _STENCIL.size
+        found[:, exercised], found[0, exercised] = 0.0, own.sign[exercised]
+        smooth = readings[1][-1] + readings[2][-1] == 0
+        return found, np.where(
+            exercised, 0.0, np.where(smooth, error, 2 * own.tolerance / own.strike)
+        )
+
+    return _refined(read, estimate, rows.tolerance / rows.strike, 5)

@@ -1,0 +1,177 @@
+"""Finite differences through a schedule of dividends, a contract in each lane.
+
+Values are discounted to today, and the nodes drift with the log price. What is left of the pricing
+equation is the heat equation, which Crank–Nicolson steps solve on an even mesh, in the compact
+form that is of fourth order in the price (Crandall, 1955). Its matrix has constant diagonals, so a
+step is two exponential smoothings, of which the second applies early exercise (Brennan and
+Schwartz, 1977). For that, node 0 lies at the end where the option is in the money.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.numerics.arrays import Floats
+from pricing.numerics.jit import kernel
+from pricing.numerics.lanes import (
+    WIDTH,
+    LaneArray,
+    Lanes,
+    any_lane,
+    as_lanes,
+    filled,
+    floor,
+    pick,
+    where,
+)
+from pricing.numerics.vector_math import exp, log
+
+# The rows of a table of contracts. Node i lies at e^((i − SPOT_NODE)·SPACING) times today's price.
+SIGN, RATE, DIVIDEND_YIELD, VARIANCE, MATURITY, SPACING, SPOT_NODE = range(7)
+# The rows of a table of periods, each of which ends on an ex-date or at maturity. In strikes and
+# discounted, the share is SCALE·e^(−(δ + σ²/2)t)·node + OFFSET. At the END the node falls by DROP.
+END, LENGTH, STEPS, SCALE, OFFSET, EX_DATE, DROP = range(7)
+
+_NEVER = -1e300
+_SPREAD = 0.5
+
+
+class Payoff(NamedTuple):
+    """Exercise pays min(slope·node + level, most), discounted to today."""
+
+    slope: Lanes
+    level: Lanes
+    most: Lanes
+
+
+@kernel
+def _payoff(terms: LaneArray, scale: Lanes, offset: Lanes, time: Lanes, allowed: Lanes) -> Payoff:
+    sign, strike = terms[SIGN], exp(-terms[RATE] * time)
+    slope = sign * scale * exp(-(terms[DIVIDEND_YIELD] + 0.5 * terms[VARIANCE]) * time)
+    most = where(allowed > 0.0, where(sign > 0.0, -_NEVER, strike), _NEVER)
+    return Payoff(slope, sign * (offset - strike), most)
+
+
+@kernel
+def _step(
+    values: LaneArray, nodes: LaneArray, explicit: Lanes, implicit: Lanes, payoff: Payoff
+) -> None:
+    """Solve (1 − implicit·Δ) new = (1 + explicit·Δ) old, with Δ the second difference.
+
+    Where both are 0 and exercise is not allowed, the values stay exactly as they are.
+    """
+    decay = 2.0 * implicit / (1.0 + 2.0 * implicit + math.sqrt(1.0 + 4.0 * implicit))
+    gain = (1.0 - decay) * (1.0 - decay)
+    own, beside = gain * (1.0 - 2.0 * explicit), gain * explicit
+    last = np.uint64(values.size - 1)
+    above = here = values[last]
+    smoothed = (1.0 - decay) * here
+    for back in range(last):
+        at = last - back
+        below = values[at - np.uint64(1)]
+        smoothed = decay * smoothed + (own * here + beside * (above + below))
+        values[at], above, here = smoothed, here, below
+    values[0] = decay * smoothed + gain * here
+    value = values[0] / (1.0 - decay)
+    slope, level, most = payoff
+    for i in range(last + np.uint64(1)):
+        value = max(decay * value + values[i], min(slope * nodes[i] + level, most))
+        values[i] = value
+
+
+@kernel
+def _exercise_on_date(values: LaneArray, nodes: LaneArray, payoff: Payoff) -> None:
+    """The larger of value and payoff, with the Euler–Maclaurin correction at each kink.
+
+    That makes the error independent of where between two nodes the kink falls.
+    """
+    slope, level, most = payoff
+    last_gain = min(slope * nodes[0] + level, most) - values[0]
+    values[0] += max(last_gain, 0.0)
+    for i in range(1, values.size):
+        gain = min(slope * nodes[i] + level, most) - values[i]
+        values[i] += max(gain, 0.0)
+        kink = (max(gain, last_gain) > 0.0) & (min(gain, last_gain) <= 0.0)
+        if any_lane(kink):
+            part = where(kink, last_gain / (last_gain - gain), 0.0)
+            missing = where(kink, 0.5 * abs(gain - last_gain) * (part * part - part + 1 / 6), 0.0)
+            values[i - 1] += missing * (1.0 - part)
+            values[i] += missing * part
+        last_gain = gain
+
+
+@kernel
+def _pay_cash(
+    values: LaneArray, nodes: LaneArray, after: LaneArray, spacing: Lanes, drop: Lanes, ruin: Lanes
+) -> None:
+    """Read each value at its node less `drop`: on a cubic, or under the mesh a line to `ruin`."""
+    last, per_spacing = values.size - 1.0, 1.0 / spacing
+    for i in range(values.size):
+        after[i] = values[i]
+    lowest_at = where(spacing > 0.0, 0.0, last)
+    lowest = pick(nodes, lowest_at)
+    slope = (pick(after, lowest_at) - ruin) / lowest
+    for i in range(values.size):
+        dropped = nodes[i] - drop
+        place = float(i) + log(max(dropped, lowest) / nodes[i]) * per_spacing
+        first = where(place > 2.0, min(floor(place), last - 2.0) - 1.0, 0.0)
+        x = place - first
+        inner = (x - 2.0) * pick(after, first + 1.0) - (x - 1.0) * pick(after, first + 2.0)
+        outer = x * pick(after, first + 3.0) - (x - 3.0) * pick(after, first)
+        cubic = 0.5 * x * (x - 3.0) * inner + (1 / 6) * (x - 1.0) * (x - 2.0) * outer
+        found = where(dropped > lowest, cubic, ruin + slope * max(dropped, 0.0))
+        values[i] = where(drop > 0.0, found, after[i])
+
+
+@kernel
+def roll_back(
+    contracts: Floats, periods: Floats, american: bool, size: int, refinement: float, read: Floats
+) -> None:
+    """Solve on `size` nodes, with `refinement` times the periods' steps.
+
+    The arrays are in blocks. `read` comes with the indices of nodes and leaves with their values.
+    """
+    all_terms, table, found = as_lanes(contracts), as_lanes(periods), as_lanes(read)
+    nodes, values = as_lanes(np.empty((size, WIDTH))), as_lanes(np.empty((size, WIDTH)))
+    spare, terms = as_lanes(np.empty((size, WIDTH))), as_lanes(np.empty((len(contracts), WIDTH)))
+    early, final = filled(1.0 if american else 0.0), table.shape[1] - 1
+    for block in range(all_terms.shape[1]):
+        for row in range(terms.size):
+            terms[row] = all_terms[row, block]
+        sign, spacing, maturity = terms[SIGN], terms[SPACING], terms[MATURITY]
+        for i in range(size):
+            nodes[i], values[i] = exp((float(i) - terms[SPOT_NODE]) * spacing), 0.0
+        scale, offset = table[SCALE, final, block], table[OFFSET, final, block]
+        _exercise_on_date(values, nodes, _payoff(terms, scale, offset, maturity, filled(1.0)))
+        diffusion = 0.5 * terms[VARIANCE] / (spacing * spacing)
+        for period in range(final, -1, -1):
+            end, drop = table[END, period, block], table[DROP, period, block]
+            scale, offset = table[SCALE, period, block], table[OFFSET, period, block]
+            if any_lane(drop > 0.0):
+                strike = max(exp(-terms[RATE] * maturity), early * exp(-terms[RATE] * end))
+                _pay_cash(values, nodes, spare, spacing, drop, where(sign > 0.0, 0.0, strike))
+            # A put gains by waiting until after the drop.
+            before_drop = early * sign * table[EX_DATE, period, block]
+            if any_lane(before_drop > 0.0):
+                _exercise_on_date(values, nodes, _payoff(terms, scale, offset, end, before_drop))
+            # Steps grow with the time from the date, which damps what its kink leaves behind.
+            steps, step = refinement * table[STEPS, period, block], 0.0
+            unit = table[LENGTH, period, block] / max(steps * steps, 1.0)
+            while any_lane(steps > step):
+                moving = steps > step
+                half = 0.5 * diffusion * unit * (2.0 * step + 1.0)
+                step += 1.0
+                elapsed = unit * (step * step)
+                # Exercise would cut off a kink's correction, until that has spread over a node.
+                spread = where(steps > step, diffusion * elapsed, _SPREAD)
+                time, allowed = end - elapsed, where(moving & (spread >= _SPREAD), early, 0.0)
+                explicit, implicit = (
+                    where(moving, half + 1 / 12, 0.0),
+                    where(moving, half - 1 / 12, 0.0),
+                )
+                _step(
+                    values, nodes, explicit, implicit, _payoff(terms, scale, offset, time, allowed)
+                )
+        for row in range(found.shape[0]):
+            found[row, block] = pick(values, found[row, block])

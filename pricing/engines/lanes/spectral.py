@@ -1,0 +1,252 @@
+"""American options without dividends: the spectral method on ever finer levels.
+
+All rows are solved on the two coarsest levels. Only those that still miss their tolerance go on to
+the next, each starting from its own last boundary.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.engines.american.spectral.boundary_equation import first_guess
+from pricing.engines.lanes import european
+from pricing.engines.lanes.boundary_equation import solve, unit_put
+from pricing.engines.lanes.collocation import Level, Tables, tables
+from pricing.engines.lanes.premium import premium
+from pricing.engines.lanes.rows import Rows
+from pricing.numerics.arrays import Flags, Floats
+from pricing.numerics.jit import kernel
+from pricing.numerics.lanes import WIDTH, as_lanes, filled, from_blocks, in_blocks, where
+
+LEVELS = (
+    Level(3, 3, 8, 16, 3e-2),
+    Level(5, 5, 14, 24, 1e-2),
+    Level(8, 9, 24, 36, 2e-3),
+    Level(12, 15, 40, 52, 3e-4),
+    Level(18, 24, 64, 72, 3e-5),
+    Level(27, 38, 100, 100, 3e-6),
+)
+# Fixed quadrature rules follow neither a drift of many deviations nor steep discounting.
+_MOST_DRIFT, _MOST_RATE, _LEAST_YIELD = 5.0, 3.0, -1.0
+_LEAST_DEVIATION, _MOST_DEVIATION, _LEAST_GAIN = 1e-5, 4.0, 1e-12
+# Gamma's integrand is a spike as narrow as the distance to the boundary, here in deviations.
+_NEAREST_FOR_GREEKS = 2e-3
+_BUMP = 1e-6
+
+
+class _Solution(NamedTuple):
+    """What a level finds for each unit put. The derivatives are those of the premium P."""
+
+    # ln(S/B) today.
+    distance: Floats
+    last_step: Floats
+    premium: Floats
+    # S·P′, S²·P″, and the derivatives in σ√T and in the option's own rT.
+    delta: Floats
+    gamma: Floats
+    vega: Floats
+    rho: Floats
+
+
+class _UnitPuts(NamedTuple):
+    """The puts with strike 1 and maturity 1 whose values, times `scale`, are those of the rows."""
+
+    rate: Floats
+    dividend_yield: Floats
+    deviation: Floats
+    log_spot: Floats
+    # How the rate and the yield move with the option's own rate.
+    rate_share: Floats
+    yield_share: Floats
+
+
+def applies(rows: Rows) -> Flags:
+    """Which rows have one exercise boundary, and terms that suit the fixed rules."""
+    rate, dividend_yield = (each * rows.maturity for each in rows.put_rates)
+    deviation = rows.deviation
+    return (
+        (rate >= 0)
+        & (np.maximum(rate, -dividend_yield) > _LEAST_GAIN)
+        & (np.maximum(rate, dividend_yield) < _MOST_RATE)
+        & (dividend_yield > _LEAST_YIELD)
+        & (np.abs(rate - dividend_yield) < _MOST_DRIFT * deviation)
+        & (deviation > _LEAST_DEVIATION)
+        & (deviation < _MOST_DEVIATION)
+    )
+
+
+@kernel
+def _first_guesses(puts: Floats, nodes: Floats, depths: Floats) -> None:
+    for row in range(puts.shape[1]):
+        guess = first_guess(nodes, 1.0, (puts[0, row], puts[1, row], puts[2, row]))
+        for i in range(nodes.size):
+            depths[i, row] = guess[i]
+
+
+@kernel
+def _solve_blocks(
+    terms: Floats, start: Floats, level: Tables, with_greeks: bool, end: Floats, solution: Floats
+) -> None:
+    """From the `_UnitPuts` and their depths on a coarser level, to finer depths and a `_Solution`.
+
+    Vega and rho are forward differences. Each of their three boundaries is one Newton step from
+    the same solution, so that what remains of its error cancels.
+    """
+    puts, coarse, fine, found = as_lanes(terms), as_lanes(start), as_lanes(end), as_lanes(solution)
+    count = level.nodes.size
+    depths = as_lanes(np.empty((count, WIDTH)))
+    system = as_lanes(np.empty((count + 2, count + 1, WIDTH)))
+    one_step = Tables(level[0], level[1], level[2], level[3], 1e300)
+    for block in range(puts.shape[1]):
+        rate, dividend_yield, deviation = puts[0, block], puts[1, block], puts[2, block]
+        log_spot, rate_share, yield_share = puts[3, block], puts[4, block], puts[5, block]
+        for i in range(count):
+            square = filled(0.0)
+            for j in range(coarse.shape[0]):
+                square += level.from_coarser[i, j] * (coarse[j, block] * coarse[j, block])
+            depths[i] = math.sqrt(abs(square))
+        put = unit_put(rate, dividend_yield, deviation)
+        found[1, block] = solve(put, depths, level, system)
+        found[0, block] = log_spot - put.log_level + depths[count - 1]
+        for i in range(count):
+            fine[i, block] = depths[i]
+        if with_greeks:
+            solve(put, depths, one_step, system)
+        value, delta, gamma = premium(put, log_spot, depths, level.premium_rule)
+        found[2, block], found[3, block], found[4, block] = value, delta, gamma
+        # A yield alone is bumped downwards, which leaves the boundary of r = δ at the strike.
+        by_rate, by_yield = max(rate, -dividend_yield), max(rate, abs(dividend_yield))
+        step = _BUMP * where(rate_share > 0.0, min(by_rate, deviation), -min(by_yield, deviation))
+        for row in range(5, 7 if with_greeks else 5):
+            if row == 5:
+                bump = _BUMP * deviation
+                put = unit_put(rate, dividend_yield, deviation + bump)
+            else:
+                bump = step
+                put = unit_put(
+                    rate + rate_share * bump, dividend_yield + yield_share * bump, deviation
+                )
+            for i in range(count):
+                depths[i] = fine[i, block]
+            solve(put, depths, one_step, system)
+            found[row, block] = (
+                premium(put, log_spot, depths, level.premium_rule)[0] - value
+            ) / bump
+
+
+def _unit_puts(rows: Rows, futures: bool) -> Floats:
+    rate, dividend_yield = rows.put_rates
+    return np.array(
+        _UnitPuts(
+            rate * rows.maturity,
+            dividend_yield * rows.maturity,
+            rows.deviation,
+            -rows.sign * np.log(rows.spot / rows.strike),
+            np.maximum(-rows.sign, float(futures)),
+            np.maximum(rows.sign, float(futures)),
+        )
+    )
+
+
+# From the puts' deviations, the last two levels' solutions, and the finer one's nodes.
+_Errors = Callable[[Floats, _Solution, _Solution, int], Floats]
+
+
+def _refined(
+    puts: Floats, tolerance: Floats, errors_of: _Errors, with_greeks: bool
+) -> tuple[_Solution, Floats]:
+    """Each put's first solution within its tolerance, and that solution's error; else NaN."""
+    size, fields = tolerance.size, len(_Solution._fields)
+    best, best_errors = np.full((fields, size), np.nan), np.full(size, np.nan)
+    pending, coarse = np.arange(size), None
+    depths: Floats = np.empty((LEVELS[0].nodes, size))
+    _first_guesses(puts, tables(LEVELS[0], LEVELS[0].nodes, with_greeks).nodes, depths)
+    for level in LEVELS:
+        terms, level_tables = in_blocks(puts), tables(level, len(depths), with_greeks)
+        finer, found = (
+            np.empty((level.nodes, *terms.shape[1:])),
+            np.zeros((fields, *terms.shape[1:])),
+        )
+        _solve_blocks(terms, in_blocks(depths), level_tables, with_greeks, finer, found)
+        depths, found = from_blocks(finer, pending.size), from_blocks(found, pending.size)
+        if coarse is not None:
+            fine = _Solution(*found)
+            errors = errors_of(_UnitPuts(*puts).deviation, fine, _Solution(*coarse), level.nodes)
+            done = (errors <= tolerance[pending]) & (fine.last_step <= level.last_step)
+            best[:, pending], best_errors[pending] = found, np.where(done, errors, np.nan)
+            left = np.flatnonzero(~done & np.isfinite(fine.premium))
+            if not left.size:
+                break
+            puts, depths, found = (each.take(left, axis=1) for each in (puts, depths, found))
+            pending = pending[left]
+        coarse = found
+    return _Solution(*best), best_errors
+
+
+def _scale(rows: Rows) -> Floats:
+    return np.where(rows.sign > 0, rows.spot, rows.strike)
+
+
+def _price_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: int) -> Floats:
+    """From the changes since the coarser level, in a mix that was fitted on 18,000 contracts.
+
+    The premium's own change may be small by luck; those of its slope and of the boundary rarely are
+    at the same time. Later levels gain less on the one before, so their changes count for more.
+    """
+    size = np.abs(fine.premium) + np.abs(fine.delta) * deviation
+    shift = np.abs(fine.distance - coarse.distance)
+    change = (
+        2 * np.abs(fine.premium - coarse.premium) + np.abs(fine.delta - coarse.delta) * deviation
+    )
+    error = 0.15 * (change + size * shift / deviation) + 0.5 * size / nodes**5
+    surely_exercised = fine.distance + 2 * shift + 0.01 * deviation < 0
+    return np.where(surely_exercised, 0.0, error if nodes == LEVELS[1].nodes else 3 * error)
+
+
+def prices(rows: Rows) -> Floats:
+    """A row of values and a row of errors, for rows to which the method `applies`."""
+    scale, payoff = _scale(rows), rows.payoff
+    value, rounding = european.prices(rows)
+    solution, errors = _refined(
+        _unit_puts(rows, False), rows.tolerance / scale, _price_errors, False
+    )
+    value = np.maximum(value + scale * np.maximum(solution.premium, 0.0), payoff)
+    value = np.where(solution.distance > 0, value, payoff)
+    return np.array([np.where(np.isnan(errors), np.nan, value), scale * errors + rounding])
+
+
+def _greek_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: int) -> Floats:
+    """The largest change in the premium's derivatives, on a scale that compares with a price's."""
+    moved = _Solution(*np.abs(np.subtract(fine, coarse)))
+    change = np.maximum.reduce(
+        [0.5 * moved.delta, 0.1 * moved.gamma * deviation, 0.3 * moved.vega, 0.2 * moved.rho]
+    )
+    clear = np.abs(fine.distance) > 2 * moved.distance + _NEAREST_FOR_GREEKS * deviation
+    return np.where(clear, np.where(fine.distance < 0, 0.0, change), np.inf)
+
+
+def greeks(rows: Rows, futures: bool) -> Floats:
+    """A row for each of the five Greeks, for rows to which the method `applies`."""
+    scale, puts = _scale(rows), _unit_puts(rows, futures)
+    found, errors = _refined(puts, rows.tolerance / scale, _greek_errors, True)
+    rate, dividend_yield, deviation, *_ = puts
+    theta = (
+        rate * found.premium
+        - (rate - dividend_yield) * found.delta
+        - 0.5 * deviation**2 * found.gamma
+    )
+    values = european.greeks(rows, futures) + scale * np.array(
+        [
+            np.where(rows.sign > 0, found.premium - found.delta, found.delta) / rows.spot,
+            found.gamma / rows.spot**2,
+            theta / rows.maturity,
+            found.vega * np.sqrt(rows.maturity),
+            found.rho * rows.maturity,
+        ]
+    )
+    values[1], values[2] = np.maximum(values[1], 0.0), np.minimum(values[2], 0.0)
+    exercised = found.distance < 0
+    values[:, exercised], values[0, exercised] = 0.0, rows.sign[exercised]
+    return np.where(np.isnan(errors), np.nan, values)

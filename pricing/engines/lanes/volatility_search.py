@@ -1,0 +1,89 @@
+"""The volatilities at which rows are worth their quotes, all searched at once.
+
+The search starts at the European option's solution and takes secant steps within a bracket. It
+works on the square root of the price above its floor, which is close to a line in σ even where the
+spot is about to leave the exercise region.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pricing.engines.lanes.european import implied_deviations
+from pricing.engines.lanes.periods import periods_of, share_at_maturity
+from pricing.engines.lanes.rows import Rows, SharedTerms
+from pricing.numerics.arrays import Floats
+from pricing.validation import MAX_VOLATILITY
+
+_MOST_ITERATIONS = 100
+_BLIND_GUESS = 0.3
+# A miss below this share of the tolerance ends the search, even if the price is known better.
+_CLOSE_ENOUGH = 1e-3
+# The slope of a secant is not quite vega.
+_MARGIN = 1.3
+
+
+class Found(NamedTuple):
+    """`volatility` is infinite if even the largest gives too little, and NaN if a price failed."""
+
+    volatility: Floats
+    error: Floats
+    price_error: Floats
+    vega: Floats
+
+
+def _european_start(rows: Rows, terms: SharedTerms, quotes: Floats) -> tuple[Floats, Floats]:
+    """The volatility of the European option on the share less its dividends, and its vega."""
+    asset, root = share_at_maturity(rows, periods_of(rows, terms)), np.sqrt(rows.maturity)
+    cash = rows.strike * np.exp(-rows.rate * rows.maturity)
+    deviation, slope = implied_deviations(rows.sign, asset, cash, quotes)
+    volatility = np.where(deviation > 0, deviation / root, _BLIND_GUESS)
+    return np.minimum(volatility, MAX_VOLATILITY), slope * root
+
+
+def search(
+    rows: Rows, terms: SharedTerms, quotes: Floats, floors: Floats, prices: Callable[[Rows], Floats]
+) -> Found:
+    """For quotes above their `floors`. `prices` gives a row of values and a row of errors."""
+    found, pending = np.full((len(Found._fields), rows.size), np.nan), np.arange(rows.size)
+    trial, vega = _european_start(rows, terms, quotes)
+    target = np.sqrt(quotes - floors)
+    unknown = np.full(rows.size, np.nan)
+    bracket = np.zeros(rows.size), np.full(rows.size, np.inf)
+    state: Any = np.array(
+        [quotes, floors, target, trial, *bracket, unknown, unknown, vega / target / 2]
+    )
+    for iteration in range(_MOST_ITERATIONS):
+        quotes, floors, target, trial, low, high, last_trial, last_height, slope = state
+        value, error = prices(rows._replace(volatility=trial))
+        excess, height = value - quotes, np.sqrt(np.maximum(value - floors, 0.0))
+        low, high = np.where(excess < 0, trial, low), np.where(excess < 0, high, trial)
+        # On the floor, and between prices that differ by their errors, a secant says nothing.
+        lifted = height > 0
+        secant = (height - last_height) / (trial - last_trial)
+        telling = lifted & (secant > 0) & (np.abs(height**2 - last_height**2) > 2 * error)
+        slope = np.where(telling, secant, slope)
+        proposed = trial + (target - height) / slope
+        inside = lifted & (proposed >= low) & (proposed <= high)
+        close = np.abs(excess) <= np.maximum(error, _CLOSE_ENOUGH * rows.tolerance)
+        done = (close & (slope > 0)) | (high - low < 1e-13 * trial) | np.isnan(value)
+        capped = (low == MAX_VOLATILITY) & ~close
+        done |= (low == MAX_VOLATILITY) | (iteration == _MOST_ITERATIONS - 1)
+        if (ended := np.flatnonzero(done)).size:
+            vega = 2 * target * slope
+            sigma = np.minimum(np.where(inside, proposed, trial), MAX_VOLATILITY)
+            sigma = np.where(np.isnan(value), np.nan, np.where(capped, np.inf, sigma))
+            doubt = np.fmin(_MARGIN * (error + np.abs(excess)) / vega, MAX_VOLATILITY)
+            found[:, pending[ended]] = np.array([sigma, doubt, error, vega])[:, ended]
+        if not (left := np.flatnonzero(~done)).size:
+            break
+        # A secant that creeps along one side of the root is cut short every few steps.
+        trusted = inside & (proposed > low) & (proposed < np.minimum(high, 4 * trial))
+        trusted &= iteration < 6 or iteration % 2 == 1
+        halved = np.where(np.isinf(high), 2 * trial, (low + high) / 2)
+        following = np.minimum(np.where(trusted, proposed, halved), MAX_VOLATILITY)
+        last = np.where(lifted, trial, last_trial), np.where(lifted, height, last_height)
+        state = np.array([quotes, floors, target, following, low, high, *last, slope])[:, left]
+        rows, pending = rows.take(left), pending[left]
+    return Found(*found)

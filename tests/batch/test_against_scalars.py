@@ -1,0 +1,144 @@
+"""The batch functions agree with the scalar ones, which are tested against QuantLib."""
+
+from dataclasses import astuple, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from pricing import Dividend, NotApplicable, batch, greeks, price
+from pricing.batch import one_by_one
+from tests.batch.samples import MIXED, PUT, QUARTERLY, contracts, listed, wide, without_volatility
+from tests.strategies import any_market, any_option
+
+pytestmark = pytest.mark.slow
+
+FUTURES = listed(100, 3) | {"dividend_yield": np.zeros(100)}
+CASES = {
+    "listed": (listed(600), {}),
+    "wide": (wide(400), {}),
+    "european": (wide(100, 1), {"exercise": "european"}),
+    "futures": (FUTURES, {"underlying": "futures"}),
+    "european futures": (FUTURES, {"underlying": "futures", "exercise": "european"}),
+    "quarterly": (listed(24, 4), {"dividends": QUARTERLY}),
+    **{
+        f"{exercise} {model}": (
+            listed(16, 5),
+            {"dividends": MIXED, "dividend_model": model, "exercise": exercise},
+        )
+        for model in ("spot-drop", "escrowed", "forward")
+        for exercise in ("american", "european")
+    },
+}
+each_case = pytest.mark.parametrize(("columns", "terms"), CASES.values(), ids=CASES)
+
+
+def scalar_prices(columns, terms, **settings):
+    results = [price(*each, **settings) for each in contracts(columns, **terms)]
+    return np.array([(each.value, each.error) for each in results]).T
+
+
+@each_case
+def test_prices_keep_the_tolerance_and_their_errors_cover(columns, terms):
+    found = batch.price(**columns, **terms)
+    exact, doubt = scalar_prices(columns, terms)
+    gaps = np.abs(found.value - exact)
+    assert (gaps <= 1e-5 * columns["strike"]).all()
+    assert (found.error <= 1e-5 * columns["strike"]).all()
+    assert np.mean(gaps <= found.error + doubt) >= 0.99
+
+
+@each_case
+def test_greeks(columns, terms):
+    columns = {name: column[: len(column) // 3] for name, column in columns.items()}
+    found = np.array(astuple(batch.greeks(**columns, **terms))[:5])
+    exact = np.array([astuple(greeks(*each)) for each in contracts(columns, **terms)]).T
+    spot, time = columns["spot"], columns["maturity"]
+    amount = np.maximum(spot, columns["strike"])
+    deviation = np.minimum(columns["volatility"] * time**0.5, 1)
+    sizes = amount * np.array([1 / spot, spot**-2 / deviation, deviation / time, time**0.5, time])
+    allowed = 1e-3 if "dividends" in terms else 1e-4
+    assert (np.abs(found - exact) <= allowed * (sizes + np.abs(exact))).all()
+
+
+@each_case
+def test_implied_volatilities_come_back_within_their_errors(columns, terms):
+    quotes, _ = scalar_prices(columns, terms)
+    found = batch.implied_volatility(quote=quotes, **without_volatility(columns), **terms)
+    floors, _ = scalar_prices(columns | {"volatility": 0 * quotes}, terms)
+    clear = quotes - floors > 1e-5 * columns["strike"]
+    assert (found.status[clear] == "ok").all()
+    ok = found.status == "ok"
+    assert np.mean(np.abs(found.value - columns["volatility"])[ok] <= found.error[ok]) >= 0.99
+    assert np.median(found.error[ok]) < 5e-5
+
+
+@settings(max_examples=150)
+@given(any_option(), any_market())
+def test_the_whole_allowed_range(option, market):
+    option = replace(option, exercise="american") if option.style == "bermudan" else option
+    row = {name: getattr(option, name) for name in ("kind", "strike", "maturity", "exercise")}
+    row |= {name: getattr(market, name) for name in ("spot", "rate", "dividend_yield")}
+    found = batch.price(volatility=market.volatility, **row)
+    try:
+        exact = price(option, market)
+    except NotApplicable:
+        return
+    assert found.status == "ok"
+    assert abs(found.value - exact.value) <= max(1e-5 * option.strike, found.error) + exact.error
+    assert found.error <= max(1e-5 * option.strike, 100 * exact.error)
+
+
+@pytest.mark.parametrize("tolerance", [1e-5, 1e-7, 2e-8])
+def test_a_tighter_tolerance_is_honoured(tolerance):
+    columns = listed(150, 6)
+    found = batch.price(**columns, tolerance=tolerance)
+    exact, _ = scalar_prices(columns, {}, tolerance=1e-9)
+    assert found.error.max() <= tolerance
+    assert np.abs(found.value - exact).max() <= tolerance
+
+
+def test_a_tighter_tolerance_is_honoured_with_dividends():
+    columns, terms = listed(4, 7), {"dividends": MIXED}
+    found = batch.price(**columns, **terms, tolerance=2e-5)
+    exact, doubt = scalar_prices(columns, terms, steps=1_600)
+    assert found.error.max() <= 2e-5
+    assert (np.abs(found.value - exact) <= 2e-5 + doubt).all()
+
+
+@pytest.mark.parametrize("dividends", [(), (Dividend(time=0.9, cash=0.5),)])
+def test_spots_on_either_side_of_the_boundary(dividends):
+    count = 41
+    columns = {name: np.full(count, cell) for name, cell in (PUT | {"volatility": 0.2}).items()}
+    columns["spot"] = np.linspace(80, 82, count)
+    found = batch.price(**columns, dividends=dividends)
+    exact, _ = scalar_prices(columns, {"dividends": dividends})
+    assert np.abs(found.value - exact).max() <= 1e-3
+    assert (found.value >= 100 - columns["spot"]).all()
+    deltas = batch.greeks(**columns, dividends=dividends).delta[::5]
+    expected = [greeks(*each).delta for each in list(contracts(columns, dividends=dividends))[::5]]
+    assert deltas == pytest.approx(expected, abs=2e-4)
+    assert deltas[0] == -1 < deltas[-1]
+
+
+@pytest.mark.parametrize("model", ["spot-drop", "escrowed", "forward"])
+@pytest.mark.parametrize("exercise", ["american", "european"])
+def test_prices_without_volatility(model, exercise):
+    columns = wide(60, 8) | {"volatility": np.zeros(60)}
+    terms = {"dividends": MIXED, "dividend_model": model, "exercise": exercise}
+    exact, _ = scalar_prices(columns, terms)
+    assert batch.price(**columns, **terms).value == pytest.approx(exact, rel=1e-11, abs=1e-10)
+
+
+def test_dividends_on_the_day_of_maturity_count_and_others_do_not():
+    dividends = [Dividend(time=time, cash=2) for time in (-1, 0, 0.5, 1, 1.5)]
+    columns = listed(6, 9) | {"maturity": np.array([0.4, 0.5, 0.5, 1, 1, 1.2])}
+    exact, _ = scalar_prices(columns, {"dividends": dividends})
+    found = batch.price(**columns, dividends=dividends)
+    assert (np.abs(found.value - exact) <= 1e-5 * columns["strike"]).all()
+
+
+@pytest.mark.parametrize("dividends", [(), QUARTERLY])
+def test_listed_contracts_need_no_slow_path(dividends, monkeypatch):
+    monkeypatch.delattr(one_by_one, "plan")
+    assert (batch.price(**listed(300, 10), dividends=dividends).status == "ok").all()
