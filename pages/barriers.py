@@ -11,8 +11,9 @@ from pages.parts import feature_panel, pinning
 from pages.parts.feature_panel import effect_card, price_card
 from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
-from pages.ui import display
+from pages.ui import snippet
 from pages.ui.display import Card, View
+from pricing import NotApplicable
 from pricing.charts import barriers as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
@@ -58,42 +59,85 @@ def _views(current: Contract) -> dict[str, View]:
     return {
         "saw-tooth": View("The saw-tooth", partial(_saw_tooth, current)),
         "lattice": View("The lattice", partial(_lattice, current)),
-        "watching": View(
-            "Discrete monitoring", partial(pinning.chart, "monitoring", _monitoring, current)
-        ),
+        "watching": View("Discrete monitoring", partial(_monitoring, current)),
     }
 
 
 def _saw_tooth(current: Contract) -> None:
-    place = st.container(gap="xsmall")
-    shown = current._replace(steps=min(current.steps, _SAW_STEPS))
-    if sweeps := step_sweeps.sweeps(shown, ["crr", "binomial-trinomial"]):
-        drawn = prices(sweeps, cache.price(current.option, current.market), by_parity=False)
+    steps = min(current.steps, _SAW_STEPS)
+
+    def build(shown: Contract) -> Chart | None:
+        _require_barrier(shown)
+        sweeps = step_sweeps.sweeps(shown._replace(steps=steps), ["crr", "binomial-trinomial"])
+        if not sweeps:
+            return None
+        if shown == current:
+            snippet.add(
+                """
+                from pricing.charts.convergence import prices
+                from pricing.studies.convergence import swept
+                sweeps = {method: swept(option, market, method, most) for method in methods}
+                chart = prices(sweeps, true, by_parity=False)
+                """,
+                methods=list(sweeps),
+                most=steps,
+            )
+        drawn = prices(sweeps, cache.price(shown.option, shown.market), by_parity=False)
         drawn.caption = (
             "The plain tree sees the barrier at the next row of nodes, so its price saws; the "
             "binomial-trinomial tree puts a row on the barrier and settles smoothly."
         )
-        with place:
-            display.chart("saw-tooth", drawn, 390)
+        return drawn
+
+    pinning.chart("saw-tooth", build, current)
     feature_panel.say_where_n_stops(current, _SAW_STEPS)
 
 
+def _require_barrier(shown: Contract) -> None:
+    if not shown.option.barriers:
+        raise NotApplicable("It has no barrier.")
+
+
 def _lattice(current: Contract) -> None:
-    place = st.container(gap="xsmall")
-    layers = binomial_trinomial_layers(current.option, current.market, drawn_steps(current))
+    place, steps = st.container(gap="xsmall"), drawn_steps(current)
+
+    def build(shown: Contract) -> Chart:
+        _require_barrier(shown)
+        layers = binomial_trinomial_layers(shown.option, shown.market, steps)
+        return barrier_lattice(shown.option, layers)
+
+    snippet.add(
+        """
+        from pricing.charts.linked_tree import barrier_lattice
+        from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
+        chart = barrier_lattice(option, binomial_trinomial_layers(option, market, drawn))
+        """,
+        drawn=steps,
+    )
     with place:
-        drawn = barrier_lattice(current.option, layers).about(current.market)
-        display.chart("barrier-lattice", drawn, 390)
+        pinning.chart("barrier-lattice", build, current)
 
 
-def _monitoring(shown: Contract) -> Chart | None:
+def _monitoring(current: Contract) -> None:
+    snippet.add(
+        """
+        from pricing.charts.barriers import monitoring
+        from pricing.studies.variants import monitored
+        discrete = [price(monitored(option, count), market).value for count in counts]
+        chart = monitoring(counts, discrete, price(monitored(option, 0), market).value)
+        """,
+        counts=_MONITORING_COUNTS,
+    )
+    pinning.chart("monitoring", _against_dates, current)
+
+
+def _against_dates(shown: Contract) -> Chart | None:
     option, market, _ = shown
     variants = [monitored(option, count) for count in (0, *_MONITORING_COUNTS)]
     tasks = [partial(cache.price, each, market) for each in variants]
     expected = sum(expected_seconds(each, market) for each in variants)
-    name = "dates" if shown == feature_panel.including(FEATURE) else "pinned-dates"
     results = effort.gathered(
-        name, (variants[0], market), tasks, "Price each number of dates", expected
+        "dates", (variants[0], market), tasks, "Price each number of dates", expected
     )
     if results is None:
         return None

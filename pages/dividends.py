@@ -11,7 +11,7 @@ from pages.parts import feature_panel, pinning
 from pages.parts.feature_panel import boundary_chart, price_card
 from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
-from pages.ui import display
+from pages.ui import display, snippet
 from pages.ui.display import Card, View
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart
@@ -45,19 +45,45 @@ def _under(shown: Contract, model: str) -> Contract:
 
 
 def _cards(current: Contract) -> list[Card]:
+    snippet.add(
+        """
+        from dataclasses import replace
+        for model in models:
+            try:
+                print(model, price(option, replace(market, dividend_model=model)))
+            except PricingError as reason:
+                print(model, reason)
+        """,
+        models=list(MODEL.choices),
+    )
     models = [price_card(title, _under(current, model)) for model, title in MODEL.choices.items()]
     return [*models, price_card("No dividends", feature_panel.without(FEATURE))]
 
 
 def _views(current: Contract) -> dict[str, View]:
     return {
-        "models": View("Three models", partial(pinning.chart, "models", _models, current)),
+        "models": View("Three models", partial(_models, current)),
         "stair": View("The stair tree", partial(_stair, current)),
         "ex-dates": View("The boundary", _boundary),
     }
 
 
-def _models(shown: Contract) -> Chart:
+def _models(current: Contract) -> None:
+    snippet.add(
+        """
+        from pricing.charts.dividends import effects
+        from pricing.studies.sweeps import dividend_effects, spots_around
+        spots = spots_around(option, market, 40, [])
+        found = dividend_effects(option, market, spots)
+        named = {titles[model]: effect for model, effect in found.items()}
+        chart = effects(spots, named, titles[market.dividend_model], market.spot)
+        """,
+        titles=MODEL.choices,
+    )
+    pinning.chart("models", _effects, current)
+
+
+def _effects(shown: Contract) -> Chart:
     option, market, _ = shown
     spots = sweeps.spots_around(option, market, 40, [])
     by_model = sweeps.dividend_effects(option, market, spots)
@@ -66,11 +92,23 @@ def _models(shown: Contract) -> Chart:
 
 
 def _stair(current: Contract) -> None:
-    place = st.container(gap="xsmall")
-    option, market, _ = _under(current, "spot-drop")
-    layers = stair_layers(option, market, drawn_steps(current))
+    place, steps = st.container(gap="xsmall"), drawn_steps(current)
+
+    def build(shown: Contract) -> Chart:
+        option, market, _ = _under(shown, "spot-drop")
+        return stair(stair_layers(option, market, steps))
+
+    snippet.add(
+        """
+        from dataclasses import replace
+        from pricing.charts.linked_tree import stair
+        from pricing.studies.drawn_bino_trinomial import stair_layers
+        chart = stair(stair_layers(option, replace(market, dividend_model="spot-drop"), drawn))
+        """,
+        drawn=steps,
+    )
     with place:
-        display.chart("stair-tree", stair(layers), 390)
+        pinning.chart("stair-tree", build, current)
     if current.market.dividend_model != "spot-drop":
         display.notes(
             ["This is the spot-drop model's tree; in the other two a plain tree recombines."]

@@ -12,7 +12,7 @@ from pages.parts.feature_panel import boundary_chart, effect_card, price_card
 from pages.shell.frame import run
 from pages.state import link
 from pages.state.fields import counted
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import to_error
 from pricing.charts import jumps as charts
@@ -54,6 +54,12 @@ def render() -> None:
 
 
 def _cards(current: Contract) -> list[Card]:
+    snippet.add(
+        """
+        from pricing.studies import jump_effects
+        print(jump_effects.total_volatility(market))
+        """
+    )
     total = to_error(jump_effects.total_volatility(current.market), 0, 3)
     return [
         price_card("With jumps", current),
@@ -65,8 +71,8 @@ def _cards(current: Contract) -> list[Card]:
 def _views(current: Contract) -> dict[str, View]:
     caption = "A jump can come at any moment, which makes waiting worth more and exercise rarer."
     return {
-        "density": View("Returns", partial(pinning.chart, "density", _density, current)),
-        "smile": View("Smile", partial(pinning.chart, "smile", _smile, current)),
+        "density": View("Returns", partial(_density, current)),
+        "smile": View("Smile", partial(_smile, current)),
         "bias": View("The tree's bias", partial(_bias, current)),
         "chances": View("Jump probabilities", partial(_probabilities, current)),
         "steps": View("Convergence", partial(_convergence, current)),
@@ -74,46 +80,102 @@ def _views(current: Contract) -> dict[str, View]:
     }
 
 
-def _density(shown: Contract) -> Chart:
-    return charts.draw_density(jump_effects.densities(shown.market, shown.option.maturity))
+def _density(current: Contract) -> None:
+    def build(shown: Contract) -> Chart:
+        return charts.density(shown.market, shown.option.maturity)
+
+    snippet.add(
+        """
+        from pricing.charts.jumps import density
+        chart = density(market, option.maturity)
+        """
+    )
+    pinning.chart("density", build, current)
 
 
-def _smile(shown: Contract) -> Chart:
-    return charts.draw_smile(jump_effects.smile(shown.market, shown.option.maturity))
+def _smile(current: Contract) -> None:
+    def build(shown: Contract) -> Chart:
+        return charts.smile(shown.market, shown.option.maturity)
+
+    snippet.add(
+        """
+        from pricing.charts.jumps import smile
+        chart = smile(market, option.maturity)
+        """
+    )
+    pinning.chart("smile", build, current)
 
 
 def _bias(current: Contract) -> None:
-    option, market, steps = current.option, current.market, min(current.steps, _TREE_STEPS)
-    valid = [nodes for nodes in jump_effects.tree_settings(option, market) if nodes <= _MOST_NODES]
-    exact = cache.price(option, market).value
-    tasks = [partial(jump_effects.tree_bias, option, market, steps, each, exact) for each in valid]
-    expected = len(valid) * expected_seconds(option, market, "jump-tree", steps)
-    if found := effort.gathered("bias", current, tasks, "Run the tree for each setting", expected):
+    steps = min(current.steps, _TREE_STEPS)
+
+    def build(shown: Contract) -> Chart | None:
+        option, market, _ = shown
+        valid = [each for each in jump_effects.tree_settings(option, market) if each <= _MOST_NODES]
+        exact = cache.price(option, market).value
+        tasks = [partial(jump_effects.tree_bias, option, market, steps, m, exact) for m in valid]
+        expected = len(valid) * expected_seconds(option, market, "jump-tree", steps)
+        label = "Run the tree for each setting"
+        if not (found := effort.gathered("bias", (option, market, steps), tasks, label, expected)):
+            return None
         biases = dict(zip(valid, found, strict=True)).items()
         trees = {nodes: bias.tree for nodes, bias in biases if bias.tree is not None}
         limits = {nodes: bias.limit for nodes, bias in biases}
-        display.chart("jump-tree-bias", charts.bias(trees, steps, limits, _MOST_NODES), 390)
+        return charts.bias(trees, steps, limits, _MOST_NODES)
+
+    snippet.add(
+        """
+        from pricing.charts.jumps import bias
+        valid = [m for m in jump_effects.tree_settings(option, market) if m <= most]
+        found = {m: jump_effects.tree_bias(option, market, n, m, true.value) for m in valid}
+        trees = {m: each.tree for m, each in found.items() if each.tree is not None}
+        chart = bias(trees, n, {m: each.limit for m, each in found.items()}, most)
+        """,
+        n=steps,
+        most=_MOST_NODES,
+    )
+    if pinning.chart("jump-tree-bias", build, current):
         feature_panel.say_where_n_stops(current, _TREE_STEPS)
 
 
 def _probabilities(current: Contract) -> None:
-    option, market, steps = current
-    place = st.container(gap="xsmall")
+    steps, place = current.steps, st.container(gap="xsmall")
     nodes = link.value_or_default(NODES)
     widgets.whole(NODES, nodes, 1, jump_effects.MOST_JUMP_NODES, width=220)
-    law = jump_effects.step_law(option, market, steps, nodes)
+
+    def build(shown: Contract) -> Chart:
+        return charts.jump_probabilities(jump_effects.step_law(*shown[:2], steps, nodes))
+
+    snippet.add(
+        """
+        from pricing.charts.jumps import jump_probabilities
+        chart = jump_probabilities(jump_effects.step_law(option, market, steps, jump_nodes))
+        """,
+        jump_nodes=nodes,
+    )
     with place:
-        display.chart("jump-probabilities", charts.jump_probabilities(law), 360)
-        none = law.probabilities[nodes]
+        pinning.chart("jump-probabilities", build, current, display.FULL_HEIGHT - 40)
+        none = jump_effects.step_law(*current, nodes).probabilities[nodes]
         st.caption(f"With n = {steps:,}, a step has no jump with probability {none:.4%}.")
 
 
 def _convergence(current: Contract) -> None:
-    jump_effects.tree_settings(current.option, current.market)  # raises if there is no tree
-    shown = current._replace(steps=min(current.steps, _TREE_STEPS))
-    if sweep := step_sweeps.sweep(shown, "jump-tree"):
-        drawn = prices({"jump-tree": sweep}, cache.price(shown.option, shown.market))
-        display.chart("jump-tree-convergence", drawn, 390)
+    steps = min(current.steps, _TREE_STEPS)
+
+    def build(shown: Contract) -> Chart | None:
+        jump_effects.tree_settings(shown.option, shown.market)  # raises if there is no tree
+        sweep = step_sweeps.sweep(shown._replace(steps=steps), "jump-tree")
+        return sweep and prices({"jump-tree": sweep}, cache.price(shown.option, shown.market))
+
+    snippet.add(
+        """
+        from pricing.charts.convergence import prices
+        from pricing.studies.convergence import swept
+        chart = prices({"jump-tree": swept(option, market, "jump-tree", most)}, true)
+        """,
+        most=steps,
+    )
+    if pinning.chart("jump-tree-convergence", build, current):
         feature_panel.say_where_n_stops(current, _TREE_STEPS)
 
 

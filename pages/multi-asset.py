@@ -14,11 +14,12 @@ from pages.parts import greeks, pinning
 from pages.shell import sidebar
 from pages.shell.frame import run
 from pages.state import link
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View, difference_card
 from pages.ui.formatting import to_error
 from pricing import MultiMarket, NotApplicable, Rainbow, Result
 from pricing.charts import several_assets as charts
+from pricing.charts.chart import Chart
 from pricing.numerics.arrays import Floats
 from pricing.payoffs import PAYOFFS
 from pricing.studies import several_assets as study
@@ -28,6 +29,7 @@ from pricing.studies.methods import allowed_steps
 Outcome = TypeVar("Outcome")
 
 _CURVE_PRICES = 4  # its thirteen points are rough, quick prices
+_CHART_HEIGHT = display.FULL_HEIGHT - 30  # the payoff's formula stands above it
 QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch
@@ -86,11 +88,11 @@ def render() -> None:
             display.cards(_cards(current, result))
             display.tabs(
                 {
-                    "correlation": View("Price against ρ", partial(_correlation, current, result)),
+                    "correlation": View("Price against ρ", partial(_correlation, current)),
                     "surface": View("Value", partial(_value, current)),
                     "payoff": View("Payoff", partial(_payoff, current)),
                     "region": View("Exercise region", partial(_region, current)),
-                    "greeks": View("Greeks", partial(greeks.table, current)),
+                    "greeks": View("Greeks", partial(_greeks, current)),
                 }
             )
             display.notes([*result.notes, *_left_out()])
@@ -130,6 +132,15 @@ def _computed(
 
 def _cards(current: MultiContract, result: Result) -> list[Card]:
     option, market, _ = current
+    snippet.add(
+        """
+        from dataclasses import replace
+        true = price(option, market)
+        payoff_today = price(replace(option, maturity=0, exercise="european"), market).value
+        over_european = true.value - price(replace(option, exercise="european"), market).value
+        print(true, payoff_today, over_european, sep="\\n")
+        """
+    )
     now = cache.price(replace(option, maturity=0, exercise="european"), market).value
     cards = [
         display.result_card(option.style.title(), result, 7),
@@ -144,27 +155,39 @@ def _cards(current: MultiContract, result: Result) -> list[Card]:
     return cards
 
 
-def _correlation(current: MultiContract, result: Result) -> None:
+def _chart(name: str, build: Callable[[MultiContract], Chart | None], shown: MultiContract) -> None:
+    pinning.chart(name, build, shown, _CHART_HEIGHT, contract_of=contract_of)
+
+
+def _correlation(current: MultiContract) -> None:
     option, market, steps = current
     place, valid = st.container(gap="xsmall"), None
-    curve = _computed("curve", current, _curve, "Price at each correlation", _CURVE_PRICES)
-    if not curve:
-        return
     if len(market.spots) == 2:
         sidebar.steps()
         steps = allowed_steps("correlated-trinomial", steps) or steps
         valid = study.five_branch_range(option, market, steps)
         span = f"for ρ from {valid[0]:.3f} to {valid[1]:.3f}" if valid else "for no ρ"
         st.caption(f"With n = {steps:,} the five-branch lattice is valid {span}.")
-    today = (market.correlation, result.value) if isinstance(market.correlation, float) else None
-    drawn = charts.against_correlation(*curve, valid, today)
-    other = pinning.pinned_as(contract_of)
-    if other and (
-        before := _computed("pinned-curve", other, _curve, "Add the pinned curve", _CURVE_PRICES)
-    ):
-        drawn.lay_over(charts.against_correlation(*before, None, None), "Pinned")
+    today = None
+    if isinstance(market.correlation, float):
+        today = market.correlation, cache.price(option, market).value
+
+    def build(shown: MultiContract) -> Chart | None:
+        curve = _computed("curve", shown, _curve, "Price at each correlation", _CURVE_PRICES)
+        return curve and charts.against_correlation(*curve, valid, today)
+
+    snippet.add(
+        f"""
+        from pricing.charts.several_assets import against_correlation
+        from pricing.studies.several_assets import correlation_curve, five_branch_range
+        valid = {"five_branch_range(option, market, n)" if valid else None}
+        today = {"market.correlation, true.value" if today else None}
+        chart = against_correlation(*correlation_curve(option, market, 13), valid, today)
+        """,
+        n=steps,
+    )
     with place:
-        display.chart("price-against-correlation", drawn, 350)
+        _chart("price-against-correlation", build, current)
 
 
 @lru_cache(maxsize=64)
@@ -178,24 +201,59 @@ def _surface(option: Rainbow, market: MultiMarket) -> study.Surface:
 
 
 def _value(current: MultiContract) -> None:
-    if surface := _computed("surface", current, _surface, "Compute the surface"):
-        display.chart("value", charts.surface(current.market, "Value", surface.values), 390)
+    def build(shown: MultiContract) -> Chart | None:
+        surface = _computed("surface", shown, _surface, "Compute the surface")
+        return surface and charts.surface(shown.market, "Value", surface.values)
+
+    snippet.add(
+        """
+        from pricing.charts.several_assets import plane, surface
+        from pricing.studies.several_assets import value_grid
+        chart = surface(market, "Value", value_grid(option, market, *plane(market)).values)
+        """
+    )
+    _chart("value", build, current)
 
 
 def _payoff(current: MultiContract) -> None:
-    paid = study.payoff_grid(current.option, current.market, *charts.plane(current.market))
-    display.chart("payoff", charts.surface(current.market, "Payoff", paid), 390)
+    def build(shown: MultiContract) -> Chart:
+        paid = study.payoff_grid(shown.option, shown.market, *charts.plane(shown.market))
+        return charts.surface(shown.market, "Payoff", paid)
+
+    snippet.add(
+        """
+        from pricing.charts.several_assets import plane, surface
+        from pricing.studies.several_assets import payoff_grid
+        chart = surface(market, "Payoff", payoff_grid(option, market, *plane(market)))
+        """
+    )
+    _chart("payoff", build, current)
 
 
 def _region(current: MultiContract) -> None:
-    if current.option.style == "european":
-        raise NotApplicable(
-            "A European option cannot be exercised early; choose American or Bermudan."
-        )
-    if surface := _computed("surface", current, _surface, "Compute the region"):
-        if not surface.exercise.any():
+    def build(shown: MultiContract) -> Chart | None:
+        if shown.option.style == "european":
+            raise NotApplicable(
+                "A European option cannot be exercised early; choose American or Bermudan."
+            )
+        surface = _computed("surface", shown, _surface, "Compute the region")
+        if surface and not surface.exercise.any():
             raise NotApplicable("At no prices near today's does exercising on the first date pay.")
-        display.chart("region", charts.region(current.market, surface), 390)
+        return surface and charts.region(shown.market, surface)
+
+    snippet.add(
+        """
+        from pricing.charts.several_assets import plane, region
+        from pricing.studies.several_assets import value_grid
+        chart = region(market, value_grid(option, market, *plane(market)))
+        """
+    )
+    _chart("region", build, current)
+
+
+def _greeks(current: MultiContract) -> None:
+    snippet.add("print(greeks(option, market))")
+    greeks.table(current)
 
 
 if __name__ == "__main__":

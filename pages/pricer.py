@@ -13,7 +13,7 @@ from pages.inputs.tree import priced
 from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.tabs.pricer import any_against_any, implied, tree, value
-from pages.ui import display
+from pages.ui import display, snippet
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, outward, price_region, small, to_error
 from pricing import NotApplicable, PricingError, Result
@@ -105,6 +105,13 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
     place = st.empty()
     try:
         chosen = priced(current)
+        snippet.add("print(price(option, market))")
+        snippet.add(
+            "print(price(option, market, method, n, **settings))",
+            method=chosen.method,
+            n=chosen.steps,
+            settings=chosen.settings,
+        )
         if check := trees.computed(cache.price, current, chosen):
             size = f", n = {check.steps:,}" if check.steps else ""
             off = abs(check.value - result.value)

@@ -5,7 +5,9 @@ The expected cost depends on the inputs alone, so a link shows the same thing on
 
 import threading
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeVar
 
@@ -26,6 +28,21 @@ _PRICES_A_PAGE = 3
 
 # One slow task at a time, over all sessions, leaves a core for everybody's sliders.
 _slow_lane = threading.Lock()
+_for_the_pin = ContextVar("for_the_pin", default=False)
+
+
+@contextmanager
+def for_the_pin() -> Iterator[None]:
+    """Work within is for the pinned contract, and has its own buttons and kept results."""
+    token = _for_the_pin.set(True)
+    try:
+        yield
+    finally:
+        _for_the_pin.reset(token)
+
+
+def _key(kind: str, name: str) -> str:
+    return f"{kind}-{name}-of-the-pin" if _for_the_pin.get() else f"{kind}-{name}"
 
 
 def gathered(
@@ -33,7 +50,7 @@ def gathered(
 ) -> list[Item] | None:
     """The tasks' results: at once if their expected `seconds` are few, else as `on_request`."""
     if seconds <= _AT_ONCE_SECONDS and kept(name, inputs) is None:
-        st.session_state[f"kept-{name}"] = inputs, [task() for task in tasks]
+        st.session_state[_key("kept", name)] = inputs, [task() for task in tasks]
     return on_request(name, inputs, tasks, label, seconds)
 
 
@@ -53,9 +70,10 @@ def on_request(
     A session keeps the last results of each `name`, for as long as `inputs` stay the same.
     """
     if kept(name, inputs) is None:
-        place, text = st.empty(), f"{label} (about {duration(seconds)})"
-        if place.button(text, key=f"run-{name}", icon=":material/play_arrow:"):
-            st.session_state[f"kept-{name}"] = inputs, _with_progress(tasks, place)
+        whose = ", for the pinned contract" if _for_the_pin.get() else ""
+        place, text = st.empty(), f"{label}{whose} (about {duration(seconds)})"
+        if place.button(text, key=_key("run", name), icon=":material/play_arrow:"):
+            st.session_state[_key("kept", name)] = inputs, _with_progress(tasks, place)
     return kept(name, inputs)
 
 
@@ -68,7 +86,7 @@ def may_price(option: Option, market: Market, which: str = "current") -> bool:
 
 def kept(name: str, inputs: Hashable) -> list[Any] | None:
     """The results under this name, if they are those of these inputs."""
-    last_inputs, results = st.session_state.get(f"kept-{name}", (None, None))
+    last_inputs, results = st.session_state.get(_key("kept", name), (None, None))
     return results if last_inputs == inputs else None
 
 

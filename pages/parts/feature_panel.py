@@ -14,7 +14,7 @@ from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.state import link
-from pages.ui import display
+from pages.ui import display, snippet
 from pages.ui.display import Card, View
 from pricing import PricingError
 from pricing.charts.boundary import draw_beside, exercise_regions
@@ -46,6 +46,16 @@ def render(
             _label_example(feature, preview)
         current = including(feature)
         if effort.may_price(current.option, current.market):
+            plain = without(feature)
+            snippet.add(
+                """
+                true = price(option, market)
+                plain = price(plain_option, plain_market)
+                print(true, plain, true.value - plain.value, sep="\\n")
+                """,
+                plain_option=plain.option,
+                plain_market=plain.market,
+            )
             other = pinning.pinned()
             change = [effect_card("Since the pin", current, other)] if other else []
             display.cards([*cards(current), *change])
@@ -95,4 +105,12 @@ def boundary_chart(feature: Feature, plain_name: str, caption: str) -> None:
         draw_beside(drawn, shown.option, plain_name, cache.exercise_boundary(*plain[:2]))
         return drawn
 
-    pinning.chart("boundary", build, current, 390)
+    snippet.add(
+        """
+        from pricing.charts.boundary import draw_beside, exercise_regions
+        chart = exercise_regions(option, market, exercise_boundary(option, market))
+        draw_beside(chart, option, name, exercise_boundary(plain_option, plain_market))
+        """,
+        name=plain_name,
+    )
+    pinning.chart("boundary", build, current)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
@@ -13,11 +13,13 @@ from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import FIELDS, Field
 from pages.state.parsing import quoted
-from pages.ui import display
+from pages.ui import device, display
 from pricing import InvalidInput, PricingError
 from pricing.charts.chart import Chart
 
 Priced = TypeVar("Priced")
+
+_CAPTION_HEIGHT = 30
 
 
 def _read(text: str) -> dict[str, str]:
@@ -74,27 +76,40 @@ def describe() -> None:
         if (before := link.text_of(field, texts)) != (after := link.text_of(field, now))
     ]
     since = ", ".join(changes[:8]) if changes else "nothing yet; change any input"
-    st.caption(
-        f":material/keep: Charts that can compare show the pinned contract. Changed: {since}."
-    )
+    st.caption(f":material/keep: The pinned contract is drawn in grey. Changed: {since}.")
+    device.take_room(_CAPTION_HEIGHT)
     with suppress(PricingError):  # the page itself reports it
         if other := pinned_as(contract.contract_of):
             effort.may_price(other.option, other.market, "pinned")
 
 
 def chart(
-    name: str, build: Callable[[Contract], Chart | None], current: Contract, height: int = 380
-) -> None:
-    """The current contract's chart, with the pinned one's main curve laid over it."""
+    name: str,
+    build: Callable[[Priced], Chart | None],
+    current: Priced,
+    height: int = display.FULL_HEIGHT,
+    on_click: Callable[[Any], None] | None = None,
+    contract_of: Callable[[link.Texts], Priced] | None = None,
+) -> bool:
+    """Draw the current contract's chart, with the pinned one's laid over it; False if it waits.
+
+    `build` is called for each of the two, and gives None while its work waits behind a button. A
+    page with a contract of its own passes its `contract_of`. The rest is as in `display.chart`.
+    """
     drawn = build(current)
     if drawn is None:
-        return
-    missing = None
-    if other := pinned():
-        missing = "The pinned contract has no such curve."
-        with suppress(PricingError):
-            if (overlay := build(other)) and overlay.main:
-                drawn.lay_over(overlay, "Pinned")
-                missing = None
-    display.chart(name, drawn.about(current.market), height)
-    display.notes([missing] if missing else [])
+        return False
+    missing = []
+    other: Any = pinned_as(contract_of) if contract_of else pinned()
+    if other:
+        try:
+            with effort.for_the_pin():
+                if overlay := build(other):
+                    drawn.lay_over(overlay, "Pinned")
+        except PricingError as error:
+            missing.append(f"The pinned contract has no such chart. {error}")
+    if isinstance(current, Contract):
+        drawn.about(current.market)
+    display.chart(name, drawn, height, on_click)
+    display.notes(missing)
+    return True

@@ -16,22 +16,31 @@ import streamlit as st
 from pages.compute import first_start
 from pages.inputs import contract
 from pages.parts import pinning
-from pages.shell import input_messages, lessons, sidebar, toolbar
+from pages.shell import input_messages, lessons, share, sidebar, toolbar
 from pages.state import link, parsing
-from pages.ui import display
+from pages.ui import device, display, snippet
 from pages.ui.device import is_phone
 
-# Each page's address, which is also its file's name, and its title.
-PAGES = {
-    "pricer": "Pricer",
-    "boundary": "Boundary",
-    "convergence": "Convergence",
-    "comparison": "Comparison",
-    "barriers": "Barriers",
-    "dividends": "Dividends",
-    "jumps": "Jumps",
-    "multi-asset": "Multi-asset",
+# The menu's groups, with each page's address, which is also its file's name, and its title. The
+# first group has no name, so its pages stand in the bar itself. An empty group is not shown.
+GROUPS: dict[str, dict[str, str]] = {
+    "": {
+        "pricer": "Pricer",
+        "boundary": "Boundary",
+        "convergence": "Convergence",
+        "comparison": "Comparison",
+    },
+    "Contracts": {
+        "barriers": "Barriers",
+        "multi-asset": "Multi-asset",
+    },
+    "Models": {
+        "dividends": "Dividends",
+        "jumps": "Jumps",
+    },
+    "Trading": {},
 }
+PAGES = {name: title for group in GROUPS.values() for name, title in group.items()}
 _LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
 _MOST_NAMED = 5
 
@@ -49,14 +58,19 @@ def run(home: str = "pricer") -> None:
     # The first page's address is "/", but people guess its name too.
     guessed = st.Page(lambda: None, title=PAGES[home], url_path=home, visibility="hidden")
     pages[home] = st.Page(partial(_page, home), title=PAGES[home], url_path="home", default=True)
-    page = st.navigation([*pages.values(), guessed], position="top")
+    menu = {title: [pages[name] for name in group] for title, group in GROUPS.items() if group}
+    menu[""].append(guessed)
+    page = st.navigation(menu, position="top")
     name = page.url_path or home
     unknown = link.read_address()
     wanted = lessons.wanted_page() or name
     if pages[wanted].url_path != page.url_path:
         st.switch_page(pages[wanted])
+    lessons.leave_unless_on(name)
 
     module = import_module(f"pages.{name}")
+    feature = getattr(module, "FEATURE", None)
+    preview = feature.preview() if feature else {}
     st.logo(_LOGO, size="large")
     main = st.container(gap="xsmall")
     # On a phone the sidebar would cover the chart that its sliders move.
@@ -68,9 +82,7 @@ def run(home: str = "pricer") -> None:
             with st.container(
                 horizontal=True, horizontal_alignment="right", vertical_alignment="center"
             ):
-                feature = getattr(module, "FEATURE", None)
-                contract_of = getattr(module, "contract_of", contract.contract_of)
-                toolbar.draw(contract_of, feature.preview() if feature else {})
+                shared = toolbar.draw(preview)
         if is_phone():
             st.caption("The inputs are further down; » at the top opens the other pages.")
         if unknown:
@@ -82,15 +94,23 @@ def run(home: str = "pricer") -> None:
     )
     if explanation.open:
         explanation.markdown(module.HOW_IT_WORKS)
+    device.watch_window()
+    if shared:
+        contract_of = getattr(module, "contract_of", contract.contract_of)
+        share.dialog(lambda: contract_of({**link.texts(), **preview}))
 
 
 @st.fragment(key=link.PAGE_FRAGMENT)
 def _page(name: str) -> None:
+    snippet.parts().clear()
+    device.free_room()
     with st.container(gap="xsmall"), first_start.without_waiting():
         input_messages.show(import_module(f"pages.{name}"))
         lessons.show()
         with display.reporting():
             pinning.describe()
             import_module(f"pages.{name}").render()
+    if is_phone():  # where the sliders are a screen away from the cards
+        st.bottom.markdown(display.headline())
     link.let_chart_go_first()
     link.write_address()

@@ -9,6 +9,9 @@ import streamlit as st
 
 from pages.state import link
 from pages.state.fields import choice
+from pages.ui import device
+
+_HEIGHT = 84
 
 
 class Lesson(NamedTuple):
@@ -57,9 +60,17 @@ def wanted_page() -> str | None:
     return st.session_state.pop("wanted-page", None)
 
 
+def leave_unless_on(page: str) -> None:
+    """A lesson's text is about its own page; its contract goes on to the next."""
+    name = link.value_or_none(LESSON)
+    if name and LESSONS[name].page != page:
+        del link.texts()[LESSON.key]
+
+
 def show() -> None:
     if name := link.value_or_none(LESSON):
         lesson = LESSONS[name]
+        device.take_room(_HEIGHT)
         with st.container(horizontal=True, border=True, wrap=False, vertical_alignment="center"):
             text = f"**{lesson.title}.** {lesson.see} :blue[**Try:**] {lesson.attempt}"
             st.markdown(text, width="stretch")

@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.state import link
 from pages.state.fields import Field
 from pages.ui import widgets
-from pages.ui.device import is_phone
+from pages.ui.device import chart_height, is_phone
 from pages.ui.downloads import as_csv
 from pages.ui.formatting import plus_minus, small, to_error
 from pricing import InvalidInput, NotApplicable, PricingError, Result
@@ -32,6 +32,9 @@ _CONFIG = {
 }
 # A finger on a chart must scroll the page, and the plot needs all of the width.
 _PHONE_LAYOUT = {"dragmode": False, "margin": MARGINS | {"l": 52, "r": 12}}
+
+# Below the cards and the tabs, this leaves just the caption's room in a window 768 pixels high.
+FULL_HEIGHT = 440
 
 VIEW = Field("view", "Tab", "", str, "The open tab; a page that has no such tab opens its first.")
 
@@ -75,7 +78,14 @@ def cards(items: Iterable[Card]) -> DeltaGenerator:
     row = st.container(horizontal=True, border=True, gap="small")
     for label, value, remark, help in items:
         row.metric(label, value, remark, "off", help=help, delta_arrow="off")
+        if is_phone():
+            st.session_state.setdefault("headline", f"{label}: **{value}** :small[{remark or ''}]")
     return row
+
+
+def headline() -> str:
+    """The first card of this run, as one line."""
+    return st.session_state.pop("headline", "").removesuffix(" :small[]")
 
 
 def result_card(label: str, result: Result, digits: int = 9) -> Card:
@@ -142,10 +152,17 @@ def caption_and_download(caption: str, name: str, table: Callable[[], pd.DataFra
 
 
 def chart(
-    name: str, drawn: Chart, height: int = 380, on_click: Callable[[Any], None] | None = None
+    name: str,
+    drawn: Chart,
+    height: int = FULL_HEIGHT,
+    on_click: Callable[[Any], None] | None = None,
 ) -> None:
-    """`on_click` gets the `customdata` of a clicked point."""
-    key = f"chart-{name}"
+    """A chart, its caption and its CSV file. `pinning.chart` adds the pinned contract.
+
+    `height` is for a window 768 pixels high, and follows the window's. `on_click` gets the
+    `customdata` of a clicked point.
+    """
+    key, height = f"chart-{name}", chart_height(height)
 
     def clicked() -> None:
         for point in st.session_state[key]["selection"]["points"]:

@@ -27,6 +27,7 @@ STEPS = "Steps n"
 ERROR = "Error (currency)"
 # Room enough on a laptop: a margin that has to grow makes Plotly draw everything twice.
 MARGINS = {"l": 76, "r": 28, "t": 46, "b": 58, "pad": 4}
+_GREY_ON_A_MAP = "#C4C9D1"
 NO_HOVER: Trace = {"hoverinfo": "skip", "hovertemplate": None}
 
 
@@ -166,14 +167,19 @@ class Chart:
         return self.add(name, x, y, **defaults | properties)
 
     def lay_over(self, other: "Chart", name: str) -> None:
-        """Add the other chart's main trace, in grey, and widen fixed axes to show it."""
-        if other.main is None:
-            return
-        look = {
-            "line": {"color": GREY, "dash": "dash", "width": 2.5},
-            "marker": other.main.get("marker", {}) | {"color": GREY},
-        }
-        self.traces.append(other.main | look | {"name": name, "showlegend": True})
+        """Add the other chart in grey, and widen fixed axes to show it.
+
+        Its `main` trace stands for it, or else all of its data do. A heat map becomes contour
+        lines, bars become outlines, and separate points become rings.
+        """
+        data = [each for each in other.traces if each.get("hoverinfo") != "skip"]
+        maps = [each for each in data if "z" in each]
+        for place, trace in enumerate([other.main] if other.main else maps or data):
+            legend = {"name": name, "legendgroup": name, "showlegend": place == 0}
+            self.traces.append(_in_grey(trace) | legend)
+        self.layout["showlegend"] = True
+        if self.layout.get("margin", MARGINS)["t"] < MARGINS["t"]:
+            self.layout["margin"] = self.layout["margin"] | {"t": MARGINS["t"]}
         for own, theirs in ((self.x_axis, other.x_axis), (self.y_axis, other.y_axis)):
             if "range" in own and "range" in theirs:
                 ends = [*own["range"], *theirs["range"]]
@@ -220,9 +226,36 @@ class Chart:
             if "z" in trace:
                 x, y = np.meshgrid(trace["x"], trace["y"])
                 columns |= {self.x_title: x.ravel(), self.y_title: y.ravel()}
-                columns[trace["name"]] = trace["z"].ravel()
+                columns[trace["name"]] = np.ravel(trace["z"])
             frames.append(pd.DataFrame(columns).dropna())
         return pd.concat(frames, ignore_index=True)
+
+
+def _in_grey(trace: Trace) -> Trace:
+    kept = ("type", "x", "y", "z", "hovertemplate", "hovertext", "customdata", "text", "width")
+    plain = {key: trace[key] for key in kept if key in trace}
+    line = {"color": GREY, "dash": "dash", "width": 2.5}
+    if "z" in trace:
+        # Lines at the levels of the map beneath show how far each has moved.
+        contours = {"coloring": "none", "showlabels": True} | trace.get("contours", {})
+        contours |= {"coloring": "none", "labelfont": {"color": INK}}
+        if np.isin(trace["z"], (0, 1)).all():  # a region, of which only the edge is wanted
+            contours = {"coloring": "none", "start": 0.5, "end": 0.5, "size": 1}
+        elif "contours" not in trace or trace["contours"].get("coloring") == "heatmap":
+            line["color"] = _GREY_ON_A_MAP
+            contours["labelfont"] = {"color": _GREY_ON_A_MAP}
+        return plain | {"type": "contour", "contours": contours, "line": line, "showscale": False}
+    if trace["type"] == "bar":
+        outline = {"color": "rgba(0,0,0,0)", "line": {"color": GREY, "width": 2.5}}
+        return plain | {"marker": outline, "textposition": "none"}
+    if "lines" in trace.get("mode", ""):
+        marker = {"color": GREY, "symbol": "circle-open"}
+        mode = trace["mode"].removesuffix("+text")
+        shape = {key: each for key, each in trace.get("line", {}).items() if key == "shape"}
+        return plain | {"mode": mode, "line": line | shape, "marker": marker}
+    size = np.asarray(trace.get("marker", {}).get("size", 7)) + 3
+    marker = {"color": GREY, "symbol": "circle-open", "size": size.tolist(), "line": {"width": 1.5}}
+    return plain | {"mode": "markers", "marker": marker}
 
 
 def _recoloured(item: Any, colours: Mapping[str, str]) -> Any:

@@ -127,6 +127,12 @@ def sweep_of(batches: Iterable[Mapping[int, float]]) -> Sweep:
     return Sweep(np.array(list(priced), dtype=float), np.array(list(priced.values())))
 
 
+def swept(option: Option, market: Market, method: str, largest: int) -> Sweep:
+    """A method's price at every n up to `largest`, or at fewer where that would take long."""
+    batches, _ = sweep_batches(option, market, method, largest)
+    return sweep_of(prices_at(option, market, method, batch) for batch in batches)
+
+
 def recentred(sweep: Sweep, own: Result, other: Result) -> Sweep:
     """The same errors around another contract's true price."""
     return Sweep(sweep.steps, sweep.values - own.value + other.value)

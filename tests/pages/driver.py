@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64decode
+from unittest.mock import patch
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -90,6 +91,15 @@ def widget(app, name):
 def waiting(app):
     """The labels of the buttons that start slow work."""
     return [each.label for each in app.button if (each.key or "").startswith("run-")]
+
+
+def shared(app):
+    """Run Share's Python lines: all that they print, and their chart if they draw one."""
+    printed = []
+    scope = {"print": lambda *values, **_: printed.extend(values)}
+    with patch.object(go.Figure, "show"):
+        exec(click(app, "Share").code[1].value, scope)
+    return printed, scope.get("chart")
 
 
 def click(app, label):

@@ -4,8 +4,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from pages.inputs.tree import Tree
-from pages.shell.snippet import python_lines
+from pages.ui import snippet
 from pricing import Barrier, Dividend, Jumps, Market, Option, greeks, price
 from tests.pages.driver import click, figures, number, opened, rerun, table, text, traces, widget
 
@@ -60,18 +59,5 @@ def test_the_python_lines_rebuild_the_contract():
         jumps=Jumps(intensity=1, mean=0, stdev=0.1),
     )
     scope = {}
-    exec(python_lines(option, market).split("print")[0], scope)
+    exec(snippet.program([snippet.Part("option, market", {})], option=option, market=market), scope)
     assert (scope["option"], scope["market"]) == (option, market)
-
-
-def test_the_python_lines_print_the_price_on_screen(capsys):
-    exec(python_lines(OPTION, market_at(120), Tree("moment-matched", 1000, {})), {})
-    printed = capsys.readouterr().out
-    assert figures(opened("pricer"))["American call"][:8] in printed
-    assert "24.63709" in printed
-
-
-def test_a_multi_asset_contract_is_shared_too():
-    app, printed = opened("multi-asset", "view=payoff&exercise=european"), []
-    exec(click(app, "Share").code[1].value, {"print": printed.append})
-    assert printed[0].value == pytest.approx(number(figures(app)["European"]), abs=1e-4)

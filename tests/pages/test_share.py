@@ -1,0 +1,88 @@
+"""Share's Python lines reproduce what the page shows, on every tab and in every lesson."""
+
+import json
+import re
+from base64 import b64decode
+
+import numpy as np
+import pytest
+
+from pages.ui import snippet
+from tests.pages.driver import TABS, click, figures, messages, opened, shared, waiting
+
+pytestmark = pytest.mark.slow
+
+# Nothing here is at its default, so lines that leave out an input cannot pass.
+CONTRACT = "S=96&K=104&T=0.8&sigma=0.27&r=0.06&q=0.01&n=24&kind=put"
+SETTINGS = {
+    "chances": "jump_nodes=2",
+    "correlation": "rho=0.2&exercise=european",
+    "greeks": "exercise=european",
+}
+LINKS = {
+    f"{page} {view}": (page, f"{CONTRACT}&view={view}&{SETTINGS.get(view, '')}")
+    for page, views in TABS.items()
+    if page not in ("pricer", "boundary", "convergence", "comparison")
+    for view in views
+}
+NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+POWERS = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", ",")
+
+
+def is_among(shown, printed):
+    """Whether a printed number rounds to this text, give or take its last digit."""
+    digits, _, power = shown.partition("e")
+    places = (
+        len(digits.partition(".")[2]) if "." in digits else len(digits.rstrip("0")) - len(digits)
+    )
+    unit = 10.0 ** (int(power or 0) - (0 if digits == "0" else places))
+    return any(abs(float(shown) - each) <= unit for each in printed)
+
+
+def points(data):
+    if isinstance(data, dict):
+        return np.frombuffer(b64decode(data["bdata"]), data["dtype"])
+    return np.array(data, dtype=float).ravel()
+
+
+def assert_same_chart(app, chart):
+    shown = json.loads(app.get("plotly_chart")[0].proto.spec)
+    assert [each["name"] for each in shown["data"]] == [each["name"] for each in chart.traces]
+    timed = {axis for axis in "xy" if "seconds" in shown["layout"][f"{axis}axis"]["title"]["text"]}
+    for on_page, own in zip(shown["data"], chart.traces, strict=True):
+        for axis in (set("xyz") & set(own)) - timed:
+            np.testing.assert_allclose(points(on_page[axis]), points(own[axis]), 1e-9, 1e-12)
+
+
+@pytest.mark.parametrize("name", LINKS)
+def test_the_lines_reproduce_the_cards_and_the_chart(name):
+    app = opened(*LINKS[name])
+    while slow := [each for each in waiting(app) if "slower runs" not in each]:
+        click(app, slow[0])
+    assert not app.error
+    printed, chart = shared(app)
+    numbers = [float(each) for each in NUMBER.findall(str(printed))]
+    for label, value in figures(app).items():
+        for shown in NUMBER.findall(value.translate(POWERS).replace("×10", "e")):
+            assert is_among(shown, numbers), (label, value, printed)
+    assert bool(chart) == bool(app.get("plotly_chart"))
+    if chart:
+        assert_same_chart(app, chart)
+
+
+def test_the_lines_hold_only_what_they_use_and_a_text_stays_a_text():
+    text = 'a "b"\n\\'
+    part = snippet.Part("from math import e\nkept = name, e * steps", {"name": text, "unused": 1})
+    lines, scope = snippet.program([part], steps=2, market=None), {}
+    exec(lines, scope)
+    assert scope["kept"] == (text, 2 * np.e)
+    assert "unused" not in lines
+    assert "market" not in lines
+
+
+@pytest.mark.parametrize(
+    ("characters", "warning"), [(7_000, None), (9_000, "nginx"), (70_000, "Streamlit may")]
+)
+def test_a_link_that_is_too_long_is_called_so(characters, warning):
+    said = messages(click(opened("pricer", f"view={'x' * characters}"), "Share"))
+    assert warning in said if warning else not said
