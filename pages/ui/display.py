@@ -48,7 +48,7 @@ class Card(NamedTuple):
 
 class View(NamedTuple):
     title: str
-    render: Callable[[], None]
+    render: Callable[[], object]
 
 
 class _ReadyFigure(go.Figure):  # type: ignore[misc]

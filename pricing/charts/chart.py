@@ -237,7 +237,7 @@ def _in_grey(trace: Trace) -> Trace:
     line = {"color": GREY, "dash": "dash", "width": 2.5}
     if "z" in trace:
         # Lines at the levels of the map beneath show how far each has moved.
-        contours = {"coloring": "none", "showlabels": True} | trace.get("contours", {})
+        contours: Trace = {"showlabels": True} | trace.get("contours", {})
         contours |= {"coloring": "none", "labelfont": {"color": INK}}
         if np.isin(trace["z"], (0, 1)).all():  # a region, of which only the edge is wanted
             contours = {"coloring": "none", "start": 0.5, "end": 0.5, "size": 1}
@@ -249,7 +249,7 @@ def _in_grey(trace: Trace) -> Trace:
         outline = {"color": "rgba(0,0,0,0)", "line": {"color": GREY, "width": 2.5}}
         return plain | {"marker": outline, "textposition": "none"}
     if "lines" in trace.get("mode", ""):
-        marker = {"color": GREY, "symbol": "circle-open"}
+        marker: Trace = {"color": GREY, "symbol": "circle-open"}
         mode = trace["mode"].removesuffix("+text")
         shape = {key: each for key, each in trace.get("line", {}).items() if key == "shape"}
         return plain | {"mode": mode, "line": line | shape, "marker": marker}
