@@ -8,7 +8,7 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract, terms
 from pages.inputs.terms import Contract
-from pages.inputs.tree import Tree
+from pages.inputs.tree import converging
 from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.state import link
@@ -24,7 +24,6 @@ from pricing.studies import continuous_boundary as continuous
 from pricing.studies import exercise, policy_curves, variants
 from pricing.studies.cost import BOUNDARY_PRICES, expected_seconds
 from pricing.studies.exercise import edges_of
-from pricing.studies.methods import suited_tree
 from pricing.studies.sweeps import neighbouring_markets
 
 VARIED = choice(
@@ -33,14 +32,20 @@ VARIED = choice(
     {"sigma": "Volatility σ", "r": "Interest rate r", "q": "Dividend yield δ"},
     "The input that changes from one boundary to the next.",
 )
+_ROOT_OF_H = (
+    "H is the gain from waiting for a slightly better price, so H = 0 estimates the boundary."
+)
 
 QUESTION = "When is exercise optimal?"
 HOW_IT_WORKS = r"""
 **The tree's boundary.** At each step it is the exercised node nearest to the continuation region.
 The tree is widened, so that it has such a node from $t = 0$.
 
-**W and H.** The rule "exercise on first reaching $L$" has a closed-form value $W(S, L)$, and
-$H(S,T) = \partial W / \partial L$ at $L = S$. With $m = r - \delta - \sigma^2/2$,
+**W and H.** $W(S, L)$ is the option's value under the rule "exercise when the price $S$ first
+reaches the level $L$". $H(S,T) = \partial W / \partial L$ at $L = S$ is what a call's holder gains
+by waiting for a slightly higher price instead of exercising now. Write $\Phi$ for the normal
+distribution function, $d_1$ and $d_2$ for the two arguments of the Black–Scholes formula, and
+$\delta$ (also called $q$) for the dividend yield. With $m = r - \delta - \sigma^2/2$,
 $\xi = \sqrt{m^2 + 2r\sigma^2}$, $\beta_{1,2} = (-m \pm \xi)/\sigma^2$ and $a = -m/\sigma^2$,
 a call has
 
@@ -70,8 +75,8 @@ def render() -> None:
         {
             "boundaries": View("Boundaries", partial(_boundaries, current)),
             "family": View("As σ, r or δ varies", partial(_family, current)),
-            "h": View("H against S", partial(pinning.chart, "h", _waiting_gain, current)),
-            "w": View("W against L", partial(pinning.chart, "w", _policy_value, current)),
+            "h": View("Gain from waiting, H", partial(pinning.chart, "h", _waiting_gain, current)),
+            "w": View("Value of a rule, W", partial(pinning.chart, "w", _policy_value, current)),
             "h-map": View("H over S and T", partial(pinning.chart, "h-map", _gain_map, current)),
             "passage": View("Probability of exercise", partial(_passage, current)),
         }
@@ -97,7 +102,9 @@ def _cards(current: Contract) -> list[Card]:
             gap = f"{signed(root - edges_of(true)[0][0])} from the true one"
         side = "A lower" if option.kind == "call" else "An upper"
         cards += [
-            Card("Root of H today", level(root), gap, f"{side} bound on the American boundary."),
+            Card(
+                "Root of H today", level(root), gap, f"{_ROOT_OF_H} {side} bound on the true one."
+            ),
             Card(
                 "Perpetual level",
                 level(perpetual) if 0 < perpetual < math.inf else "none",
@@ -110,8 +117,7 @@ def _cards(current: Contract) -> list[Card]:
 def _boundaries(current: Contract) -> None:
     place, tree = st.container(gap="xsmall"), None
     with display.reporting():
-        suited = Tree(suited_tree(current.option, current.market), current.steps, {})
-        tree = trees.computed(cache.tree_boundary, current, suited, BOUNDARY_PRICES)
+        tree = trees.computed(cache.tree_boundary, current, converging(current), BOUNDARY_PRICES)
 
     def build(shown: Contract) -> Chart | None:
         option, market, _ = shown

@@ -15,25 +15,28 @@ from pages.shell.frame import run
 from pages.tabs.pricer import any_against_any, implied, tree, value
 from pages.ui import display, snippet
 from pages.ui.display import Card, View
-from pages.ui.formatting import level, outward, price_region, small, to_error
+from pages.ui.formatting import level, outward, plus_minus, price_region, small, to_error
 from pricing import NotApplicable, PricingError, Result
+from pricing.contracts import payoff
 from pricing.studies import exercise, variants
 from pricing.studies.methods import title_of
 from pricing.valuation.greeks import is_exercised
 
 QUESTION = "What is it worth, and should I exercise now?"
 HOW_IT_WORKS = r"""
-A tree starts from the payoff at maturity and works back. At each node the holder takes the larger
-of the payoff and the continuation value, in which $p$ is the risk-neutral probability:
+A tree starts from the payoff at maturity and works back in steps of $\Delta t$ years. In each step
+the price is multiplied by the up factor $u$ or the down factor $d$. At each node the option's value
+$V$ is the larger of the payoff and the continuation value. Here $p$ is the risk-neutral probability
+of an up move, $r$ the interest rate, and $\delta$ (also called $q$) the dividend yield:
 
 $$
 V = \max\Big(\text{payoff},\; e^{-r\Delta t}\big(p\,V_\text{up} + (1-p)\,V_\text{down}\big)\Big),
 \qquad p = \frac{e^{(r-\delta)\Delta t} - d}{u - d}
 $$
 
-The price splits into three parts. The **intrinsic value** is today's payoff. The **time value** is
-the European price less that payoff, and is negative where waiting until maturity would cost money.
-The **early-exercise premium** is the rest.
+The **intrinsic value** is today's payoff. The **time value** is the price less the intrinsic value:
+what exercising today would forfeit. It can be negative only where exercise is not allowed today.
+The **early-exercise premium** is the price less that of the European option.
 
 The lower bound is the value of the best rule "exercise on first reaching a level $L$". The upper
 bound collects the premium over a region that contains the true exercise region.
@@ -67,13 +70,16 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
         Card("= Intrinsic value", to_error(intrinsic, 0, 6), help="What exercising today pays."),
         Card(
             "+ Time value",
-            to_error(time_value, european.error, 5),
-            help="The European price less the intrinsic value; it can be negative.",
+            to_error(time_value, result.error, 5),
+            help="The price less the intrinsic value. It can be negative only where exercise is "
+            "not allowed today.",
         ),
         Card(
-            "+ Early-exercise premium",
+            "Early-exercise premium",
             to_error(premium, error, 5),
-            help="What the right to exercise before maturity adds to the European price.",
+            f"over the European {to_error(european.value, european.error, 5)} "
+            f"({plus_minus(european.error or 0)})",
+            "What the right to exercise before maturity adds to the European price.",
         ),
     ]
     if other := pinning.pinned():
@@ -90,13 +96,23 @@ def _verdict(current: Contract, result: Result) -> str:
         return "**Not started.** It cannot be exercised until it has knocked in."
     region = cache.region_today(option, market)
     if region is None:
-        return f"**Hold.** {exercise.why_not_today(option, market)}"
+        return f"**Hold.** {exercise.why_not_today(option, market)}{_forfeit(current, result)}"
     where = price_region(region.lower, region.upper)
     if is_exercised(option, market, result.value):
-        return f"**Exercise now.** S is in today's exercise region, {where}."
+        return f"**Exercise now.** S is in today's exercise region, {where}: no time value is lost."
     if option.maturity == 0:
         return "**Let it lapse.** No time is left, and it is not in the money."
-    return f"**Hold.** Exercising today pays only at {where}."
+    return f"**Hold.** Today's exercise region is {where}.{_forfeit(current, result)}"
+
+
+def _forfeit(current: Contract, result: Result) -> str:
+    option, market, _ = current
+    if not exercise.may_exercise_today(option, market):
+        return ""
+    if (intrinsic := payoff(option, market.spot)) == 0:
+        return " Exercising now would pay nothing, and forfeit the whole price."
+    lost = to_error(result.value - intrinsic, result.error, 5)
+    return f" Exercising now would forfeit the time value, **{lost}**."
 
 
 def _verdict_and_checks(current: Contract, result: Result) -> None:

@@ -1,4 +1,4 @@
-"""The tree that the pricer draws, checks its price with, and puts in the Python lines."""
+"""The chosen tree. The pricer draws it, and every page that shows one tree shows this one."""
 
 from typing import NamedTuple
 
@@ -38,6 +38,17 @@ class Tree(NamedTuple):
 
 def has_given_factors() -> bool:
     return link.value_or_default(TREE) not in CONVERGING
+
+
+def chosen_rule() -> str:
+    """The chosen tree if it tends to the true price, as given factors do not; else the default."""
+    return TREE.default if has_given_factors() else link.value_or_default(TREE)
+
+
+def converging(contract: Contract) -> Tree:
+    """`chosen_rule`, or a feature's own tree, at the sidebar's n."""
+    method = suited_tree(contract.option, contract.market)
+    return Tree(chosen_rule() if method == TREE.default else method, contract.steps, {})
 
 
 def drawn_steps(contract: Contract) -> int:

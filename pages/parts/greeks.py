@@ -7,9 +7,30 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs.assets import MultiContract
 from pages.inputs.terms import Contract
-from pages.ui import display
+from pages.state import link
+from pages.state.fields import choice
+from pages.ui import display, widgets
 from pages.ui.formatting import plus_minus, signed, to_error
+from pricing.studies import greek_units
+from pricing.studies.greek_units import GreekUnits
 from pricing.studies.greeks_table import greek_rows_seconds
+
+UNITS = choice(
+    "units",
+    "Units of the Greeks",
+    {name: each.title for name, each in greek_units.UNITS.items()},
+    "A broker quotes theta per day, and vega and rho per percentage point.",
+)
+
+
+def chosen_units() -> GreekUnits:
+    return greek_units.UNITS[link.value_or_default(UNITS)]
+
+
+def units_switch() -> None:
+    """Goes below any table of Greeks: the choice of units, and what they are."""
+    widgets.buttons(UNITS, label_visibility="collapsed")
+    st.caption(chosen_units().description)
 
 
 def table(current: Contract | MultiContract, pinned: Contract | None = None) -> None:
@@ -19,13 +40,16 @@ def table(current: Contract | MultiContract, pinned: Contract | None = None) -> 
     seconds = sum(greek_rows_seconds(*each) for each in priced)
     if not (found := effort.gathered("greeks", priced, tasks, "Compute the Greeks", seconds)):
         return
+    convert = chosen_units().convert
     rows = [
         (
             f"**{name.title()}**" + (f", asset {asset}" if asset else ""),
-            to_error(value, error, 6),
-            signed(value - before.value, 3) if pinned else plus_minus(error),
+            to_error(convert(name, value), convert(name, error), 6),
+            signed(convert(name, value - before.value), 3)
+            if pinned
+            else plus_minus(convert(name, error)),
         )
         for (name, asset, value, error), before in zip(found[0], found[-1], strict=True)
     ]
     display.table(("Greek", "Value", "Change" if pinned else "Error"), rows)
-    st.caption("Theta is per year; vega and rho are per 1.00, that is 100 percentage points.")
+    units_switch()

@@ -95,7 +95,8 @@ def exercise_regions(
     if root is not None:
         caption = (
             "Exercise in the shaded region; the tree's last exercised node and the next one "
-            "(blue band) bracket the true boundary, which the root of H only bounds from "
+            "(blue band) bracket the true boundary, which the root of H, the gain from waiting "
+            "for a slightly better price, only bounds from "
             f"{'below' if option.kind == 'call' else 'above'}."
         )
     chart = Chart(TIME, SPOT, caption, y_axis={"range": [bottom, top]}).about(market)
@@ -176,7 +177,7 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
             chart.band(
                 "To the next node", times[shown], edge[shown], neighbour, colour, 0.22, **quiet
             )
-        name = f"Tree, n = {times.size - 1:,}"
+        name = f"Tree ({tree.method}), n = {times.size - 1:,}"
         if shown.size <= _MOST_DOTS or option.style != "american":
             chart.points(name, times[shown], edge[shown], colour, symbol, 8, **legend)
         else:

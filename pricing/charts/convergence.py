@@ -11,7 +11,7 @@ from pricing.engines.trees.vanilla.explicit_fd import Profile
 from pricing.extrapolation import three_point_curve
 from pricing.numerics.arrays import Floats
 from pricing.results import Result
-from pricing.studies.convergence import Sweep, extrapolations, noise_of, order_of
+from pricing.studies.convergence import Sweep, noise_of, order_of, richardson_series
 
 # Beyond this many points, dots merge into a line anyway, and cost a browser far more.
 _MOST_DOTS = 120
@@ -63,7 +63,8 @@ def prices(sweeps: Mapping[str, Sweep], reference: Result, by_parity: bool = Tru
             _by_parity(chart, method, steps, values)
         else:
             _series(chart, method, steps, values, *look_of(method)[:2], "solid")
-        settled += values[steps >= (steps.max() / 20 if steps.max() > 60 else 0)].tolist()
+        # The first few errors are so large that they would flatten all the others.
+        settled += values[steps >= max(steps.max() / 20, min(steps.max() / 6, 10))].tolist()
     span = np.concatenate([sweep.steps for sweep in sweeps.values()])
     chart.level("True price", span, reference.value, INK, "dash")
     chart.y_axis["range"] = padded_range(settled)
@@ -93,8 +94,8 @@ def errors(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:
     Chart
     """
     chart = _error_chart(
-        "On these axes an error of c/nᵏ is a straight line of slope −k; the spikes downward are "
-        "lucky n, where the swing happens to cross the true price."
+        "On these axes an error that falls as 1/nᵏ is a straight line of slope −k, and k is its "
+        "order; the spikes downward are lucky n, where the swing happens to cross the true price."
     )
     for method, sweep in sweeps.items():
         colour, _, dash = look_of(method)
@@ -130,15 +131,13 @@ def two_point(method: str, sweep: Sweep, reference: Result) -> Chart:
     Chart
     """
     chart = _error_chart(
-        "Extrapolation helps only where its marks lie below the tree's line: it needs a smooth "
-        "error, as the odd n give at the money, and elsewhere it magnifies the swings."
+        "Richardson extrapolation helps only where its marks lie below the tree's line: it needs a "
+        "smooth error, as the odd n give at the money, and elsewhere it magnifies the swings."
     )
     distances = _distances(sweep.values, reference)
     chart.main = chart.line(method, sweep.steps, distances, look_of(method).colour, width=1.2)
-    odd = sweep.steps % 2 == 1
-    halves = extrapolations(*sweep, lambda count: 2 * count)
-    neighbours = extrapolations(sweep.steps[odd], sweep.values[odd], lambda count: count + 2)
-    for name, colour, symbol, (steps, limits) in (
+    halves, neighbours = richardson_series(sweep)
+    for name, colour, symbol, (_, steps, limits) in (
         ("From n/2 and n", RED, "x", halves),
         ("From odd n − 2 and n", GREEN, "circle", neighbours),
     ):
@@ -174,8 +173,8 @@ def three_point(values: Mapping[int, float], p: float, s: float, true: float) ->
     chart = Chart(
         "Time between exercise dates (share of the life)",
         VALUE,
-        "The curve through the three is followed to a spacing of zero; what is left between it "
-        "and the true price is a bias that no number of steps removes.",
+        "Pᵢ is the price with i exercise dates. The curve through the three is followed to a "
+        "spacing of zero; its gap to the true price is a bias that no number of steps removes.",
     )
     chart.main = chart.line("Fitted curve", across, curve, colour)
     chart.level("True American price", across, true, INK, "dash")
@@ -233,8 +232,9 @@ def explicit_scheme(stable: tuple[float, Profile], unstable: tuple[float, Profil
     chart = Chart(
         SPOT,
         VALUE,
-        "Once Δt passes Δx²/σ², the middle weight is negative and every step magnifies a zigzag "
-        "that starts at the strike; the axis is cut, so a blow-up runs off the chart.",
+        "Once the time step Δt passes Δx²/σ², where Δx is the nodes' spacing in ln S, the middle "
+        "weight is negative and every step magnifies a zigzag that starts at the strike; the axis "
+        "is cut, so a blow-up runs off the chart.",
     )
     for (ratio, profile), name, colour, width in (
         (unstable, "Unstable", look_of("explicit-fd").colour, 1.5),

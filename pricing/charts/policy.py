@@ -14,7 +14,7 @@ from pricing.studies import policy_curves
 from pricing.studies.policy_curves import Curve, GainMap, Passage
 
 _COLOUR = look_of("capped-call").colour
-_H = "H (no unit)"
+_H = "Gain from waiting H (no unit)"
 
 
 def draw_waiting_gain(option: Option, curve: Curve, root: float) -> Chart:
@@ -36,8 +36,9 @@ def draw_waiting_gain(option: Option, curve: Curve, root: float) -> Chart:
     chart = Chart(
         SPOT,
         _H,
-        "Where H is positive, waiting for a slightly better price still pays; its root is today's "
-        "point of the continuous boundary.",
+        "H is what the holder gains by waiting for a slightly better price instead of exercising "
+        "now, per unit of that price. Waiting pays while H is positive, so its root estimates "
+        "today's boundary.",
     )
     chart.level("Zero", curve.x, 0)["showlegend"] = False
     chart.main = chart.line("H(S, T)", *curve, _COLOUR)
@@ -66,7 +67,8 @@ def draw_policy_value(curve: Curve, bounds: Bounds, american: float, european: f
     chart = Chart(
         "Exercise level L (currency)",
         VALUE,
-        "No fixed level earns the full American price, so the top of W is a lower bound on it; a "
+        "W is the option's value under the rule “exercise when the price first reaches L”. No "
+        "fixed level earns the full American price, so the top of W is a lower bound on it; a "
         "level that is never reached leaves the European price.",
     )
     chart.main = chart.line("W(S, L)", *curve, _COLOUR)
@@ -95,8 +97,9 @@ def draw_waiting_gain_map(found: GainMap) -> Chart:
     chart = Chart(
         "Time left T (years)",
         SPOT,
-        "Blue says wait and orange says exercise; the line between them, H = 0, is the continuous "
-        "boundary, which moves away from the strike as more time is left.",
+        "H is the gain from waiting for a slightly better price: blue says wait and orange says "
+        "exercise. The line H = 0 estimates the boundary, which moves away from the strike as more "
+        "time is left.",
         y_axis={"range": [spots[0], spots[-1]]},
         layout={"showlegend": True},
     )

@@ -1,5 +1,7 @@
 """The drawn binomial tree."""
 
+import math
+
 import numpy as np
 
 from pricing.charts.boundary import draw_edges
@@ -9,11 +11,19 @@ from pricing.contracts import Option
 from pricing.results import Boundary
 from pricing.studies.drawn_tree import DrawnTree
 
-_MOST_LABELLED_STEPS = 7
+# A node's box keeps its colours in both themes, since white type must stand out on it.
+_HOLD_BOX, _EXERCISE_BOX, _IDLE_BOX = "#00619A", "#B54A00", "#5B6370"
+# In pixels: the smallest and largest type, and the height over which the last step's nodes spread.
+_LEAST_TYPE, _MOST_TYPE, _SPREAD = 10, 24, 300
 
 
 def lattice(
-    option: Option, tree: DrawnTree, boundary: Boundary, front: int, chosen: tuple[int, int]
+    option: Option,
+    tree: DrawnTree,
+    boundary: Boundary,
+    front: int,
+    chosen: tuple[int, int],
+    width: int = 500,
 ) -> Chart:
     """A binomial tree with the decision at each node. A node's `customdata` is its step and ups.
 
@@ -29,6 +39,8 @@ def lattice(
         The step that backward induction has reached; earlier nodes are not valued yet.
     chosen : tuple[int, int]
         The step and the number of up moves of the node to ring.
+    width : int
+        The plot's width in pixels. While they fit, nodes are boxes with the price and the value.
 
     Returns
     -------
@@ -42,14 +54,20 @@ def lattice(
         for name in ("spots", "probabilities", "values", "exercised")
     )
     times, valued = step * tree.dt, step >= front
+    decimals = _decimals(layers[0].spots[0])
+    type_size = _type_size(steps, len(f"{spots.max():.{decimals}f}"), width)
+    boxed = type_size >= _LEAST_TYPE
+    shows = "A node's area is the risk-neutral probability of reaching it"
+    if boxed:
+        asset = "futures" if tree.futures else "share"
+        shows = f"Each node shows the {asset} price above the option's value"
     chart = Chart(
         TIME,
         LOG_SPOT,
-        "A node's area is the risk-neutral probability of reaching it, and its colour the holder's "
-        "decision; click one to see its arithmetic.",
-        x_axis={"range": padded_range(times, 0.05)},
+        f"{shows}, and its colour is the holder's decision; click one to see its arithmetic.",
+        x_axis={"range": padded_range(times, 0.1 if boxed else 0.05), "showgrid": False},
         y_axis=price_ticks(spots.min(), spots.max())
-        | {"range": padded_range(np.log10(spots), 0.1)},
+        | {"range": padded_range(np.log10(spots), 0.12), "showgrid": not boxed},
         layout={"dragmode": False},
     )
     _draw_branches(chart, tree)
@@ -61,6 +79,8 @@ def lattice(
     ):
         line["line"]["width"] = 1.5
     sizes = 5 + min(30, 210 / (steps + 2)) * np.sqrt(probabilities)
+    if boxed:  # hidden behind the boxes, where they take the clicks
+        sizes = np.full(step.size, 1.7 * type_size)
     for name, colour, symbol, among in (
         ("Hold", HOLD, "circle", valued & ~exercised & (step < steps)),
         ("Exercise", EXERCISE, "diamond", valued & exercised),
@@ -70,13 +90,9 @@ def lattice(
         if not among.any():
             continue
         known = name != "Not valued yet"
-        above = (name == "Exercise") == (option.kind == "call")  # away from the boundary's line
         nodes: Trace = {
             "customdata": np.c_[step, ups][among].tolist(),
             "text": [f"{value:.4g}" if known else "?" for value in values[among]],
-            "mode": "markers+text" if known and steps <= _MOST_LABELLED_STEPS else "markers",
-            "textposition": "top center" if above else "bottom center",
-            "textfont": {"color": INK, "size": 12},
             "hovertemplate": "S = %{y:.5~g}, value %{text}",
             "cliponaxis": False,
             "unselected": {"marker": {"opacity": 1}},
@@ -86,9 +102,40 @@ def lattice(
         )
         trace["marker"]["opacity"] = 1
     index = np.flatnonzero((step == chosen[0]) & (ups == chosen[1]))
+    if boxed:
+        idle = ~valued | (~exercised & (step == steps))
+        fills = np.where(idle, _IDLE_BOX, np.where(exercised, _EXERCISE_BOX, _HOLD_BOX)).tolist()
+        worth = np.where(valued, [f"{value:.{decimals}f}" for value in values], "?")
+        chart.layout["annotations"] = [
+            {
+                "x": float(times[node]),
+                "y": math.log10(spots[node]),
+                "text": f"{spots[node]:.{decimals}f}<br><b>{worth[node]}</b>",
+                "font": {"size": type_size, "color": "#FFFFFF"},
+                "bgcolor": fills[node],
+                "bordercolor": INK if node in index else fills[node],
+                "borderwidth": 4 if node in index else 1,
+                "showarrow": False,
+            }
+            for node in range(step.size)
+        ]
+        return chart
     ring = {"color": INK, "symbol": "circle-open", "size": sizes[index] + 12, "line": {"width": 3}}
     chart.decoration(times[index], spots[index], mode="markers", marker=ring, cliponaxis=False)
     return chart
+
+
+def _decimals(spot: float) -> int:
+    """Cents, as in a textbook, unless the prices are too small or too large for that."""
+    digits = math.floor(math.log10(spot)) + 1
+    return 0 if digits > 3 else max(2, 4 - digits)
+
+
+def _type_size(steps: int, letters: int, width: int) -> int:
+    """The largest type at which boxes of two lines of so many letters stay apart."""
+    by_height = (_SPREAD / steps - 8) / 2.6
+    by_width = (width / (1.2 * steps) - 6) / (0.56 * letters)
+    return int(min(_MOST_TYPE, by_height, by_width))
 
 
 def _from(boundary: Boundary, front: int) -> Boundary:
@@ -103,4 +150,4 @@ def _draw_branches(chart: Chart, tree: DrawnTree) -> None:
     for step, layer in enumerate(tree.layers[:-1]):
         x += [step * tree.dt, end, np.nan] * 2
         y += [layer.spots[0], last[-1 - step], np.nan, layer.spots[-1], last[step], np.nan]
-    chart.decoration(x, y, mode="lines", line={"color": GREY, "width": 1}, opacity=0.45)
+    chart.decoration(x, y, mode="lines", line={"color": GREY, "width": 1.5}, opacity=0.7)

@@ -1,7 +1,6 @@
 """Methods side by side: what each gives, how far off it is, and what it costs."""
 
-import sys
-import time
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -11,28 +10,20 @@ import numpy as np
 from pricing.contracts import Option
 from pricing.errors import PricingError
 from pricing.markets import Market
-from pricing.numerics.first_call import StillCompiling, first_calls
+from pricing.numerics.first_call import StillCompiling
 from pricing.results import Result
 from pricing.studies.cost import expected_seconds
 from pricing.studies.methods import allowed_steps, applicable, worth_charting
+from pricing.studies.timing import Run, Timing, measure, timed_price, timing_of
 from pricing.valuation.prices import price
 
 _SIZES = (25, 100, 400, 1_600, 6_400)
-# In expected seconds: a quick run, a quick one at the chosen n, and the slowest worth making.
-_QUICK, _QUICK_AT_N, _SLOWEST = 0.002, 0.015, 1.0
+# In expected seconds: a quick run, a method's only quick run, and the slowest worth making.
+_QUICK, _QUICK_IF_ALONE, _SLOWEST = 0.002, 0.015, 1.0
 # The same for one price of a sample, all of whose contracts are priced at every size.
 _QUICK_IN_SAMPLE = 3e-4
-_REPEAT_BELOW = 2e-4
-
-# A thread's own processor time, which other threads do not inflate; on Windows it ticks too slowly.
-clock = time.perf_counter if sys.platform == "win32" else time.thread_time
-
-
-class Run(NamedTuple):
-    """One method at one size; `steps` is None if it takes none."""
-
-    method: str
-    steps: int | None
+# Times within this factor swap places from one machine, or one busy minute, to the next.
+TIE_FACTOR = 1.5
 
 
 class Runs(NamedTuple):
@@ -43,7 +34,11 @@ class Runs(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One method at one size. `error` is its distance from the reference price."""
+    """One method at one size. `error` is its distance from the reference price.
+
+    `seconds` and `spread` are those of its `Timing`, and `seconds` is NaN if it has none.
+    `expected` is its time by the cost model, which is the same on every machine.
+    """
 
     method: str
     steps: int | None
@@ -51,6 +46,15 @@ class Trial(NamedTuple):
     error: float
     seconds: float
     notes: tuple[str, ...] = ()
+    spread: float = 0.0
+    expected: float = 0.0
+
+
+class Recommendation(NamedTuple):
+    """The `best` trial, and those of other methods that are as fast within the noise."""
+
+    best: Trial
+    tied: list[Trial]
 
 
 def run_at(method: str, steps: int) -> Run:
@@ -63,18 +67,26 @@ def _fixed_sizes(method: str) -> list[Run]:
     return list(dict.fromkeys(run for size, run in runs.items() if run.steps in (size, None)))
 
 
-def planned_runs(option: Option, market: Market, steps: int) -> Runs:
-    """Every method that applies at `steps`, and those worth charting at fixed sizes too."""
-    runs, charted = Runs({}, {}), worth_charting(option, market)
-    for method in applicable(option, market):
-        own = run_at(method, steps)
-        for run in dict.fromkeys([own, *(_fixed_sizes(method) if method in charted else ())]):
+def sized_runs(option: Option, market: Market) -> Runs:
+    """The methods worth charting, each at several fixed sizes."""
+    runs = Runs({}, {})
+    for method in worth_charting(option, market):
+        for place, run in enumerate(_fixed_sizes(method)):
             seconds = expected_seconds(option, market, *run)
-            if run == own:
-                (runs.quick if seconds <= _QUICK_AT_N else runs.slow)[run] = seconds
-            elif seconds <= _SLOWEST:
-                quick = seconds <= _QUICK and run.steps != _SIZES[-1]
-                (runs.quick if quick else runs.slow)[run] = seconds
+            if seconds <= (_QUICK if place else _QUICK_IF_ALONE) and run.steps != _SIZES[-1]:
+                runs.quick[run] = seconds
+            elif seconds <= _SLOWEST or not place:
+                runs.slow[run] = seconds
+    return runs
+
+
+def runs_at(option: Option, market: Market, steps: int) -> Runs:
+    """Every method that applies, with these steps."""
+    runs = Runs({}, {})
+    for method in applicable(option, market):
+        run = run_at(method, steps)
+        seconds = expected_seconds(option, market, *run)
+        (runs.quick if seconds <= _QUICK_IF_ALONE else runs.slow)[run] = seconds
     return runs
 
 
@@ -89,38 +101,52 @@ def sample_runs(option: Option, market: Market, count: int) -> Runs:
     return runs
 
 
-def timed_price(option: Option, market: Market, run: Run) -> tuple[Result, float]:
-    """A price and its time. A very short one is run again, as its first run meets a cold cache."""
-    times: list[float] = []
-    while not times or (len(times) < 2 and times[0] < _REPEAT_BELOW):
-        with first_calls(interpret_for=0):
-            started = clock()
-            result = price(option, market, *run)
-            times.append(clock() - started)
-    return result, min(times)
+def _untimed(run: Run, result: Result, reference: float) -> Trial:
+    distance = abs(result.value - reference)
+    return Trial(run.method, result.steps, result.value, distance, math.nan, result.notes)
+
+
+def priced(option: Option, market: Market, run: Run, reference: float) -> Trial | str:
+    """The run's value and error without a time, or the reason why the method refuses it."""
+    try:
+        return _untimed(run, price(option, market, *run), reference)
+    except PricingError as error:
+        return str(error)
+
+
+def with_time(outcome: Trial | str, timing: Timing | None, expected: float) -> Trial | str:
+    if isinstance(outcome, str) or timing is None:
+        return outcome
+    return outcome._replace(seconds=timing.seconds, spread=timing.spread, expected=expected)
 
 
 def trial(option: Option, market: Market, run: Run, reference: float) -> Trial | str:
-    """The run's value, error and time, or the reason why the method refuses it."""
+    """`priced`, with the median time of several runs."""
+    expected = expected_seconds(option, market, *run)
+    timing = measure(option, market, {run: expected}).get(run)
+    return with_time(priced(option, market, run, reference), timing, expected)
+
+
+def single_trial(option: Option, market: Market, run: Run, reference: float) -> Trial | str:
+    """`priced`, with the time of one run: for a sample, whose contracts are its repeats."""
     try:
         result, seconds = timed_price(option, market, run)
     except PricingError as error:
         return str(error)
-    distance = abs(result.value - reference)
-    return Trial(run.method, result.steps, result.value, distance, seconds, result.notes)
+    expected = expected_seconds(option, market, *run)
+    return with_time(_untimed(run, result, reference), Timing(seconds, 0.0), expected)
 
 
 def untimed_trials(
-    option: Option, market: Market, steps: int, reference: float
+    option: Option, market: Market, runs: Runs, reference: float
 ) -> dict[Run, Trial | str]:
     """The small runs that need no compiled kernel, with expected times for measured ones."""
     found: dict[Run, Trial | str] = {}
-    for run, seconds in planned_runs(option, market, steps).quick.items():
+    for run, seconds in runs.quick.items():
         if (run.steps or 0) <= _SIZES[1]:
-            with suppress(PricingError, StillCompiling):
-                result = price(option, market, *run)
-                distance = abs(result.value - reference)
-                found[run] = Trial(run.method, result.steps, result.value, distance, seconds)
+            with suppress(StillCompiling):
+                outcome = priced(option, market, run, reference)
+                found[run] = with_time(outcome, Timing(seconds, 0.0), seconds)
     return found
 
 
@@ -128,27 +154,26 @@ def succeeded(outcomes: Iterable[Trial | str | None]) -> list[Trial]:
     return [each for each in outcomes if isinstance(each, Trial)]
 
 
-def steadied(trials: Sequence[Trial]) -> list[Trial]:
-    """No size takes longer than a larger one of its method: noise only ever adds to a time."""
-    least: dict[str, float] = {}
-    steady = []
-    for each in sorted(trials, key=lambda each: each.steps or 0, reverse=True):
-        least[each.method] = min(least.get(each.method, each.seconds), each.seconds)
-        steady.append(each._replace(seconds=least[each.method]))
-    return steady[::-1]
-
-
 def pooled(trials: Sequence[Trial]) -> Trial:
-    """One size over many contracts: the mean value and time, and the root-mean-square error."""
-    values, errors, seconds = np.array([(t.value, t.error, t.seconds) for t in trials]).T
-    root_mean_square = float(np.sqrt(np.mean(errors**2)))
-    return Trial(trials[0].method, trials[0].steps, values.mean(), root_mean_square, seconds.mean())
+    """One size over many contracts: the mean value, root-mean-square error and median time."""
+    values, errors, expected = np.array([(t.value, t.error, t.expected) for t in trials]).T
+    seconds, spread = timing_of([each.seconds for each in trials])
+    return trials[0]._replace(
+        value=values.mean(),
+        error=float(np.sqrt(np.mean(errors**2))),
+        seconds=seconds,
+        notes=(),
+        spread=spread / math.sqrt(len(trials)),
+        expected=expected.mean(),
+    )
 
 
-def recommend(trials: Sequence[Trial], accuracy: float) -> Trial | None:
+def recommend(trials: Sequence[Trial], accuracy: float) -> Recommendation | None:
     """The fastest trial within the accuracy whose method stays within it at every larger size.
 
-    A tree's error swings through zero, so one lucky n is no recommendation.
+    A tree's error swings through zero, so one lucky n is no recommendation. Trials tie with the
+    fastest if, given their spreads, they may be within `TIE_FACTOR` of it. No clock settles a tie:
+    the least expected time wins, and then the least error.
     """
 
     def reliable(candidate: Trial) -> bool:
@@ -159,4 +184,12 @@ def recommend(trials: Sequence[Trial], accuracy: float) -> Trial | None:
         ]
         return all(each.error <= accuracy for each in larger)
 
-    return min(filter(reliable, trials), key=lambda each: each.seconds, default=None)
+    if not (candidates := list(filter(reliable, trials))):
+        return None
+    limit = TIE_FACTOR * min(each.seconds + each.spread for each in candidates)
+    tied = [each for each in candidates if each.seconds - each.spread <= limit]
+    by_method: dict[str, Trial] = {}
+    for each in sorted(tied, key=lambda each: (each.expected, each.error, each.method)):
+        by_method.setdefault(each.method, each)
+    best, *others = by_method.values()
+    return Recommendation(best, others)

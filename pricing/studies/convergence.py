@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 100_000
+# An order fitted to fewer steps says little about the thousands that may be needed.
+_TELLING_STEPS = 20
 # In expected seconds: one batch of a sweep, and the whole, which is thinned to stay within that.
 _BATCH_SECONDS, _SWEEP_SECONDS = 0.1, 20.0
 
@@ -190,14 +192,36 @@ def prices_at(
     return priced
 
 
+class Extrapolations(NamedTuple):
+    """The two-point `limits`, each from the prices with `fewer` steps and with `steps`."""
+
+    fewer: list[int]
+    steps: list[int]
+    limits: list[float]
+
+
 def extrapolations(
     steps: ArrayLike, values: ArrayLike, partner: Callable[[int], int]
-) -> tuple[list[int], list[float]]:
-    """The two-point limit from each n and `partner(n)`, where both were priced, at the larger."""
+) -> Extrapolations:
+    """The two-point limit from each n and the larger `partner(n)`, where both were priced."""
     priced = dict(zip(np.asarray(steps).tolist(), np.asarray(values).tolist(), strict=True))
-    pairs = [(count, partner(count)) for count in priced if partner(count) in priced]
-    limits = [two_point(first, priced[first], second, priced[second]) for first, second in pairs]
-    return [second for _, second in pairs], limits
+    fewer = [count for count in priced if partner(count) in priced]
+    limits = [two_point(n, priced[n], partner(n), priced[partner(n)]) for n in fewer]
+    return Extrapolations(fewer, list(map(partner, fewer)), limits)
+
+
+def richardson_series(sweep: Sweep) -> tuple[Extrapolations, Extrapolations]:
+    """The limits from n/2 and n, and those from neighbouring odd n."""
+    odd = sweep.steps % 2 == 1
+    return (
+        extrapolations(*sweep, lambda count: 2 * count),
+        extrapolations(sweep.steps[odd], sweep.values[odd], lambda count: count + 2),
+    )
+
+
+def last_miss(steps: Floats, errors: Floats, wanted: float) -> int:
+    """The largest n whose error is beyond `wanted`; 0 if there is none."""
+    return int(steps[np.abs(errors) > wanted].max(initial=0))
 
 
 def steps_for(
@@ -206,13 +230,14 @@ def steps_for(
     """The n from which the error stays within `wanted`, and whether that was seen or foreseen.
 
     It counts as seen if it then holds over a doubling of n. Otherwise the largest late swing is
-    carried forward by the order, to two digits; None if the error does not shrink.
+    carried forward by the order, to two digits; None if the steps are too few to tell a
+    trend, or the error does not shrink.
     """
     beyond = np.flatnonzero(np.abs(errors) > wanted)
     settled = beyond[-1] + 1 if beyond.size else 0
     if settled < steps.size and 2 * steps[settled] <= steps[-1]:
         return int(steps[settled]), True
-    if order is None or order < 0.3:
+    if order is None or order < 0.3 or steps[-1] < _TELLING_STEPS:
         return None, False
     late = steps >= steps[-1] / 2
     needed = (np.max(np.abs(errors[late]) * steps[late] ** order) / wanted) ** (1 / order)

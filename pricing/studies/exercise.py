@@ -14,7 +14,7 @@ from pricing.contracts import (
 )
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
-from pricing.engines.trees.vanilla.moves import moment_matched
+from pricing.engines.trees.vanilla.moves import crr, moment_matched
 from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
@@ -34,7 +34,7 @@ class Region(NamedTuple):
 
 
 class PriceParts(NamedTuple):
-    """They add up to the price; the first two add up to the European price."""
+    """The first two add up to the price. The `premium` is the price less the European price."""
 
     intrinsic: float
     time_value: float
@@ -62,9 +62,13 @@ def _is_alive(option: Option, market: Market) -> bool:
     return not (is_knocked_out(option, market) or awaits_knock_in(option, market))
 
 
+def may_exercise_today(option: Option, market: Market) -> bool:
+    return exercisable_today(option) and _is_alive(option, market)
+
+
 def price_parts(option: Option, market: Market, result: Result, european: Result) -> PriceParts:
     intrinsic = payoff(option, market.spot) if _is_alive(option, market) else 0.0
-    return PriceParts(intrinsic, european.value - intrinsic, max(result.value - european.value, 0))
+    return PriceParts(intrinsic, result.value - intrinsic, max(result.value - european.value, 0))
 
 
 def edges_of(boundary: Boundary) -> list[Floats]:
@@ -95,7 +99,7 @@ def first_region(boundary: Boundary) -> Region | None:
 
 def region_today(option: Option, market: Market) -> Region | None:
     """The prices at which exercising today is best, if there are any."""
-    if not (exercisable_today(option) and _is_alive(option, market)):
+    if not may_exercise_today(option, market):
         return None
     if option.maturity == 0:
         call = option.kind == "call"
@@ -110,8 +114,9 @@ def tree_boundary(option: Option, market: Market, method: str, steps: int) -> Tr
     if is_deterministic(option, market):
         return None
     boundary, ratio = exercise_boundary(option, market, method, steps), None
-    if method == "moment-matched" and not market.dividends:
-        ratio = math.exp(2 * moment_matched(option, market, steps).half_gap)
+    rule = {"moment-matched": moment_matched, "crr": crr}.get(method)
+    if rule and not market.dividends:
+        ratio = math.exp(2 * rule(option, market, steps).half_gap)
     return TreeBoundary(method, boundary, ratio)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from pricing import validation as check
 from pricing.contracts import Option
 from pricing.markets import Market
-from pricing.studies.comparison import Run, Trial, trial
+from pricing.studies.comparison import Trial, single_trial
+from pricing.studies.timing import Run
 from pricing.valuation.prices import price
 
 REFERENCE_ERROR = 1e-9
@@ -40,6 +41,6 @@ def _with_reference(seed: int, index: int) -> tuple[Option, Market, float]:
 
 
 def sampled_trial(seed: int, index: int, run: Run) -> Trial | str:
-    """`comparison.trial` on the sample's contract at `index`."""
+    """`comparison.single_trial` on the sample's contract at `index`."""
     option, market, reference = _with_reference(seed, index)
-    return trial(option, market, run, reference)
+    return single_trial(option, market, run, reference)

@@ -99,7 +99,7 @@ def test_the_shared_link_is_the_address(page, site):
     shared = page.locator("pre").first.inner_text()
     expect(page.locator("pre").last).to_contain_text("print(price(option, market))")
     visit(page, shared)
-    expect(page.get_by_role("radio", name="W against L")).to_be_checked()
+    expect(page.get_by_role("radio", name="Value of a rule, W")).to_be_checked()
     expect(box(page, "Maturity T")).to_have_value("3 days")
 
 

@@ -1,5 +1,5 @@
 from pricing.engines.registry import METHODS
-from tests.pages.driver import click, opened, table, text, traces
+from tests.pages.driver import click, opened, rerun, table, text, traces, widget
 
 
 def test_every_method_is_priced_or_explained():
@@ -20,6 +20,24 @@ def test_error_against_time_and_a_recommendation():
     assert card.value in METHODS
     assert "off by under" in card.delta or "×10⁻" in card.delta
     assert card.value not in ("crr", "moment-matched", "jarrow-rudd", "tian", "trinomial")
+
+
+def test_a_slider_renews_the_errors_and_times_nothing(monkeypatch):
+    app = opened("comparison", "coloured=crr")
+    seconds, errors = traces(app)["crr"]
+    assert "UTC for this contract" in text(app)
+    with monkeypatch.context() as patch:
+        patch.setattr("pricing.studies.timing.clock", None)
+        app = rerun(widget(app, "typed-S").set_value("121"))
+    assert traces(app)["crr"][0].tolist() == seconds.tolist()
+    assert (traces(app)["crr"][1] != errors).all()
+    assert "as it was then (S = 120," in text(app)
+    assert "UTC for this contract" in text(click(app, "Time again"))
+
+
+def test_another_kind_of_contract_is_timed_anew():
+    app = rerun(widget(opened("comparison"), "typed-q").set_value("0"))
+    assert "UTC for this contract" in text(app)
 
 
 def test_the_random_sample_repeats_with_its_seed():

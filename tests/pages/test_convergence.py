@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from pricing import Market, Option, price
 from tests.pages.driver import figures, messages, number, opened, table, traces
 
 
@@ -46,6 +47,20 @@ def test_the_timing_table_has_both_methods_at_each_size():
     rows = table(opened("convergence", "view=timing"), "n")
     assert [row["n"] for row in rows] == ["100", "500", "1,000", "10,000"]
     assert rows[2]["Classic price"] == "24.6371"
+
+
+def test_steps_that_cannot_be_foreseen_are_bounded_from_below():
+    assert figures(opened("convergence", "n=5"))["Steps to stay within 0.001"] == "more than 5"
+
+
+def test_the_richardson_cards_follow_the_formula():
+    shown = figures(opened("convergence", "view=two-point&n=20&tree=crr"))
+    option = Option(kind="call", strike=100, maturity=2)
+    market = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
+    f10, f17, f19, f20 = (price(option, market, "crr", n).value for n in (10, 17, 19, 20))
+    assert number(shown["Richardson, n = 10 and 20"]) == pytest.approx(2 * f20 - f10, abs=0.01)
+    odd = (19 * f19 - 17 * f17) / 2
+    assert number(shown["Richardson, n = 17 and 19"]) == pytest.approx(odd, abs=0.01)
 
 
 def test_several_methods_share_a_chart():

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 from tests.pages.driver import click, figures, messages, number, opened, table, text, traces
 
-PARTS = ("= Intrinsic value", "+ Time value", "+ Early-exercise premium")
+PARTS = ("= Intrinsic value", "+ Time value")
 
 
 def test_the_default_contract():
@@ -15,6 +15,8 @@ def test_the_default_contract():
     shown = figures(app)
     assert number(shown["American call"]) == pytest.approx(24.636654, abs=1e-6)
     assert sum(number(shown[part]) for part in PARTS) == pytest.approx(24.636654, abs=2e-4)
+    assert number(shown["Early-exercise premium"]) == pytest.approx(24.63665 - 21.2663, abs=2e-4)
+    assert "forfeit the time value, **4.6367**" in text(app)
     assert "**Hold.**" in text(app)
     assert "24.6370" in text(app)
     assert "24.51 to 24.73" in text(app)
@@ -26,6 +28,7 @@ def test_the_default_contract():
     ("query", "verdict"),
     [
         ("S=160", "**Exercise now.**"),
+        ("S=90", "would pay nothing, and forfeit the whole price"),
         ("q=0", "Early exercise never pays"),
         ("exercise=european", "at maturity only"),
         ("exercise=bermudan", "first exercise date is at t = 0.5"),
@@ -42,6 +45,18 @@ def test_the_greeks_come_with_their_errors():
     assert number(rows[0]["Value"]) == pytest.approx(np.exp(-0.14) * norm.cdf(d1), abs=1e-6)
     assert len(rows) == 5
     assert all(row["Error"].startswith("±") for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("page", "query"), [("pricer", ""), ("multi-asset", "exercise=european&view=greeks")]
+)
+def test_the_greeks_in_a_brokers_units(page, query):
+    textbook, broker = (
+        table(opened(page, query + more), "Greek") for more in ("", "&units=broker")
+    )
+    for own, quoted in zip(textbook, broker, strict=True):
+        divisor = {"Theta": 365, "Vega": 100, "Rho": 100}.get(own["Greek"].split("**")[1], 1)
+        assert number(quoted["Value"]) == pytest.approx(number(own["Value"]) / divisor, rel=2e-3)
 
 
 def test_implied_volatility_from_a_quote():
@@ -73,7 +88,8 @@ def test_stepping_back_through_hulls_tree():
     """Hull, Options, Futures, and Other Derivatives, figure 21.3."""
     put = "S=50&K=50&T=5/12&sigma=0.4&r=0.1&q=0&kind=put&n=5&tree=crr&view=tree"
     app = opened("pricer", f"{put}&front=5&step=5&ups=1")
-    assert "u = 1.1224, d = 0.890947, p = 0.50732" in text(app)
+    assert "u = 1.1224, d = 0.890947" in text(app)
+    assert "p = 0.50732" in text(app)
     assert traces(app)["Not valued yet"][0].size == 15
     click(app, "Step back")
     assert "**Decision: exercise.** The payoff is larger, so the node is worth **10.311**" in text(

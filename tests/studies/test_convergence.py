@@ -6,8 +6,9 @@ import pytest
 
 from pricing import Dividend, InvalidInput, Market, NotApplicable, Option, convergence, price
 from pricing.extrapolation import three_point, three_point_curve, two_point
-from pricing.studies.comparison import Trial, recommend, steadied
+from pricing.studies.comparison import Trial, recommend
 from pricing.studies.convergence import fitted_order, prices_at, steps_for
+from pricing.studies.timing import Run, measure
 
 OPTION = Option(kind="call", strike=100, maturity=2)
 MARKET = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
@@ -83,14 +84,25 @@ def test_the_order_and_the_steps_needed_on_a_known_law():
 def test_one_lucky_n_is_not_recommended():
     lucky, later = Trial("crr", 25, 1, 1e-5, 1e-5), Trial("crr", 100, 1, 1e-2, 2e-5)
     steady = Trial("bbsr", 100, 1, 1e-4, 1e-3)
-    assert recommend([lucky, later, steady], 1e-3) == steady
+    assert recommend([lucky, later, steady], 1e-3) == (steady, [])
     assert recommend([lucky, later, steady], 1e-6) is None
 
 
-def test_a_disturbed_time_is_cut_to_that_of_a_larger_size():
-    times = {("crr", 25): 9.0, ("crr", 100): 2.0, ("crr", 400): 5.0, ("tian", 25): 7.0}
-    steady = steadied([Trial(*size, 1, 1, seconds) for size, seconds in times.items()])
-    assert {each[:2]: each.seconds for each in steady} == times | {("crr", 25): 2.0}
+def test_a_tie_is_named_and_settled_without_the_clock():
+    def recommended(bbsr_seconds, spread=0.0):
+        bbsr = Trial("bbsr", 400, 1, 1e-4, bbsr_seconds, spread=spread, expected=1)
+        found = recommend([Trial("spectral", None, 1, 1e-8, 100, expected=2), bbsr], 1e-3)
+        return [each.method for each in (found.best, *found.tied)]
+
+    assert recommended(80) == recommended(140) == recommended(170, 30) == ["bbsr", "spectral"]
+    assert recommended(170) == ["spectral"]
+    assert recommended(50) == ["bbsr"]
+
+
+def test_a_time_is_the_median_of_its_runs_and_one_disturbed_run_does_not_move_it(monkeypatch):
+    readings = iter(np.c_[np.zeros(7), [3, 1, 900, 2, 4, 6, 5]].ravel())
+    monkeypatch.setattr("pricing.studies.timing.clock", lambda: next(readings))
+    assert measure(OPTION, MARKET, {Run("crr", 10): 1e-5}) == {Run("crr", 10): (4, 1.5)}
 
 
 def test_settings_reach_the_method_and_a_tree_without_a_limit_is_refused():

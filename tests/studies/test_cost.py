@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from pricing import Barrier, Dividend, Jumps, Market, MultiMarket, Option, Rainbow, methods_for
-from pricing.studies.comparison import planned_runs
+from pricing.studies.comparison import runs_at
 from pricing.studies.convergence import sweep_batches
 from pricing.studies.cost import expected_seconds
 from pricing.studies.methods import CONVERGING
@@ -17,8 +17,8 @@ def test_no_cost_or_plan_reads_a_clock(monkeypatch):
     with monkeypatch.context() as patch:
         for name in ("time", "perf_counter", "process_time", "thread_time", "monotonic"):
             patch.setattr(time, name, None)
-        patch.setattr("pricing.studies.comparison.clock", None)
-        quick, slow = planned_runs(OPTION, MARKET, 1_000)
+        patch.setattr("pricing.studies.timing.clock", None)
+        quick, slow = runs_at(OPTION, MARKET, 1_000)
         batches, _ = sweep_batches(OPTION, MARKET, "crr", 300)
     assert ("crr", 1_000) in quick
     assert ("longstaff-schwartz", 1_000) in slow

@@ -1,13 +1,14 @@
 """The chart of error against time, and the accuracy that the user wants."""
 
+from pages.inputs.tree import chosen_rule
 from pages.state import link
 from pages.state.fields import choice, multiple_choice
 from pages.ui import display, widgets
 from pages.ui.device import is_phone
-from pages.ui.formatting import small
+from pages.ui.formatting import duration, small
 from pricing.charts.chart import ERROR
 from pricing.charts.comparison import error_against_time
-from pricing.studies.comparison import Trial, recommend
+from pricing.studies.comparison import Recommendation, Trial, recommend
 from pricing.studies.methods import CONVERGING, FEATURE_TREES
 
 ACCURACY = choice(
@@ -21,9 +22,9 @@ COLOURED = multiple_choice(
     "Methods in colour",
     "",
     {method: method for method in CONVERGING},
-    "The lines to pick out; without a choice, the recommended method and one of each kind.",
+    "The lines to pick out; by default your tree, the recommended method and one of each kind.",
 )
-_ONE_OF_EACH_KIND = ("moment-matched", "bbsr", "geske-johnson", "crank-nicolson", *FEATURE_TREES)
+_ONE_OF_EACH_KIND = ("bbsr", "geske-johnson", "crank-nicolson", *FEATURE_TREES)
 _TOLD_APART = 6
 
 
@@ -32,12 +33,19 @@ def wanted_accuracy() -> float:
     return float(link.value_or_default(ACCURACY))
 
 
+def ties_of(found: Recommendation) -> str:
+    if not found.tied:
+        return "No other method is as fast at that accuracy."
+    others = ", ".join(f"{each.method} ({duration(each.seconds)})" for each in found.tied)
+    return f"A tie, within the noise of timing, with {others}; the least work settles it."
+
+
 def render(name: str, trials: list[Trial], noise: float, error_title: str = ERROR) -> None:
     if not trials:
         return
     wanted = wanted_accuracy()
-    best = recommend(trials, wanted)
-    usual = (*_ONE_OF_EACH_KIND, *([best.method] if best else []))
+    found = recommend(trials, wanted)
+    usual = {chosen_rule(), *_ONE_OF_EACH_KIND, *([found.best.method] if found else [])}
     methods = {each.method for each in trials}
     coloured = link.value_or_none(COLOURED) or (usual if len(methods) > _TOLD_APART else methods)
     width = 290 if is_phone() else 780

@@ -10,16 +10,9 @@ from pages.state.fields import counted
 from pages.tabs.comparison import error_against_time
 from pages.ui import display, widgets
 from pages.ui.formatting import small
-from pricing.studies.comparison import (
-    Run,
-    Trial,
-    pooled,
-    recommend,
-    sample_runs,
-    steadied,
-    succeeded,
-)
+from pricing.studies.comparison import Trial, pooled, recommend, sample_runs, succeeded
 from pricing.studies.sample import REFERENCE_ERROR, random_contracts, sampled_trial
+from pricing.studies.timing import Run
 
 SAMPLE_SIZE = counted("sample", "Contracts", "50", "How many random contracts to price.", 5, 500)
 SEED = counted("seed", "Seed", "1", "The same seed draws the same contracts; no unit.", 0, 10**9)
@@ -28,7 +21,8 @@ SEED = counted("seed", "Seed", "1", "The same seed draws the same contracts; no 
 def render() -> None:
     st.markdown(
         "Random American calls and puts, whatever the sidebar says: K = 100, S from 70 to 130, T "
-        "up to 5, σ from 0.1 to 0.6, r and δ from 0 to 0.1."
+        "up to 5, σ from 0.1 to 0.6, r and δ from 0 to 0.1. Each time is the median over "
+        "the contracts, measured once for each sample."
     )
     with st.container(horizontal=True):
         widgets.typed(SAMPLE_SIZE, width=140)
@@ -46,12 +40,13 @@ def render() -> None:
     more = effort.on_request("slower-sample", inputs, tasks(slow), label, sum(slow.values()))
     done = done + (more or [])
     runs = [succeeded(done[start : start + count]) for start in range(0, len(done), count)]
-    trials = steadied([pooled(each) for each in runs if len(each) == count])
+    trials = [pooled(each) for each in runs if len(each) == count]
     wanted = error_against_time.wanted_accuracy()
     with place:
-        if best := recommend(trials, wanted):
+        if found := recommend(trials, wanted):
+            best, ties = found.best, error_against_time.ties_of(found)
             size = f" with n = {best.steps:,}" if best.steps else ""
-            st.markdown(f"Fastest within {small(wanted)} here: **{best.method}**{size}.")
+            st.markdown(f"Fastest within {small(wanted)} here: **{best.method}**{size}. {ties}")
         title = "Root-mean-square error (currency)"
         error_against_time.render("sample", trials, REFERENCE_ERROR, title)
         if len(trials) < len(runs):

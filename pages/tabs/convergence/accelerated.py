@@ -5,20 +5,22 @@ from functools import partial
 
 import streamlit as st
 
-from pages.compute import effort
+from pages.compute import cache, effort
 from pages.inputs.terms import Contract
+from pages.inputs.tree import chosen_rule
 from pages.state import link, parsing
 from pages.state.fields import Field, Span, ranged
 from pages.ui import display, widgets
 from pages.ui.display import Card
-from pages.ui.formatting import duration, signed, to_error
+from pages.ui.formatting import duration, signed, small, to_error
 from pricing import InvalidInput, Result
 from pricing import validation as check
 from pricing.charts import convergence as charts
+from pricing.numerics.first_call import first_calls
 from pricing.studies import methods
-from pricing.studies.comparison import Run, timed_price
 from pricing.studies.cost import expected_seconds
 from pricing.studies.three_point_limit import three_point_limit
+from pricing.studies.timing import ROUNDS, Run, measure
 
 
 def _date_counts(text: str) -> list[int]:
@@ -34,15 +36,25 @@ POINTS = Field(
     "Dates of the three options",
     "1, 2, 3",
     _date_counts,
-    "Three counts of evenly spaced exercise dates, up to 12; their ratios are k and q.",
+    "Three counts of evenly spaced exercise dates, up to 12, such as 1, 2, 3.",
 )
 _POWERS = Span(0.25, 4, 0.25, 0.1, 8)
-FIRST_POWER = ranged("p", "First power p", "1", "The error's leading power of h; no unit.", _POWERS)
-SECOND_POWER = ranged("s", "Second power s", "2", "The error's next power of h; no unit.", _POWERS)
+FIRST_POWER = ranged(
+    "p",
+    "First power p",
+    "1",
+    "The error's leading power of the time between dates; no unit.",
+    _POWERS,
+)
+SECOND_POWER = ranged(
+    "s",
+    "Second power s",
+    "2",
+    "The error's next power of the time between dates; no unit.",
+    _POWERS,
+)
 
-_REPEATS = 15
 _TIMED_STEPS = (100, 500, 1_000, 10_000)
-_TIMED_METHODS = ("moment-matched", "geske-johnson")
 
 
 def render_limit(current: Contract, true: Result) -> None:
@@ -75,33 +87,40 @@ def render_limit(current: Contract, true: Result) -> None:
         display.chart("geske-johnson", drawn, 340)
 
 
-def render_timing(current: Contract) -> None:
+def render_timing(current: Contract, true: Result) -> None:
     option, market, _ = current
     methods.require(option, market, "geske-johnson")
-    st.markdown("The classic tree against the accelerated one, timed now on this machine.")
+    rule = chosen_rule()
+    st.markdown(
+        f"The classic tree ({rule}) against Geske and Johnson's accelerated one. Each time is the "
+        f"median of {ROUNDS} runs of this contract on the server."
+    )
+    runs = [Run(method, steps) for steps in _TIMED_STEPS for method in (rule, "geske-johnson")]
+    costs = {run: expected_seconds(option, market, *run) for run in runs}
 
-    def fastest(run: Run) -> tuple[Result, float]:
-        runs = (timed_price(option, market, run) for _ in range(_REPEATS))
-        return min(runs, key=lambda timed: timed[1])
+    def timed_run(run: Run) -> tuple[Result, float]:
+        result = cache.price(option, market, *run)
+        return result, measure(option, market, {run: costs[run]})[run].seconds
 
-    runs = [Run(method, steps) for steps in _TIMED_STEPS for method in _TIMED_METHODS]
-    tasks = [partial(fastest, run) for run in runs]
-    expected = _REPEATS * sum(expected_seconds(option, market, *run) for run in runs)
-    timed = effort.gathered("timing", (option, market), tasks, "Time both methods", expected)
+    tasks = [partial(timed_run, run) for run in runs]
+    inputs, expected = (option, market, rule), ROUNDS * sum(costs.values())
+    with first_calls(interpret_for=0):
+        timed = effort.gathered("timing", inputs, tasks, "Time both methods", expected)
     if timed is None:
         return
     classic, accelerated = timed[::2], timed[1::2]
     rows = [
         (
             f"{steps:,}",
-            *(f"{slow.value:.4f}", duration(slow_time)),
-            *(f"{fast.value:.4f}", duration(fast_time)),
+            *(f"{slow.value:.4f}", small(abs(slow.value - true.value), 2), duration(slow_time)),
+            *(f"{fast.value:.4f}", small(abs(fast.value - true.value), 2), duration(fast_time)),
             f"{slow_time / fast_time:.1f}×",
         )
         for steps, (slow, slow_time), (fast, fast_time) in zip(
             _TIMED_STEPS, classic, accelerated, strict=True
         )
     ]
-    display.table(("n", "Classic price", "Time", "Accelerated price", "Time", "Speed-up"), rows)
+    classic_columns = ("Classic price", "Off by", "Time")
+    display.table(("n", *classic_columns, "Accelerated price", "Off by", "Time", "Speed-up"), rows)
     seconds = {rows[0][0].method: [time for _, time in rows] for rows in (classic, accelerated)}
     display.chart("timing", charts.timings(_TIMED_STEPS, seconds), 280)

@@ -16,7 +16,7 @@ RATIO = ranged(
     "ratio",
     "Time step Δt, as a multiple of the stability limit",
     "1.005",
-    "Δt divided by Δx²/σ², with no unit; above 1 the explicit scheme is unstable.",
+    "The limit is Δx²/σ², where Δx is the nodes' spacing in ln S. Above 1 the scheme is unstable.",
     Span(0.95, 1.05, 0.001, 0.05, 20),
 )
 
@@ -34,9 +34,12 @@ def render(current: Contract, true: Result) -> None:
         display.cards(
             [
                 display.estimate_card("Stable grid", calm.value, true),
-                display.estimate_card(f"Trinomial tree, λ = {stretch:.4g}", tree, true)._replace(
+                display.estimate_card(
+                    f"Trinomial tree, stretch λ = {stretch:.4g}", tree, true
+                )._replace(
                     remark=f"{small(abs(tree - calm.value))} from the stable grid",
-                    help="The same weights on the same nodes: the two differ by rounding only.",
+                    help="The same weights on the same nodes: the two differ by rounding only. "
+                    "λ is the nodes' spacing in ln S, in units of σ√Δt.",
                 ),
                 Card(
                     "Unstable grid",

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.compute import cache, step_sweeps
 from pages.inputs.terms import Contract
+from pages.inputs.tree import converging
 from pages.parts import pinning
 from pages.state import link
 from pages.state.fields import multiple_choice
@@ -13,22 +14,30 @@ from pages.ui.formatting import small
 from pricing import Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
-from pricing.studies.convergence import Sweep, order_of, recentred, steps_for, usual_accuracy
-from pricing.studies.methods import CONVERGING, suited_tree
+from pricing.studies.convergence import (
+    Sweep,
+    last_miss,
+    order_of,
+    recentred,
+    richardson_series,
+    steps_for,
+    usual_accuracy,
+)
+from pricing.studies.methods import CONVERGING
 
 SHOWN = multiple_choice(
     "methods",
     "Methods",
     "",
     {method: method for method in CONVERGING},
-    "The methods to run at every n; without a choice, the tree that suits the contract.",
+    "The methods to run at every n; without a choice, the tree chosen on the pricer.",
 )
 
 
 def render(current: Contract, true: Result, view: str) -> None:
     place = st.container(gap="xsmall")
     widgets.picks(SHOWN, placeholder="Choose methods to compare")
-    methods = link.value(SHOWN) or [suited_tree(current.option, current.market)]
+    methods = link.value(SHOWN) or [converging(current).method]
     if not (sweeps := step_sweeps.sweeps(current, methods)):
         return
     method, first = next(iter(sweeps.items()))
@@ -46,7 +55,14 @@ def render(current: Contract, true: Result, view: str) -> None:
         return (charts.prices if view == "prices" else charts.errors)(own, true)
 
     with place:
-        display.cards(_sweep_cards(current, true, method, first))
+        last = f"{method}, n = {first.steps[-1]:,.0f}"
+        display.cards(
+            [
+                display.result_card("True price", true),
+                display.estimate_card(last, first.values[-1], true),
+                *(_limits(first, true) if view == "two-point" else _pace(current, first, true)),
+            ]
+        )
         pinning.chart(view, build, current, 370)
         if view == "prices" and pinning.pinned():
             display.notes(["The pinned curve is shifted to this contract's true price."])
@@ -54,23 +70,41 @@ def render(current: Contract, true: Result, view: str) -> None:
             display.notes([f"{method} refuses this contract below n = {first.steps[0]:,.0f}."])
 
 
-def _sweep_cards(current: Contract, true: Result, method: str, sweep: Sweep) -> list[Card]:
-    fit = order_of(sweep, true)
-    wanted = usual_accuracy(current.option)
-    needed, seen = steps_for(sweep.steps, sweep.values - true.value, wanted, fit and fit[0])
+def _limits(sweep: Sweep, true: Result) -> list[Card]:
+    help = "Richardson extrapolation: the price if the error were exactly a constant over n."
     return [
-        display.result_card("True price", true),
-        display.estimate_card(f"{method}, n = {sweep.steps[-1]:,.0f}", sweep.values[-1], true),
+        display.estimate_card(
+            f"Richardson, n = {each.fewer[-1]:,.0f} and {each.steps[-1]:,.0f}",
+            each.limits[-1],
+            true,
+        )._replace(help=help)
+        for each in richardson_series(sweep)
+        if each.steps
+    ]
+
+
+def _pace(current: Contract, sweep: Sweep, true: Result) -> list[Card]:
+    fit, wanted = order_of(sweep, true), usual_accuracy(current.option)
+    errors = sweep.values - true.value
+    needed, seen = steps_for(sweep.steps, errors, wanted, fit and fit[0])
+    if needed is not None:
+        answer = (f"{needed:,}", None) if seen else (f"about {needed:,}", "by the fitted order")
+    else:
+        missed = last_miss(sweep.steps, errors, wanted)
+        answer = (
+            f"more than {missed:,}" if missed else "not known",
+            "no trend to go by up to this n",
+        )
+    return [
         Card(
             "Fitted order",
             f"{fit[0]:.2f}" if fit else "none",
             None if fit else "too few errors to fit",
-            "The k of error ≈ c/nᵏ: at order 1, ten times the steps gain a digit.",
+            "The error falls as 1/nᵏ, and k is the order. At 1, ten times the steps gain a digit.",
         ),
         Card(
             f"Steps to stay within {small(wanted)}",
-            "out of reach" if needed is None else f"{needed:,}" if seen else f"about {needed:,}",
-            None if seen or needed is None else "by the fitted order",
+            *answer,
             "From this n on, the largest swings stay within that error.",
         ),
     ]

@@ -9,6 +9,7 @@ from pages.parts import trees
 from pages.state import link
 from pages.state.fields import counted
 from pages.ui import display, widgets
+from pages.ui.device import is_phone
 from pages.ui.formatting import level
 from pricing import Option
 from pricing.charts.tree import lattice
@@ -28,30 +29,31 @@ UPS = counted(
 def render(current: Contract) -> None:
     option, market, _ = current
     left, right = st.columns([5, 3])
-    with left:
-        place = st.container(gap="xsmall")
-        with st.container(horizontal=True):
-            widgets.menu(TREE)
-            for factor in FACTORS if has_given_factors() else ():
-                widgets.typed(factor, width=110)
-            trees.drawn_steps(current)
+    # Beside the chart, so that the choice is in view without scrolling.
+    with right, st.container(horizontal=True, gap="xsmall"):
+        widgets.menu(TREE)
+        for factor in FACTORS if has_given_factors() else ():
+            widgets.typed(factor, width=110)
+        trees.drawn_steps(current)
     method, steps, settings = drawn(current)
     tree = drawn_tree(option, market, method, steps, **settings)
     # A tree that has shrunk keeps the nearest node that it still has.
     front = min(link.value(FRONT), steps)
     step = min(max(link.value(STEP), front), steps)
     ups = min(link.value(UPS), step)
-    with place:
+    with left, st.container(gap="xsmall"):
         _induction_buttons(front, steps, ups)
         boundary = cache.exercise_boundary(option, market, method, steps, **settings)
-        chart = lattice(option, tree, boundary, front, (step, ups)).about(market)
-        display.chart("tree", chart, 400, on_click=lambda node: _choose(node[0], node[1], front))
+        width = 300 if is_phone() else 500
+        chart = lattice(option, tree, boundary, front, (step, ups), width).about(market)
+        display.chart("tree", chart, 460, on_click=lambda node: _choose(node[0], node[1], front))
         display.notes(tree.notes)
     with right:
         fewer = "" if steps == current.steps else f" (n = {current.steps:,} is too many to draw)"
         st.markdown(
-            f"{steps} steps{fewer}  \nΔt = {tree.dt:.5g} years  \n"
-            f"u = {tree.up:.6g}, d = {tree.down:.6g}, p = {tree.up_probability:.5g}"
+            f"{steps} steps of Δt = {tree.dt:.5g} years{fewer}  \n"
+            f"Up and down factors u = {tree.up:.6g}, d = {tree.down:.6g}  \n"
+            f"Risk-neutral probability of an up move p = {tree.up_probability:.5g}"
         )
         with st.container(horizontal=True):
             widgets.whole(STEP, step, front, steps)
@@ -85,7 +87,7 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
     gain = f"{spot} − {strike}" if option.kind == "call" else f"{strike} − {spot}"
     lines = [
         f"**S = {spot}** at t = {step * tree.dt:.4g}, "
-        f"with risk-neutral probability {100 * layer.probabilities[ups]:.3g}%",
+        f"reached with risk-neutral probability {100 * layer.probabilities[ups]:.3g}%",
         f"**Payoff** = max({gain}, 0) = **{level(layer.payoffs[ups])}**",
     ]
     value = level(layer.values[ups])
@@ -99,7 +101,8 @@ def _arithmetic(option: Option, tree: DrawnTree, step: int, ups: int) -> str:
     if not layer.exercisable:
         why = "Exercise is not allowed now"
     lines += [
-        f"**Continuation value** = {tree.discount:.5g} × ({p:.5g} × {up} + {1 - p:.5g} × {down}) "
+        f"**Continuation value** = discount × expected value "
+        f"= {tree.discount:.5g} × ({p:.5g} × {up} + {1 - p:.5g} × {down}) "
         f"= **{level(layer.continuation[ups])}**",
         f"**Decision: {'exercise' if layer.exercised[ups] else 'hold'}.** {why}, "
         f"so the node is worth **{value}**.",
