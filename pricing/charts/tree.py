@@ -14,7 +14,7 @@ from pricing.studies.drawn_tree import DrawnTree
 # A node's box keeps its colours in both themes, since white type must stand out on it.
 _HOLD_BOX, _EXERCISE_BOX, _IDLE_BOX = "#00619A", "#B54A00", "#5B6370"
 # In pixels: the smallest and largest type, and the height over which the last step's nodes spread.
-_LEAST_TYPE, _MOST_TYPE, _SPREAD = 10, 24, 300
+_LEAST_TYPE, _MOST_TYPE, _SPREAD = 10, 24, 287
 
 
 def lattice(
@@ -133,7 +133,7 @@ def _decimals(spot: float) -> int:
 
 def _type_size(steps: int, letters: int, width: int) -> int:
     """The largest type at which boxes of two lines of so many letters stay apart."""
-    by_height = (_SPREAD / steps - 8) / 2.6
+    by_height = (_SPREAD / steps - 12) / 2.6
     by_width = (width / (1.2 * steps) - 6) / (0.56 * letters)
     return int(min(_MOST_TYPE, by_height, by_width))
 

@@ -39,9 +39,9 @@ def against_spot(
     -------
     Chart
     """
-    caption = "The gap between the value and the payoff is what waiting is worth"
+    caption = "The gap between the value and the payoff is the time value"
     if european is not None:
-        caption += ", and the gap to the European curve is what early exercise adds"
+        caption += ", and the gap to the European curve is the early-exercise premium"
     chart = Chart(SPOT, VALUE, caption + ".", x_axis={"range": [spots[0], spots[-1]]})
     corners = np.sort(np.r_[spots[[0, -1]], np.clip(option.strike, spots[0], spots[-1])])
     payoffs = [payoff(option, spot) for spot in corners]

@@ -21,7 +21,7 @@ from pricing.valuation.prices import price
 
 ROUNDS = 7
 # In seconds: a run that is too short to fill the processor's caches, and one too long for ROUNDS.
-_SHORT, _LONG = 2e-4, 0.02
+_SHORT, _LONG = 2e-3, 0.02
 
 # A thread's own processor time, which other threads do not inflate; on Windows it ticks too slowly.
 clock = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -50,10 +50,12 @@ def rounds_for(expected_seconds: float) -> int:
     return ROUNDS if expected_seconds <= _LONG else 3
 
 
-def timed_price(option: Option, market: Market, run: Run) -> tuple[Result, float]:
-    """A price and its time. The first run of a very short one only warms the processor's caches."""
+def timed_price(
+    option: Option, market: Market, run: Run, warm_ups: int = 1
+) -> tuple[Result, float]:
+    """A price and its time. A short one is first run `warm_ups` times, to fill the caches."""
     with first_calls(interpret_for=0):
-        for _ in range(2):
+        for _ in range(warm_ups + 1):
             started = clock()
             result = price(option, market, *run)
             if (seconds := clock() - started) >= _SHORT:
@@ -71,7 +73,7 @@ def measure(option: Option, market: Market, expected: Mapping[Run, float]) -> di
         for run in times if done else expected:
             if done < rounds_for(expected[run]):
                 with suppress(PricingError):
-                    seconds = timed_price(option, market, run)[1]
+                    seconds = timed_price(option, market, run, warm_ups=2)[1]
                     times.setdefault(run, []).append(seconds)
     return {run: timing_of(each) for run, each in times.items()}
 

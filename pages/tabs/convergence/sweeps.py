@@ -87,14 +87,13 @@ def _pace(current: Contract, sweep: Sweep, true: Result) -> list[Card]:
     fit, wanted = order_of(sweep, true), usual_accuracy(current.option)
     errors = sweep.values - true.value
     needed, seen = steps_for(sweep.steps, errors, wanted, fit and fit[0])
-    if needed is not None:
-        answer = (f"{needed:,}", None) if seen else (f"about {needed:,}", "by the fitted order")
-    else:
+    if needed is None:
         missed = last_miss(sweep.steps, errors, wanted)
-        answer = (
-            f"more than {missed:,}" if missed else "not known",
-            "no trend to go by up to this n",
-        )
+        answer = f"more than {missed:,}" if missed else "not known"
+        remark: str | None = "no trend to go by up to this n"
+    else:
+        answer = f"{needed:,}" if seen else f"about {needed:,}"
+        remark = None if seen else "by the fitted order"
     return [
         Card(
             "Fitted order",
@@ -104,7 +103,8 @@ def _pace(current: Contract, sweep: Sweep, true: Result) -> list[Card]:
         ),
         Card(
             f"Steps to stay within {small(wanted)}",
-            *answer,
+            answer,
+            remark,
             "From this n on, the largest swings stay within that error.",
         ),
     ]
