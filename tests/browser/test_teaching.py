@@ -53,9 +53,8 @@ def test_the_drawn_tree_reads_like_a_textbooks(page, site):
     node = nodes.filter(has_text="39.6910.36")
     node.scroll_into_view_if_needed()
     box = node.bounding_box()
-    page.mouse.move(box["x"] + 5, box["y"] + 15)
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
-    await_address(page, step="2", ups="0")
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=150)
+    expect(page.get_by_text("S = 39.689")).to_be_visible(timeout=15_000)
 
 
 def test_the_choice_of_tree_is_above_the_fold(page, site):

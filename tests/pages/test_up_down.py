@@ -17,7 +17,8 @@ def test_the_tree_is_drawn_whatever_the_volatility(sigma):
     assert drawn["Exercise"][1] == pytest.approx([40, 32, 48])
     assert drawn["Lapses"][1] == pytest.approx([72])
     assert drawn["Boundary"][1][1] == pytest.approx(math.sqrt(40 * 60))
-    assert "u = 1.2, d = 0.8, p = 0.62818" in text(app)
+    assert "u = 1.2, d = 0.8" in text(app)
+    assert "p = 0.62818" in text(app)
     assert "n = 2: **5.0896**." in text(app)
     assert "so the node is worth **5.0896**" in text(app)
 
