@@ -98,3 +98,4 @@ def test_stepping_back_through_hulls_tree():
     continuation = re.search(r"Continuation value\*\* = .* = \*\*([\d.]+)", text(app))[1]
     assert float(continuation) == pytest.approx(9.90, abs=0.005)
     assert "worth **4.4885**" in text(click(app, "Finish"))
+    assert "This tree's price is 4.4885, off by 0.2" in text(app)

@@ -10,7 +10,7 @@ from pages.state import link
 from pages.state.fields import counted
 from pages.ui import display, widgets
 from pages.ui.device import is_phone
-from pages.ui.formatting import level
+from pages.ui.formatting import level, small
 from pricing import Option
 from pricing.charts.tree import lattice
 from pricing.studies.drawn_tree import MOST_STEPS, DrawnTree, drawn_tree
@@ -54,11 +54,18 @@ def render(current: Contract) -> None:
             f"{steps} steps of Δt = {tree.dt:.5g} years{fewer}  \n"
             f"Up and down factors u = {tree.up:.6g}, d = {tree.down:.6g}  \n"
             f"Risk-neutral probability of an up move p = {tree.up_probability:.5g}"
+            + ("" if settings or front else _distance(current, tree))
         )
         with st.container(horizontal=True):
             widgets.whole(STEP, step, front, steps)
             widgets.whole(UPS, ups, 0, step)
         st.container(border=True).markdown(_arithmetic(option, tree, step, ups))
+
+
+def _distance(current: Contract, tree: DrawnTree) -> str:
+    value = tree.layers[0].values[0]
+    off = abs(value - cache.price(current.option, current.market).value)
+    return f"  \nThis tree's price is {level(value)}, off by {small(off, 2)}"
 
 
 def _choose(step: int, ups: int, front: int) -> None:
