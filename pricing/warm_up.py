@@ -22,6 +22,7 @@ import pricing
 from pricing import (
     Barrier,
     Dividend,
+    Heston,
     Jumps,
     Market,
     MultiMarket,
@@ -39,6 +40,7 @@ _EUROPEAN = replace(_PUT, exercise="european")
 _MARKET = Market(spot=100, rate=0.05, volatility=0.2)
 _DIVIDENDS = (Dividend(time=0.5, cash=1),)
 _PAIR = MultiMarket(spots=(100, 100), volatilities=(0.2, 0.2), correlation=0, rate=0.05)
+_HESTON = Heston(variance=0.04, long_run_variance=0.04, reversion=1, vol_of_vol=0.3, correlation=0)
 _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (_PUT, _MARKET),
     (replace(_EUROPEAN, barrier=Barrier(lower=80)), _MARKET),
@@ -47,6 +49,7 @@ _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (_EUROPEAN, replace(_MARKET, jumps=Jumps(intensity=1, mean=0, stdev=0.1))),
     (Rainbow(payoff="minimum", strike=100, maturity=1), _PAIR),
     (Rainbow(payoff="minimum", kind="put", strike=100, maturity=1, exercise="american"), _PAIR),
+    *((each, Market(spot=100, rate=0.05, volatility=_HESTON)) for each in (_EUROPEAN, _PUT)),
 )
 _FEW_STEPS = 12
 _ASKED_BY_PARENT = "--with-requests"

@@ -8,6 +8,7 @@ from pricing.engines.american import barone_adesi_whaley, broadie_detemple
 from pricing.engines.american.spectral import spectral
 from pricing.engines.analytic import closed_form, two_assets
 from pricing.engines.base import Engine, Method, Setting, Steps
+from pricing.engines.heston import adi_grid, fourier
 from pricing.engines.monte_carlo import longstaff_schwartz, multi_asset_least_squares, sobol
 from pricing.engines.pde import crank_nicolson
 from pricing.engines.trees.dai_lyuu import bino_trinomial
@@ -268,6 +269,13 @@ _TABLE = (
         "sobol", "Scrambled Sobol points", "Sobol (1967); Owen (1997)", multi_asset=sobol.ENGINE
     ),
     Method("up-down", "Tree with given factors", "Cox, Ross and Rubinstein (1979)", up_down.ENGINE),
+    Method("heston-fourier", "Fourier integral", "Heston (1993); Lewis (2001)", fourier.ENGINE),
+    Method(
+        "heston-adi",
+        "ADI grid",
+        "in 't Hout and Foulon (2010); Ikonen and Toivanen (2004)",
+        adi_grid.ENGINE,
+    ),
 )
 
 METHODS: dict[str, Method] = {method.id: method for method in _TABLE}
@@ -278,6 +286,9 @@ AUTO: list[tuple[str, Mapping[str, float]]] = [
     ("black-scholes", {}),
     ("crank-nicolson", {}),
 ]
+
+# The same, under Heston's model.
+AUTO_HESTON: list[tuple[str, Mapping[str, float]]] = [("heston-fourier", {}), ("heston-adi", {})]
 
 # The same, on several assets.
 AUTO_MULTI_ASSET: list[tuple[str, Mapping[str, float]]] = [

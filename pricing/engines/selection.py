@@ -7,13 +7,14 @@ from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.engines.base import ContractT, Engine, MarketT, Method
 from pricing.engines.deterministic import limit, multi_asset_limit
-from pricing.engines.registry import AUTO, AUTO_MULTI_ASSET, METHODS
+from pricing.engines.registry import AUTO, AUTO_HESTON, AUTO_MULTI_ASSET, METHODS
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.payoffs import PAYOFFS
 from pricing.problem.features import features_of
 from pricing.problem.relevant_market import OneAssetT, relevant_market
 from pricing.results import Applicability
+from pricing.volatility_models import Heston
 
 _ANY_STEPS = 10**9
 _CHOICES = ("auto", *METHODS)
@@ -191,7 +192,11 @@ def _objection(method: Method, option: Contract, market: AnyMarket) -> str | Non
 
 def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str, float]]:
     reason = None
-    for method_id, settings in AUTO_MULTI_ASSET if isinstance(option, Rainbow) else AUTO:
+    if isinstance(market, MultiMarket):
+        candidates = AUTO_MULTI_ASSET
+    else:
+        candidates = AUTO_HESTON if isinstance(market.volatility, Heston) else AUTO
+    for method_id, settings in candidates:
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:
             return METHODS[method_id], settings

@@ -11,7 +11,7 @@ from pricing.engines.pde.frame import deviation_of
 from pricing.engines.pde.mesher import Cluster, bounded_width
 from pricing.engines.pde.richardson import refinement_for
 from pricing.engines.pde.solution import Solution
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats, Indices
 from pricing.problem import dividends, monitoring
 from pricing.problem.timeline import Period, Terms, Timeline, timeline_of
@@ -23,35 +23,49 @@ _DEFAULT_LEVEL = 3
 _FARTHEST = 9.0
 
 
-def boundary(option: Option, market: Market, steps: int | None) -> Boundary:
+def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Boundary:
     """The region after every step of an American option, or on the dates of a Bermudan one."""
-    # The region does not depend on the spot, so the mesh is laid around the strike.
-    escrow = market.spot - dividends.lognormal_spot(market)
-    market = replace(market, spot=min(option.strike + escrow, max(market.spot, MAX_AMOUNT)))
-    # A Bermudan holder's choice today is a date like any other, a moment from now.
-    listed_today = option.style == "bermudan" and exercise_dates(option)[0] == 0
-    if listed_today:
-        option = replace(option, exercise=[2e-12 * option.maturity, *exercise_dates(option)[1:]])
-    timeline = timeline_of(option, market)
-    refinement = refinement_for(timeline, steps, _likely_places(timeline), moving=False)
+    timeline = timeline_around_strike(option, market)
+    refinement = refinement_for(timeline, steps, likely_places(timeline), moving=False)
     quick = steps or refinement.work(refinement.grid(0)) > 3e5
     grid = refinement.grid(2 if quick else _DEFAULT_LEVEL)
-    solution, last = refinement.solve(grid), timeline.rows[-1]
+    return boundary_from(option, timeline, grid.steps, refinement.solve(grid))
+
+
+def timeline_around_strike(option: Option, market: GeneralMarket) -> Timeline:
+    """The region does not depend on the spot, so the mesh is laid around the strike."""
+    escrow = market.spot - dividends.lognormal_spot(market)
+    market = replace(market, spot=min(option.strike + escrow, max(market.spot, MAX_AMOUNT)))
+    return timeline_of(_today_as_a_date(option), market)
+
+
+def _today_as_a_date(option: Option) -> Option:
+    """A Bermudan holder's choice today is a date like any other, a moment from now."""
+    if option.style != "bermudan" or exercise_dates(option)[0] > 0:
+        return option
+    return replace(option, exercise=[2e-12 * option.maturity, *exercise_dates(option)[1:]])
+
+
+def boundary_from(
+    option: Option, timeline: Timeline, steps: Indices, solution: Solution
+) -> Boundary:
+    """From a solve of the `timeline_around_strike`, with these steps in its periods."""
+    last = timeline.rows[-1]
     if last.american:
-        times, regions = _american(timeline, grid.steps, solution)
+        times, regions = _american(timeline, steps, solution)
     else:
-        times = np.array(exercise_dates(option))
+        times = np.array(exercise_dates(_today_as_a_date(option)))
         regions = solution.on_dates[monitoring.positions(timeline.periods["end"], times)]
         if not last.ex_date:  # the edge is the strike, but for the bisection's last digits
             regions[-1, np.abs(regions[-1] - option.strike) < 1e-8 * option.strike] = option.strike
-        if listed_today:
+        if exercise_dates(option)[0] == 0:
             times[0] = 0.0
         else:
             times, regions = np.append(0.0, times), np.vstack([[np.nan, np.nan], regions])
     return Boundary(times, regions[:, 0].copy(), regions[:, 1].copy())
 
 
-def _likely_places(timeline: Timeline) -> list[Cluster]:
+def likely_places(timeline: Timeline) -> list[Cluster]:
     """Sparse nodes over the whole range; dense ones at the strike, and near S = rK/δ, where the
     boundary starts at maturity."""
     last, width = timeline.rows[-1], bounded_width(deviation_of(timeline))

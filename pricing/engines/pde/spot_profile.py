@@ -1,6 +1,8 @@
 """Today's value against the spot, from grids that span all the spots at once."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +11,7 @@ from pricing.contracts import Option
 from pricing.engines.pde.mesher import Cluster
 from pricing.engines.pde.richardson import Refinement, refinement_for
 from pricing.engines.pde.solution import Grid
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.monitoring import Knocked, knocked_today
 from pricing.problem.relevant_market import relevant_market
@@ -19,10 +21,16 @@ from pricing.problem.timeline import timeline_of
 _VISIBLE, _ENOUGH_WORK = 3e-4, 3e6
 
 
-def values_at(option: Option, market: Market, spots: ArrayLike) -> Floats:
+def values_at(
+    option: Option,
+    market: GeneralMarket,
+    spots: ArrayLike,
+    grids: Callable[..., Any] = refinement_for,
+) -> Floats:
     """Today's value at each spot, all else fixed, to the accuracy that a chart needs.
 
     The maturity must be above 0. NaN where a spot does not cover the escrowed dividends.
+    `grids` stands in for `refinement_for`, and gives what acts as a `Refinement`.
     """
     timeline = timeline_of(option, relevant_market(option, market)[0])
     spots = np.asarray(spots, dtype=float)
@@ -32,7 +40,7 @@ def values_at(option: Option, market: Market, spots: ArrayLike) -> Floats:
         return values
     where = where[valid]
     low, high = math.log(where.min()), math.log(where.max())
-    refinement = refinement_for(timeline, None, [Cluster((low + high) / 2, (high - low) / 2, 1.0)])
+    refinement = grids(timeline, None, [Cluster((low + high) / 2, (high - low) / 2, 1.0)])
     knocks = [knocked_today(option, spot) for spot in spots[valid]]
     level, found = 2, _values(refinement, refinement.grid(1), where, knocks)
     while True:

@@ -1,0 +1,176 @@
+"""The method `heston-adi`: finite differences in the price and the variance, for any contract.
+
+`variance_mesh` adds the second variable to the grid of `pde/`, `roll_back` solves on one grid with
+the scheme of `numerics/adi.py`, and `refinement` extrapolates over several.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from pricing.contracts import Option
+from pricing.engines.base import Engine, Estimate, Repriced, Steps
+from pricing.engines.heston.refinement import (
+    MULTIPLE,
+    PROMISED,
+    Refined,
+    Refinement,
+    refine,
+    refinement_for,
+)
+from pricing.engines.heston.roll_back import Surface
+from pricing.engines.heston.variance import model_of, needs_heston
+from pricing.engines.heston.variance_mesh import stencil_at
+from pricing.engines.pde import crank_nicolson, exercise_region, spot_profile
+from pricing.engines.pde.mesher import bounded_width
+from pricing.engines.pde.richardson import extrapolated
+from pricing.engines.pde.solution import Solution
+from pricing.errors import NotApplicable
+from pricing.markets import GeneralMarket
+from pricing.numerics.arrays import Floats
+from pricing.problem import dividends, dynamics, features
+from pricing.problem.averages import averaged
+from pricing.problem.timeline import timeline_of
+from pricing.results import Boundary
+
+_SPOT = np.ones(1)
+# In nodes times steps: a boundary takes the finer of two grids if that stays below this.
+_WORK_FOR_BOUNDARY = 6e6
+
+
+def objection(option: Option, market: GeneralMarket) -> str | None:
+    constant = averaged(market, option.maturity)
+    return (
+        needs_heston(market)
+        or dividends.objection(market)
+        or crank_nicolson.objection(option, constant)
+    )
+
+
+def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
+    """The extrapolated value and its error; `steps` counts those of the finest grid."""
+    refined = refine(model_of(market), timeline_of(option, market), steps)
+    used, notes = int(refined.grids[-1].in_price.steps.sum()), []
+    if steps is not None and used != steps:
+        notes.append(
+            f"The grid takes {used:,} steps, not {steps:,}: it needs a multiple of {MULTIPLE} "
+            "between any two dates, and enough to follow the rates and the jumps."
+        )
+    if steps is None and refined.relative_error > PROMISED:
+        notes.append("These inputs are hard for a grid: its error stays larger than usual.")
+    return Estimate(refined.value, refined.error, used, tuple(notes))
+
+
+def greeks(
+    option: Option, market: GeneralMarket, steps: int | None
+) -> dict[str, float | Repriced] | None:
+    """Delta, gamma and vega from the nodes, theta from the equation, rho on unchanged grids."""
+    model = model_of(market)
+    refined = refine(model, timeline_of(option, market), steps)
+    if refined.value == refined.floor > 0:
+        return None
+    timeline = refined.refinement.timeline
+    coarse, fine = (_derivatives(refined.refinement, each) for each in refined.surfaces)
+    (value, by_z, twice_by_z, jump), (by_v, mixed, _, _), (twice_by_v, _, _, _) = extrapolated(
+        coarse, fine
+    )
+    today, x, jumps = timeline.rows[0], timeline.lognormal_spot, timeline.jumps
+    carry = today.rate - today.dividend_yield - dynamics.mean_return(jumps)
+    xi, pull = model.vol_of_vol, model.reversion * (model.long_run_variance - model.variance)
+    spreading = twice_by_z + 2 * model.correlation * xi * mixed + xi**2 * twice_by_v
+    theta = dynamics.theta_from_equation(
+        today.rate,
+        value,
+        drift_term=(carry + today.rate * today.offset_start / x) * by_z + pull * by_v,
+        diffusion_term=model.variance * spreading,
+        jump_term=jumps.intensity * jump if jumps else 0.0,
+    )
+    bump = min(2e-3 * bounded_width(math.sqrt(timeline.variance)) / option.maturity, 2e-4)
+    return {
+        "delta": by_z / x,
+        "gamma": twice_by_z / x**2,
+        "theta": theta,
+        "vega": 2 * math.sqrt(model.variance) * by_v,
+        "rho": Repriced(partial(_on_same_grids, refined, option), bump),
+    }
+
+
+def _derivatives(refinement: Refinement, surface: Surface) -> Floats:
+    """The value, its two derivatives by z and the jump term; then each by v, once and twice."""
+    timeline = refinement.timeline
+    payoff = [refinement.payoffs(_SPOT)[0], timeline.terms.omega * timeline.lognormal_spot, 0, 0]
+    rows, weights = stencil_at(surface.variances, refinement.model.variance)
+    readings = [np.array(surface.row(j).read(_SPOT))[:, 0] for j in rows]
+    return weights @ np.array([payoff if each[-1] else each[:-1] for each in readings])
+
+
+def _on_same_grids(refined: Refined, option: Option, market: GeneralMarket) -> float:
+    """The value at other rates, with the nodes, the steps and the frame left as they are."""
+    if clause := dividends.objection(market):
+        raise NotApplicable(f"The grid cannot bump this market: {clause}.")
+    own = refined.refinement
+    bumped = own._replace(in_price=own.in_price.bumped(timeline_of(option, market)))
+    values = (bumped.values(bumped.solve(grid), _SPOT) for grid in refined.grids)
+    return float(extrapolated(*values)[0])
+
+
+def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
+    return spot_profile.values_at(option, market, spots, partial(refinement_for, model_of(market)))
+
+
+def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Boundary:
+    """The exercise region through time, at today's variance."""
+    return boundaries(option, market, steps, [model_of(market).variance])[0]
+
+
+def boundaries(
+    option: Option, market: GeneralMarket, steps: int | None, variances: Sequence[float]
+) -> list[Boundary]:
+    """The exercise region through time at each of these variances, all from one grid."""
+    timeline = exercise_region.timeline_around_strike(option, market)
+    places = exercise_region.likely_places(timeline)
+    refinement = refinement_for(model_of(market), timeline, steps, places, variances, moving=False)
+    grid = refinement.grid(2)
+    if steps is None and refinement.work(finer := refinement.grid(3)) < _WORK_FOR_BOUNDARY:
+        grid = finer
+    surface = refinement.solve(grid, regions=True)
+    return [
+        exercise_region.boundary_from(option, timeline, grid.in_price.steps, _slice(surface, each))
+        for each in variances
+    ]
+
+
+def _slice(surface: Surface, variance: float) -> Solution:
+    """The regions between the two nearest rows; those of the nearer where only one has an edge."""
+    place = float(np.interp(variance, surface.variances, np.arange(len(surface.variances))))
+    nearer = round(place)
+    other = nearer + int(np.sign(place - nearer))
+
+    def blended(regions: Floats) -> Floats:
+        with np.errstate(invalid="ignore"):
+            gap = regions[other] - regions[nearer]
+        return regions[nearer] + abs(place - nearer) * np.where(np.isfinite(gap), gap, 0.0)
+
+    on_dates, after_steps = blended(surface.on_dates), blended(surface.after_steps)
+    return surface.row(nearer)._replace(on_dates=on_dates, after_steps=after_steps)
+
+
+ENGINE = Engine(
+    price=price,
+    greeks=greeks,
+    knows_exercise=True,
+    boundary=boundary,
+    values_at=values_at,
+    supports=(
+        features.HESTON_VOLATILITY,
+        features.CURVES,
+        features.BARRIERS,
+        *features.DIVIDENDS,
+        features.JUMPS,
+        features.EXERCISE_FROM,
+    ),
+    objection=objection,
+    steps=Steps(default=None, most=500),
+)

@@ -1,0 +1,157 @@
+"""Richardson extrapolation over ADI grids, as `pde/richardson.py` does in one variable.
+
+From one level to the next the nodes in the price and the time steps double. Those in the variance
+grow by half, since their error is of a higher order.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.engines.heston import roll_back
+from pricing.engines.heston.roll_back import Surface
+from pricing.engines.heston.variance import volatility_spread
+from pricing.engines.heston.variance_mesh import VarianceMesh, stencil_at, variance_mesh
+from pricing.engines.pde import richardson
+from pricing.engines.pde.mesher import Cluster, bounded_width
+from pricing.engines.pde.richardson import extrapolated
+from pricing.engines.pde.solution import Grid
+from pricing.numerics.arrays import Floats
+from pricing.problem.timeline import Timeline
+from pricing.volatility_models import Heston
+
+# Without a count of steps, refine until the error is below this share of the contract's scale.
+PROMISED = 1e-5
+# The finest grid has this many times the steps of the coarsest.
+MULTIPLE = 4
+# Against the nodes that the grid in one variable takes for as many steps.
+_DENSITY = 0.45
+# On the coarsest grid by default: cells for each unit of the variance mesh, and the least.
+_CELLS_PER_UNIT, _LEAST_CELLS = 1.5, 6
+_CELL_GROWTH = 2
+# The relative error that no comparison of grids shows: their finite width, and rounding.
+_UNSEEN = 3e-7
+# In nodes times steps: what one solve may take.
+_MOST_WORK = 1.5e8
+
+
+class Plane(NamedTuple):
+    """One grid: its nodes and steps in the price, and its nodes in the variance."""
+
+    in_price: Grid
+    variances: Floats
+
+
+class Refinement(NamedTuple):
+    """A sequence of grids: those `in_price`, times `cells` in the variance on the coarsest."""
+
+    in_price: richardson.Refinement
+    model: Heston
+    mesh: VarianceMesh
+    cells: float
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.in_price.timeline
+
+    @property
+    def scale(self) -> float:
+        return self.in_price.scale
+
+    def payoffs(self, where: Floats) -> Floats:
+        return self.in_price.payoffs(where)
+
+    def grid(self, level: int) -> Plane:
+        cells = round(self.cells * _CELL_GROWTH**level)
+        return Plane(self.in_price.grid(level), self.mesh.nodes(cells))
+
+    def solve(self, grid: Plane, regions: bool = False) -> Surface:
+        frames = self.in_price.frames
+        return roll_back.solve(self.timeline, frames, *grid, self.model, regions)
+
+    def work(self, grid: Plane) -> float:
+        """The cost of a solve, in nodes times steps."""
+        return self.in_price.work(grid.in_price) / 2 * len(grid.variances)
+
+    def values(self, surface: Surface, where: Floats, live: bool = False) -> Floats:
+        """One grid's values at these z and today's variance."""
+        rows, weights = stencil_at(surface.variances, self.model.variance)
+        used = [pair for pair in zip(rows, weights[0], strict=True) if abs(pair[1]) > 1e-12]
+        found = [self.in_price.values(surface.row(j), where, live) for j, _ in used]
+        return found[0] + np.array([weight for _, weight in used]) @ (found - found[0])
+
+
+class Refined(NamedTuple):
+    """An extrapolated price, with the last two grids and the solutions on them."""
+
+    value: float
+    error: float
+    # The payoff, if it can be had today.
+    floor: float
+    refinement: Refinement
+    grids: Sequence[Plane]
+    surfaces: Sequence[Surface]
+
+    @property
+    def relative_error(self) -> float:
+        """Against the scale or the value, whichever is larger; infinite after an overflow."""
+        error = self.error / max(self.refinement.scale, self.value)
+        return error if math.isfinite(error + self.value) else math.inf
+
+
+def refinement_for(
+    model: Heston,
+    timeline: Timeline,
+    steps: int | None,
+    wanted: Sequence[Cluster] = (),
+    variances: Sequence[float] = (),
+    moving: bool = True,
+) -> Refinement:
+    """The grids whose level 2 has about `steps` steps. They cover the `wanted` log prices and
+    `variances`; unless `moving`, their frame stands still."""
+    maturity = timeline.maturity
+    # A variance that rises takes the price further than its mean would.
+    tails = Cluster(0.0, min(5 * volatility_spread(model, maturity) * math.sqrt(maturity), 10), 0.0)
+    moving = moving and not timeline.has_continuous_barriers
+    stages = None if steps is None else steps * richardson.STAGES // MULTIPLE
+    in_price = richardson.refinement_for(timeline, stages, [tails, *wanted], moving)
+    in_price = in_price._replace(density=max(_DENSITY * in_price.density, 2.0))
+    mesh = variance_mesh(model, maturity, timeline.variance / maturity, variances)
+    cells = max(_CELLS_PER_UNIT * (mesh.highest - mesh.lowest), _LEAST_CELLS)
+    cells *= (in_price.density / (12 * _DENSITY)) ** math.log2(_CELL_GROWTH)
+    return Refinement(in_price, model, mesh, max(cells, 5.0))
+
+
+def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
+    """The price. Without `steps`, go on until the error is small or a grid would take too long."""
+    refinement, terms = refinement_for(model, timeline, steps), timeline.terms
+    # Errors change sign along the spot, so a small one at the spot alone may be luck.
+    width = bounded_width(math.sqrt(timeline.variance))
+    where = np.exp([0.0, -0.3 * width, 0.3 * width])
+    available = terms.exercisable_today and not terms.knocks_in
+    floor = float(refinement.payoffs(where)[0]) if available else 0.0
+    grids = [refinement.grid(level) for level in range(2)]
+    surfaces = [refinement.solve(grid) for grid in grids]
+    found = [refinement.values(each, where) for each in surfaces]
+    while True:
+        grids = [grids[-1], refinement.grid(len(found))]
+        surfaces = [surfaces[-1], refinement.solve(grids[-1])]
+        found.append(refinement.values(surfaces[-1], where))
+        value, error = _value_and_error(*found[-3:])
+        value = floor if floor and found[-1][0] == floor else max(value, floor)
+        error += _UNSEEN * max(width, 0.03) * max(refinement.scale, value)
+        best = Refined(value, error, floor, refinement, grids, surfaces)
+        next_work = 4 * _CELL_GROWTH * refinement.work(grids[-1])
+        if steps or best.relative_error <= PROMISED or next_work > _MOST_WORK:
+            return best
+
+
+@np.errstate(all="ignore")
+def _value_and_error(coarse: Floats, middle: Floats, fine: Floats) -> tuple[float, float]:
+    """From three grids' values at the spot and next to it."""
+    best = extrapolated(middle, fine)
+    change = np.abs(best - extrapolated(coarse, middle))
+    error = max(1.0 * change[0], 0.75 * change.max()) + 0.1 * abs(fine[0] - middle[0])
+    return float(best[0]), float(error)

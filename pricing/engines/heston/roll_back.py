@@ -1,0 +1,302 @@
+"""One solve of Heston's equation on one grid, from maturity back to today.
+
+    ∂V/∂τ = ½vz² V_zz + μz V_z + ρξvz V_zv + ½ξ²v V_vv + κ(θ − v) V_v − rV + λ(E[V(z·e^Y)] − V)
+
+z and μ are those of `pde/operator.py`. The values at one variance are a `Claim` of that grid, so
+its dates, barriers and jump integral serve here too, row by row. Only the time step differs.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.engines.heston.variance_mesh import variance_bands
+from pricing.engines.pde.boundary_conditions import (
+    Share,
+    fit_asymptotes,
+    place_barriers,
+    set_boundary_values,
+)
+from pricing.engines.pde.brennan_schwartz import EDGE, ROWS
+from pricing.engines.pde.claim import EARLIER_JUMP, JUMP, Claim, State
+from pricing.engines.pde.frame import Frame
+from pricing.engines.pde.jump_integral import Convolution
+from pricing.engines.pde.operator import exact_factors, update_jump_term
+from pricing.engines.pde.solution import Grid, Solution
+from pricing.engines.pde.step_conditions import cross_date, keep_wider
+from pricing.numerics import adi
+from pricing.numerics.arrays import Flags, Floats, Indices
+from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.records import Records
+from pricing.problem.timeline import Period, Periods, Terms, Timeline, offset_at
+from pricing.volatility_models import Heston
+
+# An excess over the payoff below this share of the two prices is rounding.
+_TIE = 1e-14
+
+
+class Sheet(NamedTuple):
+    """A `Claim` for each variance. They share their points and their span."""
+
+    waiting: bool
+    values: Floats
+    points: Floats
+    span: Indices
+    exercised: Flags
+    asymptotes: Floats
+    history: Floats
+
+    @classmethod
+    def of(cls, claim: Claim, rows: int) -> "Sheet":
+        values, asymptotes, history = (
+            np.repeat(each[None], rows, axis=0)
+            for each in (claim.values, claim.asymptotes, claim.history)
+        )
+        exercised = np.tile(claim.exercised, (rows, 1))
+        return cls(claim.waiting, values, claim.points, claim.span, exercised, asymptotes, history)
+
+
+@kernel
+def _row(sheet: Sheet, j: int) -> Claim:
+    waiting, values, points, span, exercised, asymptotes, history = sheet
+    return Claim(waiting, values[j], points, span, exercised[j], asymptotes[j], history[j])
+
+
+class _Variance(NamedTuple):
+    """The parts of `adi.Operator` that hold throughout."""
+
+    nodes: Floats
+    bands: Floats
+    mixed_bands: Floats
+    implicitness: float
+
+
+class Surface(NamedTuple):
+    """A `Solution` for each variance."""
+
+    nodes: Floats
+    variances: Floats
+    live: Sheet
+    monitored: Sheet
+    # Today: how far the exercise region reaches into the cell above each node, and the one below.
+    edges: Floats
+    on_dates: Floats
+    # Without any step, unless the regions were asked for.
+    after_steps: Floats
+
+    def row(self, j: int) -> Solution:
+        system = np.zeros((ROWS, len(self.nodes)))
+        system[EDGE : EDGE + 2] = self.edges[j]
+        live, monitored = (_row.py_func(each, j) for each in (self.live, self.monitored))  # type: ignore[attr-defined]
+        state = State(self.nodes, live, monitored, system)
+        return Solution(state, self.on_dates[j], self.after_steps[j])
+
+
+def solve(
+    timeline: Timeline,
+    frames: Records[Frame],
+    grid: Grid,
+    variances: Floats,
+    model: Heston,
+    regions: bool = False,
+) -> Surface:
+    """Today's values, and if asked the exercise `regions` after every step."""
+    nodes, terms, rows = grid.nodes, timeline.terms, len(variances)
+    live = monitored = Sheet.of(Claim.at_maturity(nodes, False, 0.0), rows)
+    if terms.knocks_in:
+        monitored = Sheet.of(Claim.at_maturity(nodes, True, terms.rebate_at_maturity), rows)
+    edges, on_dates = np.zeros((rows, 2, len(nodes))), np.empty((rows, len(frames), 2))
+    after_steps = np.full((rows, grid.steps.sum() * regions, 2), np.nan)
+    surface = Surface(nodes, variances, live, monitored, edges, on_dates, after_steps)
+    bands = variance_bands(model, variances)
+    variance = _Variance(variances, *bands, adi.implicitness_for(model.correlation))
+    work = adi.Workspace.of_shape(rows, len(nodes))
+    _roll_back(timeline.periods, frames, terms, grid, variance, surface, work)
+    return surface
+
+
+@kernel
+def _roll_back(
+    periods: Periods,
+    frames: Records[Frame],
+    terms: Terms,
+    grid: Grid,
+    variance: _Variance,
+    surface: Surface,
+    work: adi.Workspace,
+) -> None:
+    """Steps end at squares of equal fractions of a period. The first are then short enough to damp
+    the kink that the date left."""
+    nodes, live, monitored, jumps = grid.nodes, surface.live, surface.monitored, grid.jumps
+    floor, multiplier = np.empty(len(nodes)), np.zeros(live.values.shape)
+    weights, scratch, taken = np.zeros((3, len(nodes))), np.empty((3, len(nodes))), 0
+    detached = False
+    for index in range(len(periods) - 1, -1, -1):
+        period, frame, steps = periods[index], frames[index], grid.steps[index]
+        _cross_date(period, frame, terms, surface, index)
+        detached = detached or _may_detach(period, terms)
+        if period.ex_date or not period.american:
+            multiplier.fill(0.0)
+        drift = period.rate - period.dividend_yield - jumps.mean_return - frame.growth
+        length = period.end - period.start
+        for step in range(steps):
+            time = length * (2 * step + 1) / steps**2
+            share = _share_at(period, frame, length * (1.0 - ((step + 1) / steps) ** 2))
+            discount, grown = exact_factors(period, frame, time)
+            for i in range(len(nodes)):
+                price = max(share.scale * nodes[i] + share.offset, 0.0)
+                floor[i] = terms.omega * (price - terms.strike)
+            # The waiting claim's jumps land on the live one, so both are taken before either moves.
+            for waiting in range(1 + terms.knocks_in if jumps.intensity > 0.0 else 0):
+                for j in range(len(live.values)):
+                    claim = _row(monitored if waiting else live, j)
+                    update_jump_term(period, jumps, nodes, claim, _row(live, j), scratch)
+            for waiting in range(1 + terms.knocks_in):
+                sheet = monitored if waiting else live
+                _discount(sheet, discount, grown)
+                _set_jump_source(jumps, sheet, time, step, work.known)
+                if waiting == terms.knocks_in:
+                    _move_barriers(period, share, nodes, sheet)
+                _set_end_changes(period, terms, share, surface, sheet, work.known)
+                adi.set_x_weights(sheet.points, sheet.span, weights)
+                variances, bands, mixed, implicitness = variance
+                operator = adi.Operator(
+                    sheet.span, weights, variances, drift, bands, mixed, implicitness
+                )
+                side = int(terms.omega) if period.american and not waiting else 0
+                obstacle = adi.Obstacle(side, detached, floor, multiplier)
+                adi.advance(operator, time, sheet.values, obstacle, work)
+            recorded = taken < surface.after_steps.shape[1]
+            if period.american and (recorded or (index == 0 and step == steps - 1)):
+                for j in range(len(live.values)):
+                    region = surface.after_steps[j, taken] if recorded else np.zeros(2)
+                    _find_region(terms, share, _row(live, j), surface.edges[j], region)
+            taken += 1
+
+
+@kernel
+def _may_detach(period: Period, terms: Terms) -> bool:
+    """Whether this period may make it pay to wait deep in the money, but not nearer the strike."""
+    earned = period.dividend_yield if terms.omega > 0.0 else period.rate
+    barred = period.date_upper < math.inf or period.date_lower > 0.0
+    return barred or period.ex_date or earned <= 0.0
+
+
+@kernel
+def _share_at(period: Period, frame: Frame, elapsed: float) -> Share:
+    unit = frame.start * math.exp(frame.growth * elapsed)
+    return Share(period.scale * unit, offset_at(period, period.start + elapsed))
+
+
+@kernel
+def _cross_date(period: Period, frame: Frame, terms: Terms, surface: Surface, index: int) -> None:
+    """Cross the date at the period's end, and set the boundary values just before it."""
+    nodes, live, monitored = surface.nodes, surface.live, surface.monitored
+    share = _share_at(period, frame, period.end - period.start)
+    for waiting in range(int(terms.knocks_in), -1, -1):
+        for j in range(len(live.values)):
+            claim = _row(monitored if waiting else live, j)
+            region = cross_date(period, frame, terms, claim, _row(live, j), nodes)
+            surface.on_dates[j, index, 0], surface.on_dates[j, index, 1] = region
+            fit_asymptotes(nodes, claim.values, claim.asymptotes)
+    place_barriers(period, share, nodes, monitored.points, monitored.span)
+    for waiting in range(1 + terms.knocks_in):
+        for j in range(len(live.values)):
+            claim = _row(monitored if waiting else live, j)
+            set_boundary_values(period, terms, share, nodes, claim, live.values[j])
+
+
+@vector_kernel
+def _discount(sheet: Sheet, discount: float, grown: float) -> None:
+    values, asymptotes = sheet.values, sheet.asymptotes
+    for j in range(len(values)):
+        for i in range(values.shape[1]):
+            values[j, i] *= discount
+        for i in range(4):
+            asymptotes[j, i] *= discount * grown if i % 2 else discount
+    history = sheet.history
+    for j in range(len(values)):
+        for i in range(values.shape[1]):
+            history[j, JUMP, i] *= discount
+            history[j, EARLIER_JUMP, i] *= discount
+
+
+@vector_kernel
+def _set_jump_source(
+    jumps: Convolution, sheet: Sheet, time: float, step: int, known: Floats
+) -> None:
+    """The jump term, extrapolated to the middle of the step (Adams and Bashforth)."""
+    ahead = 0.5 * (2 * step + 1) / (2 * step - 1) if step else 0.0
+    arrivals, history = time * jumps.intensity, sheet.history
+    for j in range(len(known)):
+        for i in range(known.shape[1]):
+            now = history[j, JUMP, i]
+            known[j, i] = arrivals * (now + ahead * (now - history[j, EARLIER_JUMP, i]))
+
+
+@kernel
+def _move_barriers(period: Period, share: Share, nodes: Floats, sheet: Sheet) -> None:
+    """Put the barriers where they are after the step, and extend the values to there."""
+    points, span, values = sheet.points, sheet.span, sheet.values
+    old_ends, old_points = (span[0], span[1]), (points[span[0]], points[span[1]])
+    place_barriers(period, share, nodes, points, span)
+    for side in range(2):
+        old, end, inward = old_ends[side], span[side], 1 - 2 * side
+        if points[end] == old_points[side] or old_ends[1] - old_ends[0] < 3:
+            continue
+        inner = old + 2 * inward
+        for j in range(len(values)):
+            start = values[j, old]
+            slope = (values[j, inner] - start) / (nodes[inner] - old_points[side])
+            for i in range(end, end + inward * (max(inward * (old - end), 0) + 1), inward):
+                values[j, i] = start + slope * (points[i] - old_points[side])
+
+
+@kernel
+def _set_end_changes(
+    period: Period, terms: Terms, share: Share, surface: Surface, sheet: Sheet, known: Floats
+) -> None:
+    values, first, last = sheet.values, sheet.span[0], sheet.span[1]
+    for j in range(len(values)):
+        lower, upper, live = values[j, first], values[j, last], surface.live.values[j]
+        set_boundary_values(period, terms, share, surface.nodes, _row(sheet, j), live)
+        known[j, first], known[j, last] = values[j, first] - lower, values[j, last] - upper
+        values[j, first], values[j, last] = lower, upper
+
+
+@kernel
+def _find_region(terms: Terms, share: Share, claim: Claim, edges: Floats, region: Floats) -> None:
+    """Mark the exercised nodes, and put the widest range of their share prices into `region`.
+
+    Next to the region the value exceeds the payoff by a square, so the root of that excess is a
+    straight line, which meets 0 at the boundary.
+    """
+    points, exercised, first, last = claim.points, claim.exercised, claim.span[0], claim.span[1]
+    roots = np.zeros(len(points))
+    for i in range(first, last + 1):
+        price = max(share.scale * points[i] + share.offset, 0.0)
+        gain = terms.omega * (price - terms.strike)
+        excess = claim.values[i] - gain
+        exercised[i] = gain > 0.0 and excess <= _TIE * (price + terms.strike)
+        roots[i] = math.sqrt(max(excess, 0.0))
+    for end, inner in ((first, first + 1), (last, last - 1)):
+        exercised[end] = exercised[inner]
+    opened = 0.0
+    for i in range(first, last):
+        if exercised[i] == exercised[i + 1]:
+            continue
+        inside, outward = (i, 1) if exercised[i] else (i + 1, -1)
+        near, far = inside + 2 * outward, inside + 3 * outward
+        cell, part = points[inside + outward] - points[inside], 0.5
+        if first <= far <= last and roots[far] > roots[near]:
+            run = (points[far] - points[near]) / (roots[far] - roots[near])
+            part = min(max((points[near] - roots[near] * run - points[inside]) / cell, -1.0), 1.0)
+        edges[0 if exercised[i] else 1, inside] = max(part, 0.0)
+        price = max(share.scale * (points[inside] + part * cell) + share.offset, 0.0)
+        if exercised[i]:
+            keep_wider(region, opened, price)
+        else:
+            opened = price
+    if exercised[last]:
+        keep_wider(region, opened, math.inf)
