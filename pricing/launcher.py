@@ -13,6 +13,10 @@ def app_path() -> Path:
 
 
 def main() -> int:
+    if sys.argv[1:2] == ["chain"]:
+        from pricing.quotes.command import run
+
+        return run(sys.argv[2:])
     sys.argv = ["streamlit", "run", str(app_path()), *sys.argv[1:]]
     runpy.run_module("streamlit", run_name="__main__")
     return 0

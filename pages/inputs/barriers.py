@@ -7,14 +7,15 @@ import streamlit as st
 
 from pages.inputs.feature import Feature
 from pages.inputs.terms import MATURITY, SPOT, Contract
-from pages.state import days, link, parsing, pasted_table
+from pages.state import days, link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, ranged
-from pages.state.pasted_table import Column, Row
-from pages.state.schedules import schedule
+from pages.state.schedules import Row, schedule
 from pages.ui import schedule_editor, widgets
 from pages.ui.formatting import level
 from pricing import Barrier, InvalidInput
 from pricing import validation as check
+from pricing.quotes.numbers import money
+from pricing.quotes.schedules import Column
 from pricing.studies.variants import even_dates
 
 COLUMNS = (
@@ -24,14 +25,17 @@ COLUMNS = (
         days.table_time,
         "The date, or the start of the window: a date such as 2030-01-18, or years from today.",
         required=True,
-    ),
-    Column("until", r"until|\bto\b|end", days.table_time, "The window's end; empty for one date."),
-    Column(
-        "lower", r"low|down", pasted_table.money, "The lower level, in currency, if there is one."
+        is_time=True,
     ),
     Column(
-        "upper", r"\bup|high", pasted_table.money, "The upper level, in currency, if there is one."
+        "until",
+        r"until|\bto\b|end",
+        days.table_time,
+        "The window's end; empty for one date.",
+        is_time=True,
     ),
+    Column("lower", r"low|down", money, "The lower level, in currency, if there is one."),
+    Column("upper", r"\bup|high", money, "The upper level, in currency, if there is one."),
 )
 
 

@@ -8,32 +8,16 @@ import streamlit as st
 
 from pages.inputs.feature import Feature, Notice
 from pages.inputs.terms import MATURITY, YIELD, Contract
-from pages.state import days, link, parsing, pasted_table, runs
+from pages.state import days, link, parsing, runs
 from pages.state.fields import choice
-from pages.state.pasted_table import Column, Row
-from pages.state.schedules import schedule
+from pages.state.schedules import Row, schedule
 from pages.ui import schedule_editor, widgets
 from pricing import Dividend, InvalidInput
 from pricing import validation as check
+from pricing.quotes.dividends import COLUMNS as TABLE_COLUMNS
+from pricing.quotes.numbers import money
 
-COLUMNS = (
-    Column(
-        "time",
-        r"time|date|\b(year|month|week|day|when|t)s?\b",
-        days.table_time,
-        "The ex-date: a date such as 2030-01-18, or years from today.",
-        required=True,
-    ),
-    Column(
-        "cash", r"cash|amount|div|pay|value|[$€£]", pasted_table.money, "Cash a share, in currency."
-    ),
-    Column(
-        "fraction",
-        r"fraction|%|per ?cent|pct|proportion|yield",
-        parsing.proportion,
-        "A share of the price just before: 0.01 is 1%.",
-    ),
-)
+COLUMNS = (TABLE_COLUMNS[0]._replace(read=days.table_time), *TABLE_COLUMNS[1:])
 
 
 def _dividend_of(row: Row) -> Dividend:
@@ -61,11 +45,7 @@ def generated_dividends(text: str, maturity: float) -> list[tuple[int, Row]]:
     times = list(itertools.islice(due, check.MAX_DATES + 1))
     if len(times) > check.MAX_DATES:
         raise InvalidInput(f"That rule gives more than {check.MAX_DATES:,} dividends.")
-    paid = (
-        (None, parsing.proportion(rule[2]))
-        if "%" in rule[2]
-        else (pasted_table.money(rule[2], None), None)
-    )
+    paid = (None, parsing.proportion(rule[2])) if "%" in rule[2] else (money(rule[2], None), None)
     if not times:
         raise InvalidInput(f"The first dividend, at {days.shown(first)}, comes after the maturity.")
     return [(number, (time, *paid)) for number, time in enumerate(times, 1)]

@@ -15,8 +15,8 @@ import streamlit as st
 from pricing import InvalidInput
 from pricing.quotes import dates
 from pricing.quotes.numbers import years
+from pricing.quotes.schedules import within_reach
 from pricing.quotes.text import quoted
-from pricing.validation import MAX_MATURITY
 
 TODAY_KEY = "today"
 _MOST_CHARACTERS = 100_000
@@ -99,12 +99,7 @@ def time(text: str, decimal_mark: str | None = None) -> float:
 
 def table_time(text: str, decimal_mark: str | None = None) -> float:
     """The same in a table, where a large number is most likely a spreadsheet's code for a date."""
-    if abs(found := time(text, decimal_mark)) > MAX_MATURITY:
-        raise InvalidInput(
-            f"{quoted(text)} is more than {MAX_MATURITY:g} years away. If it stands for a date, "
-            "write it as in 2030-01-31."
-        )
-    return found
+    return within_reach(text, time(text, decimal_mark))
 
 
 def year_first(text: str) -> str:

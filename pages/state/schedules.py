@@ -1,5 +1,6 @@
 """A schedule: rows of numbers, which a link holds with semicolons between rows, colons within."""
 
+import io
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -7,12 +8,15 @@ from typing import NamedTuple
 
 from pages.state import days, parsing, runs
 from pages.state.fields import Field
-from pages.state.pasted_table import Column, Row
 from pricing import InvalidInput
 from pricing import validation as check
+from pricing.quotes.schedules import Column, read_schedule
 
+Row = tuple[float | None, ...]
 # Each row with the number by which a message names it.
 NumberedRows = Iterable[tuple[int, Row]]
+
+_MOST_PASTED = 100_000
 
 
 class Schedule(NamedTuple):
@@ -38,8 +42,12 @@ def schedule(
     return Schedule(Field(key, label, "", read, help, dated=True), columns, build)
 
 
-def is_time(column: Column) -> bool:
-    return column.read is days.table_time
+def pasted_rows(text: str, columns: Sequence[Column]) -> NumberedRows:
+    """A table from a spreadsheet or a quote site."""
+    if len(text) > _MOST_PASTED:
+        most = check.MAX_DATES
+        raise InvalidInput(f"The text is too long: a schedule has at most {most:,} rows.")
+    return read_schedule(io.StringIO(text), columns)
 
 
 def _rows(number: int, line: str, columns: Sequence[Column]) -> list[Row]:
@@ -50,7 +58,7 @@ def _rows(number: int, line: str, columns: Sequence[Column]) -> list[Row]:
         raise InvalidInput(f"Row {number} has too many cells; a row is `{names}`.")
     try:
         rest = [
-            (days.time if is_time(column) else parsing.number)(cell) if cell.strip() else None
+            (days.time if column.is_time else parsing.number)(cell) if cell.strip() else None
             for column, cell in zip(columns[1:], cells + [""] * len(columns), strict=False)
         ]
         return [(time, *rest) for time in runs.read(first)] if first.strip() else [(None, *rest)]

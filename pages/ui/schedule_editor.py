@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.state import days, link, pasted_table
-from pages.state.pasted_table import Column, Row
-from pages.state.schedules import NumberedRows, Schedule, checked_rows, is_time, rows_text
+from pages.state import days, link
+from pages.state.schedules import NumberedRows, Row, Schedule, checked_rows, pasted_rows, rows_text
 from pricing import InvalidInput
+from pricing.quotes.schedules import Column
 
 # A table's toolbar floats in this many pixels above it.
 _TOOLBAR_HEIGHT = 36
@@ -79,7 +79,7 @@ def table(schedule: Schedule, texts: link.Texts) -> None:
 def _frame(rows: list[Row], columns: Sequence[Column]) -> pd.DataFrame:
     def cells(place: int, column: Column) -> "pd.Series[Any]":
         values = [row[place] for row in rows]
-        if not is_time(column):
+        if not column.is_time:
             return pd.Series(values, dtype=float)
         return pd.Series([_time_cell(each) for each in values], dtype="string")
 
@@ -95,7 +95,7 @@ def _time_cell(time: float | None) -> str | None:
 def _column(column: Column, place: int, rows: list[Row]) -> Any:
     dated = any(isinstance(row[place], days.Dated) for row in rows)
     width = _DATE_WIDTH if dated else 14 + 7 * max(len(column.name), 5)
-    if is_time(column):
+    if column.is_time:
         return st.column_config.TextColumn(help=column.help, width=width)
     return st.column_config.NumberColumn(help=column.help, format="%.6g", width=width)
 
@@ -124,9 +124,7 @@ def _read(column: Column, cell: str | float | None) -> float | None:
 
 def paste_box(schedule: Schedule) -> None:
     def read() -> NumberedRows:
-        return pasted_table.read_table(
-            days.year_first(st.session_state["pasted"]), schedule.columns
-        )
+        return pasted_rows(st.session_state["pasted"], schedule.columns)
 
     names = ", ".join(column.name for column in schedule.columns)
     with st.form("paste", border=False):

@@ -4,16 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pricing.quotes.analysis import analyze_chain
     from pricing.quotes.chain import Chain, UnclearChain
     from pricing.quotes.dividends import read_dividends
     from pricing.quotes.reader import read_chain
 
-__all__ = ["Chain", "UnclearChain", "read_chain", "read_dividends"]
+__all__ = ["Chain", "UnclearChain", "analyze_chain", "read_chain", "read_dividends"]
 
 # Each name is imported on first use, so that reading a date does not load pandas.
 _MODULES = {
     "Chain": "chain",
     "UnclearChain": "chain",
+    "analyze_chain": "analysis",
     "read_chain": "reader",
     "read_dividends": "dividends",
 }

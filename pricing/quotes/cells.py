@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from pricing.quotes import dates
 from pricing.quotes.numbers import CURRENCY
@@ -12,6 +13,7 @@ _BLANK = re.compile(
     r"[-–—_.?*]*|n\.?/?a\.?|nan|nat|null|none|nil|k\.a\.|<\w+>|#[\w/ ]+[!?]?", re.IGNORECASE
 )
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' ]*(e[-+]?\d+)?", re.IGNORECASE)
+_TOTAL = re.compile(r"\W*(grand |sub)?(totals?|summe|gesamt|average)\b", re.IGNORECASE)
 _SPREADSHEET_DAY_ZERO = datetime.datetime(1899, 12, 30)
 _UNIX_DAY_ZERO = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 
@@ -28,6 +30,10 @@ def is_number(cell: str) -> bool:
     if _NUMBER.fullmatch(cell):
         return True
     return bool(_NUMBER.fullmatch(CURRENCY.sub("", content(cell)).strip()))
+
+
+def is_total(row: Sequence[str]) -> bool:
+    return bool(_TOTAL.match(next((cell for cell in row if cell.strip()), "")))
 
 
 def words(header: str) -> list[str]:

@@ -165,22 +165,10 @@ class Contracts:
 
     def _kinds(self, table: pd.DataFrame, file_name: str) -> pd.Series:
         texts = self._texts
-        kinds = _first_known(
-            _each(texts["kind"], kind_of), texts["side"], self._from_symbols("kind")
-        )
-        open_pairs = kinds.isna() & texts["paired"]
-        if open_pairs.any():
-            calls_left = _calls_on_left(table[open_pairs], texts["left"][open_pairs])
-            self.notes.append(
-                "The header does not say which side holds the calls. "
-                + (
-                    "They are taken to be on the left, as is usual."
-                    if calls_left is None
-                    else f"The prices show them on the {'left' if calls_left else 'right'}."
-                )
-            )
-            is_call = texts["left"] == (calls_left is not False)
-            kinds = kinds.mask(open_pairs, is_call.map({True: "call", False: "put"}))
+        kinds = _first_known(_each(texts["kind"], kind_of), self._from_symbols("kind"))
+        if (pairs := kinds.isna() & texts["paired"]).any():
+            kinds = kinds.mask(pairs, self._paired_kinds(table[pairs], texts[pairs]))
+        kinds = _first_known(kinds, texts["side"])
         named, current = [], self._answers.kind or _only_side([[file_name]])
         for section in self._sections:
             current = self._answers.kind or _only_side(section.lead) or current
@@ -189,6 +177,21 @@ class Contracts:
         if kinds.isna().all():
             raise UnclearChain("The file does not say whether these are calls or puts.", "kind")
         return kinds
+
+    def _paired_kinds(self, table: pd.DataFrame, texts: pd.DataFrame) -> pd.Series:
+        """Which side holds the calls: by the header, if it says and the prices bear it out."""
+        first, shown = texts["first"], _calls_come_first(table, texts["first"])
+        if texts["side"].notna().all():
+            if _calls_come_first(table, texts["side"] == "call") is not False:
+                return texts["side"]
+            self.notes.append("The prices show that the labels of calls and puts are swapped.")
+            return texts["side"].map({"call": "put", "put": "call"})
+        if shown is None:
+            finding = "They are taken to be on the left, as is usual."
+        else:
+            finding = f"The prices show them on the {'left' if shown else 'right'}."
+        self.notes.append(f"The header does not say which side holds the calls. {finding}")
+        return (first == (shown is not False)).map({True: "call", False: "put"})
 
     def _date_orders(self) -> frozenset[str]:
         """Whether the day or the month comes first, by all the evidence in the file."""
@@ -300,7 +303,7 @@ class Contracts:
 def _cell_texts(sections: Sequence[Section]) -> pd.DataFrame:
     """A row of texts for each side of each row, in the order of the file."""
     columns: dict[str, list[Any]] = {name: [] for name in _NAMES}
-    about: dict[str, list[Any]] = {"row": [], "section": [], "side": [], "paired": [], "left": []}
+    about: dict[str, list[Any]] = {"row": [], "section": [], "side": [], "paired": [], "first": []}
     for index, (layout, _, row_numbers, rows) in enumerate(sections):
         for name, column in columns.items():
             places = [side.places.get(name) for side in layout.sides]
@@ -310,8 +313,8 @@ def _cell_texts(sections: Sequence[Section]) -> pd.DataFrame:
         about["section"] += [index] * (count * len(rows))
         about["side"] += [side.kind for side in layout.sides] * len(rows)
         about["paired"] += [count == 2] * (count * len(rows))
-        about["left"] += [True, False][:count] * len(rows)
-    return pd.DataFrame(columns | about, dtype=object).astype({"paired": bool, "left": bool})
+        about["first"] += [True, False][:count] * len(rows)
+    return pd.DataFrame(columns | about, dtype=object).astype({"paired": bool, "first": bool})
 
 
 def _each(column: pd.Series, read: Callable[[Any], Any]) -> pd.Series:
@@ -333,13 +336,14 @@ def _only_side(rows: Iterable[Sequence[str]]) -> str | None:
     return named[-1][0] if named and len(named[-1]) == 1 else None
 
 
-def _calls_on_left(table: pd.DataFrame, left: pd.Series) -> bool | None:
+def _calls_come_first(table: pd.DataFrame, first: pd.Series) -> bool | None:
     """A call less a put falls as the strike rises. None if the prices cannot show it."""
     price = table[["bid", "ask"]].mean(axis=1).fillna(table["last"])
-    signed = price.groupby([table["strike"], left]).mean().unstack()
-    if signed.shape[1] < 2 or len(gap := (signed[True] - signed[False]).dropna()) < 2:
+    sides = price.groupby([table["strike"], first]).mean().unstack()
+    if sides.shape[1] < 2:
         return None
-    return bool(np.cov(gap.index, gap)[0, 1] <= 0)
+    steps = np.sign((sides[True] - sides[False]).dropna().diff().dropna())
+    return bool(steps.mean() < 0) if abs(steps.mean()) > 0.5 else None
 
 
 def _split(moment: datetime.datetime) -> tuple[datetime.date, datetime.time | None]:

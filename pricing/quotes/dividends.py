@@ -20,9 +20,10 @@ COLUMNS = (
         "time",
         r"time|date|datum|fecha|\b(ex|xd|data|tag|year|month|week|day|when|t)s?\b|stacco|detach",
         time,
-        "The ex-date, as a date or in years from today.",
+        "The ex-date: a date such as 2030-01-18, or years from today.",
         required=True,
         is_time=True,
+        downloaded=True,
         prefer=r"\b(ex|xd)|\beff|stacco|detach",
         never=r"^(?!.*\bex).*(\bpa(y|id|iement|g)|record|declar|announc|zahl)",
     ),
@@ -73,7 +74,7 @@ def read_dividends(source: Any, *, date: datetime.date | str | None = None) -> t
     """
     start = datetime.date.today() if date is None else dates.given_date("date", date)
     dividends = []
-    for number, (when, cash, fraction) in read_schedule(source, COLUMNS, downloaded=True):
+    for number, (when, cash, fraction) in read_schedule(source, COLUMNS):
         years = _years(start, when)
         if years <= 0:
             continue

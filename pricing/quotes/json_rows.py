@@ -18,7 +18,7 @@ _SHARED = re.compile(r"expir|maturity|strike|type$", re.IGNORECASE)
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(```\w*\s*)?(\{\s*["}]|\[\s*[\[{\]])', text))
+    return bool(re.match(r'(\s*(```|//).*\n)*\s*(\{\s*["}]|\[\s*[\[{\]])', text))
 
 
 def json_rows(text: str, is_record: IsRecord) -> list[list[Any]]:
@@ -38,7 +38,7 @@ def json_rows(text: str, is_record: IsRecord) -> list[list[Any]]:
 
 def _documents(text: str) -> Any:
     """One document, or a list of them where each line holds one."""
-    text = re.sub(r"^```\w*|```$", "", text.strip())
+    text = re.sub(r"(?m)^[ \t]*(```|//).*", "", text)
     try:
         try:
             return json.loads(text, strict=False)

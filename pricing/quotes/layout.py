@@ -168,7 +168,9 @@ def _sides(found: _Found, header: Sequence[str], order: Sequence[str]) -> tuple[
     first = {name: places[0] for name, places in plain.items()}
     counts = [len(plain[name]) for name in ("bid", "ask") if name in plain] or [len(plain["last"])]
     markers = [len(plain[name]) for name in ("kind", "symbol") if name in plain]
-    if max(counts) == 1 or (markers and markers[0] == 1):
+    prices = next(plain[name] for name in PRICES if name in plain)
+    around_strike = prices[0] < first.get("strike", -1) < prices[-1]
+    if max(counts) == 1 or (markers and markers[0] == 1 and not around_strike):
         return (Side(None, first),)
     if set(counts) != {2}:
         name = max((each for each in PRICES if each in plain), key=lambda each: len(plain[each]))

@@ -7,7 +7,7 @@ row has two readings, the error names the row and the cause.
 import datetime
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pricing.errors import InvalidInput
 from pricing.quotes import cells, dates, numbers
@@ -17,6 +17,7 @@ from pricing.validation import MAX_MATURITY
 
 # From a cell and the table's decimal mark.
 Reader = Callable[[str, str | None], Any]
+Years = TypeVar("Years", bound=float)
 NumberedCells = tuple[int, list[str]]
 
 _MOST_ROWS = 20_000
@@ -38,13 +39,19 @@ class Column(NamedTuple):
     never: str = ""
     # A header that holds this counts only if no other optional column is found.
     last_resort: str = ""
+    # Whether quote sites publish such tables, with many columns beside those wanted.
+    downloaded: bool = False
 
 
 def time(text: str, decimal_mark: str | None) -> float | datetime.date:
     """Years from today, a span such as "3 months", or a calendar date."""
     if dates.looks_like_date(text) or re.fullmatch(r"\d+([./-])\w+\1\d+", text):
         return dates.read_date(text)
-    years = numbers.years(text, decimal_mark)
+    return within_reach(text, numbers.years(text, decimal_mark))
+
+
+def within_reach(text: str, years: Years) -> Years:
+    """In a table, a large number of years is most likely a spreadsheet's code for a date."""
     if abs(years) > MAX_MATURITY:
         raise InvalidInput(
             f"{quoted(text)} is more than {MAX_MATURITY:g} years away. If it stands for a date, "
@@ -53,13 +60,11 @@ def time(text: str, decimal_mark: str | None) -> float | datetime.date:
     return years
 
 
-def read_schedule(
-    source: Any, columns: Sequence[Column], *, downloaded: bool = False
-) -> list[tuple[int, tuple[Any, ...]]]:
+def read_schedule(source: Any, columns: Sequence[Column]) -> list[tuple[int, tuple[Any, ...]]]:
     """Each row's number in the table, and its values in the columns' order; None where blank.
 
-    The first column is a time. A column of numbers that fits none is refused, unless the table has
-    calendar dates and is of a kind that people download, with many columns beside those wanted.
+    The first column is a time. A column of numbers that fits none is refused, unless the table
+    looks like a download: it has calendar dates, and the first column is `downloaded`.
     """
 
     def is_record(names: Sequence[str]) -> bool:
@@ -73,7 +78,9 @@ def read_schedule(
     if not body:
         raise InvalidInput("There is no row of numbers in the text.")
     if header:
-        places, width = _places(header, body, columns, downloaded), len(header[1])
+        places, width = _places(header, body, columns), len(header[1])
+    elif columns[0].downloaded and (pair := _date_and_amount(body)):
+        places, width = dict(zip(columns, pair, strict=False)), max(len(row) for _, row in body)
     else:
         first = min(next(i for i, cell in enumerate(row) if cell) for _, row in body)
         width = first + len(columns)
@@ -132,7 +139,20 @@ def _parts(
         for n, row in filled[start:]
         if any(map(_is_value, row)) or not (_is_remark(row) or (header and row == header[1]))
     ]
+    if any(map(dates.looks_like_date, body[0][1])):
+        body = [(n, row) for n, row in body if not cells.is_total(row)]
     return header, body
+
+
+def _date_and_amount(body: list[NumberedCells]) -> tuple[int, int] | None:
+    """Without a header, a column of dates and one of amounts are plain in any order."""
+    valued = {place for _, row in body for place, cell in enumerate(row) if _is_value(cell)}
+    dated = {p for p in valued if all(dates.looks_like_date(_cell(row, p)) for _, row in body)}
+    if len(valued) != 2 or len(dated) != 1:
+        return None
+    (when,), (amount,) = dated, valued - dated
+    # An empty cell after the date is the cash left out, before a fraction.
+    return None if amount == when + 2 and not _cell(body[0][1], when + 1) else (when, amount)
 
 
 def _is_value(cell: str) -> bool:
@@ -158,7 +178,7 @@ def _fits(column: Column, header: str) -> bool:
 
 
 def _places(
-    header: NumberedCells, body: list[NumberedCells], columns: Sequence[Column], downloaded: bool
+    header: NumberedCells, body: list[NumberedCells], columns: Sequence[Column]
 ) -> dict[Column, int]:
     number, names = header
     below = [[_cell(row, place) for _, row in body] for place in range(len(names))]
@@ -189,7 +209,7 @@ def _places(
             del places[column]
     unknown = sorted(p for p in valued - set(places.values()) - dated if names[p])
     unknown = [p for p in unknown if not _holds(columns[0].never, names[p])]
-    if unknown and not (downloaded and dated and len(places) > 1):
+    if unknown and not (columns[0].downloaded and dated and len(places) > 1):
         known = ", ".join(each.name for each in columns)
         raise InvalidInput(
             f"Row {number}: the column {quoted(names[unknown[0]])} is unknown. "

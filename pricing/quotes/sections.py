@@ -1,6 +1,5 @@
 """A document cut into sections: runs of quotes, each with its header and its captions."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,7 +13,6 @@ from pricing.quotes.text import quoted
 _SAMPLE_ROWS = 12
 # After so many rows in a run that are neither header nor quote, the rest is no chain.
 _MOST_TITLES = 1_000
-_TOTAL = re.compile(r"\W*(grand |sub)?(totals?|sum|summe|gesamt|average)\b", re.IGNORECASE)
 
 
 class Section(NamedTuple):
@@ -52,10 +50,9 @@ def _scan(sheet: Sheet, columns: Columns, found: Sections) -> bool:
     above: list[str] = []
     section, others = None, 0
     for number, row in enumerate(sheet.rows, 1):
-        first = next((cell for cell in row if cell.strip()), None)
-        if first is None:
+        if not any(map(str.strip, row)):
             continue
-        if layout and layout.holds_quotes(row) and not _TOTAL.match(first):
+        if layout and layout.holds_quotes(row) and not cells.is_total(row):
             if section is None:
                 section = Section(layout, lead.copy(), [], [])
                 found.sections.append(section)

@@ -62,7 +62,7 @@ def read_document(source: Any, is_record: IsRecord) -> Document:
         return Document(name, _workbook_sheets(content))
     text = (content if isinstance(content, str) else _decoded(content)).lstrip("\ufeff")
     if not text.strip():
-        raise InvalidInput("The file is empty.")
+        raise InvalidInput("The file or text is empty.")
     if is_json(text):
         rows = json_rows(text, is_record)
         _check_rows(len(rows))

@@ -4,15 +4,14 @@ import pytest
 
 from pages.inputs import barriers, dividends
 from pages.inputs.dividends import DIVIDENDS, generated_dividends
-from pages.state.pasted_table import read_table
-from pages.state.schedules import rows_text
+from pages.state.schedules import pasted_rows, rows_text
 from pricing import InvalidInput
 
 SCHEDULE = [(0.25, 1.5, None), (1.25, 2.0, 0.01)]
 
 
 def rows(text, columns=dividends.COLUMNS):
-    return [row for _, row in read_table(text, columns)]
+    return [row for _, row in pasted_rows(text, columns)]
 
 
 @pytest.mark.parametrize(
@@ -49,7 +48,7 @@ def test_one_schedule_however_it_is_written(text):
         ("46461;1", "Row 1, time: `46461` is more than 100 years"),
         ("0.5;1\n;2", "Row 2 has no time"),
         ("time;cash;tax\n1;2;3", "Row 1: the column `tax` is unknown"),
-        ("ex-date;pay date;cash\n1;2;3", "Row 1: two columns give the time"),
+        ("date;time;cash\n1;2;3", "Row 1: two columns give the time"),
         ("0.5;1\nTotal;1", "Row 2, time"),
         ("nothing here", "no row of numbers"),
     ],
@@ -65,6 +64,12 @@ def test_calendar_dates_become_years_from_today():
     assert rows(f"{date}\t1") == [(0.2, 1, None)]
     for written in ("31.01.2030", "1/31/2030", "31 Jan 2030", "January 31, 2030"):
         assert rows(f"{written}\t1") == rows("2030-01-31\t1")
+
+
+def test_a_quote_sites_table_gives_its_ex_dates_as_dates():
+    text = "Pay date\tEx-date\tAmount\tYield\n06/01/2030\t05/04/2030\t$1\t2%\n"
+    found = rows(text + "08/30/2030\t08/02/2030\t$1.10\t2%")
+    assert rows_text(found) == "2030-05-04:1;2030-08-02:1.1"
 
 
 def test_barrier_levels_under_a_header():

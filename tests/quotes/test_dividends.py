@@ -26,6 +26,7 @@ EXPECTED = (Dividend(time=73 / 365, cash=0.4), Dividend(time=213 / 365, cash=0.4
         "11.08.2027;06.08.2027;0,45 €",
         "Aug 6, 2027 0.45 Dividend\nMar 19, 2027 0.4 Dividend\n*Close price adjusted for splits.",
         "Mar 19, 2027, 0.40\nAug 6, 2027, 0.45",
+        "0.40\t2027-03-19\tCash\n0.45\t2027-08-06\tCash\nTotal\t0.85",
         "Mar 19 2027,0.40\nAug 6 2027,0.45",
         "19/03/2027 0.40\n06/08/2027 0.45",
         "Date,Open,Close,Dividends,Stock Splits\n2027-03-18 00:00:00-04:00,99,100,0.0,0.0\n"

@@ -144,6 +144,13 @@ def test_mapping_calls_beside_puts():
     assert march(read(text, columns=columns, expiry="19 March 2027")) == QUOTES
 
 
+def test_prices_overrule_labels_that_they_contradict():
+    text = (LAYOUTS / "mirrored-puts-first.tsv").read_text()
+    chain = read(text.replace("Puts\t\t\t\tCalls", "Calls\t\t\t\tPuts"))
+    assert march(chain) == QUOTES
+    assert "swapped" in chain.notes[0]
+
+
 def test_a_symbol_settles_day_and_month():
     chain = read("Date,Symbol,Expiry,Bid\n01/02/2027,XYZ270403C00095000,03/04/2027,8")
     assert (str(chain.quotes.expiry[0].date()), str(chain.date)) == ("2027-04-03", "2027-02-01")

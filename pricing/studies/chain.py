@@ -1,0 +1,122 @@
+"""What the chain's page asks of an analysed chain, the table that `analyze_chain` returns."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pricing.numerics.arrays import Floats
+
+# Near the money: a strike within this share of the forward.
+NEAR = 0.05
+_SURFACE_POINTS = 61
+
+
+class Agreement(NamedTuple):
+    agreeing: int
+    pairs: int
+
+
+class Surface(NamedTuple):
+    """`volatilities[i, j]` is at `maturities[i]` and `strikes[j]`; NaN beyond the quotes."""
+
+    strikes: Floats
+    maturities: Floats
+    volatilities: Floats
+
+
+def agreement(table: pd.DataFrame) -> Agreement:
+    """How often a call and a put near the money allow one volatility within both their spreads.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analyze_chain`.
+
+    Returns
+    -------
+    Agreement
+        Of the pairs with a strike within 5% of the forward and two-sided quotes.
+    """
+    near = (table["strike"] / table["forward"] - 1).abs() <= NEAR
+    quoted = table[near & table["quote"].notna() & (table["ask"] > 0) & (table["maturity"] > 0)]
+    # A bid under the floor allows any low volatility, and an ask under it none.
+    bands = quoted.assign(low=quoted["iv_bid"].fillna(0), high=quoted["iv_ask"].fillna(-1))
+    pairs = bands.groupby(["expiry", "strike"]).agg(
+        low=("low", "max"), high=("high", "min"), kinds=("kind", "nunique")
+    )
+    pairs = pairs[pairs["kinds"] == 2]
+    return Agreement(int((pairs["low"] <= pairs["high"]).sum()), len(pairs))
+
+
+def smile(table: pd.DataFrame) -> pd.DataFrame:
+    """For each expiry and strike the quote that tells its volatility best: out of the money.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analyze_chain`.
+
+    Returns
+    -------
+    DataFrame
+        Those rows, by expiry and strike.
+    """
+    known = table[table["iv"].notna()].sort_values(["maturity", "strike", "payoff"])
+    firm = known[(known["payoff"] == 0) | known["iv_bid"].notna() | ~(known["bid"] > 0)]
+    return firm.drop_duplicates(["maturity", "strike"])
+
+
+def at_the_money(table: pd.DataFrame) -> pd.Series:
+    """The quote of the smile whose strike is nearest to the forward.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The rows of one expiry, of which at least one has a volatility.
+
+    Returns
+    -------
+    Series
+    """
+    rows = firm if len(firm := smile(table)) else table[table["iv"].notna()]
+    return rows.iloc[(rows["strike"] - rows["forward"]).abs().argmin()]
+
+
+def surface(table: pd.DataFrame) -> Surface:
+    """The smiles on common strikes, each linear between its own.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analyze_chain`, with at least one row in its `smile`.
+
+    Returns
+    -------
+    Surface
+    """
+    rows = smile(table)
+    low, high = rows["strike"].quantile([0.02, 0.98])
+    strikes = np.linspace(low, high, _SURFACE_POINTS)
+    curves = {
+        maturity: np.interp(strikes, each["strike"], each["iv"], np.nan, np.nan)
+        for maturity, each in rows.groupby("maturity")
+    }
+    return Surface(strikes, np.array(list(curves)), np.array(list(curves.values())))
+
+
+def to_exercise(table: pd.DataFrame) -> pd.DataFrame:
+    """The contracts to exercise, today or before the next ex-date, with what selling would lose.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analyze_chain`.
+
+    Returns
+    -------
+    DataFrame
+        Those rows, with `over_bid`: the payoff less the bid.
+    """
+    rows = table[table["exercise_now"] | table["exercise_before_dividend"]]
+    return rows.assign(over_bid=rows["payoff"] - rows["bid"]).sort_values(["maturity", "strike"])
