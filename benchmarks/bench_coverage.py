@@ -18,6 +18,7 @@ from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
 from pricing import Market, MultiMarket, Option, Rainbow, Result, price
 from pricing.engines.american.spectral.spectral import value_on_nodes
+from pricing.markets import GeneralMarket
 from pricing.problem.rainbow_payoff import has_peak, payoff_of
 from pricing.validation import MAX_ASSETS
 
@@ -103,6 +104,32 @@ def grid(rng: Generator) -> Trial:
     return result, best.value
 
 
+def _on_grid(rng: Generator, model: Callable[[Market, float], GeneralMarket]) -> Trial:
+    option, market = draw.plain(rng, *EARLY, "european")
+    option = draw.with_vesting(rng, option)
+    if rng.random() < 0.4:
+        option = draw.with_barrier(rng, option, market.spot, continuous=False)
+    if rng.random() < 0.4:
+        market = draw.with_dividends(rng, market, option.maturity)
+    contract = option, model(market, option.maturity)
+    result, best = price(*contract, "crank-nicolson"), price(*contract)
+    if best.method == "crank-nicolson":
+        best = price(*contract, steps=4 * (result.steps or 100))
+    return result, best.value
+
+
+def grid_with_curves(rng: Generator) -> Trial:
+    def model(market: Market, maturity: float) -> GeneralMarket:
+        jumping = draw.with_jumps(rng, market) if rng.random() < 0.2 else market
+        return draw.with_curves(rng, jumping, maturity)
+
+    return _on_grid(rng, model)
+
+
+def grid_under_cev(rng: Generator) -> Trial:
+    return _on_grid(rng, lambda market, _: draw.with_cev(rng, market))
+
+
 def least_squares(rng: Generator) -> Trial:
     option, market = draw.plain(rng, *EARLY)
     contract = draw.with_vesting(rng, option), market
@@ -180,6 +207,8 @@ STUDIES = (
     Study("`black-scholes`, jumps", 300, merton),
     Study("`black-scholes`, two assets", 1_000, two_assets),
     Study("`crank-nicolson`", 200, grid),
+    Study("`crank-nicolson`, curves", 200, grid_with_curves),
+    Study("`crank-nicolson`, CEV", 200, grid_under_cev),
     Study("`longstaff-schwartz`, one asset", 200, least_squares),
     Study("The same with few paths or dates", 1_000, least_squares_small),
     Study("`longstaff-schwartz`, 2 to 10 assets", 100, multi_asset_least_squares),

@@ -1,12 +1,14 @@
 """Random contracts of every kind, with strikes and spots near 100, for the study of coverage."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
-from pricing import Barrier, Dividend, Jumps, Market, MultiMarket, Option, Rainbow
+from pricing import CEV, Barrier, Curve, Dividend, Jumps, Market, MultiMarket, Option, Rainbow
+from pricing.markets import GeneralMarket
 from pricing.payoffs import PAYOFFS
 
 Choice = TypeVar("Choice")
@@ -80,6 +82,35 @@ def with_dividends(rng: Generator, market: Market, maturity: float) -> Market:
 def with_jumps(rng: Generator, market: Market) -> Market:
     intensity, mean, stdev = rng.uniform((0.1, -0.2, 0.05), (2, 0.1, 0.3))
     return replace(market, jumps=Jumps(intensity=intensity, mean=mean, stdev=stdev))
+
+
+def curve(rng: Generator, maturity: float, values: Iterable[float]) -> Curve:
+    """These values, with knots scattered over the life."""
+    listed = list(values)
+    return Curve(times=sorted(maturity * rng.uniform(0.01, 1, len(listed))), values=listed)
+
+
+def with_curves(rng: Generator, market: Market, maturity: float) -> GeneralMarket:
+    """Up to six unrelated values for one or more of r, δ and σ; one σ curve in five has a 0."""
+    fields = ("rate", "dividend_yield", "volatility")
+    changes: dict[str, Any] = {}
+    for field in pick(rng, fields, fields[:1], fields[:2], fields[2:], fields[::2]):
+        count = rng.integers(2, 7)
+        values = rng.uniform(-0.03, 0.12, count)
+        if field == "volatility":
+            values = 0.1 * 8 ** rng.random(count)
+            values[rng.integers(count)] *= rng.random() > 0.2
+        changes[field] = curve(rng, maturity, values)
+    return replace(market, **changes)
+
+
+def with_cev(rng: Generator, market: Market) -> GeneralMarket:
+    """The market's σ at a price of 100, and any elasticity; most are above −1."""
+    elasticity = -4 * rng.random() ** 2
+    changes: dict[str, Any] = {
+        "volatility": CEV(volatility=market.volatility, elasticity=elasticity, reference=100)
+    }
+    return replace(market, **changes)
 
 
 def rainbow(rng: Generator, count: int, *styles: str) -> tuple[Rainbow, MultiMarket]:

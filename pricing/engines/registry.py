@@ -58,7 +58,8 @@ def _dai_lyuu(feature: str) -> OneAsset:
         greeks=partial(bino_trinomial.greeks, stair),
         smooth_price=partial(bino_trinomial.smooth_price, stair),
         boundary=partial(bino_trinomial.boundary, stair),
-        supports=(feature, features.EXERCISE_FROM),
+        supports=(feature, features.EXERCISE_FROM, *[features.CURVES] * (not stair)),
+        objection=bino_trinomial.objection,
         steps=_TREE_STEPS,
     )
 

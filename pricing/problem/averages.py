@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from pricing import curves
-from pricing.markets import GeneralMarket, Market, is_constant
+from pricing.markets import GeneralMarket, Market, is_constant, knots_of
 from pricing.validation import MAX_VOLATILITY
 from pricing.volatility_models import CEV, Heston
 
@@ -24,6 +24,15 @@ def average_volatility(market: GeneralMarket, time: float) -> float:
         share = -math.expm1(-decay) / decay if decay else 1.0
         return math.sqrt(share * model.variance + (1 - share) * model.long_run_variance)
     return curves.average(model, time, power=2)
+
+
+def rate_pairs(market: GeneralMarket) -> set[tuple[float, float]]:
+    """Each pair of r and δ that holds at some time."""
+    times = [*knots_of(market), math.inf]
+    columns = (
+        curves.values_at(each, times).tolist() for each in (market.rate, market.dividend_yield)
+    )
+    return set(zip(*columns, strict=True))
 
 
 def averaged(market: GeneralMarket, time: float) -> Market:

@@ -8,6 +8,7 @@ from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.curves import Curve
 from pricing.markets import GeneralMarket, MultiMarket, Volatility
+from pricing.problem.averages import average_volatility
 from pricing.volatility_models import CEV, Heston
 
 ContractT = TypeVar("ContractT", Option, Rainbow)
@@ -25,6 +26,12 @@ def bumped(market: MarketT, field: str, bump: float, asset: int | None = None) -
         return replace(market, **{field: _moved(value, bump)})
     entries: Any = [each + bump if index == asset else each for index, each in enumerate(value)]
     return replace(market, **{field: entries})
+
+
+def bumped_volatility(market: GeneralMarket, maturity: float) -> float:
+    """The size of what vega bumps, against which a bump must be small."""
+    model = market.volatility
+    return model.volatility if isinstance(model, CEV) else average_volatility(market, maturity)
 
 
 def _moved(value: Volatility, bump: float) -> Any:

@@ -7,6 +7,8 @@ from pricing.numerics.arrays import Indices
 
 # A date this close to a step, in steps, is on it but for rounding.
 _ON_STEP = 1e-9
+# Where a curve makes steps unequal, none is longer than this many mean steps.
+LONGEST_STEP = 4.0
 
 
 def nearest_steps(dates: ArrayLike, maturity: float, steps: int) -> Indices:

@@ -6,6 +6,7 @@ the share is worth max(0, scale·X + offset), as in `dividends.py`. What happens
 """
 
 import math
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,6 +23,7 @@ from pricing.numerics.records import Records, packed, repeated
 from pricing.problem import dividends, monitoring
 from pricing.problem.averages import average_volatility
 from pricing.validation import SAME_TIME
+from pricing.volatility_models import CEV
 
 
 class Period(NamedTuple):
@@ -83,6 +85,10 @@ class Timeline:
     terms: Terms
     spot: float
     jumps: Jumps | None
+    # The ends of periods at which r, δ or σ steps, and nothing else happens.
+    knots: frozenset[float] = frozenset()
+    # Under CEV, the β of σ(S) = σ·(S/spot)^β.
+    elasticity: float = 0.0
 
     @cached_property
     def rows(self) -> list[Period]:
@@ -149,13 +155,13 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
     paid = [each.time for each in market.dividends]
     rights = [option.exercise_from, *exercise_dates(option)]
     dates = [*rights, *paid, *monitoring.monitoring_times(option)]
+    times, knots = monitoring.distinct_times(dates, option.maturity), frozenset[float]()
     if is_constant(market):
-        times = monitoring.distinct_times(dates, option.maturity)
         constant = Period(market.rate, market.dividend_yield, market.volatility)
         periods = repeated(constant, len(times) - 1)
     else:
-        dates += [time for time in knots_of(market) if time < option.maturity]
-        times = monitoring.distinct_times(dates, option.maturity)
+        knots = _knots_between(times, market)
+        times = np.array(sorted([*times.tolist(), *knots]))
         periods = _changing_periods(market, times)
     periods["start"], periods["end"] = times[:-1], times[1:]
     if option.barrier is not None:
@@ -171,7 +177,20 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
         monitoring.knocks_in(option),
         monitoring.rebate_at_maturity(option),
     )
-    return Timeline(periods, terms, market.spot, market.jumps)
+    elasticity = market.volatility.elasticity if isinstance(market.volatility, CEV) else 0.0
+    return Timeline(periods, terms, market.spot, market.jumps, knots, elasticity)
+
+
+def _knots_between(dates: Floats, market: GeneralMarket) -> frozenset[float]:
+    """The market's knots, less those that differ from a date or each other only by rounding."""
+    listed, kept = dates.tolist(), [0.0]
+    maturity = listed[-1]
+    for time in knots_of(market):
+        if time < maturity:
+            later = bisect(listed, time)
+            gap = min(listed[later] - time, time - listed[later - 1], time - kept[-1])
+            kept += [time] * (gap > 2 * SAME_TIME * maturity)
+    return frozenset(kept[1:])
 
 
 def _changing_periods(market: GeneralMarket, times: Floats) -> Periods:

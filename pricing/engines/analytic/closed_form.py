@@ -1,28 +1,41 @@
 """The method `black-scholes`: picks the closed form that fits the contract."""
 
-import math
 import sys
+from dataclasses import replace
 
 from pricing.contracts import Option, has_early_rights
-from pricing.engines.analytic import barriers, merton
+from pricing.engines.analytic import barriers, cev, merton
 from pricing.engines.analytic.black_scholes import european_greeks, european_value
 from pricing.engines.base import Estimate
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, is_constant
 from pricing.problem import dividends, features, monitoring
-from pricing.problem.no_arbitrage import upper_bound
+from pricing.problem.averages import averaged, rate_pairs
+from pricing.problem.no_arbitrage import largest_discount, upper_bound
 from pricing.problem.symmetry import boundary_count, why_never_exercised
+from pricing.volatility_models import CEV
 
-SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS, features.EXERCISE_FROM)
+SUPPORTS = (
+    features.BARRIERS,
+    *features.DIVIDENDS,
+    features.JUMPS,
+    features.EXERCISE_FROM,
+    features.CURVES,
+    features.CEV_VOLATILITY,
+)
 
 
-def objection(option: Option, market: Market) -> str | None:
+def objection(option: Option, market: GeneralMarket) -> str | None:
     if has_early_rights(option) and _early_exercise_can_pay(option, market):
         return "early exercise can pay here, and no closed form values it"
     if option.style != "european" and option.maturity in [each.time for each in market.dividends]:
         return (
             "the holder may exercise before or after the last dividend, and no closed form chooses"
         )
+    if isinstance(market.volatility, CEV) and (option.barrier or market.dividends or market.jumps):
+        return "under CEV volatility it takes no barriers, known dividends or jumps"
     if option.barrier is not None:
+        if not is_constant(market):
+            return "with curves a barrier feels their order in time, which its formulas leave out"
         if market.dividends or market.jumps:
             return "no closed form values a barrier together with dividends or jumps"
         if not barriers.always_monitored(option):
@@ -32,8 +45,11 @@ def objection(option: Option, market: Market) -> str | None:
     return dividends.objection(market)
 
 
-def price(option: Option, market: Market, steps: None) -> Estimate:
+def price(option: Option, market: GeneralMarket, steps: None) -> Estimate:
     notes = (why_never_exercised(option),) if has_early_rights(option) else ()
+    if not is_constant(market):
+        value = _with_changing_inputs(option, market)["value"]
+        return Estimate(value, _series_error(option, market, value), notes=notes)
     if not (option.barrier or market.dividends or market.jumps):
         value = european_value(option, market)
         return Estimate(value, rounding_error(value, upper_bound(option, market)), notes=notes)
@@ -44,14 +60,23 @@ def price(option: Option, market: Market, steps: None) -> Estimate:
     return Estimate(value, _series_error(option, market, value), notes=notes)
 
 
-def greeks(option: Option, market: Market, steps: None) -> dict[str, float]:
-    if option.barrier is not None:
+def greeks(option: Option, market: GeneralMarket, steps: None) -> dict[str, float]:
+    if not is_constant(market):
+        found = _with_changing_inputs(option, market)
+    elif option.barrier is not None:
         return barriers.greeks(option, market)
-    if not (market.dividends or market.jumps):
+    elif market.dividends or market.jumps:
+        found = merton.value_and_greeks(option, market)
+    else:
         return european_greeks(option, market)
-    found = merton.value_and_greeks(option, market)
     del found["value"]
     return found
+
+
+def _with_changing_inputs(option: Option, market: GeneralMarket) -> dict[str, float]:
+    if isinstance(market.volatility, CEV):
+        return cev.value_and_greeks(option, market, market.volatility)
+    return merton.value_and_greeks(option, market)
 
 
 def rounding_error(*amounts: float) -> float:
@@ -59,17 +84,23 @@ def rounding_error(*amounts: float) -> float:
     return 16 * sys.float_info.epsilon * max(amounts)
 
 
-def _series_error(option: Option, market: Market, value: float) -> float:
+def _series_error(option: Option, market: GeneralMarket, value: float) -> float:
     """What a sum of dozens of terms may lose, where none is larger than what can be paid.
 
     So a call's strike and a put's spot do not count: a huge one meets a tiny probability.
     """
-    growth = math.exp(max(-market.rate, 0) * option.maturity)
+    growth = largest_discount(market.rate, 0.0, option.maturity)
     paid_out = growth * sum(each.cash for each in market.dividends)
     return 64 * rounding_error(value, upper_bound(option, market), paid_out)
 
 
-def _early_exercise_can_pay(option: Option, market: Market) -> bool:
+def _early_exercise_can_pay(option: Option, market: GeneralMarket) -> bool:
     """With or without jumps the signs of r and δ decide; a knock-out or a dividend overrides."""
     knocks_out = option.barrier is not None and not monitoring.knocks_in(option)
-    return knocks_out or bool(market.dividends) or boundary_count(option, market) > 0
+    if knocks_out or market.dividends:
+        return True
+    if is_constant(market):
+        return boundary_count(option, market) > 0
+    today = averaged(market, 0.0)
+    periods = (replace(today, rate=r, dividend_yield=q) for r, q in rate_pairs(market))
+    return any(boundary_count(option, each) for each in periods)

@@ -6,6 +6,8 @@ Black–Scholes prices. Its cash term counts jumps with the mean λT, and its sh
 
 With the dividends of `problem/dividends.py` the share ends at max(0, scale·X + offset), so the
 option is one on scale·X with the strike K − offset. A put is short a put struck at −offset.
+
+With curves only ∫r, ∫δ and ∫σ² matter, so their averages stand in for them.
 """
 
 import math
@@ -13,12 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing import curves
 from pricing.contracts import Option, sign
-from pricing.markets import Jumps, Market
+from pricing.markets import GeneralMarket, Jumps, Market, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import cdf, pdf
 from pricing.problem import dividends
+from pricing.problem.averages import averaged
 from pricing.problem.dynamics import carry
 
 _NO_JUMPS = Jumps(intensity=0, mean=0, stdev=0)
@@ -69,7 +73,7 @@ def _mixture(
     return _Mixture(probability, trend, density)
 
 
-def value_and_greeks(option: Option, market: Market) -> dict[str, float]:
+def value_and_greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
     """The value and the Greeks; no rho with cash dividends, whose worth depends on the rate."""
     spot, scale, offset = market.spot, 1.0, 0.0
     if market.dividends:
@@ -77,15 +81,32 @@ def value_and_greeks(option: Option, market: Market) -> dict[str, float]:
         spot = dividends.lognormal_spot(market)
         scale = max(float(np.prod(1 - paid.fractions)), 1e-100)
         offset = float(dividends.share_map(market, paid, option.maturity).offset)
-    found = _struck_at(option.strike - offset, option, market, spot, scale)
+    mean = averaged(market, option.maturity)
+    found = _struck_at(option.strike - offset, option, mean, spot, scale)
     if option.kind == "put" and offset < 0:
-        floor = _struck_at(-offset, option, market, spot, scale)
+        floor = _struck_at(-offset, option, mean, spot, scale)
         found = {name: found[name] - floor[name] for name in found}
     found["value"] = max(found["value"], 0.0)
-    found["theta"] -= market.rate * (market.spot - spot) * found["delta"]
+    if not is_constant(market):
+        found |= _along_curves(found, market, mean, spot, option.maturity)
+    found["theta"] -= curves.value_today(market.rate) * (market.spot - spot) * found["delta"]
     if any(each.cash for each in market.dividends):
         del found["rho"]
     return found
+
+
+def _along_curves(
+    found: dict[str, float], market: GeneralMarket, mean: Market, spot: float, maturity: float
+) -> dict[str, float]:
+    """Theta goes by today's r, δ and σ, not their `mean`, and vega moves a curve in parallel."""
+    today, in_shares = averaged(market, 0.0), spot * found["delta"]
+    theta = found["theta"] + (today.rate - mean.rate) * (found["value"] - in_shares)
+    theta += (today.dividend_yield - mean.dividend_yield) * in_shares
+    theta -= (today.volatility**2 - mean.volatility**2) * spot**2 * found["gamma"] / 2
+    vega = found["vega"]
+    if isinstance(market.volatility, curves.Curve) and mean.volatility:
+        vega *= curves.average(market.volatility, maturity) / mean.volatility
+    return {"theta": theta, "vega": vega}
 
 
 def _struck_at(

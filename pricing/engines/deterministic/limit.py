@@ -27,7 +27,14 @@ from pricing.problem.symmetry import (
 from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
 
-SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS, features.EXERCISE_FROM)
+SUPPORTS = (
+    features.BARRIERS,
+    *features.DIVIDENDS,
+    features.JUMPS,
+    features.EXERCISE_FROM,
+    features.CURVES,
+    features.CEV_VOLATILITY,
+)
 # Below this σ√T, randomness moves the price by less than a float can show.
 NO_DEVIATION = 1e-15
 

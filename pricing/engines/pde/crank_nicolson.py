@@ -17,11 +17,20 @@ from pricing.engines.pde.frame import deviation_of
 from pricing.engines.pde.mesher import bounded_width
 from pricing.engines.pde.richardson import PROMISED, STAGES, Refined, extrapolated, refine
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.problem import dividends, dynamics, features
+from pricing.problem.bumps import bumped_volatility
 from pricing.problem.timeline import timeline_of
+from pricing.volatility_models import CEV
 
-SUPPORTS = (features.BARRIERS, *features.DIVIDENDS, features.JUMPS, features.EXERCISE_FROM)
+SUPPORTS = (
+    features.BARRIERS,
+    *features.DIVIDENDS,
+    features.JUMPS,
+    features.EXERCISE_FROM,
+    features.CURVES,
+    features.CEV_VOLATILITY,
+)
 STEPS = Steps(default=None, most=100_000)
 boundary = exercise_region.boundary
 values_at = spot_profile.values_at
@@ -32,9 +41,11 @@ _MOST_JUMP_RETURN = 200.0
 _WORK_FOR_GREEKS, _MOST_WORK_FOR_GREEKS = 6e4, 1e7
 
 
-def objection(option: Option, market: Market) -> str | None:
+def objection(option: Option, market: GeneralMarket) -> str | None:
     """Why the grid cannot price this contract; None if it can."""
     if market.jumps is not None:
+        if isinstance(market.volatility, CEV):
+            return "it takes CEV volatility or jumps, but not both at once"
         count = market.jumps.intensity * option.maturity
         if count > _MOST_JUMPS:
             return (
@@ -50,7 +61,7 @@ def objection(option: Option, market: Market) -> str | None:
     return dividends.objection(market)
 
 
-def price(option: Option, market: Market, steps: int | None) -> Estimate:
+def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
     """The extrapolated value and its error; `steps` counts the stages of the finest grid."""
     refined = refine(timeline_of(option, market), steps)
     used, notes = 2 * int(refined.grids[-1].steps.sum()), []
@@ -64,7 +75,9 @@ def price(option: Option, market: Market, steps: int | None) -> Estimate:
     return Estimate(refined.value, refined.error, used, tuple(notes))
 
 
-def greeks(option: Option, market: Market, steps: int | None) -> dict[str, float | Repriced] | None:
+def greeks(
+    option: Option, market: GeneralMarket, steps: int | None
+) -> dict[str, float | Repriced] | None:
     """Delta and gamma from the nodes, theta from the equation, the rest on unchanged grids."""
     refined = refine(timeline_of(option, market), steps, _WORK_FOR_GREEKS)
     timeline = refined.refinement.timeline
@@ -81,7 +94,8 @@ def greeks(option: Option, market: Market, steps: int | None) -> dict[str, float
         today.rate,
         value,
         drift_term=(carry + today.rate * today.offset_start / x) * by_z,
-        diffusion_term=today.volatility**2 * twice_by_z,
+        diffusion_term=(today.volatility * (x / market.spot) ** timeline.elasticity) ** 2
+        * twice_by_z,
         jump_term=jumps.intensity * jump if jumps else 0.0,
     )
     value_in, deviation = partial(_on_same_grids, refined, option), deviation_of(timeline)
@@ -89,12 +103,12 @@ def greeks(option: Option, market: Market, steps: int | None) -> dict[str, float
         "delta": by_z / x,
         "gamma": twice_by_z / x**2,
         "theta": theta,
-        "vega": Repriced(value_in, max(3e-3 * market.volatility, 1e-7)),
+        "vega": Repriced(value_in, max(3e-3 * bumped_volatility(market, option.maturity), 1e-7)),
         "rho": Repriced(value_in, min(2e-3 * bounded_width(deviation) / option.maturity, 2e-4)),
     }
 
 
-def _on_same_grids(refined: Refined, option: Option, market: Market) -> float:
+def _on_same_grids(refined: Refined, option: Option, market: GeneralMarket) -> float:
     """The value in a bumped market, with the nodes, the steps and the frame left as they are."""
     if clause := dividends.objection(market):
         raise NotApplicable(f"The grid cannot bump this market: {clause}.")

@@ -21,6 +21,7 @@ from pricing.validation import MAX_AMOUNT
 _DEFAULT_LEVEL = 3
 # In logarithms: a boundary further than this from the strike counts as 0 or as infinite.
 _FARTHEST = 9.0
+_MOST_STARTS = 6
 
 
 def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Boundary:
@@ -67,14 +68,18 @@ def boundary_from(
 
 def likely_places(timeline: Timeline) -> list[Cluster]:
     """Sparse nodes over the whole range; dense ones at the strike, and near S = rK/δ, where the
-    boundary starts at maturity."""
-    last, width = timeline.rows[-1], bounded_width(deviation_of(timeline))
+    boundary starts at maturity and after each step of r or δ."""
+    width = bounded_width(deviation_of(timeline))
     strike = math.log(timeline.terms.strike / timeline.lognormal_spot)
     places = [Cluster(strike, _FARTHEST, 0.0), Cluster(strike, 2.5 * width, 2.0)]
-    if last.rate * last.dividend_yield > 0:
-        ratio = math.log(abs(last.rate)) - math.log(abs(last.dividend_yield))
-        if 0 < timeline.terms.omega * ratio < 2 * _FARTHEST:
-            places += [Cluster(strike + ratio, 0.5 * width, 1.0), Cluster(strike + ratio, 3.0, 0.0)]
+    ratios = {
+        math.log(abs(each.rate)) - math.log(abs(each.dividend_yield))
+        for each in timeline.rows
+        if each.rate * each.dividend_yield > 0
+    }
+    starts = sorted(each for each in ratios if 0 < timeline.terms.omega * each < 2 * _FARTHEST)
+    for ratio in {*starts[:: len(starts) // _MOST_STARTS + 1], *starts[-1:]}:
+        places += [Cluster(strike + ratio, 0.5 * width, 1.0), Cluster(strike + ratio, 3.0, 0.0)]
     return places
 
 

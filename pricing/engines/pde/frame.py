@@ -6,6 +6,7 @@ starts at today's X, may grow with the drift and fall with the dividends.
 
 A continuous barrier or an exercise boundary that the price drifts away from has a thin boundary
 layer that does not move. With those the frame waits until the price has had time to leave.
+It also moves in any period in which a curve leaves too little volatility for the drift.
 """
 
 import math
@@ -23,6 +24,9 @@ _LARGEST_LAG = 40.0
 # With this many jumps expected, hardly a path is without one, and they smooth as diffusion does.
 _MANY_JUMPS = 12.0
 _SLIGHT_UPWIND = 0.2
+# A period's variance is faint below this share of the mean. The frame then moves if the drift
+# across one deviation of the whole life outruns the diffusion this many times.
+_FAINT, _OUTRUN = 0.25, 8.0
 _NEXT_TO_NOTHING = 1e-3
 
 
@@ -37,6 +41,10 @@ class Frame(NamedTuple):
     growth: float
     # How fully the differences are upwinded for the drift that is left, from 0 to 1.
     upwind: float
+    # The variance of the log price that smooths whatever break the period's date leaves.
+    smoothing: float
+    # Whether that date is only a knot of a curve, and so leaves no break.
+    at_knot: bool
 
 
 def has_boundary(timeline: Timeline) -> bool:
@@ -89,9 +97,15 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
     unit = timeline.lognormal_spot
     # The forward price is tracked as drifted·left, and no longer once next to nothing is left.
     drifted, left, lag = unit, 1.0, 1.0
+    faint, smoothing = _FAINT * timeline.variance / maturity, 0.0
     for period in timeline.rows:
         length = period.end - period.start
-        growth = drift(period) if period.end > wait + SAME_TIME * maturity else 0.0
+        variance = period.volatility**2
+        outrun = variance < faint and abs(drift(period)) * deviation > _OUTRUN * variance
+        follows = (moving and outrun) or period.end > wait + SAME_TIME * maturity
+        growth = drift(period) if follows else 0.0
+        carried = variance < faint or period.start in timeline.knots
+        smoothing = variance * length + (smoothing if carried else 0.0)
         start, end = unit, unit * math.exp(growth * length)
         unit, drifted = end, drifted * math.exp(drift(period) * length)
         if period.ex_date and left > _NEXT_TO_NOTHING**10:
@@ -100,7 +114,8 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
             # Follow the forward price's drops whenever they add up to more than is allowed.
             if -math.log(lag) > allowed:
                 unit, lag = unit * lag, 1.0
-        frames.append(Frame(start, end, unit, growth, upwind))
+        at_knot = period.end in timeline.knots
+        frames.append(Frame(start, end, unit, growth, upwind, smoothing, at_knot))
     return timeline, frames
 
 

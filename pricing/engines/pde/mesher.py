@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.engines.pde import local_volatility
 from pricing.engines.pde.frame import Frame, deviation_of, has_boundary
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel
@@ -25,6 +26,11 @@ _THINNEST_LAYER = 3e-8
 # The density that remains far from every cluster.
 _BACKGROUND = 0.2
 _MOST_CLUSTERS = 24
+_FIRST_SHARE = 0.6
+# In cells: a node closer to a price of 0 than this gives way to the node at 0.
+_NEAREST_TO_ZERO = 0.3
+# A period that ends at a knot gets at least this part of what a date would give it.
+_JOLT = 0.45
 # The exponents that Chernoff's bound tries.
 _POWERS = 2.0 ** np.arange(-4, 24, 0.5)
 
@@ -38,18 +44,26 @@ class Cluster(NamedTuple):
 
 
 class Mesh(NamedTuple):
-    """The range of y, the y that must be a node, and a row for each `Cluster`."""
+    """The range of y, the y that must be a node, and a row for each `Cluster`.
+
+    With a `shift`, y is ln(z + shift), and the lowest node is z = 0.
+    """
 
     lowest: float
     highest: float
     anchor: float
     clusters: Floats
+    shift: float = 0.0
 
     def nodes(self, density: float) -> Floats:
         """The nodes in z, with `density` times the clusters' own."""
         down = _march(self.anchor, self.lowest, -1 / density, self.clusters)
         up = _march(self.anchor, self.highest, 1 / density, self.clusters)
-        return np.exp(np.concatenate((down[:0:-1], up)))
+        nodes = np.exp(np.concatenate((down[:0:-1], up)))
+        if not self.shift:
+            return nodes
+        nodes, step = nodes - self.shift, down[-2] - down[-1]
+        return np.append(0.0, nodes[nodes > _NEAREST_TO_ZERO * self.shift * step])
 
 
 def bounded_width(width: float) -> float:
@@ -65,18 +79,33 @@ def mesh_for(
     The price leaves it with a probability of about e^−tail. That far in logarithms from every
     feature, the value is a straight line to within e^−tail, however likely it is to get there.
     """
-    spread, today = bounded_width(deviation_of(timeline)), timeline.rows[0]
+    spread = bounded_width(deviation_of(timeline))
     starts = [0.0, *(each.centre + side * each.width for each in wanted for side in (-1, 1))]
     features = list(_features(timeline, frames))
     lowest, highest = _extent(timeline, frames, starts, [each.centre for each in features], tail)
     if timeline.has_continuous_barriers:
         lowest, highest = _around_moving_barriers(timeline, frames, lowest, highest)
-    first = bounded_width(today.volatility * math.sqrt(today.end))
+    first = bounded_width(math.sqrt(next(each.smoothing for each in frames if not each.at_knot)))
     clusters = [Cluster(0.0, spread, 1.0), Cluster(0.0, max(first, 1e-3 * spread), 0.6)]
     clusters += [each._replace(width=max(each.width, _LEAST_WIDTH)) for each in wanted]
     clusters += _merged([each for each in features if lowest < each.centre < highest])
     strike = features[0].centre if features else 0.0
-    return Mesh(lowest, highest, strike if lowest < strike < highest else 0.0, np.array(clusters))
+    mesh = Mesh(lowest, highest, strike if lowest < strike < highest else 0.0, np.array(clusters))
+    return _down_to_zero(mesh, timeline, frames) if timeline.elasticity else mesh
+
+
+def _down_to_zero(mesh: Mesh, timeline: Timeline, frames: list[Frame]) -> Mesh:
+    """The mesh for CEV, under which the price can reach 0 and moves less where it is high."""
+    centres, widths, weights = mesh.clusters.T
+    drops = [each.drop / frame.after for each, frame in zip(timeline.rows, frames, strict=True)]
+    lowest_mark = min([centres[weights > 0].min(), *(math.log(each) for each in drops if each)])
+    shift = local_volatility.even_spacing_below(timeline, max(lowest_mark, -_FARTHEST))
+    lowest = math.log(shift)
+    highest, anchor = np.logaddexp([mesh.highest, mesh.anchor], lowest).tolist()
+    shifted = np.logaddexp(centres, lowest)
+    calmer = np.exp(np.maximum(timeline.elasticity * np.maximum(centres, 0.0), -3.0))
+    clusters = np.column_stack([shifted, widths * calmer * np.exp(centres - shifted), weights])
+    return Mesh(lowest, highest, anchor, clusters, shift)
 
 
 def step_shares(timeline: Timeline) -> Floats:
@@ -84,9 +113,33 @@ def step_shares(timeline: Timeline) -> Floats:
 
     A short period errs less, but not in proportion. No later diffusion smooths the first one.
     """
+    if timeline.knots:
+        return _shares_with_knots(timeline)
     shares = np.sqrt((timeline.periods["end"] - timeline.periods["start"]) / timeline.maturity)
-    shares[0] = max(shares[0], 0.6)
+    shares[0] = max(shares[0], _FIRST_SHARE)
     return shares
+
+
+def _shares_with_knots(timeline: Timeline) -> Floats:
+    """The periods between two dates share the steps of one, by time or by variance.
+
+    A knot leaves no kink, but it jolts an exercise boundary and the slope at a barrier.
+    """
+    shares: list[float] = []
+    time, variance, first = 0.0, 0.0, 0
+    jolt = _JOLT * has_boundary(timeline)
+    for period in reversed(timeline.rows):
+        if period.end not in timeline.knots:
+            time, variance, first = 0.0, 0.0, len(shares)
+        length = (period.end - period.start) / timeline.maturity
+        added = period.volatility**2 * (period.end - period.start) / (timeline.variance or 1.0)
+        by_time = math.sqrt(time + length) - math.sqrt(time)
+        by_variance = math.sqrt(variance + added) - math.sqrt(variance)
+        shares.append(max(by_time, by_variance, jolt * math.sqrt(max(length, added))))
+        time, variance = time + length, variance + added
+    found = np.array(shares)
+    found[first:] *= max(_FIRST_SHARE / found[first:].sum(), 1.0)
+    return found[::-1]
 
 
 def least_steps(timeline: Timeline, frames: list[Frame]) -> Indices:
@@ -137,7 +190,7 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
     at_maturity = last.scale_after * frames[-1].after, last.offset_after
     yield from at(strike, *at_maturity, width)
     # A date just before maturity meets the payoff's kink while it is still sharp.
-    sharp = bounded_width(4 * last.volatility * math.sqrt(last.end - last.start))
+    sharp = bounded_width(4 * math.sqrt(frames[-1].smoothing))
     if len(frames) > 1 and sharp < width / 2:
         yield from at(strike, *at_maturity, sharp)
     american = False
@@ -152,7 +205,7 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
         corridor = max(abs(1 - period.lower / period.upper), _LEAST_WIDTH)
         for level in continuous:
             yield from at(level, *during, min(layer, corridor))
-        gap = max(2 * period.volatility * math.sqrt(period.end - period.start), 0.02 * width)
+        gap = max(2 * math.sqrt(frame.smoothing), 0.02 * width)
         gap = min(gap, width, max(abs(1 - period.date_lower / period.date_upper), _LEAST_WIDTH))
         scale, offset = period.scale_after, period.offset_after
         for level in (period.date_lower, period.date_upper):
@@ -182,6 +235,8 @@ def reach(timeline: Timeline, tail: float) -> tuple[float, float]:
     This is Chernoff's bound. A rise is weighted by the price that it leads to, as in a call.
     """
     variance, jumps = timeline.variance, timeline.jumps
+    if timeline.elasticity:
+        return _FARTHEST, local_volatility.highest_rise(timeline, tail)
     if jumps is None:
         return (math.sqrt(2 * tail * variance) + variance / 2,) * 2
 

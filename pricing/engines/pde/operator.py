@@ -27,18 +27,18 @@ def exact_factors(period: Period, frame: Frame, time: float) -> tuple[float, flo
 
 @vector_kernel
 def assemble(
-    period: Period, frame: Frame, time: float, drift: float, claim: Claim, system: Floats
+    frame: Frame, variance: float, ratios: Floats, drift: float, claim: Claim, system: Floats
 ) -> None:
-    """Enter `time` times the differential operator, where `drift` stands for μ·time.
+    """Enter the differential operator times a time t: `variance`·`ratios` is σ²t, `drift` μt.
 
     The differences are central. Full upwinding adds just the diffusion that keeps weights positive.
     """
     first, last = claim.span[0], claim.span[1]
     z, below, above = claim.points[first:], system[BELOW, first + 1 :], system[ABOVE, first + 1 :]
-    variance, pull = time * period.volatility**2, drift * frame.upwind
+    local, pull = ratios[first + 1 :], drift * frame.upwind
     for i in range(last - first - 1):
         down, up = z[i + 1] - z[i], z[i + 2] - z[i + 1]
-        spread = max(variance * z[i + 1], pull * up, -pull * down)
+        spread = max(variance * local[i] * z[i + 1], pull * up, -pull * down)
         unit = z[i + 1] / (down * up * (down + up))
         below[i] = (spread - drift * up) * up * unit
         above[i] = (spread + drift * down) * down * unit

@@ -1,5 +1,6 @@
 """One solve on one grid, from maturity back to today, and reading the result."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from pricing.engines.pde.brennan_schwartz import EDGE, ROWS
 from pricing.engines.pde.claim import JUMP, Claim, State
 from pricing.engines.pde.frame import Frame
 from pricing.engines.pde.jump_integral import Convolution
+from pricing.engines.pde.local_volatility import LocalVariance, local_variance
 from pricing.engines.pde.step_conditions import cross_date
 from pricing.engines.pde.tr_bdf2 import cross_period
 from pricing.numerics.arrays import Floats, Indices
@@ -59,22 +61,29 @@ def solve(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
         monitored = Claim.at_maturity(nodes, True, terms.rebate_at_maturity)
     state = State(nodes, live, monitored, np.zeros((ROWS, len(nodes))))
     solution = Solution(state, np.empty((len(frames), 2)), np.full((grid.steps.sum(), 2), np.nan))
-    _roll_back(timeline.periods, frames, terms, grid, solution)
+    _roll_back(timeline.periods, frames, terms, local_variance(timeline, nodes), grid, solution)
     return solution
 
 
 @kernel
 def _roll_back(
-    periods: Periods, frames: Records[Frame], terms: Terms, grid: Grid, solution: Solution
+    periods: Periods,
+    frames: Records[Frame],
+    terms: Terms,
+    local: LocalVariance,
+    grid: Grid,
+    solution: Solution,
 ) -> None:
     (state, on_dates, after_steps), taken = solution, 0
     for index in range(len(periods) - 1, -1, -1):
         period, frame, steps = periods[index], frames[index], grid.steps[index]
-        for waiting in range(int(terms.knocks_in), -1, -1):
+        unchanged = frame.at_knot and period.lower == 0.0 and period.upper == math.inf
+        for waiting in range(-1 if unchanged else int(terms.knocks_in), -1, -1):
             claim = state.monitored if waiting else state.live
             region = cross_date(period, frame, terms, claim, state.live, state.nodes)
             on_dates[index, 0], on_dates[index, 1] = region
-        cross_period(period, frame, terms, grid.jumps, state, after_steps[taken : taken + steps])
+        regions = after_steps[taken : taken + steps]
+        cross_period(period, frame, terms, local, grid.jumps, state, regions)
         taken += steps
 
 

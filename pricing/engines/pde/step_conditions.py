@@ -97,7 +97,7 @@ def cross_date(
             if (lower == 0.0 or share > lower + margin) and share < upper - margin:
                 # Mending helps only a break that then spreads over its cell. It fades with the
                 # square, or it would add the same to every grid, unseen by their comparison.
-                spread = (period.end - period.start) * (period.volatility * z / cell) ** 2
+                spread = frame.smoothing * (z / cell) ** 2
                 left = centre = right = 0.0
                 for side in range(3):
                     z = _z_at(nodes, place + 0.25 * (side - 1))

@@ -23,6 +23,7 @@ from pricing.engines.pde.brennan_schwartz import ABOVE, BELOW, EDGE, KNOWN, set_
 from pricing.engines.pde.claim import CHANGE, EARLIER, EARLIER_JUMP, JUMP, Claim, State
 from pricing.engines.pde.frame import Frame
 from pricing.engines.pde.jump_integral import Convolution
+from pricing.engines.pde.local_volatility import LocalVariance, scaling
 from pricing.engines.pde.operator import assemble, exact_factors, update_jump_term
 from pricing.engines.pde.step_conditions import keep_wider
 from pricing.numerics.arrays import Floats
@@ -57,8 +58,8 @@ class _Ends(NamedTuple):
 
 
 @kernel
-def _stage(period: Period, steps: int, index: int, previous: _Stage) -> _Stage:
-    opening = _RANNACHER if period.american else _ALEXANDER
+def _stage(period: Period, frame: Frame, steps: int, index: int, previous: _Stage) -> _Stage:
+    opening = _RANNACHER if period.american and not frame.at_knot else _ALEXANDER
     part = (0.0, opening, 1.0 - opening, 0.5)[min(index + 1, 3)]
     time = part * (2 * max(index // 2, 0) + 1) / (steps * steps)
     if index < 1:
@@ -72,7 +73,13 @@ def _stage(period: Period, steps: int, index: int, previous: _Stage) -> _Stage:
 
 @kernel
 def cross_period(
-    period: Period, frame: Frame, terms: Terms, jumps: Convolution, state: State, regions: Floats
+    period: Period,
+    frame: Frame,
+    terms: Terms,
+    local: LocalVariance,
+    jumps: Convolution,
+    state: State,
+    regions: Floats,
 ) -> None:
     """Take one step for each row of `regions`, and note there where the holder exercises."""
     nodes, live, monitored, system = state
@@ -88,12 +95,13 @@ def cross_period(
     settled = (0, 0)
     # Stage −1 takes no time: it sets the boundary values and the jump term.
     for index in range(-1, 2 * steps):
-        previous, last_discount, stage = stage, discount, _stage(period, steps, index, stage)
+        previous, last_discount, stage = stage, discount, _stage(period, frame, steps, index, stage)
         time, implicit = stage.time * length, stage.implicit * length
         left = max(left - time, 0.0) if index < 2 * steps - 1 else 0.0
         discount, grown = exact_factors(period, frame, time)
         unit = frame.start * math.exp(frame.growth * left)
         share = Share(period.scale * unit, offset_at(period, period.start + left))
+        variance = implicit * period.volatility**2 * scaling(local, share.scale)
         ahead = stage.time / previous.time if index > 0 else 0.0
         forward = stage.now + stage.earlier * forward_earlier + stage.change * forward_change
         jumped = implicit * jumps.mean_return * (1.0 + ahead - ahead * forward_earlier)
@@ -111,7 +119,7 @@ def cross_period(
             set_boundary_values(period, terms, share, nodes, claim, live.values)
             first, last = span[0], span[1]
             if index >= 0:
-                assemble(period, frame, implicit, drift, claim, system)
+                assemble(frame, variance, local.ratios, drift, claim, system)
                 uncovered = has_barriers and (first < settled[0] or last > settled[1])
                 for i in range(first + 1, last if uncovered else 0):
                     if not settled[0] < i < settled[1]:

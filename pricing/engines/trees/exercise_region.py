@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from pricing.contracts import Option
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
+from pricing.problem.averages import average_volatility, rate_pairs
 from pricing.problem.timeline import Periods
 from pricing.results import Boundary
 
@@ -24,14 +25,14 @@ _WIDEST = 9.0
 _TIE = 1e-12
 
 
-def window_for(option: Option, market: Market) -> Window:
+def window_for(option: Option, market: GeneralMarket) -> Window:
     """The log prices between which the boundary is sought."""
-    variance = market.volatility**2 * option.maturity
+    variance = average_volatility(market, option.maturity) ** 2 * option.maturity
     if jumps := market.jumps:
         variance += (1 + jumps.intensity * option.maturity) * (jumps.mean**2 + jumps.stdev**2)
     reach = 8 * math.sqrt(variance) + variance + (4 if market.dividends else 0)
-    if market.rate * market.dividend_yield > 0:
-        reach += abs(math.log(abs(market.rate)) - math.log(abs(market.dividend_yield)))
+    ratios = (math.log(abs(r)) - math.log(abs(q)) for r, q in rate_pairs(market) if r * q > 0)
+    reach += max(map(abs, ratios), default=0.0)
     reach, centre = min(reach, _WIDEST), math.log(option.strike)
     return centre - reach, centre + reach
 

@@ -11,30 +11,39 @@ from functools import partial
 import numpy as np
 
 from pricing.contracts import Option, payoff, sign
+from pricing.curves import Curve
 from pricing.engines.analytic.barriers import always_monitored
 from pricing.engines.base import Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu.induction import one_step_nodes, roll_back
 from pricing.engines.trees.dai_lyuu.tree import Tree, tree_for
 from pricing.engines.trees.exercise_region import NO_REGIONS, NO_WINDOW
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
+from pricing.problem.averages import averaged
 from pricing.results import Boundary
 
 
-def is_counted(option: Option) -> bool:
+def is_counted(option: Option, market: GeneralMarket) -> bool:
     """Whether paths can be counted, in linear time."""
-    return option.style == "european" and option.barrier is not None and always_monitored(option)
+    european = option.style == "european" and is_constant(market)
+    return european and option.barrier is not None and always_monitored(option)
+
+
+def objection(option: Option, market: GeneralMarket) -> str | None:
+    if isinstance(market.volatility, Curve) and min(market.volatility.values) == 0:
+        return "its binomial steps need a volatility above 0 at all times"
+    return None
 
 
 def price(
-    stair: bool, option: Option, market: Market, steps: int, smooth: bool = False
+    stair: bool, option: Option, market: GeneralMarket, steps: int, smooth: bool = False
 ) -> Estimate:
     """The tree's value. The `stair` tree averages the payoff only if it is to be `smooth`."""
-    counted = is_counted(option)
+    counted = is_counted(option, market)
     tree = tree_for(option, market, steps, stair, counted=counted)
-    logs, averaged = np.log([market.spot]), smooth or not stair
-    value = float(roll_back(tree, logs, averaged, counted, NO_WINDOW, NO_REGIONS)[0])
+    logs, smoothed = np.log([market.spot]), smooth or not stair
+    value = float(roll_back(tree, logs, smoothed, counted, NO_WINDOW, NO_REGIONS)[0])
     if tree.terms.exercisable_today and not tree.terms.knocks_in:
         value = max(value, payoff(option, market.spot))
     used = tree.steps
@@ -45,12 +54,12 @@ def price(
 smooth_price = partial(price, smooth=True)
 
 
-def greeks(stair: bool, option: Option, market: Market, steps: int) -> dict[str, float]:
+def greeks(stair: bool, option: Option, market: GeneralMarket, steps: int) -> dict[str, float]:
     """From the spot and points whole gaps away, which share its branching and its error.
 
     On one step delta is the textbook's.
     """
-    counted = is_counted(option)
+    counted = is_counted(option, market)
     tree = tree_for(option, market, steps, stair, counted=counted)
     grid = tree.grids[0]
     gap = grid.half_gap * min(2, (grid.upper - grid.lower) / 4.01)
@@ -59,7 +68,7 @@ def greeks(stair: bool, option: Option, market: Market, steps: int) -> dict[str,
     spots = np.exp(logs)
     continuation = roll_back(tree, logs, True, counted, NO_WINDOW, NO_REGIONS)
     values = node_sensitivities.with_exercise(option, spots, continuation)
-    found = node_sensitivities.node_greeks(market, spots, values, -stencil.start)
+    found = node_sensitivities.node_greeks(averaged(market, 0.0), spots, values, -stencil.start)
     if tree.steps == 1:
         nodes = one_step_nodes(tree, math.log(market.spot), averaged=not stair)
         found["delta"] = node_sensitivities.textbook_delta(*nodes)
@@ -73,7 +82,7 @@ def layer_times(tree: Tree) -> Floats:
     return np.concatenate([[0.0], *times])
 
 
-def boundary(stair: bool, option: Option, market: Market, steps: int) -> Boundary:
+def boundary(stair: bool, option: Option, market: GeneralMarket, steps: int) -> Boundary:
     """The exercised nodes of each layer, on grids that cover the strike at all times."""
     window = exercise_region.window_for(option, market)
     tree = tree_for(option, market, steps, stair, window)

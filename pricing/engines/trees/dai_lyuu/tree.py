@@ -3,7 +3,8 @@
 A period opens with one trinomial step from wherever the last one left its nodes, and goes on in
 steps of Cox, Ross and Rubinstein. So each grid is free to lie where the contract needs it (Dai and
 Lyuu, 2010; Dai, 2009): on a continuous barrier, half a gap off a barrier of the period's date or
-else off the strike, or, in the stair tree, from the top node after a drop.
+else off the strike, or, in the stair tree, from the top node after a drop. With curves, the periods
+share the steps by their variance, so that the gaps stay alike and the steps differ in length.
 
 Counted back from a period's end, node j of layer b has the log price anchor + (2j + b mod 2)·h.
 """
@@ -18,10 +19,12 @@ from pricing.contracts import Option
 from pricing.engines.trees.exercise_region import Window
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, is_constant
+from pricing.numerics.arrays import Indices
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records, zeroed
-from pricing.problem.timeline import Period, Periods, Terms, timeline_of
+from pricing.problem.step_dates import LONGEST_STEP
+from pricing.problem.timeline import Period, Periods, Terms, Timeline, timeline_of
 
 # The level of a barrier that is not there.
 NO_BARRIER = 2**60
@@ -35,6 +38,7 @@ _INSTANT = 1e-3
 # Below this share of the spot and the strike, the value is taken as linear down to a price of 0.
 _NEARLY_NOTHING = 1e-4
 _FINEST, _COARSEST = 1e-10, 1.0
+_BY_LENGTH = np.empty(0, np.intp)
 
 
 @dataclass
@@ -56,6 +60,8 @@ class Grid:
     high: float
     low_drift: float
     high_drift: float
+    # The variance of the log price up to the period's start.
+    variance: float
     # The period's arrays start at node `first`, and have `nodes` entries.
     first: int
     nodes: int
@@ -88,8 +94,9 @@ def log_after_drop(period: Period, x: float) -> float:
 @kernel
 def _reach(period: Period, grid: Grid, time: float) -> tuple[float, float]:
     """The log prices 8 standard deviations either side of the mean path."""
-    spread = 8.0 * period.volatility * (math.sqrt(time) - math.sqrt(period.start))
     elapsed = time - period.start
+    variance = grid.variance + period.volatility**2 * elapsed
+    spread = 8.0 * (math.sqrt(variance) - math.sqrt(grid.variance))
     low, high = grid.low + grid.low_drift * elapsed, grid.high + grid.high_drift * elapsed
     return low - spread, high + spread
 
@@ -132,26 +139,35 @@ def _place(period: Period, grid: Grid, half_gap: float, instant: bool) -> None:
 
 @kernel
 def _lay(
-    tree: Tree, steps: int, log_spot: float, span: Window, stair: bool, standing: bool
+    tree: Tree,
+    steps: int,
+    counts: Indices,
+    log_spot: float,
+    span: Window,
+    stair: bool,
+    standing: bool,
 ) -> tuple[float, float, float, float]:
     """Fill the grids; give the work, the most nodes, the longest step and the highest log price.
 
-    The grids serve the log prices of `span` today or, if it is `standing`, at all times.
+    The grids serve the log prices of `span` today or, if it is `standing`, at all times. Without
+    `counts` of steps, each period gets its share by length.
     """
     periods, grids, terms = tree
     usual, top, (low, high) = periods[-1].end / steps, log_spot, span
     floor = min(log_spot, math.log(terms.strike)) + math.log(_NEARLY_NOTHING)
-    work = nodes = longest = highest = 0.0
+    work = nodes = longest = highest = variance = 0.0
     for index in range(len(periods)):
         period, grid = periods[index], grids[index]
         sigma, carry = period.volatility, period.rate - period.dividend_yield
         length = period.end - period.start
         count = max(int(period.end / usual + 0.5) - int(period.start / usual + 0.5), 1)
+        count = counts[index] if len(counts) else count
+        grid.variance, variance = variance, variance + sigma * sigma * length
         monitored = period.date_lower > 0.0 or period.date_upper < math.inf
         if monitored:
             # A barrier's error goes by the steps of its own period, so a short one gets more.
             count = max(count, min(steps // (8 * len(periods)), int(16.0 * length / usual)))
-        instant = length < _INSTANT * (
+        instant = count == 1 and length < _INSTANT * (
             min(usual, period.start) if monitored and not standing else usual
         )
         half_gap = sigma * math.sqrt(usual if instant else length / count)
@@ -193,7 +209,7 @@ def _lay(
 
 def tree_for(
     option: Option,
-    market: Market,
+    market: GeneralMarket,
     steps: int,
     stair: bool,
     window: Window | None = None,
@@ -206,7 +222,10 @@ def tree_for(
     timeline, log_spot = timeline_of(option, market), math.log(market.spot)
     periods, span = timeline.periods, window or (log_spot, log_spot)
     tree = Tree(periods, zeroed(Grid, len(periods)), timeline.terms)
-    work, nodes, longest, highest = _lay(tree, steps, log_spot, span, stair, window is not None)
+    counts = _BY_LENGTH if is_constant(market) else _counts_by_variance(timeline, steps)
+    work, nodes, longest, highest = _lay(
+        tree, steps, counts, log_spot, span, stair, window is not None
+    )
     if counted and work < math.inf:
         work = 0.0
     # The Greeks reprice several times, and cannot drop the steps that a narrow corridor forces.
@@ -216,13 +235,26 @@ def tree_for(
             "This tree would need too many nodes: its steps are too many, or its barriers too "
             "close together, or its volatility too faint. Use fewer steps, or 'auto'."
         )
-    allowed = longest_step(market.rate - market.dividend_yield, market.volatility)
-    if longest > allowed:
-        # Dates make the steps uneven, but none is twice as long as the mean.
-        raise too_few_steps(steps, min(len(periods), 2) * option.maturity / allowed)
+    if is_constant(market):
+        allowed = longest_step(market.rate - market.dividend_yield, market.volatility)
+        if longest > allowed:
+            # Dates make the steps uneven, but none is twice as long as the mean.
+            raise too_few_steps(steps, min(len(periods), 2) * option.maturity / allowed)
     if highest > LARGEST_LOG_IN_MONEY and option.kind == "call":
         raise too_high()
     return tree
+
+
+def _counts_by_variance(timeline: Timeline, steps: int) -> Indices:
+    """Each period's steps with curves; more where a low σ would make them too long."""
+    counts, passed = [], 0.0
+    for period in timeline.rows:
+        length, before = period.end - period.start, passed
+        passed += steps * period.volatility**2 * length / timeline.variance
+        valid = longest_step(period.rate - period.dividend_yield, max(period.volatility, _FINEST))
+        least = length / min(valid, LONGEST_STEP * timeline.maturity / steps)
+        counts.append(max(round(passed) - round(before), math.ceil(min(least, MOST_WORK))))
+    return np.array(counts, np.intp)
 
 
 def longest_step(carry: float, sigma: float) -> float:

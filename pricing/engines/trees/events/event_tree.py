@@ -1,4 +1,4 @@
-"""The vanilla trees on contracts with barriers, or with escrowed or forward dividends.
+"""The vanilla trees on contracts with barriers, escrowed or forward dividends, or curves.
 
 A barrier between two rows of nodes acts as if it lay on the outer one. So the error is of order
 1/√n, and drops each time a row crosses the barrier: the saw-tooth of Boyle and Lau (1994).
@@ -16,16 +16,17 @@ from pricing.contracts import Option, payoff
 from pricing.engines.base import Engine, Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu import bino_trinomial
-from pricing.engines.trees.dai_lyuu.tree import MOST_WORK, NOTING_COST, too_high
+from pricing.engines.trees.dai_lyuu.tree import MOST_WORK, NOTING_COST, too_few_steps, too_high
 from pricing.engines.trees.events.induction import Events, Shape, band, roll_back
+from pricing.engines.trees.events.uneven_steps import EVEN_STEPS, gap_of, uneven_steps
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.engines.trees.vanilla import discrete_boundary, moves, trinomial
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.engines.trees.vanilla.leisen_reimer import with_odd_steps_note
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.numerics.arrays import Floats
-from pricing.problem import dividends, features
+from pricing.problem import averages, dividends, features
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
 from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
@@ -33,20 +34,27 @@ from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 ShapeRule = Callable[..., Shape]
 
+_WIDEST_UNEVEN_GAP = 1.0
+
 
 def extended(
     engine: Engine[Option, Market], rule: ShapeRule, barriers: bool
 ) -> Engine[Option, Market]:
-    """Extend a vanilla engine to escrowed and forward dividends and, if asked, to barriers."""
+    """Extend a vanilla engine to escrowed and forward dividends and, if asked, to barriers.
+
+    The trinomial tree takes curves too.
+    """
 
     def either(vanilla: Any, with_events: Callable[..., Any]) -> Callable[..., Any]:
-        def chosen(option: Option, market: Market, steps: int, **settings: float) -> Any:
-            function = partial(with_events, rule) if option.barrier or market.dividends else vanilla
+        def chosen(option: Option, market: GeneralMarket, steps: int, **settings: float) -> Any:
+            plain = not (option.barrier or market.dividends) and is_constant(market)
+            function = vanilla if plain else partial(with_events, rule)
             return function(option, market, steps, **settings)
 
         return chosen
 
     added = (features.ESCROWED, features.FORWARD, *[features.BARRIERS] * barriers)
+    added += (features.CURVES,) * (rule is trinomial_shape)
     return replace(
         engine,
         price=either(engine.price, price),
@@ -58,7 +66,7 @@ def extended(
     )
 
 
-def _objection(option: Option, market: Market) -> str | None:
+def _objection(option: Option, market: GeneralMarket) -> str | None:
     if option.barrier and market.dividends:
         return "it takes barriers or dividends, but not both at once"
     return dividends.objection(market)
@@ -86,10 +94,36 @@ def trinomial_shape(
     return Shape(origin, -gap, gap, down, middle, max(up, TINY), steps)
 
 
-def _events(option: Option, market: Market, steps: int) -> Events:
+def _laid_out(
+    rule: ShapeRule, option: Option, market: GeneralMarket, steps: int, **settings: float
+) -> tuple[Shape, Events]:
+    if not is_constant(market):
+        return with_curves(option, market, steps, **settings)
+    shape, timeline = rule(option, market, steps, **settings), timeline_of(option, market)
+    date_steps = nearest_steps(timeline.periods["end"], option.maturity, shape.steps)
+    return shape, Events(timeline.periods, timeline.terms, date_steps, EVEN_STEPS)
+
+
+def with_curves(
+    option: Option, market: GeneralMarket, steps: int, stretch: float = trinomial.DEFAULT_STRETCH
+) -> tuple[Shape, Events]:
+    """The trinomial tree of `uneven_steps.py`. Its shape is that of a step without drift."""
     timeline = timeline_of(option, market)
-    date_steps = nearest_steps(timeline.periods["end"], option.maturity, steps)
-    return Events(timeline.periods, timeline.terms, date_steps)
+    gap, moving = gap_of(timeline, steps, stretch), 1 / stretch**2
+    if gap > _WIDEST_UNEVEN_GAP:
+        raise too_few_steps(steps, steps * (gap / _WIDEST_UNEVEN_GAP) ** 2)
+    layers = uneven_steps(timeline, market, steps, stretch)
+    weights = moving / 2, 1 - moving, moving / 2
+    shape = Shape(math.log(timeline.lognormal_spot), -gap, gap, *weights, len(layers) - 1)
+    date_steps = np.searchsorted(layers["time"], timeline.periods["end"])
+    return shape, Events(timeline.periods, timeline.terms, date_steps, layers)
+
+
+def _mean_path(shape: Shape, events: Events) -> Floats:
+    """The mean log return after each uneven step."""
+    layers = events.layers
+    down, middle, up = (layers[name][:-1] for name in ("down", "middle", "up"))
+    return layers["fall"][1:] + shape.gap * np.cumsum((middle + 2 * up) / (down + middle + up))
 
 
 def _continuation(
@@ -103,12 +137,14 @@ def _continuation(
     low, high = band(shape, shape.steps)
     lowest = shape.origin + shape.steps * shape.fall + low * shape.gap
     width = (high - low) * shape.gap
+    if len(events.layers):
+        lowest += _mean_path(shape, events)[-1]
     if max(-lowest, width, lowest + width) > LARGEST_LOG_IN_MONEY:
         raise too_high()
     cost = NOTING_COST if len(found) else 3 if events.terms.knocks_in else 2
     if (high - low) * (shape.steps * cost + 100 * len(events.periods)) > MOST_WORK:
         raise NotApplicable(
-            f"With these barriers or dividends, {shape.steps:,} steps take too many nodes. "
+            f"With these barriers, dividends or curves, {shape.steps:,} steps take too many nodes. "
             "Use fewer steps, or 'auto'."
         )
     values = roll_back(shape, events, averaged, window, found)
@@ -118,17 +154,23 @@ def _continuation(
 def price(
     rule: ShapeRule,
     option: Option,
-    market: Market,
+    market: GeneralMarket,
     steps: int,
     averaged: bool = False,
     **settings: float,
 ) -> Estimate:
     """The tree's value, with the payoff `averaged` over the strike's cell if asked."""
-    shape = rule(option, market, steps, **settings)
-    periods, terms, _ = events = _events(option, market, shape.steps)
+    shape, events = _laid_out(rule, option, market, steps, **settings)
+    periods, terms = events.periods, events.terms
     value = float(_continuation(shape, events, averaged)[0])
     if terms.exercisable_today and not terms.knocks_in:
         value = max(value, payoff(option, market.spot))
+    if len(events.layers):
+        note = (
+            f"The tree takes {shape.steps:,} steps, not {steps:,}: it cuts a step at each date, "
+            "and where a low volatility would make it long."
+        )
+        return Estimate(value, None, shape.steps, () if shape.steps == steps else (note,))
     # A dividend keeps its true date, so an ex-date is moved only if the holder can act on it.
     dates = periods["end"][periods["exercise_after"] | bool(option.barrier)]
     notes = moved_dates_notes(dates, option.maturity, shape.steps, "date")
@@ -136,24 +178,27 @@ def price(
     return estimate if shape.steps == steps else with_odd_steps_note(estimate, steps)
 
 
-def smooth_price(rule: ShapeRule, option: Option, market: Market, steps: int) -> Estimate:
+def smooth_price(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -> Estimate:
     """The price to bump for vega and rho.
 
     A bump of σ would shift the rows of nodes against a barrier, so a barrier option is repriced on
     the bino-trinomial tree, which keeps a row on it.
     """
     if option.barrier:
+        if clause := bino_trinomial.objection(option, market):
+            raise NotApplicable(
+                f"With a barrier, vega and rho need 'binomial-trinomial', and {clause}."
+            )
         return bino_trinomial.price(False, option, market, steps)
     return price(rule, option, market, steps, averaged=True)
 
 
-def greeks(rule: ShapeRule, option: Option, market: Market, steps: int) -> dict[str, float]:
+def greeks(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -> dict[str, float]:
     """From neighbouring roots of the same lattice, none of them beyond a barrier.
 
     On one step delta is the textbook's.
     """
-    shape = rule(option, market, steps)
-    events = _events(option, market, shape.steps)
+    shape, events = _laid_out(rule, option, market, steps)
     today = events.periods[0]
     stencil = node_sensitivities.stencil(today, market.spot, shape.gap)
     widened = shape._replace(origin=shape.origin + stencil.start * shape.gap, roots=len(stencil))
@@ -166,8 +211,11 @@ def greeks(rule: ShapeRule, option: Option, market: Market, steps: int) -> dict[
             "Greeks. Use more steps, or 'binomial-trinomial'."
         )
     values = node_sensitivities.with_exercise(option, shares, continuation)
-    found = node_sensitivities.node_greeks(market, nodes, values, -stencil.start)
-    return found | {"delta": _one_step_delta(shape, events)} if shape.steps == 1 else found
+    found = node_sensitivities.node_greeks(
+        averages.averaged(market, 0.0), nodes, values, -stencil.start
+    )
+    textbook = shape.steps == 1 and is_constant(market)
+    return found | {"delta": _one_step_delta(shape, events)} if textbook else found
 
 
 def _one_step_delta(shape: Shape, events: Events) -> float:
@@ -178,15 +226,19 @@ def _one_step_delta(shape: Shape, events: Events) -> float:
     return node_sensitivities.textbook_delta(np.exp(shape.origin + returns), np.array(values))
 
 
-def boundary(rule: ShapeRule, option: Option, market: Market, steps: int) -> Boundary:
+def boundary(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -> Boundary:
     """The exercised nodes of each step, on a tree with enough roots to cover the strike."""
-    shape = rule(option, market, steps)
+    shape, events = _laid_out(rule, option, market, steps)
     window, steps = exercise_region.window_for(option, market), shape.steps
     rise = (shape.second + 2 * shape.third) / (shape.first + shape.second + shape.third)
     travel = steps * (shape.fall + rise * shape.gap)
-    first, roots = discrete_boundary.roots_covering(window, shape.origin, shape.gap, travel, steps)
+    times, covered = np.linspace(0, option.maturity, steps + 1), window
+    if len(events.layers):
+        times, path = events.layers["time"].copy(), _mean_path(shape, events)
+        covered = window[0] - max(path.max(), 0.0), window[1] - min(path.min(), 0.0)
+    first, roots = discrete_boundary.roots_covering(covered, shape.origin, shape.gap, travel, steps)
     shape = shape._replace(origin=shape.origin + first * shape.gap, roots=roots)
-    found, events = np.full((steps + 1, 2), np.nan), _events(option, market, steps)
+    found = np.full((steps + 1, 2), np.nan)
     _continuation(shape, events, False, window, found)
     within = events.periods[np.searchsorted(events.date_steps, np.arange(steps + 1))]
-    return exercise_region.as_boundary(np.linspace(0, option.maturity, steps + 1), found, within)
+    return exercise_region.as_boundary(times, found, within)

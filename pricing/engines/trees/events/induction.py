@@ -2,7 +2,8 @@
 
 The tree takes no notice of either: a barrier acts on the first nodes at or beyond it, and each date
 moves to a step. The tree is that of the lognormal variable of `problem/timeline.py`. Values are in
-money, with a second row for a knock-in that has not started.
+money, with a second row for a knock-in that has not started. With curves, `uneven_steps.py` gives
+each step its own time and probabilities.
 """
 
 import math
@@ -10,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.engines.trees.events.uneven_steps import Step
 from pricing.engines.trees.exercise_region import Window, note_region
 from pricing.engines.trees.step_conditions import DateLayer, cross_date
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
+from pricing.numerics.records import Records
 from pricing.problem.timeline import Periods, Terms, offset_at
 
 
@@ -33,11 +36,15 @@ class Shape(NamedTuple):
 
 
 class Events(NamedTuple):
-    """A timeline, and the step to which each period's date is moved."""
+    """A timeline, and the step to which each period's date is moved.
+
+    With curves, `layers` takes the place of the shape's fall and probabilities; else it is empty.
+    """
 
     periods: Periods
     terms: Terms
     date_steps: Indices
+    layers: Records[Step]
 
 
 @kernel
@@ -53,8 +60,7 @@ def band(shape: Shape, step: int) -> tuple[int, int]:
 
 
 @vector_kernel
-def _continue(later: Floats, now: Floats, shape: Shape) -> None:
-    first, second, third = shape.first, shape.second, shape.third
+def _continue(later: Floats, now: Floats, first: float, second: float, third: float) -> None:
     for j in range(now.size):
         now[j] = TINY + first * later[j] + second * later[j + 1] + third * later[j + 2]
 
@@ -88,29 +94,37 @@ def roll_back(
 
     If `regions` has a row for each step, each gets its exercised log prices within the `window`.
     """
-    periods, terms, date_steps = events
+    periods, terms, date_steps, layers = events
     steps, gap, rows = shape.steps, shape.gap, 2 if terms.knocks_in else 1
+    uneven, weights = len(layers) > 0, (shape.first, shape.second, shape.third)
     size = (2 if shape.third else 1) * steps + shape.roots + 2
     later, now = np.zeros((rows, size)), np.zeros((rows, size))
-    low, high = band(shape, steps)
+    low, high = (
+        (layers[steps].low, layers[steps].high + shape.roots) if uneven else band(shape, steps)
+    )
     ratios, all_gains = np.empty(high - low + 4), np.empty(high - low + 4)
     for j in range(ratios.size):
         ratios[j] = math.exp(min(j * gap, 700.0))
     now[-1, low:high] = terms.rebate_at_maturity
     index, dt = len(periods), periods[-1].end / steps
     for step in range(steps, -1, -1):
-        low, high = band(shape, step)
-        lowest, count = shape.origin + step * shape.fall + low * gap, high - low
+        if uneven:
+            here = layers[step]
+            time, fall, low, high = here.time, here.fall, here.low, here.high + shape.roots
+            weights = here.down, here.middle, here.up
+        else:
+            time, fall, (low, high) = step * dt, step * shape.fall, band(shape, step)
+        lowest, count = shape.origin + fall + low * gap, high - low
         values, gains = now[:, low:high], all_gains[:count]
         for row in range(rows if step < steps else 0):
-            _continue(later[row, low : high + 2], now[row, low:high], shape)
+            _continue(later[row, low : high + 2], now[row, low:high], *weights)
         on_date = index > 0 and date_steps[index - 1] == step
         if step < steps:
             period, first, last = periods[index], 0, count
             may = (period.american and not on_date) or (step == 0 and terms.exercisable_today)
             if may:
                 scale = period.scale * math.exp(lowest)
-                _gains(gains, ratios, scale, offset_at(period, step * dt), terms)
+                _gains(gains, ratios, scale, offset_at(period, time), terms)
             if period.lower > 0.0 or period.upper < math.inf:
                 first, last = _between(period.lower, period.upper, lowest, gap, count)
             for start, end, level, rebate in (

@@ -137,7 +137,7 @@ def test_every_question_is_answered_or_refused_by_name(changes, feature):
         price,
         greeks,
         exercise_boundary,
-        lambda *pair: implied_volatility(*pair, 9),
+        lambda *pair: implied_volatility(*pair, 15),
         lambda *pair: convergence(*pair, "trinomial", [50]),
     ):
         with suppress(NotApplicable):
