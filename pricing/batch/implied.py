@@ -6,8 +6,8 @@ import numpy as np
 
 from pricing.batch import routing
 from pricing.batch.results import ABOVE_CAP, AT_FLOOR, BELOW_FLOOR, EXPIRED, INVALID, OK, Codes
+from pricing.batch.volatility_search import search
 from pricing.engines.lanes.rows import Rows, SharedTerms
-from pricing.engines.lanes.volatility_search import search
 from pricing.numerics.arrays import Flags, Floats
 
 # Prices must resolve what a quote is worth above its floor, however loose the tolerance. The last

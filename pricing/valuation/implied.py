@@ -1,7 +1,8 @@
 """The volatility at which the price by "auto" equals a quote.
 
 Without a barrier the price never falls as σ rises, so one bracket holds every solution. With one it
-can rise and fall: the whole range is scanned, and each turning point is located.
+can rise and fall: the whole range is scanned, and each turning point is located. Most quotes need
+neither, since `volatility_guess` comes so close that one price corrects it.
 """
 
 import math
@@ -19,10 +20,13 @@ from pricing.problem.averages import averaged
 from pricing.results import Result
 from pricing.validation import MAX_VOLATILITY
 from pricing.valuation.prices import price
+from pricing.valuation.volatility_guess import volatility_guess
 
 _SCAN = (0.0, 0.005, 0.015, 0.03, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.6, 0.9, 1.4, 2.2, 3.3, 5.0)
 # Volatilities closer together than this count as one solution.
 _RESOLUTION = 1e-4
+# A guess is corrected until what is left of its miss is this share of the price's own error.
+_SHARE_OF_NOISE, _MOST_CORRECTIONS = 1e-2, 4
 
 
 class _PriceCurve:
@@ -107,7 +111,26 @@ def implied_volatility(option: Option, market: GeneralMarket, quote: float) -> f
     """
     market, _ = checked_market(option, market)
     curve = _PriceCurve(option, market, check.finite("quote", quote))
+    if sigma := _from_guess(curve):
+        return sigma
     return _on_rising_curve(curve) if option.barrier is None else _on_any_curve(curve)
+
+
+def _from_guess(curve: _PriceCurve) -> float | None:
+    """Newton's steps from a close guess. None unless they find a volatility that is clear-cut."""
+    if (guess := volatility_guess(curve.option, curve.market, curve.quote)) is None:
+        return None
+    sigma, vega, doubt = guess
+    for _ in range(_MOST_CORRECTIONS):
+        if not (_SCAN[1] < sigma < MAX_VOLATILITY - _RESOLUTION and curve.has_price(sigma)):
+            return None
+        excess, noise = curve.excess(sigma), curve.noise(sigma)
+        if not noise < 0.1 * _RESOLUTION * vega:
+            return None
+        sigma -= excess / vega
+        if abs(excess) * (doubt + abs(excess / vega / sigma)) <= _SHARE_OF_NOISE * noise:
+            return sigma if 0 < sigma <= MAX_VOLATILITY else None
+    return None
 
 
 def _on_rising_curve(curve: _PriceCurve) -> float:

@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 from pricing.engines.analytic.black_scholes import black
-from pricing.engines.lanes.rows import Rows
+from pricing.engines.lanes.periods import periods_of, share_at_maturity
+from pricing.engines.lanes.rows import Rows, SharedTerms
 from pricing.numerics.arrays import Floats
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.normal import cdf, pdf
+from pricing.validation import MAX_VOLATILITY
 
 _ROUNDING = 2e-15
 _MOST_ITERATIONS = 60
+_BLIND_GUESS = 0.3
 
 
 def present_values(rows: Rows) -> tuple[Floats, Floats]:
@@ -62,8 +65,16 @@ def greeks(rows: Rows, futures: bool) -> Floats:
     )
 
 
+def european_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tuple[Floats, Floats]:
+    """Where a search starts: σ and vega of the European option on the share less its dividends."""
+    asset, root = share_at_maturity(rows, periods_of(rows, terms)), np.sqrt(rows.maturity)
+    deviation, slope = _implied_deviations(rows.sign, asset, present_values(rows)[1], quotes)
+    volatility = np.where(deviation > 0, deviation / root, _BLIND_GUESS)
+    return np.minimum(volatility, MAX_VOLATILITY), slope * root
+
+
 @kernel
-def implied_deviations(sign: Floats, asset: Floats, cash: Floats, quote: Floats) -> Floats:
+def _implied_deviations(sign: Floats, asset: Floats, cash: Floats, quote: Floats) -> Floats:
     """A row of σ√T and a row of the price's derivative in it; NaN where no σ gives the quote."""
     found = np.empty((2, sign.size))
     for i in range(sign.size):
@@ -71,6 +82,7 @@ def implied_deviations(sign: Floats, asset: Floats, cash: Floats, quote: Floats)
     return found
 
 
+@interpretable
 @kernel
 def implied_deviation(sign: float, asset: float, cash: float, quote: float) -> tuple[float, float]:
     """The log of the time value is concave in σ√T, so Newton's method rises to it from below."""

@@ -96,7 +96,8 @@ def _integrands(
     """The integrands of the equation's two sides at every quadrature point, and their derivatives.
 
     The rows of `terms` are: the integrand with Φ, the one with φ, the derivative of the first in
-    the `earlier` depth (at τ − t), and those of the second in the depth at τ and the earlier one.
+    the `earlier` depth (at τ − t), those of the second in the depth at τ and the earlier one, and
+    the second's derivative in the larger of r and δ where that multiplies X/B − 1.
     """
     rate, dividend_yield, sigma = model
     share_drift = rate - dividend_yield + 0.5 * sigma * sigma
@@ -107,46 +108,48 @@ def _integrands(
         discounted_pdf = exp(-0.5 * d * d - dividend_yield * waits[k]) * PDF_AT_ZERO
         tail = discounted_pdf * mills_ratio(abs(d))
         rest = exp(-dividend_yield * waits[k]) - tail
-        terms[0, k] = abs(dividend_yield) * (tail if sides[k] * d < 0.0 else rest)
-        terms[2, k] = abs(dividend_yield) * sides[k] * discounted_pdf * spread
+        terms[0, k] = tail if sides[k] * d < 0.0 else rest
+        terms[2, k] = sides[k] * discounted_pdf * spread
         terms[1, k] = discounted_pdf * spread
         terms[3, k] = d * spread
     for k in range(waits.size):
-        growth, density = gain_scale * expm1(earlier[k]), terms[1, k]
-        terms[1, k] = density * (gain_at_expiry + growth)
+        density = terms[1, k]
+        terms[5, k] = density * expm1(earlier[k])
+        terms[1, k] = density * gain_at_expiry + gain_scale * terms[5, k]
         terms[3, k] *= terms[1, k]
-        terms[4, k] = density * (gain_scale + growth) - terms[3, k]
+        terms[4, k] = gain_scale * (density + terms[5, k]) - terms[3, k]
 
 
 @vector_kernel
-def _linearise(
+def linearise(
     depths: Floats, horizon: float, model: Model, table: Collocation, system: Floats
-) -> None:
+) -> tuple[Floats, Floats, Floats]:
     """Fill each row of `system` with the gradient of ln(left side / right side), then its value.
 
-    A negative term changes sides, so that both stay positive.
+    A negative term changes sides, so that both stay positive. Gives the `earlier` depths, the
+    `sides` and the `terms` of `_integrands`.
     """
     rate, dividend_yield, sigma = model
     nodes, waits, weights, interpolation = table
     count, points = depths.size, waits.size
     level = log_level_at_expiry(model)
     share_drift = rate - dividend_yield + 0.5 * sigma * sigma
-    size = count * points
+    size, size_of_yield = count * points, abs(dividend_yield)
     times, own, earlier, sides = np.empty(size), np.empty(size), np.zeros(size), np.empty(size)
-    d0, terms, by_square = np.empty(count), np.empty((5, size)), np.empty(size)
+    d0, terms, by_square = np.empty(count), np.empty((6, size)), np.empty(size)
     for j in range(count):
         square = depths[j] * depths[j]
-        for at in range(size):
-            earlier[at] += interpolation[j, at] * square
-    for at in range(size):
-        earlier[at] = math.sqrt(max(earlier[at], 0.0))
+        for k in range(size):
+            earlier[k] += interpolation[j, k] * square
+    for k in range(size):
+        earlier[k] = math.sqrt(max(earlier[k], 0.0))
     for i in range(count):
         left = horizon * nodes[i] ** 2
         d0[i] = (level - depths[i] + share_drift * left) / (sigma * math.sqrt(left))
         # Where e^(−δt) grows large the terms cancel; written with 1 − Φ they stay small.
         side = -1.0 if dividend_yield * left < -1.0 and d0[i] > 0.0 else 1.0
         for k in range(points):
-            at = i * points + k
+            at = np.uint64(i * points + k)
             times[at], own[at], sides[at] = left * waits[k], depths[i], side
     _integrands(model, times, own, earlier, sides, terms)
     for i in range(count):
@@ -154,10 +157,11 @@ def _linearise(
         side, discount = sides[first], math.exp(-dividend_yield * left)
         cdf_sum = pdf_sum = cdf_by_own = pdf_by_own = 0.0
         for k in range(points):
-            cdf_sum += left * weights[k] * terms[0, first + k]
-            pdf_sum += left * weights[k] * terms[1, first + k]
-            cdf_by_own -= left * weights[k] * terms[2, first + k]
-            pdf_by_own += left * weights[k] * terms[3, first + k]
+            at, weight = np.uint64(first + k), left * weights[k]
+            cdf_sum += weight * size_of_yield * terms[0, at]
+            pdf_sum += weight * terms[1, at]
+            cdf_by_own -= weight * size_of_yield * terms[2, at]
+            pdf_by_own += weight * terms[3, at]
         european = discount * cdf(side * d0[i])
         european_by_own = -side * discount * pdf(d0[i]) / (sigma * math.sqrt(left))
         lhs, rhs = (european, pdf_sum) if side > 0.0 else (1.0, pdf_sum + european)
@@ -166,37 +170,41 @@ def _linearise(
         by_cdf = 1.0 / lhs if cdf_on_left else -1.0 / rhs
         by_european = 1.0 / lhs if side > 0.0 else -1.0 / rhs
         for k in range(points):
-            at = first + k
-            by_earlier = left * weights[k] * (by_cdf * terms[2, at] - terms[4, at] / rhs)
-            by_square[at] = by_earlier / earlier[at] if earlier[at] > 0.0 else 0.0
+            at = np.uint64(first + k)
+            by_earlier = by_cdf * size_of_yield * terms[2, at] - terms[4, at] / rhs
+            by_square[at] = left * weights[k] * by_earlier / earlier[at] if earlier[at] > 0.0 else 0.0
         for j in range(count):
             total = 0.0
-            for at in range(np.uint64(first), np.uint64(first + points)):
-                total += by_square[at] * interpolation[j, at]
+            for k in range(np.uint64(first), np.uint64(first + points)):
+                total += by_square[k] * interpolation[j, k]
             system[i, j] = total * depths[j]
         system[i, i] += by_european * european_by_own + by_cdf * cdf_by_own - pdf_by_own / rhs
         system[i, count] = math.log(lhs / rhs)
+    return earlier, sides, terms
 
 
 @vector_kernel
-def _eliminate(system: Floats) -> None:
-    """Gaussian elimination with pivoting; the solution replaces the last column."""
-    count = system.shape[0]
+def eliminate(system: Floats) -> None:
+    """Gaussian elimination with pivoting; solutions replace the columns beyond the square."""
+    count, columns = system.shape
     for i in range(count):
         pivot = i
         for k in range(i + 1, count):
             if abs(system[k, i]) > abs(system[pivot, i]):
                 pivot = k
-        for j in range(i, count + 1):
-            system[i, j], system[pivot, j] = system[pivot, j], system[i, j]
+        if pivot != i:
+            for j in range(i, columns):
+                system[i, j], system[pivot, j] = system[pivot, j], system[i, j]
         for k in range(i + 1, count):
             factor = system[k, i] / system[i, i]
-            for j in range(i + 1, count + 1):
+            for j in range(np.uint64(i + 1), np.uint64(columns)):
                 system[k, j] -= factor * system[i, j]
-    for i in range(count - 1, -1, -1):
-        for j in range(i + 1, count):
-            system[i, count] -= system[i, j] * system[j, count]
-        system[i, count] /= system[i, i]
+    for column in range(count, columns):
+        for i in range(count - 1, -1, -1):
+            rest = system[i, column]
+            for j in range(np.uint64(i + 1), np.uint64(count)):
+                rest -= system[i, j] * system[j, column]
+            system[i, column] = rest / system[i, i]
 
 
 @interpretable
@@ -211,8 +219,8 @@ def solve(
     count, (_, _, sigma) = depths.size, model
     system = np.empty((count, count + 1))
     for _ in range(_MOST_ITERATIONS):
-        _linearise(depths, horizon, model, table, system)
-        _eliminate(system)
+        linearise(depths, horizon, model, table, system)
+        eliminate(system)
         largest = 0.0
         for i in range(count):
             move = system[i, count]

@@ -1,4 +1,4 @@
-"""The early-exercise premium of a put with strike 1 (Kim, 1990), and its derivatives in the spot.
+"""The early-exercise premium of a put with strike 1 (Kim, 1990).
 
     ∫₀ᵀ [ r e^(−rt) Φ(−d₂) − δS e^(−δt) Φ(−d₁) ] dt,   d₁, d₂ at (S, B(T − t)) with maturity t
 
@@ -15,7 +15,7 @@ from pricing.engines.american.spectral.collocation import Interpolant, depth_at
 from pricing.engines.american.spectral.solution import Solution
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import interpretable, kernel
-from pricing.numerics.normal import cdf, pdf
+from pricing.numerics.normal import cdf
 
 _MOST_EDGES = 64
 
@@ -56,22 +56,16 @@ def _panel_edges(distance: float, maturity: float, horizon: float, model: Model)
     return edges[:count]
 
 
-@interpretable
 @kernel
-def premium(
-    solution: Solution, through: Interpolant, rule: Floats, log_spot: float, with_greeks: bool
-) -> tuple[float, float, float]:
-    """The premium P for a spot above today's boundary and, if asked, S·P′ and S²·P″.
+def quadrature(
+    distance: float, maturity: float, horizon: float, model: Model, rule: Floats
+) -> Floats:
+    """A row for each point: the wait t, its weight, and the boundary's z at T − t.
 
     `rule` holds the Gauss–Legendre points and weights for one panel.
     """
-    model, maturity, horizon, depths, _ = solution
-    rate, dividend_yield, sigma = model
-    drift = rate - dividend_yield - 0.5 * sigma * sigma
-    height = log_spot - log_level_at_expiry(model)
-    gain_at_expiry = max(rate - dividend_yield, 0.0)
-    edges = _panel_edges(height + depths[-1], maturity, horizon, model)
-    value = delta = gamma = 0.0
+    edges, size = _panel_edges(distance, maturity, horizon, model), rule.shape[1]
+    points = np.empty(((edges.size - 1) * size, 3))
     for panel in range(edges.size - 1):
         # The first half of the life is smooth in √t, the second in √(T − t).
         early = edges[panel] < 0.5 * maturity
@@ -80,22 +74,27 @@ def premium(
         else:
             start = math.sqrt(maturity - edges[panel + 1])
             end = math.sqrt(maturity - edges[panel])
-        for k in range(rule.shape[1]):
-            root = start + (end - start) * rule[0, k]
-            weight = 2.0 * root * (end - start) * rule[1, k]
+        for k in range(size):
+            root, at = start + (end - start) * rule[0, k], panel * size + k
             wait = root * root if early else maturity - root * root
-            z = math.sqrt((maturity - wait if early else root * root) / horizon)
-            depth = depth_at(z, through, depths)
-            deviation = sigma * math.sqrt(wait)
-            d2 = (height + depth + drift * wait) / deviation
-            discount = weight * math.exp(-rate * wait)
-            forgone = weight * dividend_yield * math.exp(log_spot - dividend_yield * wait)
-            forgone *= cdf(-d2 - deviation)
-            value += rate * discount * cdf(-d2) - forgone
-            if with_greeks:
-                paid = min(rate, dividend_yield)
-                gain = gain_at_expiry - paid * math.expm1(-depth)
-                density = discount * pdf(d2) / deviation
-                delta -= forgone + density * gain
-                gamma += density * (gain * d2 / deviation + rate)
-    return value, delta, gamma
+            points[at, 0], points[at, 1] = wait, 2.0 * root * (end - start) * rule[1, k]
+            points[at, 2] = math.sqrt((maturity - wait if early else root * root) / horizon)
+    return points
+
+
+@interpretable
+@kernel
+def premium(solution: Solution, through: Interpolant, rule: Floats, log_spot: float) -> float:
+    """The premium for a spot above today's boundary."""
+    model, maturity, horizon, depths, _ = solution
+    rate, dividend_yield, sigma = model
+    drift = rate - dividend_yield - 0.5 * sigma * sigma
+    height = log_spot - log_level_at_expiry(model)
+    points, value = quadrature(height + depths[-1], maturity, horizon, model, rule), 0.0
+    for k in range(points.shape[0]):
+        wait, weight = points[k, 0], points[k, 1]
+        deviation = sigma * math.sqrt(wait)
+        d2 = (height + depth_at(points[k, 2], through, depths) + drift * wait) / deviation
+        forgone = weight * dividend_yield * math.exp(log_spot - dividend_yield * wait)
+        value += rate * weight * math.exp(-rate * wait) * cdf(-d2) - forgone * cdf(-d2 - deviation)
+    return value

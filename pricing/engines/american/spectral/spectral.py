@@ -7,7 +7,6 @@ the last, so the real error is usually far smaller.
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from pricing.engines.american.spectral import boundary_equation as equation
 from pricing.engines.american.spectral.boundary_equation import Model
 from pricing.engines.american.spectral.collocation import depths_at, interpolant
 from pricing.engines.american.spectral.premium import premium
+from pricing.engines.american.spectral.sensitivities import sensitivities
 from pricing.engines.american.spectral.solution import (
     NODE_COUNTS,
     Solution,
@@ -26,10 +26,8 @@ from pricing.engines.american.spectral.solution import (
 from pricing.engines.analytic import closed_form
 from pricing.engines.analytic.black_scholes import black, european_greeks, european_value
 from pricing.engines.base import Estimate
-from pricing.errors import NotApplicable
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
-from pricing.numerics.differences import first_derivative
 from pricing.numerics.quadrature import gauss_legendre
 from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.symmetry import (
@@ -41,19 +39,19 @@ from pricing.problem.symmetry import (
 )
 from pricing.results import Boundary
 
-# These three are fractions of a put's strike, or of a call's spot.
+# These two are fractions of a put's strike, or of a call's spot.
 _DEFAULT_TOLERANCE = 5e-9
-_GREEKS_TOLERANCE = 1e-10
 _ROUNDING = 2e-14
 # Two solutions can agree by accident; so the change before the last counts too, at this weight.
 _EARLIER_CHANGE = 0.02
 _BOUNDARY_NODES, _CHART_NODES = 35, 15
+# A derivative is less accurate than its integral, so the Greeks end a level above the price.
+_GREEKS_NODES = (*NODE_COUNTS[:2], *NODE_COUNTS[3:])
 
 
-def _premium(solution: Solution, log_spot: float, with_greeks: bool = False) -> tuple[float, ...]:
+def _premium(solution: Solution, log_spot: float) -> float:
     count = solution.depths.size
-    rule = gauss_legendre(count + (16 if with_greeks else 1))
-    return premium(solution, interpolant(count), rule, log_spot, with_greeks)
+    return premium(solution, interpolant(count), gauss_legendre(count + 1), log_spot)
 
 
 def _unit_european(model: Model, maturity: float, log_spot: float) -> float:
@@ -63,21 +61,21 @@ def _unit_european(model: Model, maturity: float, log_spot: float) -> float:
 
 
 def _converged(
-    model: Model, maturity: float, log_spot: float, tolerance: float
+    model: Model, maturity: float, log_spot: float, tolerance: float, counts: tuple[int, ...] = NODE_COUNTS
 ) -> tuple[Solution, float, float]:
     """The boundary, the premium over the European put, and that premium's error."""
     rate, dividend_yield, sigma = model
     newton_tolerance = min(1e-3, math.sqrt(tolerance))
     best: Solution | None = None
     value = level = change = error = math.inf
-    for count in NODE_COUNTS:
+    for count in counts:
         solution = solve(model, maturity, count, best, newton_tolerance)
         if solution is None:
             continue
         best, coarse_value, coarse_level, earlier = solution, value, level, change
         level = solution.log_level
         if log_spot > level:
-            value = _premium(solution, log_spot)[0]
+            value = _premium(solution, log_spot)
             change = abs(value - coarse_value)
         else:
             # If the spot were outside after all, by x, its time value would be (r − δS) x²/σ².
@@ -139,7 +137,7 @@ def value_on_nodes(option: Option, market: Market, count: int) -> float:
     solution = solve_afresh(model, option.maturity, count)
     if log_spot <= solution.log_level:
         return payoff(option, market.spot)
-    return european + scale * _premium(solution, log_spot)[0]
+    return european + scale * _premium(solution, log_spot)
 
 
 def values_at(option: Option, market: Market, spots: Floats) -> Floats:
@@ -155,13 +153,13 @@ def values_at(option: Option, market: Market, spots: Floats) -> Floats:
     log_spots = sign(option) * np.log(option.strike / spots)
     scales = spots if option.kind == "call" else np.full_like(spots, option.strike)
     continues = log_spots > solution.log_level
-    premiums = [_premium(solution, each)[0] for each in log_spots[continues].tolist()]
+    premiums = [_premium(solution, each) for each in log_spots[continues].tolist()]
     values[continues] += scales[continues] * np.maximum(premiums, 0.0)
     return np.where(continues, np.maximum(values, payoffs), payoffs)
 
 
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | None:
-    """Delta and gamma by differentiating the premium integral, theta from the pricing equation.
+    """Theta from the pricing equation, and the others by differentiating the premium integral.
 
     None inside the exercise region.
     """
@@ -174,13 +172,12 @@ def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | No
         return values
     if _is_negligible(model, option.maturity, log_spot):
         return None if payoff(option, market.spot) > european_value(option, market) else values
-    coarse = _converged(model, option.maturity, log_spot, _GREEKS_TOLERANCE)[0]
-    solution = solve(model, option.maturity, max(coarse.depths.size, NODE_COUNTS[3]), coarse)
-    solution = solution or coarse
+    solution = _converged(model, option.maturity, log_spot, _DEFAULT_TOLERANCE, _GREEKS_NODES)[0]
     if log_spot <= solution.log_level:
         return None
-    log_spot = max(log_spot, _nearest_spot(solution))
-    extra, delta, gamma = _premium(solution, log_spot, with_greeks=True)
+    # Any closer to the boundary, and its rounding would blur the distance to it.
+    log_spot = max(log_spot, solution.log_level + 1e-8 * float(solution.depths[-1]))
+    extra, delta, gamma, by_rate, by_yield, by_sigma = sensitivities(solution, log_spot)
     rate, dividend_yield, sigma = model
     theta = theta_from_equation(rate, extra, (rate - dividend_yield) * delta, sigma**2 * gamma)
     call = option.kind == "call"
@@ -188,47 +185,12 @@ def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | No
     values["delta"] = sign(option) * max(sign(option) * values["delta"], 0.0)
     values["gamma"] = max(values["gamma"] + scale * gamma / market.spot**2, 0.0)
     values["theta"] = min(values["theta"] + scale * theta, 0.0)
-    derivative = partial(_premium_derivative, solution, log_spot)
-    values["vega"] += scale * derivative((0, 0, 1), 5e-5 * max(sigma, 2e-5))
-    # A call's rate is its unit put's yield. The safe bump raises that, and lowers a put's rate.
-    bump = max(1e-5 * min(sigma / math.sqrt(option.maturity), 1 / option.maturity, 1.0), 1e-9)
-    down = -min(bump, 1e-2 * rate) if rate * option.maturity > 1e-8 else 1e-9 / option.maturity
-    rho = derivative((0, 1, 0), bump) if call else derivative((1, 0, 0), down)
-    values["rho"] += scale * rho
-    if could_be_futures:  # both rates at once, so that the boundary at expiry stays at the strike
-        values["yield_rho"] += scale * (derivative((1, 1, 0), down) - rho)
+    values["vega"] += scale * by_sigma
+    # A call's rate is its unit put's yield.
+    values["rho"] += scale * (by_yield if call else by_rate)
+    if could_be_futures:
+        values["yield_rho"] += scale * (by_rate if call else by_yield)
     return values
-
-
-def _nearest_spot(solution: Solution) -> float:
-    """Any closer to the boundary, and its rounding would blur the distance to it."""
-    return solution.log_level + 1e-8 * float(solution.depths[-1])
-
-
-def _premium_derivative(
-    solution: Solution, log_spot: float, direction: Model, bump: float
-) -> float:
-    """The premium's derivative along `direction`, by bump-and-reprice on the same nodes.
-
-    `bump` is on the safe side, where the boundary moves away from the spot. The difference is
-    one-sided if on the other side the boundary would pass the spot, or if r or σ is near 0.
-    """
-    maturity, count = solution.maturity, solution.depths.size
-    (rate, dividend_yield, sigma), (by_rate, by_yield, by_sigma) = solution.model, direction
-
-    def premium_at(size: float) -> float:
-        model = rate + size * by_rate, dividend_yield + size * by_yield, sigma + size * by_sigma
-        unsafe = size * bump < 0
-        if unsafe and abs(size) > 0.02 * (sigma if by_sigma else rate):
-            raise NotApplicable("The bump is large beside the rate or the volatility.")
-        if model[0] <= 0 <= model[1]:  # early exercise never pays
-            return 0.0
-        bumped = solve(model, maturity, count, solution) or solve_afresh(model, maturity, count)
-        if unsafe and log_spot < _nearest_spot(bumped):
-            raise NotApplicable("The bump moves the boundary past the spot.")
-        return _premium(bumped, log_spot, with_greeks=True)[0]
-
-    return first_derivative(premium_at, bump)
 
 
 def boundary(option: Option, market: Market, steps: None) -> Boundary:

@@ -10,14 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.engines.lanes.european import implied_deviations
-from pricing.engines.lanes.periods import periods_of, share_at_maturity
+from pricing.engines.lanes.european import european_volatilities
 from pricing.engines.lanes.rows import Rows, SharedTerms
 from pricing.numerics.arrays import Floats
 from pricing.validation import MAX_VOLATILITY
 
 _MOST_ITERATIONS = 100
-_BLIND_GUESS = 0.3
 # A miss below this share of the tolerance ends the search, even if the price is known better.
 _CLOSE_ENOUGH = 1e-3
 # The slope of a secant is not quite vega.
@@ -33,21 +31,12 @@ class Found(NamedTuple):
     vega: Floats
 
 
-def _european_start(rows: Rows, terms: SharedTerms, quotes: Floats) -> tuple[Floats, Floats]:
-    """The volatility of the European option on the share less its dividends, and its vega."""
-    asset, root = share_at_maturity(rows, periods_of(rows, terms)), np.sqrt(rows.maturity)
-    cash = rows.strike * np.exp(-rows.rate * rows.maturity)
-    deviation, slope = implied_deviations(rows.sign, asset, cash, quotes)
-    volatility = np.where(deviation > 0, deviation / root, _BLIND_GUESS)
-    return np.minimum(volatility, MAX_VOLATILITY), slope * root
-
-
 def search(
     rows: Rows, terms: SharedTerms, quotes: Floats, floors: Floats, prices: Callable[[Rows], Floats]
 ) -> Found:
     """For quotes above their `floors`. `prices` gives a row of values and a row of errors."""
     found, pending = np.full((len(Found._fields), rows.size), np.nan), np.arange(rows.size)
-    trial, vega = _european_start(rows, terms, quotes)
+    trial, vega = european_volatilities(rows, terms, quotes)
     target = np.sqrt(quotes - floors)
     unknown = np.full(rows.size, np.nan)
     bracket = np.zeros(rows.size), np.full(rows.size, np.inf)

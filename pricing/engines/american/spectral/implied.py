@@ -1,0 +1,76 @@
+"""A put's implied volatility on a coarse boundary, each trial starting from the last one's."""
+
+import math
+
+from pricing.engines.american.spectral import boundary_equation as equation
+from pricing.engines.american.spectral.boundary_equation import Model
+from pricing.engines.american.spectral.collocation import (
+    Collocation,
+    Interpolant,
+    collocation,
+    interpolant,
+)
+from pricing.engines.american.spectral.premium import premium
+from pricing.engines.american.spectral.solution import Solution
+from pricing.engines.analytic.black_scholes import black
+from pricing.numerics.arrays import Floats
+from pricing.numerics.jit import interpretable, kernel
+from pricing.numerics.quadrature import gauss_legendre
+
+_NODES, _MOST_TRIALS = 9, 20
+# As shares: of today's depth in Newton's method, and of σ in the secant method.
+_LAST_MOVE, _LAST_STEP = 1e-4, 1e-6
+
+
+def coarse_volatility(
+    start: Model, vega: float, maturity: float, log_spot: float, quote: float
+) -> tuple[float, float]:
+    """The σ and vega of a put with strike 1, from a `start` above that σ; NaN if it is not found."""
+    tables = collocation(_NODES), interpolant(_NODES), gauss_legendre(_NODES + 1)
+    return _secant(start, vega, maturity, log_spot, quote, *tables)
+
+
+@interpretable
+@kernel
+def _secant(
+    start: Model,
+    vega: float,
+    maturity: float,
+    log_spot: float,
+    quote: float,
+    table: Collocation,
+    through: Interpolant,
+    rule: Floats,
+) -> tuple[float, float]:
+    """On the root of the price above the payoff, which is near linear close to the boundary too."""
+    rate, dividend_yield, sigma = start
+    asset, cash = math.exp(log_spot - dividend_yield * maturity), math.exp(-rate * maturity)
+    payoff = max(-math.expm1(log_spot), 0.0)
+    target = math.sqrt(quote - payoff)
+    slope, last_sigma, last_height = vega / (2.0 * target), math.nan, math.nan
+    depths = equation.first_guess(table.nodes, maturity, start)
+    for _ in range(_MOST_TRIALS):
+        model = rate, dividend_yield, sigma
+        log_level = equation.solve(depths, maturity, model, table, _LAST_MOVE)
+        if math.isnan(log_level):
+            break
+        value = payoff
+        if log_spot > log_level:
+            solution = Solution(model, maturity, maturity, depths, log_level)
+            value = black(-1.0, asset, cash, sigma * math.sqrt(maturity))
+            value += premium(solution, through, rule, log_spot)
+        if value > payoff:
+            height = math.sqrt(value - payoff)
+            if not math.isnan(last_sigma):
+                slope = (height - last_height) / (sigma - last_sigma)
+            step, last_sigma, last_height = max((target - height) / slope, -0.5 * sigma), sigma, height
+            if abs(step) < _LAST_STEP * sigma:
+                return sigma + step, 2.0 * target * slope
+        else:
+            step = 0.5 * (last_sigma - sigma)
+        if not abs(step) < sigma:
+            break
+        for i in range(depths.size):
+            depths[i] *= 1.0 + step / sigma
+        sigma += step
+    return math.nan, math.nan
