@@ -1,7 +1,8 @@
 """Outputs over a range of inputs."""
 
 import math
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,14 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pricing import batch
 from pricing.contracts import Option
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import plan
-from pricing.errors import NotApplicable
-from pricing.markets import DIVIDEND_MODELS, Market
+from pricing.errors import NotApplicable, PricingError
+from pricing.markets import DIVIDEND_MODELS, GeneralMarket, Market, is_constant
 from pricing.numerics.arrays import Floats
+from pricing.problem import features
+from pricing.problem.relevant_market import relevant_market
+from pricing.problem.symmetry import boundary_count
 from pricing.studies import variants
-from pricing.studies.cost import BOUNDARY_PRICES, GREEKS_PRICES
+from pricing.studies.cost import BOUNDARY_PRICES, GREEKS_PRICES, expected_seconds
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import greeks
@@ -29,6 +34,8 @@ class Output(NamedTuple):
     compute: Callable[[Option, Market], float]
     # About how many prices it costs.
     prices: float
+    # The same for all rows at once, from the arguments of `batch.price`.
+    over_rows: Callable[..., Floats] | None = None
 
     @property
     def title(self) -> str:
@@ -53,16 +60,94 @@ def _critical_price(option: Option, market: Market) -> float:
     return float((boundary.lower if option.kind == "call" else boundary.upper)[0])
 
 
+def _values(**rows: Any) -> Floats:
+    return batch.price(**rows).value
+
+
+def _greeks(name: str, **rows: Any) -> Floats:
+    return getattr(batch.greeks(**rows), name)
+
+
+def _premiums(**rows: Any) -> Floats:
+    return np.maximum(_values(**rows) - _values(**rows | {"exercise": "european"}), 0.0)
+
+
+def _greek_output(name: str, unit: str) -> Output:
+    return Output(name.title(), unit, partial(_greek, name), GREEKS_PRICES, partial(_greeks, name))
+
+
 OUTPUTS = {
-    "price": Output("Price", "currency", _value, 1),
-    "delta": Output("Delta", "per 1 of S", partial(_greek, "delta"), GREEKS_PRICES),
-    "gamma": Output("Gamma", "per 1 of S", partial(_greek, "gamma"), GREEKS_PRICES),
-    "theta": Output("Theta", "per year", partial(_greek, "theta"), GREEKS_PRICES),
-    "vega": Output("Vega", "per 1.00 of σ", partial(_greek, "vega"), GREEKS_PRICES),
-    "rho": Output("Rho", "per 1.00 of r", partial(_greek, "rho"), GREEKS_PRICES),
-    "premium": Output("Early-exercise premium", "currency", _premium, 2),
+    "price": Output("Price", "currency", _value, 1, _values),
+    "delta": _greek_output("delta", "per 1 of S"),
+    "gamma": _greek_output("gamma", "per 1 of S"),
+    "theta": _greek_output("theta", "per year"),
+    "vega": _greek_output("vega", "per 1.00 of σ"),
+    "rho": _greek_output("rho", "per 1.00 of r"),
+    "premium": Output("Early-exercise premium", "currency", _premium, 2, _premiums),
     "critical": Output("Critical price today", "currency", _critical_price, BOUNDARY_PRICES),
 }
+# In batch, a contract costs about this share of its time alone.
+_BATCH_SHARE = 0.08
+# A premium can be a small difference of two prices. Without dividends, more digits are cheap.
+_PLAIN_TOLERANCE = 1e-7
+
+
+def is_batched(output: Output, option: Option, market: GeneralMarket) -> bool:
+    """Whether `outputs_of` finds this output together with those of similar contracts."""
+    if output.over_rows is None or option.style == "bermudan":
+        return False
+    asked = features.features_of(option, relevant_market(option, market)[0])
+    return is_constant(market) and all(each in features.DIVIDENDS for each in asked)
+
+
+def seconds_each(output: Output, option: Option, market: GeneralMarket) -> float:
+    """About what one point of a sweep around this contract costs."""
+    alone = output.prices * expected_seconds(option, market)
+    if not is_batched(output, option, market):
+        return alone
+    # Two exercise boundaries take the batch functions' slow path.
+    hard = (
+        option.style == "american" and is_constant(market) and boundary_count(option, market) == 2
+    )
+    return alone if hard else _BATCH_SHARE * alone
+
+
+def outputs_of(output: Output, contracts: Sequence[tuple[Option, Any] | None]) -> Floats:
+    """The output of each contract; NaN where it has none, or there is no contract."""
+    found = np.full(len(contracts), np.nan)
+    groups: defaultdict[tuple[Any, ...], dict[int, tuple[Option, Any]]] = defaultdict(dict)
+    for index, contract in enumerate(contracts):
+        if contract and is_batched(output, *contract):
+            option, market = contract
+            shared = option.exercise, market.dividends, market.dividend_model, market.underlying
+            groups[shared][index] = contract
+        elif contract:
+            with suppress(PricingError):
+                found[index] = output.compute(*contract)
+    for group in groups.values():
+        assert output.over_rows is not None
+        found[list(group)] = output.over_rows(**_as_rows(list(group.values())))
+    return found
+
+
+def columns_of(contracts: Sequence[tuple[Option, Market]]) -> dict[str, Any]:
+    """The arguments of `batch.price` that differ from row to row."""
+    of_option, of_market = (
+        ("kind", "strike", "maturity"),
+        ("spot", "volatility", "rate", "dividend_yield"),
+    )
+    columns = {name: [getattr(each, name) for each, _ in contracts] for name in of_option}
+    return columns | {name: [getattr(each, name) for _, each in contracts] for name in of_market}
+
+
+def _as_rows(contracts: Sequence[tuple[Option, Market]]) -> dict[str, Any]:
+    """All arguments of `batch.price`. One thread leaves a core for other people's sliders."""
+    option, market = contracts[0]
+    rows = columns_of(contracts) | {"exercise": option.exercise, "threads": 1}
+    rows |= {name: getattr(market, name) for name in ("dividends", "dividend_model", "underlying")}
+    if not market.dividends:
+        rows["tolerance"] = np.multiply(_PLAIN_TOLERANCE, rows["strike"])
+    return rows
 
 
 def _price_range(option: Option, market: Market, marked: list[float]) -> tuple[float, float]:

@@ -105,6 +105,7 @@ def implied_volatility(option: Option, market: GeneralMarket, quote: float) -> f
 
     Examples
     --------
+    >>> from pricing import Market
     >>> put = Option(kind="put", strike=100, maturity=1)
     >>> round(implied_volatility(put, Market(spot=100, rate=0.05, volatility=0), 6.09), 4)
     0.2

@@ -11,12 +11,14 @@ from pricing.engines.lanes import grid
 from pricing.engines.lanes.european import european_volatilities, implied_deviation
 from pricing.engines.lanes.rows import Rows, shared_terms
 from pricing.markets import GeneralMarket, Market, is_constant
+from pricing.numerics.arrays import Floats
 from pricing.problem import features
 from pricing.problem.symmetry import boundary_count, unit_put
 
-# Multiples of the European solution that bracket most American ones; then three around the guess.
+# Multiples of the European solution that bracket most American ones.
 _SPREAD = np.array([0.45, 0.65, 0.78, 0.87, 0.93, 0.98, 1.03, 1.1])
-_CLOSE = np.array([0.99, 1.0, 1.01])
+# Then a parabola goes through the guess and two neighbours, this share of it away.
+_CLOSE, _MOST_PASSES = 0.01, 3
 _GRID_TOLERANCE = 3e-5
 
 
@@ -58,19 +60,31 @@ def _plain(option: Option, market: Market, quote: float) -> Guess | None:
 def _with_dividends(option: Option, market: Market, quote: float) -> Guess | None:
     """The lanes of the batch grid hold one contract at several volatilities."""
     terms = shared_terms(option.style == "american", market)
-    cells = sign(option), market.spot, option.strike, option.maturity, 0.0, market.rate
-    cells += market.dividend_yield, _GRID_TOLERANCE * option.strike
-    row = Rows(*np.array(cells)[:, None])
+    contract = sign(option), market.spot, option.strike, option.maturity
+    model, tolerance = (0.0, market.rate, market.dividend_yield), _GRID_TOLERANCE * option.strike
+    row = Rows(*np.array([*contract, *model, tolerance])[:, None])
     sigma = float(european_volatilities(row, terms, np.array([quote]))[0][0])
-    for multiples in (_SPREAD, _CLOSE):
-        trials = sigma * multiples
+
+    def excess_at(trials: Floats) -> Floats:
         rows = row.take(np.zeros(trials.size, dtype=np.intp))._replace(volatility=trials)
         if not grid.applies(rows, terms).all():
+            return np.full(trials.size, np.nan)
+        return grid.prices(rows, terms)[0] - quote
+
+    excess = excess_at(sigma * _SPREAD)
+    if not (excess[0] < 0 < excess[-1] and np.isfinite(excess).all()):
+        return None
+    # Roots, since a price leaves its floor like a parabola.
+    heights = np.sqrt(excess - excess.min())
+    sigma *= float(np.interp(math.sqrt(-excess.min()), heights, _SPREAD))
+    for _ in range(_MOST_PASSES):
+        below, middle, above = excess_at(sigma * np.array([1 - _CLOSE, 1, 1 + _CLOSE])).tolist()
+        slope, curvature = (above - below) / 2, above - 2 * middle + below
+        if not (slope > 0 and slope**2 > 2 * curvature * middle):
             return None
-        excess = grid.prices(rows, terms)[0] - quote
-        if not (excess[0] < 0 < excess[-1] and np.isfinite(excess).all()):
-            return None
-        sigma = float(np.interp(0.0, excess, trials))
-    parabola = np.polynomial.Polynomial.fit(trials, excess, 2)
-    vega = float(parabola.deriv()(sigma))
-    return Guess(sigma - float(parabola(sigma)) / vega, vega, 1e-3) if vega > 0 else None
+        slope_at_root = math.sqrt(slope**2 - 2 * curvature * middle)
+        spacings, spacing = -2 * middle / (slope + slope_at_root), _CLOSE * sigma
+        sigma += spacings * spacing
+        if abs(spacings) <= 1:
+            return Guess(sigma, slope_at_root / spacing, 1e-3)
+    return None

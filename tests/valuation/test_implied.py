@@ -2,7 +2,16 @@ from dataclasses import replace
 
 import pytest
 
-from pricing import Barrier, InvalidInput, Market, Option, Result, implied_volatility, price
+from pricing import (
+    Barrier,
+    Dividend,
+    InvalidInput,
+    Market,
+    Option,
+    Result,
+    implied_volatility,
+    price,
+)
 from pricing.studies.sample import random_contracts
 from pricing.valuation import implied
 
@@ -18,7 +27,20 @@ def test_inverts_the_price_in_few_calls(monkeypatch):
     for option, market, quote in held:
         found = implied_volatility(option, replace(market, volatility=0), quote)
         assert found == pytest.approx(market.volatility, abs=1e-7)
-    assert len(calls) < 10 * len(held)
+    assert len(calls) < 1.2 * len(held)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["spot-drop", "escrowed", "forward"])
+@pytest.mark.parametrize(("kind", "strike"), [("put", 100), ("call", 80)])
+def test_inverts_a_price_with_dividends_in_few_calls(kind, strike, model, monkeypatch):
+    option = replace(PUT, kind=kind, strike=strike)
+    dividends = [Dividend(time=0.2, cash=1), Dividend(time=0.7, cash=2, fraction=0.01)]
+    market = replace(MARKET, dividends=dividends, dividend_model=model)
+    quote, calls = price(option, market).value, []
+    monkeypatch.setattr(implied, "price", lambda *each: calls.append(each) or price(*each))
+    assert implied_volatility(option, market, quote) == pytest.approx(0.3, abs=2e-8)
+    assert len(calls) <= 2
 
 
 @pytest.mark.parametrize("exercise", ["american", "european", (0.25, 0.5)])

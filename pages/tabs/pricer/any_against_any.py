@@ -1,6 +1,5 @@
 """Any output against one input as a line, or against two as a heat map."""
 
-import math
 import re
 from functools import partial
 
@@ -14,15 +13,17 @@ from pages.parts import pinning
 from pages.state import link, parsing
 from pages.state.fields import FIELDS, Field, choice
 from pages.ui import display, widgets
-from pricing import InvalidInput, NotApplicable, PricingError
+from pricing import InvalidInput, NotApplicable, Option, PricingError
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.studies import sweeps
-from pricing.studies.cost import expected_seconds
 
 _INPUTS = {each.key: each.label for each in terms.NUMBERS}
 _UNITS = dict.fromkeys(_INPUTS, "a year") | {"S": "currency", "K": "currency", "T": "years"}
+# To read one point's contract from its texts; and between two moves of the progress bar.
+_READING_SECONDS, _TASK_SECONDS = 5e-5, 0.1
 
 
 def _ends(text: str) -> tuple[str, ...]:
@@ -81,32 +82,40 @@ def _range(
     return low, high
 
 
-def _output_at(texts: link.Texts, output: str, changes: dict[str, float]) -> float:
-    """The output with these inputs changed; a gap where they make no contract, or no output."""
+def _changed(texts: link.Texts, changes: dict[str, float]) -> tuple[Option, GeneralMarket] | None:
+    """The contract with these inputs changed; None where they make no contract."""
+    changed = {key: f"{value:.17e}" for key, value in changes.items()}
     try:
-        changed = {key: f"{value:.17e}" for key, value in changes.items()}
         option, market, _ = contract.contract_of({**texts, **changed})
-        return sweeps.OUTPUTS[output].compute(option, market)
     except PricingError:
-        return math.nan
+        return None
+    return option, market
+
+
+def _outputs_at(texts: link.Texts, output: str, points: list[dict[str, float]]) -> Floats:
+    return sweeps.outputs_of(sweeps.OUTPUTS[output], [_changed(texts, each) for each in points])
 
 
 def _computed(
     name: str, shown: Contract, texts: link.Texts, points: list[dict[str, float]]
 ) -> Floats | None:
-    output = link.value(OUTPUT)
-    tasks = [partial(_output_at, texts, output, point) for point in points]
+    output, seconds = link.value(OUTPUT), _seconds_each(shown)
+    size = max(int(_TASK_SECONDS / seconds), 1)
+    parts = [points[start : start + size] for start in range(0, len(points), size)]
+    tasks = [partial(_outputs_at, texts, output, part) for part in parts]
     inputs = shown, output, tuple(tuple(point.items()) for point in points)
-    expected = len(points) * _seconds_each(shown)
-    values = effort.gathered(name, inputs, tasks, f"Compute {len(points)} points", expected)
-    if values is not None and not np.isfinite(values).any():
+    label = f"Compute {len(points)} points"
+    if (found := effort.gathered(name, inputs, tasks, label, len(points) * seconds)) is None:
+        return None
+    values = np.concatenate(found)
+    if not np.isfinite(values).any():
         raise NotApplicable("This output does not exist anywhere in that range.")
-    return None if values is None else np.array(values)
+    return values
 
 
 def _seconds_each(shown: Contract) -> float:
-    one_price = expected_seconds(shown.option, shown.market)
-    return sweeps.OUTPUTS[link.value(OUTPUT)].prices * one_price
+    output = sweeps.OUTPUTS[link.value(OUTPUT)]
+    return _READING_SECONDS + sweeps.seconds_each(output, shown.option, shown.market)
 
 
 def _line(current: Contract, shown: Contract) -> Chart | None:

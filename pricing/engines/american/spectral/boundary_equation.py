@@ -172,7 +172,9 @@ def linearise(
         for k in range(points):
             at = np.uint64(first + k)
             by_earlier = by_cdf * size_of_yield * terms[2, at] - terms[4, at] / rhs
-            by_square[at] = left * weights[k] * by_earlier / earlier[at] if earlier[at] > 0.0 else 0.0
+            by_square[at] = (
+                left * weights[k] * by_earlier / earlier[at] if earlier[at] > 0.0 else 0.0
+            )
         for j in range(count):
             total = 0.0
             for k in range(np.uint64(first), np.uint64(first + points)):

@@ -25,7 +25,7 @@ _LAST_MOVE, _LAST_STEP = 1e-4, 1e-6
 def coarse_volatility(
     start: Model, vega: float, maturity: float, log_spot: float, quote: float
 ) -> tuple[float, float]:
-    """The σ and vega of a put with strike 1, from a `start` above that σ; NaN if it is not found."""
+    """The σ and vega of a put with strike 1, from a `start` above that σ; NaN if not found."""
     tables = collocation(_NODES), interpolant(_NODES), gauss_legendre(_NODES + 1)
     return _secant(start, vega, maturity, log_spot, quote, *tables)
 
@@ -63,7 +63,11 @@ def _secant(
             height = math.sqrt(value - payoff)
             if not math.isnan(last_sigma):
                 slope = (height - last_height) / (sigma - last_sigma)
-            step, last_sigma, last_height = max((target - height) / slope, -0.5 * sigma), sigma, height
+            step, last_sigma, last_height = (
+                max((target - height) / slope, -0.5 * sigma),
+                sigma,
+                height,
+            )
             if abs(step) < _LAST_STEP * sigma:
                 return sigma + step, 2.0 * target * slope
         else:

@@ -64,7 +64,10 @@ def _moves_of_squares(depths: Floats, horizon: float, model: Model, table: Collo
     count, points = depths.size, waits.size
     system = np.empty((count, count + 4))
     earlier, sides, terms = equation.linearise(depths, horizon, model, table, system)
-    share_drift, level = rate - dividend_yield + 0.5 * sigma * sigma, equation.log_level_at_expiry(model)
+    share_drift, level = (
+        rate - dividend_yield + 0.5 * sigma * sigma,
+        equation.log_level_at_expiry(model),
+    )
     level_by_rate, level_by_yield = _moves_of_level(model)
     for i in range(count):
         left, side = horizon * nodes[i] ** 2, sides[i * points]
@@ -83,7 +86,9 @@ def _moves_of_squares(depths: Floats, horizon: float, model: Model, table: Collo
         deviation, discount = sigma * math.sqrt(left), math.exp(-dividend_yield * left)
         d0 = (level - depths[i] + share_drift * left) / deviation
         european, slope = discount * cdf(side * d0), discount * pdf(d0) / deviation
-        gain_by_rate, gain_by_yield = (0.0, growth) if dividend_yield > rate else (density + growth, -density)
+        gain_by_rate, gain_by_yield = (
+            (0.0, growth) if dividend_yield > rate else (density + growth, -density)
+        )
         by_rate = by_carry - gain_by_rate + slope * (level_by_rate + left)
         by_yield += side * (cdf_sum - left * european) - by_carry - gain_by_yield
         by_yield += slope * (level_by_yield - left)
@@ -140,7 +145,9 @@ def _integrals(
     value = delta = gamma = by_rate = by_yield = by_sigma = 0.0
     for k in range(points.shape[0]):
         wait, weight = points[k, 0], points[k, 1]
-        square, rate_move, yield_move, sigma_move = _interpolated(points[k, 2], through, depths, moves)
+        square, rate_move, yield_move, sigma_move = _interpolated(
+            points[k, 2], through, depths, moves
+        )
         depth = math.sqrt(max(square, 0.0))
         per_square = 0.5 / depth if depth > 0.0 else 0.0
         deviation = sigma * math.sqrt(wait)
@@ -158,5 +165,7 @@ def _integrals(
         by_rate -= density * gain * (rate_move * per_square - level_by_rate + wait)
         by_yield -= asset * (1.0 - dividend_yield * wait)
         by_yield -= density * gain * (yield_move * per_square - level_by_yield - wait)
-        by_sigma += density * (rate * sigma * wait + gain * (d2 * deviation / sigma - sigma_move * per_square))
+        by_sigma += density * (
+            rate * sigma * wait + gain * (d2 * deviation / sigma - sigma_move * per_square)
+        )
     return value, delta, gamma, by_rate, by_yield, by_sigma

@@ -61,7 +61,11 @@ def _unit_european(model: Model, maturity: float, log_spot: float) -> float:
 
 
 def _converged(
-    model: Model, maturity: float, log_spot: float, tolerance: float, counts: tuple[int, ...] = NODE_COUNTS
+    model: Model,
+    maturity: float,
+    log_spot: float,
+    tolerance: float,
+    counts: tuple[int, ...] = NODE_COUNTS,
 ) -> tuple[Solution, float, float]:
     """The boundary, the premium over the European put, and that premium's error."""
     rate, dividend_yield, sigma = model
