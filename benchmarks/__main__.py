@@ -1,4 +1,7 @@
-"""Run every `bench_*` module, or those named: `python -m benchmarks trees`."""
+"""Run every `bench_*` module, or those named: `python -m benchmarks trees`.
+
+The exit status is 1 if a target is missed.
+"""
 
 import importlib
 import pkgutil
@@ -15,11 +18,16 @@ def main(wanted: list[str]) -> int:
         print(f"No benchmark {', '.join(unknown)}. There are: {', '.join(known)}.")
         return 2
     warm_up.main()  # so that nothing is timed while it compiles, or runs uncompiled
+    missed = []
     for name in wanted or known:
         print(f"\n## {name}\n\n| What | Measured | Target | | Detail |\n|---|---|---|---|---|")
         for figure in importlib.import_module(f"benchmarks.bench_{name}").figures():
             print(figure, flush=True)
-    return 0
+            if not figure.met:
+                missed.append(figure.what)
+    if missed:
+        print("\nMissed:", *missed, sep="\n- ")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":

@@ -1,5 +1,8 @@
 """The default American price against QuantLib's fixed-point engine: accuracy, then speed.
 
+The headline is at equal error: for each limit on the root-mean-square error, each side takes the
+fastest of its settings that is within it.
+
 Also draws docs/images/american-error-against-time.png, if there is a Chromium to render it.
 """
 
@@ -18,9 +21,10 @@ from playwright.sync_api import Error as BrowserError
 from benchmarks import peer
 from benchmarks.browser import chromium
 from benchmarks.measure import Figure, best_seconds, speed_up
-from pricing import Market, Option, price
+from pricing import Market, Option, batch, price
 from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.studies.sample import random_contracts
+from pricing.studies.sweeps import columns_of
 
 Contracts = Sequence[tuple[Option, Market]]
 
@@ -28,16 +32,20 @@ CHART = Path(__file__).parents[1] / "docs" / "images" / "american-error-against-
 SEED = 2016
 STUDIED, TIMED, CROSS_CHECKED = 1_000, 100, 30
 FINE_NODES = 128
-TOLERANCES = (1e-4, 1e-7, 1e-8, 1e-9)
-# The fastest at their error in a search over quadrature points, iterations, nodes, and the premium
-# integral's points or tolerance.
-HAND_TUNED = {
-    "(7, 5, 5)": ql.QdFpLegendreScheme(7, 5, 5, 21),
-    "(21, 5, 8)": ql.QdFpLegendreScheme(21, 5, 8, 61),
-    "(35, 8, 12)": ql.QdFpLegendreTanhSinhScheme(35, 8, 12, 1e-6),
-    "(45, 12, 18)": ql.QdFpLegendreTanhSinhScheme(45, 12, 18, 1e-6),
-    "(101, 12, 24)": ql.QdFpLegendreTanhSinhScheme(101, 12, 24, 1e-9),
-}
+ERRORS = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+TOLERANCES = (1.0, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 3e-7, 1e-7, 1e-8)
+# A batch call holds the timed contracts this many times over. It solves every row anew.
+COPIES = 40
+# The fastest at their error in a search of 1,200 settings on these same contracts: quadrature
+# points, iterations, nodes, the premium integral's points or tolerance, and the equation.
+TUNED = (
+    (4, 1, 4, 10, "FP_A"),
+    (8, 2, 6, 22, "FP_A"),
+    (25, 7, 8, 79, "FP_B"),
+    (55, 11, 12, 1e-7, "Auto"),
+    (118, 13, 17, 1e-9, "Auto"),
+    (402, 17, 25, 1e-7, "Auto"),
+)
 
 
 class Point(NamedTuple):
@@ -66,9 +74,35 @@ def _ours(label: str, contracts: Contracts, exact: Sequence[float], **settings: 
     return _point(label, [partial(value, *contract) for contract in contracts], exact)
 
 
-def _quantlib(label: str, contracts: Contracts, exact: Sequence[float], scheme: Any) -> Point:
-    priced = [peer.instrument(*each, ql.QdFpAmericanEngine, scheme) for each in contracts]
+def _batch(contracts: Contracts, exact: Sequence[float], tolerance: float) -> Point:
+    rows = {name: np.tile(column, COPIES) for name, column in columns_of(contracts).items()}
+    call = partial(batch.price, **rows, tolerance=tolerance, threads=1)
+    gaps = call().value[: len(contracts)] - exact[: len(contracts)]
+    seconds = best_seconds(call, budget=0.1) / (COPIES * len(contracts))
+    return Point(f"tolerance {tolerance:g}", seconds, math.sqrt(np.mean(gaps**2)))
+
+
+def _quantlib(label: str, contracts: Contracts, exact: Sequence[float], *scheme: Any) -> Point:
+    priced = [peer.instrument(*each, ql.QdFpAmericanEngine, *scheme) for each in contracts]
     return _point(label, [partial(peer.repriced, each) for each in priced], exact)
+
+
+def _tuned(contracts: Contracts, exact: Sequence[float]) -> Iterator[Point]:
+    for *sizes, equation in TUNED:
+        scheme = ql.QdFpLegendreScheme if sizes[-1] > 1 else ql.QdFpLegendreTanhSinhScheme
+        label, chosen = str(tuple(sizes[:3])), getattr(ql.QdFpAmericanEngine, equation)
+        yield _quantlib(label, contracts, exact, scheme(*sizes), chosen)
+
+
+def _fastest(points: Sequence[Point], error: float) -> Point:
+    within = (point for point in points if point.error <= error)
+    return min(within, key=lambda point: point.seconds, default=Point("", math.nan, math.nan))
+
+
+def _frontier(points: Sequence[Point]) -> list[Point]:
+    """Those that no other beats on both time and error, from the fastest on."""
+    best = {_fastest(points, 1.05 * point.error) for point in points}
+    return sorted(best, key=lambda point: point.seconds)
 
 
 def _accuracy(contracts: Contracts, exact: Sequence[float]) -> Iterator[Figure]:
@@ -92,55 +126,52 @@ def figures() -> Iterator[Figure]:
     exact = [value_on_nodes(*contract, FINE_NODES) for contract in contracts]
     yield from _accuracy(contracts, exact)
 
-    ours, quantlib = (
-        partial(each, contracts=contracts[:TIMED], exact=exact) for each in (_ours, _quantlib)
-    )
-    engine = ql.QdFpAmericanEngine
-    precise = quantlib("high precision", scheme=engine.highPrecisionScheme())
-    tolerance = max(precise.error, 1e-9)
-    default, tightened = ours("default"), ours("tightened", tolerance=tolerance)
-    for what, point, least in (
-        ("`price`", default, 40),
-        (f"`price` with tolerance {tolerance:.1e}", tightened, 15),
-    ):
-        what += " against QuantLib's high-precision scheme"
-        figure = speed_up(what, point.seconds, precise.seconds, least)
-        errors = f"; RMS error {point.error:.1e} against {precise.error:.1e}"
-        yield figure._replace(detail=figure.detail + errors)
-
-    by_tolerance = [
-        default,
-        *(ours(f"{each:.0e}".replace("-0", "-"), tolerance=each) for each in TOLERANCES),
+    timed, engine = contracts[:TIMED], ql.QdFpAmericanEngine
+    presets = [
+        _quantlib("fast", timed, exact, engine.fastScheme()),
+        _quantlib("accurate", timed, exact, engine.accurateScheme()),
+        _quantlib("high precision", timed, exact, engine.highPrecisionScheme()),
     ]
-    built_in = [
-        quantlib("fast", scheme=engine.fastScheme()),
-        quantlib("accurate", scheme=engine.accurateScheme()),
-        precise,
-    ]
-    tuned = [quantlib(label, scheme=scheme) for label, scheme in HAND_TUNED.items()]
-    _save(_chart(sorted(by_tolerance, key=lambda point: -point.error), tuned, built_in))
+    tuned = list(_tuned(timed, exact))
+    in_batch = [_batch(timed, exact, each) for each in TOLERANCES]
+    alone = [_ours(f"tolerance {each:g}", timed, exact, tolerance=each) for each in TOLERANCES]
+    for name, points, least in (("batch.price", in_batch, 1), ("price", alone, None)):
+        for error in ERRORS:
+            ours, theirs = _fastest(points, error), _fastest([*tuned, *presets], error)
+            what = f"`{name}` against QuantLib's best setting, error {error:.0e}"
+            yield speed_up(what.replace("e-0", "e-"), ours.seconds, theirs.seconds, least)
+
+    default, precise = _ours("default", timed, exact), presets[-1]
+    what = "The default `price` against QuantLib's slowest preset, high precision"
+    figure = speed_up(what, default.seconds, precise.seconds, 40)
+    errors = f"; RMS error {default.error:.1e} against {precise.error:.1e}"
+    yield figure._replace(detail=figure.detail + errors)
+    _save(_chart(_frontier(in_batch), _frontier([*alone, default]), tuned, presets))
 
 
-def _chart(ours: list[Point], tuned: list[Point], built_in: list[Point]) -> go.Figure:
+def _chart(
+    in_batch: list[Point], alone: list[Point], tuned: list[Point], presets: list[Point]
+) -> go.Figure:
     chart = go.Figure()
     for name, points, colour, symbol, mode, side in (
-        ("spectral, by tolerance", ours, "#0072B2", "circle", "lines+", "bottom left"),
+        ("batch.price, one thread", in_batch, "#009E73", "triangle-up", "lines+markers", None),
+        ("price, one at a time", alone, "#0072B2", "circle", "lines+markers", None),
         (
-            "QuantLib, hand-tuned (points, iterations, nodes)",
+            "QuantLib, tuned (points, iterations, nodes)",
             tuned,
             "#D55E00",
             "square",
-            "lines+",
-            "bottom left",
+            "lines+markers+text",
+            "top right",
         ),
-        ("QuantLib, built-in schemes", built_in, "#000000", "diamond", "", "top center"),
+        ("QuantLib, presets", presets, "#000000", "diamond", "markers+text", "top right"),
     ):
         chart.add_scatter(
             x=[point.seconds * 1e6 for point in points],
             y=[point.error for point in points],
             text=[point.label for point in points],
             name=name,
-            mode=f"{mode}markers+text",
+            mode=mode,
             textposition=side,
             textfont_color=colour,
             marker={"color": colour, "symbol": symbol, "size": 10},

@@ -77,7 +77,8 @@ def _at_equal_error(what: str, contracts: Sequence[Contract], error: float = _ER
     # Its large grids take long enough that one run is a fair timing.
     theirs = timeit(peers, number=1)
     theirs = (theirs if theirs > 0.5 else best_seconds(peers)) / len(contracts)
-    return speed_up(f"Grid against QuantLib's, error {error:g}: {what}", ours, theirs, 10)
+    what = f"Grid against QuantLib's on {len(contracts)} contracts, error {error:g}: {what}"
+    return speed_up(what, ours, theirs, 10)
 
 
 def _monthly(option: Option) -> Option:

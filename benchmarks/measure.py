@@ -41,7 +41,7 @@ def duration(seconds: float) -> str:
     for unit, size in (("s", 1.0), ("ms", 1e-3)):
         if seconds >= size:
             return f"{seconds / size:.3g} {unit}"
-    return f"{seconds / 1e-6:.0f} µs"
+    return f"{seconds / 1e-6:.{1 if seconds < 1e-5 else 0}f} µs"
 
 
 def speed_up(what: str, ours: float, theirs: float, least: float | None = None) -> Figure:
