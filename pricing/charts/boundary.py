@@ -15,6 +15,7 @@ from pricing.studies.exercise import TreeBoundary, edges_of
 _MOST_POINTS, _MOST_DOTS = 200, 60
 # A level farther off than this, as a ratio, would flatten everything else.
 _FARTHEST_LEVEL = 3.0
+_LONGER_AFTER_EVENT = 4
 
 
 def draw_edges(
@@ -82,6 +83,7 @@ def exercise_regions(
     -------
     Chart
     """
+    true = _with_jumps(option, true)
     levels = np.concatenate([*edges_of(true), [option.strike, market.spot]])
     barriers = [level for each in option.barriers for level in (each.lower, each.upper) if level]
     levels = np.r_[levels, [level for level in barriers if _is_near(option, level)]]
@@ -134,10 +136,27 @@ def draw_beside(chart: Chart, option: Option, name: str, other: Boundary) -> Non
     other : Boundary
         The other contract's boundary.
     """
-    if trace := draw_edges(chart, name, other, BLUE, "dash"):
+    if trace := draw_edges(chart, name, _with_jumps(option, other), BLUE, "dash"):
         near = [level for level in trace["y"] if _is_near(option, level)]
         bottom, top = chart.y_axis["range"]
         chart.y_axis["range"] = [min([bottom, *near]), max([top, *(1.01 * each for each in near)])]
+
+
+def _with_jumps(option: Option, boundary: Boundary) -> Boundary:
+    """The boundary with each event's time twice, before and after, so that a jump is vertical.
+
+    At an ex-date a `Boundary` holds the region before the drop, and the next one a step later. An
+    event shows in the times: the grid's steps shrink towards it, and start long again after it.
+    """
+    if option.style != "american":
+        return boundary
+    gaps = np.diff(boundary.times[:-1])
+    after = np.flatnonzero(gaps[1:] > _LONGER_AFTER_EVENT * gaps[:-1]) + 2
+    return Boundary(
+        np.insert(boundary.times, after, boundary.times[after - 1]),
+        np.insert(boundary.lower, after, boundary.lower[after]),
+        np.insert(boundary.upper, after, boundary.upper[after]),
+    )
 
 
 def _is_near(option: Option, level: float) -> bool:
@@ -211,7 +230,7 @@ def family(option: Option, boundaries: Mapping[str, Boundary], varied: str) -> C
     dashes = ("dot", "dash", "solid", "longdash", "dashdot")
     for index, (name, boundary) in enumerate(boundaries.items()):
         dash = dashes[index % len(dashes)]
-        if draw_edges(chart, name, boundary, colours[index], dash) is None:
+        if draw_edges(chart, name, _with_jumps(option, boundary), colours[index], dash) is None:
             chart.line(f"{name}: never exercised", [0], [np.nan], colours[index], dash)
     chart.level("Strike", [0, option.maturity], option.strike, GREY)
     return chart

@@ -5,11 +5,12 @@ import numpy as np
 from pricing.charts.chart import VALUE, Chart, Trace, padded_range
 from pricing.charts.style import EXERCISE, GREY, HOLD, INK, SEQUENTIAL, translucent
 from pricing.markets import MultiMarket
-from pricing.numerics.arrays import Floats
+from pricing.numerics.arrays import Flags, Floats
 from pricing.studies.several_assets import Surface
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 _LEVELS = 81
+_SOFTENINGS = 4
 
 
 def against_correlation(
@@ -130,14 +131,29 @@ def region(market: MultiMarket, solved: Surface) -> Chart:
     """
     when = f"at t = {solved.exercise_time:.4g}" if solved.exercise_time else "today"
     chart = _over_plane(market, f"Exercise {when} where the two prices lie in the orange region")
-    colours = ((0, translucent(HOLD, 0.12)), (1, translucent(EXERCISE, 0.6)))
-    look: Trace = {
-        "colorscale": colours,
-        "zmin": 0,
-        "zmax": 1,
-        "showscale": False,
-        "zsmooth": "best",
-    }
+    # Unseen: it gives the hover labels and the data.
+    look: Trace = {"showscale": False, "opacity": 0}
     chart.field_of("Exercise (1) or hold (0)", *plane(market), solved.exercise, **look)
+    hold, exercise = translucent(HOLD, 0.12), translucent(EXERCISE, 0.6)
+    chart.decoration(
+        *plane(market),
+        type="contour",
+        z=_softened(solved.exercise),
+        contours={"start": 0.5, "end": 0.5, "size": 1},
+        colorscale=((0, hold), (0.5, hold), (0.5, exercise), (1, exercise)),
+        line={"color": EXERCISE, "width": 2},
+        showscale=False,
+    )
     chart.mark("Today", market.spots[0], market.spots[1])
     return chart
+
+
+def _softened(inside: Flags) -> Floats:
+    """Heights whose contour at ½ is smooth, and still parts exactly the points `inside`."""
+    from scipy.ndimage import gaussian_filter  # slow to import
+
+    heights = inside.astype(float)
+    for _ in range(_SOFTENINGS):
+        heights = gaussian_filter(heights, 1.0, mode="nearest")
+        heights = np.where(inside, np.maximum(heights, 0.51), np.minimum(heights, 0.49))
+    return heights

@@ -133,7 +133,8 @@ def _decimals(spot: float) -> int:
 
 def _type_size(steps: int, letters: int, width: int) -> int:
     """The largest type at which boxes of two lines of so many letters stay apart."""
-    by_height = (_SPREAD / steps - 12) / 2.6
+    spread = min(_SPREAD, 0.72 * width)  # a narrow plot, as on a phone, is lower too
+    by_height = (spread / steps - 12) / 2.6
     by_width = (width / (1.2 * steps) - 6) / (0.56 * letters)
     return int(min(_MOST_TYPE, by_height, by_width))
 

@@ -94,3 +94,18 @@ def test_the_comparison_keeps_its_times_while_a_slider_moves(page, site):
     assert times() == before
     page.get_by_role("button", name="Time again").click()
     expect(page.get_by_text("UTC for this contract")).to_be_visible()
+
+
+def test_the_two_asset_region_is_drawn_with_an_edge(page, site):
+    visit(page, f"{site}/multi-asset?view=region")
+    expect(page.locator(".contourlevel path").first).to_be_visible()
+
+
+def test_the_boundary_jumps_at_an_ex_date(page, site):
+    visit(page, f"{site}/boundary?dividends=1:5&n=30")
+    chart_data(page)
+    times = page.evaluate(
+        """Array.from(document.querySelector('.js-plotly-plot')._fullData
+            .find(each => each.name == 'True boundary').x)"""
+    )
+    assert times.count(1) == 2
