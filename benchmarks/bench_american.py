@@ -75,7 +75,7 @@ def _ours(label: str, contracts: Contracts, exact: Sequence[float], **settings: 
 
 
 def _batch(contracts: Contracts, exact: Sequence[float], tolerance: float) -> Point:
-    rows = {name: np.tile(column, COPIES) for name, column in columns_of(contracts).items()}
+    rows: Any = {name: np.tile(column, COPIES) for name, column in columns_of(contracts).items()}
     call = partial(batch.price, **rows, tolerance=tolerance, threads=1)
     gaps = call().value[: len(contracts)] - exact[: len(contracts)]
     seconds = best_seconds(call, budget=0.1) / (COPIES * len(contracts))
