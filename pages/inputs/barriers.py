@@ -44,8 +44,6 @@ def _barrier_of(row: Row, knock: str = "out", rebate: float = 0) -> Barrier:
     start, end, lower, upper = row
     if start is None:
         raise InvalidInput("A barrier needs the time from which it is monitored.")
-    days.require_ahead(start)
-    days.require_ahead(end)
     dates, window = ([start], None) if end in (None, start) else (None, (start, end or 0))
     return Barrier(lower=lower, upper=upper, knock=knock, rebate=rebate, dates=dates, window=window)
 
@@ -72,11 +70,20 @@ MONITORING = Field(
     lambda text: check.whole("It", parsing.count(text), 0, check.MAX_DATES),
     "On how many evenly spaced dates the barrier is monitored; 0 means continuously.",
 )
+
+
+def _sound(row: Row) -> Barrier:
+    """A row whose dates have passed is still a row, so that the table shows it to be mended."""
+    passed = min((time for time in row[:2] if isinstance(time, days.Dated)), default=0)
+    start, end = (None if time is None else time - min(passed, 0) for time in row[:2])
+    return _barrier_of((start, end, *row[2:]))
+
+
 SCHEDULE = schedule(
     "levels",
     "Barrier schedule",
     COLUMNS,
-    _barrier_of,
+    _sound,
     "Rows of from:until:lower:upper, in years or dates, and currency; no until is one date.",
 )
 LEVELS = SCHEDULE.field
@@ -90,7 +97,8 @@ def _times(rows: list[Row]) -> list[float]:
 def _build(contract: Contract, source: link.Texts) -> Contract:
     knock, rebate = link.value(KNOCK, source), link.value(REBATE, source)
     rows, maturity = link.value(LEVELS, source), link.value(MATURITY, source)
-    with link.blaming(LEVELS):
+    with link.blaming(LEVELS), days.counting_from(source.get(link.TODAY.key)):
+        days.require_ahead(min(_times(rows), default=None))
         days.require_by(max(_times(rows), default=None), maturity)
     barriers = [_barrier_of(row, knock, rebate) for row in rows]
     lower, upper = (
@@ -178,6 +186,7 @@ FEATURE = Feature(
     build=_build,
     summary=_summary,
     controls=_controls,
+    is_wide=lambda: bool(link.text_of(LEVELS)),
     example=_example,
     fitted_example=lambda spot, maturity: {LOWER.key: _fitted_levels(spot, maturity)[LOWER.key]},
 )

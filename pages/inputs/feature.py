@@ -39,6 +39,8 @@ class Feature:
     summary: Callable[[], str]
     # Its widgets, given `preview()`.
     controls: Callable[[link.Texts], None]
+    # Whether they need more than the usual width just now, as a table of four columns does.
+    is_wide: Callable[[], bool] = lambda: False
     # The texts of an example, from the spot and the maturity, for a feature with a page of its own.
     # The controls of any other feature are in the sidebar.
     example: Example | None = None

@@ -37,7 +37,7 @@ def render(
     views: Callable[[Contract], Mapping[str, View]],
 ) -> None:
     """The answer and the charts on the left, and the inputs, even bad ones, on the right."""
-    left, right = st.columns([7, 3])
+    left, right = st.columns([6, 4] if feature.is_wide() else [7, 3])
     with right, st.container(gap="xsmall"):
         preview = feature.preview()
         feature.controls(preview)

@@ -15,7 +15,7 @@ from pricing.quotes.schedules import Column
 
 # A table's toolbar floats in this many pixels above it.
 _TOOLBAR_HEIGHT = 36
-_DATE_WIDTH = 88
+_DATE_WIDTH = 84
 
 
 def commit(schedule: Schedule, box: str, rows: Callable[[], NumberedRows]) -> None:
@@ -94,7 +94,7 @@ def _time_cell(time: float | None) -> str | None:
 
 def _column(column: Column, place: int, rows: list[Row]) -> Any:
     dated = any(isinstance(row[place], days.Dated) for row in rows)
-    width = _DATE_WIDTH if dated else 14 + 7 * max(len(column.name), 5)
+    width = _DATE_WIDTH if dated else 40 + 5 * len(column.name)
     if column.is_time:
         return st.column_config.TextColumn(help=column.help, width=width)
     return st.column_config.NumberColumn(help=column.help, format="%.6g", width=width)

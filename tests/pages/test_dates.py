@@ -69,6 +69,12 @@ def test_a_date_that_cannot_be_used_says_why(query, says):
     assert says in messages(opened("pricer", f"{TODAY}&{query}"))
 
 
+def test_a_window_that_has_begun_stays_in_its_table_to_be_mended():
+    app = opened("barriers", f"{TODAY}&levels=2026-12-18:2027-03-19:90")
+    assert "18 December 2026 is in the past" in messages(app)
+    assert list(app.dataframe[0].value["from"]) == ["2026-12-18"]
+
+
 def test_the_first_date_writes_today_into_the_link():
     before = datetime.date.today()
     app = opened("pricer", "n=5")
