@@ -14,7 +14,7 @@ from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.state import link
-from pages.ui import display, snippet
+from pages.ui import device, display, snippet
 from pages.ui.display import Card, View
 from pricing import PricingError
 from pricing.charts.boundary import draw_beside, exercise_regions
@@ -64,6 +64,7 @@ def render(
 
 
 def _label_example(feature: Feature, preview: link.Texts) -> None:
+    device.take_room(46)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(
             f":orange-badge[Example] Your contract has no {feature.title.lower()} yet.",

@@ -9,6 +9,7 @@ import streamlit as st
 from pages.inputs import assets, contract, examples
 from pages.inputs.feature import Feature, Notice
 from pages.state import link, meanings
+from pages.ui import device
 
 
 def show(page: ModuleType) -> None:
@@ -38,6 +39,7 @@ def _about_features(own: Feature | None) -> None:
 
 
 def _notice(notice: Notice) -> None:
+    device.take_room(46 if notice.changes else 34)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(notice.text, width="content")
         if notice.changes:

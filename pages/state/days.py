@@ -14,12 +14,14 @@ import streamlit as st
 
 from pricing import InvalidInput
 from pricing.quotes import dates
+from pricing.quotes.calendar_words import month_number
 from pricing.quotes.numbers import years
 from pricing.quotes.schedules import within_reach
-from pricing.quotes.text import quoted
+from pricing.quotes.text import cleaned, quoted
 
 TODAY_KEY = "today"
 _MOST_CHARACTERS = 100_000
+_STRETCH = 250
 _YEARS_OF_TODAY = range(1900, 2201)
 _OTHER_TODAY: ContextVar[str | None] = ContextVar("today", default=None)
 
@@ -90,11 +92,13 @@ def time(text: str, decimal_mark: str | None = None) -> float:
     """Years from today, a span such as "3 months", or a calendar date with just one reading."""
     if holds_date(text):
         return on(dates.read_date(text))
-    if re.fullmatch(r"\s*(\d+([./-])\w+\2\d+|[^\W\d]{3,}\.? \d+|\d{4}-\d\d?)\s*", text):
-        with suppress(InvalidInput):
-            return years(text, decimal_mark)
-        return on(dates.read_date(text))  # no number, so say how to write a date
-    return years(text, decimal_mark)
+    try:
+        return years(text, decimal_mark)
+    except InvalidInput:
+        named = any(map(month_number, re.findall(r"[^\W\d_]{3,}", text[:_STRETCH])))
+        if named or re.fullmatch(r"\s*(\d+([./-])\w+\2\d+|\d{4}-\d\d?)\s*", text):
+            dates.read_date(text)  # meant as a date, so its refusal says how to write one
+        raise
 
 
 def table_time(text: str, decimal_mark: str | None = None) -> float:
@@ -110,25 +114,28 @@ def year_first(text: str) -> str:
     if len(text) > _MOST_CHARACTERS:
         return text
     cells = re.split(r"([\t;\n])", text)
-    found = [list(_dates_in(cell)) for cell in cells]
+    found = [list(_dates_in(cleaned(cell))) for cell in cells]
     orders = dates.common_orders(written for each in found for written in each)
     for place, each in enumerate(found):
-        for written in each:
+        cell = cleaned(cells[place])
+        for written in reversed(each):
             with suppress(InvalidInput):
                 day = written.settled(orders).isoformat()
-                cells[place] = re.sub(
-                    rf"(?<!\d){re.escape(written.text)}(?!\d)", day, cells[place], count=1
-                )
+                cell = cells[place] = cell[: written.start] + day + cell[written.end :]
     return "".join(cells)
 
 
 def _dates_in(cell: str) -> Iterator[dates.WrittenDate]:
-    rest = " ".join(cell.split())
-    while found := dates.find_dates(rest):
-        # Bare digits may be an amount, and three numbers parted by spaces the cells of a row.
-        if not re.fullmatch(r"\d+(\.? \d+\.? \d+)?", found[0].text):
-            yield found[0]
-        rest = rest[found[0].end :]
+    """`find_dates` reads a title's length of text, so a long cell is read a stretch at a time."""
+    start = 0
+    while start < len(cell):
+        found = [each for each in dates.find_dates(cell[start:]) if each.start < _STRETCH]
+        for each in found:
+            # Bare digits may be an amount, and three numbers parted by spaces the cells of a row.
+            if not re.fullmatch(r"\d+(\.? \d+\.? \d+)?", each.text):
+                yield each._replace(start=start + each.start, end=start + each.end)
+        start += found[-1].end if found else _STRETCH // 2
+        start += cell[start : start + 1] == " "
 
 
 def require_ahead(time: float | None) -> None:

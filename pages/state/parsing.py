@@ -1,6 +1,7 @@
 """Numbers and times as people type them. Where a text has two readings, the error says so."""
 
 import re
+from functools import lru_cache
 
 from pages.state import days, runs
 from pricing import InvalidInput
@@ -11,13 +12,20 @@ from pricing.quotes.text import quoted
 
 __all__ = ["count", "number", "proportion", "quoted", "times", "times_text", "years"]
 
+_MOST_CHARACTERS = 40_000
 _BETWEEN_TIMES = r",|\s+(?=[\d.+-])"
 
 
 def times(text: str) -> tuple[float, ...]:
     """A list of times, dates and runs, parted by semicolons, commas or spaces."""
-    text = text.strip().strip("[]()")
-    if days.holds_date(text):
+    if len(text) > _MOST_CHARACTERS:
+        raise InvalidInput(f"The text is too long: a list has at most {check.MAX_DATES:,} times.")
+    return _times(text.strip().strip("[]()"), days.today() if days.holds_date(text) else None)
+
+
+@lru_cache(maxsize=16)
+def _times(text: str, today: object) -> tuple[float, ...]:
+    if today:
         text = days.year_first(text)
     found = (time for part in _parts(text) if part.strip() for time in runs.read(part))
     return check.sequence("The list", found, "times", check.MAX_DATES + 1)

@@ -40,6 +40,12 @@ def test_one_date_of_a_list_settles_day_and_month_for_the_rest():
     assert settled.option.exercise == (58 / 365, 0.2, 2)
 
 
+def test_a_long_pasted_column_is_read_to_its_end():
+    dates = [datetime.date(2027, 1, 5) + datetime.timedelta(days=k) for k in range(1, 301)]
+    listed = contract_of(f"exercise=bermudan&times={' '.join(f'{d:%B %d, %Y}' for d in dates)}")
+    assert listed.option.exercise == (*(k / 365 for k in range(1, 301)), 2)
+
+
 @pytest.mark.parametrize(
     ("listed", "times"), [("1 2 10", (1, 2, 10)), ("1/12 2/12", (1 / 12, 2 / 12))]
 )
@@ -54,6 +60,7 @@ def test_a_list_of_years_is_not_taken_for_a_date(listed, times):
         ("T=3/4/2027", "4 March 2027 and 3 April 2027"),
         ("T=2027-02-30", "cannot be read as a date"),
         ("T=March 2027", "cannot be read as a date"),
+        ("T=19 March", "cannot be read as a date"),
         ("T=2227-01-01", "more than 100 years away"),
         ("exercise_from=2026-12-18", "in the past"),
         ("exercise=bermudan&times=2026-12-18;1", "in the past"),
