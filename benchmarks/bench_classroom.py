@@ -8,18 +8,16 @@ import asyncio
 import random
 import subprocess
 import time
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
-from websockets.asyncio.client import connect
 
-from benchmarks.browser import Server, served
+from benchmarks.browser import MOVED_BY_SIGMA, Server, served
 from benchmarks.measure import Figure, duration
-from benchmarks.student import Student
-from pages.shell.frame import PAGES
+from benchmarks.student import Student, joined
 from pricing import Market, Option, price
 
 STUDENTS = 30
@@ -39,15 +37,6 @@ class Move(NamedTuple):
     foreign: bool
 
 
-@asynccontextmanager
-async def _joined(server: Server, page: str, query: str) -> AsyncIterator[Student]:
-    address = server.url.replace("http", "ws") + "/_stcore/stream"
-    async with connect(address, proxy=None, max_size=None, ping_interval=None) as socket:
-        student = Student(socket, "" if page == "pricer" else page, query)
-        await student.rerun()
-        yield student
-
-
 def _sees_own_inputs(student: Student, strike: int, sigma: float) -> bool:
     if student.link["K"] != str(strike) or f"{sigma:.12g}" not in student.link.values():
         return False
@@ -60,8 +49,9 @@ def _sees_own_inputs(student: Student, strike: int, sigma: float) -> bool:
 
 async def _attend(server: Server, seat: int, started: float) -> list[Move]:
     chance, strike, moves = random.Random(seat), 95 + seat, []
+    page = MOVED_BY_SIGMA[seat % len(MOVED_BY_SIGMA)]
     await asyncio.sleep(chance.uniform(0, 5))
-    async with _joined(server, list(PAGES)[seat % len(PAGES)], f"K={strike}") as student:
+    async with joined(server, page, f"K={strike}") as student:
         while time.monotonic() - started < SECONDS + HEAVY_SECONDS - 6:
             await asyncio.sleep(chance.uniform(4, 6))
             sigma = round(chance.uniform(0.15, 0.6), 4)
@@ -77,7 +67,7 @@ async def _hog(server: Server) -> None:
     with suppress(TimeoutError):
         async with asyncio.timeout(HEAVY_SECONDS):
             for strike, (page, query, buttons) in enumerate(cycle(LARGEST_JOBS), 101):
-                async with _joined(server, page, f"{query}&K={strike}") as student:
+                async with joined(server, page, f"{query}&K={strike}") as student:
                     for button in buttons:
                         await student.press(button)
 
@@ -88,8 +78,8 @@ async def _megabytes_at(server: Server, wait: float) -> float:
 
 
 async def _lecture(server: Server) -> tuple[list[Move], list[float]]:
-    for page in PAGES:  # the lecturer has been there before the class
-        async with _joined(server, page, ""):
+    for page in MOVED_BY_SIGMA:  # the lecturer has been there before the class
+        async with joined(server, page, ""):
             pass
     started = time.monotonic()
     seats, memory, _ = await asyncio.gather(
@@ -108,10 +98,6 @@ def _slowest_twentieth(what: str, moves: list[Move]) -> Figure:
 
 
 def figures() -> Iterator[Figure]:
-    price(
-        Option(kind="call", strike=100, maturity=2),
-        Market(spot=1, rate=0, volatility=0.2, dividend_yield=0.1),
-    )
     with served() as server:
         moves, memory = asyncio.run(_lecture(server))
     yield Figure("Reruns with an error", sum(move.failed for move in moves), "", most=0)

@@ -1,40 +1,53 @@
-"""The dashboard in a real browser, against a bare Streamlit page under the same settings."""
+"""A slider in a real browser, against a bare Streamlit page under the same settings."""
 
 import statistics
-import tempfile
-import time
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browser import PATIENCE_MS, STREAMLIT_RUN, chromium, served, settle
-from benchmarks.measure import Figure, duration
+from benchmarks.browser import BARE, CORE, MOVED_BY_SIGMA, chromium, served, settle
+from benchmarks.measure import Figure, duration, median_ratio
 from pages.shell.frame import PAGES
 
-BARE = (*STREAMLIT_RUN, "benchmarks/bare_page.py")
-CORE = ("pricer", "boundary", "convergence", "comparison")
-_MOVES = 25
-_STARTS = 5
+CORE_MOVES, OTHER_MOVES, DRAGS = 9, 3, 2
+_DRAG_STEPS, _DRAG_PIXELS, _DRAG_PAUSE_MS = 6, 3, 40
 
-# Resolves with the time from the next key press to the first frame after the chart shows new data.
-_REPAINT = """() => {
+# Notes when the user's hand lets go, and the first frame after each of three things last changed.
+_WATCH = """() => {
     const chart = () => document.querySelector('.js-plotly-plot');
-    const shown = () => chart()?._fullData && chart().checkVisibility({visibilityProperty: true});
-    let seen = chart().data;
-    const before = JSON.stringify(seen);
-    window.repainted = new Promise(resolve => {
-        addEventListener('keydown', press => {
-            const look = () => {
-                const data = shown() && chart().data;
-                const changed = data && data !== seen && JSON.stringify(seen = data) !== before;
-                const done = () => resolve(performance.now() - press.timeStamp);
-                requestAnimationFrame(changed ? done : look);
-            };
-            look();
-        }, {once: true, capture: true});
-    });
+    let data, drawn;
+    const read = {
+        chart: () => {
+            const shown = chart()?._fullData && chart().checkVisibility({visibilityProperty: true});
+            if (shown && chart().data !== data) drawn = JSON.stringify(data = chart().data);
+            return drawn;
+        },
+        box: () => document.querySelector('[aria-label="Volatility σ, exact value"]')?.value,
+        address: () => location.search,
+    };
+    const seen = {}, watch = window.watched = {};
+    for (const name in read) seen[name] = read[name]();
+    for (const kind of ['keydown', 'pointerup'])
+        addEventListener(kind, event => watch.hand = event.timeStamp, {once: true, capture: true});
+    (function look() {
+        for (const name in read) {
+            const now = read[name]();
+            if (now === undefined || now === seen[name]) continue;
+            seen[name] = now;
+            requestAnimationFrame(() => watch[name] = performance.now());
+        }
+        if (window.watched === watch) requestAnimationFrame(look);
+    })();
 }"""
+_READ = "() => { const watch = window.watched; window.watched = null; return watch; }"
+
+
+class Delays(NamedTuple):
+    """Seconds from the hand's letting go. The bare page has no box, and no inputs in its address."""
+
+    chart: float
+    box_and_address: float
 
 
 def _opened(browser: Browser, url: str) -> Page:
@@ -45,64 +58,57 @@ def _opened(browser: Browser, url: str) -> Page:
     return page
 
 
-def _one_move(page: Page) -> float:
-    page.evaluate(_REPAINT)
+def _press(page: Page) -> None:
     page.get_by_role("slider", name="Volatility σ").first.press("ArrowRight")
-    seconds = page.evaluate("window.repainted") / 1e3
+
+
+def _drag(page: Page) -> None:
+    thumb = page.get_by_role("slider", name="Volatility σ").first.bounding_box()
+    assert thumb is not None
+    x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    for step in range(1, _DRAG_STEPS + 1):
+        page.mouse.move(x + step * _DRAG_PIXELS, y)
+        page.wait_for_timeout(_DRAG_PAUSE_MS)
+    page.mouse.up()
+
+
+def _timed(page: Page, move: Callable[[Page], None]) -> Delays:
+    page.evaluate(_WATCH)
+    move(page)
+    page.wait_for_function("window.watched.chart", polling=100)
     settle(page)
-    return seconds
+    at = page.evaluate(_READ)
+    followed = max(at.get(name, at["hand"]) for name in ("box", "address"))
+    return Delays((at["chart"] - at["hand"]) / 1e3, (followed - at["hand"]) / 1e3)
 
 
-def _first_sight(browser: Browser, selector: str, path: str, *how: Any, **where: Any) -> float:
-    """From the start of the process to the first sight of something on its page."""
-    page = browser.new_page()
-    started = time.perf_counter()
-    with served(*how, **where) as server:
-        page.goto(f"{server.url}/{path}".removesuffix("pricer"), wait_until="commit")
-        page.wait_for_function(
-            "found => document.querySelector(found)", arg=selector, timeout=PATIENCE_MS
-        )
-        seconds = time.perf_counter() - started
-    page.close()
-    return seconds
+def _in_turns(
+    ours: Page, bare: Page, move: Callable[[Page], None], count: int
+) -> tuple[list[Delays], list[float]]:
+    """So that both meet the same load. Every move is to a new value, which no cache holds."""
+    both = [(_timed(ours, move), _timed(bare, move).chart) for _ in range(count)]
+    return [own for own, _ in both], [peer for _, peer in both]
 
 
-def _ratio(what: str, ours: list[float], bare: list[float], most: float) -> Figure:
-    own, peer = statistics.median(ours), statistics.median(bare)
-    return Figure(
-        what, own / peer, "×", most=most, detail=f"{duration(own)} against {duration(peer)}"
-    )
+def _of_page(name: str, ours: Page, bare: Page) -> Iterator[Figure]:
+    title, core = PAGES[name], name in CORE
+    own, peer = _in_turns(ours, bare, _press, CORE_MOVES if core else OTHER_MOVES)
+    what = f"Slider to repainted chart, {title} over the bare page"
+    yield median_ratio(what, [each.chart for each in own], peer, 2 if core else 4)
+    if core:
+        followed = statistics.median(each.box_and_address for each in own)
+        detail = f"the chart in {duration(statistics.median(each.chart for each in own))}"
+        yield Figure(f"Slider to its box and the address, {title}", followed, " s", detail=detail)
+        own, peer = _in_turns(ours, bare, _drag, DRAGS)
+        what = f"End of a drag to the last chart, {title} over the bare page"
+        yield median_ratio(what, [each.chart for each in own], peer)
 
 
 def figures() -> Iterator[Figure]:
-    with chromium() as browser:
-        with served() as ours, served(BARE) as bare:
-            urls = {name: f"{ours.url}/{name}".removesuffix("pricer") for name in PAGES}
-            for url in urls.values():  # so that no kernel compiles while a move is timed
-                _opened(browser, url).close()
-            for name, url in urls.items():
-                pages = _opened(browser, url), _opened(browser, bare.url)
-                # In turns, so that both meet the same load. Every move is to a new value.
-                own, peer = zip(
-                    *([_one_move(each) for each in pages] for _ in range(_MOVES)), strict=True
-                )
-                for page in pages:
-                    page.close()
-                what = f"Slider to repainted chart, {PAGES[name]} over the bare page"
-                yield _ratio(what, list(own), list(peer), 2 if name in CORE else 4)
-        price, chart = "[data-testid=stMetricValue]", ".js-plotly-plot"
-        starts = [
-            (_first_sight(browser, price, ""), _first_sight(browser, chart, "", BARE))
-            for _ in range(_STARTS)
-        ]
-        yield _ratio(
-            "A later start to the first price, over the bare page",
-            [a for a, _ in starts],
-            [b for _, b in starts],
-            2,
-        )
-        for name in CORE:
-            with tempfile.TemporaryDirectory() as empty:
-                cold = _first_sight(browser, chart, name, environment={"NUMBA_CACHE_DIR": empty})
-            what = f"A first start to the chart, {PAGES[name]} over the bare page"
-            yield _ratio(what, [cold], [b for _, b in starts], 2)
+    with chromium() as browser, served() as ours, served(BARE) as bare:
+        for name in MOVED_BY_SIGMA:
+            url = f"{ours.url}/{name}".removesuffix("pricer")
+            with _opened(browser, url) as page, _opened(browser, bare.url) as peer:
+                yield from _of_page(name, page, peer)

@@ -15,6 +15,10 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
+BARE = (*STREAMLIT_RUN, "benchmarks/bare_page.py")
+CORE = ("pricer", "boundary", "convergence", "comparison")
+# The pages that the benchmarks time: the sidebar's σ moves their chart, and the release has them.
+MOVED_BY_SIGMA = (*CORE, "barriers", "dividends", "jumps", "multi-asset")
 # Long enough for a first start, which compiles.
 PATIENCE_MS = 240_000
 
@@ -22,6 +26,15 @@ PATIENCE_MS = 240_000
 class Server(NamedTuple):
     url: str
     pid: int
+
+    def cpu_seconds(self) -> float:
+        """What all of its threads have used so far, to a hundredth of a second."""
+        if sys.platform == "linux":
+            after_name = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
+            return (int(after_name[11]) + int(after_name[12])) / os.sysconf("SC_CLK_TCK")
+        used = subprocess.check_output(["ps", "-o", "time=", "-p", str(self.pid)], text=True)
+        minutes, seconds = used.split(":")
+        return 60 * int(minutes) + float(seconds)
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """What every benchmark shares: the clock, and the line that reports a figure beside its target."""
 
+import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 
@@ -42,6 +43,13 @@ def duration(seconds: float) -> str:
         if seconds >= size:
             return f"{seconds / size:.3g} {unit}"
     return f"{seconds / 1e-6:.{1 if seconds < 1e-5 else 0}f} µs"
+
+
+def median_ratio(
+    what: str, ours: Sequence[float], theirs: Sequence[float], most: float | None = None
+) -> Figure:
+    own, peer = statistics.median(ours), statistics.median(theirs)
+    return Figure(what, own / peer, "×", None, most, f"{duration(own)} against {duration(peer)}")
 
 
 def speed_up(what: str, ours: float, theirs: float, least: float | None = None) -> Figure:

@@ -4,6 +4,8 @@ Thirty real browsers would use up the two cores that the server is to be measure
 """
 
 import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl
 
@@ -11,7 +13,9 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.Element_pb2 import Element
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
-from websockets.asyncio.client import ClientConnection
+from websockets.asyncio.client import ClientConnection, connect
+
+from benchmarks.browser import Server
 
 _INTERRUPTED = ForwardMsg.FINISHED_EARLY_FOR_RERUN
 
@@ -60,3 +64,12 @@ class Student:
     async def press(self, label: str) -> float:
         button = next(each.button for each in self.shown("button") if label in each.button.label)
         return await self.rerun(WidgetState(id=button.id, trigger_value=True))
+
+
+@asynccontextmanager
+async def joined(server: Server, page: str, query: str) -> AsyncIterator[Student]:
+    address = server.url.replace("http", "ws") + "/_stcore/stream"
+    async with connect(address, proxy=None, max_size=None, ping_interval=None) as socket:
+        student = Student(socket, "" if page == "pricer" else page, query)
+        await student.rerun()
+        yield student
