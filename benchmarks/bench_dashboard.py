@@ -44,7 +44,7 @@ _READ = "() => { const watch = window.watched; window.watched = null; return wat
 
 
 class Delays(NamedTuple):
-    """Seconds from the hand's letting go. The bare page has no box, and no inputs in its address."""
+    """Seconds from the hand's letting go. On the bare page only the chart follows."""
 
     chart: float
     box_and_address: float

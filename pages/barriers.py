@@ -40,6 +40,8 @@ $$
 Touching a barrier triggers it. A knock-out pays its rebate at the hit, a knock-in at maturity.
 """
 _SAW_STEPS = 300
+# Even n alone show the barrier's teeth without the strike's zigzag; a smooth curve needs fewer.
+_STRIDES = {"crr": 2, "binomial-trinomial": 10}
 _MONITORING_COUNTS = (1, 2, 4, 8, 16, 32, 64, 128)
 
 
@@ -68,7 +70,7 @@ def _saw_tooth(current: Contract) -> None:
 
     def build(shown: Contract) -> Chart | None:
         _require_barrier(shown)
-        sweeps = step_sweeps.sweeps(shown._replace(steps=steps), ["crr", "binomial-trinomial"])
+        sweeps = step_sweeps.sweeps(shown._replace(steps=steps), _STRIDES, _STRIDES)
         if not sweeps:
             return None
         if shown == current:
@@ -76,15 +78,16 @@ def _saw_tooth(current: Contract) -> None:
                 """
                 from pricing.charts.convergence import prices
                 from pricing.studies.convergence import swept
-                sweeps = {method: swept(option, market, method, most) for method in methods}
+                sweeps = {m: swept(option, market, m, most, k) for m, k in strides.items()}
                 chart = prices(sweeps, true, by_parity=False)
                 """,
-                methods=list(sweeps),
+                strides={method: _STRIDES[method] for method in sweeps},
                 most=steps,
             )
         drawn = prices(sweeps, cache.price(shown.option, shown.market), by_parity=False)
         drawn.caption = (
-            "The plain tree sees the barrier at the next row of nodes, so its price saws; the "
+            "The plain tree sees the barrier at the next row of nodes, so its price saws (even n "
+            "are drawn); the "
             "binomial-trinomial tree puts a row on the barrier and settles smoothly."
         )
         return drawn

@@ -1,6 +1,7 @@
 """The boundary explorer."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -13,7 +14,7 @@ from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.state import link
 from pages.state.fields import choice
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, price_region, signed
 from pricing import Market, Option
@@ -21,7 +22,7 @@ from pricing.charts import boundary as charts
 from pricing.charts import policy
 from pricing.charts.chart import Chart
 from pricing.studies import continuous_boundary as continuous
-from pricing.studies import exercise, policy_curves, variants
+from pricing.studies import exercise, variants
 from pricing.studies.cost import BOUNDARY_PRICES, expected_seconds
 from pricing.studies.exercise import edges_of
 from pricing.studies.sweeps import neighbouring_markets
@@ -75,9 +76,9 @@ def render() -> None:
         {
             "boundaries": View("Boundaries", partial(_boundaries, current)),
             "family": View("As σ, r or δ varies", partial(_family, current)),
-            "h": View("Gain from waiting, H", partial(pinning.chart, "h", _waiting_gain, current)),
-            "w": View("Value of a rule, W", partial(pinning.chart, "w", _policy_value, current)),
-            "h-map": View("H over S and T", partial(pinning.chart, "h-map", _gain_map, current)),
+            "h": View("Gain from waiting, H", partial(_waiting_gain, current)),
+            "w": View("Value of a rule, W", partial(_policy_value, current)),
+            "h-map": View("H over S and T", partial(_gain_map, current)),
             "passage": View("Probability of exercise", partial(_passage, current)),
         }
     )
@@ -95,7 +96,24 @@ def _cards(current: Contract) -> list[Card]:
     when = f"first at t = {first.time:.4g}" if first.time else "today"
     region = price_region(first.lower, first.upper)
     cards = [Card(f"Exercise {when} if", region, help="The true boundary, to five digits.")]
+    snippet.add(
+        """
+        from pricing.studies.exercise import first_region
+        true = exercise_boundary(option, market)
+        print(first_region(true))
+        """
+    )
     if continuous.objection(option, market) is None:
+        snippet.add(
+            """
+            from pricing.studies.continuous_boundary import perpetual_boundary
+            from pricing.studies.exercise import edges_of
+            from pricing.studies.policy_curves import roots_of_h
+            roots, perpetual = roots_of_h(option, market), perpetual_boundary(option, market)
+            root = edges_of(roots)[0][0]
+            print(root, perpetual)
+            """
+        )
         root, perpetual = _root_today(option, market), continuous.perpetual_boundary(option, market)
         gap = None
         if option.style == "american":
@@ -130,9 +148,19 @@ def _boundaries(current: Contract) -> None:
         perpetual = continuous.perpetual_boundary(option, market)
         return charts.exercise_regions(option, market, true, tree, root, perpetual)
 
-    with place:
-        pinning.chart("boundaries", build, current, 420)
     notes = [continuous.objection(current.option, current.market)]
+    bounds = "" if notes[0] else ", roots, perpetual"
+    of_tree = f'tree_boundary(option, market, "{tree.method}", steps)' if tree else None
+    snippet.add(
+        f"""
+        from pricing.charts.boundary import exercise_regions
+        from pricing.studies.exercise import tree_boundary
+        tree = {of_tree}
+        chart = exercise_regions(option, market, true, tree{bounds})
+        """
+    )
+    with place:
+        pinning.chart("boundaries", build, current)
     if exercise.awaits_knock_in(current.option, current.market):
         notes.append("This is the region that holds once the option has knocked in.")
     display.notes(filter(None, notes))
@@ -140,43 +168,81 @@ def _boundaries(current: Contract) -> None:
 
 
 def _family(current: Contract) -> None:
-    option, market, _ = current
     widgets.buttons(VARIED, label_visibility="collapsed")
     contract.require_in_use(link.value(VARIED))
     label = VARIED.choices[link.value(VARIED)]
-    name = terms.ATTRIBUTES[link.value(VARIED)]
-    markets = {
-        f"{label[-1]} = {getattr(each, name):g}": each
-        for each in neighbouring_markets(market, name)
-    }
-    tasks = [partial(cache.exercise_boundary, option, each) for each in markets.values()]
-    expected = BOUNDARY_PRICES * len(tasks) * expected_seconds(option, market)
-    if found := effort.gathered("family", (option, market, name), tasks, "Find them", expected):
-        drawn = charts.family(
-            option, dict(zip(markets, found, strict=True)), label[0].lower() + label[1:]
-        )
-        display.chart("family", drawn.about(market), 370)
+    name, varied = terms.ATTRIBUTES[link.value(VARIED)], label[0].lower() + label[1:]
+    values = [getattr(each, name) for each in neighbouring_markets(current.market, name)]
+    named = {f"{label[-1]} = {each:g}": each for each in values}
+
+    def build(shown: Contract) -> Chart | None:
+        option, market, _ = shown
+        markets = tuple(replace(market, **{name: each}) for each in values)
+        tasks = [partial(cache.exercise_boundary, option, each) for each in markets]
+        expected = BOUNDARY_PRICES * len(tasks) * expected_seconds(option, market)
+        if found := effort.gathered("family", (option, markets), tasks, "Find them", expected):
+            return charts.family(option, dict(zip(named, found, strict=True)), varied)
+        return None
+
+    snippet.add(
+        f"""
+        from dataclasses import replace
+        from pricing.charts.boundary import family
+        boundaries = {{
+            label: exercise_boundary(option, replace(market, {name}=value))
+            for label, value in values.items()
+        }}
+        chart = family(option, boundaries, "{varied}")
+        """,
+        values=named,
+    )
+    pinning.chart("family", build, current, display.FULL_HEIGHT - 40)
 
 
-def _waiting_gain(shown: Contract) -> Chart:
-    option, market, _ = shown
-    root = _root_today(option, market)
-    return policy.draw_waiting_gain(option, policy_curves.gain_curve(option, market, root), root)
+def _waiting_gain(current: Contract) -> None:
+    def build(shown: Contract) -> Chart:
+        return policy.waiting_gain(*shown[:2], _root_today(*shown[:2]))
+
+    snippet.add(
+        """
+        from pricing.charts.policy import waiting_gain
+        chart = waiting_gain(option, market, root)
+        """
+    )
+    pinning.chart("h", build, current)
 
 
-def _policy_value(shown: Contract) -> Chart:
-    option, market = variants.american(shown.option), shown.market
-    root, bounds = _root_today(option, market), cache.price_bounds(option, market)
-    american = cache.price(option, market).value
-    european = cache.price(variants.european(option), market).value
-    curve = policy_curves.value_curve(option, market, bounds, root)
-    return policy.draw_policy_value(curve, bounds, american, european)
+def _policy_value(current: Contract) -> None:
+    def build(shown: Contract) -> Chart:
+        option, market = variants.american(shown.option), shown.market
+        root, bounds = _root_today(option, market), cache.price_bounds(option, market)
+        american = cache.price(option, market).value
+        european = cache.price(variants.european(option), market).value
+        return policy.policy_value(option, market, bounds, root, american, european)
+
+    snippet.add(
+        """
+        from pricing.charts.policy import policy_value
+        from pricing.studies import variants
+        american, european = variants.american(option), variants.european(option)
+        prices = price(american, market).value, price(european, market).value
+        chart = policy_value(american, market, price_bounds(american, market), root, *prices)
+        """
+    )
+    pinning.chart("w", build, current)
 
 
-def _gain_map(shown: Contract) -> Chart:
-    option, market, _ = shown
-    roots = cache.roots_of_h(option, market)
-    return policy.draw_waiting_gain_map(policy_curves.gain_map(option, market, roots))
+def _gain_map(current: Contract) -> None:
+    def build(shown: Contract) -> Chart:
+        return policy.waiting_gain_map(*shown[:2], cache.roots_of_h(*shown[:2]))
+
+    snippet.add(
+        """
+        from pricing.charts.policy import waiting_gain_map
+        chart = waiting_gain_map(option, market, roots)
+        """
+    )
+    pinning.chart("h-map", build, current)
 
 
 def _passage(current: Contract) -> None:
@@ -184,8 +250,17 @@ def _passage(current: Contract) -> None:
         option, market = variants.american(shown.option), shown.market
         cache.roots_of_h(option, market)  # raises if there is no single boundary to reach
         true, cap = cache.exercise_boundary(option, market), cache.price_bounds(option, market).cap
-        return policy.draw_passage(policy_curves.passage(option, market, true, cap))
+        return policy.passage(option, market, true, cap)
 
+    snippet.add(
+        """
+        from pricing.charts.policy import passage
+        from pricing.studies import variants
+        american = variants.american(option)
+        best_level = price_bounds(american, market).cap
+        chart = passage(american, market, exercise_boundary(american, market), best_level)
+        """
+    )
     pinning.chart("probability-of-exercise", build, current)
     if current.option.style == "bermudan":
         display.notes(["This is the boundary of the American option with the same terms."])

@@ -9,15 +9,16 @@ import streamlit as st
 from pages.compute import cache, effort, first_start
 from pages.inputs import contract
 from pages.inputs.terms import Contract
-from pages.parts import trees
+from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.state import link
 from pages.tabs.comparison import error_against_time, measuring, sample
 from pages.tabs.comparison.measuring import Basis, Measurement
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import duration, plus_minus, small, to_error
-from pricing import Result, methods_for
+from pricing import NotApplicable, Result, methods_for
+from pricing.charts.chart import Chart
 from pricing.numerics.first_call import StillCompiling, first_calls
 from pricing.studies.comparison import (
     TIE_FACTOR,
@@ -30,7 +31,7 @@ from pricing.studies.comparison import (
 )
 from pricing.studies.convergence import noise_of
 from pricing.studies.methods import title_of
-from pricing.studies.timing import ROUNDS
+from pricing.studies.timing import ROUNDS, Run
 
 QUESTION = "Which method should I use?"
 HOW_IT_WORKS = f"""
@@ -59,6 +60,7 @@ def render() -> None:
         measuring.basis_for(current, view == "table"),
         measuring.sized_runs(option, market),
     )
+    snippet.add("true = price(option, market)\nprint(true)")
     place, measured = st.container(gap="xsmall"), None
     try:
         with first_calls(interpret_for=0):
@@ -68,7 +70,19 @@ def render() -> None:
             trials |= measuring.slower_trials("slower-runs", current, runs, true.value, charted)
     except StillCompiling:
         trials, measured = untimed_trials(option, market, runs, true.value), None
-    rivals = [each for each in succeeded(trials.values()) if not math.isnan(each.seconds)]
+    timed = _timed(trials)
+    rivals = list(timed.values())
+    if view not in ("table", "others", "sample"):
+        snippet.add(
+            """
+            from pricing.studies.comparison import recommend, trial
+            from pricing.studies.timing import Run
+            trials = [trial(option, market, Run(*run), true.value) for run in runs]
+            print(recommend(trials, wanted))  # by this machine's own times
+            """,
+            runs=list(timed),
+            wanted=error_against_time.wanted_accuracy(),
+        )
     with place:
         if measured:
             _recommendation(true, rivals)
@@ -85,6 +99,11 @@ def render() -> None:
             }
         )
     trees.say_if_left_out()
+
+
+def _timed(trials: measuring.Trials) -> dict[Run, Trial]:
+    done = {run: each for run, each in trials.items() if isinstance(each, Trial)}
+    return {run: each for run, each in done.items() if not math.isnan(each.seconds)}
 
 
 def _recommendation(true: Result, trials: list[Trial]) -> None:
@@ -107,7 +126,21 @@ def _recommendation(true: Result, trials: list[Trial]) -> None:
 def _chart(
     current: Contract, true: Result, trials: list[Trial], basis: Basis, measured: Measurement | None
 ) -> None:
-    error_against_time.render("error-against-time", trials, noise_of(true))
+    def build(shown: Contract) -> Chart:
+        if shown == current:
+            return error_against_time.chart(trials, noise_of(true))
+        reference, picked = cache.price(*shown[:2]), error_against_time.coloured(trials)
+        with first_calls(interpret_for=0):
+            own = _timed(measuring.pinned_trials(shown, basis, reference.value)).values()
+        if not (own_picked := [each for each in own if each.method in picked]):
+            raise NotApplicable("None of the methods in colour prices it.")
+        return error_against_time.chart(own_picked, noise_of(reference))
+
+    if trials:
+        snippet.add("from pricing.studies.convergence import noise_of")
+        error_against_time.add_lines(trials, "noise_of(true)")
+        pinning.chart("error-against-time", build, current, display.FULL_HEIGHT - 25)
+        error_against_time.colour_picker()
     if measured:
         measuring.say_what_was_timed(current, basis, measured)
 
@@ -137,6 +170,13 @@ def _table(current: Contract, true: Result, basis: Basis) -> None:
         for each in runs.slow
         if each not in trials
     ]
+    snippet.add(
+        """
+        for method, n in runs:
+            print(price(option, market, method, n))
+        """,
+        runs=[run for run, each in trials.items() if isinstance(each, Trial)],
+    )
     display.table(("Method", "Steps", "Value", "Error", "Time"), rows + waiting)
     display.caption_and_download(
         "The most accurate method comes first; the error is the distance from the reference price.",
@@ -157,6 +197,12 @@ def _others(current: Contract, true: Result) -> None:
         reason = method.reason or trials.get(run_at(method.id, current.steps))
         if isinstance(reason, str):
             rows.append((f"{method.title} `{method.id}`", reason))
+    snippet.add(
+        """
+        for method in methods_for(option, market):
+            print(method.id, method.reason or "applies")
+        """
+    )
     if rows:
         display.table(("Method", "Why not"), rows)
     else:

@@ -7,7 +7,7 @@ from pages.inputs import contract
 from pages.parts import trees
 from pages.shell.frame import run
 from pages.tabs.convergence import accelerated, explicit, sweeps
-from pages.ui import display
+from pages.ui import display, snippet
 from pages.ui.display import View
 from pricing.studies.methods import require_diffusion
 
@@ -44,6 +44,7 @@ def render() -> None:
         return
     require_diffusion(current.option, current.market)
     true = cache.price(current.option, current.market)
+    snippet.add("true = price(option, market)\nprint(true)")
     display.tabs(
         {
             "prices": View("Price against n", partial(sweeps.render, current, true, "prices")),

@@ -28,7 +28,7 @@ from pricing.studies.methods import allowed_steps
 
 Outcome = TypeVar("Outcome")
 
-_CURVE_PRICES = 4  # its thirteen points are rough, quick prices
+_CURVE_POINTS, _CURVE_PRICES = 9, 4  # its points are rough, quick prices
 _CHART_HEIGHT = display.FULL_HEIGHT - 30  # the payoff's formula stands above it
 QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
@@ -151,6 +151,7 @@ def _cards(current: MultiContract, result: Result) -> list[Card]:
         cards.append(difference_card("Over European", result, european))
     other = pinning.pinned_as(contract_of)
     if other and (before := _computed("pinned-price", other, cache.price, "Price the pinned one")):
+        pinning.add_lines(other)
         cards.append(difference_card("Since the pin", result, before))
     return cards
 
@@ -182,7 +183,8 @@ def _correlation(current: MultiContract) -> None:
         from pricing.studies.several_assets import correlation_curve, five_branch_range
         valid = {"five_branch_range(option, market, n)" if valid else None}
         today = {"market.correlation, true.value" if today else None}
-        chart = against_correlation(*correlation_curve(option, market, 13), valid, today)
+        curve = correlation_curve(option, market, {_CURVE_POINTS})
+        chart = against_correlation(*curve, valid, today)
         """,
         n=steps,
     )
@@ -192,7 +194,7 @@ def _correlation(current: MultiContract) -> None:
 
 @lru_cache(maxsize=64)
 def _curve(option: Rainbow, market: MultiMarket) -> tuple[Floats, Floats]:
-    return study.correlation_curve(option, market, 13)
+    return study.correlation_curve(option, market, _CURVE_POINTS)
 
 
 @lru_cache(maxsize=16)

@@ -64,6 +64,15 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
     option, market, _ = current
     european = cache.price(variants.european(option), market)
     intrinsic, time_value, premium = exercise.price_parts(option, market, result, european)
+    snippet.add(
+        """
+        from pricing.studies.exercise import price_parts
+        from pricing.studies.variants import european
+        true = price(option, market)
+        print(true)
+        print(price_parts(option, market, true, price(european(option), market)))
+        """
+    )
     error = (result.error or 0) + (european.error or 0)
     cards = [
         display.result_card(f"{option.style.title()} {option.kind}", result),
@@ -83,6 +92,7 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
         ),
     ]
     if other := pinning.pinned():
+        pinning.add_lines(other)
         before = cache.price(other.option, other.market)
         cards.append(display.difference_card("Since the pin", result, before))
     return cards
@@ -121,14 +131,10 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
     place = st.empty()
     try:
         chosen = priced(current)
-        snippet.add("print(price(option, market))")
-        snippet.add(
-            "print(price(option, market, method, n, **settings))",
-            method=chosen.method,
-            n=chosen.steps,
-            settings=chosen.settings,
-        )
+        settings = "".join(f", {name}={each!r}" for name, each in chosen.settings.items())
         if check := trees.computed(cache.price, current, chosen):
+            call = f'price(option, market, "{chosen.method}", steps={chosen.steps}{settings})'
+            snippet.add(f"print({call})")
             size = f", n = {check.steps:,}" if check.steps else ""
             off = abs(check.value - result.value)
             shown = f"**{to_error(check.value, max(off / 10, 1e-7))}**, off by {small(off, 2)}"
@@ -142,6 +148,7 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
     with suppress(NotApplicable), first_start.only_if_compiled():
         lower, upper, _ = astuple(cache.price_bounds(option, market))
         if upper > lower:
+            snippet.add("print(price_bounds(option, market))")
             facts.append(f"Bounds: **{outward(lower, upper)}**.")
     place.markdown(" ".join(facts))
     display.notes(notes)

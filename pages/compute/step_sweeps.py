@@ -1,6 +1,6 @@
 """A method's price at every n up to the sidebar's, for the convergence charts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache, partial
 
 import streamlit as st
@@ -17,33 +17,35 @@ _UNCOMPILED_STEPS = 60
 _prices_at = lru_cache(maxsize=64)(prices_at)
 
 
-def sweeps(contract: Contract, wanted: Iterable[str]) -> dict[str, Sweep]:
+def sweeps(
+    contract: Contract, wanted: Iterable[str], strides: Mapping[str, int] | None = None
+) -> dict[str, Sweep]:
     """The sweeps that are ready; a method that does not apply shows its reason instead."""
     ready = {}
     for method in wanted:
         with display.reporting():
-            if found := sweep(contract, method):
+            if found := sweep(contract, method, (strides or {}).get(method, 1)):
                 ready[method] = found
     return ready
 
 
-def sweep(contract: Contract, method: str, name: str = "sweep") -> Sweep | None:
-    """None while the work waits behind a button."""
+def sweep(contract: Contract, method: str, stride: int = 1) -> Sweep | None:
+    """None while the work waits behind a button. `stride` is as in `sweep_batches`."""
     methods.require(contract.option, contract.market, method)
     methods.require_diffusion(contract.option, contract.market)
     with first_start.only_if_compiled():
-        return _sweep(contract, method, name)
+        return _sweep(contract, method, stride)
     if contract.steps > _UNCOMPILED_STEPS:
         st.caption(f"Until its code is compiled, {method} runs up to n = {_UNCOMPILED_STEPS} only.")
-    return _sweep(contract._replace(steps=min(contract.steps, _UNCOMPILED_STEPS)), method, name)
+    return _sweep(contract._replace(steps=min(contract.steps, _UNCOMPILED_STEPS)), method, stride)
 
 
-def _sweep(contract: Contract, method: str, name: str) -> Sweep | None:
+def _sweep(contract: Contract, method: str, stride: int) -> Sweep | None:
     option, market, largest = contract
-    batches, seconds = sweep_batches(option, market, method, largest)
+    batches, seconds = sweep_batches(option, market, method, largest, stride)
     tasks = [partial(_prices_at, option, market, method, batch) for batch in batches]
     label = f"Run {method} for {sum(map(len, batches)):,} step counts"
-    results = effort.gathered(f"{name}-{method}", contract, tasks, label, seconds)
+    results = effort.gathered(f"sweep-{method}", (contract, stride), tasks, label, seconds)
     if results is None:
         return None
     if not any(results):

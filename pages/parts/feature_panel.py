@@ -56,7 +56,8 @@ def render(
                 plain_option=plain.option,
                 plain_market=plain.market,
             )
-            other = pinning.pinned()
+            if other := pinning.pinned():
+                pinning.add_lines(other)
             change = [effect_card("Since the pin", current, other)] if other else []
             display.cards([*cards(current), *change])
             display.notes(cache.price(current.option, current.market).notes)

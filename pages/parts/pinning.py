@@ -13,13 +13,14 @@ from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import FIELDS, Field
 from pages.state.parsing import quoted
-from pages.ui import device, display
+from pages.ui import device, display, snippet
 from pricing import InvalidInput, PricingError
 from pricing.charts.chart import Chart
 
 Priced = TypeVar("Priced")
 
 _CAPTION_HEIGHT = 30
+_NO_CHART = "The pinned contract has no such chart."
 
 
 def _read(text: str) -> dict[str, str]:
@@ -65,6 +66,15 @@ def pinned() -> Contract | None:
     return other if other and effort.kept("pinned", (other.option, other.market)) else None
 
 
+def add_lines(other: Contract | assets.MultiContract) -> None:
+    """For Share: the change since the pin, after lines that leave the price in `true`."""
+    snippet.add(
+        "print(true.value - price(pinned_option, pinned_market).value)",
+        pinned_option=other.option,
+        pinned_market=other.market,
+    )
+
+
 def describe() -> None:
     texts = link.value_or_none(PIN)
     if not texts:
@@ -76,7 +86,7 @@ def describe() -> None:
         if (before := link.text_of(field, texts)) != (after := link.text_of(field, now))
     ]
     since = ", ".join(changes[:8]) if changes else "nothing yet; change any input"
-    st.caption(f":material/keep: The pinned contract is drawn in grey. Changed: {since}.")
+    st.caption(f":material/keep: The charts show the pinned contract too. Changed: {since}.")
     device.take_room(_CAPTION_HEIGHT)
     with suppress(PricingError):  # the page itself reports it
         if other := pinned_as(contract.contract_of):
@@ -107,9 +117,21 @@ def chart(
                 if overlay := build(other):
                     drawn.lay_over(overlay, "Pinned")
         except PricingError as error:
-            missing.append(f"The pinned contract has no such chart. {error}")
+            missing.append(f"{_NO_CHART} {error}")
     if isinstance(current, Contract):
         drawn.about(current.market)
     display.chart(name, drawn, height, on_click)
     display.notes(missing)
     return True
+
+
+def beside(name: str, build: Callable[[Contract], Chart], other: Contract, height: int) -> None:
+    """The pinned contract's chart on its own, where an overlay would hide the current one."""
+    try:
+        drawn = build(other)
+    except PricingError as error:
+        display.notes([f"{_NO_CHART} {error}"])
+        return
+    drawn.x_title = f"Pinned contract: {drawn.x_title[0].lower()}{drawn.x_title[1:]}"
+    drawn.caption = "The same chart for the pinned contract."
+    display.chart(f"pinned-{name}", drawn, height)

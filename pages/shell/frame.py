@@ -7,7 +7,8 @@ With a `pages/` folder, Streamlit runs a page's own file for a cold link to it. 
 calls `run` too, as `app.py` does.
 """
 
-from functools import partial
+import gc
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
@@ -49,8 +50,7 @@ def run(home: str = "pricer") -> None:
     st.set_page_config(
         page_title="Option Lattice Lab", page_icon="🔷", layout="wide", initial_sidebar_state=330
     )
-    for name in PAGES:
-        import_module(f"pages.{name}")  # each declares its own fields, and a link may hold any
+    _load_pages()
     pages = {
         name: st.Page(partial(_page, name), title=title, url_path=name)
         for name, title in PAGES.items()
@@ -98,6 +98,14 @@ def run(home: str = "pricer") -> None:
     if shared:
         contract_of = getattr(module, "contract_of", contract.contract_of)
         share.dialog(lambda: contract_of({**link.texts(), **preview}))
+
+
+@cache
+def _load_pages() -> None:
+    for name in PAGES:
+        import_module(f"pages.{name}")  # each declares its own fields, and a link may hold any
+    # The libraries' objects stay for good, and a collection that walks them holds up every session.
+    gc.freeze()
 
 
 @st.fragment(key=link.PAGE_FRAGMENT)

@@ -36,7 +36,7 @@ def dialog(contract: Callable[[], NamedTuple]) -> None:
     except PricingError:
         st.markdown("The Python lines follow once the inputs are mended.")
         return
-    unpinned = ", without the pinned contract" if link.text_of(pinning.PIN) else ""
+    unpinned = "; their chart leaves out the pinned contract" if link.text_of(pinning.PIN) else ""
     st.markdown(f"**These lines** reproduce this tab in Python{unpinned}.")
     if boxes:
         st.text_area("Python lines", lines, height=320, label_visibility="collapsed")

@@ -33,7 +33,7 @@ def add(lines: str, /, **values: object) -> None:
 
     The lines may use the names in `pricing.__all__`, the contract's `option`, `market` and `steps`,
     what earlier lines have made, and `values`: numbers, texts, inputs, and collections of those.
-    They import anything else themselves.
+    A value that takes work to make is passed as a function. They import anything else themselves.
     """
     parts().append(Part(lines, values))
 
@@ -52,11 +52,16 @@ def program(added: Iterable[Part], **given: object) -> str:
         for module, names in _IMPORT.findall(text):
             imports.setdefault(module, set()).update(names.split(", "))
         blocks.append(_assigned(values, text) + _IMPORT.sub("", text).lstrip())
-    body = "\n".join(blocks)
+    body = "\n".join(filter(None, blocks))
     if "chart" in _names(body):
         body += "chart.figure().show()  # chart.table() holds its data\n"
     body = f"{_assigned(given, body)}\n{body}"
-    imports.setdefault("pricing", set()).update(_names(body) & set(pricing.__all__))
+    imports.setdefault("pricing", set()).update(pricing.__all__)
+    used = _names(body)
+    imports = {
+        module: {each for each in names if each.split()[-1] in used}
+        for module, names in imports.items()
+    }
     head = [f"import {name}" for name in sorted(imports.pop("", ()))] + [
         f"from {module} import {', '.join(sorted(names))}"
         for module, names in sorted(imports.items())
@@ -71,7 +76,11 @@ def _names(text: str) -> set[str]:
 
 def _assigned(values: Mapping[str, object], text: str) -> str:
     used = _names(text)
-    return "".join(f"{name} = {_source(each)}\n" for name, each in values.items() if name in used)
+    return "".join(
+        f"{name} = {_source(each() if callable(each) else each)}\n"
+        for name, each in values.items()
+        if name in used
+    )
 
 
 def _source(value: object, indent: str = "") -> str:

@@ -172,6 +172,8 @@ class Chart:
         Its `main` trace stands for it, or else all of its data do. A heat map becomes contour
         lines, bars become outlines, and separate points become rings.
         """
+        if self.layout.get("showlegend") is False:  # its curves carry their own labels
+            self.traces = [each | {"showlegend": False} for each in self.traces]
         data = [each for each in other.traces if each.get("hoverinfo") != "skip"]
         maps = [each for each in data if "z" in each]
         for place, trace in enumerate([other.main] if other.main else maps or data):

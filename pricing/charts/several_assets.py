@@ -50,6 +50,7 @@ def against_correlation(
         reach = 50 * (top - bottom)
         chart.band("Five branches are valid", valid, bottom - reach, top + reach, GREY)
     chart.main = chart.line("Price", correlations, prices, INK, width=3)
+    chart.main["line"]["shape"] = "spline"
     if today:
         chart.mark("Today", *today, "top center")
     return chart

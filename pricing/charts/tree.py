@@ -13,8 +13,8 @@ from pricing.studies.drawn_tree import DrawnTree
 
 # A node's box keeps its colours in both themes, since white type must stand out on it.
 _HOLD_BOX, _EXERCISE_BOX, _IDLE_BOX = "#00619A", "#B54A00", "#5B6370"
-# In pixels: the smallest and largest type, and the height over which the last step's nodes spread.
-_LEAST_TYPE, _MOST_TYPE, _SPREAD = 10, 24, 287
+# In pixels: the smallest and largest type.
+_LEAST_TYPE, _MOST_TYPE = 10, 24
 
 
 def lattice(
@@ -24,6 +24,7 @@ def lattice(
     front: int,
     chosen: tuple[int, int],
     width: int = 500,
+    height: int = 356,
 ) -> Chart:
     """A binomial tree with the decision at each node. A node's `customdata` is its step and ups.
 
@@ -41,6 +42,8 @@ def lattice(
         The step and the number of up moves of the node to ring.
     width : int
         The plot's width in pixels. While they fit, nodes are boxes with the price and the value.
+    height : int
+        The plot's height in pixels.
 
     Returns
     -------
@@ -55,7 +58,7 @@ def lattice(
     )
     times, valued = step * tree.dt, step >= front
     decimals = _decimals(layers[0].spots[0])
-    type_size = _type_size(steps, len(f"{spots.max():.{decimals}f}"), width)
+    type_size = _type_size(steps, len(f"{spots.max():.{decimals}f}"), width, height)
     boxed = type_size >= _LEAST_TYPE
     shows = "A node's area is the risk-neutral probability of reaching it"
     if boxed:
@@ -131,10 +134,9 @@ def _decimals(spot: float) -> int:
     return 0 if digits > 3 else max(2, 4 - digits)
 
 
-def _type_size(steps: int, letters: int, width: int) -> int:
+def _type_size(steps: int, letters: int, width: int, height: int) -> int:
     """The largest type at which boxes of two lines of so many letters stay apart."""
-    spread = min(_SPREAD, 0.72 * width)  # a narrow plot, as on a phone, is lower too
-    by_height = (spread / steps - 12) / 2.6
+    by_height = (height / (1.24 * steps) - 12) / 2.6
     by_width = (width / (1.2 * steps) - 6) / (0.56 * letters)
     return int(min(_MOST_TYPE, by_height, by_width))
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from pricing import validation as check
 from pricing.contracts import Option, Rainbow
+from pricing.engines.base import Estimate
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable, PricingError
@@ -18,6 +19,7 @@ from pricing.extrapolation import two_point
 from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.first_call import first_calls
+from pricing.problem.monitoring import knocked_today
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.results import Result
 from pricing.studies.cost import expected_seconds
@@ -129,9 +131,9 @@ def sweep_of(batches: Iterable[Mapping[int, float]]) -> Sweep:
     return Sweep(np.array(list(priced), dtype=float), np.array(list(priced.values())))
 
 
-def swept(option: Option, market: Market, method: str, largest: int) -> Sweep:
+def swept(option: Option, market: Market, method: str, largest: int, stride: int = 1) -> Sweep:
     """A method's price at every n up to `largest`, or at fewer where that would take long."""
-    batches, _ = sweep_batches(option, market, method, largest)
+    batches, _ = sweep_batches(option, market, method, largest, stride)
     return sweep_of(prices_at(option, market, method, batch) for batch in batches)
 
 
@@ -155,12 +157,16 @@ def step_counts(largest: int, dense: int = 1_000, sparse: int = 40) -> list[int]
 
 
 def sweep_batches(
-    option: Option, market: Market, method: str, largest: int
+    option: Option, market: Market, method: str, largest: int, stride: int = 1
 ) -> tuple[list[tuple[int, ...]], float]:
-    """The step counts of a sweep up to `largest`, in short batches, and its expected seconds."""
+    """The step counts of a sweep up to `largest`, in short batches, and its expected seconds.
+
+    With a `stride`, only its multiples are taken between the first few counts and the last.
+    """
     least, most = (allowed_steps(method, count) or count for count in (1, largest))
     for dense in (1_000, 200, 40, 10):
         counts = np.array([n for n in step_counts(most, dense, min(dense, 40)) if n >= least])
+        counts = counts[(counts <= _TELLING_STEPS) | (counts % stride == 0) | (counts == most)]
         # The cost is smooth in n, so a few sizes give the sum.
         sizes = np.unique(np.r_[counts[:: max(counts.size // 8, 1)], counts[-1]]).tolist()
         sampled = [expected_seconds(option, market, method, size) for size in sizes]
@@ -181,12 +187,18 @@ def prices_at(
     counts = sorted(counts)
     at_once = job.engine.prices and job.engine.prices(option, job.market, counts)
     most, last = upper_bound(option, job.market), 0
+    knocked = knocked_today(option, job.market.spot)
     for count in counts:
         if at_once and at_once.get(count, math.inf) <= most:
             priced[count] = at_once[count]
         elif count > last:  # a method that moves n up has priced the next counts already
             with suppress(PricingError):
-                result = run(job._replace(steps=count))
+                # What `run` adds to the engine's price is needed only in these rare cases.
+                result: Estimate | Result | None = None
+                if not knocked:
+                    result = job.engine.price(option, job.market, count, **job.settings)
+                if result is None or not 0 <= result.value <= most:
+                    result = run(job._replace(steps=count))
                 last = max(count, result.steps or 0)
                 priced[result.steps or count] = result.value
     return priced

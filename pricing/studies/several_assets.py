@@ -35,7 +35,7 @@ from pricing.valuation.prices import require_finite, run
 _MOST_LEVELS = 201
 # By the number of assets: the steps, and the most nodes from the middle of a grid to its edge.
 _SURFACE_STEPS, _SURFACE_NODES = {2: 100, 3: 24}, {2: 120, 3: 30}
-_QUICK_STEPS = {2: 64, 3: 16}
+_QUICK_STEPS, _CURVE_STEPS = {2: 64, 3: 16}, {2: 64, 3: 32}
 _SURFACE_POINTS, _QUICK_POINTS, _QUICK_PATHS, _QUICK_DATES = 2**9, 2**14, 8_000, 16
 _DETERMINISTIC_TIMES = 201
 
@@ -130,7 +130,7 @@ def quick_price(option: Rainbow, market: MultiMarket) -> float:
         require_finite(job, value)
         return value
     if job.method.id == "correlated-trinomial":
-        return run(job._replace(steps=2 * _QUICK_STEPS[count])).value
+        return run(job._replace(steps=_CURVE_STEPS[count])).value
     return run(job._replace(steps=_QUICK_DATES, settings={"paths": _QUICK_PATHS})).value
 
 

@@ -60,7 +60,8 @@ def test_the_plain_tree_saws_where_the_bino_trinomial_one_settles():
     drawn = traces(opened("barriers", "exercise=european&lower=105"))
     true = drawn["True price"][1][0]
     plain, aligned = (
-        np.abs(drawn[name][1][-100:] - true).max() for name in ("crr", "binomial-trinomial")
+        np.abs(values[steps > 200] - true).max()
+        for steps, values in (drawn["crr"], drawn["binomial-trinomial"])
     )
     assert aligned < plain / 20
 

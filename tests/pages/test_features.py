@@ -9,7 +9,7 @@ from pages.inputs import contract
 from pages.inputs.feature import Feature
 from pages.state import link
 from pages.state.fields import FIELDS, Field
-from tests.pages.driver import click, figures, number, opened, text
+from tests.pages.driver import click, figures, number, opened, shared, text
 
 EXAMPLES = {
     "Barrier": "lower=90",
@@ -26,10 +26,8 @@ def assert_it_follows_everywhere(title, query):
     price = figures(app)["American call"]
     assert price != plain
     assert f":blue-badge[{title}]" in text(app)
-    shared, lines = (each.value for each in click(app, "Share").code)
-    assert f"&{key}=" in shared
-    printed = []
-    exec(lines, {"print": printed.append})
+    printed, _ = shared(app)
+    assert f"&{key}=" in app.code[0].value
     assert printed[0].value == pytest.approx(number(price), abs=1e-3)
     click(click(app, "Pin"), "Remove")
     assert figures(app)["American call"] == plain

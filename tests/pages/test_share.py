@@ -1,20 +1,29 @@
 """Share's Python lines reproduce what the page shows, on every tab and in every lesson."""
 
 import json
+import random
 import re
+import string
 from base64 import b64decode
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
 
+from pages.shell.lessons import LESSONS
 from pages.ui import snippet
 from tests.pages.driver import TABS, click, figures, messages, opened, shared, waiting
 
 pytestmark = pytest.mark.slow
 
 # Nothing here is at its default, so lines that leave out an input cannot pass.
-CONTRACT = "S=96&K=104&T=0.8&sigma=0.27&r=0.06&q=0.01&n=24&kind=put"
+CONTRACT = "S=96&K=104&T=0.8&sigma=0.27&r=0.06&q=0.01&n=24&kind=put&tree=crr"
 SETTINGS = {
+    "implied": "quote=15",
+    "any": "x=sigma&output=delta",
+    "family": "vary=r",
+    "geske-johnson": "points=1,2,4&s=1.5",
+    "sample": "sample=5&seed=3",
     "chances": "jump_nodes=2",
     "correlation": "rho=0.2&exercise=european",
     "greeks": "exercise=european",
@@ -22,8 +31,13 @@ SETTINGS = {
 LINKS = {
     f"{page} {view}": (page, f"{CONTRACT}&view={view}&{SETTINGS.get(view, '')}")
     for page, views in TABS.items()
-    if page not in ("pricer", "boundary", "convergence", "comparison")
     for view in views
+} | {name: (lesson.page, urlencode(lesson.texts)) for name, lesson in LESSONS.items()}
+LINKS |= {
+    "heat map": ("pricer", f"{CONTRACT}&view=any&x=K&y=r&output=premium&y_range=0.01 to 0.1"),
+    "given factors": ("pricer", "view=tree&tree=up-down&up=1.3&n=3&front=1&step=2"),
+    "dates that follow T": ("pricer", f"{CONTRACT}&view=any&x=T&exercise=bermudan&dates=3"),
+    "no root of H": ("boundary", f"{CONTRACT}&dividends=0.5:2"),
 }
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 POWERS = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", ",")
@@ -84,5 +98,6 @@ def test_the_lines_hold_only_what_they_use_and_a_text_stays_a_text():
     ("characters", "warning"), [(7_000, None), (9_000, "nginx"), (70_000, "Streamlit may")]
 )
 def test_a_link_that_is_too_long_is_called_so(characters, warning):
-    said = messages(click(opened("pricer", f"view={'x' * characters}"), "Share"))
+    unpackable = "".join(random.Random(1).choices(string.ascii_letters, k=characters))
+    said = messages(click(opened("pricer", f"view={unpackable}"), "Share"))
     assert warning in said if warning else not said

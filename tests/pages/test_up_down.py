@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.pages.driver import click, messages, opened, rerun, table, text, traces, widget
+from tests.pages.driver import messages, opened, rerun, shared, table, text, traces, widget
 
 HULL = "S=50&K=52&T=2&r=0.05&q=0&kind=put&n=2&tree=up-down&up=1.2&down=0.8"
 
@@ -24,9 +24,9 @@ def test_the_tree_is_drawn_whatever_the_volatility(sigma):
 
 
 def test_the_python_lines_hold_the_factors_and_the_drawn_steps():
-    app, printed = opened("pricer", HULL.replace("n=2", "n=1000&drawn=2")), []
-    exec(click(app, "Share").code[1].value, {"print": printed.append})
-    assert printed[-1].value == pytest.approx(5.0896, abs=5e-5)
+    printed, _ = shared(opened("pricer", HULL.replace("n=2", "n=1000&drawn=2")))
+    (tree,) = [each for each in printed if getattr(each, "method", "") == "up-down"]
+    assert tree.value == pytest.approx(5.0896, abs=5e-5)
 
 
 def test_an_arbitrage_is_refused_in_words_and_the_factors_can_be_mended():

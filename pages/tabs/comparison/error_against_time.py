@@ -3,10 +3,10 @@
 from pages.inputs.tree import chosen_rule
 from pages.state import link
 from pages.state.fields import choice, multiple_choice
-from pages.ui import display, widgets
-from pages.ui.device import is_phone
+from pages.ui import snippet, widgets
+from pages.ui.device import plot_width
 from pages.ui.formatting import duration, small
-from pricing.charts.chart import ERROR
+from pricing.charts.chart import ERROR, Chart
 from pricing.charts.comparison import error_against_time
 from pricing.studies.comparison import Recommendation, Trial, recommend
 from pricing.studies.methods import CONVERGING, FEATURE_TREES
@@ -40,16 +40,32 @@ def ties_of(found: Recommendation) -> str:
     return f"A tie, within the noise of timing, with {others}; the least work settles it."
 
 
-def render(name: str, trials: list[Trial], noise: float, error_title: str = ERROR) -> None:
-    if not trials:
-        return
-    wanted = wanted_accuracy()
-    found = recommend(trials, wanted)
+def chart(trials: list[Trial], noise: float, error_title: str = ERROR) -> Chart:
+    width = plot_width(780)
+    return error_against_time(
+        trials, coloured(trials), noise, wanted_accuracy(), error_title, width
+    )
+
+
+def coloured(trials: list[Trial]) -> list[str]:
+    found = recommend(trials, wanted_accuracy())
     usual = {chosen_rule(), *_ONE_OF_EACH_KIND, *([found.best.method] if found else [])}
     methods = {each.method for each in trials}
-    coloured = link.value_or_none(COLOURED) or (usual if len(methods) > _TOLD_APART else methods)
-    width = 290 if is_phone() else 780
-    display.chart(
-        name, error_against_time(trials, coloured, noise, wanted, error_title, width), 400
+    return sorted(
+        link.value_or_none(COLOURED) or (usual if len(methods) > _TOLD_APART else methods)
     )
+
+
+def add_lines(trials: list[Trial], noise: str) -> None:
+    """For Share, after lines that make `trials`; `noise` is Python too."""
+    snippet.add(
+        f"""
+        from pricing.charts.comparison import error_against_time
+        chart = error_against_time(trials, coloured, {noise}, wanted={wanted_accuracy()})
+        """,
+        coloured=coloured(trials),
+    )
+
+
+def colour_picker() -> None:
     widgets.picks(COLOURED, placeholder="Choose the methods to draw in colour")

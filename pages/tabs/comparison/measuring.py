@@ -74,6 +74,13 @@ def quick_trials(
     }
 
 
+def pinned_trials(pinned: Contract, basis: Basis, reference: float) -> Trials:
+    """A pinned contract of the basis's kind shares its times, so that only the errors differ."""
+    if _workload(*pinned[:2]) != _workload(*basis.contract[:2]):
+        basis = Basis(pinned, basis.attempt)
+    return quick_trials(pinned, sized_runs(*pinned[:2]), reference, at_fixed_sizes(basis).times)
+
+
 def slower_trials(
     name: str, current: Contract, runs: Runs, reference: float, offer: bool = True
 ) -> Trials:

@@ -8,14 +8,16 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs.terms import Contract
 from pages.inputs.tree import chosen_rule
+from pages.parts import pinning
 from pages.state import link, parsing
 from pages.state.fields import Field, Span, ranged
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import duration, signed, small, to_error
 from pricing import InvalidInput, Result
 from pricing import validation as check
 from pricing.charts import convergence as charts
+from pricing.charts.chart import Chart
 from pricing.numerics.first_call import first_calls
 from pricing.studies import methods
 from pricing.studies.cost import expected_seconds
@@ -70,6 +72,20 @@ def render_limit(current: Contract, true: Result) -> None:
     counts, p, s = link.value(POINTS), link.value(FIRST_POWER), link.value(SECOND_POWER)
     limit = three_point_limit(option, market, steps, counts, p, s)
     bias = limit.value - true.value
+
+    def build(shown: Contract) -> Chart:
+        own = limit if shown == current else three_point_limit(*shown[:2], steps, counts, p, s)
+        return charts.three_point(own.bermudans, p, s, cache.price(*shown[:2]).value)
+
+    snippet.add(
+        f"""
+        from pricing.charts.convergence import three_point
+        from pricing.studies.three_point_limit import three_point_limit
+        limit = three_point_limit(option, market, steps, counts={counts}, p={p!r}, s={s!r})
+        print(limit.value, limit.value - true.value)
+        chart = three_point(limit.bermudans, {p!r}, {s!r}, true.value)
+        """
+    )
     with place:
         display.cards(
             [
@@ -83,18 +99,13 @@ def render_limit(current: Contract, true: Result) -> None:
                 Card("Bias", signed(bias), help="The limit less the true price."),
             ]
         )
-        drawn = charts.three_point(limit.bermudans, p, s, true.value)
-        display.chart("geske-johnson", drawn, 340)
+        pinning.chart("geske-johnson", build, current, display.FULL_HEIGHT - 50)
 
 
-def render_timing(current: Contract, true: Result) -> None:
-    option, market, _ = current
+def _timed(shown: Contract, rule: str) -> list[tuple[Result, float]] | None:
+    """The classic and the accelerated tree in turn, at each size."""
+    option, market, _ = shown
     methods.require(option, market, "geske-johnson")
-    rule = chosen_rule()
-    st.markdown(
-        f"The classic tree ({rule}) against Geske and Johnson's accelerated one. Each time is the "
-        f"median of {ROUNDS} runs of this contract on the server."
-    )
     runs = [Run(method, steps) for steps in _TIMED_STEPS for method in (rule, "geske-johnson")]
     costs = {run: expected_seconds(option, market, *run) for run in runs}
 
@@ -105,8 +116,12 @@ def render_timing(current: Contract, true: Result) -> None:
     tasks = [partial(timed_run, run) for run in runs]
     inputs, expected = (option, market, rule), ROUNDS * sum(costs.values())
     with first_calls(interpret_for=0):
-        timed = effort.gathered("timing", inputs, tasks, "Time both methods", expected)
-    if timed is None:
+        return effort.gathered("timing", inputs, tasks, "Time both methods", expected)
+
+
+def render_timing(current: Contract, true: Result) -> None:
+    rule = chosen_rule()
+    if (timed := _timed(current, rule)) is None:
         return
     classic, accelerated = timed[::2], timed[1::2]
     rows = [
@@ -122,5 +137,32 @@ def render_timing(current: Contract, true: Result) -> None:
     ]
     classic_columns = ("Classic price", "Off by", "Time")
     display.table(("n", *classic_columns, "Accelerated price", "Off by", "Time", "Speed-up"), rows)
-    seconds = {rows[0][0].method: [time for _, time in rows] for rows in (classic, accelerated)}
-    display.chart("timing", charts.timings(_TIMED_STEPS, seconds), 280)
+    st.caption(
+        f"The classic tree ({rule}) against Geske and Johnson's accelerated one. Each time is the "
+        f"median of {ROUNDS} runs of this contract on the server."
+    )
+
+    def build(shown: Contract) -> Chart | None:
+        if not (own := timed if shown == current else _timed(shown, rule)):
+            return None
+        seconds = {half[0][0].method: [time for _, time in half] for half in (own[::2], own[1::2])}
+        drawn = charts.timings(_TIMED_STEPS, seconds)
+        drawn.main = None  # both lines stand for it
+        return drawn
+
+    snippet.add(
+        """
+        from pricing.charts.convergence import timings
+        from pricing.studies.timing import Run, timed_price
+        seconds = {method: [] for method in methods}
+        for method in methods:
+            for n in sizes:
+                result, taken = timed_price(option, market, Run(method, n), warm_ups=2)
+                seconds[method].append(taken)
+                print(result, taken)
+        chart = timings(sizes, seconds)
+        """,
+        methods=[rule, "geske-johnson"],
+        sizes=_TIMED_STEPS,
+    )
+    pinning.chart("timing", build, current, 350)

@@ -3,13 +3,15 @@
 import streamlit as st
 
 from pages.inputs.terms import Contract
+from pages.parts import pinning
 from pages.state import link
 from pages.state.fields import Span, ranged
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import small
 from pricing import Result
 from pricing.charts import convergence as charts
+from pricing.charts.chart import Chart
 from pricing.studies.stability import both_sides
 
 RATIO = ranged(
@@ -30,6 +32,21 @@ def render(current: Contract, true: Result) -> None:
     steps, ratio = min(current.steps, _MOST_EXPLICIT_STEPS), link.value(RATIO)
     stable, unstable, weight, tree, stretch = both_sides(option, market, steps, ratio)
     calm, wild = stable.profile, unstable.profile
+
+    def build(shown: Contract) -> Chart:
+        if shown == current:
+            return charts.explicit_scheme(stable, unstable)
+        return charts.explicit_scheme(*both_sides(*shown[:2], steps, ratio)[:2])
+
+    snippet.add(
+        f"""
+        from pricing.charts.convergence import explicit_scheme
+        from pricing.studies.stability import both_sides
+        grids = both_sides(option, market, steps={steps}, ratio={ratio!r})
+        print(grids.stable.profile.value, grids.tree, grids.unstable.profile.value)
+        chart = explicit_scheme(grids.stable, grids.unstable)
+        """
+    )
     with place:
         display.cards(
             [
@@ -49,6 +66,6 @@ def render(current: Contract, true: Result) -> None:
                 ),
             ]
         )
-        display.chart("explicit", charts.explicit_scheme(stable, unstable).about(market), 340)
+        pinning.chart("explicit", build, current, display.FULL_HEIGHT - 50)
         if steps < current.steps:
             display.notes([f"This tab stops at n = {steps:,}."])

@@ -8,7 +8,7 @@ from pages.inputs.tree import converging
 from pages.parts import pinning
 from pages.state import link
 from pages.state.fields import multiple_choice
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import small
 from pricing import Result
@@ -46,7 +46,7 @@ def render(current: Contract, true: Result, view: str) -> None:
         own = sweeps
         if shown != current:
             reference = cache.price(shown.option, shown.market)
-            if not (pinned := step_sweeps.sweep(shown, method, "pinned")):
+            if not (pinned := step_sweeps.sweep(shown, method)):
                 return None
             # Shifted to this contract's true price, or neither one's swings would show.
             own = {method: recentred(pinned, reference, true)}
@@ -54,6 +54,7 @@ def render(current: Contract, true: Result, view: str) -> None:
             return charts.two_point(method, own[method], true)
         return (charts.prices if view == "prices" else charts.errors)(own, true)
 
+    _add_lines(view, list(sweeps))
     with place:
         last = f"{method}, n = {first.steps[-1]:,.0f}"
         display.cards(
@@ -63,11 +64,43 @@ def render(current: Contract, true: Result, view: str) -> None:
                 *(_limits(first, true) if view == "two-point" else _pace(current, first, true)),
             ]
         )
-        pinning.chart(view, build, current, 370)
+        pinning.chart(view, build, current)
         if view == "prices" and pinning.pinned():
             display.notes(["The pinned curve is shifted to this contract's true price."])
         if first.steps[0] > 6:
             display.notes([f"{method} refuses this contract below n = {first.steps[0]:,.0f}."])
+
+
+def _add_lines(view: str, methods: list[str]) -> None:
+    snippet.add(
+        """
+        from pricing.charts import convergence as charts
+        from pricing.studies.convergence import swept
+        sweeps = {method: swept(option, market, method, steps) for method in methods}
+        first = sweeps[methods[0]]
+        print(first.values[-1])
+        """,
+        methods=methods,
+    )
+    if view == "two-point":
+        snippet.add(
+            """
+            from pricing.studies.convergence import richardson_series
+            print([each.limits[-1] for each in richardson_series(first) if each.steps])
+            chart = charts.two_point(methods[0], first, true)
+            """
+        )
+        return
+    snippet.add(
+        f"""
+        from pricing.studies.convergence import last_miss, order_of, steps_for, usual_accuracy
+        fit, wanted = order_of(first, true), usual_accuracy(option)
+        errors = first.values - true.value
+        needed, _ = steps_for(first.steps, errors, wanted, fit and fit[0])
+        print(fit and fit[0], needed or last_miss(first.steps, errors, wanted))
+        chart = charts.{"prices" if view == "prices" else "errors"}(sweeps, true)
+        """
+    )
 
 
 def _limits(sweep: Sweep, true: Result) -> list[Card]:

@@ -12,6 +12,7 @@ from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.state import link, parsing
 from pages.state.fields import FIELDS, Field, choice
+from pages.tabs.pricer import any_in_python
 from pages.ui import display, widgets
 from pricing import InvalidInput, NotApplicable, Option, PricingError
 from pricing.charts import value as charts
@@ -21,6 +22,7 @@ from pricing.numerics.arrays import Floats
 from pricing.studies import sweeps
 
 _INPUTS = {each.key: each.label for each in terms.NUMBERS}
+_HEIGHT = display.FULL_HEIGHT - 45
 _UNITS = dict.fromkeys(_INPUTS, "a year") | {"S": "currency", "K": "currency", "T": "years"}
 # To read one point's contract from its texts; and between two moves of the progress bar.
 _READING_SECONDS, _TASK_SECONDS = 5e-5, 0.1
@@ -57,11 +59,11 @@ def render(current: Contract) -> None:
         if link.value_or_none(UPWARD) != "none":
             widgets.typed(UPWARD_RANGE, placeholder="automatic", width=120)
     if link.value(UPWARD) == "none":
-        pinning.chart("any-against-any", partial(_line, current), current, 320)
+        pinning.chart("any-against-any", partial(_line, current), current, _HEIGHT)
     elif link.value(UPWARD) == link.value(ACROSS):
         st.info("Choose two different inputs.")
-    elif drawn := _heat_map(current):
-        display.chart("heat-map", drawn, 320)
+    else:
+        pinning.chart("heat-map", partial(_heat_map, current), current, _HEIGHT)
 
 
 def _title(key: str) -> str:
@@ -124,20 +126,28 @@ def _line(current: Contract, shown: Contract) -> Chart | None:
     today = link.value(FIELDS[key], texts)
     count = 61 if _seconds_each(current) < 0.002 else 25
     x = sweeps.evenly(*_range(current, ACROSS, ACROSS_RANGE), count, today)
-    y = _computed("line" if own else "pinned-line", shown, texts, [{key: each} for each in x])
+    y = _computed("line", shown, texts, [{key: each} for each in x])
     title = sweeps.OUTPUTS[link.value(OUTPUT)].title
+    if own:
+        any_in_python.add(
+            shown.option, link.value(OUTPUT), {key: x}, count, (_title(key), title), [today]
+        )
     return None if y is None else charts.line(_title(key), title, x, y, today)
 
 
-def _heat_map(current: Contract) -> Chart | None:
+def _heat_map(current: Contract, shown: Contract) -> Chart | None:
     across, upward = link.value(ACROSS), link.value(UPWARD)
     count = 21 if _seconds_each(current) < 0.0005 else 13
     x = sweeps.evenly(*_range(current, ACROSS, ACROSS_RANGE), count)
     y = sweeps.evenly(*_range(current, UPWARD, UPWARD_RANGE), count)
     points = [{across: column, upward: row} for row in y for column in x]
-    z = _computed("heat-map", current, dict(link.texts()), points)
+    texts = dict(link.texts()) if shown == current else link.value(pinning.PIN)
+    z = _computed("heat-map", shown, texts, points)
     if z is None:
         return None
     titles = _title(across), _title(upward), sweeps.OUTPUTS[link.value(OUTPUT)].title
     today = link.value(FIELDS[across]), link.value(FIELDS[upward])
+    if shown == current:
+        axes = {across: x, upward: y}
+        any_in_python.add(shown.option, link.value(OUTPUT), axes, count, titles, today)
     return charts.heat_map(titles, x, y, z.reshape(y.size, x.size), today)

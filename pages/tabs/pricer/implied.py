@@ -10,7 +10,7 @@ from pages.inputs.terms import VOLATILITY, Contract
 from pages.parts import pinning
 from pages.state import link, parsing
 from pages.state.fields import Field
-from pages.ui import display, widgets
+from pages.ui import display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import plus_minus, to_error
 from pricing.charts.chart import Chart
@@ -30,7 +30,7 @@ _POINTS = 25
 
 def render(current: Contract) -> None:
     option, market, _ = current
-    left, right = st.columns([5, 3])
+    left, right = st.columns([7, 3])
     found = None
     with right, display.reporting():
         widgets.typed(QUOTE, placeholder=f"such as {cache.price(option, market).value:.4g}")
@@ -50,14 +50,23 @@ def _chart(current: Contract, found: tuple[float, float] | None) -> None:
         markets = [replace(market, volatility=each) for each in sigmas]
         tasks = [partial(sweeps.value_or_gap, option, each) for each in markets]
         expected = _POINTS * expected_seconds(option, market)
-        name = "curve" if shown == current else "pinned curve"
-        values = effort.gathered(
-            f"sigma {name}", (option, *markets), tasks, f"Draw the {name}", expected
-        )
+        values = effort.gathered("sigmas", (option, *markets), tasks, "Draw the curve", expected)
         today = market.volatility, cache.price(option, market).value
         return against_volatility(sigmas, values, today, found) if values else None
 
-    pinning.chart("price-against-volatility", build, current, 335)
+    snippet.add(
+        f"""
+        from dataclasses import replace
+        from pricing.charts.value import against_volatility
+        from pricing.studies.implied_curve import volatilities_around
+        from pricing.studies.sweeps import value_or_gap
+        sigmas = volatilities_around(option, market, {"implied" if found else 0}, {_POINTS})
+        values = [value_or_gap(option, replace(market, volatility=each)) for each in sigmas]
+        today = market.volatility, true.value
+        chart = against_volatility(sigmas, values, today, {"(implied, quote)" if found else None})
+        """
+    )
+    pinning.chart("price-against-volatility", build, current, display.FULL_HEIGHT - 25)
 
 
 def _implied(current: Contract, quote: float) -> float | None:
@@ -69,6 +78,7 @@ def _implied(current: Contract, quote: float) -> float | None:
     if not (found := effort.one("implied", inputs, task, "Find the volatility", seconds)):
         return None
     sigma, error = found
+    snippet.add("implied = implied_volatility(option, market, quote)\nprint(implied)", quote=quote)
     help = "The price's own error, divided by vega; the quote is taken as exact."
     display.cards([Card("Implied volatility", to_error(sigma, error, 7), plus_minus(error), help)])
     st.button("Use it as σ", on_click=link.update, args=({VOLATILITY.key: f"{sigma:.9g}"},))

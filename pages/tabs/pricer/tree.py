@@ -5,13 +5,14 @@ import streamlit as st
 from pages.compute import cache
 from pages.inputs.terms import Contract
 from pages.inputs.tree import FACTORS, TREE, drawn, has_given_factors
-from pages.parts import trees
+from pages.parts import pinning, trees
 from pages.state import link
 from pages.state.fields import counted
-from pages.ui import display, widgets
-from pages.ui.device import is_phone
+from pages.ui import display, snippet, widgets
+from pages.ui.device import chart_height, plot_width
 from pages.ui.formatting import level, small
 from pricing import Option
+from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.tree import lattice
 from pricing.studies.drawn_tree import MOST_STEPS, DrawnTree, drawn_tree
 
@@ -24,11 +25,16 @@ STEP = counted(
 UPS = counted(
     "ups", "Its up moves", "0", "How many of the moves to that node go up.", 0, MOST_STEPS
 )
+_HEIGHT = 465
 
 
 def render(current: Contract) -> None:
     option, market, _ = current
-    left, right = st.columns([5, 3])
+    # Two trees on the same nodes would hide each other, so a pinned one stands beside this one.
+    other = pinning.pinned()
+    share = 0.5 if other else 0.625
+    left, right = st.columns([share, 1 - share])
+    beside, right = right, st.container() if other else right
     # Beside the chart, so that the choice is in view without scrolling.
     with right, st.container(horizontal=True, gap="xsmall"):
         widgets.menu(TREE)
@@ -41,14 +47,38 @@ def render(current: Contract) -> None:
     front = min(link.value(FRONT), steps)
     step = min(max(link.value(STEP), front), steps)
     ups = min(link.value(UPS), step)
+    sizes = (
+        plot_width(round(886 * share) - 54, share),
+        chart_height(_HEIGHT) - MARGINS["t"] - MARGINS["b"],
+    )
+
+    def build(shown: Contract) -> Chart:
+        own = drawn_tree(shown.option, shown.market, method, steps, **settings)
+        boundary = cache.exercise_boundary(shown.option, shown.market, method, steps, **settings)
+        return lattice(shown.option, own, boundary, front, (step, ups), *sizes).about(shown.market)
+
+    named = "".join(f", {name}={each!r}" for name, each in settings.items())
+    snippet.add(
+        f"""
+        from pricing.charts.tree import lattice
+        from pricing.studies.drawn_tree import drawn_tree
+        tree = drawn_tree(option, market, "{method}", steps={steps}{named})
+        print(tree.layers[0].values[0], tree.up, tree.down, tree.up_probability)
+        boundary = exercise_boundary(option, market, "{method}", steps={steps}{named})
+        chart = lattice(option, tree, boundary, front={front}, chosen=({step}, {ups}))
+        """
+    )
     with left, st.container(gap="xsmall"):
-        _induction_buttons(front, steps, ups)
-        boundary = cache.exercise_boundary(option, market, method, steps, **settings)
-        width = 300 if is_phone() else 500
-        chart = lattice(option, tree, boundary, front, (step, ups), width).about(market)
-        display.chart("tree", chart, 460, on_click=lambda node: _choose(node[0], node[1], front))
+        display.chart(
+            "tree", build(current), _HEIGHT, lambda node: _choose(node[0], node[1], front)
+        )
         display.notes(tree.notes)
-    with right:
+    if other:
+        with beside, st.container(gap="xsmall"):
+            pinning.beside("tree", build, other, _HEIGHT)
+    with right, st.container(gap="xsmall"):
+        _induction_buttons(front, steps, ups)
+        st.container(border=True).markdown(_arithmetic(option, tree, step, ups))
         fewer = "" if steps == current.steps else f" (n = {current.steps:,} is too many to draw)"
         st.markdown(
             f"{steps} steps of Δt = {tree.dt:.5g} years{fewer}  \n"
@@ -59,7 +89,6 @@ def render(current: Contract) -> None:
         with st.container(horizontal=True):
             widgets.whole(STEP, step, front, steps)
             widgets.whole(UPS, ups, 0, step)
-        st.container(border=True).markdown(_arithmetic(option, tree, step, ups))
 
 
 def _distance(current: Contract, tree: DrawnTree) -> str:
@@ -74,17 +103,16 @@ def _choose(step: int, ups: int, front: int) -> None:
 
 def _induction_buttons(front: int, steps: int, ups: int) -> None:
     with st.container(horizontal=True, gap="xsmall"):
-        for label, icon, target in (
-            ("Start at maturity", "last_page", steps),
-            ("Step back", "chevron_left", max(front - 1, 0)),
-            ("Finish", "first_page", 0),
+        for label, target in (
+            ("Start at maturity", steps),
+            ("Step back", max(front - 1, 0)),
+            ("Finish", 0),
         ):
             st.button(
                 label,
                 on_click=_choose,
                 args=(target, min(ups, target), target),
                 disabled=target == front,
-                icon=f":material/{icon}:",
             )
 
 

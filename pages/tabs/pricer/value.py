@@ -5,15 +5,33 @@ import streamlit as st
 from pages.compute import cache, first_start
 from pages.inputs.terms import Contract
 from pages.parts import greeks, pinning
+from pages.ui import display, snippet
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
 from pricing.studies import sweeps, variants
 
+_HEIGHT = display.FULL_HEIGHT - 25  # the verdict stands above it
+
 
 def render(current: Contract) -> None:
-    left, right = st.columns([5, 3], vertical_alignment="center")
+    held = "values_at(european(option), market, spots)"
+    snippet.add(
+        f"""
+        from pricing.charts.value import against_spot
+        from pricing.studies.exercise import region_today
+        from pricing.studies.sweeps import spots_around, values_at
+        print(greeks(option, market))
+        region = region_today(option, market)
+        edges = region and (region.lower, region.upper)
+        spots = spots_around(option, market, 40, list(edges or ()))
+        values = values_at(option, market, spots)
+        held = {None if current.option.style == "european" else held}
+        chart = against_spot(option, spots, values, held, (market.spot, true.value), edges)
+        """
+    )
+    left, right = st.columns([7, 3], vertical_alignment="center")
     with left:
-        pinning.chart("value-against-spot", _against_spot, current, 335)
+        pinning.chart("value-against-spot", _against_spot, current, _HEIGHT)
     with right, first_start.only_if_compiled():
         greeks.table(current, pinning.pinned())
 

@@ -1,0 +1,44 @@
+"""Every chart shows the pinned contract."""
+
+import json
+from urllib.parse import quote
+
+import pytest
+
+from tests.pages.driver import TABS, click, opened, text, waiting
+
+pytestmark = pytest.mark.slow
+
+CONTRACT = "S=96&K=104&T=0.8&r=0.06&q=0.01&n=12&kind=put"
+FEATURES = {"barriers": "lower=80", "dividends": "dividends=0.4:2", "jumps": "lambda=0.5"}
+# The tables, and the sample, whose contracts are its own.
+WITHOUT = {"table", "others", "greeks", "sample"}
+CHARTS = [(page, view) for page, views in TABS.items() for view in views if view not in WITHOUT]
+
+
+def pinned_app(page, view, pinned):
+    query = f"{CONTRACT}&{FEATURES.get(page, '')}&sigma=0.27&view={view}&pin={quote(pinned)}"
+    app = opened(page, query)
+    while slow := [each for each in waiting(app) if "slower runs" not in each]:
+        click(app, slow[0])
+    return app
+
+
+@pytest.mark.parametrize(("page", "view"), [*CHARTS, ("pricer", "any&y=r")])
+def test_a_chart_shows_the_pinned_contract_and_it_differs(page, view):
+    pinned = f"{CONTRACT}&{FEATURES.get(page, '')}&sigma=0.2".replace("T=0.8", "T=0.6")
+    app = pinned_app(page, view, pinned.replace("K=104", "K=99"))
+    own, *beside = (json.loads(each.proto.spec)["data"] for each in app.get("plotly_chart"))
+    overlay = [each for each in own if each["name"] == "Pinned"] or beside[0]
+
+    def points(traces):
+        return {str([each.get(axis) for axis in "xyz"]) for each in traces}
+
+    assert points(overlay) - points(each for each in own if each["name"] != "Pinned")
+
+
+@pytest.mark.parametrize(("page", "view"), [each for each in CHARTS if each[0] in FEATURES])
+def test_a_pinned_contract_without_the_feature_is_drawn_or_explained(page, view):
+    app = pinned_app(page, view, f"{CONTRACT}&sigma=0.2")
+    (chart,) = app.get("plotly_chart")
+    assert '"Pinned"' in chart.proto.spec or "The pinned contract has no such chart." in text(app)
