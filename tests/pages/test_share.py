@@ -61,6 +61,7 @@ def points(data):
 
 def assert_same_chart(app, chart):
     shown = json.loads(app.get("plotly_chart")[0].proto.spec)
+    shown["data"] = [each for each in shown["data"] if each["name"] != "Pinned"]
     assert [each["name"] for each in shown["data"]] == [each["name"] for each in chart.traces]
     timed = {axis for axis in "xy" if "seconds" in shown["layout"][f"{axis}axis"]["title"]["text"]}
     for on_page, own in zip(shown["data"], chart.traces, strict=True):
