@@ -16,7 +16,7 @@ from benchmarks import exact
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
-from pricing import Market, MultiMarket, Option, Rainbow, Result, price
+from pricing import Market, MultiMarket, NotApplicable, Option, Rainbow, Result, price
 from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.markets import GeneralMarket
 from pricing.problem.rainbow_payoff import has_peak, payoff_of
@@ -130,6 +130,18 @@ def grid_under_cev(rng: Generator) -> Trial:
     return _on_grid(rng, lambda market, _: draw.with_cev(rng, market))
 
 
+def clocked_grid(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, *EARLY, "european", "european")
+    option = draw.with_parisian(rng, draw.with_vesting(rng, option), market.spot)
+    if rng.random() < 0.25:
+        market = draw.with_dividends(rng, market, option.maturity)
+    result = price(option, market)
+    try:
+        return result, price(option, market, steps=round(2.5 * (result.steps or 0))).value
+    except NotApplicable:  # too many nodes
+        return result, price(option, market, steps=round(1.5 * (result.steps or 0))).value
+
+
 def least_squares(rng: Generator) -> Trial:
     option, market = draw.plain(rng, *EARLY)
     contract = draw.with_vesting(rng, option), market
@@ -209,6 +221,7 @@ STUDIES = (
     Study("`crank-nicolson`", 200, grid),
     Study("`crank-nicolson`, curves", 200, grid_with_curves),
     Study("`crank-nicolson`, CEV", 200, grid_under_cev),
+    Study("`clocked-grid`", 100, clocked_grid),
     Study("`longstaff-schwartz`, one asset", 200, least_squares),
     Study("The same with few paths or dates", 1_000, least_squares_small),
     Study("`longstaff-schwartz`, 2 to 10 assets", 100, multi_asset_least_squares),

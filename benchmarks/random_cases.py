@@ -70,6 +70,17 @@ def with_barrier(rng: Generator, option: Option, spot: float, continuous: bool) 
     return replace(option, barrier=Barrier(**fields, knock=knock, rebate=rebate))
 
 
+def with_parisian(rng: Generator, option: Option, spot: float) -> Option:
+    """A window from a day to the whole life, with the spot inside, on or beyond a level."""
+    (barrier,) = with_barrier(rng, option, spot, continuous=True).barriers
+    level = barrier.lower or barrier.upper or spot
+    nearer = (spot / level) ** pick(rng, 0.0, 0.0, 1.0, rng.uniform(1, 1.4))
+    lower, upper = (each and each * nearer for each in (barrier.lower, barrier.upper))
+    share = pick(rng, (365 * option.maturity) ** -rng.random(), rng.random() ** 0.5)
+    clock: dict[str, Any] = {"parisian": share * option.maturity, "cumulative": rng.random() < 0.5}
+    return replace(option, barrier=replace(barrier, lower=lower, upper=upper, **clock))
+
+
 def with_dividends(rng: Generator, market: Market, maturity: float) -> Market:
     dividends = [
         Dividend(time=time, cash=rng.uniform(0.5, 3), fraction=pick(rng, 0.0, 0.0, 0.02))

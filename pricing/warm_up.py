@@ -45,6 +45,7 @@ _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (_PUT, _MARKET),
     (replace(_EUROPEAN, barrier=Barrier(lower=80)), _MARKET),
     (replace(_PUT, barrier=Barrier(lower=80)), _MARKET),
+    (replace(_PUT, barrier=Barrier(lower=80, parisian=0.1)), _MARKET),
     (_PUT, replace(_MARKET, dividends=_DIVIDENDS)),
     (_EUROPEAN, replace(_MARKET, jumps=Jumps(intensity=1, mean=0, stdev=0.1))),
     (Rainbow(payoff="minimum", strike=100, maturity=1), _PAIR),

@@ -10,6 +10,7 @@ from pricing.engines.analytic import closed_form, two_assets
 from pricing.engines.base import Engine, Method, Setting, Steps
 from pricing.engines.heston import adi_grid, fourier
 from pricing.engines.monte_carlo import longstaff_schwartz, multi_asset_least_squares, sobol
+from pricing.engines.parisian import clocked_grid, clocked_tree
 from pricing.engines.pde import crank_nicolson
 from pricing.engines.trees.dai_lyuu import bino_trinomial
 from pricing.engines.trees.events import event_tree
@@ -269,6 +270,18 @@ _TABLE = (
     Method(
         "sobol", "Scrambled Sobol points", "Sobol (1967); Owen (1997)", multi_asset=sobol.ENGINE
     ),
+    Method(
+        "clocked-grid",
+        "Grid with a Parisian clock",
+        "Haber, Schönbucher and Wilmott (1999)",
+        clocked_grid.ENGINE,
+    ),
+    Method(
+        "clocked-tree",
+        "Tree with a Parisian clock",
+        "Avellaneda and Wu (1999)",
+        clocked_tree.ENGINE,
+    ),
     Method("up-down", "Tree with given factors", "Cox, Ross and Rubinstein (1979)", up_down.ENGINE),
     Method("heston-fourier", "Fourier integral", "Heston (1993); Lewis (2001)", fourier.ENGINE),
     Method(
@@ -290,6 +303,9 @@ AUTO: list[tuple[str, Mapping[str, float]]] = [
 
 # The same, under Heston's model.
 AUTO_HESTON: list[tuple[str, Mapping[str, float]]] = [("heston-fourier", {}), ("heston-adi", {})]
+
+# The same, with a Parisian barrier.
+AUTO_PARISIAN: list[tuple[str, Mapping[str, float]]] = [("clocked-grid", {})]
 
 # The same, on several assets.
 AUTO_MULTI_ASSET: list[tuple[str, Mapping[str, float]]] = [

@@ -7,11 +7,12 @@ from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.engines.base import ContractT, Engine, MarketT, Method
 from pricing.engines.deterministic import limit, multi_asset_limit
-from pricing.engines.registry import AUTO, AUTO_HESTON, AUTO_MULTI_ASSET, METHODS
+from pricing.engines.registry import AUTO, AUTO_HESTON, AUTO_MULTI_ASSET, AUTO_PARISIAN, METHODS
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.payoffs import PAYOFFS
 from pricing.problem.features import features_of
+from pricing.problem.parisian import is_parisian
 from pricing.problem.relevant_market import OneAssetT, relevant_market
 from pricing.results import Applicability
 from pricing.volatility_models import Heston
@@ -194,6 +195,8 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
     reason = None
     if isinstance(market, MultiMarket):
         candidates = AUTO_MULTI_ASSET
+    elif is_parisian(option):
+        candidates = AUTO_PARISIAN
     else:
         candidates = AUTO_HESTON if isinstance(market.volatility, Heston) else AUTO
     for method_id, settings in candidates:

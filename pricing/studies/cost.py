@@ -8,8 +8,10 @@ sets them beside measured times.
 from typing import NamedTuple
 
 from pricing.contracts import Option, Rainbow
+from pricing.engines.deterministic.limit import is_deterministic
+from pricing.engines.parisian import clocked_grid, clocked_tree
 from pricing.engines.registry import METHODS
-from pricing.engines.selection import plan
+from pricing.engines.selection import checked_market, plan
 from pricing.markets import GeneralMarket, Market, MultiMarket
 
 # How many prices each of these costs.
@@ -49,6 +51,8 @@ _JUMP_TREE = _Rates(2e-4, 4e-6, 3e-9, 2)
 # A grid that refines itself: the call, an exercise date, and a date that cuts or shifts the values.
 _GRID, _GRID_EXERCISE_DATE, _GRID_EVENT = 1.2e-3, 1.2e-4, 5.5e-4
 _GRID_LIMIT = 1.0  # it stops refining there
+# With a Parisian clock: the call, and each value that is computed.
+_CLOCKED_GRID, _CLOCKED_TREE = _Rates(3e-3, unit=1.6e-9), _Rates(3e-4, unit=5e-10)
 _MULTI_ASSET = {"black-scholes": 3e-4, "sobol": 0.07, "longstaff-schwartz": 0.7}
 _LATTICE_BY_ASSETS, _LATTICE_DATE, _LATTICE_MOST_DATES = {2: 0.012, 3: 0.12}, 1.2e-3, 100
 
@@ -88,6 +92,8 @@ def _one_asset(option: Option, market: GeneralMarket, method: str, steps: int | 
     events = len(market.dividends) + sum(len(each.dates or ()) for each in option.barriers)
     limits, rates = METHODS[method].steps, _RATES.get(method, _TREE)
     size = min(steps or limits.default or 0, limits.most) if limits else 0
+    if method in ("clocked-grid", "clocked-tree"):
+        return _with_clock(option, market, method, size)
     if method == "jump-tree" and market.jumps:
         rates = _JUMP_TREE
     elif method == "longstaff-schwartz" and option.style != "american":
@@ -104,3 +110,13 @@ def _one_asset(option: Option, market: GeneralMarket, method: str, steps: int | 
     if not size:
         seconds = _GRID + _GRID_EXERCISE_DATE * dates + _GRID_EVENT * events
     return min(seconds * burden, _GRID_LIMIT)
+
+
+def _with_clock(option: Option, market: GeneralMarket, method: str, size: int) -> float:
+    market = checked_market(option, market)[0]
+    if clocked_grid.objection(option, market) or is_deterministic(option, market):
+        return _CLOCKED_TREE.call
+    if method == "clocked-tree":
+        return _CLOCKED_TREE.call + _CLOCKED_TREE.unit * clocked_tree.expected_work(option, size)
+    work = clocked_grid.expected_work(option, market, size or None)
+    return _CLOCKED_GRID.call + _CLOCKED_GRID.unit * work

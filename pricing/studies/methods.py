@@ -9,7 +9,7 @@ from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 
 # The trees that are each made for one feature.
-FEATURE_TREES = ("binomial-trinomial", "stair-tree", "jump-tree")
+FEATURE_TREES = ("binomial-trinomial", "stair-tree", "jump-tree", "clocked-tree")
 # The methods on one asset whose price tends to a limit as their steps grow.
 CONVERGING = tuple(
     method.id

@@ -42,7 +42,7 @@ class Output(NamedTuple):
         return f"{self.name} ({self.unit})"
 
 
-def _value(option: Option, market: Market) -> float:
+def _value(option: Option, market: GeneralMarket) -> float:
     return price(option, market).value
 
 
@@ -186,7 +186,7 @@ def spots_around(option: Option, market: Market, count: int, also: list[float]) 
     return np.unique(np.clip(spots, MIN_AMOUNT, MAX_AMOUNT))
 
 
-def values_at(option: Option, market: Market, spots: Floats) -> Floats:
+def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
     """Today's value at each spot: from one solution, where the method has one for all spots."""
     job = plan(option, market, "auto", None, {})
     if job.engine.values_at and not is_deterministic(option, job.market):
@@ -203,7 +203,7 @@ def dividend_effects(option: Option, market: Market, spots: Floats) -> dict[str,
     return effects
 
 
-def value_or_gap(option: Option, market: Market) -> float:
+def value_or_gap(option: Option, market: GeneralMarket) -> float:
     """NaN where there is no price, as for a spot too low to cover escrowed dividends."""
     try:
         return _value(option, market)

@@ -13,9 +13,12 @@ from pricing.contracts import Option, exercise_dates, sign
 from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Estimate
 from pricing.engines.deterministic import limit_with_events
+from pricing.engines.deterministic.parisian_limit import path_timeline
+from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.problem import features, monitoring
 from pricing.problem.averages import average_volatility
+from pricing.problem.parisian import is_parisian
 from pricing.problem.symmetry import (
     boundary_count,
     boundary_from_unit_put,
@@ -29,6 +32,7 @@ from pricing.results import Boundary
 
 SUPPORTS = (
     features.BARRIERS,
+    features.PARISIAN,
     *features.DIVIDENDS,
     features.JUMPS,
     features.EXERCISE_FROM,
@@ -59,7 +63,7 @@ def price(option: Option, market: GeneralMarket) -> Estimate:
         note = "No time is left to be knocked in: the value is the rebate."
         return Estimate(monitoring.rebate_at_maturity(option), 0.0, notes=(note,))
     if not _has_formula(market, option):
-        timeline = timeline_of(option, market)
+        timeline = path_timeline(option, market)
         ending = limit_with_events.from_today(timeline)
         # Rounding adds up over the periods, and over the steps of a bisection.
         value, amount = ending.value, 64 * limit_with_events.rounded_amount(timeline, ending)
@@ -99,6 +103,11 @@ def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
 
 def boundary(option: Option, market: GeneralMarket) -> Boundary:
     """Exercise where the payoff is positive and no later date gives more."""
+    if option.maturity > 0 and is_parisian(option):
+        raise NotApplicable(
+            "Without volatility a Parisian option has a price but no boundary here: each spot has "
+            "its own time of the knock. Use a small volatility."
+        )
     if not _has_formula(market, option):
         return limit_with_events.boundary(timeline_of(option, market))
     american = option.style == "american"

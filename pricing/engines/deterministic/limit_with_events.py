@@ -7,11 +7,13 @@ the share becomes worthless.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.contracts import Option
+from pricing.engines.deterministic.parisian_limit import path_timeline
 from pricing.errors import InvalidInput
 from pricing.markets import GeneralMarket
 from pricing.numerics.jit import kernel
@@ -32,7 +34,7 @@ from pricing.problem.step_conditions import (
     monitored_side,
 )
 from pricing.problem.symmetry import boundary_times
-from pricing.problem.timeline import Period, Periods, Terms, Timeline, offset_at, timeline_of
+from pricing.problem.timeline import Period, Periods, Terms, Timeline, offset_at
 from pricing.results import Boundary
 
 # The events between dates, numbered on from those on a date.
@@ -190,9 +192,9 @@ def _region(periods: Periods, terms: Terms, index: int, time: float) -> tuple[fl
     return lower, upper
 
 
-def from_today(timeline: Timeline, bump: float = 0.0) -> Ending:
-    """The best plan from today, with the spot bumped by this much."""
-    return best_ending(timeline.periods, timeline.terms, 0, 0.0, timeline.lognormal_spot + bump)
+def from_today(timeline: Timeline) -> Ending:
+    """The best plan from today."""
+    return best_ending(timeline.periods, timeline.terms, 0, 0.0, timeline.lognormal_spot)
 
 
 def rounded_amount(timeline: Timeline, ending: Ending) -> float:
@@ -206,21 +208,21 @@ def rounded_amount(timeline: Timeline, ending: Ending) -> float:
 
 def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
     """The Greeks of the path's value; vega is 0."""
-    timeline = timeline_of(option, market)
+    timeline = path_timeline(option, market)
     ending, today, x = from_today(timeline), timeline.rows[0], timeline.lognormal_spot
 
-    def at_spot(bump: float) -> Ending | None:
-        return None if knocked_today(option, market.spot + bump) else from_today(timeline, bump)
-
-    def at_rate(bump: float) -> Ending | None:
+    def ending_at(field: str, bump: float) -> Ending | None:
         try:
-            return from_today(timeline_of(option, bumped(market, "rate", bump)))
+            moved = bumped(market, field, bump)
         except InvalidInput:
             return None
+        knocked = knocked_today(option, moved.spot)
+        return None if knocked else from_today(path_timeline(option, moved))
 
     rounding = 200 * _TIE * rounded_amount(timeline, ending)
-    delta, gamma = _one_sided(at_spot, ending, 1e-4 * x, rounding)
-    rho = _one_sided(at_rate, ending, 1e-5 / max(option.maturity, 1), rounding)[0]
+    delta, gamma = _one_sided(partial(ending_at, "spot"), ending, 1e-4 * x, rounding)
+    in_rate = 1e-5 / max(option.maturity, 1)
+    rho = _one_sided(partial(ending_at, "rate"), ending, in_rate, rounding)[0]
     drift_term = (today.rate * market.spot - today.dividend_yield * x) * delta
     theta = theta_from_equation(today.rate, ending.value, drift_term, 0.0) if ending.wait else 0.0
     return {"delta": delta, "gamma": gamma, "theta": theta, "vega": 0.0, "rho": rho}

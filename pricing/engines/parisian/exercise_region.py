@@ -1,0 +1,93 @@
+"""The exercise region of a Parisian knock-out through time, with the clock at 0."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pricing.contracts import Option
+from pricing.engines.parisian.mesher import Mesh
+from pricing.engines.parisian.rollback import Rollback
+from pricing.engines.pde import exercise_region as ordinary
+from pricing.errors import NotApplicable
+from pricing.markets import GeneralMarket
+from pricing.numerics.arrays import Floats
+from pricing.problem import parisian
+from pricing.problem.timeline import Period
+from pricing.results import Boundary
+
+_FINENESSES, _WORK, _MOST_WORK = (63, 43, 31, 21, 15, 11), 6e7, 2e9
+_TIE = 1e-11
+
+
+def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Boundary:
+    """Once less than the window is left, the region is the plain option's. `steps` is unused."""
+    plain = ordinary.boundary(replace(option, barrier=None), market, None)
+    if option.barrier is None:
+        return plain
+    clock, timeline = parisian.clock_of(option), parisian.plain_timeline(option, market)
+    last_knock = option.maturity - clock.window
+    if last_knock <= option.maturity / 2_000:
+        return plain
+    # The mesh spans the strike and the plain option's boundary, wherever the spot is.
+    escrow, edges = timeline.rows[0].offset_start, np.r_[plain.lower, plain.upper]
+    edges = edges[(edges > escrow + option.strike / 50) & (edges < 50 * option.strike)]
+    rollback = Rollback(timeline, clock, [option.strike + escrow, *edges.tolist()])
+    fineness = next((q for q in _FINENESSES if rollback.work(q) < _WORK), _FINENESSES[-1])
+    if rollback.work(fineness) > _MOST_WORK:
+        raise NotApplicable(
+            "This window is too short a part of the life for a grid to follow the boundary. It is "
+            "close to that of the ordinary barrier, parisian=0."
+        )
+    american, regions = option.style == "american", dict[float, tuple[float, float]]()
+
+    def observe(period: Period, time: float, mesh: Mesh, values: Floats) -> None:
+        on_date = time == period.end and period.exercise_after
+        gains = timeline.terms.omega * (np.maximum(mesh.shares, 0.0) - option.strike)
+        if on_date and not american and period.end > 0:
+            gains = rollback.exercise_values(period, mesh)
+        if on_date or period.american:
+            touching = american and not (on_date and period.ex_date)
+            regions[time] = _widest(mesh.shares, values - gains, gains, touching)
+        elif american:
+            regions[time] = math.nan, math.nan
+
+    mesh, today = rollback.solve(fineness, observe)
+    regions[0.0] = math.nan, math.nan
+    if timeline.terms.exercisable_today:
+        gains = timeline.terms.omega * (np.maximum(mesh.shares, 0.0) - option.strike)
+        regions[0.0] = _widest(mesh.shares, today - gains, gains, american)
+    times = [time for time in sorted(regions) if time <= last_knock]
+    lower, upper, later = *np.transpose([regions[time] for time in times]), plain.times > last_knock
+    return Boundary(
+        np.r_[times, plain.times[later]],
+        np.r_[lower, plain.lower[later]],
+        np.r_[upper, plain.upper[later]],
+    )
+
+
+def _widest(shares: Floats, excess: Floats, gains: Floats, touching: bool) -> tuple[float, float]:
+    """The widest range of prices at which the value has no `excess` over exercise.
+
+    An edge is where the excess outside would reach 0: as a parabola if the value is `touching` the
+    payoff there, else as a line.
+    """
+    exercised = (gains > 0) & (excess <= _TIE * np.abs(shares))
+    runs = np.flatnonzero(np.diff(np.r_[False, exercised, False])).reshape(-1, 2)
+    if not len(runs):
+        return math.nan, math.nan
+    start, stop = runs[np.argmax(shares[runs[:, 1] - 1] - shares[runs[:, 0]])]
+    heights = np.maximum(excess, 0.0) ** (0.5 if touching else 1.0)
+
+    def edge(row: int, outward: int, unbounded: float) -> float:
+        near, far = row + outward * (1 + touching), row + outward * (2 + touching)
+        if not 0 <= far < len(shares):
+            return unbounded
+        if heights[far] <= heights[near]:
+            return float(shares[row])
+        reach = heights[near] / (heights[far] - heights[near])
+        found = shares[near] - reach * (shares[far] - shares[near])
+        inner = shares[min(max(row - outward, 0), len(shares) - 1)]
+        return float(np.clip(found, *sorted((inner, shares[row + outward]))))
+
+    return max(edge(start, -1, 0.0), 0.0), edge(stop - 1, 1, math.inf)

@@ -1,0 +1,160 @@
+"""Extrapolation over ever finer clocked grids, and the error that remains.
+
+A time step is at most a tick of the clock, so a window that is a tiny part of the life, or falls
+short of it by a tiny part, would take too many. The price is smooth in the root of that part, and
+is then interpolated between four windows that a grid can afford.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.engines.parisian.mesher import read
+from pricing.engines.parisian.rollback import Rollback
+from pricing.errors import NotApplicable
+from pricing.numerics.arrays import Floats
+from pricing.problem.parisian import Clock
+from pricing.problem.timeline import Timeline
+
+# Odd, and doubling every second time. An error takes the first four.
+FINENESSES = (7, 11, 15, 21, 31, 43, 63, 89, 127, 179, 255, 361, 511)
+_LEAST_GRIDS = 4
+# Errors as shares of the strike: what refinement aims for, and what it settles for when costly.
+_AIM, PROMISED = 3e-6, 1e-5
+# In values computed: work that is always done, the usual limit without and with early exercise,
+# the limit while the error is above the promised one, and that for a given number of steps.
+_CHEAP, _USUAL, _USUAL_EARLY, _MOST, _MOST_ASKED = 4e6, 3e7, 2e8, 6e8, 5e9
+# An exercise boundary makes the error less regular, and a blurred date makes it fall slowly.
+_EARLY_MARGIN, _BLUR_MARGIN = 2.0, 5.0
+# A window is tiny below this part of the life, unless it is a day in a life of a few decades.
+_TINY, _TINIEST, _DAY = 1 / 2_000, 1 / 20_000, 1 / 366
+# The smallest part that interpolation rests on.
+_AFFORDABLE = 1 / 1_000
+
+
+class Reading(NamedTuple):
+    """Rows of the value, delta and gamma at the spots, and what interpolation may add to errors."""
+
+    rows: Floats
+    doubt: float
+
+
+class Refined(NamedTuple):
+    """The extrapolated rows, the largest error of their values, and the two grids behind them."""
+
+    rows: Floats
+    error: float
+    finenesses: tuple[int, int]
+
+
+class Refinement:
+    """The grids of one problem at any fineness, read at the same spots."""
+
+    def __init__(self, timeline: Timeline, clock: Clock, spots: Sequence[float]) -> None:
+        self.timeline, self.spots, life = timeline, np.array(spots), timeline.maturity
+        self.early = timeline.terms.bermudan or timeline.rows[-1].american
+        short = clock.window < life / 2
+        part = (clock.window if short else life - clock.window) / life
+        tiny = 0 < part < (_TINIEST if short and clock.window >= _DAY else _TINY)
+        # The window's place among the four, in units of the root of the affordable part.
+        self._place = math.sqrt(part / _AFFORDABLE) if tiny else None
+        parts = [_AFFORDABLE * life * k**2 for k in range(4)]
+        windows = [each if short else life - each for each in parts] if tiny else [clock.window]
+        self.rollbacks = [Rollback(timeline, clock._replace(window=w), spots) for w in windows]
+        # Just beyond a level the price varies within σ√window, which interpolation cannot follow.
+        layer = 12 * math.sqrt(_AFFORDABLE * timeline.variance)
+        beyond = [max(clock.lower / spot, spot / clock.upper) for spot in spots]
+        self._in_layer = any(1 < each < math.exp(min(layer, 50)) for each in beyond)
+
+    def steps(self, fineness: int) -> int:
+        return max(each.steps(fineness) for each in self.rollbacks)
+
+    def work(self, fineness: int) -> float:
+        return sum(each.work(fineness) for each in self.rollbacks)
+
+    def reading(self, fineness: int, bumped: Timeline | None = None) -> Reading:
+        """From the grids of this fineness; in a `bumped` market, from the same grids."""
+        rollbacks = [each.bumped(bumped) if bumped else each for each in self.rollbacks]
+        found = np.array([read(*each.solve(fineness), self.spots) for each in rollbacks])
+        if (place := self._place) is None:
+            return Reading(found[0], 0.0)
+        # Newton's forward formula. The value is monotone in the window.
+        terms = [
+            math.prod((place - j) / (j + 1) for j in range(k)) * np.diff(found, k, axis=0)[0]
+            for k in range(4)
+        ]
+        rows, ends = np.sum(terms, axis=0), found[:2, 0]
+        rows[0] = np.clip(rows[0], ends.min(axis=0), ends.max(axis=0))
+        doubt = np.ptp(ends, axis=0) if self._in_layer else 2 * np.abs(terms[3][0])
+        return Reading(rows, float(doubt.max()))
+
+    def refine(self, steps: int | None) -> Refined:
+        """Until the error is small enough; or with about this many steps on the finest grid."""
+        if steps is not None:
+            *_, (last, _) = self._sequence(self._finenesses_for(steps))
+            return last
+        spent = np.cumsum([self.work(each) for each in FINENESSES])
+        for index, (found, doubt) in enumerate(self._sequence(FINENESSES)):
+            if index + 1 == len(FINENESSES):
+                break
+            error = (found.error - doubt) / self.scale(found)
+            allowed = _CHEAP if error < _AIM else _USUAL_EARLY if self.early else _USUAL
+            if error > PROMISED:
+                allowed = _MOST
+            if index + 1 >= _LEAST_GRIDS and spent[index + 1] > allowed:
+                break
+        return found
+
+    def expected_work(self, steps: int | None) -> float:
+        """About what `refine` computes. The coarser grids add half to the finest one's."""
+        if steps is not None:
+            return 1.6 * self.work(self._finest_for(steps))
+        least, usual = (1.6 * self.work(FINENESSES[k]) for k in (_LEAST_GRIDS - 1, 5 + self.early))
+        return max(least, min(usual, 0.7 * (_USUAL_EARLY if self.early else _USUAL)))
+
+    def scale(self, refined: Refined) -> float:
+        """The amount against which an error counts as small."""
+        return max(self.timeline.terms.strike, float(refined.rows[0].max()))
+
+    def _finest_for(self, steps: int) -> int:
+        return max(_odd(steps * 99 / self.steps(99)), 9)
+
+    def _finenesses_for(self, steps: int) -> list[int]:
+        finest = self._finest_for(steps)
+        if self.work(finest) > _MOST_ASKED:
+            raise NotApplicable(
+                f"With this window {steps:,} steps make too many nodes for 'clocked-grid'. Use "
+                "fewer, or leave the steps to the method."
+            )
+        coarser = [_odd(finest / 2 ** (k / 2)) for k in range(_LEAST_GRIDS + 1)]
+        return sorted({max(each, 3) for each in coarser})
+
+    def _sequence(self, finenesses: Sequence[int]) -> Iterator[tuple[Refined, float]]:
+        """The best answer after each grid, and the part of its error that no grid can reduce."""
+        readings: list[Floats] = []
+        limits: list[Floats] = []
+        for index, fineness in enumerate(finenesses):
+            rows, doubt = self.reading(fineness)
+            readings.append(rows)
+            pair = finenesses[max(index - 2, 0)], fineness
+            limits.append(extrapolated(pair, readings[max(index - 2, 0)], rows) if index else rows)
+            # Where dates and the exercise boundary fall among the nodes adds noise to the error,
+            # so two limits can agree by chance. The move before, and the correction, show that.
+            moves = np.abs(np.diff([each[0] for each in limits[-3:]], axis=0)).max(axis=1)[::-1]
+            correction = np.abs(limits[-1][0] - rows[0]).max()
+            error = max([0.3 * correction, *(moves * (1.5, 0.5)[: len(moves)])])
+            error *= _EARLY_MARGIN if self.early else 1.0
+            error *= _BLUR_MARGIN if self.rollbacks[-1].blurs_a_date(fineness) else 1.0
+            rounding = 1e-10 * max(self.timeline.terms.strike, np.abs(rows[0]).max())
+            yield Refined(limits[-1], float(error + rounding + doubt), pair), doubt
+
+
+def extrapolated(finenesses: tuple[int, int], coarse: Floats, fine: Floats) -> Floats:
+    """The limit of two results whose error falls with the square of the fineness."""
+    return fine + (fine - coarse) / ((finenesses[1] / finenesses[0]) ** 2 - 1)
+
+
+def _odd(number: float) -> int:
+    return 2 * int(number / 2) + 1
