@@ -7,6 +7,8 @@ import numpy as np
 from pricing.batch import routing
 from pricing.batch.results import ABOVE_CAP, AT_FLOOR, BELOW_FLOOR, EXPIRED, INVALID, OK, Codes
 from pricing.batch.volatility_search import search
+from pricing.engines.lanes import grid
+from pricing.engines.lanes.european import european_volatilities
 from pricing.engines.lanes.rows import Rows, SharedTerms
 from pricing.numerics.arrays import Flags, Floats
 
@@ -23,6 +25,25 @@ def _upper_bounds(rows: Rows, american: bool, paying: Flags) -> Floats:
     decay = np.where(call, rows.dividend_yield, rows.rate)
     decay = np.where(american | (call & paying), np.minimum(decay, 0.0), decay)
     return np.where(call, rows.spot, rows.strike) * np.exp(-decay * rows.maturity)
+
+
+def _start(rows: Rows, terms: SharedTerms, quotes: Floats, floors: Floats) -> Floats:
+    """Volatilities and vegas: the European option's, improved on rough grids with dividends."""
+
+    def rough_prices(trials: Rows) -> Floats:
+        found, able = np.full((2, trials.size), np.nan), grid.applies(trials, terms)
+        if able.any():
+            found[:, able] = grid.rough_prices(trials.take(able), terms)
+        return found
+
+    start = np.array(european_volatilities(rows, terms, quotes))
+    if (paying := np.flatnonzero(terms.dividends_within(rows.maturity))).size:
+        found = search(
+            rows.take(paying), quotes[paying], floors[paying], start[:, paying], rough_prices
+        )
+        better = np.isfinite(found.volatility) & (found.error < 0.1 * found.volatility)
+        start[:, paying[better]] = found.volatility[better], found.vega[better]
+    return start
 
 
 def implied_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tuple[Floats, Codes]:
@@ -47,7 +68,13 @@ def implied_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tupl
     finest = np.where(paying[possible], _FINEST_WITH_DIVIDENDS, _FINEST) * rows.strike
     needed = np.maximum(_SHARE_OF_TIME_VALUE * (quotes - floors), finest)
     rows = rows._replace(tolerance=np.minimum(rows.tolerance, needed))
-    found = search(rows, terms, quotes, floors, partial(routing.prices, terms=terms))
+    found = search(
+        rows,
+        quotes,
+        floors,
+        _start(rows, terms, quotes, floors),
+        partial(routing.prices, terms=terms),
+    )
     status[possible] = np.select(
         [
             np.isnan(found.volatility),

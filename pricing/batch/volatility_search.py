@@ -1,8 +1,7 @@
 """The volatilities at which rows are worth their quotes, all searched at once.
 
-The search starts at the European option's solution and takes secant steps within a bracket. It
-works on the square root of the price above its floor, which is close to a line in σ even where the
-spot is about to leave the exercise region.
+The search takes secant steps within a bracket. It works on the square root of the price above its
+floor, which is close to a line in σ even where the spot is about to leave the exercise region.
 """
 
 from collections.abc import Callable
@@ -10,14 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.engines.lanes.european import european_volatilities
-from pricing.engines.lanes.rows import Rows, SharedTerms
+from pricing.engines.lanes.rows import Rows
 from pricing.numerics.arrays import Floats
 from pricing.validation import MAX_VOLATILITY
 
 _MOST_ITERATIONS = 100
-# A miss below this share of the tolerance ends the search, even if the price is known better.
-_CLOSE_ENOUGH = 1e-3
+# One last step follows a miss below so many errors or this share of the tolerance.
+_ERRORS_AWAY, _CLOSE_ENOUGH = 3.0, 1e-3
 # The slope of a secant is not quite vega.
 _MARGIN = 1.3
 
@@ -32,11 +30,14 @@ class Found(NamedTuple):
 
 
 def search(
-    rows: Rows, terms: SharedTerms, quotes: Floats, floors: Floats, prices: Callable[[Rows], Floats]
+    rows: Rows, quotes: Floats, floors: Floats, start: Floats, prices: Callable[[Rows], Floats]
 ) -> Found:
-    """For quotes above their `floors`. `prices` gives a row of values and a row of errors."""
+    """For quotes above their `floors`. `start` is a row of volatilities and a row of their vegas.
+
+    `prices` gives a row of values and a row of errors.
+    """
     found, pending = np.full((len(Found._fields), rows.size), np.nan), np.arange(rows.size)
-    trial, vega = european_volatilities(rows, terms, quotes)
+    trial, vega = start
     target = np.sqrt(quotes - floors)
     unknown = np.full(rows.size, np.nan)
     bracket = np.zeros(rows.size), np.full(rows.size, np.inf)
@@ -55,15 +56,18 @@ def search(
         slope = np.where(telling, secant, slope)
         proposed = trial + (target - height) / slope
         inside = lifted & (proposed >= low) & (proposed <= high)
-        close = np.abs(excess) <= np.maximum(error, _CLOSE_ENOUGH * rows.tolerance)
+        close = np.abs(excess) <= np.maximum(_ERRORS_AWAY * error, _CLOSE_ENOUGH * rows.tolerance)
         done = (close & (slope > 0)) | (high - low < 1e-13 * trial) | np.isnan(value)
-        capped = (low == MAX_VOLATILITY) & ~close
+        capped = (low == MAX_VOLATILITY) & (-excess > error + 1e-15 * quotes)
         done |= (low == MAX_VOLATILITY) | (iteration == _MOST_ITERATIONS - 1)
         if (ended := np.flatnonzero(done)).size:
             vega = 2 * target * slope
             sigma = np.minimum(np.where(inside, proposed, trial), MAX_VOLATILITY)
             sigma = np.where(np.isnan(value), np.nan, np.where(capped, np.inf, sigma))
-            doubt = np.fmin(_MARGIN * (error + np.abs(excess)) / vega, MAX_VOLATILITY)
+            doubt = np.fmin(
+                _MARGIN * (error + np.where(inside, 0.25, 1) * np.abs(excess)) / vega,
+                MAX_VOLATILITY,
+            )
             found[:, pending[ended]] = np.array([sigma, doubt, error, vega])[:, ended]
         if not (left := np.flatnonzero(~done)).size:
             break

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 from pricing.engines.lanes.collocation import INVERSE_ROOT, NODES, WAIT, WEIGHT, Tables
+from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.lanes import LaneArray, Lanes, any_lane, filled, where
 from pricing.numerics.vector_math import PDF_AT_ZERO, exp, expm1, log, mills_ratio
@@ -28,6 +29,24 @@ class Put(NamedTuple):
 def unit_put(rate: Lanes, dividend_yield: Lanes, deviation: Lanes) -> Put:
     log_level = where(dividend_yield > rate, log(rate / dividend_yield), 0.0)
     return Put(rate, dividend_yield, deviation, log_level)
+
+
+@kernel
+def first_guess(put: Put, nodes: Floats, depths: LaneArray) -> None:
+    """The asymptotic depth near expiry, capped by the perpetual one, as in the scalar solver."""
+    rate, dividend_yield, sigma, log_level = put
+    variance, carry = sigma * sigma, rate - dividend_yield
+    drift = carry - 0.5 * variance
+    xi = math.sqrt(drift * drift + 2.0 * rate * variance)
+    deepest = log_level + log(1.0 + variance / max(xi + drift, _TINY))
+    speed = max(sigma * math.sqrt(0.5) - math.sqrt(max(-dividend_yield, 0.0)), 0.0)
+    for i in range(nodes.size):
+        left, deviation = nodes[i] ** 2, sigma * nodes[i]
+        gain = left * (5.0 * max(carry, 0.0) / deviation + 7.0 * rate)
+        reach = math.sqrt(0.6 + 2.0 * log(1.0 + 1.0 / gain))
+        depth = max(0.64 * deviation, reach * deviation + log_level) + speed * speed * left
+        fall = expm1(-2.0 * depth / deepest)
+        depths[i] = -deepest * fall / (2.0 + fall)
 
 
 @kernel

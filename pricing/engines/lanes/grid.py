@@ -26,7 +26,7 @@ _MOST_EXTRA_REACH = 1.5
 _LEAST_DEVIATION, _MOST_DEVIATION, _MOST_RATE, _MOST_CASH = 2e-3, 2.0, 1.5, 0.5
 # The rows of a reading: five nodes around the spot, then two further out that no level moves.
 _STENCIL, _SPOT, _NEIGHBOURS = np.arange(-2.0, 3.0), 2, np.array([-2.0, 2.0])
-_UNSEEN = 2e-7
+_UNSEEN, _ROUGH_ERROR = 2e-7, 2e-5
 _VOLATILITY_BUMP, _RATE_BUMP, _LARGEST_RATE_BUMP = 5e-3, 2e-3, 1e-3
 
 
@@ -151,6 +151,13 @@ def prices(rows: Rows, terms: SharedTerms) -> Floats:
     # Only a put on a share that its dividends ruin can be worth clearly less than its floor.
     floor = floors(rows, terms, grids.cut)
     return np.array([np.where((value < floor) & (floor <= value + error), floor, value), error])
+
+
+def rough_prices(rows: Rows, terms: SharedTerms) -> Floats:
+    """`prices` from the two coarsest grids alone, with a typical error: to start a search."""
+    grids, every = _Grids(rows, terms), np.ones(rows.size, dtype=bool)
+    value = extrapolated(*(grids.read(level, every)[_SPOT] for level in range(2)))
+    return rows.strike * np.array([value, _ROUGH_ERROR * np.minimum(rows.deviation, 1.0)])
 
 
 def greeks(rows: Rows, terms: SharedTerms) -> Floats:

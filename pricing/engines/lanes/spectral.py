@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.engines.american.spectral.boundary_equation import first_guess
 from pricing.engines.lanes import european
-from pricing.engines.lanes.boundary_equation import solve, unit_put
+from pricing.engines.lanes.boundary_equation import first_guess, solve, unit_put
 from pricing.engines.lanes.collocation import Level, Tables, tables
 from pricing.engines.lanes.premium import premium
 from pricing.engines.lanes.rows import Rows
@@ -21,9 +20,9 @@ from pricing.numerics.jit import kernel
 from pricing.numerics.lanes import WIDTH, as_lanes, filled, from_blocks, in_blocks, where
 
 LEVELS = (
-    Level(3, 3, 8, 16, 3e-2),
-    Level(5, 5, 14, 24, 1e-2),
-    Level(8, 9, 24, 36, 2e-3),
+    Level(3, 3, 8, 16, 1e-1),
+    Level(5, 5, 14, 24, 5e-2),
+    Level(8, 9, 24, 36, 1e-2),
     Level(12, 15, 40, 52, 3e-4),
     Level(18, 24, 64, 72, 3e-5),
     Level(27, 38, 100, 100, 3e-6),
@@ -78,18 +77,10 @@ def applies(rows: Rows) -> Flags:
 
 
 @kernel
-def _first_guesses(puts: Floats, nodes: Floats, depths: Floats) -> None:
-    for row in range(puts.shape[1]):
-        guess = first_guess(nodes, 1.0, (puts[0, row], puts[1, row], puts[2, row]))
-        for i in range(nodes.size):
-            depths[i, row] = guess[i]
-
-
-@kernel
 def _solve_blocks(
     terms: Floats, start: Floats, level: Tables, with_greeks: bool, end: Floats, solution: Floats
 ) -> None:
-    """From the `_UnitPuts` and their depths on a coarser level, to finer depths and a `_Solution`.
+    """From the `_UnitPuts` and any depths on a coarser level, to finer depths and a `_Solution`.
 
     Vega and rho are forward differences. Each of their three boundaries is one Newton step from
     the same solution, so that what remains of its error cancels.
@@ -108,6 +99,8 @@ def _solve_blocks(
                 square += level.from_coarser[i, j] * (coarse[j, block] * coarse[j, block])
             depths[i] = math.sqrt(abs(square))
         put = unit_put(rate, dividend_yield, deviation)
+        if not coarse.shape[0]:
+            first_guess(put, level.nodes, depths)
         found[1, block] = solve(put, depths, level, system)
         found[0, block] = log_spot - put.log_level + depths[count - 1]
         for i in range(count):
@@ -161,10 +154,12 @@ def _refined(
     size, fields = tolerance.size, len(_Solution._fields)
     best, best_errors = np.full((fields, size), np.nan), np.full(size, np.nan)
     pending, coarse = np.arange(size), None
-    depths: Floats = np.empty((LEVELS[0].nodes, size))
-    _first_guesses(puts, tables(LEVELS[0], LEVELS[0].nodes, with_greeks).nodes, depths)
+    depths: Floats = np.empty((0, size))
     for level in LEVELS:
-        terms, level_tables = in_blocks(puts), tables(level, len(depths), with_greeks)
+        terms, level_tables = (
+            in_blocks(puts),
+            tables(level, len(depths) or level.nodes, with_greeks),
+        )
         finer, found = (
             np.empty((level.nodes, *terms.shape[1:])),
             np.zeros((fields, *terms.shape[1:])),
