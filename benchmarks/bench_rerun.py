@@ -1,7 +1,8 @@
 """The server's CPU time for one move of a slider, against the first release's.
 
-Both servers run at once and take the same moves in turns. The release is unpacked from git. It
-compiles its own kernels first, for some minutes, unless `$RELEASE_KERNELS` is a folder with them.
+Both servers run at once and take the same moves in turns. The release is unpacked from git, and
+first compiles its kernels, for some minutes. To skip that, set `$RELEASE_FOLDER` to a copy that has
+run before, and `$RELEASE_KERNELS` to the `$NUMBA_CACHE_DIR` that it ran with.
 """
 
 import asyncio
@@ -48,10 +49,12 @@ def _await_idle(server: Server) -> None:
 
 
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        kernels = os.environ.get("RELEASE_KERNELS", f"{folder}/kernels")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = os.environ.get("RELEASE_FOLDER", scratch)
+        if folder == scratch:
+            archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+            subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        kernels = os.environ.get("RELEASE_KERNELS", f"{scratch}/kernels")
         environment = {"NUMBA_CACHE_DIR": kernels, "PYTHONPATH": folder}
         with served() as ours, served(folder=Path(folder), environment=environment) as released:
             seconds = []

@@ -29,7 +29,7 @@ from pricing.studies.methods import allowed_steps
 Outcome = TypeVar("Outcome")
 
 _CURVE_POINTS, _CURVE_PRICES = 9, 4  # its points are rough, quick prices
-_CHART_HEIGHT = display.FULL_HEIGHT - 30  # the payoff's formula stands above it
+_CHART_HEIGHT = display.FULL_HEIGHT - 25  # the payoff's formula stands above it
 QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch

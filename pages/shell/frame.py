@@ -112,7 +112,7 @@ def _load_pages() -> None:
 def _page(name: str) -> None:
     snippet.parts().clear()
     device.free_room()
-    with st.container(gap="xsmall"), first_start.without_waiting():
+    with st.container(gap="xsmall"), first_start.without_waiting(), link.drawing_page():
         input_messages.show(import_module(f"pages.{name}"))
         lessons.show()
         with display.reporting():

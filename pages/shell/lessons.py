@@ -11,7 +11,7 @@ from pages.state import link
 from pages.state.fields import choice
 from pages.ui import device
 
-_HEIGHT = 84
+_HEIGHT = 100
 
 
 class Lesson(NamedTuple):

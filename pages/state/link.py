@@ -8,6 +8,7 @@ text stays as it was typed, until the user mends it.
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any, NoReturn
 from urllib.parse import urlencode
 
@@ -24,6 +25,7 @@ Texts = Mapping[str, str]
 ALWAYS = ("S", "K", "T", "sigma", "r", "q", "n", "kind", "exercise")
 PAGE_FRAGMENT = "page"
 _PAINT_SECONDS = 0.15
+_in_page = ContextVar("in_page", default=False)
 _LONGEST_AS_TYPED = 100
 
 TODAY = Field(
@@ -109,11 +111,25 @@ def update(changes: Texts, without: Iterable[str] = ()) -> NoReturn:
     st.rerun()
 
 
-def update_only(changes: Texts, fragment: str) -> NoReturn:
-    """The same for a change that shows only in this fragment and in the page's own."""
+def update_only(changes: Texts, *fragments: str) -> NoReturn:
+    """The same for a change that shows only in these fragments and in the page's own."""
     _edit(changes, ())
     st.session_state["slid"] = True
-    rerun_page(fragment)
+    rerun_page(*fragments)
+
+
+@contextmanager
+def drawing_page() -> Iterator[None]:
+    token = _in_page.set(True)
+    try:
+        yield
+    finally:
+        _in_page.reset(token)
+
+
+def is_in_page() -> bool:
+    """Whether what is drawn now belongs to the page's fragment, which every move redraws."""
+    return _in_page.get()
 
 
 def rerun_page(*fragments: str) -> NoReturn:

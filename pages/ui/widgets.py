@@ -36,13 +36,15 @@ def _bound(
     if current != shown and (None in (current, shown) or to_text(current) != to_text(shown)):
         key = st.session_state[serving] = f"{name}-{next(_SERIALS)}"
 
+    rows = () if link.is_in_page() else (f"row-{field.key}",)
+
     def write() -> None:
         if key != st.session_state[serving]:
             link.rerun_page()
         changes = {**(preview or {}), field.key: to_text(st.session_state[key])}
         # The sidebar sums up each feature, so a change to one redraws everything.
         if widget.startswith("slider") and preview is None:
-            link.update_only(changes, f"row-{field.key}")
+            link.update_only(changes, *rows)
         else:
             link.update(changes)
 
@@ -74,7 +76,6 @@ def _row(field: Field[Any], label: str, preview: Preview, draw_slider: Callable[
     cost the browser as much as the chart does.
     """
 
-    @st.fragment(key=f"row-{field.key}")
     def row() -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             draw_slider()
@@ -82,7 +83,8 @@ def _row(field: Field[Any], label: str, preview: Preview, draw_slider: Callable[
             width = min(28 + 8 * len(text), 170) if field.dated and days.holds_date(text) else 84
             _box(field, preview, f"{label}, exact value", label_visibility="collapsed", width=width)
 
-    row()
+    # A fragment copies its surroundings at every run, which costs more than drawing the row.
+    (row if link.is_in_page() else st.fragment(row, key=f"row-{field.key}"))()
 
 
 def _span_around(field: Field[float], value: float) -> Span:

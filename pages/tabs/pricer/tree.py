@@ -25,7 +25,7 @@ STEP = counted(
 UPS = counted(
     "ups", "Its up moves", "0", "How many of the moves to that node go up.", 0, MOST_STEPS
 )
-_HEIGHT = 465
+_HEIGHT = 450
 
 
 def render(current: Contract) -> None:
