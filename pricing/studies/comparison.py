@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.errors import PricingError
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.first_call import StillCompiling
 from pricing.results import Result
 from pricing.studies.cost import expected_seconds
@@ -67,7 +67,7 @@ def _fixed_sizes(method: str) -> list[Run]:
     return list(dict.fromkeys(run for size, run in runs.items() if run.steps in (size, None)))
 
 
-def sized_runs(option: Option, market: Market) -> Runs:
+def sized_runs(option: Option, market: GeneralMarket) -> Runs:
     """The methods worth charting, each at several fixed sizes."""
     runs = Runs({}, {})
     for method in worth_charting(option, market):
@@ -80,7 +80,7 @@ def sized_runs(option: Option, market: Market) -> Runs:
     return runs
 
 
-def runs_at(option: Option, market: Market, steps: int) -> Runs:
+def runs_at(option: Option, market: GeneralMarket, steps: int) -> Runs:
     """Every method that applies, with these steps."""
     runs = Runs({}, {})
     for method in applicable(option, market):
@@ -90,7 +90,7 @@ def runs_at(option: Option, market: Market, steps: int) -> Runs:
     return runs
 
 
-def sample_runs(option: Option, market: Market, count: int) -> Runs:
+def sample_runs(option: Option, market: GeneralMarket, count: int) -> Runs:
     """The fixed sizes for `count` contracts like this one; every method gets its smallest."""
     runs = Runs({}, {})
     for method in worth_charting(option, market):
@@ -106,7 +106,7 @@ def _untimed(run: Run, result: Result, reference: float) -> Trial:
     return Trial(run.method, result.steps, result.value, distance, math.nan, result.notes)
 
 
-def priced(option: Option, market: Market, run: Run, reference: float) -> Trial | str:
+def priced(option: Option, market: GeneralMarket, run: Run, reference: float) -> Trial | str:
     """The run's value and error without a time, or the reason why the method refuses it."""
     try:
         return _untimed(run, price(option, market, *run), reference)
@@ -120,14 +120,14 @@ def with_time(outcome: Trial | str, timing: Timing | None, expected: float) -> T
     return outcome._replace(seconds=timing.seconds, spread=timing.spread, expected=expected)
 
 
-def trial(option: Option, market: Market, run: Run, reference: float) -> Trial | str:
+def trial(option: Option, market: GeneralMarket, run: Run, reference: float) -> Trial | str:
     """`priced`, with the median time of several runs."""
     expected = expected_seconds(option, market, *run)
     timing = measure(option, market, {run: expected}).get(run)
     return with_time(priced(option, market, run, reference), timing, expected)
 
 
-def single_trial(option: Option, market: Market, run: Run, reference: float) -> Trial | str:
+def single_trial(option: Option, market: GeneralMarket, run: Run, reference: float) -> Trial | str:
     """`priced`, with the time of one run: for a sample, whose contracts are its repeats."""
     try:
         result, seconds = timed_price(option, market, run)
@@ -138,7 +138,7 @@ def single_trial(option: Option, market: Market, run: Run, reference: float) -> 
 
 
 def untimed_trials(
-    option: Option, market: Market, runs: Runs, reference: float
+    option: Option, market: GeneralMarket, runs: Runs, reference: float
 ) -> dict[Run, Trial | str]:
     """The small runs that need no compiled kernel, with expected times for measured ones."""
     found: dict[Run, Trial | str] = {}

@@ -16,7 +16,7 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
-from pricing.markets import GeneralMarket, Market, MultiMarket
+from pricing.markets import GeneralMarket, MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.first_call import first_calls
 from pricing.problem.monitoring import knocked_today
@@ -131,7 +131,7 @@ def sweep_of(batches: Iterable[Mapping[int, float]]) -> Sweep:
     return Sweep(np.array(list(priced), dtype=float), np.array(list(priced.values())))
 
 
-def swept(option: Option, market: Market, method: str, largest: int, stride: int = 1) -> Sweep:
+def swept(option: Option, market: GeneralMarket, method: str, largest: int, stride: int = 1) -> Sweep:
     """A method's price at every n up to `largest`, or at fewer where that would take long."""
     batches, _ = sweep_batches(option, market, method, largest, stride)
     return sweep_of(prices_at(option, market, method, batch) for batch in batches)
@@ -157,7 +157,7 @@ def step_counts(largest: int, dense: int = 1_000, sparse: int = 40) -> list[int]
 
 
 def sweep_batches(
-    option: Option, market: Market, method: str, largest: int, stride: int = 1
+    option: Option, market: GeneralMarket, method: str, largest: int, stride: int = 1
 ) -> tuple[list[tuple[int, ...]], float]:
     """The step counts of a sweep up to `largest`, in short batches, and its expected seconds.
 
@@ -178,7 +178,7 @@ def sweep_batches(
 
 
 def prices_at(
-    option: Option, market: Market, method: str, counts: Iterable[int]
+    option: Option, market: GeneralMarket, method: str, counts: Iterable[int]
 ) -> dict[int, float]:
     """The price by the steps really used, leaving out the counts that the method refuses."""
     job, priced = plan(option, market, method, None, {}), dict[int, float]()

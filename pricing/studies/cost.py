@@ -12,7 +12,7 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.parisian import clocked_grid, clocked_tree
 from pricing.engines.registry import METHODS
 from pricing.engines.selection import checked_market, plan
-from pricing.markets import GeneralMarket, Market, MultiMarket
+from pricing.markets import GeneralMarket, Market, MultiMarket, is_constant, knots_of
 
 # How many prices each of these costs.
 GREEKS_PRICES = 5
@@ -50,6 +50,13 @@ _RATES = {
 _JUMP_TREE = _Rates(2e-4, 4e-6, 3e-9, 2)
 # A grid that refines itself: the call, an exercise date, and a date that cuts or shifts the values.
 _GRID, _GRID_EXERCISE_DATE, _GRID_EVENT = 1.2e-3, 1.2e-4, 5.5e-4
+# What curves or CEV add to the call, and what each knot of a curve does.
+_CHANGING = {
+    "black-scholes": _Rates(2e-4, 1e-6),
+    "trinomial": _Rates(5e-4, 6e-6),
+    "binomial-trinomial": _Rates(1.5e-4, 1.5e-5),
+    "crank-nicolson": _Rates(6e-4, 8e-5),
+}
 _GRID_LIMIT = 1.0  # it stops refining there
 # With a Parisian clock: the call, and each value that is computed.
 _CLOCKED_GRID, _CLOCKED_TREE = _Rates(3e-3, unit=1.6e-9), _Rates(3e-4, unit=5e-10)
@@ -101,15 +108,23 @@ def _one_asset(option: Option, market: GeneralMarket, method: str, steps: int | 
     elif option.barrier and method == "crr":
         rates = _RATES["trinomial"]
     seconds = rates.call + rates.date * (dates + events) + rates.unit * size**rates.power
+    changing = _for_curves_and_cev(option, market, method)
     if method != "crank-nicolson":
-        return seconds
+        return seconds + changing
     burden = 1.0
     if jumps := market.jumps:
         # The more jumps there are, and the larger, the finer the grid and the wider its integral.
         burden = 5 + 10 * jumps.intensity * option.maturity * (abs(jumps.mean) + jumps.stdev)
     if not size:
         seconds = _GRID + _GRID_EXERCISE_DATE * dates + _GRID_EVENT * events
-    return min(seconds * burden, _GRID_LIMIT)
+    return min((seconds + changing) * burden, _GRID_LIMIT)
+
+
+def _for_curves_and_cev(option: Option, market: GeneralMarket, method: str) -> float:
+    if method not in _CHANGING or is_constant(market):
+        return 0.0
+    relevant, rates = checked_market(option, market)[0], _CHANGING[method]
+    return 0.0 if is_constant(relevant) else rates.call + rates.date * len(knots_of(relevant))
 
 
 def _with_clock(option: Option, market: GeneralMarket, method: str, size: int) -> float:

@@ -1,4 +1,4 @@
-"""The nodes and branches of a small binomial-trinomial or stair tree, for drawing."""
+"""The nodes and branches of a small trinomial, binomial-trinomial or stair tree, for drawing."""
 
 import math
 from typing import NamedTuple
@@ -11,15 +11,18 @@ from pricing.engines.selection import plan
 from pricing.engines.trees.dai_lyuu.entry import branches
 from pricing.engines.trees.dai_lyuu.tree import Grid, log_after_drop, tree_for
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching
+from pricing.engines.trees.events import event_tree
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Flags, Floats
 from pricing.problem import monitoring
+from pricing.problem.averages import average_volatility
 
 MOST_STEPS = 60
 # Dates and narrow corridors add steps of their own.
 _MOST_LAYERS, _MOST_NODES = 200, 20_000
+_MOST_TRINOMIAL_STEPS = math.isqrt(_MOST_NODES)
 
 
 class Layer(NamedTuple):
@@ -34,20 +37,53 @@ class Layer(NamedTuple):
     move: str
 
 
-def binomial_trinomial_layers(option: Option, market: Market, steps: int) -> list[Layer]:
+def binomial_trinomial_layers(option: Option, market: GeneralMarket, steps: int) -> list[Layer]:
     """The binomial-trinomial tree. A node that is knocked out ends; one knocked in goes on."""
     return _layers("binomial-trinomial", option, market, steps)
 
 
-def stair_layers(option: Option, market: Market, steps: int) -> list[Layer]:
+def stair_layers(option: Option, market: GeneralMarket, steps: int) -> list[Layer]:
     """The stair tree. An ex-date has a layer before the drop and one after; a node at 0 ends."""
     return _layers("stair-tree", option, market, steps)
 
 
-def _layers(method: str, option: Option, market: Market, steps: int) -> list[Layer]:
+def trinomial_layers(option: Option, market: GeneralMarket, steps: int) -> list[Layer]:
+    """The trinomial tree of an option without barriers or dividends; curves make steps unequal."""
+    market = _drawable("trinomial", option, market, steps)
+    if option.barrier or market.dividends:
+        raise NotApplicable("The trinomial tree is drawn without barriers or known dividends.")
+    shape, events = event_tree.laid_out(event_tree.trinomial_shape, option, market, steps)
+    if shape.steps > _MOST_TRINOMIAL_STEPS:
+        raise _too_large(f"{shape.steps:,} steps")
+    times, falls = np.linspace(0, option.maturity, steps + 1), shape.fall * np.arange(steps + 1)
+    weights = np.tile([shape.first, shape.second, shape.third], (steps, 1))
+    if len(events.layers):
+        times, falls = events.layers["time"], events.layers["fall"]
+        weights = np.column_stack([events.layers[name][:-1] for name in ("down", "middle", "up")])
+    nodes = [0]
+    layers = [Layer(0.0, np.array([market.spot]), np.array([False]), [], "root")]
+    for time, fall, weight in zip(times[1:], falls[1:], weights, strict=True):
+        moves = np.flatnonzero(weight).tolist()
+        reached = sorted({node + move for node in nodes for move in moves})
+        index = {node: j for j, node in enumerate(reached)}
+        pairs = [(i, index[node + move]) for i, node in enumerate(nodes) for move in moves]
+        logs = np.minimum(shape.origin + fall + shape.gap * np.array(reached), LARGEST_LOG_IN_MONEY)
+        layers.append(
+            Layer(float(time), np.exp(logs), np.zeros(len(logs), bool), pairs, "trinomial")
+        )
+        nodes = reached
+    return layers
+
+
+def _drawable(method: str, option: Option, market: GeneralMarket, steps: int) -> GeneralMarket:
     market = plan(option, market, method, check.whole("steps", steps, 1, MOST_STEPS), {}).market
-    if market.volatility * math.sqrt(option.maturity) < 1e-9:
+    if average_volatility(market, option.maturity) * math.sqrt(option.maturity) < 1e-9:
         raise NotApplicable("Without volatility or time left there is no tree.")
+    return market
+
+
+def _layers(method: str, option: Option, market: GeneralMarket, steps: int) -> list[Layer]:
+    market = _drawable(method, option, market, steps)
     periods, grids, terms = tree = tree_for(option, market, steps, method == "stair-tree")
     if tree.steps > _MOST_LAYERS:
         raise _too_large(f"{tree.steps:,} steps")

@@ -16,7 +16,7 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.engines.trees.vanilla.moves import crr, moment_matched
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, is_constant, Market
 from pricing.numerics.arrays import Floats
 from pricing.problem import monitoring
 from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of
@@ -120,11 +120,11 @@ def tree_boundary(option: Option, market: Market, method: str, steps: int) -> Tr
     return TreeBoundary(method, boundary, ratio)
 
 
-def why_never(option: Option, market: Market) -> str | None:
+def why_never(option: Option, market: GeneralMarket) -> str | None:
     """Why the rates alone rule out early exercise, if they do; barriers and dividends void that."""
     relevant = checked_market(option, market)[0]
     others = set(features_of(option, relevant)) - {JUMPS, EXERCISE_FROM}
-    if others or boundary_count(option, relevant):
+    if others or not is_constant(relevant) or boundary_count(option, relevant):
         return None
     if market.underlying == "futures":
         return "Early exercise never pays: on futures it only brings the payoff sooner, and r ≤ 0."

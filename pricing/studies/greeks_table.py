@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.contracts import Option, Rainbow
-from pricing.markets import Market, MultiMarket
+from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.studies.cost import GREEKS_PRICES, expected_seconds
 from pricing.valuation.greek_errors import greek_errors, rainbow_greek_errors
 from pricing.valuation.greeks import greeks
@@ -21,7 +21,7 @@ class GreekRow(NamedTuple):
     error: float
 
 
-def greek_rows(option: Option | Rainbow, market: Market | MultiMarket) -> list[GreekRow]:
+def greek_rows(option: Option | Rainbow, market: GeneralMarket | MultiMarket) -> list[GreekRow]:
     if isinstance(option, Option) and isinstance(market, Market):
         found = greeks(option, market)
         values, errors = asdict(found), asdict(greek_errors(option, market, found))
@@ -36,7 +36,7 @@ def greek_rows(option: Option | Rainbow, market: Market | MultiMarket) -> list[G
     ]
 
 
-def greek_rows_seconds(option: Option | Rainbow, market: Market | MultiMarket) -> float:
+def greek_rows_seconds(option: Option | Rainbow, market: GeneralMarket | MultiMarket) -> float:
     """What `greek_rows` is expected to cost."""
     assets = len(market.spots) if isinstance(market, MultiMarket) else 1
     return assets * GREEKS_PRICES * expected_seconds(option, market)

@@ -66,4 +66,6 @@ def suited_tree(option: Option, market: GeneralMarket) -> str:
     for method in order:
         if method in usable:
             return method
+    if "trinomial" in usable:  # only it takes a curve of σ that touches 0, or curves with dividends
+        return "trinomial"
     raise NotApplicable("No tree prices this mix of features; only the grid does.")

@@ -12,7 +12,7 @@ from pricing.contracts import Option
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.errors import PricingError
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.first_call import first_calls
 from pricing.problem.features import features_of
 from pricing.results import Result
@@ -51,7 +51,7 @@ def rounds_for(expected_seconds: float) -> int:
 
 
 def timed_price(
-    option: Option, market: Market, run: Run, warm_ups: int = 1
+    option: Option, market: GeneralMarket, run: Run, warm_ups: int = 1
 ) -> tuple[Result, float]:
     """A price and its time. A short one is first run `warm_ups` times, to fill the caches."""
     with first_calls(interpret_for=0):
@@ -63,7 +63,9 @@ def timed_price(
     return result, seconds
 
 
-def measure(option: Option, market: Market, expected: Mapping[Run, float]) -> dict[Run, Timing]:
+def measure(
+    option: Option, market: GeneralMarket, expected: Mapping[Run, float]
+) -> dict[Run, Timing]:
     """Time each run that its method accepts, given the seconds that each is `expected` to take.
 
     The runs take turns, so that a busy moment slows one round of all, and not all rounds of one.
@@ -78,7 +80,7 @@ def measure(option: Option, market: Market, expected: Mapping[Run, float]) -> di
     return {run: timing_of(each) for run, each in times.items()}
 
 
-def workload(option: Option, market: Market) -> Hashable:
+def workload(option: Option, market: GeneralMarket) -> Hashable:
     """Equal for contracts that send each method down the same path, whatever their numbers."""
     relevant = checked_market(option, market)[0]
     shortcuts = is_deterministic(option, relevant), why_never(option, market) is None

@@ -20,8 +20,10 @@ from pricing import (
     implied_volatility,
     price,
 )
-from pricing.engines.trees.events.event_tree import with_curves
 from pricing.problem.bumps import aged, aged_market, bumped
+from pricing.studies.comparison import planned_runs
+from pricing.studies.cost import expected_seconds
+from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers, trinomial_layers
 
 pytestmark = pytest.mark.slow
 
@@ -201,9 +203,26 @@ def test_the_trinomial_tree_crosses_a_period_without_volatility(sigmas):
             price(PUT, market, "binomial-trinomial")
 
 
-def test_trinomial_steps_have_equal_variance():
-    times = with_curves(PUT, replace(MARKET, volatility=halves(0.4, 0.2)), 5)[1].layers["time"]
-    assert times == pytest.approx([0, 0.125, 0.25, 0.375, 0.5, 1])
+@pytest.mark.parametrize("drawn", [trinomial_layers, binomial_trinomial_layers])
+def test_the_drawn_steps_have_equal_variance(drawn):
+    layers = drawn(PUT, replace(CONSTANT, volatility=halves(0.4, 0.2)), 5)
+    assert [each.time for each in layers] == pytest.approx([0, 0.125, 0.25, 0.375, 0.5, 1])
+    gaps = np.concatenate([np.diff(np.log(each.spots)) for each in layers])
+    assert gaps == pytest.approx(gaps[0])
+
+
+def test_the_drawn_trinomial_tree_of_a_nearly_flat_curve_is_the_constant_one():
+    nearly = trinomial_layers(PUT, replace(CONSTANT, volatility=halves(0.3, 0.3 + 1e-12)), 3)
+    for one, other in zip(nearly, trinomial_layers(PUT, CONSTANT, 3), strict=True):
+        assert one.spots == pytest.approx(other.spots)
+        assert one.branches == other.branches
+
+
+def test_a_comparison_has_the_methods_that_take_curves_and_counts_their_knots():
+    runs = planned_runs(PUT, MARKET, 100)
+    assert {run.method for run in (*runs.quick, *runs.slow)} == {GRID, *TREES}
+    daily, _ = on_a_clock(np.arange(1, 366) / 365, np.linspace(1, 2, 365))
+    assert expected_seconds(PUT, daily) > 5 * expected_seconds(PUT, MARKET)
 
 
 def test_without_volatility_the_holder_exercises_where_the_rate_steps():

@@ -27,6 +27,7 @@ _SLIGHT_UPWIND = 0.2
 # A period's variance is faint below this share of the mean. The frame then moves if the drift
 # across one deviation of the whole life outruns the diffusion this many times.
 _FAINT, _OUTRUN = 0.25, 8.0
+_SMOOTHED = 0.3
 _NEXT_TO_NOTHING = 1e-3
 
 
@@ -43,8 +44,8 @@ class Frame(NamedTuple):
     upwind: float
     # The variance of the log price that smooths whatever break the period's date leaves.
     smoothing: float
-    # Whether that date is only a knot of a curve, and so leaves no break.
-    at_knot: bool
+    # Whether that date is only a knot of a curve, at which the value is smooth already.
+    smooth_date: bool
 
 
 def has_boundary(timeline: Timeline) -> bool:
@@ -97,6 +98,7 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
     unit = timeline.lognormal_spot
     # The forward price is tracked as drifted·left, and no longer once next to nothing is left.
     drifted, left, lag = unit, 1.0, 1.0
+    smooth = _smooth_knots(timeline) if moving and timeline.knots else ()
     faint, smoothing = _FAINT * timeline.variance / maturity, 0.0
     for period in timeline.rows:
         length = period.end - period.start
@@ -114,9 +116,21 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
             # Follow the forward price's drops whenever they add up to more than is allowed.
             if -math.log(lag) > allowed:
                 unit, lag = unit * lag, 1.0
-        at_knot = period.end in timeline.knots
-        frames.append(Frame(start, end, unit, growth, upwind, smoothing, at_knot))
+        frames.append(Frame(start, end, unit, growth, upwind, smoothing, period.end in smooth))
     return timeline, frames
+
+
+def _smooth_knots(timeline: Timeline) -> set[float]:
+    """The knots with enough variance between them and the next date to smooth its kink."""
+    found, ahead = set(), 0.0
+    for period in reversed(timeline.rows):
+        own = period.volatility**2 * (period.end - period.start)
+        if period.end not in timeline.knots:
+            ahead = 0.0
+        elif ahead > _SMOOTHED * own:
+            found.add(period.end)
+        ahead += own
+    return found
 
 
 def _extra_dates(timeline: Timeline, wait: float) -> Iterator[float]:

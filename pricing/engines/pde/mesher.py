@@ -30,7 +30,7 @@ _FIRST_SHARE = 0.6
 # In cells: a node closer to a price of 0 than this gives way to the node at 0.
 _NEAREST_TO_ZERO = 0.3
 # A period that ends at a knot gets at least this part of what a date would give it.
-_JOLT = 0.45
+_JOLT = 0.3
 # The exponents that Chernoff's bound tries.
 _POWERS = 2.0 ** np.arange(-4, 24, 0.5)
 
@@ -85,7 +85,8 @@ def mesh_for(
     lowest, highest = _extent(timeline, frames, starts, [each.centre for each in features], tail)
     if timeline.has_continuous_barriers:
         lowest, highest = _around_moving_barriers(timeline, frames, lowest, highest)
-    first = bounded_width(math.sqrt(next(each.smoothing for each in frames if not each.at_knot)))
+    first_date = next(i for i, each in enumerate(timeline.rows) if each.end not in timeline.knots)
+    first = bounded_width(math.sqrt(frames[first_date].smoothing))
     clusters = [Cluster(0.0, spread, 1.0), Cluster(0.0, max(first, 1e-3 * spread), 0.6)]
     clusters += [each._replace(width=max(each.width, _LEAST_WIDTH)) for each in wanted]
     clusters += _merged([each for each in features if lowest < each.centre < highest])

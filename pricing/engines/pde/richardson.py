@@ -22,6 +22,8 @@ from pricing.problem.timeline import Timeline
 
 # Without a count of steps, refine until `Refined.relative_error` is below this.
 _TARGET = 7.5e-7
+# With curves each further grid costs more, so refining stops nearer to what is promised.
+_TARGET_WITH_KNOTS = 1.5e-6
 # What is still promised where that would take long.
 PROMISED = 2e-6
 # With jumps, a first error above this is worth a try in another frame.
@@ -31,6 +33,8 @@ _UNSEEN = 3e-8
 # A step has two stages, and the finest grid four times the steps of the coarsest.
 STAGES = 8
 _FIRST_STEPS = 10
+# With curves the error lies more in time than in price.
+_FIRST_STEPS_WITH_KNOTS = 20
 _DENSITY_PER_STEP = 1.2
 _AMPLE_STEPS = 20
 _LEAST_DENSITY = 4.0
@@ -118,6 +122,8 @@ def refinement_for(
     shares = mesher.step_shares(timeline)
     if steps is None:
         pace, counts = float(_FIRST_STEPS), np.ceil(_FIRST_STEPS * shares).astype(np.intp)
+        if timeline.knots:
+            counts = np.maximum(np.rint(_FIRST_STEPS_WITH_KNOTS * shares), 1).astype(np.intp)
     else:
         spare = max(math.ceil(steps / STAGES) - len(frames), 0)
         ends = np.rint(spare * np.cumsum(shares) / shares.sum()).astype(np.intp)
@@ -156,10 +162,11 @@ def refine(timeline: Timeline, steps: int | None, least_work: float = 0) -> Refi
         others = _results(refinement_for(timeline, steps, other_frame=True))
         if (other := next(others)).relative_error < best.relative_error:
             results, best = others, other
+    target = _TARGET_WITH_KNOTS if timeline.knots else _TARGET
     while steps is None:
         work, error = best.refinement.work(best.grids[-1]), best.relative_error
         allowed = _MOST_WORK if error > PROMISED else _ENOUGH_WORK
-        if 4 * work > allowed or (error <= _TARGET and work >= least_work):
+        if 4 * work > allowed or (error <= target and work >= least_work):
             break
         best = next(results)
     return best

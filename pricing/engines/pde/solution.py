@@ -77,7 +77,7 @@ def _roll_back(
     (state, on_dates, after_steps), taken = solution, 0
     for index in range(len(periods) - 1, -1, -1):
         period, frame, steps = periods[index], frames[index], grid.steps[index]
-        unchanged = frame.at_knot and period.lower == 0.0 and period.upper == math.inf
+        unchanged = frame.smooth_date and period.lower == 0.0 and period.upper == math.inf
         for waiting in range(-1 if unchanged else int(terms.knocks_in), -1, -1):
             claim = state.monitored if waiting else state.live
             region = cross_date(period, frame, terms, claim, state.live, state.nodes)

@@ -4,7 +4,9 @@ A step has two stages. In the first step of a period both are implicit, to damp 
 date left (Rannacher, 1984; Alexander, 1977). Each later one is a Crank–Nicolson stage and a
 backward-difference stage (TR-BDF2), which damps the ringing that a moving exercise boundary
 excites. Steps end at squares of equal fractions of the period, as a kink spreads with the root of
-time. Discounting is exact, the drift is fitted so that the forward price is too, and the jump term
+time; after a knot that leaves no kink they are even.
+
+Discounting is exact, the drift is fitted so that the forward price is too, and the jump term
 is extrapolated from the last two stages.
 """
 
@@ -59,9 +61,9 @@ class _Ends(NamedTuple):
 
 @kernel
 def _stage(period: Period, frame: Frame, steps: int, index: int, previous: _Stage) -> _Stage:
-    opening = _RANNACHER if period.american and not frame.at_knot else _ALEXANDER
+    opening = _RANNACHER if period.american and not frame.smooth_date else _ALEXANDER
     part = (0.0, opening, 1.0 - opening, 0.5)[min(index + 1, 3)]
-    time = part * (2 * max(index // 2, 0) + 1) / (steps * steps)
+    time = part * (steps if frame.smooth_date else 2 * max(index // 2, 0) + 1) / (steps * steps)
     if index < 1:
         return _Stage(time, time, 1.0, 0.0, 0.0)
     if index == 1:

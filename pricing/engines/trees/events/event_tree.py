@@ -94,17 +94,18 @@ def trinomial_shape(
     return Shape(origin, -gap, gap, down, middle, max(up, TINY), steps)
 
 
-def _laid_out(
+def laid_out(
     rule: ShapeRule, option: Option, market: GeneralMarket, steps: int, **settings: float
 ) -> tuple[Shape, Events]:
+    """The tree for this contract, and where its dates fall."""
     if not is_constant(market):
-        return with_curves(option, market, steps, **settings)
+        return _with_curves(option, market, steps, **settings)
     shape, timeline = rule(option, market, steps, **settings), timeline_of(option, market)
     date_steps = nearest_steps(timeline.periods["end"], option.maturity, shape.steps)
     return shape, Events(timeline.periods, timeline.terms, date_steps, EVEN_STEPS)
 
 
-def with_curves(
+def _with_curves(
     option: Option, market: GeneralMarket, steps: int, stretch: float = trinomial.DEFAULT_STRETCH
 ) -> tuple[Shape, Events]:
     """The trinomial tree of `uneven_steps.py`. Its shape is that of a step without drift."""
@@ -160,7 +161,7 @@ def price(
     **settings: float,
 ) -> Estimate:
     """The tree's value, with the payoff `averaged` over the strike's cell if asked."""
-    shape, events = _laid_out(rule, option, market, steps, **settings)
+    shape, events = laid_out(rule, option, market, steps, **settings)
     periods, terms = events.periods, events.terms
     value = float(_continuation(shape, events, averaged)[0])
     if terms.exercisable_today and not terms.knocks_in:
@@ -198,7 +199,7 @@ def greeks(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -
 
     On one step delta is the textbook's.
     """
-    shape, events = _laid_out(rule, option, market, steps)
+    shape, events = laid_out(rule, option, market, steps)
     today = events.periods[0]
     stencil = node_sensitivities.stencil(today, market.spot, shape.gap)
     widened = shape._replace(origin=shape.origin + stencil.start * shape.gap, roots=len(stencil))
@@ -228,7 +229,7 @@ def _one_step_delta(shape: Shape, events: Events) -> float:
 
 def boundary(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -> Boundary:
     """The exercised nodes of each step, on a tree with enough roots to cover the strike."""
-    shape, events = _laid_out(rule, option, market, steps)
+    shape, events = laid_out(rule, option, market, steps)
     window, steps = exercise_region.window_for(option, market), shape.steps
     rise = (shape.second + 2 * shape.third) / (shape.first + shape.second + shape.third)
     travel = steps * (shape.fall + rise * shape.gap)
