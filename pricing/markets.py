@@ -154,7 +154,7 @@ def knots_of(market: GeneralMarket) -> list[float]:
 
 def _checked(field: str, value: Volatility, least: float, most: float) -> Volatility:
     """A yearly decimal, a curve of them, or for the volatility a model."""
-    if type(value) is float and least <= value <= most:
+    if (type(value) is float or type(value) is int) and least <= value <= most:
         return value + 0.0
     if isinstance(value, Curve):
         for extreme in (min(value.values), max(value.values)):

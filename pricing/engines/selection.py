@@ -199,7 +199,10 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
         candidates = AUTO_PARISIAN
     else:
         candidates = AUTO_HESTON if isinstance(market.volatility, Heston) else AUTO
+    style, last = option.style, candidates[-1][0]
     for method_id, settings in candidates:
+        if method_id != last and style not in _engine(METHODS[method_id], option).styles:
+            continue  # without wording a reason, which costs a sixth of a closed form
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:
             return METHODS[method_id], settings

@@ -25,6 +25,8 @@ from pricing.problem.averages import average_volatility
 from pricing.validation import SAME_TIME
 from pricing.volatility_models import CEV
 
+_NO_KNOTS: frozenset[float] = frozenset()
+
 
 class Period(NamedTuple):
     """The time from `start` to `end`, and the date at `end`."""
@@ -86,7 +88,7 @@ class Timeline:
     spot: float
     jumps: Jumps | None
     # The ends of periods at which r, δ or σ steps, and nothing else happens.
-    knots: frozenset[float] = frozenset()
+    knots: frozenset[float] = _NO_KNOTS
     # Under CEV, the β of σ(S) = σ·(S/spot)^β.
     elasticity: float = 0.0
 
@@ -155,7 +157,7 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
     paid = [each.time for each in market.dividends]
     rights = [option.exercise_from, *exercise_dates(option)]
     dates = [*rights, *paid, *monitoring.monitoring_times(option)]
-    times, knots = monitoring.distinct_times(dates, option.maturity), frozenset[float]()
+    times, knots = monitoring.distinct_times(dates, option.maturity), _NO_KNOTS
     if is_constant(market):
         constant = Period(market.rate, market.dividend_yield, market.volatility)
         periods = repeated(constant, len(times) - 1)

@@ -16,7 +16,7 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.engines.trees.vanilla.moves import crr, moment_matched
 from pricing.errors import NotApplicable
-from pricing.markets import GeneralMarket, is_constant, Market
+from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.problem import monitoring
 from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of

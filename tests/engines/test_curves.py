@@ -21,7 +21,7 @@ from pricing import (
     price,
 )
 from pricing.problem.bumps import aged, aged_market, bumped
-from pricing.studies.comparison import planned_runs
+from pricing.studies.comparison import runs_at
 from pricing.studies.cost import expected_seconds
 from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers, trinomial_layers
 
@@ -219,7 +219,7 @@ def test_the_drawn_trinomial_tree_of_a_nearly_flat_curve_is_the_constant_one():
 
 
 def test_a_comparison_has_the_methods_that_take_curves_and_counts_their_knots():
-    runs = planned_runs(PUT, MARKET, 100)
+    runs = runs_at(PUT, MARKET, 100)
     assert {run.method for run in (*runs.quick, *runs.slow)} == {GRID, *TREES}
     daily, _ = on_a_clock(np.arange(1, 366) / 365, np.linspace(1, 2, 365))
     assert expected_seconds(PUT, daily) > 5 * expected_seconds(PUT, MARKET)
