@@ -12,7 +12,7 @@ from pages.inputs.terms import Contract
 from pages.inputs.tree import converging
 from pages.parts import pinning, trees
 from pages.shell.frame import run
-from pages.state import link
+from pages.state import days, link
 from pages.state.fields import choice
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
@@ -93,7 +93,7 @@ def _cards(current: Contract) -> list[Card]:
     true = cache.exercise_boundary(option, market)
     first = exercise.first_region(true)
     assert first is not None
-    when = f"first at t = {first.time:.4g}" if first.time else "today"
+    when = f"first {days.when(first.time)}" if first.time else "today"
     region = price_region(first.lower, first.upper)
     cards = [Card(f"Exercise {when} if", region, help="The true boundary, to five digits.")]
     snippet.add(

@@ -12,6 +12,7 @@ from pages.inputs.terms import Contract
 from pages.inputs.tree import priced
 from pages.parts import pinning, trees
 from pages.shell.frame import run
+from pages.state import days
 from pages.tabs.pricer import any_against_any, implied, tree, value
 from pages.ui import display, snippet
 from pages.ui.display import Card, View
@@ -106,7 +107,8 @@ def _verdict(current: Contract, result: Result) -> str:
         return "**Not started.** It cannot be exercised until it has knocked in."
     region = cache.region_today(option, market)
     if region is None:
-        return f"**Hold.** {exercise.why_not_today(option, market)}{_forfeit(current, result)}"
+        reason = exercise.why_not_today(option, market, days.when)
+        return f"**Hold.** {reason}{_forfeit(current, result)}"
     where = price_region(region.lower, region.upper)
     if is_exercised(option, market, result.value):
         return f"**Exercise now.** S is in today's exercise region, {where}: no time value is lost."

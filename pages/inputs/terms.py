@@ -44,7 +44,8 @@ YIELD = ranged(
     "q",
     "Dividend yield δ",
     "0.07",
-    "What the share pays out a year, continuously, as 0.03 or 3% of its price.",
+    "What the share pays out a year, continuously, as 0.03 or 3% of its price. "
+    "Many textbooks call it q.",
     RATES,
     parsing.proportion,
 )

@@ -63,6 +63,13 @@ def today() -> datetime.date:
         raise InvalidInput("Its dates count from **Today**, so mend that first.") from error
 
 
+def in_use() -> bool:
+    """Whether the link has a day to count from, as it has once a date is typed."""
+    with suppress(InvalidInput):
+        return TODAY_KEY in st.session_state.get("texts", {}) and bool(today())
+    return False
+
+
 @contextmanager
 def counting_from(text: str | None) -> Iterator[None]:
     """Within, dates count from this day, as those of a pinned contract do from its own."""
@@ -155,6 +162,11 @@ def require_by(time: float | None, maturity: float) -> None:
 def shown(time: float) -> str:
     """A time in a sentence."""
     return f"{time.day.day} {time.day:%b %Y}" if isinstance(time, Dated) else f"t = {time:.4g}"
+
+
+def when(time: float) -> str:
+    """A computed time in a sentence: its day for a user who types dates, else its years."""
+    return f"on {shown(on(nearest_day(time)))}" if in_use() else f"at t = {time:.4g}"
 
 
 def written(value: float) -> str:

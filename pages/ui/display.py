@@ -11,13 +11,14 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.state import link
+from pages.state import days, link
 from pages.state.fields import Field
 from pages.ui import widgets
 from pages.ui.device import chart_height, is_phone
 from pages.ui.downloads import as_csv
 from pages.ui.formatting import plus_minus, small, to_error
 from pricing import InvalidInput, NotApplicable, PricingError, Result
+from pricing.charts.calendar import with_dates
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.style import PALETTE
 from pricing.numerics.first_call import StillCompiling
@@ -169,6 +170,8 @@ def chart(
             if on_click and "customdata" in point:
                 on_click(point["customdata"])
 
+    if days.in_use():
+        drawn = with_dates(drawn, days.today(), most=3 if is_phone() else 7)
     layout = {"template": _TEMPLATE, "height": height} | (_PHONE_LAYOUT if is_phone() else {})
     st.plotly_chart(
         _ReadyFigure(drawn.spec(_THEME_COLOURS, **layout)),

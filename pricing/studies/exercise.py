@@ -1,6 +1,7 @@
 """Exercise today and over the option's life: where it pays, what it adds, or why it does not."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -131,16 +132,16 @@ def why_never(option: Option, market: GeneralMarket) -> str | None:
     return why_never_exercised(option)
 
 
-def why_not_today(option: Option, market: Market) -> str:
-    """For a contract without a `region_today`."""
+def why_not_today(option: Option, market: Market, when: Callable[[float], str]) -> str:
+    """For a contract without a `region_today`. `when` words a time, as "at t = 0.5"."""
     if option.style == "european":
         return "A European option can be exercised at maturity only."
     if reason := why_never(option, market):
         return reason
     if option.exercise_from:
-        return f"It cannot be exercised until it vests, at t = {option.exercise_from:.4g}."
+        return f"It cannot be exercised until it vests, {when(option.exercise_from)}."
     if not exercisable_today(option):
-        return f"The first exercise date is at t = {first_exercise_time(option):.4g}."
+        return f"The first exercise date is {when(first_exercise_time(option))}."
     return "At no price does exercising today beat holding on."
 
 

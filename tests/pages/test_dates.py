@@ -1,6 +1,7 @@
 """Calendar dates: each costs what its years do, and stays a date."""
 
 import datetime
+import json
 from urllib.parse import parse_qsl, urlencode
 
 import pytest
@@ -115,6 +116,21 @@ def test_the_sidebar_and_the_table_show_dates():
     ):
         assert words in text(app)
     assert list(app.dataframe[0].value["time"]) == ["2026-11-13", "2027-02-12"]
+
+
+def test_computed_times_are_dates_too():
+    query = f"{TODAY}&T=2027-06-18&exercise=bermudan&times=2027-03-19"
+    assert "The first exercise date is on 19 Mar 2027." in text(opened("pricer", query))
+    app = opened("boundary", query)
+    assert "Exercise first on 19 Mar 2027 if" in figures(app)
+    axis = json.loads(app.get("plotly_chart")[0].proto.spec)["layout"]["xaxis"]
+    assert (axis["tickvals"][0], axis["ticktext"][0]) == (27 / 365, "1 Feb 2027<br>0.074")
+
+
+def test_without_dates_times_stay_years():
+    app = opened("boundary", "n=5&exercise=bermudan&times=0.5")
+    assert "Exercise first at t = 0.5 if" in figures(app)
+    assert "ticktext" not in app.get("plotly_chart")[0].proto.spec
 
 
 @pytest.mark.parametrize(

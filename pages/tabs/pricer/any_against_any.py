@@ -46,8 +46,8 @@ ACROSS = choice("x", "Against", _INPUTS, "The input that runs along the horizont
 UPWARD = choice(
     "y", "And against", {"none": "Nothing"} | _INPUTS, "A second input makes a heat map."
 )
-ACROSS_RANGE = Field("x_range", "Range", "", _ends, _RANGE_HELP)
-UPWARD_RANGE = Field("y_range", "Second range", "", _ends, _RANGE_HELP)
+ACROSS_RANGE = Field("x_range", "Range", "", _ends, _RANGE_HELP, dated=True)
+UPWARD_RANGE = Field("y_range", "Second range", "", _ends, _RANGE_HELP, dated=True)
 
 
 def render(current: Contract) -> None:
