@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from pricing import CEV, Barrier, Curve, Dividend, Jumps, Market, MultiMarket, Option, Rainbow
+from pricing import CEV, Barrier, Curve, Dividend, Heston, Jumps, Market, MultiMarket, Option, Rainbow
+
 from pricing.markets import GeneralMarket
 from pricing.payoffs import PAYOFFS
 
@@ -122,6 +123,34 @@ def with_cev(rng: Generator, market: Market) -> GeneralMarket:
         "volatility": CEV(volatility=market.volatility, elasticity=elasticity, reference=100)
     }
     return replace(market, **changes)
+
+def with_heston(rng: Generator, market: Market) -> GeneralMarket:
+    """√v and √θ from 0.1 to 0.5, κ from 0.3 to 5, ξ up to 1, ρ from −0.9 to 0.4.
+
+    Feller's condition fails about one time in three.
+    """
+    root, long_run, reversion, vol_of_vol = rng.uniform((0.1, 0.1, 0.3, 0), (0.5, 0.5, 5, 1))
+    model = Heston(
+        variance=root**2,
+        long_run_variance=long_run**2,
+        reversion=reversion,
+        vol_of_vol=vol_of_vol,
+        correlation=rng.uniform(-0.9, 0.4),
+    )
+    general: GeneralMarket = market
+    return replace(general, volatility=model)
+
+
+def with_features(rng: Generator, option: Option, market: Market) -> tuple[Option, Market]:
+    """Any mix of vesting, a barrier, dividends and jumps."""
+    option = with_vesting(rng, option)
+    if rng.random() < 0.5:
+        option = with_barrier(rng, option, market.spot, continuous=False)
+    if rng.random() < 0.4:
+        market = with_dividends(rng, market, option.maturity)
+    if rng.random() < 0.25:
+        market = with_jumps(rng, market)
+    return option, market
 
 
 def rainbow(rng: Generator, count: int, *styles: str) -> tuple[Rainbow, MultiMarket]:

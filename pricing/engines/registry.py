@@ -8,7 +8,7 @@ from pricing.engines.american import barone_adesi_whaley, broadie_detemple
 from pricing.engines.american.spectral import spectral
 from pricing.engines.analytic import closed_form, two_assets
 from pricing.engines.base import Engine, Method, Setting, Steps
-from pricing.engines.heston import adi_grid, fourier
+from pricing.engines.heston import adi_grid, fourier, simulation
 from pricing.engines.monte_carlo import longstaff_schwartz, multi_asset_least_squares, sobol
 from pricing.engines.parisian import clocked_grid, clocked_tree
 from pricing.engines.pde import crank_nicolson
@@ -246,7 +246,7 @@ _TABLE = (
         "longstaff-schwartz",
         "Least-squares Monte Carlo",
         "Longstaff and Schwartz (2001)",
-        longstaff_schwartz.ENGINE,
+        simulation.extended(longstaff_schwartz.ENGINE),
         multi_asset_least_squares.ENGINE,
     ),
     Method(

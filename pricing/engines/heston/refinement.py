@@ -1,7 +1,7 @@
 """Richardson extrapolation over ADI grids, as `pde/richardson.py` does in one variable.
 
-From one level to the next the nodes in the price and the time steps double. Those in the variance
-grow by half, since their error is of a higher order.
+From one level to the next the time steps double, and so do the nodes in the price and in the
+variance. A level therefore takes eight times the work of the last.
 """
 
 import math
@@ -28,9 +28,9 @@ PROMISED = 1e-5
 MULTIPLE = 4
 # Against the nodes that the grid in one variable takes for as many steps.
 _DENSITY = 0.45
-# On the coarsest grid by default: cells for each unit of the variance mesh, and the least.
-_CELLS_PER_UNIT, _LEAST_CELLS = 1.5, 6
-_CELL_GROWTH = 2
+_USUAL_DENSITY = 5.4
+# At the usual density: cells for each unit of the variance mesh, and the least.
+_CELLS_PER_UNIT, _LEAST_CELLS = 2.4, 8
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-7
 # In nodes times steps: what one solve may take.
@@ -50,7 +50,7 @@ class Refinement(NamedTuple):
     in_price: richardson.Refinement
     model: Heston
     mesh: VarianceMesh
-    cells: float
+    cells: int
 
     @property
     def timeline(self) -> Timeline:
@@ -64,8 +64,7 @@ class Refinement(NamedTuple):
         return self.in_price.payoffs(where)
 
     def grid(self, level: int) -> Plane:
-        cells = round(self.cells * _CELL_GROWTH**level)
-        return Plane(self.in_price.grid(level), self.mesh.nodes(cells))
+        return Plane(self.in_price.grid(level), self.mesh.nodes(self.cells, 2**level))
 
     def solve(self, grid: Plane, regions: bool = False) -> Surface:
         frames = self.in_price.frames
@@ -120,8 +119,8 @@ def refinement_for(
     in_price = in_price._replace(density=max(_DENSITY * in_price.density, 2.0))
     mesh = variance_mesh(model, maturity, timeline.variance / maturity, variances)
     cells = max(_CELLS_PER_UNIT * (mesh.highest - mesh.lowest), _LEAST_CELLS)
-    cells *= (in_price.density / (12 * _DENSITY)) ** math.log2(_CELL_GROWTH)
-    return Refinement(in_price, model, mesh, max(cells, 5.0))
+    cells *= in_price.density / _USUAL_DENSITY
+    return Refinement(in_price, model, mesh, max(round(cells), 5))
 
 
 def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
@@ -143,7 +142,7 @@ def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
         value = floor if floor and found[-1][0] == floor else max(value, floor)
         error += _UNSEEN * max(width, 0.03) * max(refinement.scale, value)
         best = Refined(value, error, floor, refinement, grids, surfaces)
-        next_work = 4 * _CELL_GROWTH * refinement.work(grids[-1])
+        next_work = 8 * refinement.work(grids[-1])
         if steps or best.relative_error <= PROMISED or next_work > _MOST_WORK:
             return best
 
@@ -153,5 +152,5 @@ def _value_and_error(coarse: Floats, middle: Floats, fine: Floats) -> tuple[floa
     """From three grids' values at the spot and next to it."""
     best = extrapolated(middle, fine)
     change = np.abs(best - extrapolated(coarse, middle))
-    error = max(1.0 * change[0], 0.75 * change.max()) + 0.1 * abs(fine[0] - middle[0])
+    error = max(0.6 * change[0], 0.4 * change.max()) + 0.06 * abs(fine[0] - middle[0])
     return float(best[0]), float(error)

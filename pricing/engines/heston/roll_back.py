@@ -173,6 +173,8 @@ def _roll_back(
                     region = surface.after_steps[j, taken] if recorded else np.zeros(2)
                     _find_region(terms, share, _row(live, j), surface.edges[j], region)
             taken += 1
+    for j in range(len(live.values) if jumps.intensity > 0.0 else 0):  # theta reads today's
+        update_jump_term(periods[0], jumps, nodes, _row(monitored, j), _row(live, j), scratch)
 
 
 @kernel

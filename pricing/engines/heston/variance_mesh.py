@@ -21,7 +21,7 @@ from pricing.volatility_models import Heston
 # The mesh reaches this many standard deviations of √v, and this share beyond its expected path.
 _DEVIATIONS, _MARGIN = 4.5, 0.15
 # d, as a share of the usual variance.
-_CROWDING = 0.1
+_CROWDING = 0.3
 _LEAST_VARIANCE = 1e-10
 
 
@@ -33,13 +33,14 @@ class VarianceMesh(NamedTuple):
     today: float
     highest: float
 
-    def nodes(self, cells: int) -> Floats:
-        """About so many cells, with today's variance on a node unless it is next to 0."""
+    def nodes(self, cells: int, splits: int) -> Floats:
+        """About so many cells, each split into equal parts. Today's variance is on a node, unless
+        it is next to 0."""
         spacing = (self.highest - self.lowest) / cells
         if below := round((self.today - self.lowest) / spacing):
             spacing = (self.today - self.lowest) / below
         count = max(math.ceil((self.highest - self.lowest) / spacing), BANDS)
-        return self.unit * np.sinh(self.lowest + spacing * np.arange(count + 1))
+        return self.unit * np.sinh(self.lowest + spacing * np.arange(count * splits + 1) / splits)
 
 
 def variance_mesh(

@@ -58,11 +58,17 @@ def exercise_times(option: Option | Rainbow, steps: int, early: bool) -> list[fl
     return np.linspace(0, option.maturity, steps + 1)[1:].tolist()
 
 
+def mean_delay(option: Option, steps: int) -> float:
+    """American exercise comes half an interval late, and up to a whole one if dates are few."""
+    intervals = max(steps - 1, 1) if option.exercise_from else steps
+    return (option.maturity - option.exercise_from) / intervals * (1 + 1 / intervals) / 2
+
+
 def antithetic_pairs(paths: float, dates: int, most_draws: float) -> tuple[int, tuple[str, ...]]:
     """How many pairs hold these paths, and a note if that adds a path."""
     if paths * dates > most_draws:
         raise InvalidInput(
-            f"paths must be at most {int(most_draws / dates):,} with {dates:,} exercise dates, "
+            f"paths must be at most {int(most_draws / dates):,} with {dates:,} simulated dates, "
             f"not {int(paths):,}."
         )
     pairs = math.ceil(paths / 2)

@@ -30,7 +30,7 @@ _DEGREE, _MISFIT = 5, 0.003
 # Where the cost of waiting is evaluated: shares of the exercise period, and normal variables.
 _SHARES, _NORMALS = np.geomspace(1e-4, 1, 16)[:, None], np.linspace(-6, 6, 97)
 # Gamma compares deltas this many standard deviations to either side; closer, noise would win.
-_GAMMA_SHIFT = 0.2
+GAMMA_SHIFT = 0.2
 
 
 def price(
@@ -59,15 +59,12 @@ def _loss_between_dates(option: Option, put: UnitPut, sigma: float, steps: int) 
     That cost is at most the peak of e^(−rt) E[(r − δS)⁺; S < 1] while exercise is allowed.
     """
     window = option.maturity - option.exercise_from
-    intervals = max(steps - 1, 1) if option.exercise_from else steps
-    # Exercise comes half an interval late on average, and up to a whole one if dates are few.
-    delay = window / intervals * (1 + 1 / intervals) / 2
     times, weights = option.exercise_from + window * _SHARES, np.exp(-(_NORMALS**2) / 2)
     drift = put.rate - put.dividend_yield - sigma**2 / 2
     logs = put.log_spot + drift * times + sigma * np.sqrt(times) * _NORMALS
     costs = np.maximum(put.rate - put.dividend_yield * np.exp(np.minimum(logs, 0.0)), 0.0)
     means = (np.exp(-put.rate * times) * costs * (logs < 0)) @ weights / weights.sum()
-    return delay * put.scale * float(means.max())
+    return least_squares.mean_delay(option, steps) * put.scale * float(means.max())
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
@@ -77,7 +74,7 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
     """
     times, put = _exercise_times(option, market, steps), unit_put(option, market)
     spot, sigma, call = market.spot, market.volatility, option.kind == "call"
-    shift = _GAMMA_SHIFT * min(sigma * math.sqrt(option.maturity), 1.0)
+    shift = GAMMA_SHIFT * min(sigma * math.sqrt(option.maturity), 1.0)
     pairs = min(DEFAULT_PATHS, _MOST_GREEK_DRAWS // len(times)) // 2
 
     def exchanges(bump: float) -> tuple[Floats, Floats, Floats]:
