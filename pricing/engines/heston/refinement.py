@@ -26,7 +26,8 @@ from pricing.volatility_models import Heston
 PROMISED = 1e-5
 # The finest grid has this many times the steps of the coarsest.
 MULTIPLE = 4
-# Against the nodes that the grid in one variable takes for as many steps.
+# Against the grid in one variable: the steps to start with, and the nodes for as many steps.
+_FIRST_FINER = 1.2
 _DENSITY = 0.45
 _USUAL_DENSITY = 5.4
 # At the usual density: cells for each unit of the variance mesh, and the least.
@@ -116,7 +117,11 @@ def refinement_for(
     moving = moving and not timeline.has_continuous_barriers
     stages = None if steps is None else steps * richardson.STAGES // MULTIPLE
     in_price = richardson.refinement_for(timeline, stages, [tails, *wanted], moving)
-    in_price = in_price._replace(density=max(_DENSITY * in_price.density, 2.0))
+    finer = _FIRST_FINER if steps is None else 1.0
+    in_price = in_price._replace(
+        steps=np.rint(finer * in_price.steps).astype(np.intp),
+        density=max(finer * _DENSITY * in_price.density, 2.0),
+    )
     mesh = variance_mesh(model, maturity, timeline.variance / maturity, variances)
     cells = max(_CELLS_PER_UNIT * (mesh.highest - mesh.lowest), _LEAST_CELLS)
     cells *= in_price.density / _USUAL_DENSITY
@@ -152,5 +157,5 @@ def _value_and_error(coarse: Floats, middle: Floats, fine: Floats) -> tuple[floa
     """From three grids' values at the spot and next to it."""
     best = extrapolated(middle, fine)
     change = np.abs(best - extrapolated(coarse, middle))
-    error = max(0.6 * change[0], 0.4 * change.max()) + 0.06 * abs(fine[0] - middle[0])
+    error = max(0.8 * change[0], 0.5 * change.max()) + 0.08 * abs(fine[0] - middle[0])
     return float(best[0]), float(error)
