@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks import exact
+from benchmarks import exact, peer_heston
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
@@ -90,14 +90,7 @@ def two_assets(rng: Generator) -> Trial:
 
 
 def grid(rng: Generator) -> Trial:
-    option, market = draw.plain(rng, "american", "bermudan", "european")
-    option = draw.with_vesting(rng, option)
-    if rng.random() < 0.5:
-        option = draw.with_barrier(rng, option, market.spot, continuous=False)
-    if rng.random() < 0.4:
-        market = draw.with_dividends(rng, market, option.maturity)
-    if rng.random() < 0.25:
-        market = draw.with_jumps(rng, market)
+    option, market = draw.with_features(rng, *draw.plain(rng, "american", "bermudan", "european"))
     result, best = price(option, market, "crank-nicolson"), price(option, market)
     if best.method == "crank-nicolson":
         best = price(option, market, steps=4 * (result.steps or 100))
@@ -140,6 +133,32 @@ def clocked_grid(rng: Generator) -> Trial:
         return result, price(option, market, steps=round(2.5 * (result.steps or 0))).value
     except NotApplicable:  # too many nodes
         return result, price(option, market, steps=round(1.5 * (result.steps or 0))).value
+
+
+def fourier(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, "european")
+    market = draw.with_jumps(rng, market) if rng.random() < 0.4 else market
+    contract = option, draw.with_heston(rng, market)
+    return price(*contract, "heston-fourier"), peer_heston.fourier(*contract).NPV()
+
+
+def adi_grid(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, *EARLY, "european")
+    if rng.random() < 0.6:
+        option, market = draw.with_features(rng, option, market)
+    contract = option, draw.with_heston(rng, market)
+    result, best = price(*contract, "heston-adi"), price(*contract)
+    if best.method == "heston-adi":
+        best = price(*contract, steps=min(4 * (result.steps or 0), 500))
+    return result, best.value
+
+
+def least_squares_under_heston(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, *EARLY, "european")
+    market = draw.with_jumps(rng, market) if rng.random() < 0.25 else market
+    contract = draw.with_vesting(rng, option), draw.with_heston(rng, market)
+    settings = pick(rng, {"method": LEAST_SQUARES, "seed": _seed(rng)}, _few(rng))
+    return price(*contract, **settings), price(*contract).value
 
 
 def least_squares(rng: Generator) -> Trial:
@@ -222,6 +241,9 @@ STUDIES = (
     Study("`crank-nicolson`, curves", 200, grid_with_curves),
     Study("`crank-nicolson`, CEV", 200, grid_under_cev),
     Study("`clocked-grid`", 100, clocked_grid),
+    Study("`heston-fourier`", 300, fourier),
+    Study("`heston-adi`", 200, adi_grid),
+    Study("`longstaff-schwartz` under Heston", 200, least_squares_under_heston),
     Study("`longstaff-schwartz`, one asset", 200, least_squares),
     Study("The same with few paths or dates", 1_000, least_squares_small),
     Study("`longstaff-schwartz`, 2 to 10 assets", 100, multi_asset_least_squares),

@@ -82,7 +82,10 @@ def _one_put() -> Iterator[Figure]:
     yield figure._replace(detail=f"{figure.detail}; {misses}")
     yield Figure("Its stated error", result.error or math.inf, "", most=1e-3)
     # QuantLib's error is of first order in time, and of second in the nodes.
-    longer, coarser = _theirs([(PUT, MARKET)], (800, 200, 50)), _theirs([(PUT, MARKET)], (400, 100, 25))
+    longer, coarser = (
+        _theirs([(PUT, MARKET)], (800, 200, 50)),
+        _theirs([(PUT, MARKET)], (400, 100, 25)),
+    )
     limit = 2 * longer[0] - theirs.NPV() + (theirs.NPV() - coarser[0]) / 3
     yield Figure("Gap between the reference and QuantLib, extrapolated", abs(limit - exact), "")
 

@@ -33,9 +33,9 @@ def _instrument(option: Option, engine: Any) -> Any:
 
 
 def fourier(option: Option, market: Any) -> Any:
-    """A European option with adaptive quadrature to 1e-12."""
+    """A European option with adaptive quadrature to 1e-13."""
     engine = ql.BatesEngine if market.jumps else ql.AnalyticHestonEngine
-    return _instrument(option, engine(model(market, option.maturity), 1e-12, 1_000_000))
+    return _instrument(option, engine(model(market, option.maturity), 1e-13, 1_000_000))
 
 
 def grid(option: Option, market: Any, steps: int, prices: int, variances: int) -> Any:

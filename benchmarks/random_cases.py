@@ -7,8 +7,18 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from pricing import CEV, Barrier, Curve, Dividend, Heston, Jumps, Market, MultiMarket, Option, Rainbow
-
+from pricing import (
+    CEV,
+    Barrier,
+    Curve,
+    Dividend,
+    Heston,
+    Jumps,
+    Market,
+    MultiMarket,
+    Option,
+    Rainbow,
+)
 from pricing.markets import GeneralMarket
 from pricing.payoffs import PAYOFFS
 
@@ -123,6 +133,7 @@ def with_cev(rng: Generator, market: Market) -> GeneralMarket:
         "volatility": CEV(volatility=market.volatility, elasticity=elasticity, reference=100)
     }
     return replace(market, **changes)
+
 
 def with_heston(rng: Generator, market: Market) -> GeneralMarket:
     """√v and √θ from 0.1 to 0.5, κ from 0.3 to 5, ξ up to 1, ρ from −0.9 to 0.4.

@@ -14,7 +14,9 @@ def heston(variance=0.04, long_run=0.04, reversion=2, vol_of_vol=0.3, correlatio
 
 
 def market_of(model, **changes):
-    return Market(**{"spot": 100, "rate": 0.05, "dividend_yield": 0.02, **changes}, volatility=model)
+    return Market(
+        **{"spot": 100, "rate": 0.05, "dividend_yield": 0.02, **changes}, volatility=model
+    )
 
 
 USUAL = heston(0.06, 0.04, 2, 0.4, -0.6)

@@ -131,7 +131,9 @@ def sweep_of(batches: Iterable[Mapping[int, float]]) -> Sweep:
     return Sweep(np.array(list(priced), dtype=float), np.array(list(priced.values())))
 
 
-def swept(option: Option, market: GeneralMarket, method: str, largest: int, stride: int = 1) -> Sweep:
+def swept(
+    option: Option, market: GeneralMarket, method: str, largest: int, stride: int = 1
+) -> Sweep:
     """A method's price at every n up to `largest`, or at fewer where that would take long."""
     batches, _ = sweep_batches(option, market, method, largest, stride)
     return sweep_of(prices_at(option, market, method, batch) for batch in batches)

@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 from pricing.contracts import Option, Rainbow
 from pricing.engines.deterministic.limit import is_deterministic
+from pricing.engines.heston import simulation
+from pricing.engines.monte_carlo.longstaff_schwartz import DEFAULT_PATHS
 from pricing.engines.parisian import clocked_grid, clocked_tree
 from pricing.engines.registry import METHODS
 from pricing.engines.selection import checked_market, plan
 from pricing.markets import GeneralMarket, Market, MultiMarket, is_constant, knots_of
+from pricing.volatility_models import Heston
 
 # How many prices each of these costs.
 GREEKS_PRICES = 5
@@ -34,6 +37,7 @@ _BINO_TRINOMIAL = _Rates(1e-4, 2e-5, 1.7e-9)
 _RATES = {
     "black-scholes": _Rates(2e-5),
     "barone-adesi-whaley": _Rates(2e-5),
+    "heston-fourier": _Rates(2e-4),
     "spectral": _Rates(1.3e-4),
     "capped-call": _Rates(2.5e-4),
     "premium-bound": _Rates(2.3e-3),
@@ -47,6 +51,8 @@ _RATES = {
     "longstaff-schwartz": _Rates(5e-3, 0, 4.5e-3, 1),
     "crank-nicolson": _Rates(5e-4, 1e-4, 5e-7),
 }
+# Beyond so many steps the simulation takes fewer paths.
+_HESTON_PATHS, _MOST_STEPS = _Rates(5e-3, 0, 8e-3, 1), simulation.MOST_DRAWS // DEFAULT_PATHS
 _JUMP_TREE = _Rates(2e-4, 4e-6, 3e-9, 2)
 # A grid that refines itself: the call, an exercise date, and a date that cuts or shifts the values.
 _GRID, _GRID_EXERCISE_DATE, _GRID_EVENT = 1.2e-3, 1.2e-4, 5.5e-4
@@ -60,6 +66,8 @@ _CHANGING = {
 _GRID_LIMIT = 1.0  # it stops refining there
 # With a Parisian clock: the call, and each value that is computed.
 _CLOCKED_GRID, _CLOCKED_TREE = _Rates(3e-3, unit=1.6e-9), _Rates(3e-4, unit=5e-10)
+# The ADI grid: the call, a date, and a step at the usual pace; that pace; and where it stops.
+_ADI, _ADI_DATE, _ADI_STEP, _ADI_PACE, _ADI_LIMIT = 3e-3, 8e-4, 2.5e-4, 48, 4.0
 _MULTI_ASSET = {"black-scholes": 3e-4, "sobol": 0.07, "longstaff-schwartz": 0.7}
 _LATTICE_BY_ASSETS, _LATTICE_DATE, _LATTICE_MOST_DATES = {2: 0.012, 3: 0.12}, 1.2e-3, 100
 
@@ -97,12 +105,16 @@ def _exercise_dates(option: Option | Rainbow) -> int:
 def _one_asset(option: Option, market: GeneralMarket, method: str, steps: int | None) -> float:
     dates = _exercise_dates(option)
     events = len(market.dividends) + sum(len(each.dates or ()) for each in option.barriers)
+    if method == "heston-adi":
+        return _adi_grid(option, market, dates + events + len(knots_of(market)), steps)
     limits, rates = METHODS[method].steps, _RATES.get(method, _TREE)
     size = min(steps or limits.default or 0, limits.most) if limits else 0
     if method in ("clocked-grid", "clocked-tree"):
         return _with_clock(option, market, method, size)
     if method == "jump-tree" and market.jumps:
         rates = _JUMP_TREE
+    elif method == "longstaff-schwartz" and isinstance(market.volatility, Heston):
+        rates, size = _HESTON_PATHS, min(simulation.time_steps(option, market, size), _MOST_STEPS)
     elif method == "longstaff-schwartz" and option.style != "american":
         size = dates
     elif option.barrier and method == "crr":
@@ -135,3 +147,16 @@ def _with_clock(option: Option, market: GeneralMarket, method: str, size: int) -
         return _CLOCKED_TREE.call + _CLOCKED_TREE.unit * clocked_tree.expected_work(option, size)
     work = clocked_grid.expected_work(option, market, size or None)
     return _CLOCKED_GRID.call + _CLOCKED_GRID.unit * work
+
+
+def _adi_grid(option: Option, market: GeneralMarket, dates: int, steps: int | None) -> float:
+    """The nodes in each of the two variables grow with the steps, but slower beyond 80."""
+    shares, burden = (1 + dates) ** 0.5, 1.0
+    if jumps := market.jumps:
+        burden = 3 + 3 * jumps.intensity * option.maturity * (abs(jumps.mean) + jumps.stdev)
+    if option.barrier:  # it takes more nodes, and often a further level
+        burden *= 2 if steps else 5
+    count = max(steps or _ADI_PACE * shares, 4 * dates)
+    pace = min(count / shares, (80 * count / shares) ** 0.5)
+    sweeps = (_ADI_STEP * count + _ADI_DATE * dates) * (pace / _ADI_PACE) ** 2
+    return _ADI + min(burden * sweeps, _ADI_LIMIT)

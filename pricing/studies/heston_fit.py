@@ -2,9 +2,9 @@
 
 A quote's `iv` is the constant σ at which the contract, early exercise included, is worth the quote.
 Read as a European volatility, it has lost its early-exercise premium, and a Fourier price can be
-fitted to it quickly. But that premium is the one of a constant σ, and Heston's own differs. So after
-a first fit the grid prices a few contracts of each expiry, to find by how much their `iv` departs
-from the European smile, and the fit is repeated with this `shift`.
+fitted to it quickly. But that premium is the one of a constant σ, and Heston's own differs. So
+after a first fit the grid prices a few contracts of each expiry, to find by how much their `iv`
+departs from the European smile, and the fit is repeated with this `shift`.
 """
 
 import math
@@ -249,7 +249,9 @@ def _result(expiries: Sequence[_Expiry], unknowns: Floats) -> HestonFit:
         strikes = np.unique(np.linspace(listed[0], listed[-1], _SMILE_POINTS))
         labels = {"expiry": each.rows["expiry"].iloc[0], "maturity": each.maturity}
         smiles.append(
-            pd.DataFrame({**labels, "strike": strikes, "iv_model": each.volatilities(model, strikes)})
+            pd.DataFrame(
+                {**labels, "strike": strikes, "iv_model": each.volatilities(model, strikes)}
+            )
         )
     rows = pd.concat(quotes)
     bid, ask = rows.reindex(columns=["iv_bid", "iv_ask"]).to_numpy(dtype=float).T

@@ -47,7 +47,11 @@ def fit(table, terms):
     [
         (MARKET, "european", 1e-4),
         (MARKET, "american", 0.01),
-        (replace(MARKET, dividend_yield=0, dividends=[Dividend(time=0.3, cash=3)]), "american", 0.02),
+        (
+            replace(MARKET, dividend_yield=0, dividends=[Dividend(time=0.3, cash=3)]),
+            "american",
+            0.02,
+        ),
     ],
 )
 def test_known_parameters_come_back(market, exercise, share):

@@ -31,7 +31,6 @@ from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, dynamics, features
-from pricing.problem.averages import averaged
 from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
 
@@ -41,12 +40,7 @@ _WORK_FOR_BOUNDARY = 6e6
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
-    constant = averaged(market, option.maturity)
-    return (
-        needs_heston(market)
-        or dividends.objection(market)
-        or crank_nicolson.objection(option, constant)
-    )
+    return needs_heston(market) or crank_nicolson.objection(option, market)
 
 
 def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:

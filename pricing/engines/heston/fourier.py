@@ -15,10 +15,9 @@ from pricing.engines.analytic import closed_form
 from pricing.engines.base import Engine, Estimate, Repriced
 from pricing.engines.heston import fourier_integral as integral
 from pricing.engines.heston.variance import model_of, needs_heston
-from pricing.markets import GeneralMarket, knots_of
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem import features
-from pricing.problem.averages import averaged
 from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.symmetry import why_never_exercised
 from pricing.problem.timeline import Timeline, timeline_of
@@ -63,9 +62,7 @@ def european_values(
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
-    if has_early_rights(option) and knots_of(market):
-        return needs_heston(market) or "early exercise can pay here, and no closed form values it"
-    return needs_heston(market) or closed_form.objection(option, averaged(market, option.maturity))
+    return needs_heston(market) or closed_form.objection(option, market)
 
 
 def price(option: Option, market: GeneralMarket, steps: None) -> Estimate:

@@ -32,6 +32,8 @@ _DENSITY = 0.45
 _USUAL_DENSITY = 5.4
 # At the usual density: cells for each unit of the variance mesh, and the least.
 _CELLS_PER_UNIT, _LEAST_CELLS = 2.4, 8
+# However few the steps.
+_LEAST_DENSITY, _FEWEST_CELLS = 2.0, 5
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-7
 # In nodes times steps: what one solve may take.
@@ -120,12 +122,19 @@ def refinement_for(
     finer = _FIRST_FINER if steps is None else 1.0
     in_price = in_price._replace(
         steps=np.rint(finer * in_price.steps).astype(np.intp),
-        density=max(finer * _DENSITY * in_price.density, 2.0),
+        density=max(finer * _DENSITY * in_price.density, _LEAST_DENSITY),
     )
     mesh = variance_mesh(model, maturity, timeline.variance / maturity, variances)
     cells = max(_CELLS_PER_UNIT * (mesh.highest - mesh.lowest), _LEAST_CELLS)
     cells *= in_price.density / _USUAL_DENSITY
-    return Refinement(in_price, model, mesh, max(round(cells), 5))
+    refinement = Refinement(in_price, model, mesh, max(round(cells), _FEWEST_CELLS))
+    if in_price.density**2 * in_price.steps.sum() < 1e3:
+        return refinement
+    affordable = min(math.sqrt(_MOST_WORK / (64 * refinement.work(refinement.grid(0)))), 1.0)
+    return refinement._replace(
+        in_price=in_price._replace(density=max(affordable * in_price.density, _LEAST_DENSITY)),
+        cells=max(round(affordable * cells), _FEWEST_CELLS),
+    )
 
 
 def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:

@@ -35,7 +35,7 @@ from pricing.problem.symmetry import why_never_exercised
 from pricing.volatility_models import Heston
 
 # Paths times steps.
-MOST_DRAWS = 5e7
+MOST_DRAWS = 50_000_000
 _MOST_STEPS = 20_000
 # The powers of the payoff that go with each power of √v.
 _DEGREES = (5, 3, 1)
@@ -70,7 +70,9 @@ def _unit_put(option: Option, market: GeneralMarket) -> _UnitPut:
         model.variance, model.reversion * model.long_run_variance, model.reversion, xi, rho
     )
     if option.kind == "put":
-        return _UnitPut(moneyness, market.rate, market.dividend_yield, option.strike, process, jumps)
+        return _UnitPut(
+            moneyness, market.rate, market.dividend_yield, option.strike, process, jumps
+        )
     process = process._replace(reversion=model.reversion - rho * xi, correlation=-rho)
     tilted = jumps and _tilted(jumps)
     return _UnitPut(-moneyness, market.dividend_yield, market.rate, market.spot, process, tilted)
@@ -126,7 +128,7 @@ def price(
 
 
 def greeks(option: Option, market: GeneralMarket, steps: int) -> dict[str, float]:
-    """Delta and rho are pathwise derivatives, and gamma a difference of deltas on the same paths."""
+    """Delta and rho are pathwise derivatives; gamma is a difference of deltas on the same paths."""
     put, times, drawn, _ = _paths(option, market, steps, None, 0)
     call, shift = option.kind == "call", GAMMA_SHIFT * _deviation(option, market)
 
@@ -151,10 +153,13 @@ def _deviation(option: Option, market: GeneralMarket) -> float:
 
 
 def _stop(put: _UnitPut, times: list[float], paths: Paths) -> tuple[Stopped, float]:
-    """The stopped paths, and the peak of e^(−rt) E[(r − δS)⁺; S < 1]: the yearly cost of waiting."""
+    """The stopped paths, and the yearly cost of waiting: the peak of e^(−rt) E[(r − δS)⁺; S<1]."""
     interest, paid = (curves.integrals(each, times) for each in (put.rate, put.dividend_yield))
-    most_earned, least_paid = max(curves.values_of(put.rate)), min(curves.values_of(put.dividend_yield))
-    costs = [max(most_earned - least_paid * math.exp(put.log_spot), 0.0) if put.log_spot < 0 else 0.0]
+    most_earned = max(curves.values_of(put.rate))
+    least_paid = min(curves.values_of(put.dividend_yield))
+    costs = [
+        max(most_earned - least_paid * math.exp(put.log_spot), 0.0) if put.log_spot < 0 else 0.0
+    ]
 
     def snapshots() -> Iterator[Snapshot]:
         for date in reversed(range(len(times))):
