@@ -8,6 +8,7 @@ from pricing.curves import Curve
 from pricing.engines.selection import methods_for
 from pricing.errors import InvalidInput, NotApplicable, PricingError
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
+from pricing.positions import Leg, Position
 from pricing.results import Applicability, Boundary, Bounds, Greeks, MultiGreeks, Result
 from pricing.studies.convergence import convergence
 from pricing.valuation.boundaries import exercise_boundary, price_bounds
@@ -28,11 +29,13 @@ __all__ = [
     "Heston",
     "InvalidInput",
     "Jumps",
+    "Leg",
     "Market",
     "MultiGreeks",
     "MultiMarket",
     "NotApplicable",
     "Option",
+    "Position",
     "PricingError",
     "Rainbow",
     "Result",

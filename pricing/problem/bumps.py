@@ -1,11 +1,13 @@
-"""A contract or a market with one input bumped: what bump-and-reprice prices."""
+"""A contract or a market with one input bumped, or some time on: for Greeks and scenarios."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from pricing import curves
 from pricing import validation as check
-from pricing.contracts import Option, Rainbow
+from pricing.contracts import Barrier, Option, Rainbow
 from pricing.curves import Curve
 from pricing.markets import GeneralMarket, MultiMarket, Volatility
 from pricing.problem.averages import average_volatility
@@ -45,27 +47,77 @@ def _moved(value: Volatility, bump: float) -> Any:
     return value + bump
 
 
-def aged(option: ContractT, wait: float) -> ContractT:
-    """The same contract `wait` years on. A date that is today stays today."""
+def aged(option: ContractT, wait: float, keep_today: bool = False) -> ContractT:
+    """The same contract `wait` years on, at most at its maturity, if nothing has knocked it.
 
-    def sooner(times: Any) -> Any:
-        if times is None or isinstance(times, str):
-            return times
-        return [time and time - wait for time in times]
+    Its dates are closer, those that have passed are gone, and its barriers have moved. Theta's
+    small steps `keep_today`: a date that is today stays today.
+    """
+    wait = min(wait, option.maturity)
 
-    changes = {"maturity": option.maturity - wait, "exercise": sooner(option.exercise)}
+    def coming(times: Sequence[float]) -> list[float]:
+        left = (0.0 if keep_today and not time else _left(time, wait) for time in times)
+        return [time for time in left if time >= 0]
+
+    changes: dict[str, Any] = {"maturity": _left(option.maturity, wait)}
+    if not isinstance(option.exercise, str):
+        changes["exercise"] = coming(option.exercise)
     if isinstance(option, Option):
-        changes["exercise_from"] = option.exercise_from and option.exercise_from - wait
-        changes["barrier"] = [
-            replace(each, dates=sooner(each.dates), window=sooner(each.window))
-            for each in option.barriers
-        ]
+        changes["exercise_from"] = _start(option.exercise_from, wait)
+    if option.barriers:
+        older = [_aged_barrier(each, wait, coming(each.dates or ())) for each in option.barriers]
+        monitored = [each for each in older if each]
+        changes["barrier"] = monitored + _lapsed_knock_in(option.barriers, monitored)
     return replace(option, **changes)
 
 
+def _left(time: float, wait: float) -> float:
+    """Negative once the time has passed, and 0 within rounding of it."""
+    return 0.0 if abs(time - wait) <= check.SAME_TIME * time else time - wait
+
+
+def _start(time: float, wait: float) -> float:
+    """What has begun stays begun."""
+    return time and max(_left(time, wait), 0.0)
+
+
+def _aged_barrier(barrier: Barrier, wait: float, dates: list[float]) -> Barrier | None:
+    """None if it is no longer monitored. `dates` are those of its own that are still to come."""
+    changes: dict[str, Any] = {
+        "lower": barrier.lower and barrier.lower * math.exp(barrier.lower_growth * wait),
+        "upper": barrier.upper and barrier.upper * math.exp(barrier.upper_growth * wait),
+    }
+    if barrier.window:
+        start, end = _start(barrier.window[0], wait), _left(barrier.window[1], wait)
+        if end > 0:
+            return replace(barrier, window=(start, end), **changes)
+        dates = [0.0] if end == 0 and not barrier.parisian else []
+    elif barrier.dates is None:
+        return replace(barrier, **changes)
+    return replace(barrier, dates=dates, window=None, **changes) if dates else None
+
+
+def _lapsed_knock_in(barriers: Sequence[Barrier], monitored: Sequence[Barrier]) -> list[Barrier]:
+    """A knock-in that is no longer monitored cannot start, but still pays its rebate.
+
+    A level that no price reaches stands for it, unless the other barriers say as much.
+    """
+    rebate = max(each.rebate for each in barriers)
+    if barriers[0].knock == "out" or any(each.rebate == rebate for each in monitored):
+        return []
+    return [Barrier(lower=check.MIN_AMOUNT, knock="in", rebate=rebate, dates=[0.0])]
+
+
 def aged_market(market: GeneralMarket, wait: float) -> GeneralMarket:
-    """The same market `wait` years on: its dividends and its curves' knots are closer."""
-    dividends = [replace(each, time=each.time - wait) for each in market.dividends]
+    """The same market `wait` years on, at the same spot and under Heston the same variance.
+
+    Its curves' knots and its dividends are closer. A dividend is gone from its ex-date on.
+    """
+    dividends = [
+        replace(each, time=each.time - wait)
+        for each in market.dividends
+        if each.time > 0 and _left(each.time, wait) > 0
+    ]
     older: dict[str, Any] = {
         field: curves.after(value, wait)
         for field, value in vars(market).items()

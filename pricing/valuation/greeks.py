@@ -9,8 +9,10 @@ from pricing.contracts import Option, Rainbow, exercisable_today, payoff, sign
 from pricing.engines.deterministic import limit
 from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic, plan_untuned
 from pricing.markets import GeneralMarket, MultiMarket
+from pricing.positions import Position
 from pricing.problem.monitoring import knocked_today
 from pricing.results import Greeks, MultiGreeks
+from pricing.valuation import leg_sums
 from pricing.valuation.multi_asset_greeks import multi_asset_greeks
 from pricing.valuation.prices import require_finite, run
 from pricing.valuation.repricing import completed_greeks
@@ -21,7 +23,7 @@ _MOST_REPRICED_STEPS = 200_000
 
 @overload
 def greeks(
-    option: Option,
+    option: Option | Position,
     market: GeneralMarket,
     method: str = ...,
     steps: int | None = ...,
@@ -36,7 +38,7 @@ def greeks(
     **settings: float,
 ) -> MultiGreeks: ...
 def greeks(
-    option: Contract,
+    option: Contract | Position,
     market: AnyMarket,
     method: str = "auto",
     steps: int | None = None,
@@ -55,7 +57,7 @@ def greeks(
     -------
     Greeks or MultiGreeks
         Theta is per year of calendar time; vega and rho are per 1.00. On several assets, delta,
-        gamma and vega are tuples with an entry for each.
+        gamma and vega are tuples with an entry for each. A position's are its legs' sums.
 
     Examples
     --------
@@ -63,6 +65,14 @@ def greeks(
     >>> greeks(put, Market(spot=55, rate=0.06, volatility=0.2))  # in the exercise region
     Greeks(delta=-1.0, gamma=0.0, theta=0.0, vega=0.0, rho=0.0)
     """
+    if isinstance(option, Position):
+
+        def of_option(one: Option, its_market: GeneralMarket) -> Greeks:
+            return greeks(one, its_market, method, steps, **settings)
+
+        market = leg_sums.one_asset(market)
+        units = leg_sums.of_each_leg(option, market, of_option, leg_sums.SHARE_GREEKS)
+        return leg_sums.summed_greeks(option, units)
     job: Job[Any, Any] = plan_untuned(option, market, method, steps, settings)
     return multi_asset_greeks(job) if isinstance(option, Rainbow) else one_asset_greeks(job)
 

@@ -11,15 +11,17 @@ from pricing.engines.deterministic import limit, multi_asset_limit
 from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic, plan
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, MultiMarket
+from pricing.positions import Position
 from pricing.problem.monitoring import knocked_today
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.results import Result
+from pricing.valuation import leg_sums
 
 _ROUNDING = 1e-10
 
 
 def price(
-    option: Contract,
+    option: Contract | Position,
     market: AnyMarket,
     method: str = "auto",
     steps: int | None = None,
@@ -29,10 +31,10 @@ def price(
 
     Parameters
     ----------
-    option : Option or Rainbow
-        The contract.
+    option : Option, Rainbow or Position
+        The contract. A position's value is the sum over its legs, whatever was paid for them.
     market : Market or MultiMarket
-        A `Market` for an `Option`, a `MultiMarket` for a `Rainbow`.
+        A `Market` for an `Option` or a `Position`, a `MultiMarket` for a `Rainbow`.
     method : str
         An id from `methods_for`. "auto" takes the most accurate fast method, and gives its error.
     steps : int, optional
@@ -62,7 +64,15 @@ def price(
     >>> round(price(Rainbow(payoff="exchange", maturity=1), pair).value, 6)
     8.949708
     """
-    return run(plan(option, market, method, steps, settings))
+    if not isinstance(option, Position):
+        return run(plan(option, market, method, steps, settings))
+
+    def of_option(one: Option, its_market: GeneralMarket) -> Result:
+        return price(one, its_market, method, steps, **settings)
+
+    market = leg_sums.one_asset(market)
+    units = leg_sums.of_each_leg(option, market, of_option, leg_sums.share_price(market))
+    return leg_sums.summed_price(option, units)
 
 
 def run(job: Job[Any, Any]) -> Result:

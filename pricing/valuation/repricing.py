@@ -57,7 +57,7 @@ def _repriced(
 
     def value_after(wait: float) -> float:
         older = aged_market(market, wait) if one_asset else market
-        return value_of(job._replace(option=aged(option, wait), market=older))
+        return value_of(job._replace(option=aged(option, wait, keep_today=True), market=older))
 
     along, root = partial(_along, job, value_in), option.maturity**0.5
     sigmas = [average_volatility(market, option.maturity)] if one_asset else market.volatilities

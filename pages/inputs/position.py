@@ -1,0 +1,211 @@
+"""The position: a strategy that follows the sidebar's contract, or legs of the user's own.
+
+The link holds the legs as rows of texts. Each row is read on its own, so a bad leg is named and
+kept as it was typed, while the others are priced. Another page adds legs with `with_legs`.
+"""
+
+import datetime
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from pages.inputs import contract, terms
+from pages.state import days, link, parsing
+from pages.state.fields import Field, choice
+from pricing import InvalidInput, Leg, Option, Position
+from pricing.positions import MAX_LEGS, QuotedLeg
+from pricing.studies.strategies import STRATEGIES, strategy
+from pricing.studies.variants import even_dates
+
+Cell = TypeVar("Cell")
+
+CONTRACT_SIZE = 100
+KINDS = ("call", "put", "share")
+_MOST_CHARACTERS = 10_000
+# A cell cannot hold what parts cells and rows, so it keeps their wide forms instead.
+_WIDE_SEPARATORS = str.maketrans(":;", "：；")
+
+
+class Row(NamedTuple):
+    """A leg's texts. An empty strike, expiry or style is the sidebar's."""
+
+    kind: str = ""
+    quantity: str = ""
+    strike: str = ""
+    expiry: str = ""
+    style: str = ""
+    paid: str = ""
+    volatility: str = ""
+
+
+class NewLeg(NamedTuple):
+    """A leg for `with_legs`.
+
+    `kind` is "call", "put" or "share", and a negative `quantity` is short. `expiry` is in years,
+    or a date. Without `paid` the leg costs today's value, and without `volatility` it takes the
+    sidebar's.
+    """
+
+    kind: str
+    strike: float | None = None
+    expiry: float | datetime.date | None = None
+    style: str = "american"
+    quantity: float = 1.0
+    paid: float | None = None
+    volatility: float | None = None
+
+
+class Legs(NamedTuple):
+    """The sound legs, if any, with their rows' numbers; and what is wrong with the other rows."""
+
+    position: Position | None
+    numbers: tuple[int, ...]
+    problems: tuple[str, ...] = ()
+
+
+def _read_rows(text: str) -> tuple[Row, ...]:
+    if len(text) > _MOST_CHARACTERS:
+        raise InvalidInput(f"The text is too long: a position has at most {MAX_LEGS} legs.")
+    lines = (line.split(":", len(Row._fields) - 1) for line in text.split(";"))
+    return tuple(row for cells in lines if any(row := Row(*map(str.strip, cells))))
+
+
+STRATEGY = choice(
+    "strategy",
+    "Strategy",
+    {name: each.title for name, each in STRATEGIES.items()},
+    "A textbook position around the sidebar's strike K, with its maturity T and exercise style.",
+)
+LEGS = Field(
+    "legs",
+    "Legs",
+    "",
+    _read_rows,
+    "Rows kind:quantity:strike:expiry:style:paid:volatility, which replace the strategy.",
+    dated=True,
+)
+SIZE = choice(
+    "size",
+    "Size",
+    {"share": "Per share", "contract": f"Contracts of {CONTRACT_SIZE}"},
+    f"In contracts a quantity of 1 stands for {CONTRACT_SIZE} shares, or options on as many. "
+    "Prices stay per share.",
+)
+KEYS = (STRATEGY.key, LEGS.key, SIZE.key)
+
+
+def with_legs(legs: Iterable[NewLeg]) -> dict[str, str]:
+    """The change to the link that adds these legs to the user's own; a strategy gives way.
+
+    Pass it to `link.update` in a callback. Raises `InvalidInput` if there would be too many legs.
+    """
+    rows = [*link.value(LEGS), *map(_row_of_new, legs)]
+    if len(rows) > MAX_LEGS:
+        raise InvalidInput(f"A position has at most {MAX_LEGS} legs; this would make {len(rows)}.")
+    return {LEGS.key: rows_text(rows)}
+
+
+def _row_of_new(leg: NewLeg) -> Row:
+    def written(value: float | datetime.date | None) -> str:
+        if isinstance(value, datetime.date):
+            return f"{value:%Y-%m-%d}"
+        if isinstance(value, days.Dated):
+            return days.written(value)
+        return "" if value is None else f"{value:.12g}"
+
+    style = "" if leg.kind == "share" else leg.style
+    quantity, strike, expiry = map(written, (leg.quantity, leg.strike, leg.expiry))
+    return Row(
+        leg.kind, quantity, strike, expiry, style, written(leg.paid), written(leg.volatility)
+    )
+
+
+def rows_text(rows: Iterable[Row]) -> str:
+    lines = (":".join(cell.strip().translate(_WIDE_SEPARATORS) for cell in row) for row in rows)
+    return ";".join(filter(None, (line.rstrip(":") for line in lines)))
+
+
+def rows_of(source: link.Texts) -> tuple[Row, ...]:
+    """The user's own rows, or else the strategy's legs written out."""
+    if rows := link.value(LEGS, source):
+        return rows
+    maturity = link.value(terms.MATURITY, source)
+
+    def row(leg: Leg) -> Row:
+        if (option := leg.option) is None:
+            return _row_of_new(NewLeg("share", quantity=leg.quantity))
+        expiry = maturity if option.maturity == maturity else option.maturity
+        return _row_of_new(NewLeg(option.kind, option.strike, expiry, option.style, leg.quantity))
+
+    return tuple(map(row, _preset(source).legs))
+
+
+def _preset(source: link.Texts) -> Position:
+    return strategy(link.value(STRATEGY, source), terms.plain_contract(source).option)
+
+
+def legs_of(source: link.Texts) -> Legs:
+    """The position that these texts describe, with quantities in shares."""
+    rows, problems = link.value(LEGS, source), []
+    legs = {} if rows else dict(enumerate(_preset(source).legs, 1))
+    with days.counting_from(source.get(link.TODAY.key)):
+        for number, row in enumerate(rows[:MAX_LEGS], 1):
+            try:
+                legs[number] = _leg(row, source)
+            except link.BadInput:
+                raise
+            except InvalidInput as error:
+                problems.append(f"**Leg {number}** is left out. {error}")
+    if len(rows) > MAX_LEGS:
+        problems.append(f"A position has at most {MAX_LEGS} legs, so those after it are left out.")
+    size = CONTRACT_SIZE if link.value(SIZE, source) == "contract" else 1
+    sized = [replace(leg, quantity=size * leg.quantity) for leg in legs.values()]
+    return Legs(Position(legs=sized) if sized else None, tuple(legs), tuple(problems))
+
+
+def _cell(name: str, text: str, read: Callable[[str], Cell]) -> Cell | None:
+    try:
+        return read(text) if text else None
+    except InvalidInput as error:
+        raise InvalidInput(f"Its {name}: {error}") from error
+
+
+def _leg(row: Row, source: link.Texts) -> Leg:
+    kind = row.kind.lower()
+    if kind not in KINDS:
+        given = f", not {parsing.quoted(row.kind)}" if kind else ""
+        raise InvalidInput(f"Its kind must be call, put or share{given}.")
+    quantity = _cell("quantity", row.quantity, parsing.number)
+    paid = _cell("price paid", row.paid, parsing.number)
+    volatility = _cell("volatility", row.volatility, terms.VOLATILITY.read)
+    if kind == "share" and any((row.strike, row.expiry, row.style, row.volatility)):
+        raise InvalidInput("A share has no strike, expiry, style or volatility; clear those.")
+    option = None if kind == "share" else _option(kind, row, source)
+    quantity = 1.0 if quantity is None else quantity
+    try:
+        if volatility is None:
+            return Leg(option=option, quantity=quantity, paid=paid)
+        return QuotedLeg(option=option, quantity=quantity, paid=paid, volatility=volatility)
+    except InvalidInput as error:
+        raise InvalidInput(f"Its {error}") from error
+
+
+def _option(kind: str, row: Row, source: link.Texts) -> Option:
+    strike = _cell("strike", row.strike, terms.STRIKE.read) or link.value(terms.STRIKE, source)
+    expiry = _cell("expiry", row.expiry, terms.MATURITY.read)
+    maturity = link.value(terms.MATURITY, source) if expiry is None else expiry
+    style = _cell("style", row.style, terms.EXERCISE.read) or link.value(terms.EXERCISE, source)
+    option = Option(kind=kind, strike=strike, maturity=maturity)
+    if style != "bermudan":
+        return replace(option, exercise=style)
+    times = link.value(terms.TIMES, source) or even_dates(
+        link.value(terms.MATURITY, source), link.value(terms.DATE_COUNT, source)
+    )
+    return replace(option, exercise=[time for time in times if time < maturity])
+
+
+def features_left_out(source: link.Texts) -> list[str]:
+    """The titles of the sidebar's features that belong to its option, and so to no leg."""
+    plain = terms.plain_contract(source)
+    features = contract.features_on(source)
+    return [each.title for each in features if each.build(plain, source).option != plain.option]

@@ -1,0 +1,217 @@
+"""What if time passes, and the spot and the volatility move? The change in value, and its parts.
+
+Time moves everything: dividends, exercise dates, vesting, barriers and curves. A scenario says
+nothing of the path, so no option is exercised or knocked on the way.
+"""
+
+from dataclasses import astuple, dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing import validation as check
+from pricing.contracts import Option
+from pricing.curves import integrals
+from pricing.errors import InvalidInput
+from pricing.markets import GeneralMarket
+from pricing.numerics.arrays import Floats
+from pricing.positions import Leg, Position
+from pricing.problem.bumps import aged, aged_market, bumped
+from pricing.problem.monitoring import knocked_today
+from pricing.results import Greeks, Result
+from pricing.studies.cost import GREEKS_PRICES, expected_seconds
+from pricing.valuation import leg_sums
+from pricing.valuation.greek_errors import greek_errors
+from pricing.valuation.greeks import greeks
+from pricing.valuation.prices import price
+
+DAYS_IN_YEAR = 365
+MAX_DAYS = check.MAX_MATURITY * DAYS_IN_YEAR
+LEAST_MOVE, MOST_MOVE = -99.99, 10_000.0
+MAX_POINTS = 100 * check.MAX_VOLATILITY
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A later day, and the market on it.
+
+    Parameters
+    ----------
+    days : float
+        Calendar days ahead, of which a year has 365.
+    move : float
+        The spot's change in percent, the drops on any ex-dates included: −5 is a fall of 5%.
+    volatility_change : float
+        In points: 2 takes σ from 30% to 32%. It moves what vega moves.
+    """
+
+    days: float = 0.0
+    move: float = 0.0
+    volatility_change: float = 0.0
+
+    def __post_init__(self) -> None:
+        points = check.within("volatility_change", self.volatility_change, -MAX_POINTS, MAX_POINTS)
+        check.store(
+            self,
+            days=check.within("days", self.days, 0, MAX_DAYS),
+            move=check.within("move", self.move, LEAST_MOVE, MOST_MOVE),
+            volatility_change=points,
+        )
+
+    @property
+    def years(self) -> float:
+        return self.days / DAYS_IN_YEAR
+
+    def spot_from(self, market: GeneralMarket) -> float:
+        return market.spot + market.spot * self.move / 100
+
+
+class Amount(NamedTuple):
+    """A figure, and a distance from the exact one that holds 99 times in 100."""
+
+    value: float
+    error: float
+
+
+class Outcome(NamedTuple):
+    """The value `before` and `after`, and the `change`, which counts dividends on shares.
+
+    The `parts` add up to the change: "delta", "gamma", "theta" and "vega" by today's Greeks, any
+    "dividends", and the "rest".
+    """
+
+    before: Amount
+    after: Amount
+    change: Amount
+    parts: dict[str, Amount]
+
+
+def with_volatility_change(market: GeneralMarket, points: float) -> GeneralMarket:
+    try:
+        return bumped(market, "volatility", points / 100) if points else market
+    except InvalidInput as error:
+        limit = "below 0" if points < 0 else f"above {check.MAX_VOLATILITY:.0%}"
+        cause = f"A change of {points:+g} points takes the volatility {limit}."
+        raise InvalidInput(cause) from error
+
+
+def dividends_received(market: GeneralMarket, times: ArrayLike) -> Floats:
+    """What one share has been paid by each time. A yield or a fraction counts on today's spot."""
+    times = np.asarray(times, dtype=float)
+    paid = market.spot * integrals(market.dividend_yield, times)
+    for each in market.dividends:
+        if each.time > 0:
+            due = times >= each.time * (1 - check.SAME_TIME)
+            paid = paid + due * (each.cash + each.fraction * market.spot)
+    return paid
+
+
+def shares_held(position: Position) -> float:
+    return sum(leg.quantity for leg in position.legs if leg.option is None)
+
+
+def value_in(position: Position, market: GeneralMarket, scenario: Scenario) -> Result:
+    """What the legs are then worth. One that has expired counts at its payoff at that spot."""
+    spot = scenario.spot_from(market)
+
+    def of_option(option: Option, own: GeneralMarket) -> Result:
+        if knocked := knocked_today(option, own.spot):
+            if knocked.plain is None:
+                return price(option, own)
+            option = knocked.plain
+        later = aged_market(replace(own, spot=spot), scenario.years)
+        older = aged(option, scenario.years)
+        if older.maturity:
+            later = with_volatility_change(later, scenario.volatility_change)
+        return price(older, later)
+
+    share = leg_sums.share_price(replace(market, spot=spot))
+    return leg_sums.summed_price(position, leg_sums.of_each_leg(position, market, of_option, share))
+
+
+def leg_greeks(position: Position, market: GeneralMarket) -> tuple[Floats, Floats]:
+    """The five Greeks of each whole leg, a row each, and their errors."""
+
+    def of_option(option: Option, own: GeneralMarket) -> tuple[Greeks, Greeks]:
+        found = greeks(option, own)
+        return found, greek_errors(option, own, found)
+
+    of_share = leg_sums.SHARE_GREEKS, Greeks(0.0, 0.0, 0.0, 0.0, 0.0)
+    units = leg_sums.of_each_leg(position, market, of_option, of_share)
+    values, errors = (np.array([astuple(unit[place]) for unit in units]) for place in (0, 1))
+    quantities = np.array([[leg.quantity] for leg in position.legs])
+    return quantities * values + 0.0, np.abs(quantities) * errors
+
+
+def as_position(held: Option | Position) -> Position:
+    return held if isinstance(held, Position) else Position(legs=[Leg(option=held, quantity=1)])
+
+
+def outcome(
+    held: Option | Position,
+    market: GeneralMarket,
+    scenario: Scenario,
+    known_greeks: tuple[Floats, Floats] | None = None,
+) -> Outcome:
+    """Find what a scenario does to the value of an option or a position, and why.
+
+    Parameters
+    ----------
+    held : Option or Position
+    market : Market
+        Today's.
+    scenario : Scenario
+    known_greeks : optional
+        The `leg_greeks`, if they are at hand; they serve every scenario.
+
+    Returns
+    -------
+    Outcome
+
+    Examples
+    --------
+    >>> from pricing import Market
+    >>> put = Option(kind="put", strike=100, maturity=0.5)
+    >>> market = Market(spot=100, rate=0.05, volatility=0.2)
+    >>> found = outcome(put, market, Scenario(days=14, move=-5))
+    >>> round(found.change.value, 2), round(found.parts["delta"].value, 2)
+    (2.44, 2.16)
+    """
+    position, market = as_position(held), leg_sums.one_asset(market)
+    try:
+        before, after = (
+            Amount(each.value, each.error or 0.0)
+            for each in (price(position, market), value_in(position, market, scenario))
+        )
+    except InvalidInput as error:
+        if isinstance(held, Position) or not isinstance(error.__cause__, InvalidInput):
+            raise
+        raise error.__cause__ from None  # an option alone has no leg to name
+    values, errors = (each.sum(axis=0) for each in known_greeks or leg_greeks(position, market))
+    step = scenario.spot_from(market) - market.spot
+    moves = {
+        "delta": step,
+        "gamma": step**2 / 2,
+        "theta": scenario.years,
+        "vega": scenario.volatility_change / 100,
+    }
+    parts = {
+        name: Amount(float(value * move) + 0.0, float(error * abs(move)))
+        for (name, move), value, error in zip(moves.items(), values, errors, strict=False)
+    }
+    if received := shares_held(position) * float(dividends_received(market, scenario.years)):
+        parts["dividends"] = Amount(received, 0.0)
+    change = Amount(after.value - before.value + received, after.error + before.error)
+    explained, doubt = map(sum, zip(*parts.values(), strict=True))
+    parts["rest"] = Amount(change.value - explained, change.error + doubt)
+    return Outcome(before, after, change, parts)
+
+
+def price_seconds(held: Option | Position, market: GeneralMarket) -> float:
+    """About what one price of all the legs costs."""
+    return sum(leg_sums.of_each_leg(as_position(held), market, expected_seconds, 0.0))
+
+
+def outcome_seconds(held: Option | Position, market: GeneralMarket) -> float:
+    return (GREEKS_PRICES + 2) * price_seconds(held, market)
