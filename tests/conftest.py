@@ -2,9 +2,11 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+import QuantLib as ql
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
+from benchmarks import peer
 from pricing.numerics import first_call
 
 # Seeded and quick; no deadline, since a first example may compile a kernel.
@@ -30,6 +32,12 @@ def compiled_kernels():
         patch.setattr(first_call._PROCESS_POLICY, "seconds_left", 0)
         patch.setattr("pages.compute.first_start.without_waiting", nullcontext)
         yield
+
+
+@pytest.fixture(autouse=True)
+def quantlibs_today():
+    """QuantLib's evaluation date is global, and an earlier test may have moved it."""
+    ql.Settings.instance().evaluationDate = peer.TODAY
 
 
 DASHBOARD_TESTS = [Path(__file__).with_name(name) for name in ("pages", "browser")]

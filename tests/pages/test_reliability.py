@@ -13,7 +13,7 @@ import pytest
 from pages.compute import cache
 from pages.inputs import contract
 from pages.shell.frame import PAGES
-from pages.state import link
+from pages.state import link, packing
 from pages.state.fields import FIELDS
 from pages.ui.display import VIEW
 from pricing import InvalidInput, NotApplicable, PricingError, exercise_boundary, price
@@ -134,7 +134,7 @@ def shows(app, result):
 
 
 def assert_the_right_answer(name, app):
-    texts = dict(app.query_params)
+    texts = {key: packing.unpacked(each) for key, each in app.query_params.items()}
     shown = " ".join([*figures(app).values(), *(metric.delta for metric in app.metric), text(app)])
     assert not re.search(r"\b(nan|inf)\b", re.sub("`[^`]*`", "", shown))
     said = [each.value for each in (*app.error, *app.warning, *app.info)]
