@@ -54,12 +54,13 @@ def _binomial(rule: moves.MoveRule) -> OneAsset:
 
 def _dai_lyuu(feature: str) -> OneAsset:
     stair = feature == features.SPOT_DROP
+    further = () if stair else (features.CURVES, features.MOVING_BARRIERS)
     return OneAsset(
         price=partial(bino_trinomial.price, stair),
         greeks=partial(bino_trinomial.greeks, stair),
         smooth_price=partial(bino_trinomial.smooth_price, stair),
         boundary=partial(bino_trinomial.boundary, stair),
-        supports=(feature, features.EXERCISE_FROM, *[features.CURVES] * (not stair)),
+        supports=(feature, features.EXERCISE_FROM, *further),
         objection=bino_trinomial.objection,
         steps=_TREE_STEPS,
     )

@@ -2,7 +2,8 @@
 
 Touching counts. A window includes both of its ends. On an ex-date, a barrier monitored on that date
 sees the price after the drop. Where barriers overlap, the innermost level on each side holds, with
-its own rebate; of two equal levels, the one with the larger rebate.
+its own rebate; of two equal levels, the one with the larger rebate. A moving level stands at
+level · e^(growth · t), so which one is innermost can change with time.
 """
 
 import math
@@ -17,6 +18,9 @@ from pricing.contracts import Barrier, Option
 from pricing.numerics.arrays import Floats
 from pricing.validation import SAME_TIME
 
+# A barrier, and the entries of an array of times or periods for which it is monitored.
+_Span = tuple[Barrier, slice | NDArray[np.intp]]
+
 
 class Levels(NamedTuple):
     """An entry for each time or period. An unmonitored side has `lower` 0 or `upper` infinite."""
@@ -25,6 +29,15 @@ class Levels(NamedTuple):
     upper: Floats
     lower_rebate: Floats
     upper_rebate: Floats
+
+
+class Line(NamedTuple):
+    """One level of a barrier: a straight line in time and log price."""
+
+    level: float
+    growth: float
+    # 1 for a lower level, −1 for an upper one.
+    inward: int
 
 
 class Knocked(NamedTuple):
@@ -44,9 +57,42 @@ def rebate_at_maturity(option: Option) -> float:
     return max((each.rebate for each in option.barriers if each.knock == "in"), default=0.0)
 
 
+def lines_of(barrier: Barrier) -> list[Line]:
+    sides = (barrier.lower, barrier.lower_growth, 1), (barrier.upper, barrier.upper_growth, -1)
+    return [Line(level, growth, inward) for level, growth, inward in sides if level]
+
+
+def is_moving(option: Option) -> bool:
+    return any(each.lower_growth or each.upper_growth for each in option.barriers)
+
+
 def monitoring_times(option: Option) -> list[float]:
-    """Every monitoring date and every end of a window."""
-    return [time for each in option.barriers for time in each.dates or each.window or ()]
+    """Every monitoring date, every end of a window, and the `crossing_times`."""
+    times = [time for each in option.barriers for time in each.dates or each.window or ()]
+    return times + crossing_times(option) if is_moving(option) else times
+
+
+def crossing_times(option: Option) -> list[float]:
+    """When, of the levels monitored continuously, one overtakes the innermost on its side, or the
+    innermost of the two sides meet."""
+    maturity, continuous = option.maturity, [each for each in option.barriers if not each.dates]
+    rows = [(*line, *(b.window or (0, maturity))) for b in continuous for line in lines_of(b)]
+    if len({growth for _, growth, *_ in rows}) < 2:
+        return []
+    levels, growths, inward, starts, ends = np.transpose(rows)
+    logs, edges, time, found = np.log(levels), np.r_[starts, ends, maturity], 0.0, []
+    while (soon := time + 2 * SAME_TIME * maturity) < maturity:
+        depths, active = inward * (logs + growths * soon), (starts <= soon) & (soon < ends)
+        sides = [each for side in (1, -1) if len(each := np.flatnonzero(active & (inward == side)))]
+        innermost = [side[depths[side].argmax()] for side in sides]
+        time = edge = float(edges[edges > soon].min())
+        for own, side in zip(innermost, sides, strict=True):
+            others = np.r_[side, innermost]
+            with np.errstate(all="ignore"):
+                meetings = (logs[others] - logs[own]) / (growths[own] - growths[others])
+            time = float(meetings[meetings > soon].min(initial=time))
+        found += [time] * (time < edge)
+    return found
 
 
 def distinct_times(times: Iterable[float], maturity: float) -> Floats:
@@ -70,13 +116,22 @@ def monitored_on(option: Option, times: Floats) -> Levels:
         (each, _span(each, times, 1) if each.dates is None else positions(times, each.dates))
         for each in option.barriers
     ]
-    return _innermost(spans, len(times))
+    if not is_moving(option):
+        return _innermost(spans, len(times))
+    levels, growths = _innermost_moving(spans, times)
+    for side, growth in zip(levels[:2], growths, strict=True):
+        side *= list(map(math.exp, growth * times))  # to the last digit as in a kernel
+    return levels
 
 
 def monitored_between(option: Option, times: Floats) -> Levels:
-    """The levels monitored continuously from each of these same `times` to the next."""
-    spans = [(each, _span(each, times, 0)) for each in option.barriers if each.dates is None]
-    return _innermost(spans, len(times) - 1)
+    """The fixed levels monitored continuously from each of these same `times` to the next."""
+    return _innermost(_continuous_spans(option, times), len(times) - 1)
+
+
+def moving_between(option: Option, times: Floats) -> tuple[Levels, Floats]:
+    """The same for levels that move: where they stand today, and a row of growths for each side."""
+    return _innermost_moving(_continuous_spans(option, times), (times[:-1] + times[1:]) / 2)
 
 
 def knocked_today(option: Option, spot: float) -> Knocked | None:
@@ -107,7 +162,25 @@ def _span(barrier: Barrier, times: Floats, extra: int) -> slice:
     return slice(start, end + extra)
 
 
-def _innermost(spans: Sequence[tuple[Barrier, slice | NDArray[np.intp]]], count: int) -> Levels:
+def _continuous_spans(option: Option, times: Floats) -> list[_Span]:
+    return [(each, _span(each, times, 0)) for each in option.barriers if each.dates is None]
+
+
+def _innermost_moving(spans: Sequence[_Span], times: Floats) -> tuple[Levels, Floats]:
+    """Today's level and the growth of the lines that are innermost at these times."""
+    count = len(times)
+    levels, growths = _innermost([], count), np.zeros((2, count))
+    deepest, entries = np.full((2, count), -math.inf), np.arange(count)
+    for each, where in sorted(spans, key=lambda span: span[0].rebate):
+        for level, growth, inward in lines_of(each):
+            side, depths = int(inward < 0), inward * (math.log(level) + growth * times)
+            inner = entries[where][depths[where] >= deepest[side, where]]
+            deepest[side, inner], growths[side, inner] = depths[inner], growth
+            levels[side][inner], levels[2 + side][inner] = level, each.rebate
+    return levels, growths
+
+
+def _innermost(spans: Sequence[_Span], count: int) -> Levels:
     levels = Levels(np.zeros(count), np.full(count, math.inf), np.zeros(count), np.zeros(count))
     # The innermost level is written last.
     for each, where in sorted(spans, key=lambda span: (span[0].lower or 0, span[0].rebate)):

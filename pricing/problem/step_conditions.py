@@ -12,7 +12,7 @@ date, and continuation values just after it, which the engine reads at `after_dr
 from typing import NamedTuple
 
 from pricing.numerics.jit import kernel
-from pricing.problem.timeline import Period, Terms
+from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
 # Where a price lies against the barriers.
 INSIDE, BELOW, ABOVE = range(3)
@@ -95,8 +95,8 @@ def in_exercise_region(period: Period, terms: Terms, event: int) -> bool:
 
 
 @kernel
-def value_at_barrier(period: Period, terms: Terms, lower: bool) -> float:
+def value_at_barrier(period: Period, terms: Terms, lower: bool, time: float) -> float:
     """A knock-out at a continuous barrier: the rebate, or exercise just before the hit."""
-    level = period.lower if lower else period.upper
+    level = compiled_levels_at(period, time)[0 if lower else 1]
     rebate = period.lower_rebate if lower else period.upper_rebate
     return max(rebate, terms.omega * (level - terms.strike)) if period.american else rebate

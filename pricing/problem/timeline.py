@@ -42,9 +42,11 @@ class Period(NamedTuple):
     scale: float = 1.0
     offset_start: float = 0.0
     offset_end: float = 0.0
-    # The barriers that are monitored continuously.
+    # The barriers that are monitored continuously, as they stand today; see `levels_at`.
     lower: float = 0.0
     upper: float = math.inf
+    lower_growth: float = 0.0
+    upper_growth: float = 0.0
     lower_rebate: float = 0.0
     upper_rebate: float = 0.0
     # On the date X falls to keep·X − drop, and the scale and the offset take new values.
@@ -53,7 +55,7 @@ class Period(NamedTuple):
     drop: float = 0.0
     scale_after: float = 1.0
     offset_after: float = 0.0
-    # The barriers that are monitored on the date, the continuous ones included.
+    # The barriers that are monitored on the date, the continuous ones included, as they then stand.
     date_lower: float = 0.0
     date_upper: float = math.inf
     date_lower_rebate: float = 0.0
@@ -119,6 +121,11 @@ class Timeline:
     def has_continuous_barriers(self) -> bool:
         return any(each.lower > 0 or each.upper < math.inf for each in self.rows)
 
+    @cached_property
+    def has_moving_barriers(self) -> bool:
+        """Whether a level moves while it is monitored continuously."""
+        return any(each.lower_growth or each.upper_growth for each in self.rows)
+
     def split(self, times: Iterable[float]) -> "Timeline":
         """The same problem with these times as further dates, on which nothing happens."""
         tolerance, rows = SAME_TIME * self.maturity, []
@@ -135,6 +142,7 @@ class Timeline:
 def _until(period: Period, time: float) -> Period:
     """The first part of a period."""
     offset = period.offset_end * math.exp(period.rate * (time - period.end))
+    lower, upper = levels_at(period, time)
     return period._replace(
         end=time,
         offset_end=offset,
@@ -145,7 +153,10 @@ def _until(period: Period, time: float) -> Period:
         offset_after=offset,
         exercise_before=period.american,
         exercise_after=period.american,
-        **{f"date_{name}": getattr(period, name) for name in monitoring.Levels._fields},
+        date_lower=lower,
+        date_upper=upper,
+        date_lower_rebate=period.lower_rebate,
+        date_upper_rebate=period.upper_rebate,
     )
 
 
@@ -207,7 +218,11 @@ def _changing_periods(market: GeneralMarket, times: Floats) -> Periods:
 
 
 def _mark_barriers(periods: Periods, option: Option, times: Floats) -> None:
-    between = monitoring.monitored_between(option, times)
+    if monitoring.is_moving(option):
+        between, growths = monitoring.moving_between(option, times)
+        periods["lower_growth"], periods["upper_growth"] = growths
+    else:
+        between = monitoring.monitored_between(option, times)
     on_dates = monitoring.monitored_on(option, times)
     for name, during, on_date in zip(monitoring.Levels._fields, between, on_dates, strict=True):
         periods[name], periods["date_" + name] = during, on_date[1:]
@@ -242,6 +257,17 @@ def _mark_exercise(periods: Periods, option: Option, times: Floats) -> None:
     if option.style != "european":
         on_ex_dates = periods["exercise_after"] & periods["ex_date"]
         periods["exercise_before"] = periods["american"] | on_ex_dates
+
+
+def levels_at(period: Period, time: float) -> tuple[float, float]:
+    """Where the period's continuous barriers stand at this time."""
+    if not (period.lower_growth or period.upper_growth):
+        return period.lower, period.upper
+    lower = period.lower * math.exp(period.lower_growth * time)
+    return lower, period.upper * math.exp(period.upper_growth * time)
+
+
+compiled_levels_at = kernel(levels_at)
 
 
 @kernel

@@ -9,7 +9,7 @@ from pricing import validation as check
 from pricing.contracts import Option
 from pricing.engines.selection import plan
 from pricing.engines.trees.dai_lyuu.entry import branches
-from pricing.engines.trees.dai_lyuu.tree import Grid, log_after_drop, tree_for
+from pricing.engines.trees.dai_lyuu.tree import Grid, anchor_at, log_after_drop, tree_for
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching
 from pricing.engines.trees.events import event_tree
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
@@ -93,20 +93,22 @@ def _layers(method: str, option: Option, market: GeneralMarket, steps: int) -> l
     for period, grid in zip(periods, grids, strict=True):
         for back in range(grid.steps, -1, -1):
             alive = np.flatnonzero(np.isfinite(logs) & (terms.knocks_in | ~layers[-1].knocked))
+            time = period.end - back * grid.dt
             if back == grid.steps:
                 targets = [_levels(branches(period, grid, logs[i]), back) for i in alive]
             else:
-                places = np.rint((logs[alive] - grid.anchor) / grid.half_gap)
+                before = anchor_at(period, grid, time - grid.dt)
+                places = np.rint((logs[alive] - before) / grid.half_gap)
                 targets = [[int(place) - 1, int(place) + 1] for place in places]
             levels = sorted({level for each in targets for level in each})
             if not levels:
                 return layers
             index = {level: j for j, level in enumerate(levels)}
             pairs = [(int(i), index[k]) for i, ks in zip(alive, targets, strict=True) for k in ks]
-            logs = grid.anchor + grid.half_gap * np.array(levels)
+            logs = anchor_at(period, grid, time) + grid.half_gap * np.array(levels)
             spots = np.exp(np.minimum(logs, LARGEST_LOG_IN_MONEY))
             move = "trinomial" if any(len(each) == 3 for each in targets) else "binomial"
-            time, knocked_here = period.end - back * grid.dt, _knocked(grid, levels)
+            knocked_here = _knocked(grid, levels)
             if back == 0 and option.barrier is not None:
                 knocked_here |= (spots <= period.date_lower) | (spots >= period.date_upper)
             layers.append(Layer(float(time), spots, knocked_here, pairs, move))

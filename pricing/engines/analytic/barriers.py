@@ -1,4 +1,4 @@
-"""European options whose one or two barriers are monitored continuously.
+"""European options whose one or two barriers, fixed or moving, are monitored continuously.
 
 A knock-out is its payoff over the paths that stay in the corridor, plus its rebates at the hit. A
 knock-in is the plain option less that payoff, plus its rebate on the same paths. Delta and gamma
@@ -24,6 +24,14 @@ def always_monitored(option: Option) -> bool:
     return all(each.dates is None and each.window in whole_life for each in option.barriers)
 
 
+def keeps_its_levels(option: Option) -> bool:
+    """Whether, of barriers that are `always_monitored`, one level on each side stays innermost."""
+    if len(option.barriers) == 1 or not monitoring.is_moving(option):
+        return True
+    times = np.array([0.0, *monitoring.crossing_times(option), option.maturity])
+    return not np.ptp(monitoring.moving_between(option, times)[1], axis=1).any()
+
+
 def value(option: Option, market: Market) -> float:
     plain = european_value(option, market) if monitoring.knocks_in(option) else 0.0
     return max(plain + float(_barrier_part(option, market)[0]), 0.0)
@@ -47,11 +55,17 @@ def greeks(option: Option, market: Market) -> dict[str, float]:
 def _barrier_part(option: Option, market: Market) -> Floats:
     """The value and two derivatives in ln S; for a knock-in, less those of the plain option."""
     spot, time, omega = market.spot, option.maturity, sign(option)
-    levels = monitoring.monitored_between(option, np.array([0.0, time]))
+    if monitoring.is_moving(option):
+        levels, growths = monitoring.moving_between(option, np.array([0.0, time]))
+        lower_move, upper_move = (time * growths[:, 0]).tolist()
+    else:
+        levels = monitoring.monitored_between(option, np.array([0.0, time]))
+        lower_move = upper_move = 0.0
     lower, upper, lower_rebate, upper_rebate = (float(each[0]) for each in levels)
     deviation, interest = market.volatility * math.sqrt(time), market.rate * time
     mean = interest - market.dividend_yield * time - 0.5 * deviation**2
-    corridor = Corridor(_log_ratio(lower, spot), _log_ratio(upper, spot), mean, deviation)
+    below, above = _log_ratio(lower, spot), _log_ratio(upper, spot)
+    corridor = Corridor(below, above, mean, deviation, lower_move, upper_move)
     in_shares = corridor._replace(mean=mean + deviation**2)
     low, high = sorted([_log_ratio(option.strike, spot), omega * math.inf])
     asset, discount = spot * math.exp(-market.dividend_yield * time), math.exp(-interest)

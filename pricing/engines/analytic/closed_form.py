@@ -16,6 +16,7 @@ from pricing.volatility_models import CEV
 
 SUPPORTS = (
     features.BARRIERS,
+    features.MOVING_BARRIERS,
     *features.DIVIDENDS,
     features.JUMPS,
     features.EXERCISE_FROM,
@@ -40,6 +41,8 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
             return "no closed form values a barrier together with dividends or jumps"
         if not barriers.always_monitored(option):
             return "its barrier formulas need continuous monitoring, not on dates or in a window"
+        if not barriers.keeps_its_levels(option):
+            return "one moving barrier overtakes another, and its formulas take one on each side"
     if market.dividend_model == "spot-drop" and any(each.cash for each in market.dividends):
         return "no closed form values cash dividends under 'spot-drop'"
     return dividends.objection(market)

@@ -9,6 +9,10 @@ the density of the paths that touch no barrier (Kunitomo and Ikeda, 1992):
 The images cancel slowly once v > w; there the sine series of the heat equation takes over. The
 value of a payment at the hit is a similar sum over images (Reiner and Rubinstein, 1991).
 
+Barriers may move along straight lines. Seen from one of them, only the mean changes, and the other
+widens the corridor by Δ up to maturity. The images stay where they are, each with a further factor
+e^(−2kΔ(kw ∓ a)/v²), which does not depend on the time; so the sum for a hit carries over too.
+
 Every kernel adds to `total`: a value, then its first two derivatives in ln S. The exponentials
 overflow at small σ, so each is merged with its density before either is evaluated.
 """
@@ -22,15 +26,20 @@ from pricing.numerics.normal import mills, pdf
 
 # On either side of v = w, the first term that is left out is below e^-80.
 _IMAGES, _SINES = 6, 4
+# Where the width changes no sine series helps. But once v² is this many times w·(w + Δ), fewer
+# than e^-45 of the paths survive; and until then, so many images leave out less than that.
+_NONE_SURVIVE, _MOVING_IMAGES = 10.0, 16
 
 
 class Corridor(NamedTuple):
-    """a, b, M and v."""
+    """a, b, M and v, and how far a and b move by maturity."""
 
     lower: float
     upper: float
     mean: float
     deviation: float
+    lower_move: float
+    upper_move: float
 
 
 class _Image(NamedTuple):
@@ -69,16 +78,27 @@ def _add_sine(total: Floats, weight: float, phase: float, ds: float, dz: float) 
 
 
 @kernel
+def _image_count(width: float, widening: float) -> int:
+    return _MOVING_IMAGES if widening else _IMAGES if math.isfinite(width) else 0
+
+
+@kernel
 def add_survivors(
     total: Floats, weight: float, power: float, corridor: Corridor, low: float, high: float
 ) -> None:
     """Add the probability of ending in (low, high) without a hit, times a weight ∝ S^power."""
-    lower, upper, mean, v = corridor
-    low, high, width = max(low, lower), min(high, upper), upper - lower
-    if low >= high:
+    lower, upper, mean, v, lower_move, upper_move = corridor
+    nearest, move = (lower, lower_move) if -lower < upper else (upper, upper_move)
+    low, high = (
+        max(low - move, lower + (lower_move - move)),
+        min(high - move, upper + (upper_move - move)),
+    )
+    mean, width = mean - move, upper - lower
+    widening = upper_move - lower_move if math.isfinite(width) else 0.0
+    if low >= high or (widening and v * v > _NONE_SURVIVE * width * (width + widening)):
         return
     drift = mean / (v * v)
-    if v > width:
+    if v > width and not widening:
         for n in range(1, _SINES + 1):
             k, integral = n * math.pi / width, 0.0
             for sign, end in ((1.0, high), (-1.0, low)):
@@ -88,18 +108,20 @@ def add_survivors(
             amplitude = 2.0 * weight * integral / (width * (drift * drift + k * k))
             _add_sine(total, amplitude, -k * lower, power - drift, k)
         return
-    count = _IMAGES if math.isfinite(width) else 0
-    nearest = lower if -lower < upper else upper
+    count = _image_count(width, widening)
     for n in range(-count, count + 1):
         shift = 2.0 * n * width if n else 0.0
         for side, image in ((1.0, shift), (-1.0, 2.0 * nearest + shift)):
-            centre, ds = image + mean, power + (side - 1.0) * drift
+            tilt = 2.0 * n * widening / (v * v)
+            log_factor = -tilt * (0.5 * shift - side * nearest)
+            centre, ds = image + mean, power + (side - 1.0) * drift - side * tilt
             # Take the tail in which the two ends do not cancel.
             flip = -1.0 if low + high > 2.0 * centre else 1.0
             for sign, end in ((flip, high), (-flip, low)):
                 exponent = -0.5 * ((end - mean) ** 2 + image * (image - 2.0 * end)) / (v * v)
                 z, share = flip * (end - centre) / v, weight * side * sign
-                _add_tail(total, share, _Image(z, exponent, ds, -flip * side / v), drift * image)
+                term = _Image(z, exponent + log_factor, ds, -flip * side / v)
+                _add_tail(total, share, term, drift * image + log_factor)
 
 
 @kernel
@@ -107,9 +129,18 @@ def add_hits(
     total: Floats, weight: float, side: float, corridor: Corridor, interest: float
 ) -> None:
     """Add a payment on hitting the lower (`side` 1) or upper (−1) barrier; `interest` is rT."""
-    lower, upper, mean, v = corridor
-    distance, width, towards = -lower if side > 0.0 else upper, upper - lower, -side * mean
-    if v > width:
+    lower, upper, mean, v, lower_move, upper_move = corridor
+    distance, towards = (-lower, lower_move - mean) if side > 0.0 else (upper, mean - upper_move)
+    width = upper - lower
+    widening = upper_move - lower_move if math.isfinite(width) else 0.0
+    count, last_width = _image_count(width, widening), width + widening
+    if widening and v * v > _NONE_SURVIVE * width * last_width:
+        # Every hit comes within this share of the life, before the barriers can meet.
+        share = _NONE_SURVIVE * width * width / (v * v - _NONE_SURVIVE * width * widening)
+        towards, interest, widening = towards * share, interest * share, widening * share
+        v *= math.sqrt(share)
+        last_width = v * v / (_NONE_SURVIVE * width)
+    elif v > width and not widening:
         # The images serve until the variance is w², and the sine series from then on.
         drift, rest = towards / (v * v), v * v - width * width
         for n in range(1, _SINES + 1):
@@ -120,16 +151,18 @@ def add_hits(
             _add_sine(total, weight * size, k * distance, side * drift, side * k)
         share = (width / v) ** 2
         towards, interest, v = towards * share, interest * share, width
-    count = _IMAGES if math.isfinite(width) else 0
     approach, near = towards / v, distance / v
     square = approach * approach + 2.0 * interest
     for n in range(-count, count + 1):
         sign = 1.0 if n >= 0 else -1.0
         z = abs(distance + 2.0 * n * width) / v if n else near
-        exponent = -0.5 * (((distance - towards) / v) ** 2 + (z - near) * (z + near)) - interest
+        remoteness = 2.0 * n * (distance + n * width) / (v * v) if n else 0.0
+        exponent = -0.5 * ((distance - towards) / v) ** 2 - interest
+        exponent -= remoteness * last_width if n else 0.0
+        tilt = 2.0 * n * side * widening / (v * v)
         share, dz = weight * sign, sign * side / v
         if square < 0.0:
-            image = _Image(z, exponent + 0.5 * square, side * approach / v, dz)
+            image = _Image(z, exponent + 0.5 * square, side * approach / v - tilt, dz)
             _add_hit_at_negative_rate(total, share, image, -0.5 * square)
             continue
         root = math.sqrt(square)
@@ -137,9 +170,9 @@ def add_hits(
         early, late = -side * lag / v, side * (approach + root) / v
         if n < 0:
             early, late = late, early
-        log_scale = -lag * near - root * (z - near)
-        _add_tail(total, share, _Image(root - z, exponent, early, -dz), log_scale)
-        _add_tail(total, share, _Image(-root - z, exponent, late, -dz), 0.0)
+        log_scale = -lag * near - root * (z - near) - remoteness * widening
+        _add_tail(total, share, _Image(root - z, exponent, early - tilt, -dz), log_scale)
+        _add_tail(total, share, _Image(-root - z, exponent, late - tilt, -dz), 0.0)
 
 
 @kernel

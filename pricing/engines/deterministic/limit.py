@@ -32,6 +32,7 @@ from pricing.results import Boundary
 
 SUPPORTS = (
     features.BARRIERS,
+    features.MOVING_BARRIERS,
     features.PARISIAN,
     *features.DIVIDENDS,
     features.JUMPS,

@@ -1,8 +1,8 @@
 """The deterministic limit on a timeline: the one path, followed past barriers and dividends.
 
-Within a period the share is A e^((r − δ)t) + B e^(rt). It turns at most once, so a hit is found by
-bisection; and the discounted gain from exercise is best at an end, where it is stationary, or where
-the share becomes worthless.
+Within a period the share is A e^((r − δ)t) + B e^(rt). Its ratio to a barrier turns at most once,
+so a hit is found by bisection; and the discounted gain from exercise is best at an end, where it is
+stationary, or where the share becomes worthless.
 """
 
 import math
@@ -21,6 +21,8 @@ from pricing.problem.bumps import bumped
 from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.monitoring import knocked_today
 from pricing.problem.step_conditions import (
+    ABOVE,
+    BELOW,
     CONTINUES,
     EXERCISED_AFTER,
     EXERCISED_BEFORE,
@@ -34,7 +36,7 @@ from pricing.problem.step_conditions import (
     monitored_side,
 )
 from pricing.problem.symmetry import boundary_times
-from pricing.problem.timeline import Period, Periods, Terms, Timeline, offset_at
+from pricing.problem.timeline import Period, Periods, Terms, Timeline, compiled_levels_at, offset_at
 from pricing.results import Boundary
 
 # The events between dates, numbered on from those on a date.
@@ -72,18 +74,32 @@ def _wait_for_decay(period: Period, ratio: float, longest: float) -> float:
 
 
 @kernel
+def _wait_for_turn(period: Period, time: float, x: float, growth: float) -> float:
+    """The wait until the share turns against a level with this growth, or the period ends."""
+    rate = period.rate - growth
+    pull = (period.dividend_yield - rate) * period.scale * x
+    return _wait_for_decay(period, rate * offset_at(period, time) / pull, period.end - time)
+
+
+@kernel
+def _side(period: Period, time: float, x: float, wait: float) -> int:
+    """Where the share lies after a wait, against the continuous barriers."""
+    share, (lower, upper) = _share(period, time, x, wait), compiled_levels_at(period, time + wait)
+    return BELOW if lower > 0.0 and share <= lower else ABOVE if share >= upper else INSIDE
+
+
+@kernel
 def _first_hit(period: Period, time: float, x: float) -> float:
     """The wait until a barrier of the period is touched; infinite if none is."""
     if period.lower == 0.0 and period.upper == math.inf:
         return math.inf
-    longest, pull = period.end - time, (period.dividend_yield - period.rate) * period.scale * x
-    turn = _wait_for_decay(period, period.rate * offset_at(period, time) / pull, longest)
-    lowest, inside = period.lower or -1.0, 0.0
-    for outside in (0.0, turn, longest):
-        if not lowest < _share(period, time, x, outside) < period.upper:
+    one = _wait_for_turn(period, time, x, period.lower_growth)
+    other, inside = _wait_for_turn(period, time, x, period.upper_growth), 0.0
+    for outside in (0.0, min(one, other), max(one, other), period.end - time):
+        if _side(period, time, x, outside) != INSIDE:
             while outside - inside > 1e-15 * outside + 1e-30:
                 middle = 0.5 * (inside + outside)
-                if lowest < _share(period, time, x, middle) < period.upper:
+                if _side(period, time, x, middle) == INSIDE:
                     inside = middle
                 else:
                     outside = middle
@@ -124,7 +140,7 @@ def best_ending(periods: Periods, terms: Terms, first: int, start: float, x: flo
                 event = _EXERCISED_LATER if wait else _EXERCISED_AT_ONCE
                 best = _better(best, Ending(value, size, time - start + wait, index, event))
         if hit <= longest and not terms.knocks_in:
-            below = _share(period, time, x, hit) <= period.lower
+            below = _side(period, time, x, hit) == BELOW
             rebate = period.lower_rebate if below else period.upper_rebate
             value = rebate * discount * math.exp(-rate * hit)
             return _better(best, Ending(value, value, time - start + hit, index, _HIT))
@@ -151,7 +167,8 @@ def _exercises(periods: Periods, terms: Terms, index: int, time: float, share: f
     """Whether the holder exercises at this time of period `index`, and at this share price."""
     period = periods[index]
     x = (share - offset_at(period, time)) / period.scale
-    if x <= 0.0 or not period.lower < share < period.upper:
+    lower, upper = compiled_levels_at(period, time)
+    if x <= 0.0 or not lower < share < upper:
         return False
     if not terms.bermudan and terms.omega * (share - terms.strike) <= 0.0:
         return False
@@ -167,8 +184,9 @@ def _region(periods: Periods, terms: Terms, index: int, time: float) -> tuple[fl
     period = periods[index]
     # Under escrow the share cannot fall below the dividends that it still holds.
     floor = max(offset_at(period, time), 0.0)
-    low = max(period.lower, floor, terms.strike * math.exp(-_FARTHEST))
-    high = min(period.upper, max(low, terms.strike) * math.exp(_FARTHEST))
+    bottom, top = compiled_levels_at(period, time)
+    low = max(bottom, floor, terms.strike * math.exp(-_FARTHEST))
+    high = min(top, max(low, terms.strike) * math.exp(_FARTHEST))
     least, most = math.log(low / terms.strike), math.log(high / terms.strike)
     least, most = math.asinh(20.0 * least) + 1e-9, math.asinh(20.0 * most) - 1e-9
     lower = upper = opened = math.nan
@@ -184,7 +202,7 @@ def _region(periods: Periods, terms: Terms, index: int, time: float) -> tuple[fl
                     previous = middle
                 else:
                     edge = middle
-            edge = period.lower if i == 0 else period.upper if i > _SCANNED else edge
+            edge = bottom if i == 0 else top if i > _SCANNED else edge
             if inside and not opened / edge >= lower / upper:
                 lower, upper = opened, edge
             inside, opened = not inside, edge

@@ -17,6 +17,7 @@ from pricing.engines.pde.boundary_conditions import (
     fit_asymptotes,
     place_barriers,
     set_boundary_values,
+    share_at,
 )
 from pricing.engines.pde.brennan_schwartz import EDGE, ROWS
 from pricing.engines.pde.claim import EARLIER_JUMP, JUMP, Claim, State
@@ -29,7 +30,7 @@ from pricing.numerics import adi
 from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.records import Records
-from pricing.problem.timeline import Period, Periods, Terms, Timeline, offset_at
+from pricing.problem.timeline import Period, Periods, Terms, Timeline
 from pricing.volatility_models import Heston
 
 # An excess over the payoff below this share of the two prices is rounding.
@@ -142,7 +143,7 @@ def _roll_back(
         length = period.end - period.start
         for step in range(steps):
             time = length * (2 * step + 1) / steps**2
-            share = _share_at(period, frame, length * (1.0 - ((step + 1) / steps) ** 2))
+            share = share_at(period, frame, length * (1.0 - ((step + 1) / steps) ** 2))
             discount, grown = exact_factors(period, frame, time)
             for i in range(len(nodes)):
                 price = max(share.scale * nodes[i] + share.offset, 0.0)
@@ -186,16 +187,10 @@ def _may_detach(period: Period, terms: Terms) -> bool:
 
 
 @kernel
-def _share_at(period: Period, frame: Frame, elapsed: float) -> Share:
-    unit = frame.start * math.exp(frame.growth * elapsed)
-    return Share(period.scale * unit, offset_at(period, period.start + elapsed))
-
-
-@kernel
 def _cross_date(period: Period, frame: Frame, terms: Terms, surface: Surface, index: int) -> None:
     """Cross the date at the period's end, and set the boundary values just before it."""
     nodes, live, monitored = surface.nodes, surface.live, surface.monitored
-    share = _share_at(period, frame, period.end - period.start)
+    share = share_at(period, frame, period.end - period.start)
     for waiting in range(int(terms.knocks_in), -1, -1):
         for j in range(len(live.values)):
             claim = _row(monitored if waiting else live, j)

@@ -5,15 +5,17 @@ every stage if it moves. At the edge of the mesh the value is a straight line in
 asymptote, which the equation carries exactly.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing.engines.pde.claim import Claim
+from pricing.engines.pde.frame import Frame
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import cell_of, cubic, mend_break
 from pricing.numerics.jit import kernel
-from pricing.problem.timeline import Period, Terms
+from pricing.problem.timeline import Period, Terms, compiled_levels_at, offset_at
 
 # A relative difference below this is rounding, which must not grow with the forward price.
 _ROUNDING = 1e-13
@@ -22,10 +24,18 @@ _TOUCHING = 1e-3
 
 
 class Share(NamedTuple):
-    """At one time, the share is worth max(0, scale·z + offset)."""
+    """At this time, the share is worth max(0, scale·z + offset)."""
 
+    time: float
     scale: float
     offset: float
+
+
+@kernel
+def share_at(period: Period, frame: Frame, elapsed: float) -> Share:
+    """The share at this time after the period's start."""
+    time, unit = period.start + elapsed, frame.start * math.exp(frame.growth * elapsed)
+    return Share(time, period.scale * unit, offset_at(period, time))
 
 
 @kernel
@@ -44,8 +54,9 @@ def place_barriers(
     """Move the first node beyond each of the period's barriers onto it, and update the span."""
     top = len(nodes) - 1
     points[span[0]], points[span[1]] = nodes[span[0]], nodes[span[1]]
-    lower = (period.lower - share.offset) / share.scale if period.lower > 0.0 else 0.0
-    upper = (period.upper - share.offset) / share.scale
+    lower, upper = compiled_levels_at(period, share.time)
+    lower = (lower - share.offset) / share.scale if lower > 0.0 else 0.0
+    upper = (upper - share.offset) / share.scale
     lower = min(max(lower, nodes[0]), nodes[top - 1])
     upper = max(min(upper, nodes[top]), nodes[1], lower * (1.0 + 1e-13))
     first = cell_of(nodes, np.intp(0), top, lower)

@@ -33,7 +33,7 @@ def set_floor(period: Period, terms: Terms, share: Share, claim: Claim, system: 
     """Enter the payoff, and as the floor only where waiting to take it would lose money."""
     first, last = claim.span[0], claim.span[1]
     z, payoff, floor = claim.points[first:], system[PAYOFF, first:], system[FLOOR, first:]
-    omega, strike, (scale, offset) = terms.omega, terms.strike, share
+    omega, strike, (_, scale, offset) = terms.omega, terms.strike, share
     earned, forgone = omega * period.dividend_yield * scale, omega * period.rate * strike
     if omega < 0.0 and offset < 0.0:  # the share can be worthless, and the put then gains no more
         earned, forgone = 0.0, -1.0

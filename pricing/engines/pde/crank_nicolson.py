@@ -25,6 +25,7 @@ from pricing.volatility_models import CEV
 
 SUPPORTS = (
     features.BARRIERS,
+    features.MOVING_BARRIERS,
     *features.DIVIDENDS,
     features.JUMPS,
     features.EXERCISE_FROM,

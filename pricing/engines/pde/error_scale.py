@@ -10,7 +10,7 @@ from itertools import compress
 
 from pricing.engines.pde.mesher import reach
 from pricing.problem.monitoring import Levels
-from pricing.problem.timeline import Timeline
+from pricing.problem.timeline import Timeline, levels_at
 
 # The mesh leaves out prices whose probability is below e^−_TAIL.
 _TAIL = 18.0
@@ -65,8 +65,14 @@ def _most_paid(timeline: Timeline, payoff: float, tail: float) -> float:
             (after, "date_", period.exercise_after),
         ):
             lower, upper, *rebates = (getattr(period, prefix + name) for name in Levels._fields)
+            inner = lower, upper
+            if not prefix:  # a moving level may be touched at its innermost, and passed until then
+                lowers, uppers = zip(
+                    *(levels_at(period, t) for t in (period.start, period.end)), strict=True
+                )
+                inner, lower, upper = (max(lowers), min(uppers)), min(lowers), max(uppers)
             low, high = max(min(shares), 1e-300), max(*shares, 1e-300)
-            touched = list(compress(rebates, (low <= lower, high >= upper)))
+            touched = list(compress(rebates, (low <= inner[0], high >= inner[1])))
             live = live or bool(touched)
             if not terms.knocks_in:
                 most, low, high = max([most, *touched]), max(low, lower), min(high, upper)

@@ -14,7 +14,7 @@ from pricing.engines.pde.solution import Solution
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats, Indices
 from pricing.problem import dividends, monitoring
-from pricing.problem.timeline import Period, Terms, Timeline, timeline_of
+from pricing.problem.timeline import Period, Terms, Timeline, levels_at, timeline_of
 from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT
 
@@ -87,31 +87,34 @@ def _american(timeline: Timeline, steps: Indices, solution: Solution) -> tuple[F
     periods, terms = timeline.rows, timeline.terms
     all_times, all_regions = [], np.split(solution.after_steps[::-1], np.cumsum(steps)[:-1])
     for index, period in enumerate(periods):
-        regions = all_regions[index] = _within_barriers(period, terms, all_regions[index])
-        left = np.arange(len(regions), 0, -1) / len(regions)
+        left = np.arange(steps[index], 0, -1) / steps[index]
         times = period.end - (period.end - period.start) * left**2
         times[0] = period.start
+        regions = all_regions[index] = _within_barriers(period, terms, times, all_regions[index])
         if index and periods[index - 1].ex_date:
             regions[0] = solution.on_dates[index - 1]
         all_times.append(times)
     last = solution.on_dates[-1:]
     if not periods[-1].ex_date:
-        last = _within_barriers(periods[-1], terms, _at_maturity(timeline))
+        last = _within_barriers(
+            periods[-1], terms, times=np.array([timeline.maturity]), regions=_at_maturity(timeline)
+        )
     times, kept = np.unique(np.concatenate([*all_times, [timeline.maturity]]), return_index=True)
     return times, np.vstack([*all_regions, last])[kept]
 
 
-def _within_barriers(period: Period, terms: Terms, regions: Floats) -> Floats:
+def _within_barriers(period: Period, terms: Terms, times: Floats, regions: Floats) -> Floats:
     """Cut at the barriers. With no region, the holder may still exercise just before a hit."""
-    regions = np.clip(regions, period.lower, period.upper)
-    for level, rebate in ((period.lower, period.lower_rebate), (period.upper, period.upper_rebate)):
-        if (
-            period.american
-            and 0 < level < math.inf
-            and terms.omega * (level - terms.strike) > rebate
-        ):
-            regions[np.isnan(regions[:, 0])] = level
-    return regions
+    if period.lower == 0 and period.upper == math.inf:
+        return regions
+    lower = period.lower * np.exp(period.lower_growth * times[:, None])
+    upper = period.upper * np.exp(period.upper_growth * times[:, None])
+    regions = np.clip(regions, lower, upper)
+    for level, rebate in ((lower, period.lower_rebate), (upper, period.upper_rebate)):
+        if period.american and 0 < level[0, 0] < math.inf:
+            pays = terms.omega * (level - terms.strike) > rebate
+            regions = np.where(np.isnan(regions) & pays, level, regions)
+    return np.where(lower < upper, regions, np.nan)
 
 
 def _at_maturity(timeline: Timeline) -> Floats:
@@ -140,6 +143,7 @@ def _at_maturity(timeline: Timeline) -> Floats:
         if far < len(shares)
         else (math.inf if omega > 0 else 0.0),
     ]
-    if max(edges) < period.lower or min(edges) > period.upper:
+    lower, upper = levels_at(period, period.end)
+    if max(edges) < lower or min(edges) > upper:
         return np.full((1, 2), np.nan)
     return np.sort([edges])

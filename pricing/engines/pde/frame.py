@@ -7,6 +7,8 @@ starts at today's X, may grow with the drift and fall with the dividends.
 A continuous barrier or an exercise boundary that the price drifts away from has a thin boundary
 layer that does not move. With those the frame waits until the price has had time to leave.
 It also moves in any period in which a curve leaves too little volatility for the drift.
+
+Beside a moving barrier, to stand still means to move with that barrier.
 """
 
 import math
@@ -84,8 +86,13 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
         deviation, compensator = deviation_of(timeline), 0.0
         upwind = _SLIGHT_UPWIND * timeline.has_barriers
 
+    def rest(period: Period) -> float:
+        return (
+            _followed_growth(timeline, period) if moving and timeline.has_moving_barriers else 0.0
+        )
+
     def drift(period: Period) -> float:
-        return period.rate - period.dividend_yield - compensator
+        return period.rate - period.dividend_yield - compensator - rest(period)
 
     slack = deviation * (_SLACK_WITH_BOUNDARY if has_boundary(timeline) else _SLACK)
     allowed = min(slack, _LARGEST_LAG) if moving else math.inf
@@ -105,11 +112,12 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
         variance = period.volatility**2
         outrun = variance < faint and abs(drift(period)) * deviation > _OUTRUN * variance
         follows = (moving and outrun) or period.end > wait + SAME_TIME * maturity
-        growth = drift(period) if follows else 0.0
+        resting, drifting = rest(period), drift(period)
+        growth = resting + drifting if follows else resting
         carried = variance < faint or period.start in timeline.knots
         smoothing = variance * length + (smoothing if carried else 0.0)
         start, end = unit, unit * math.exp(growth * length)
-        unit, drifted = end, drifted * math.exp(drift(period) * length)
+        unit, drifted = end, drifted * math.exp((resting + drifting) * length)
         if period.ex_date and left > _NEXT_TO_NOTHING**10:
             kept = period.keep - period.drop / (drifted * left)
             left, lag = (left * kept, lag * kept) if kept >= _NEXT_TO_NOTHING else (0.0, 1.0)
@@ -118,6 +126,12 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
                 unit, lag = unit * lag, 1.0
         frames.append(Frame(start, end, unit, growth, upwind, smoothing, period.end in smooth))
     return timeline, frames
+
+
+def _followed_growth(timeline: Timeline, period: Period) -> float:
+    if period.lower > 0 and period.upper < math.inf:
+        return period.upper_growth if timeline.terms.omega > 0 else period.lower_growth
+    return period.lower_growth + period.upper_growth
 
 
 def _smooth_knots(timeline: Timeline) -> set[float]:

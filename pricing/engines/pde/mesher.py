@@ -17,7 +17,7 @@ from pricing.engines.pde.frame import Frame, deviation_of, has_boundary
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel
 from pricing.problem.dynamics import mean_return
-from pricing.problem.timeline import Period, Timeline
+from pricing.problem.timeline import Period, Timeline, levels_at
 
 _FARTHEST = 100.0
 _LEAST_WIDTH = 1e-4
@@ -181,8 +181,8 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
         if max(offset, 0.0) < level < math.inf and scale > 0:
             yield Cluster(math.log(level - offset) - math.log(scale), width, 0.7)
 
-    def boundary_layer(period: Period) -> float:
-        pace = abs(period.rate - period.dividend_yield - compensator)
+    def boundary_layer(period: Period, growth: float = 0.0) -> float:
+        pace = abs(period.rate - period.dividend_yield - compensator - growth)
         pace += period.volatility * math.sqrt(2 * abs(period.rate))
         if bounded and period.volatility**2 > _THINNEST_LAYER * pace > 0:
             return min(width, max(period.volatility**2 / pace, 3e-5 * width))
@@ -202,15 +202,16 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
             yield from at(strike, *during, boundary_layer(period))
         if period.date_lower == 0 and period.date_upper == math.inf:
             continue
-        layer, continuous = boundary_layer(period), (period.lower, period.upper)
-        corridor = max(abs(1 - period.lower / period.upper), _LEAST_WIDTH)
-        for level in continuous:
+        layers = [boundary_layer(period, g) for g in (period.lower_growth, period.upper_growth)]
+        opening, closing = levels_at(period, period.start), levels_at(period, period.end)
+        corridor = max(abs(1 - opening[0] / opening[1]), _LEAST_WIDTH)
+        for level, layer in zip(opening, layers, strict=True):
             yield from at(level, *during, min(layer, corridor))
         gap = max(2 * math.sqrt(frame.smoothing), 0.02 * width)
         gap = min(gap, width, max(abs(1 - period.date_lower / period.date_upper), _LEAST_WIDTH))
         scale, offset = period.scale_after, period.offset_after
-        for level in (period.date_lower, period.date_upper):
-            yield from at(level, scale * frame.after, offset, layer if level in continuous else gap)
+        for level, layer in zip((period.date_lower, period.date_upper), layers, strict=True):
+            yield from at(level, scale * frame.after, offset, layer if level in closing else gap)
             if period.drop or period.keep != 1:  # the price that drops onto the level
                 yield from at(level, period.keep * frame.end, -period.drop, gap)
 
@@ -290,11 +291,12 @@ def _around_moving_barriers(
     margin, reached = 0.1 * (highest - lowest), [lowest, highest]
     for period, frame in zip(timeline.rows, frames, strict=True):
         ends = (frame.start, period.offset_start), (frame.end, period.offset_end)
-        for level in (period.lower, period.upper):
-            if 0 < level < math.inf:
+        opening, closing = levels_at(period, period.start), levels_at(period, period.end)
+        for levels in zip(opening, closing, strict=True):
+            if 0 < levels[0] < math.inf:
                 low, high = sorted(
                     math.log(max(level - offset, 1e-9 * level) / period.scale) - math.log(unit)
-                    for unit, offset in ends
+                    for level, (unit, offset) in zip(levels, ends, strict=True)
                 )
                 if low < highest and high > lowest and low < high:
                     reached += [low - margin, high + margin]

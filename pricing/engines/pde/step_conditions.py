@@ -29,7 +29,7 @@ from pricing.problem.step_conditions import (
     share_after,
     share_before,
 )
-from pricing.problem.timeline import Period, Terms
+from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
 # A code is an event, plus these where the share is worthless after, or already before, the drop.
 _EMPTY_AFTER, _EMPTY_BEFORE = 8, 16
@@ -71,7 +71,7 @@ def cross_date(
         else:
             codes[i], values[i] = _outcome_between(date, own, started, nodes[i])
     has_barriers = claim.waiting == terms.knocks_in
-    lower, upper = (period.lower, period.upper) if has_barriers else (0.0, math.inf)
+    lower, upper = compiled_levels_at(period, period.end) if has_barriers else (0.0, math.inf)
     region, opened = np.full(2, math.nan), 0.0
     for i in range(count - 1):
         code, place = codes[i], float(i)

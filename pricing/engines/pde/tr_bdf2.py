@@ -20,6 +20,7 @@ from pricing.engines.pde.boundary_conditions import (
     fit_asymptotes,
     place_barriers,
     set_boundary_values,
+    share_at,
 )
 from pricing.engines.pde.brennan_schwartz import ABOVE, BELOW, EDGE, KNOWN, set_floor, solve
 from pricing.engines.pde.claim import CHANGE, EARLIER, EARLIER_JUMP, JUMP, Claim, State
@@ -30,7 +31,7 @@ from pricing.engines.pde.operator import assemble, exact_factors, update_jump_te
 from pricing.engines.pde.step_conditions import keep_wider
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.problem.timeline import Period, Terms, offset_at
+from pricing.problem.timeline import Period, Terms
 
 # The first stage's share of a period's first step. Rannacher's two equal halves suit a boundary
 # that starts at infinite speed; Alexander's split is of second order, which tells with many dates.
@@ -101,8 +102,7 @@ def cross_period(
         time, implicit = stage.time * length, stage.implicit * length
         left = max(left - time, 0.0) if index < 2 * steps - 1 else 0.0
         discount, grown = exact_factors(period, frame, time)
-        unit = frame.start * math.exp(frame.growth * left)
-        share = Share(period.scale * unit, offset_at(period, period.start + left))
+        share = share_at(period, frame, left)
         variance = implicit * period.volatility**2 * scaling(local, share.scale)
         ahead = stage.time / previous.time if index > 0 else 0.0
         forward = stage.now + stage.earlier * forward_earlier + stage.change * forward_change

@@ -65,5 +65,8 @@ def as_boundary(times: Floats, regions: Floats, periods: Periods) -> Boundary:
     offsets = periods["offset_end"] * np.exp(periods["rate"] * (times - periods["end"]))
     shares = periods["scale"] * np.exp(regions.T) + offsets
     shares[np.isneginf(regions.T)] = 0.0
-    lower, upper = np.clip(shares, periods["lower"], periods["upper"])
+    levels = (
+        periods[side] * np.exp(periods[f"{side}_growth"] * times) for side in ("lower", "upper")
+    )
+    lower, upper = np.clip(shares, *levels)
     return Boundary(times, lower, upper)

@@ -57,7 +57,7 @@ def cross_date(
         x = x * rise if j % 8 else math.exp(min(layer.lowest + j * layer.gap, LARGEST_LOG_IN_MONEY))
         inside, continuation = layer.first <= j < layer.last, values[0, j]
         if not (inside or terms.knocks_in):
-            values[0, j] = value_at_barrier(period, terms, j < layer.first)
+            values[0, j] = value_at_barrier(period, terms, j < layer.first, period.end)
             rebate = period.lower_rebate if j < layer.first else period.upper_rebate
             exercised[j] = values[0, j] if values[0, j] > rebate else 0.0
             continue

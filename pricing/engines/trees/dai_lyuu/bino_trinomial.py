@@ -16,11 +16,13 @@ from pricing.engines.analytic.barriers import always_monitored
 from pricing.engines.base import Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu.induction import one_step_nodes, roll_back
-from pricing.engines.trees.dai_lyuu.tree import Tree, tree_for
+from pricing.engines.trees.dai_lyuu.tree import Tree, anchor_at, tree_for
 from pricing.engines.trees.exercise_region import NO_REGIONS, NO_WINDOW
 from pricing.markets import GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
+from pricing.problem import monitoring
 from pricing.problem.averages import averaged
+from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
 
 
@@ -33,6 +35,10 @@ def is_counted(option: Option, market: GeneralMarket) -> bool:
 def objection(option: Option, market: GeneralMarket) -> str | None:
     if isinstance(market.volatility, Curve) and min(market.volatility.values) == 0:
         return "its binomial steps need a volatility above 0 at all times"
+    if monitoring.is_moving(option) and option.maturity:
+        for each in timeline_of(option, market).rows:
+            if each.lower > 0 and each.upper < math.inf and each.lower_growth != each.upper_growth:
+                return "its rows follow one moving level, not two barriers with different growths"
     return None
 
 
@@ -88,7 +94,7 @@ def boundary(stair: bool, option: Option, market: GeneralMarket, steps: int) -> 
     tree = tree_for(option, market, steps, stair, window)
     today, grid = tree.periods[0], tree.grids[0]
     gap = 2 * grid.half_gap
-    origin = grid.anchor + (grid.steps + 1) % 2 * grid.half_gap
+    origin = anchor_at(today, grid, 0.0) + (grid.steps + 1) % 2 * grid.half_gap
     first = max(math.floor((window[0] - origin) / gap), grid.first)
     last = min(math.ceil((window[1] - origin) / gap), grid.first + grid.nodes)
     logs = origin + gap * np.arange(first, max(first, last) + 1)

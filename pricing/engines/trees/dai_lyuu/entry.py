@@ -6,7 +6,7 @@ The last row is the one that the barriers act on.
 
 import math
 
-from pricing.engines.trees.dai_lyuu.tree import Grid
+from pricing.engines.trees.dai_lyuu.tree import Grid, anchor_at
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching, branching
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
@@ -15,15 +15,21 @@ from pricing.problem.timeline import Period, Terms
 
 
 @kernel
+def _drift(period: Period, grid: Grid) -> float:
+    """The mean move of the log price against the rows, in the trinomial step."""
+    yearly = period.rate - period.dividend_yield - 0.5 * period.volatility**2
+    return (yearly - grid.growth) * grid.first_dt
+
+
+@kernel
 def branches(period: Period, grid: Grid, x: float) -> Branching:
     """From the log price x to the first layer. A point that is on the grid needs two branches."""
     gap = 2.0 * grid.half_gap
-    place = (x - grid.anchor) / gap - 0.5 * (grid.steps % 2)
+    place = (x - anchor_at(period, grid, period.start)) / gap - 0.5 * (grid.steps % 2)
     below = math.floor(place)
     if abs(place - below - 0.5) < 1e-7 and abs(grid.first_dt / grid.dt - 1.0) < 1e-7:
         return Branching(below, 0.0, grid.down, grid.up)
-    drift = period.rate - period.dividend_yield - 0.5 * period.volatility**2
-    return branching(place + drift * grid.first_dt / gap, 0.25 * grid.first_dt / grid.dt)
+    return branching(place + _drift(period, grid) / gap, 0.25 * grid.first_dt / grid.dt)
 
 
 @kernel
@@ -43,27 +49,27 @@ def continuation_at(
     A point so near a barrier that a branch would cross it takes the parabola through the barrier
     and two points further in. Stopping that branch at the barrier would cost an error of O(√Δt).
     """
-    h = grid.half_gap
-    level = (x - grid.anchor) / h
+    h, anchor = grid.half_gap, anchor_at(period, grid, period.start)
+    level = (x - anchor) / h
     lower = level - grid.lower < grid.upper - level
     barrier, inward = (grid.lower, 1.0) if lower else (grid.upper, -1.0)
     distance = inward * (level - barrier)
     if distance > 12.0 or (terms.knocks_in and row == 0):
         return _expected(period, grid, values, row, x)
-    place = x if distance <= 0.0 else grid.anchor + barrier * h
+    place = x if distance <= 0.0 else anchor + barrier * h
     if terms.knocks_in:
         touched = _expected(period, grid, values, row - 1, place)
         if period.american:
             touched = max(touched, terms.omega * (math.exp(place) - terms.strike))
     else:
-        touched = value_at_barrier(period, terms, lower)
+        touched = value_at_barrier(period, terms, lower, period.start)
     if distance <= 0.0:
         return touched
     node, down, _, up = branches(period, grid, x)
     nearest = 2 * node + grid.steps % 2 - 2.0 * inward * ((down if lower else up) > 0.0)
     if inward * (nearest - barrier) >= 0.0 and distance >= 1.0 - 1e-7:
         return _expected(period, grid, values, row, x)
-    drift = (period.rate - period.dividend_yield - 0.5 * period.volatility**2) * grid.first_dt / h
+    drift = _drift(period, grid) / h
     safe = min(2.001 + max(-inward * drift, 0.0), (grid.upper - grid.lower) / 3.0)
     near = _expected(period, grid, values, row, place + inward * safe * h)
     far = _expected(period, grid, values, row, place + inward * 2.0 * safe * h)

@@ -17,7 +17,7 @@ from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY, DateLaye
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.problem.timeline import Period, Terms
+from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
 
 @vector_kernel
@@ -54,17 +54,22 @@ def _knock(
 
 
 @kernel
-def _gains(period: Period, grid: Grid, terms: Terms) -> Floats:
-    """What exercise pays in the even layers and in the odd ones, and a third row of nothing."""
-    gains = np.full((3, grid.nodes), TINY)
+def _shares(period: Period, grid: Grid, terms: Terms) -> Floats:
+    """The prices for exercise in the even layers and the odd ones, as the rows stand at the end."""
+    shares, (lower, upper) = np.empty((2, grid.nodes)), compiled_levels_at(period, period.end)
     for parity in range(2 if period.american else 0):
         for j in range(grid.nodes):
             x = grid.anchor + (2 * (j + grid.first) + parity) * grid.half_gap
             share = math.exp(min(x, LARGEST_LOG_IN_MONEY))
-            if not terms.knocks_in:
-                share = min(max(share, period.lower), period.upper)
-            gains[parity, j] = max(terms.omega * (share - terms.strike), TINY)
-    return gains
+            shares[parity, j] = share if terms.knocks_in else min(max(share, lower), upper)
+    return shares
+
+
+@kernel
+def _fill_gains(terms: Terms, shares: Floats, factor: float, gains: Floats) -> None:
+    for j in range(gains.size):
+        gain = terms.omega * (factor * shares[j] - terms.strike)
+        gains[j] = gain if gain > TINY else TINY
 
 
 @kernel
@@ -72,8 +77,9 @@ def _date_layer(period: Period, grid: Grid, low: int, high: int) -> DateLayer:
     """The places `low` to `high` of the period's last layer."""
     gap = 2.0 * grid.half_gap
     lowest = grid.anchor + (grid.first + low) * gap
-    lower = math.log(period.date_lower) if period.date_lower > period.lower else -math.inf
-    upper = math.log(period.date_upper) if period.date_upper < period.upper else math.inf
+    continuous = compiled_levels_at(period, period.end)
+    lower = math.log(period.date_lower) if period.date_lower > continuous[0] else -math.inf
+    upper = math.log(period.date_upper) if period.date_upper < continuous[1] else math.inf
     first, last = _inside(grid, ZERO, low, high)
     return DateLayer(
         lowest, gap, first - low, last - low, (lower - lowest) / gap, (upper - lowest) / gap
@@ -131,20 +137,25 @@ def _step_back(
     period: Period, grid: Grid, terms: Terms, later: Floats, window: Window, regions: Floats
 ) -> Floats:
     """From the period's last layer to its first. `regions` has a row for each layer, or none."""
-    now, gains = later.copy(), _gains(period, grid, terms)
+    # What exercise pays in the even layers and in the odd ones, and a third row of nothing.
+    now, shares, gains = later.copy(), _shares(period, grid, terms), np.full((3, grid.nodes), TINY)
+    for parity in range(2 if period.american else 0):
+        _fill_gains(terms, shares[parity], 1.0, gains[parity])
     discount = math.exp(-period.rate * grid.dt)
     up, down, noted = discount * grid.up, discount * grid.down, len(regions) > 0
     for layer in range(1, grid.steps + 1):
         low, high = band(period, grid, terms, layer)
         low, high = max(low - grid.first, 1), min(high - grid.first, grid.nodes - 1)
-        parity = layer % 2
+        parity, shift = layer % 2, -grid.growth * layer * grid.dt
+        if shift and period.american:
+            _fill_gains(terms, shares[parity, low:high], math.exp(shift), gains[parity, low:high])
         for row in range(len(now)):
             floors = gains[2 if row or noted else parity, low:high]
             _step(later[row, low + parity - 1 : high + 1], now[row, low:high], floors, up, down)
         if grid.lower > -NO_BARRIER or grid.upper < NO_BARRIER:
             _knock(period, grid, now, gains[2 if noted else parity], parity, (low, high))
         if noted:
-            lowest = grid.anchor + (2 * (low + grid.first) + parity) * grid.half_gap
+            lowest = grid.anchor + shift + (2 * (low + grid.first) + parity) * grid.half_gap
             gap, region = 2.0 * grid.half_gap, regions[grid.steps - layer]
             note_region(gains[parity, low:high], now[0, low:high], lowest, gap, window, region)
             for j in range(low, high):

@@ -7,6 +7,7 @@ else off the strike, or, in the stair tree, from the top node after a drop. With
 share the steps by their variance, so that the gaps stay alike and the steps differ in length.
 
 Counted back from a period's end, node j of layer b has the log price anchor + (2j + b mod 2)·h.
+Beside a moving barrier the anchor moves too, so that one row stays on the barrier.
 """
 
 import math
@@ -24,7 +25,14 @@ from pricing.numerics.arrays import Indices
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records, zeroed
 from pricing.problem.step_dates import LONGEST_STEP
-from pricing.problem.timeline import Period, Periods, Terms, Timeline, timeline_of
+from pricing.problem.timeline import (
+    Period,
+    Periods,
+    Terms,
+    Timeline,
+    compiled_levels_at,
+    timeline_of,
+)
 
 # The level of a barrier that is not there.
 NO_BARRIER = 2**60
@@ -48,6 +56,8 @@ class Grid:
     # A log price of the period's last layer, and h.
     anchor: float
     half_gap: float
+    # How fast the rows rise in log price: the growth of the continuous barriers.
+    growth: float
     # The length of the trinomial step, and of each of the binomial `steps` that follow it.
     first_dt: float
     dt: float
@@ -92,6 +102,11 @@ def log_after_drop(period: Period, x: float) -> float:
 
 
 @kernel
+def anchor_at(period: Period, grid: Grid, time: float) -> float:
+    return grid.anchor - grid.growth * (period.end - time)
+
+
+@kernel
 def _reach(period: Period, grid: Grid, time: float) -> tuple[float, float]:
     """The log prices 8 standard deviations either side of the mean path."""
     elapsed = time - period.start
@@ -104,9 +119,10 @@ def _reach(period: Period, grid: Grid, time: float) -> tuple[float, float]:
 @kernel
 def band(period: Period, grid: Grid, terms: Terms, layer: int) -> tuple[int, int]:
     """The first node of a layer that matters, and one past the last, from the anchor."""
-    low, high = _reach(period, grid, max(period.end - layer * grid.dt, period.start))
-    first = math.floor((low - grid.anchor) / (2.0 * grid.half_gap)) - 3
-    last = math.floor((high - grid.anchor) / (2.0 * grid.half_gap)) + 4
+    time = max(period.end - layer * grid.dt, period.start)
+    (low, high), anchor = _reach(period, grid, time), anchor_at(period, grid, time)
+    first = math.floor((low - anchor) / (2.0 * grid.half_gap)) - 3
+    last = math.floor((high - anchor) / (2.0 * grid.half_gap)) + 4
     if not terms.knocks_in:
         least, most = grid.lower // 2 - 2, grid.upper // 2 + 3
         first, last = min(max(first, least), most - 4), max(min(last, most), least + 4)
@@ -117,8 +133,10 @@ def band(period: Period, grid: Grid, terms: Terms, layer: int) -> tuple[int, int
 def _place(period: Period, grid: Grid, half_gap: float, instant: bool) -> None:
     """Lay the grid by the period's barriers, if it has any, with a half gap of at most this."""
     continuous = period.lower > 0.0 or period.upper < math.inf
-    lower = math.log(period.lower if continuous else period.date_lower)
-    upper = math.log(period.upper if continuous else period.date_upper)
+    levels = compiled_levels_at(period, period.end)
+    lower = math.log(levels[0] if continuous else period.date_lower)
+    upper = math.log(levels[1] if continuous else period.date_upper)
+    grid.growth = period.lower_growth if period.lower > 0.0 else period.upper_growth
     grid.lower, grid.upper, grid.half_gap = -NO_BARRIER, NO_BARRIER, half_gap
     if (instant and not continuous) or (lower == -math.inf and upper == math.inf):
         return
@@ -183,7 +201,9 @@ def _lay(
             return math.inf, 0.0, 0.0, 0.0
         grid.steps = max(int(length / grid.dt * (1.0 + 1e-9)) - 1, 0)
         grid.first_dt = length - grid.steps * grid.dt
-        grid.up = (math.expm1(carry * grid.dt) - math.expm1(-h)) / (2.0 * math.sinh(h))
+        grid.up = (math.expm1((carry - grid.growth) * grid.dt) - math.expm1(-h)) / (
+            2.0 * math.sinh(h)
+        )
         grid.down = 1.0 - grid.up
         grid.low, grid.low_drift = low, carry - 0.5 * sigma * sigma
         grid.high, grid.high_drift = high, carry + 0.5 * sigma * sigma
@@ -193,7 +213,8 @@ def _lay(
         width = last - first
         # The band's edges are convex in time, so that its ends and its drift bound them.
         early = band(period, grid, terms, grid.steps)
-        moved = int(min(abs(carry) + sigma * sigma, 8.0 * sigma / math.sqrt(length)) * length / h)
+        pace = abs(carry) + abs(grid.growth) + sigma * sigma
+        moved = int(min(pace, 8.0 * sigma / math.sqrt(length)) * length / h)
         grid.first = min(first, early[0]) - moved // 2 - 3
         grid.nodes = max(last, early[1]) + moved // 2 + 4 - grid.first
         work += (width * (1.0 + terms.knocks_in) + 150.0) * grid.steps + 150.0 * grid.nodes
@@ -236,7 +257,9 @@ def tree_for(
             "close together, or its volatility too faint. Use fewer steps, or 'auto'."
         )
     if is_constant(market):
-        allowed = longest_step(market.rate - market.dividend_yield, market.volatility)
+        carry = market.rate - market.dividend_yield
+        drift = max(abs(carry - growth) for growth in tree.grids["growth"].tolist())
+        allowed = longest_step(drift, market.volatility)
         if longest > allowed:
             # Dates make the steps uneven, but none is twice as long as the mean.
             raise too_few_steps(steps, min(len(periods), 2) * option.maturity / allowed)
@@ -251,7 +274,10 @@ def _counts_by_variance(timeline: Timeline, steps: int) -> Indices:
     for period in timeline.rows:
         length, before = period.end - period.start, passed
         passed += steps * period.volatility**2 * length / timeline.variance
-        valid = longest_step(period.rate - period.dividend_yield, max(period.volatility, _FINEST))
+        growth = period.lower_growth or period.upper_growth
+        valid = longest_step(
+            period.rate - period.dividend_yield - growth, max(period.volatility, _FINEST)
+        )
         least = length / min(valid, LONGEST_STEP * timeline.maturity / steps)
         counts.append(max(round(passed) - round(before), math.ceil(min(least, MOST_WORK))))
     return np.array(counts, np.intp)
