@@ -12,6 +12,7 @@ PICTURES = {
     "dividends": "dividends",
     "jumps": "jumps?T=0.5&sigma=0.2",
     "multi-asset": "multi-asset?view=region",
+    "chain": "chain",
 }
 
 if __name__ == "__main__":

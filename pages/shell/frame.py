@@ -39,7 +39,9 @@ GROUPS: dict[str, dict[str, str]] = {
         "dividends": "Dividends",
         "jumps": "Jumps",
     },
-    "Trading": {},
+    "Trading": {
+        "chain": "Option chain",
+    },
 }
 PAGES = {name: title for group in GROUPS.values() for name, title in group.items()}
 _LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")

@@ -51,8 +51,13 @@ def gallery() -> None:
 
 
 def _start(lesson: Lesson) -> None:
-    st.session_state["wanted-page"] = lesson.page
+    go_to(lesson.page)
     link.replace(lesson.texts)
+
+
+def go_to(page: str) -> None:
+    """From a callback: open this page in the next run."""
+    st.session_state["wanted-page"] = page
 
 
 def wanted_page() -> str | None:

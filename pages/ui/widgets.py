@@ -175,11 +175,18 @@ def segments(
 
 def menu(field: Field[str], labels: Mapping[str, str] | None = None, **options: Any) -> None:
     chosen, titles = _value(field, None), {**field.choices, **(labels or {})}
+    menu_of(field, {each: titles[each] for each in field.choices}, chosen, **options)
+
+
+def menu_of(
+    field: Field[Any], choices: Mapping[str, str], chosen: str | None, **options: Any
+) -> None:
+    """A menu whose choices the page supplies."""
     st.selectbox(
         field.label,
-        list(field.choices),
-        index=None if chosen is None else list(field.choices).index(chosen),
-        format_func=titles.__getitem__,
+        list(choices),
+        index=None if chosen is None else list(choices).index(chosen),
+        format_func=choices.__getitem__,
         help=field.help,
         **_bound(field, "menu", chosen, str, None),
         **options,

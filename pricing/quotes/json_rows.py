@@ -28,12 +28,13 @@ def json_rows(text: str, is_record: IsRecord) -> list[list[Any]]:
         if isinstance(data, list) and all(isinstance(row, list) for row in data):
             return data
         walk.visit(data, "", {})
+        # Unknown names still make a table, whose columns the user can map.
+        records = walk.records or [dict(_fields(each)) for each in _longest_list(data)]
     except RecursionError as error:
         raise InvalidInput("The JSON is nested too deeply to be a table.") from error
-    if not walk.records:
-        return walk.titles
-    header = list(dict.fromkeys(name for record in walk.records for name in record))[:500]
-    return [*walk.titles, header, *([*map(record.get, header)] for record in walk.records)]
+    titles = walk.titles if walk.records else []
+    header = list(dict.fromkeys(name for record in records for name in record))[:500]
+    return [*titles, header, *([*map(record.get, header)] for record in records)]
 
 
 def _documents(text: str) -> Any:
@@ -48,6 +49,15 @@ def _documents(text: str) -> Any:
         return json.loads("[" + ",\n".join(filter(str.strip, text.split("\n"))) + "]")
     except ValueError as error:
         raise InvalidInput(f"The JSON is damaged or cut short: {error}.") from error
+
+
+def _longest_list(node: Any) -> list[dict[str, Any]]:
+    if isinstance(node, dict):
+        return max(map(_longest_list, node.values()), key=len, default=[])
+    if not isinstance(node, list):
+        return []
+    own = [each for each in node if isinstance(each, dict)]
+    return max([own, *map(_longest_list, node)], key=len)
 
 
 class _Walk:

@@ -120,3 +120,20 @@ def to_exercise(table: pd.DataFrame) -> pd.DataFrame:
     """
     rows = table[table["exercise_now"] | table["exercise_before_dividend"]]
     return rows.assign(over_bid=rows["payoff"] - rows["bid"]).sort_values(["maturity", "strike"])
+
+
+def expiries(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each expiry that is still to come, with its forward and its yield.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From `analyze_chain`.
+
+    Returns
+    -------
+    DataFrame
+        With `forward_error` too, which follows from the yield's.
+    """
+    rows = table[table["maturity"] > 0].drop_duplicates("expiry").sort_values("expiry")
+    return rows.assign(forward_error=rows["forward"] * rows["yield_error"] * rows["maturity"])

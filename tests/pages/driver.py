@@ -18,6 +18,7 @@ TABS = {
     "dividends": ["models", "stair", "ex-dates"],
     "jumps": ["density", "smile", "bias", "chances", "steps", "boundary"],
     "multi-asset": ["correlation", "surface", "payoff", "region", "greeks"],
+    "chain": ["smile", "surface", "european", "yield", "exercise", "table"],
 }
 
 

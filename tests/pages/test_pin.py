@@ -27,6 +27,8 @@ def pinned_app(page, view, pinned):
 @pytest.mark.parametrize(("page", "view"), [*CHARTS, ("pricer", "any&y=r")])
 def test_a_chart_shows_the_pinned_contract_and_it_differs(page, view):
     pinned = f"{CONTRACT}&{FEATURES.get(page, '')}&sigma=0.2".replace("T=0.8", "T=0.6")
+    if page == "chain":  # its quotes bring their own terms, all but the rate
+        pinned = pinned.replace("r=0.06", "r=0.01")
     app = pinned_app(page, view, pinned.replace("K=104", "K=99"))
     own, *beside = (json.loads(each.proto.spec)["data"] for each in app.get("plotly_chart"))
     overlay = [each for each in own if each["name"] == "Pinned"] or beside[0]

@@ -144,6 +144,11 @@ def assert_the_right_answer(name, app):
     if any(label.startswith(("Price the current", "Price it")) for label in waiting(app)):
         assert not said
         return
+    if name == "chain":  # it prices its own quotes, and not the contract
+        causes = "European option|pinned contract is unsound|None of these quotes has a vol"
+        assert all(re.search(causes, each) for each in said), said
+        assert app.metric or [*unreadable(texts)]
+        return
     try:
         option, market = contract_on(name, texts)
         result = price(option, market)

@@ -144,6 +144,15 @@ def test_mapping_calls_beside_puts():
     assert march(read(text, columns=columns, expiry="19 March 2027")) == QUOTES
 
 
+def test_json_with_unknown_names_can_be_mapped():
+    text = '{"rows": [{"lvl": 95, "b": 2.1}, {"lvl": 105, "b": 6.8}]}'
+    with pytest.raises(UnclearChain) as raised:
+        read(text)
+    assert raised.value.choices == ("lvl", "b")
+    chain = read(text, columns={"strike": "lvl", "bid": "b"}, kind="put", expiry="2027-03-19")
+    assert chain.quotes.bid.tolist() == [2.1, 6.8]
+
+
 def test_prices_overrule_labels_that_they_contradict():
     text = (LAYOUTS / "mirrored-puts-first.tsv").read_text()
     chain = read(text.replace("Puts\t\t\t\tCalls", "Calls\t\t\t\tPuts"))

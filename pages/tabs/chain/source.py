@@ -1,0 +1,116 @@
+"""The user's chain, and what they have said about it.
+
+It lives in the session's memory and nowhere else: not on disk, not in the link, and in no cache
+that sessions share.
+"""
+
+import io
+import sys
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from pages.state import link
+from pricing.quotes.sources import MAX_MEGABYTES
+from pricing.studies import example_chain
+
+# The web server would move an upload of over 1 MB into a temporary file while it arrives.
+MultiPartParser.spool_max_size = sys.maxsize
+
+PRIVACY = (
+    "Your file is seen only in this browser tab. The server keeps it in memory, never on disk, "
+    "and it is not in the link."
+)
+_KEY = "chain-source"
+_SERIALS = count()
+_EXAMPLE_ANSWERS = {"dividends": example_chain.DIVIDEND_TABLE}
+
+
+@dataclass
+class Source:
+    """`content` is None for the example, and `name` is empty for pasted text."""
+
+    name: str = ""
+    content: bytes | None = None
+    # What the user has said: arguments of `read_chain`, and the spot, date and dividends.
+    answers: dict[str, Any] = field(default_factory=dict)
+    serial: int = field(default_factory=lambda: next(_SERIALS))
+
+    @property
+    def is_example(self) -> bool:
+        return self.content is None
+
+    @property
+    def is_untouched_example(self) -> bool:
+        """Only then is nothing in it the user's own."""
+        return self.is_example and self.answers == _EXAMPLE_ANSWERS
+
+    def open(self) -> io.BytesIO:
+        content = example_chain.example_csv().encode() if self.content is None else self.content
+        file = io.BytesIO(content)
+        file.name = self.name
+        return file
+
+
+def current() -> Source:
+    """A lesson is about the example, so the user's chain waits until it is closed."""
+    if _KEY in st.session_state and "lesson" not in link.texts():
+        return st.session_state[_KEY]
+    return st.session_state.setdefault("chain-example", Source(answers=dict(_EXAMPLE_ANSWERS)))
+
+
+def bound(name: str, place: str, blank: Any = "") -> dict[str, Any]:
+    """The arguments that tie a widget to an answer, which outlives it. `place` tells two apart."""
+    source = current()
+    key = f"chain-{name}-{place}"
+    st.session_state[key] = source.answers.get(name, blank)
+
+    def store() -> None:
+        source.answers[name] = st.session_state[key]
+        st.rerun()
+
+    return {"key": key, "on_change": store}
+
+
+def controls() -> None:
+    """Upload, paste, or go back to the example."""
+    source = current()
+    # New widgets for each source, so that Streamlit lets go of its own copy of the last.
+    upload, pasted = f"chain-upload-{source.serial}", f"chain-pasted-{source.serial}"
+
+    def take_upload() -> None:
+        if file := st.session_state[upload]:
+            _replace(Source(file.name, file.getvalue()))
+
+    def take_pasted() -> None:
+        if (text := st.session_state[pasted]).strip():
+            _replace(Source("", text.encode(errors="replace")))
+
+    st.file_uploader(
+        "Your chain, as CSV, JSON or Excel",
+        key=upload,
+        on_change=take_upload,
+        max_upload_size=MAX_MEGABYTES,
+    )
+    st.caption(PRIVACY)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with (
+            st.popover("Or paste", key=f"chain-paste-{source.serial}"),
+            st.form("chain", border=False),
+        ):
+            st.text_area("A chain, with its header", key=pasted, height=200, width=420)
+            st.form_submit_button("Read it", on_click=take_pasted)
+        if not source.is_example:
+            st.button("Forget my chain", on_click=_replace, args=(None,), type="tertiary")
+
+
+def _replace(source: Source | None) -> None:
+    for key in [key for key in map(str, st.session_state) if key.startswith("kept-chain")]:
+        del st.session_state[key]
+    st.session_state.pop(_KEY, None)
+    if source:
+        st.session_state[_KEY] = source
+    link.update({}, without=["lesson", "chain_expiry"])

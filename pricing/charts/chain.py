@@ -1,0 +1,218 @@
+"""An analysed option chain. Each function takes rows of the table that `analyze_chain` returns.
+
+A point's `customdata` is its row's label in that table.
+"""
+
+import numpy as np
+import pandas as pd
+
+from pricing.charts.chart import NO_HOVER, Chart, Trace, padded_range
+from pricing.charts.style import BLUE, GREY, INK, RED, SEQUENTIAL
+from pricing.errors import NotApplicable
+from pricing.quotes.dates import DAYS_IN_YEAR
+from pricing.studies import chain as study
+
+_STRIKE = "Strike K (currency)"
+_VOLATILITY = "Implied volatility σ (% a year)"
+_DAYS = "Time to expiry (days)"
+_KINDS = (("call", "Calls", BLUE, "circle"), ("put", "Puts", RED, "diamond"))
+
+
+def smile(rows: pd.DataFrame, chosen: int | None = None) -> Chart:
+    """The implied volatility by strike, shaded from the bid's to the ask's.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        One expiry.
+    chosen : int, optional
+        The label of a row to mark.
+
+    Returns
+    -------
+    Chart
+    """
+    firm = _with_volatility(rows)
+    ends = 100 * firm[["iv_bid", "iv", "iv_ask"]].to_numpy().ravel()
+    chart = Chart(
+        _STRIKE,
+        _VOLATILITY,
+        "Each point is the middle of a quote, shaded from bid to ask; where the two shades "
+        "overlap, one σ fits both the call and the put.",
+        x_axis={"range": padded_range(firm["strike"], 0.04)},
+        y_axis={"range": padded_range(ends, 0.15)},
+    )
+    for kind, name, colour, symbol in _KINDS:
+        own = rows[(rows["kind"] == kind) & rows["iv"].notna()].sort_values("strike")
+        if len(own):
+            if own["iv_ask"].notna().any():
+                low, high = 100 * own["iv_bid"].fillna(0), 100 * own["iv_ask"]
+                chart.band(f"{name}, bid to ask", own["strike"], low, high, colour, 0.2)
+                for side in ("bid", "ask"):  # for the chart's data only
+                    volatilities = 100 * own[f"iv_{side}"]
+                    chart.add(f"{name}, {side}", own["strike"], volatilities, visible=False)
+            chart.points(
+                name, own["strike"], 100 * own["iv"], colour, symbol, _size(own), **_picked(own)
+            )
+    _forward_line(chart, rows)
+    if chosen in rows.index:
+        row = rows.loc[chosen].fillna({"iv": rows.loc[chosen, "iv_smile"]})
+        chart.mark("Chosen", row["strike"], 100 * row["iv"], "top center")
+    return chart
+
+
+def european_misreading(rows: pd.DataFrame) -> Chart:
+    """By how much the European formula overstates each quote's volatility.
+
+    Parameters
+    ----------
+    rows : DataFrame
+        One expiry.
+
+    Returns
+    -------
+    Chart
+    """
+    _with_volatility(rows)
+    chart = Chart(
+        _STRIKE,
+        "European less American σ (points)",
+        "A European formula takes the value of early exercise for volatility, most of all deep in "
+        "the money; the grey lines are half of each quote's own spread.",
+    )
+    for kind, name, colour, symbol in _KINDS:
+        own = rows[(rows["kind"] == kind) & rows["iv"].notna()].sort_values("strike")
+        excess = 100 * (own["iv_european"] - own["iv"])
+        joined: Trace = {"mode": "lines+markers", "line": {"color": colour}} | _picked(own)
+        chart.points(name, own["strike"], excess, colour, symbol, _size(own), **joined)
+        half_spread, dash = 100 * (own["iv_ask"] - own["iv"]), "dot" if kind == "call" else "dash"
+        chart.line(f"{name}, middle to ask", own["strike"], half_spread, GREY, dash, 1.5)
+    excess = 100 * (rows["iv_european"] - rows["iv"])
+    chart.y_axis["range"] = padded_range([0, 0.1, *excess.dropna()])
+    _forward_line(chart, rows)
+    return chart
+
+
+def surface(table: pd.DataFrame) -> Chart:
+    """The implied volatility over strike and expiry, as a heat map.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The whole chain.
+
+    Returns
+    -------
+    Chart
+    """
+    _with_volatility(table)
+    if study.smile(table)["maturity"].nunique() < 2:
+        raise NotApplicable("A surface needs two expiries with volatilities. See the smile.")
+    strikes, maturities, volatilities = study.surface(table)
+    chart = Chart(
+        _STRIKE,
+        "Time to expiry (days, a row for each expiry)",
+        "Each row is one expiry's smile, from the options out of the money; it is blank where no "
+        "quote has a volatility.",
+        y_axis={"type": "category"},
+    )
+    days = np.round(DAYS_IN_YEAR * maturities, 1)
+    hover = "K = %{x:.5~g}, %{y} days: %{z:.1f}%<extra></extra>"
+    scale: Trace = {"colorscale": SEQUENTIAL, "hovertemplate": hover, "hoverongaps": False}
+    chart.field_of(_VOLATILITY, strikes, days, 100 * volatilities, **scale)
+    return chart
+
+
+def yields(table: pd.DataFrame) -> Chart:
+    """Each expiry's dividend yield, with its error.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The whole chain.
+
+    Returns
+    -------
+    Chart
+    """
+    rows = study.expiries(table)
+    if rows.empty:
+        raise NotApplicable("Every contract has expired by the date of the quotes.")
+    percent, errors = 100 * rows["dividend_yield"], 100 * rows["yield_error"].fillna(0)
+    reach = np.minimum(errors, 2 * errors.median())
+    chart = Chart(
+        _DAYS,
+        "Yield δ beside any cash dividends (% a year)",
+        "At this yield calls and puts imply the same σ; the bars are what the spreads and a cent "
+        "in the spot leave open, which is much near expiry.",
+        x_axis={"rangemode": "tozero"},
+        y_axis={
+            "range": padded_range([0, *(percent - reach), *(percent + reach)]),
+            "zeroline": True,
+        },
+    )
+    bars = {"array": errors.tolist(), "color": BLUE, "thickness": 1.5}
+    days = DAYS_IN_YEAR * rows["maturity"]
+    hover = "%{x:.1~f} days: %{y:.2f}%<extra></extra>"
+    chart.points("Yield", days, percent, BLUE, size=10, error_y=bars, hovertemplate=hover)
+    return chart
+
+
+def exercise_map(table: pd.DataFrame) -> Chart:
+    """The contracts in the money, by strike and expiry, with those to exercise marked.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The whole chain.
+
+    Returns
+    -------
+    Chart
+    """
+    rows = table[(table["payoff"] > 0) & (table["maturity"] > 0)]
+    if rows.empty:
+        raise NotApplicable("No contract is in the money, so there is none to exercise.")
+    chart = Chart(
+        _STRIKE,
+        _DAYS,
+        "What its holder should exercise, its writer should expect to be assigned.",
+        y_axis={"rangemode": "tozero"},
+    )
+    now, later = rows["exercise_now"], rows["exercise_before_dividend"] & ~rows["exercise_now"]
+    groups = (
+        ("Hold or sell", ~now & ~later, GREY, "circle-open", 6),
+        ("Calls to exercise today", now & (rows["kind"] == "call"), BLUE, "circle", 11),
+        ("Puts to exercise today", now & (rows["kind"] == "put"), RED, "diamond", 11),
+        ("Calls to exercise before the next ex-date", later, BLUE, "triangle-up-open", 11),
+    )
+    for name, which, colour, symbol, size in groups:
+        if len(own := rows[which]):
+            days = DAYS_IN_YEAR * own["maturity"]
+            chart.points(name, own["strike"], days, colour, symbol, size, **_picked(own))
+    chart.layout["showlegend"] = True
+    return chart
+
+
+def _with_volatility(rows: pd.DataFrame) -> pd.DataFrame:
+    if rows["iv"].isna().all():
+        raise NotApplicable("None of these quotes has a volatility. The table says why.")
+    return firm if len(firm := study.smile(rows)) else rows[rows["iv"].notna()]
+
+
+def _size(rows: pd.DataFrame) -> int:
+    return 9 if len(rows) < 50 else 6
+
+
+def _picked(rows: pd.DataFrame) -> Trace:
+    """What lets a click choose the row, without fading the other points."""
+    return {
+        "customdata": rows.index.tolist(),
+        "hovertemplate": "K = %{x:.6~g}: %{y:.2~f}",
+        "unselected": {"marker": {"opacity": 1}},
+    }
+
+
+def _forward_line(chart: Chart, rows: pd.DataFrame) -> None:
+    forward = rows["forward"].iloc[0]
+    chart.line("Forward", [forward] * 2, chart.y_axis["range"], INK, "dot", 1.2, **NO_HOVER)
