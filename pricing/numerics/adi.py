@@ -6,9 +6,11 @@ A₁ = a(y)·½x²∂²/∂x² + b·x∂/∂x is tridiagonal. A₂ acts along y 
 term A₀ is x∂/∂x times another five bands in y. Arrays have a row for each y, a column for each x.
 
 The scheme is the modified Craig–Sneyd one (in 't Hout and Welfert, 2009), written for the change
-in V. The sweep along y knows of the floor through the source that last held V on it (Ikonen and
-Toivanen, 2004). The sweep along x meets the floor exactly (Brennan and Schwartz, 1977); the source
-alone would leave an error of first order in time.
+in V. It sweeps along x first: since a(y) may be 0, the other order is unstable in long steps.
+
+Both sweeps meet the floor as they substitute (Brennan and Schwartz, 1977); along y it is expected to
+hold V at the lowest y. Between them, the source that held V there is taken out again, or the sweep
+along y would lift V off the floor and leave an error of lower order in time.
 """
 
 from typing import NamedTuple
@@ -45,8 +47,8 @@ class Obstacle(NamedTuple):
     # Whether that region may stop short of its end, which takes a second sweep (Le Floc'h, 2022).
     detached: bool
     floor: Floats
-    # The source that has held V on the floor in the last step; 0 where V is above it.
-    multiplier: Floats
+    # The source that it takes to keep V on the floor for a year, or somewhat more; at least 0.
+    support: Floats
 
 
 class Workspace(NamedTuple):
@@ -54,8 +56,9 @@ class Workspace(NamedTuple):
 
     known: Floats
     change: Floats
-    right_side: Floats
-    other_change: Floats
+    # The change after each of the two sweeps along x.
+    swept: Floats
+    other_swept: Floats
     # The inverse pivots and the ratios of each of the two sweeps along x.
     x_factors: Floats
     y_factors: Floats
@@ -91,27 +94,25 @@ def advance(
     `work.known` holds `time` times the source, and in the two end columns the change of V there.
     """
     span, implicit = operator.span, operator.implicitness * time
-    known, change, right_side, other_change, x_factors, y_factors, line = work
+    known, change, swept, other_swept, x_factors, y_factors, line = work
     toward, twice = obstacle.side or 1, obstacle.side != 0 and obstacle.detached
     _factor_y(operator.y_bands, implicit, y_factors)
     for sweep in range(1 + twice):
         _factor_x(operator, implicit, -toward if sweep else toward, x_factors[sweep])
+    _set_ends(operator, implicit, work)
     _add_applied(operator, time, time, values, known, line)
     for stage in range(2):
         if stage:
             _add_applied(operator, 0.5 * time - implicit, 0.5 * time, change, known, line)
-        _add_multiplier(span, time, obstacle, known, right_side)
-        _solve_y(span, y_factors, right_side)
-        if obstacle.side:
-            _add_multiplier(span, -time, obstacle, right_side, right_side)
-        _eliminate_x(operator, implicit, toward, x_factors[0, 0], right_side, change)
-        _substitute_x(span, toward, x_factors[0, 1], obstacle, values, change)
+        _eliminate_x(operator, implicit, toward, x_factors[0, 0], known, swept)
+        _substitute_x(span, toward, x_factors[0, 1], obstacle, values, swept)
         if twice:
-            _eliminate_x(operator, implicit, -toward, x_factors[1, 0], right_side, other_change)
-            _substitute_x(span, -toward, x_factors[1, 1], obstacle, values, other_change)
-            np.maximum(change, other_change, change)
+            _eliminate_x(operator, implicit, -toward, x_factors[1, 0], known, other_swept)
+            _substitute_x(span, -toward, x_factors[1, 1], obstacle, values, other_swept)
+            np.maximum(swept, other_swept, swept)
         if obstacle.side:
-            _update_multiplier(operator, time, obstacle, values, work)
+            _withdraw_support(span, time, obstacle, values, swept, line)
+        _solve_y(span, y_factors, obstacle, values, swept, change)
     for j in range(len(values)):
         for i in range(np.uintp(span[0]), np.uintp(span[1] + 1)):
             values[j, i] += change[j, i]
@@ -143,35 +144,17 @@ def _add_applied(
             total[j, i] += variance * curved + weights[_SLOPE, i] * (line[i + one] - line[i - one])
 
 
-@vector_kernel
-def _add_multiplier(
-    span: Indices, time: float, obstacle: Obstacle, known: Floats, total: Floats
-) -> None:
-    first, last, multiplier = np.uintp(span[0]), np.uintp(span[1]), obstacle.multiplier
-    weight = time if obstacle.side else 0.0
-    for j in range(len(known)):
-        for i in range(first + np.uintp(1), last):
-            total[j, i] = known[j, i] + weight * multiplier[j, i]
-        total[j, first], total[j, last] = known[j, first], known[j, last]
-
-
-@vector_kernel
-def _update_multiplier(
-    operator: Operator, time: float, obstacle: Obstacle, values: Floats, work: Workspace
-) -> None:
-    """On the floor, it is what the equation along x lacks."""
-    span, weights, variances = operator.span, operator.x_weights, operator.x_variances
-    floor, multiplier, change, wanted = obstacle.floor, obstacle.multiplier, work.change, work[2]
-    implicit, one = operator.implicitness * time, np.uintp(1)
-    for j in range(len(values)):
-        variance, drift = implicit * variances[j], implicit * operator.x_drift
-        for i in range(np.uintp(span[0] + 1), np.uintp(span[1])):
-            down, up = change[j, i - one] - change[j, i], change[j, i + one] - change[j, i]
-            applied = variance * (weights[_LEFT, i] * down + weights[_RIGHT, i] * up)
-            applied += drift * weights[_SLOPE, i] * (up - down)
-            lacking = (change[j, i] - applied - wanted[j, i]) / time
-            held = (change[j, i] <= floor[i] - values[j, i]) & (lacking > 0.0)
-            multiplier[j, i] = lacking if held else 0.0
+@kernel
+def _set_ends(operator: Operator, time: float, work: Workspace) -> None:
+    """Give the sweeps along x the end values that a sweep along y would turn into the known."""
+    bands, known, rows = operator.y_bands, work.known, len(work.known)
+    for i in operator.span:
+        for j in range(rows):
+            applied = 0.0
+            for row in range(max(j - 2, 0), min(j + 3, rows)):
+                applied += bands[j, row - j + 2] * known[row, i]
+            work.change[j, i] = known[j, i]
+            work.swept[j, i] = work.other_swept[j, i] = known[j, i] - time * applied
 
 
 # Along x each row is one chain of dependent operations, so the sweeps advance all rows together.
@@ -197,8 +180,6 @@ def _eliminate_x(
 ) -> None:
     span, weights, variances = operator.span, operator.x_weights, operator.x_variances
     start, end = (span[0], span[1]) if toward > 0 else (span[1], span[0])
-    for j in range(len(variances)):
-        change[j, start], change[j, end] = right_side[j, start], right_side[j, end]
     for i in range(start + toward, end, toward):
         backward = time * weights[_LEFT if toward > 0 else _RIGHT, i]
         drift = toward * time * operator.x_drift * weights[_SLOPE, i]
@@ -219,30 +200,58 @@ def _substitute_x(
             change[j, i] = least if least > free else free
 
 
+@vector_kernel
+def _withdraw_support(
+    span: Indices, time: float, obstacle: Obstacle, values: Floats, swept: Floats, line: Floats
+) -> None:
+    """From the nodes on the floor, up to the first free one of each column. A node that is about
+    to leave the floor needs it for half of the step, on average."""
+    first, last, floor = np.uintp(span[0] + 1), np.uintp(span[1]), obstacle.floor
+    for i in range(first, last):
+        line[i] = 0.5 * time * obstacle.support[i]
+    for j in range(len(values)):
+        own, before = swept[j], values[j]
+        for i in range(first, last):
+            line[i] = line[i] if own[i] <= floor[i] - before[i] else 0.0
+            own[i] -= line[i]
+
+
 @kernel
 def _factor_y(bands: Floats, time: float, factors: Floats) -> None:
-    """The LU factors of 1 − time·A₂, in its bands, with the inverse pivots in the middle one."""
-    for j in range(len(bands)):
+    """The UL factors of 1 − time·A₂, in its bands, with the inverse pivots in the middle one."""
+    for j in range(len(bands) - 1, -1, -1):
         for k in range(BANDS):
             factors[j, k] = (1.0 if k == 2 else 0.0) - time * bands[j, k]
-        for k in range(max(2 - j, 0), 2):
-            earlier = j + k - 2
-            factors[j, k] *= factors[earlier, 2]
-            factors[j, k + 1] -= factors[j, k] * factors[earlier, 3]
-            factors[j, k + 2] -= factors[j, k] * factors[earlier, 4]
+        for k in range(min(len(bands) + 1 - j, BANDS - 1), 2, -1):
+            later = j + k - 2
+            factors[j, k] *= factors[later, 2]
+            factors[j, k - 1] -= factors[j, k] * factors[later, 1]
+            factors[j, k - 2] -= factors[j, k] * factors[later, 0]
         factors[j, 2] = 1.0 / factors[j, 2]
 
 
 @vector_kernel
-def _solve_y(span: Indices, factors: Floats, change: Floats) -> None:
+def _solve_y(
+    span: Indices,
+    factors: Floats,
+    obstacle: Obstacle,
+    values: Floats,
+    swept: Floats,
+    change: Floats,
+) -> None:
     first, last, top = np.uintp(span[0] + 1), np.uintp(span[1]), len(change) - 1
-    for j in range(1, top + 1):
-        own, near, far = change[j], change[j - 1], change[max(j - 2, 0)]
-        by_near, by_far = factors[j, 1], factors[j, 0]
-        for i in range(first, last):
-            own[i] -= by_near * near[i] + by_far * far[i]
     for j in range(top, -1, -1):
         own, near, far = change[j], change[min(j + 1, top)], change[min(j + 2, top)]
-        inverse, by_near, by_far = factors[j, 2], factors[j, 3], factors[j, 4]
+        given, by_near, by_far = swept[j], factors[j, 3], factors[j, 4]
+        for i in range(first, last):
+            own[i] = given[i] - by_near * near[i] - by_far * far[i]
+    floor = obstacle.floor
+    for j in range(top + 1):
+        own, near, far = change[j], change[max(j - 1, 0)], change[max(j - 2, 0)]
+        inverse, by_near, by_far = factors[j, 2], factors[j, 1], factors[j, 0]
         for i in range(first, last):
             own[i] = (own[i] - by_near * near[i] - by_far * far[i]) * inverse
+        before = values[j]
+        for i in range(first, last if obstacle.side else first):
+            least = floor[i] - before[i]
+            own[i] = least if least > own[i] else own[i]

@@ -5,7 +5,8 @@ variance. A level therefore takes eight times the work of the last.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from pricing.engines.heston.roll_back import Surface
 from pricing.engines.heston.variance import volatility_spread
 from pricing.engines.heston.variance_mesh import VarianceMesh, stencil_at, variance_mesh
 from pricing.engines.pde import richardson
-from pricing.engines.pde.mesher import Cluster, bounded_width
+from pricing.engines.pde.mesher import Cluster, Mesh, bounded_width
 from pricing.engines.pde.richardson import extrapolated
 from pricing.engines.pde.solution import Grid
 from pricing.numerics.arrays import Floats
@@ -37,7 +38,11 @@ _LEAST_DENSITY, _FEWEST_CELLS = 2.0, 5
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-7
 # In nodes times steps: what one solve may take.
-_MOST_WORK = 1.5e8
+_MOST_WORK = 2e8
+# Where that allows no doubling, grids this much finer are still worth a try.
+_LEAST_GROWTH = 1.25
+# See `_sharpened`. A mesh lists two clusters at the spot, then those wanted, then its own.
+_SHARPENING, _SHARPEST, _FIRST_FEATURE = 3.0, 0.03, 2
 
 
 class Plane(NamedTuple):
@@ -48,12 +53,11 @@ class Plane(NamedTuple):
 
 
 class Refinement(NamedTuple):
-    """A sequence of grids: those `in_price`, times `cells` in the variance on the coarsest."""
+    """A sequence of grids: those `in_price`, with cells in the variance to match their density."""
 
     in_price: richardson.Refinement
     model: Heston
     mesh: VarianceMesh
-    cells: int
 
     @property
     def timeline(self) -> Timeline:
@@ -67,7 +71,15 @@ class Refinement(NamedTuple):
         return self.in_price.payoffs(where)
 
     def grid(self, level: int) -> Plane:
-        return Plane(self.in_price.grid(level), self.mesh.nodes(self.cells, 2**level))
+        usual = max(_CELLS_PER_UNIT * (self.mesh.highest - self.mesh.lowest), _LEAST_CELLS)
+        cells = max(round(usual * self.in_price.density / _USUAL_DENSITY), _FEWEST_CELLS)
+        return Plane(self.in_price.grid(level), self.mesh.nodes(cells, 2**level))
+
+    def scaled(self, in_time: float, in_space: float) -> "Refinement":
+        """With so many times the steps, and the nodes in each variable."""
+        steps = np.rint(in_time * self.in_price.steps).astype(np.intp)
+        density = max(in_space * self.in_price.density, _LEAST_DENSITY)
+        return self._replace(in_price=self.in_price._replace(steps=steps, density=density))
 
     def solve(self, grid: Plane, regions: bool = False) -> Surface:
         frames = self.in_price.frames
@@ -113,52 +125,74 @@ def refinement_for(
 ) -> Refinement:
     """The grids whose level 2 has about `steps` steps. They cover the `wanted` log prices and
     `variances`; unless `moving`, their frame stands still."""
-    maturity = timeline.maturity
+    maturity, spread = timeline.maturity, volatility_spread(model, timeline.maturity)
     # A variance that rises takes the price further than its mean would.
-    tails = Cluster(0.0, min(5 * volatility_spread(model, maturity) * math.sqrt(maturity), 10), 0.0)
+    tails = Cluster(0.0, min(5 * spread * math.sqrt(maturity), 10), 0.0)
     moving = moving and not timeline.has_continuous_barriers
     stages = None if steps is None else steps * richardson.STAGES // MULTIPLE
     in_price = richardson.refinement_for(timeline, stages, [tails, *wanted], moving)
-    finer = _FIRST_FINER if steps is None else 1.0
+    mean = timeline.variance / maturity
     in_price = in_price._replace(
-        steps=np.rint(finer * in_price.steps).astype(np.intp),
-        density=max(finer * _DENSITY * in_price.density, _LEAST_DENSITY),
+        mesh=_sharpened(in_price.mesh, 1 + len(wanted), spread**2 / max(mean, 1e-300)),
+        density=_DENSITY * in_price.density,
     )
-    mesh = variance_mesh(model, maturity, timeline.variance / maturity, variances)
-    cells = max(_CELLS_PER_UNIT * (mesh.highest - mesh.lowest), _LEAST_CELLS)
-    cells *= in_price.density / _USUAL_DENSITY
-    refinement = Refinement(in_price, model, mesh, max(round(cells), _FEWEST_CELLS))
+    refinement = Refinement(in_price, model, variance_mesh(model, maturity, mean, variances))
+    refinement = refinement.scaled(*(_FIRST_FINER, _FIRST_FINER) if steps is None else (1, 1))
     if in_price.density**2 * in_price.steps.sum() < 1e3:
         return refinement
-    affordable = min(math.sqrt(_MOST_WORK / (64 * refinement.work(refinement.grid(0)))), 1.0)
-    return refinement._replace(
-        in_price=in_price._replace(density=max(affordable * in_price.density, _LEAST_DENSITY)),
-        cells=max(round(affordable * cells), _FEWEST_CELLS),
-    )
+    affordable = math.sqrt(_MOST_WORK / (64 * refinement.work(refinement.grid(0))))
+    return refinement.scaled(1, min(affordable, 1.0))
+
+
+def _sharpened(mesh: Mesh, wanted: int, dispersion: float) -> Mesh:
+    """Narrower clusters at the strike and the barriers, by the variance of √v over the mean of v.
+
+    The larger that is, the longer v stays near 0, where nothing smooths a kink or a step.
+    """
+    clusters = mesh.clusters.copy()
+    clusters[_FIRST_FEATURE + wanted :, 1] *= max(1 / (1 + _SHARPENING * dispersion), _SHARPEST)
+    return mesh._replace(clusters=clusters)
 
 
 def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
     """The price. Without `steps`, go on until the error is small or a grid would take too long."""
-    refinement, terms = refinement_for(model, timeline, steps), timeline.terms
+    results = _results(refinement_for(model, timeline, steps))
+    best = next(results)
+    while steps is None and best.relative_error > PROMISED:
+        growth = (_MOST_WORK / best.refinement.work(best.grids[-1])) ** (1 / 3)
+        if growth < 2:
+            return best if growth < _LEAST_GROWTH else _grown(best, growth)
+        best = next(results)
+    return best
+
+
+def _grown(best: Refined, growth: float) -> Refined:
+    """The better of `best` and three new grids, which are finer than its own but not twice."""
+    growth *= best.grids[-1].in_price.steps.sum() / (
+        MULTIPLE * best.refinement.in_price.steps.sum()
+    )
+    other = next(_results(best.refinement.scaled(growth, growth)))
+    return other if other.relative_error < best.relative_error else best
+
+
+def _results(refinement: Refinement) -> Iterator[Refined]:
+    """The result of levels 0 to 2, then of 1 to 3, and so on."""
+    timeline, terms = refinement.timeline, refinement.timeline.terms
     # Errors change sign along the spot, so a small one at the spot alone may be luck.
     width = bounded_width(math.sqrt(timeline.variance))
     where = np.exp([0.0, -0.3 * width, 0.3 * width])
     available = terms.exercisable_today and not terms.knocks_in
     floor = float(refinement.payoffs(where)[0]) if available else 0.0
-    grids = [refinement.grid(level) for level in range(2)]
-    surfaces = [refinement.solve(grid) for grid in grids]
-    found = [refinement.values(each, where) for each in surfaces]
-    while True:
-        grids = [grids[-1], refinement.grid(len(found))]
-        surfaces = [surfaces[-1], refinement.solve(grids[-1])]
+    grids, surfaces, found = list[Plane](), list[Surface](), []
+    for level in count():
+        grids = [*grids[-1:], refinement.grid(level)]
+        surfaces = [*surfaces[-1:], refinement.solve(grids[-1])]
         found.append(refinement.values(surfaces[-1], where))
-        value, error = _value_and_error(*found[-3:])
-        value = floor if floor and found[-1][0] == floor else max(value, floor)
-        error += _UNSEEN * max(width, 0.03) * max(refinement.scale, value)
-        best = Refined(value, error, floor, refinement, grids, surfaces)
-        next_work = 8 * refinement.work(grids[-1])
-        if steps or best.relative_error <= PROMISED or next_work > _MOST_WORK:
-            return best
+        if level >= 2:
+            value, error = _value_and_error(*found[-3:])
+            value = floor if floor and found[-1][0] == floor else max(value, floor)
+            error += _UNSEEN * max(width, 0.03) * max(refinement.scale, value)
+            yield Refined(value, error, floor, refinement, grids, surfaces)
 
 
 @np.errstate(all="ignore")

@@ -130,15 +130,13 @@ def _roll_back(
     """Steps end at squares of equal fractions of a period. The first are then short enough to damp
     the kink that the date left."""
     nodes, live, monitored, jumps = grid.nodes, surface.live, surface.monitored, grid.jumps
-    floor, multiplier = np.empty(len(nodes)), np.zeros(live.values.shape)
+    floor, support = np.empty(len(nodes)), np.empty(len(nodes))
     weights, scratch, taken = np.zeros((3, len(nodes))), np.empty((3, len(nodes))), 0
     detached = False
     for index in range(len(periods) - 1, -1, -1):
         period, frame, steps = periods[index], frames[index], grid.steps[index]
         _cross_date(period, frame, terms, surface, index)
         detached = detached or _may_detach(period, terms)
-        if period.ex_date or not period.american:
-            multiplier.fill(0.0)
         drift = period.rate - period.dividend_yield - jumps.mean_return - frame.growth
         length = period.end - period.start
         for step in range(steps):
@@ -148,6 +146,8 @@ def _roll_back(
             for i in range(len(nodes)):
                 price = max(share.scale * nodes[i] + share.offset, 0.0)
                 floor[i] = terms.omega * (price - terms.strike)
+                paid = period.dividend_yield * share.scale * nodes[i]
+                support[i] = max(terms.omega * (paid - period.rate * terms.strike), 0.0)
             # The waiting claim's jumps land on the live one, so both are taken before either moves.
             for waiting in range(1 + terms.knocks_in if jumps.intensity > 0.0 else 0):
                 for j in range(len(live.values)):
@@ -166,7 +166,7 @@ def _roll_back(
                     sheet.span, weights, variances, drift, bands, mixed, implicitness
                 )
                 side = int(terms.omega) if period.american and not waiting else 0
-                obstacle = adi.Obstacle(side, detached, floor, multiplier)
+                obstacle = adi.Obstacle(side, detached, floor, support)
                 adi.advance(operator, time, sheet.values, obstacle, work)
             recorded = taken < surface.after_steps.shape[1]
             if period.american and (recorded or (index == 0 and step == steps - 1)):
