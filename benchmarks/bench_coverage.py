@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks import exact, peer_heston
+from benchmarks import exact, parisian_transform, peer_heston
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
-from pricing import Market, MultiMarket, NotApplicable, Option, Rainbow, Result, price
+from pricing import Barrier, Market, MultiMarket, Option, Rainbow, Result, price
 from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.markets import GeneralMarket
 from pricing.problem.rainbow_payoff import has_peak, payoff_of
@@ -129,10 +129,7 @@ def clocked_grid(rng: Generator) -> Trial:
     if rng.random() < 0.25:
         market = draw.with_dividends(rng, market, option.maturity)
     result = price(option, market)
-    try:
-        return result, price(option, market, steps=round(2.5 * (result.steps or 0))).value
-    except NotApplicable:  # too many nodes
-        return result, price(option, market, steps=round(1.5 * (result.steps or 0))).value
+    return result, price(option, market, steps=2 * (result.steps or 0)).value
 
 
 def fourier(rng: Generator) -> Trial:
@@ -159,6 +156,21 @@ def least_squares_under_heston(rng: Generator) -> Trial:
     contract = draw.with_vesting(rng, option), draw.with_heston(rng, market)
     settings = pick(rng, {"method": LEAST_SQUARES, "seed": _seed(rng)}, _few(rng))
     return price(*contract, **settings), price(*contract).value
+
+
+def clocked_grid_by_transform(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, "european")
+    window = option.maturity * (365 * option.maturity) ** -rng.random()
+    away = np.exp(pick(rng, 0, 1, 1, 1) * rng.random() * market.volatility * option.maturity**0.5)
+    level = pick(rng, {"lower": market.spot / away}, {"upper": market.spot * away})
+    knock_in, out = (
+        replace(option, barrier=Barrier(**level, parisian=window, knock=knock))
+        for knock in ("in", "out")
+    )
+    exact_in = parisian_transform.knock_in(knock_in, market)
+    if rng.random() < 0.5:
+        return price(knock_in, market), exact_in
+    return price(out, market), price(option, market).value - exact_in
 
 
 def least_squares(rng: Generator) -> Trial:
@@ -241,6 +253,7 @@ STUDIES = (
     Study("`crank-nicolson`, curves", 200, grid_with_curves),
     Study("`crank-nicolson`, CEV", 200, grid_under_cev),
     Study("`clocked-grid`", 100, clocked_grid),
+    Study("`clocked-grid`, European, one level", 200, clocked_grid_by_transform),
     Study("`heston-fourier`", 300, fourier),
     Study("`heston-adi`", 200, adi_grid),
     Study("`longstaff-schwartz` under Heston", 200, least_squares_under_heston),

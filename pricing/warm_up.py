@@ -46,6 +46,7 @@ _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (replace(_EUROPEAN, barrier=Barrier(lower=80)), _MARKET),
     (replace(_PUT, barrier=Barrier(lower=80)), _MARKET),
     (replace(_PUT, barrier=Barrier(lower=80, parisian=0.1)), _MARKET),
+    (replace(_PUT, exercise=[0.5], barrier=Barrier(lower=80, parisian=0.1)), _MARKET),
     (_PUT, replace(_MARKET, dividends=_DIVIDENDS)),
     (_EUROPEAN, replace(_MARKET, jumps=Jumps(intensity=1, mean=0, stdev=0.1))),
     (Rainbow(payoff="minimum", strike=100, maturity=1), _PAIR),

@@ -8,6 +8,7 @@ import numpy as np
 from pricing.contracts import Option
 from pricing.engines.parisian.mesher import Mesh
 from pricing.engines.parisian.rollback import Rollback
+from pricing.engines.parisian.step_conditions import exercise_values
 from pricing.engines.pde import exercise_region as ordinary
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
@@ -45,7 +46,7 @@ def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Bounda
         on_date = time == period.end and period.exercise_after
         gains = timeline.terms.omega * (np.maximum(mesh.shares, 0.0) - option.strike)
         if on_date and not american and period.end > 0:
-            gains = rollback.exercise_values(period, mesh)
+            gains = exercise_values(period, timeline.terms, mesh.shares)
         if on_date or period.american:
             touching = american and not (on_date and period.ex_date)
             regions[time] = _widest(mesh.shares, values - gains, gains, touching)

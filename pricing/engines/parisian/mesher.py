@@ -19,6 +19,8 @@ from pricing.problem.timeline import Timeline
 
 # The mesh reaches this many standard deviations, but no further than this logarithm.
 _DEVIATIONS, _FARTHEST = 5.5, 40.0
+# Any nearer to −shift, rounding would merge neighbouring nodes.
+_LEAST_OF_SHIFT = 1e-6
 # At fineness 1, the cells for each unit of u.
 _DENSITY = 0.9
 _MOST_EX_DATES = 3
@@ -39,7 +41,9 @@ class Mesher:
 
     def __init__(self, timeline: Timeline, clock: Clock, spots: Sequence[float]) -> None:
         self._clock = clock
-        self._shift = max(0.0, *(-each.offset_end for each in timeline.rows))
+        self._shift = max(
+            0.0, *(-min(each.offset_end, each.offset_after) for each in timeline.rows)
+        )
         lowest, highest = self._extent(timeline, spots)
         self._levels = [
             min(max(self._y(level), lowest), highest) for level in (clock.lower, clock.upper)
@@ -91,7 +95,8 @@ class Mesher:
             low, high = (max(each.keep * x - each.drop, least) for x in ends)
             reached += [each.scale_after * x + each.offset_after for x in (low, high)]
         highest = self._y(max(reached))
-        return max(self._y(min(reached)), min(highest, self._y(min(spots))) - _FARTHEST), highest
+        lowest = self._y(max(min(reached), (_LEAST_OF_SHIFT - 1) * self._shift))
+        return max(lowest, min(highest, self._y(min(spots))) - _FARTHEST), highest
 
     def _features(
         self, timeline: Timeline, spots: Sequence[float], lowest: float, highest: float

@@ -25,9 +25,9 @@ _LEAST_GRIDS = 4
 _AIM, PROMISED = 3e-6, 1e-5
 # In values computed: work that is always done, the usual limit without and with early exercise,
 # the limit while the error is above the promised one, and that for a given number of steps.
-_CHEAP, _USUAL, _USUAL_EARLY, _MOST, _MOST_ASKED = 4e6, 3e7, 2e8, 6e8, 5e9
-# An exercise boundary makes the error less regular, and a blurred date makes it fall slowly.
-_EARLY_MARGIN, _BLUR_MARGIN = 2.0, 5.0
+_CHEAP, _USUAL, _USUAL_EARLY, _MOST, _MOST_ASKED = 4e6, 3e7, 2e8, 6e8, 6e9
+# Dates and early exercise make the error less regular, and a blurred date makes it fall slowly.
+_EVENT_MARGIN, _BLUR_MARGIN = 2.0, 5.0
 # A window is tiny below this part of the life, unless it is a day in a life of a few decades.
 _TINY, _TINIEST, _DAY = 1 / 2_000, 1 / 20_000, 1 / 366
 # The smallest part that interpolation rests on.
@@ -55,6 +55,7 @@ class Refinement:
     def __init__(self, timeline: Timeline, clock: Clock, spots: Sequence[float]) -> None:
         self.timeline, self.spots, life = timeline, np.array(spots), timeline.maturity
         self.early = timeline.terms.bermudan or timeline.rows[-1].american
+        self._eventful = self.early or len(timeline.rows) > 1
         short = clock.window < life / 2
         part = (clock.window if short else life - clock.window) / life
         tiny = 0 < part < (_TINIEST if short and clock.window >= _DAY else _TINY)
@@ -135,6 +136,7 @@ class Refinement:
         """The best answer after each grid, and the part of its error that no grid can reduce."""
         readings: list[Floats] = []
         limits: list[Floats] = []
+        bests: list[Floats] = []
         for index, fineness in enumerate(finenesses):
             rows, doubt = self.reading(fineness)
             readings.append(rows)
@@ -145,15 +147,28 @@ class Refinement:
             moves = np.abs(np.diff([each[0] for each in limits[-3:]], axis=0)).max(axis=1)[::-1]
             correction = np.abs(limits[-1][0] - rows[0]).max()
             error = max([0.3 * correction, *(moves * (1.5, 0.5)[: len(moves)])])
-            error *= _EARLY_MARGIN if self.early else 1.0
+            bests.append(limits[-1])
+            if self._eventful:
+                error *= _EVENT_MARGIN
+            elif index >= 2:  # without that noise, the fourth power can be taken out as well
+                bests[-1] = _twice_extrapolated(finenesses[index - 2 : index + 1], readings[-3:])
+                move, gain = (np.abs(bests[-1] - each)[0].max() for each in (bests[-2], limits[-1]))
+                error = max(1.5 * move, gain, 0.2 * correction)
             error *= _BLUR_MARGIN if self.rollbacks[-1].blurs_a_date(fineness) else 1.0
             rounding = 1e-10 * max(self.timeline.terms.strike, np.abs(rows[0]).max())
-            yield Refined(limits[-1], float(error + rounding + doubt), pair), doubt
+            yield Refined(bests[-1], float(error + rounding + doubt), pair), doubt
 
 
 def extrapolated(finenesses: tuple[int, int], coarse: Floats, fine: Floats) -> Floats:
     """The limit of two results whose error falls with the square of the fineness."""
     return fine + (fine - coarse) / ((finenesses[1] / finenesses[0]) ** 2 - 1)
+
+
+def _twice_extrapolated(finenesses: Sequence[int], rows: Sequence[Floats]) -> Floats:
+    """The limit of three results, by Neville's scheme."""
+    coarse, middle, fine = finenesses
+    limits = extrapolated((coarse, middle), *rows[:2]), extrapolated((middle, fine), *rows[1:])
+    return extrapolated((coarse, fine), *limits)
 
 
 def _odd(number: float) -> int:

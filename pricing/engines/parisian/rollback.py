@@ -8,7 +8,12 @@ import numpy as np
 
 from pricing.engines.parisian.bdf2 import FIRST, Sheets, Stretch, Ticks, band, take_steps
 from pricing.engines.parisian.mesher import Mesh, Mesher
-from pricing.engines.parisian.step_conditions import before_date, smooth_kink
+from pricing.engines.parisian.step_conditions import (
+    continuation_values,
+    exercise_values,
+    smooth_exercise,
+    smooth_kink,
+)
 from pricing.numerics.arrays import Floats
 from pricing.problem.parisian import Clock
 from pricing.problem.timeline import Period, Timeline
@@ -75,9 +80,13 @@ class Rollback:
         """The stretches run from maturity back to today."""
         tick, window, done, stretches = self._unit / fineness, self.clock.window, 0, []
         for period in reversed(self.timeline.rows):
-            span = period.end - period.start
-            # No later diffusion smooths the first period, so a short one takes shorter steps.
-            length = tick if period.start else min(tick, span / (fineness // 2))
+            span, length = period.end - period.start, tick
+            # A short period takes shorter steps if it starts today, since no later diffusion
+            # smooths its error, or if its date leaves a kink.
+            if not period.start:
+                length = min(tick, span / (fineness // 2))
+            elif period.ex_date or (period.exercise_after and not period.american):
+                length = min(tick, 2 * math.sqrt(span * self._unit) / fineness)
             steps = max(math.ceil(span / length - 1e-9), 1)
             staying = self._first_stay and period.end <= window + SAME_TIME * self.timeline.maturity
             stretches.append(Stretch(done, steps, length, bool(staying)))
@@ -107,7 +116,8 @@ class Rollback:
         for period, stretch in zip(reversed(self.timeline.rows), stretches, strict=True):
             now = Sheets(*(each[stretch.done % 2] for each in sheets))
             if stretch.done:
-                self._cross_date(period, mesh, now, band(ticks, stretch.done)[1], stayed)
+                columns = band(ticks, stretch.done)[1]
+                self._cross_date(period, mesh, now, columns, stayed, smooth=observer is None)
             else:
                 self._expire(period, mesh, now)
             if stretch.in_first_stay and not stayed:
@@ -122,13 +132,9 @@ class Rollback:
         today = sheets.first_stay if stayed else sheets.clocked
         return mesh, today[ticks.steps % 2, :, FIRST].copy()
 
-    def exercise_values(self, period: Period, mesh: Mesh) -> Floats:
-        """What the best exercise on the period's date pays, by the price just before it."""
-        nothing = np.zeros((1, len(mesh.shares)))
-        return before_date(period, self.timeline.terms, mesh, nothing, np.empty(0), True)[0]
-
     def _expire(self, period: Period, mesh: Mesh, now: Sheets) -> None:
-        payoff, strike = self.exercise_values(period, mesh), self.timeline.terms.strike
+        terms = self.timeline.terms
+        payoff, strike = exercise_values(period, terms, mesh.shares), terms.strike
         if not (period.ex_date and period.exercise_before):
             x = ((strike - period.offset_after) / period.scale_after + period.drop) / period.keep
             slope = period.keep * period.scale_after / period.scale
@@ -137,7 +143,7 @@ class Rollback:
         now.clocked[:, FIRST] = self.clock.rebate if self.clock.knocks_in else payoff
 
     def _cross_date(
-        self, period: Period, mesh: Mesh, now: Sheets, count: int, stayed: bool
+        self, period: Period, mesh: Mesh, now: Sheets, count: int, stayed: bool, smooth: bool
     ) -> None:
         clock, kept = self.clock, np.empty(0)
         reset = kept if clock.cumulative else now.clocked[:, FIRST].copy()
@@ -146,9 +152,14 @@ class Rollback:
             claims.append((now.first_stay[:, FIRST : FIRST + 1], reset, not clock.knocks_in))
         if clock.knocks_in:
             claims.append((now.plain[:, FIRST : FIRST + 1], kept, True))
+        paid = exercise_values(period, self.timeline.terms, mesh.shares)
         for values, restart, live in claims:
-            after = np.ascontiguousarray(values.T)
-            values[:] = before_date(period, self.timeline.terms, mesh, after, restart, live).T
+            before = held = continuation_values(period, mesh, values.T.copy(), restart)
+            if live and paid.any():
+                before = np.where(paid > 0, np.maximum(held, paid), held)
+                if smooth:
+                    smooth_exercise(before, held, paid)
+            values[:] = before.T
 
     def _knocked(self, period: Period, mesh: Mesh, now: Sheets) -> Floats:
         """The values if the clock runs out at the period's end."""

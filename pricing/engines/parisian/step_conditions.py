@@ -11,32 +11,51 @@ from pricing.problem.timeline import Period, Terms
 
 
 @kernel
-def before_date(
-    period: Period, terms: Terms, mesh: Mesh, after: Floats, reset: Floats, live: bool
-) -> Floats:
-    """The values just before the date, from those just `after` it; a row for each clock.
+def continuation_values(period: Period, mesh: Mesh, after: Floats, reset: Floats) -> Floats:
+    """The values just `after` the date, by the price just before it; a row for each clock.
 
-    A price that drops out of its stay takes the values `reset`, unless that is empty. Only an
-    option that is `live` can be exercised.
+    A price that is not in its stay after the drop takes the values `reset`, unless that is empty.
     """
     shares, low, high, _ = mesh
-    before, top = after.copy(), len(shares) - 1
+    held, top = after.copy(), len(shares) - 1
     for i in range(top + 1):
+        if not period.ex_date:
+            if len(reset) and low <= i <= high and mesh.rates[i] == 0.0:
+                held[:, i] = reset[i]
+            continue
         x = (shares[i] - period.offset_end) / period.scale
-        if period.ex_date:
-            share = period.scale_after * after_drop(period, x) + period.offset_after
-            # Each side of a level is read on its own, since the value is not smooth across it.
-            first, last, stays = low, high, False
-            if low > 0 and (share < shares[low] or low == top):
-                first, last, stays = 0, low, i < low
-            elif high < top and (share > shares[high] or high == 0):
-                first, last, stays = high, top, i > high
-            for clock in range(len(after)):
-                source = after[clock] if stays or not len(reset) else reset
-                before[clock, i] = cubic(shares, source, first, last, share)
-        for clock in range(len(after) if live else 0):
-            before[clock, i] = live_outcome(period, terms, x, INSIDE, before[clock, i]).value
-    return before
+        share = period.scale_after * after_drop(period, x) + period.offset_after
+        # Each side of a level is read on its own, since the value is not smooth across it.
+        first, last, stays = low, high, False
+        if low > 0 and (share < shares[low] or low == top):
+            first, last, stays = 0, low, i < low
+        elif high < top and (share > shares[high] or high == 0):
+            first, last, stays = high, top, i > high
+        for clock in range(len(after)):
+            source = after[clock] if stays or not len(reset) else reset
+            held[clock, i] = cubic(shares, source, first, last, share)
+    return held
+
+
+@kernel
+def exercise_values(period: Period, terms: Terms, shares: Floats) -> Floats:
+    """What the best exercise on the date pays, by the price just before it; 0 without a right."""
+    paid = np.empty(len(shares))
+    for i, share in enumerate(shares):
+        x = (share - period.offset_end) / period.scale
+        paid[i] = live_outcome(period, terms, x, INSIDE, 0.0).value
+    return paid
+
+
+@kernel
+def smooth_exercise(values: Floats, held: Floats, paid: Floats) -> None:
+    """Correct `values`, the larger of `held` and `paid`, where those two cross between nodes."""
+    for clock in range(len(values)):
+        for i in range(len(paid) - 1):
+            here, there = held[clock, i] - paid[i], held[clock, i + 1] - paid[i + 1]
+            least = min(paid[i], paid[i + 1])
+            if least > 0.0 and min(here, there) < -1e-9 * least and max(here, there) > 0.0:
+                mend_break(values[clock], i + here / (here - there), 0.0, abs(here - there), 0.0)
 
 
 def smooth_kink(values: Floats, shares: Floats, kink: float, slope: float) -> None:

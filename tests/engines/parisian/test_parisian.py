@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from benchmarks import parisian_transform
 from pricing import (
     CEV,
     Barrier,
@@ -55,6 +56,16 @@ def test_published_double_knock_outs(window, published):
     option = contract(lower=90, upper=110, parisian=window)
     market = Market(spot=100, rate=0.095, volatility=0.2)
     assert value(option, market) == pytest.approx(published, abs=3e-3)
+
+
+@pytest.mark.parametrize("days", [1, 12, 200, 360])
+@pytest.mark.parametrize(
+    "terms", [{"kind": "call", "upper": 118}, {"kind": "put", "upper": 100}, {"lower": 93}]
+)
+def test_a_knock_in_against_its_laplace_transform(terms, days):
+    option = contract(**terms, parisian=days / 365, knock="in")
+    result = price(option, MARKET)
+    assert abs(result.value - parisian_transform.knock_in(option, MARKET)) <= result.error < 1e-3
 
 
 def rebate_only(market, **barrier):
@@ -201,6 +212,14 @@ def test_dividends_and_curves_against_a_simulation(model, cumulative):
     option = contract("put", lower=88, parisian=0.2005, cumulative=cumulative, rebate=2)
     mean, standard_error = simulated(option, market)
     assert value(option, market) == pytest.approx(mean, abs=3 * standard_error)
+
+
+def test_a_forward_dividend_at_maturity_leaves_the_nodes_apart():
+    paid = [Dividend(time=0.5, cash=1), Dividend(time=1, cash=3)]
+    market = replace(MARKET, volatility=0.8, dividends=paid, dividend_model="forward")
+    out, knock_in = (contract("put", lower=90, parisian=0.4, knock=each) for each in ("out", "in"))
+    both = sum(value(each, market, "clocked-grid", 500) for each in (out, knock_in))
+    assert both == pytest.approx(value(contract("put"), market), abs=1e-3)
 
 
 @both_clocks
