@@ -1,7 +1,6 @@
 """The boundary explorer."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -17,14 +16,16 @@ from pages.state.fields import choice
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, price_region, signed
-from pricing import Market, Option
+from pricing import Option
 from pricing.charts import boundary as charts
 from pricing.charts import policy
 from pricing.charts.chart import Chart
+from pricing.markets import GeneralMarket
 from pricing.studies import continuous_boundary as continuous
 from pricing.studies import exercise, variants
 from pricing.studies.cost import BOUNDARY_PRICES, expected_seconds
 from pricing.studies.exercise import edges_of
+from pricing.studies.levels import at_levels, level_of
 from pricing.studies.sweeps import neighbouring_markets
 
 VARIED = choice(
@@ -84,7 +85,7 @@ def render() -> None:
     )
 
 
-def _root_today(option: Option, market: Market) -> float:
+def _root_today(option: Option, market: GeneralMarket) -> float:
     return float(edges_of(cache.roots_of_h(option, market))[0][0])
 
 
@@ -172,12 +173,12 @@ def _family(current: Contract) -> None:
     contract.require_in_use(link.value(VARIED))
     label = VARIED.choices[link.value(VARIED)]
     name, varied = terms.ATTRIBUTES[link.value(VARIED)], label[0].lower() + label[1:]
-    values = [getattr(each, name) for each in neighbouring_markets(current.market, name)]
+    values = [level_of(each, name) for each in neighbouring_markets(current.market, name)]
     named = {f"{label[-1]} = {each:g}": each for each in values}
 
     def build(shown: Contract) -> Chart | None:
         option, market, _ = shown
-        markets = tuple(replace(market, **{name: each}) for each in values)
+        markets = tuple(at_levels(market, **{name: each}) for each in values)
         tasks = [partial(cache.exercise_boundary, option, each) for each in markets]
         expected = BOUNDARY_PRICES * len(tasks) * expected_seconds(option, market)
         if found := effort.gathered("family", (option, markets), tasks, "Find them", expected):
@@ -186,10 +187,10 @@ def _family(current: Contract) -> None:
 
     snippet.add(
         f"""
-        from dataclasses import replace
         from pricing.charts.boundary import family
+        from pricing.studies.levels import at_levels
         boundaries = {{
-            label: exercise_boundary(option, replace(market, {name}=value))
+            label: exercise_boundary(option, at_levels(market, {name}=value))
             for label, value in values.items()
         }}
         chart = family(option, boundaries, "{varied}")

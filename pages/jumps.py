@@ -57,10 +57,10 @@ def _cards(current: Contract) -> list[Card]:
     snippet.add(
         """
         from pricing.studies import jump_effects
-        print(jump_effects.total_volatility(market))
+        print(jump_effects.total_volatility(market, option.maturity))
         """
     )
-    total = to_error(jump_effects.total_volatility(current.market), 0, 3)
+    total = to_error(jump_effects.total_volatility(current.market, current.option.maturity), 0, 3)
     return [
         price_card("With jumps", current),
         effect_card("The jumps' effect", current, feature_panel.without(FEATURE)),

@@ -113,7 +113,7 @@ def _inputs() -> None:
 
 
 def _left_out() -> list[str]:
-    on = [each.title.lower() for each in contract.features_on(link.texts())]
+    on = [each.name for each in contract.features_on(link.texts())]
     return [f"This page leaves out these terms of the contract: {', '.join(on)}."] if on else []
 
 

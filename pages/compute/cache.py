@@ -7,6 +7,7 @@ cache is bounded. Results are shared between sessions, so nothing may change the
 from functools import lru_cache
 
 import pricing
+from pricing.studies import constant_market as constants
 from pricing.studies import exercise, greeks_table, policy_curves
 
 price = lru_cache(maxsize=512)(pricing.price)
@@ -15,4 +16,6 @@ exercise_boundary = lru_cache(maxsize=32)(pricing.exercise_boundary)
 greek_rows = lru_cache(maxsize=256)(greeks_table.greek_rows)
 region_today = lru_cache(maxsize=256)(exercise.region_today)
 tree_boundary = lru_cache(maxsize=32)(exercise.tree_boundary)
+constant_market = lru_cache(maxsize=256)(constants.constant_market)
+constant_price = lru_cache(maxsize=256)(constants.constant_price)
 roots_of_h = lru_cache(maxsize=32)(policy_curves.roots_of_h)

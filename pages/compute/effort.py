@@ -16,7 +16,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.compute import cache
 from pages.ui.formatting import duration
-from pricing import Market, Option
+from pricing import Option
+from pricing.markets import GeneralMarket
 from pricing.studies.cost import expected_seconds
 
 Item = TypeVar("Item")
@@ -77,7 +78,7 @@ def on_request(
     return kept(name, inputs)
 
 
-def may_price(option: Option, market: Market, which: str = "current") -> bool:
+def may_price(option: Option, market: GeneralMarket, which: str = "current") -> bool:
     """Whether a page may go ahead with this contract: it is quick, or the user has asked."""
     seconds = _PRICES_A_PAGE * expected_seconds(option, market)
     task = partial(cache.price, option, market)

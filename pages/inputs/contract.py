@@ -4,13 +4,24 @@ A new feature is a module beside this one and an entry in `FEATURES`. The sideba
 pin, reset and the Python lines take it from there.
 """
 
-from pages.inputs import barriers, dividends, futures, jumps, terms, vesting
+from types import ModuleType
+
+from pages.inputs import barriers, curves, dividends, futures, jumps, terms, vesting, volatility
 from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
 from pages.state import link
 from pricing import NotApplicable
 
-FEATURES = (barriers.FEATURE, dividends.FEATURE, jumps.FEATURE, futures.FEATURE, vesting.FEATURE)
+FEATURES = (
+    barriers.FEATURE,
+    dividends.FEATURE,
+    jumps.FEATURE,
+    *volatility.FEATURES,
+    curves.RATE_CURVE,
+    curves.YIELD_CURVE,
+    futures.FEATURE,
+    vesting.FEATURE,
+)
 
 
 def keys() -> list[str]:
@@ -20,6 +31,13 @@ def keys() -> list[str]:
 
 def features_on(source: link.Texts) -> list[Feature]:
     return [feature for feature in FEATURES if feature.is_on(source)]
+
+
+def feature_of_page(page: ModuleType, source: link.Texts) -> Feature | None:
+    """A page's `FEATURE`; one that has several says which with `feature_of(texts)`."""
+    if hasattr(page, "feature_of"):
+        return page.feature_of(source)
+    return getattr(page, "FEATURE", None)
 
 
 def labels() -> dict[str, str]:

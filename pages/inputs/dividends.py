@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from pages.inputs import curves
 from pages.inputs.feature import Feature, Notice
 from pages.inputs.terms import MATURITY, YIELD, Contract
 from pages.state import days, link, parsing, runs
@@ -119,9 +120,11 @@ def _summary() -> str:
 
 def _notices(source: link.Texts) -> list[Notice]:
     times, maturity, notices = _ex_dates(source), link.value(MATURITY, source), []
-    if (rate := link.value(YIELD, source)) and any(0 < time <= maturity for time in times):
-        both = f"The price counts the dividends **and** a yield δ of {100 * rate:.4g}% a year."
-        drop = {YIELD.key: "0"}
+    rate, curved = link.value(YIELD, source), curves.YIELD_CURVE.is_on(source)
+    if (rate or curved) and any(0 < time <= maturity for time in times):
+        other = "the curve of δ" if curved else f"a yield δ of {100 * rate:.4g}% a year"
+        both = f"The price counts the dividends **and** {other}."
+        drop = {YIELD.key: "0"} | ({curves.YIELD.field.key: ""} if curved else {})
         notices.append(Notice(f":orange-badge[Both apply] {both}", "Drop the yield", drop))
     if past := [time for time in times if isinstance(time, days.Dated) and time <= 0]:
         which = "The dividend of" if len(past) == 1 else f"The {len(past):,} dividends up to"

@@ -28,11 +28,15 @@ class Notice(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Feature:
     title: str
+    # In a sentence, where that is not the title in small letters.
+    noun: str = ""
     # Any of these in the link turns it on; the details only say more.
     switches: Sequence[Field[Any]]
     details: Sequence[Field[Any]] = ()
     # A switch whose default is this text is still off at it, as an empty schedule is.
     off: str = ""
+    # For one of several features that exclude each other: their choice, and its text for this one.
+    chosen_by: tuple[Field[str], str] | None = None
     # The contract with the feature added, as these texts describe it.
     build: Callable[[Contract, link.Texts], Contract]
     # A few words for the sidebar, from the link.
@@ -46,6 +50,8 @@ class Feature:
     example: Example | None = None
     # Links rely on `example`, so one that also suits the maturity is asked for by name.
     fitted_example: Example | None = None
+    # In place of both, for an example that depends on other inputs: its texts, from the link's.
+    example_for: Callable[[link.Texts], dict[str, str]] | None = None
     # While it is on: what every page that prices these texts must say about them.
     notices: Callable[[link.Texts], Sequence[Notice]] = lambda source: ()
     # While it is on, by the link names of plain terms: their other labels, and why they are unused.
@@ -56,7 +62,17 @@ class Feature:
     def keys(self) -> list[str]:
         return [each.key for each in (*self.switches, *self.details)]
 
+    @property
+    def name(self) -> str:
+        return self.noun or self.title.lower()
+
+    @property
+    def has_page(self) -> bool:
+        return bool(self.example or self.example_for)
+
     def is_on(self, source: link.Texts) -> bool:
+        if self.chosen_by and link.value_or_none(self.chosen_by[0], source) != self.chosen_by[1]:
+            return False
         return any(
             each.key in source and not source[each.key].lower() == each.default == self.off
             for each in self.switches
@@ -65,8 +81,10 @@ class Feature:
     def preview(self, source: link.Texts | None = None) -> dict[str, str]:
         """The example's texts, unless the contract has the feature."""
         source = link.texts() if source is None else source
-        if self.example is None or self.is_on(source):
+        if self.is_on(source):
             return {}
+        if self.example is None:
+            return self.example_for(source) if self.example_for else {}
         spot, maturity = (link.value_or_none(each, source) for each in (SPOT, MATURITY))
         fitted = self.fitted_example if link.value_or_none(EXAMPLE, source) == "fitted" else None
         return (fitted or self.example)(spot or 100.0, maturity or 1.0)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from pages.state import days, link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, counted, ranged, timed
 from pricing import Market, Option
+from pricing.markets import GeneralMarket
 from pricing.studies.variants import even_dates
 from pricing.validation import MAX_DATES, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, exercise_rights
 
@@ -101,7 +102,7 @@ KEYS = tuple(each.key for each in (*NUMBERS, STEPS, KIND, EXERCISE, DATE_COUNT, 
 
 class Contract(NamedTuple):
     option: Option
-    market: Market
+    market: GeneralMarket
     steps: int
 
 

@@ -1,4 +1,4 @@
-"""What the pages for barriers, dividends and jumps share.
+"""What the pages for barriers, dividends, jumps and volatility share.
 
 While the contract lacks a page's feature, the page shows an example of it. The first edit there
 makes the example part of the contract.
@@ -68,7 +68,7 @@ def _label_example(feature: Feature, preview: link.Texts) -> None:
     device.take_room(46)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(
-            f":orange-badge[Example] Your contract has no {feature.title.lower()} yet.",
+            f":orange-badge[Example] Your contract has no {feature.name} yet.",
             help="Editing the example also adds it to your contract.",
             width="content",
         )
@@ -97,7 +97,11 @@ def say_where_n_stops(current: Contract, most: int) -> None:
 
 def boundary_chart(feature: Feature, plain_name: str, caption: str) -> None:
     """The exercise region with a feature, and its edge without."""
-    current, plain = including(feature), without(feature)
+    boundary_beside(including(feature), without(feature), plain_name, caption)
+
+
+def boundary_beside(current: Contract, plain: Contract, plain_name: str, caption: str) -> None:
+    """The exercise region of one contract, and the edge of another."""
 
     def build(shown: Contract) -> Chart:
         true = cache.exercise_boundary(shown.option, shown.market)
@@ -111,8 +115,10 @@ def boundary_chart(feature: Feature, plain_name: str, caption: str) -> None:
         """
         from pricing.charts.boundary import draw_beside, exercise_regions
         chart = exercise_regions(option, market, exercise_boundary(option, market))
-        draw_beside(chart, option, name, exercise_boundary(plain_option, plain_market))
+        draw_beside(chart, option, name, exercise_boundary(other_option, other_market))
         """,
         name=plain_name,
+        other_option=plain.option,
+        other_market=plain.market,
     )
     pinning.chart("boundary", build, current)

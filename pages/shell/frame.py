@@ -38,6 +38,7 @@ GROUPS: dict[str, dict[str, str]] = {
     "Models": {
         "dividends": "Dividends",
         "jumps": "Jumps",
+        "volatility": "Volatility",
     },
     "Trading": {
         "chain": "Option chain",
@@ -71,7 +72,7 @@ def run(home: str = "pricer") -> None:
     lessons.leave_unless_on(name)
 
     module = import_module(f"pages.{name}")
-    feature = getattr(module, "FEATURE", None)
+    feature = contract.feature_of_page(module, link.texts())
     preview = feature.preview() if feature else {}
     st.logo(_LOGO, size="large")
     main = st.container(gap="xsmall")

@@ -25,7 +25,7 @@ def show(page: ModuleType) -> None:
             if notice := examples.assets_notice():
                 _notice(notice)
     elif contract_of is contract.contract_of:
-        _about_features(getattr(page, "FEATURE", None))
+        _about_features(contract.feature_of_page(page, link.texts()))
 
 
 def _about_features(own: Feature | None) -> None:

@@ -86,15 +86,15 @@ def _summary(feature: Feature) -> None:
             key=f"remove-{feature.title}",
             on_click=link.update,
             args=({}, feature.keys),
-            help=f"Take the {feature.title.lower()} out of the contract.",
+            help=f"Take the {feature.name} out of the contract.",
             type="tertiary",
         )
 
 
 def _features_without_a_page() -> None:
     """Closed, this is one element; the browser goes over every element at a slider's move."""
-    if features := [each for each in contract.FEATURES if each.example is None]:
-        titles = ", ".join(each.title.lower() for each in features)
+    if features := [each for each in contract.FEATURES if not each.has_page]:
+        titles = ", ".join(each.name for each in features)
         more = st.expander(f"More: {titles}", key="more", on_change="rerun")
         for feature in features if more.open else ():
             with more:

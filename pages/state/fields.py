@@ -41,6 +41,8 @@ class Field(Generic[Value]):
     dated: bool = False
     # For a list: a short text for a value, which takes the place of a long one that was typed.
     write: Callable[[Value], str] | None = None
+    # The texts that its value gives other fields: at an edit, and in a link that lacks them.
+    sets: Callable[[Value], Mapping[str, str]] | None = None
 
     def __post_init__(self) -> None:
         FIELDS[self.key] = self

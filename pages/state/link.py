@@ -155,11 +155,23 @@ def _edit(changes: Texts, without: Iterable[str]) -> None:
         texts().pop(key, None)
     texts().update(changes)
     _fix_today()
+    aged = [key for key in texts() if TODAY.key in changes and days.holds_date(texts()[key])]
+    following = _set_by(changes) | {k: text for k, text in _set_by(aged).items() if k in ALWAYS}
+    texts().update({key: text for key, text in following.items() if key not in changes})
     for field in map(FIELDS.__getitem__, changes):
         if field.write and len(text_of(field)) > _LONGEST_AS_TYPED:
             with suppress(BadInput):
                 texts()[field.key] = field.write(value(field))
     st.session_state["edited"] = True
+
+
+def _set_by(keys: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for field in map(FIELDS.__getitem__, keys):
+        if field.sets:
+            with suppress(BadInput):
+                found |= field.sets(value(field))
+    return found
 
 
 def _fix_today() -> None:
@@ -189,6 +201,7 @@ def read_address() -> list[str]:
     st.session_state["last-good"] = {}
     st.session_state["opened"] = True
     _fix_today()
+    texts().update(_set_by(texts()) | texts())
     return [key for key in address if key not in FIELDS]
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from pages.state import days, parsing, runs
+from pages.state import days, runs
 from pages.state.fields import Field
 from pricing import InvalidInput
 from pricing import validation as check
@@ -58,7 +58,7 @@ def _rows(number: int, line: str, columns: Sequence[Column]) -> list[Row]:
         raise InvalidInput(f"Row {number} has too many cells; a row is `{names}`.")
     try:
         rest = [
-            (days.time if column.is_time else parsing.number)(cell) if cell.strip() else None
+            (days.time if column.is_time else column.read)(cell, None) if cell.strip() else None
             for column, cell in zip(columns[1:], cells + [""] * len(columns), strict=False)
         ]
         return [(time, *rest) for time in runs.read(first)] if first.strip() else [(None, *rest)]

@@ -13,22 +13,27 @@ from pages.state.schedules import NumberedRows, Row, Schedule, checked_rows, pas
 from pricing import InvalidInput
 from pricing.quotes.schedules import Column
 
+# The further changes to the link that a box's text calls for.
+Also = Callable[[str], link.Texts]
+
 # A table's toolbar floats in this many pixels above it.
 _TOOLBAR_HEIGHT = 36
 _DATE_WIDTH = 84
 
 
-def commit(schedule: Schedule, box: str, rows: Callable[[], NumberedRows]) -> None:
+def commit(
+    schedule: Schedule, box: str, rows: Callable[[], NumberedRows], also: Also | None = None
+) -> None:
     """From a callback: take the rows that a text box gives, or leave a message for `report`."""
     st.session_state.pop(f"problem-{box}", None)
     try:
-        _take(schedule, rows)
+        _take(schedule, rows, **(also(st.session_state[box]) if also else {}))
     except InvalidInput as error:
         st.session_state[f"problem-{box}"] = st.session_state[box], str(error)
 
 
-def _take(schedule: Schedule, rows: Callable[[], NumberedRows]) -> None:
-    link.update({schedule.field.key: rows_text(checked_rows(rows(), schedule.build))})
+def _take(schedule: Schedule, rows: Callable[[], NumberedRows], **also: str) -> None:
+    link.update({schedule.field.key: rows_text(checked_rows(rows(), schedule.build)), **also})
 
 
 def report(box: str) -> None:
@@ -122,7 +127,7 @@ def _read(column: Column, cell: str | float | None) -> float | None:
     return cell
 
 
-def paste_box(schedule: Schedule) -> None:
+def paste_box(schedule: Schedule, also: Also | None = None) -> None:
     def read() -> NumberedRows:
         return pasted_rows(st.session_state["pasted"], schedule.columns)
 
@@ -136,6 +141,6 @@ def paste_box(schedule: Schedule) -> None:
             help=f"Columns {names}, or any order under a header; times in years or as dates.",
         )
         st.form_submit_button(
-            "Replace the schedule", on_click=partial(commit, schedule, "pasted", read)
+            "Replace the schedule", on_click=partial(commit, schedule, "pasted", read, also)
         )
     report("pasted")

@@ -8,7 +8,7 @@ from pricing.charts.barriers import draw_barriers
 from pricing.charts.chart import NO_HOVER, SPOT, TIME, Chart, Trace, padded_range
 from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.results import Boundary
 from pricing.studies.exercise import TreeBoundary, edges_of
 
@@ -56,7 +56,7 @@ def draw_edges(
 
 def exercise_regions(
     option: Option,
-    market: Market,
+    market: GeneralMarket,
     true: Boundary,
     tree: TreeBoundary | None = None,
     root: Boundary | None = None,

@@ -14,7 +14,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from pricing.charts.style import GREY, INK, translucent
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 
 Trace = dict[str, Any]
 
@@ -187,7 +187,7 @@ class Chart:
                 ends = [*own["range"], *theirs["range"]]
                 own["range"] = [min(ends), max(ends)]
 
-    def about(self, market: Market) -> Self:
+    def about(self, market: GeneralMarket) -> Self:
         """This chart, with the axis of the underlying's price named for this market."""
         if market.underlying == "futures":
             self.x_title = _FOR_FUTURES.get(self.x_title, self.x_title)

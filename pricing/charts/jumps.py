@@ -8,7 +8,7 @@ import numpy as np
 from pricing.charts.chart import Chart, Trace, log_axis
 from pricing.charts.style import BLUE, EXERCISE, GREY, INK, look_of
 from pricing.engines.trees.jump_diffusion.jump_law import JumpLaw
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.studies import jump_effects
 from pricing.studies.jump_effects import Densities, Smile
 
@@ -57,15 +57,16 @@ def draw_smile(found: Smile) -> Chart:
     chart = Chart(
         "Strike K (currency)",
         "Implied volatility (% a year)",
-        "Each point is the σ at which Black and Scholes would match Merton's plain European price; "
+        "Each point is the σ at which Black and Scholes would match the plain European price; "
         "falls raise the low strikes, and a shorter maturity steepens the curve.",
     )
-    chart.level("Without jumps", strikes, 100 * without_jumps, BLUE, "dash")
+    plain = np.broadcast_to(100 * without_jumps, strikes.shape)
+    chart.line("Without jumps", strikes, plain, BLUE, "dash", 1.8)
     chart.main = chart.line("With jumps", strikes, 100 * volatilities, INK, width=3)
     return chart
 
 
-def density(market: Market, maturity: float) -> Chart:
+def density(market: GeneralMarket, maturity: float) -> Chart:
     """Compute the densities, and `draw_density`.
 
     Parameters
@@ -82,7 +83,7 @@ def density(market: Market, maturity: float) -> Chart:
     return draw_density(jump_effects.densities(market, maturity))
 
 
-def smile(market: Market, maturity: float) -> Chart:
+def smile(market: GeneralMarket, maturity: float) -> Chart:
     """Compute the smile, and `draw_smile`.
 
     Parameters

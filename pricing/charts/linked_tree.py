@@ -7,10 +7,12 @@ import numpy as np
 
 from pricing.charts.barriers import draw_barriers
 from pricing.charts.chart import LOG_SPOT, TIME, Chart, padded_range, price_ticks
-from pricing.charts.style import EXERCISE, GREEN, GREY, INK, look_of
+from pricing.charts.style import EXERCISE, GREEN, GREY, HOLD, INK, look_of
 from pricing.contracts import Option
+from pricing.results import Boundary
 from pricing.studies.drawn_bino_trinomial import Layer
 
+_MOST_TICKS = 13
 _MOVES = (
     ("binomial", "Binomial step", GREY, 1.0),
     ("trinomial", "Trinomial branching", GREEN, 1.6),
@@ -84,6 +86,48 @@ def barrier_lattice(option: Option, layers: Sequence[Layer]) -> Chart:
         "midway between two on a date; trinomial branching joins the spot to that grid.",
     )
     draw_barriers(chart, option, INK)
+    return chart
+
+
+def uneven_lattice(layers: Sequence[Layer], boundary: Boundary | None = None) -> Chart:
+    """The trinomial tree with curves, whose steps have equal variance and so unequal lengths.
+
+    Parameters
+    ----------
+    layers : Sequence[Layer]
+        From `studies.drawn_bino_trinomial.trinomial_layers`.
+    boundary : Boundary, optional
+        That tree's exercise boundary, by which the exercised nodes are marked.
+
+    Returns
+    -------
+    Chart
+    """
+    times = np.array([layer.time for layer in layers])
+    lengths = np.diff(times)
+    caption = (
+        "Steps of equal variance keep the nodes evenly spaced, so that the tree recombines: here "
+        f"they last from {lengths.min():.3g} years, where σ is high, to {lengths.max():.3g}."
+    )
+    if np.ptp(lengths) < 1e-9 * times[-1]:
+        caption = (
+            "The steps are equal, since their variance is; each takes its own drift and discount "
+            "from the curves, and with them its own probabilities."
+        )
+    chart = _drawn(layers, "trinomial", caption)
+    *branches, nodes = chart.traces
+    for trace in branches:
+        trace.update(line={"color": GREY, "width": 0.8}, opacity=0.6, showlegend=False)
+    nodes["marker"]["color"] = HOLD
+    if len(times) <= _MOST_TICKS:
+        chart.x_axis |= {"tickvals": times.tolist(), "tickformat": ".3~g"}
+    if boundary is not None:
+        counts = [layer.spots.size for layer in layers]
+        lower, upper = (np.repeat(each, counts) for each in (boundary.lower, boundary.upper))
+        x, y = nodes["x"], nodes["y"]
+        among = (y >= lower * (1 - 1e-9)) & (y <= upper * (1 + 1e-9))
+        nodes.update(name="Hold, or lapse", x=x[~among], y=y[~among])
+        chart.points("Exercise", x[among], y[among], EXERCISE, "diamond", nodes["marker"]["size"])
     return chart
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pricing.charts.chart import SPOT, TIME, VALUE, Chart
 from pricing.charts.style import DIVERGING, GREY, INK, look_of
 from pricing.contracts import Option
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.results import Boundary, Bounds
 from pricing.studies import policy_curves
 from pricing.studies.policy_curves import Curve, GainMap, Passage
@@ -136,7 +136,7 @@ def draw_passage(found: Passage) -> Chart:
     return chart
 
 
-def waiting_gain(option: Option, market: Market, root: float) -> Chart:
+def waiting_gain(option: Option, market: GeneralMarket, root: float) -> Chart:
     """Compute H, and `draw_waiting_gain`.
 
     Parameters
@@ -157,7 +157,12 @@ def waiting_gain(option: Option, market: Market, root: float) -> Chart:
 
 
 def policy_value(
-    option: Option, market: Market, bounds: Bounds, root: float, american: float, european: float
+    option: Option,
+    market: GeneralMarket,
+    bounds: Bounds,
+    root: float,
+    american: float,
+    european: float,
 ) -> Chart:
     """Compute W, and `draw_policy_value`.
 
@@ -184,7 +189,7 @@ def policy_value(
     return draw_policy_value(curve, bounds, american, european)
 
 
-def waiting_gain_map(option: Option, market: Market, roots: Boundary) -> Chart:
+def waiting_gain_map(option: Option, market: GeneralMarket, roots: Boundary) -> Chart:
     """Compute H over a grid, and `draw_waiting_gain_map`.
 
     Parameters
@@ -203,7 +208,7 @@ def waiting_gain_map(option: Option, market: Market, roots: Boundary) -> Chart:
     return draw_waiting_gain_map(policy_curves.gain_map(option, market, roots)).about(market)
 
 
-def passage(option: Option, market: Market, true: Boundary, cap: float) -> Chart:
+def passage(option: Option, market: GeneralMarket, true: Boundary, cap: float) -> Chart:
     """Compute the first-passage probabilities, and `draw_passage`.
 
     Parameters

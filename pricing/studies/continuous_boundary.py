@@ -18,15 +18,16 @@ from pricing.engines.american.broadie_detemple import UnitCall, level_of, unit_c
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.numerics.arrays import Floats
+from pricing.problem.averages import averaged
 from pricing.problem.dynamics import carry
 from pricing.problem.features import features_of
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 from pricing.results import Boundary
 
 
-def objection(option: Option, market: Market) -> str | None:
+def objection(option: Option, market: GeneralMarket) -> str | None:
     """Why H, W and the perpetual boundary do not exist for a contract, if they do not.
 
     Parameters
@@ -46,6 +47,7 @@ def objection(option: Option, market: Market) -> str | None:
         return (
             f"H and W are formulas for plain options; they do not handle {' or '.join(features)}."
         )
+    assert is_constant(market)
     if boundary_count(option, market) == 0:
         return why_never_exercised(option)
     if boundary_count(option, market) == 2:
@@ -55,10 +57,14 @@ def objection(option: Option, market: Market) -> str | None:
     return None
 
 
-def _unit_call(option: Option, market: Market) -> UnitCall:
+def _plain(option: Option, market: GeneralMarket) -> Market:
     if reason := objection(option, market):
         raise NotApplicable(reason)
-    return unit_call(option, checked_market(option, market)[0])
+    return averaged(checked_market(option, market)[0], option.maturity)
+
+
+def _unit_call(option: Option, market: GeneralMarket) -> UnitCall:
+    return unit_call(option, _plain(option, market))
 
 
 def _log_levels(option: Option, prices: ArrayLike) -> Floats:
@@ -66,7 +72,7 @@ def _log_levels(option: Option, prices: ArrayLike) -> Floats:
 
 
 def waiting_gain(
-    option: Option, market: Market, spots: ArrayLike, time_left: float | None = None
+    option: Option, market: GeneralMarket, spots: ArrayLike, time_left: float | None = None
 ) -> Floats:
     """H: positive where waiting for a slightly better level beats exercising.
 
@@ -91,7 +97,7 @@ def waiting_gain(
     return np.array([capped_call.waiting_gain(x, time, *model) for x in _log_levels(option, spots)])
 
 
-def policy_value(option: Option, market: Market, levels: ArrayLike) -> Floats:
+def policy_value(option: Option, market: GeneralMarket, levels: ArrayLike) -> Floats:
     """W: the value of exercising on first reaching a level, or else at maturity.
 
     Parameters
@@ -117,7 +123,7 @@ def policy_value(option: Option, market: Market, levels: ArrayLike) -> Floats:
     return scale * np.array(values)
 
 
-def perpetual_boundary(option: Option, market: Market) -> float:
+def perpetual_boundary(option: Option, market: GeneralMarket) -> float:
     """The critical price of the same option without a maturity.
 
     Parameters
@@ -136,11 +142,12 @@ def perpetual_boundary(option: Option, market: Market) -> float:
     return level_of(option, log_level if log_level < 600 else math.inf)
 
 
-def _drift_to_exercise(option: Option, market: Market) -> float:
-    return sign(option) * (carry(checked_market(option, market)[0]) - 0.5 * market.volatility**2)
+def _drift_to_exercise(option: Option, market: GeneralMarket) -> float:
+    plain = _plain(option, market)
+    return sign(option) * (carry(plain) - 0.5 * plain.volatility**2)
 
 
-def first_passage(option: Option, market: Market, level: float, times: ArrayLike) -> Floats:
+def first_passage(option: Option, market: GeneralMarket, level: float, times: ArrayLike) -> Floats:
     """The risk-neutral probability of having reached a fixed level.
 
     Parameters
@@ -161,13 +168,13 @@ def first_passage(option: Option, market: Market, level: float, times: ArrayLike
     """
     _unit_call(option, market)
     distance = sign(option) * math.log(check.amount("level", level) / market.spot)
-    drift, sigma = _drift_to_exercise(option, market), market.volatility
+    drift, sigma = _drift_to_exercise(option, market), _plain(option, market).volatility
     each_time = np.atleast_1d(np.asarray(times, dtype=float))
     return np.array([capped_call.passage_probability(distance, drift, sigma, t) for t in each_time])
 
 
 def boundary_passage(
-    option: Option, market: Market, boundary: Boundary, count: int = 200
+    option: Option, market: GeneralMarket, boundary: Boundary, count: int = 200
 ) -> tuple[Floats, Floats]:
     """The risk-neutral probability of having reached a moving boundary.
 
@@ -201,7 +208,7 @@ def boundary_passage(
         return times, np.ones_like(times)
     ends, middles = times[1:], (times[1:] + times[:-1]) / 2
     at_ends, at_middles = (np.interp(each, boundary.times, distances) for each in (ends, middles))
-    drift, sigma = _drift_to_exercise(option, market), market.volatility
+    drift, sigma = _drift_to_exercise(option, market), _plain(option, market).volatility
 
     def log_beyond(gap: Floats, wait: Floats) -> Floats:
         return log_ndtr((drift * wait - gap) / (sigma * np.sqrt(wait)))

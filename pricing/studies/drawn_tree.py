@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from pricing.engines.trees.vanilla import moves, up_down
 from pricing.engines.trees.vanilla.exercise import exercise_notes, exercise_steps, other_features
 from pricing.engines.trees.vanilla.nodes import LARGEST_LOG
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket, is_constant
 from pricing.numerics.arrays import Flags, Floats
 
 MOST_STEPS = 30
@@ -72,16 +72,20 @@ class DrawnTree:
 
 
 def drawn_tree(
-    option: Option, market: Market, method: str, steps: int, **settings: float
+    option: Option, market: GeneralMarket, method: str, steps: int, **settings: float
 ) -> DrawnTree:
     """The tree that `price` rolls back for the same arguments; `method` is one of `RULES`."""
     steps = check.whole("steps", steps, 1, MOST_STEPS)
-    if features := other_features(option, checked_market(option, market)[0]):
+    relevant = checked_market(option, market)[0]
+    if not is_constant(relevant):
+        model = " or ".join(other_features(replace(option, barrier=None), relevant))
+        raise NotApplicable(f"This tree needs constant r, δ and σ; it does not handle {model}.")
+    if features := other_features(option, relevant):
         raise NotApplicable(
             f"This tree is drawn for plain options; {' and '.join(features)} have their own page."
         )
     job = plan(option, market, check.one_of("method", method, RULES), steps, settings)
-    market = job.market
+    market = relevant
     if is_deterministic(option, market, job.engine):
         raise NotApplicable(
             "With σ = 0 or T = 0 the price is deterministic: there is no tree to draw."

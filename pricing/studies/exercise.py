@@ -17,7 +17,7 @@ from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
 from pricing.engines.trees.vanilla.moves import crr, moment_matched
 from pricing.errors import NotApplicable
-from pricing.markets import GeneralMarket, Market, is_constant
+from pricing.markets import GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.problem import monitoring
 from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of
@@ -50,24 +50,26 @@ class TreeBoundary(NamedTuple):
     node_ratio: float | None
 
 
-def is_knocked_out(option: Option, market: Market) -> bool:
+def is_knocked_out(option: Option, market: GeneralMarket) -> bool:
     knocked = monitoring.knocked_today(option, market.spot)
     return knocked is not None and knocked.plain is None
 
 
-def awaits_knock_in(option: Option, market: Market) -> bool:
+def awaits_knock_in(option: Option, market: GeneralMarket) -> bool:
     return monitoring.knocks_in(option) and not monitoring.knocked_today(option, market.spot)
 
 
-def _is_alive(option: Option, market: Market) -> bool:
+def _is_alive(option: Option, market: GeneralMarket) -> bool:
     return not (is_knocked_out(option, market) or awaits_knock_in(option, market))
 
 
-def may_exercise_today(option: Option, market: Market) -> bool:
+def may_exercise_today(option: Option, market: GeneralMarket) -> bool:
     return exercisable_today(option) and _is_alive(option, market)
 
 
-def price_parts(option: Option, market: Market, result: Result, european: Result) -> PriceParts:
+def price_parts(
+    option: Option, market: GeneralMarket, result: Result, european: Result
+) -> PriceParts:
     intrinsic = payoff(option, market.spot) if _is_alive(option, market) else 0.0
     return PriceParts(intrinsic, result.value - intrinsic, max(result.value - european.value, 0))
 
@@ -98,7 +100,7 @@ def first_region(boundary: Boundary) -> Region | None:
     return next((each for each in regions if not math.isnan(each.lower)), None)
 
 
-def region_today(option: Option, market: Market) -> Region | None:
+def region_today(option: Option, market: GeneralMarket) -> Region | None:
     """The prices at which exercising today is best, if there are any."""
     if not may_exercise_today(option, market):
         return None
@@ -109,14 +111,16 @@ def region_today(option: Option, market: Market) -> Region | None:
     return region if region and region.time == 0 else None
 
 
-def tree_boundary(option: Option, market: Market, method: str, steps: int) -> TreeBoundary | None:
+def tree_boundary(
+    option: Option, market: GeneralMarket, method: str, steps: int
+) -> TreeBoundary | None:
     """None in the deterministic limit, where there is no tree."""
     market = checked_market(option, market)[0]
     if is_deterministic(option, market):
         return None
     boundary, ratio = exercise_boundary(option, market, method, steps), None
     rule = {"moment-matched": moment_matched, "crr": crr}.get(method)
-    if rule and not market.dividends:
+    if rule and is_constant(market) and not market.dividends:
         ratio = math.exp(2 * rule(option, market, steps).half_gap)
     return TreeBoundary(method, boundary, ratio)
 
@@ -132,7 +136,7 @@ def why_never(option: Option, market: GeneralMarket) -> str | None:
     return why_never_exercised(option)
 
 
-def why_not_today(option: Option, market: Market, when: Callable[[float], str]) -> str:
+def why_not_today(option: Option, market: GeneralMarket, when: Callable[[float], str]) -> str:
     """For a contract without a `region_today`. `when` words a time, as "at t = 0.5"."""
     if option.style == "european":
         return "A European option can be exercised at maturity only."
@@ -145,7 +149,7 @@ def why_not_today(option: Option, market: Market, when: Callable[[float], str]) 
     return "At no price does exercising today beat holding on."
 
 
-def require_early_exercise(option: Option, market: Market, boundary: Boundary) -> None:
+def require_early_exercise(option: Option, market: GeneralMarket, boundary: Boundary) -> None:
     """Raise the reason, if the contract's `boundary` has nothing to show before maturity."""
     if has_early_rights(option) and edges_of(boundary):
         return

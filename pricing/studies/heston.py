@@ -11,7 +11,7 @@ from pricing import validation as check
 from pricing.contracts import Option
 from pricing.engines.heston import adi_grid
 from pricing.engines.heston.fourier import AtMaturity, european_values
-from pricing.engines.heston.fourier_integral import law_of
+from pricing.engines.heston.fourier_integral import TWICE_BY_FORWARD, capped_means, law_of
 from pricing.engines.heston.variance import model_of
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable
@@ -88,6 +88,13 @@ def smile(
         rate=0.0,
         exercise="european",
     ).value
+
+
+def log_density(model: Heston, maturity: float, logs: Floats, jumps: Jumps | None = None) -> Floats:
+    """The density of ln(S/F) at maturity, from the curvature of prices in the strike."""
+    strikes, law = np.exp(np.clip(logs, -300, 300)), law_of(model, jumps, maturity)
+    curvature, errors = capped_means(law, 1.0, strikes, TWICE_BY_FORWARD)
+    return np.where(-curvature > errors, -curvature / strikes, 0.0)
 
 
 def boundary_surface(

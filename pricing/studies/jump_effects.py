@@ -11,13 +11,14 @@ from pricing.contracts import Option
 from pricing.engines.analytic.merton import log_drift, return_density
 from pricing.engines.selection import checked_market
 from pricing.engines.trees.jump_diffusion import jump_law
-from pricing.errors import NotApplicable, PricingError
-from pricing.markets import Market
+from pricing.errors import NotApplicable
+from pricing.markets import GeneralMarket, Market
 from pricing.numerics.arrays import Floats
+from pricing.problem.averages import average_volatility, averaged
 from pricing.problem.dynamics import yearly_variance
-from pricing.studies import methods, variants
-from pricing.valuation.implied import implied_volatility
+from pricing.studies import heston, methods, smiles, variants
 from pricing.valuation.prices import price
+from pricing.volatility_models import CEV, Heston
 
 MOST_JUMP_NODES = jump_law.MOST_JUMP_NODES
 
@@ -35,7 +36,8 @@ class Smile(NamedTuple):
 
     strikes: Floats
     volatilities: Floats
-    without_jumps: float
+    # One number, unless the volatility has a smile of its own.
+    without_jumps: float | Floats
 
 
 class Bias(NamedTuple):
@@ -48,15 +50,9 @@ class Bias(NamedTuple):
     limit: float
 
 
-def total_volatility(market: Market) -> float:
-    """The yearly standard deviation of the log return, jumps included."""
-    return math.sqrt(yearly_variance(market))
-
-
-def _for_european(market: Market, maturity: float) -> Market:
-    """The market as the formulas take it: without known dividends, and futures as a yield."""
-    option = Option(kind="call", strike=market.spot, maturity=maturity, exercise="european")
-    return checked_market(option, replace(market, dividends=()))[0]
+def total_volatility(market: GeneralMarket, maturity: float = 0.0) -> float:
+    """The yearly standard deviation of the log return, jumps included; σ is its mean."""
+    return math.sqrt(yearly_variance(averaged(market, maturity)))
 
 
 def _likely_returns(market: Market, maturity: float, count: int) -> Floats:
@@ -71,36 +67,41 @@ def _likely_returns(market: Market, maturity: float, count: int) -> Floats:
     return np.linspace(min(ends), max(ends), count)
 
 
-def densities(market: Market, maturity: float) -> Densities:
-    if market.volatility * math.sqrt(maturity) < 1e-9:
+def densities(market: GeneralMarket, maturity: float) -> Densities:
+    if average_volatility(market, maturity) * math.sqrt(maturity) < 1e-9:
         raise NotApplicable(
             "With σ = 0 or T = 0 one return has a probability of its own, and no density."
         )
-    market = _for_european(market, maturity)
-    returns = _likely_returns(market, maturity, 300)
+    market = smiles.for_european(market, maturity)
+    returns = _likely_returns(averaged(market, maturity), maturity, 300)
     both = market, replace(market, jumps=None)
-    return Densities(returns, *(return_density(each, maturity, returns) for each in both))
+    return Densities(returns, *(_density(each, maturity, returns) for each in both))
 
 
-def smile(market: Market, maturity: float, count: int = 21) -> Smile:
+def _density(market: GeneralMarket, maturity: float, returns: Floats) -> Floats:
+    model, constant = market.volatility, averaged(market, maturity)
+    if isinstance(model, CEV):
+        raise NotApplicable("Jumps do not go with CEV volatility.")
+    if not isinstance(model, Heston):
+        return return_density(constant, maturity, returns)
+    growth = (constant.rate - constant.dividend_yield) * maturity
+    return heston.log_density(model, maturity, returns - growth, market.jumps)
+
+
+def smile(market: GeneralMarket, maturity: float, count: int = 21) -> Smile:
     """The Black–Scholes volatility of the plain European option, at strikes around the forward."""
-    market = _for_european(market, maturity)
-    reach = min(2 * total_volatility(market) * math.sqrt(maturity), 1.0)
-    forward = market.spot * math.exp((market.rate - market.dividend_yield) * maturity)
-    strikes = forward * np.exp(np.linspace(-reach, reach, count))
-    volatilities = np.full(count, np.nan)
-    for place, strike in enumerate(strikes):
-        with suppress(PricingError):
-            kind = "put" if strike < forward else "call"
-            option = Option(kind=kind, strike=strike, maturity=maturity, exercise="european")
-            quote = price(option, market).value
-            volatilities[place] = implied_volatility(option, replace(market, jumps=None), quote)
+    reach = min(2 * total_volatility(market, maturity) * math.sqrt(maturity), 1.0)
+    strikes = smiles.forward_price(market, maturity) * np.exp(np.linspace(-reach, reach, count))
+    volatilities, plain = (
+        smiles.implied_volatilities(each, maturity, strikes)
+        for each in (market, replace(market, jumps=None))
+    )
     if np.isnan(volatilities).all():
         raise NotApplicable("At no strike does the European price tell a volatility.")
-    return Smile(strikes, volatilities, market.volatility)
+    return Smile(strikes, volatilities, float(plain[0]) if np.ptp(plain) == 0 else plain)
 
 
-def tree_settings(option: Option, market: Market) -> list[int]:
+def tree_settings(option: Option, market: GeneralMarket) -> list[int]:
     """The values of `jump_nodes` without a negative probability; raises if there is no tree."""
     jumps = checked_market(option, market)[0].jumps
     if jumps is None:
@@ -109,16 +110,21 @@ def tree_settings(option: Option, market: Market) -> list[int]:
     return jump_law.valid_jump_nodes(jumps)
 
 
-def tree_bias(option: Option, market: Market, steps: int, jump_nodes: int, exact: float) -> Bias:
+def tree_bias(
+    option: Option, market: GeneralMarket, steps: int, jump_nodes: int, exact: float
+) -> Bias:
     """`exact` is the option's true price."""
     market, european, tree = checked_market(option, market)[0], variants.european(option), None
     with suppress(NotApplicable):
         tree = price(option, market, "jump-tree", steps, jump_nodes=jump_nodes).value - exact
-    limit = jump_law.limit_price(european, market, jump_nodes)
+    limit = jump_law.limit_price(european, averaged(market, option.maturity), jump_nodes)
     return Bias(tree, limit - price(european, market).value)
 
 
-def step_law(option: Option, market: Market, steps: int, jump_nodes: int) -> jump_law.JumpLaw:
+def step_law(
+    option: Option, market: GeneralMarket, steps: int, jump_nodes: int
+) -> jump_law.JumpLaw:
     """The tree's jump sizes and their probabilities in one step, negative or not."""
     tree_settings(option, market)
-    return jump_law.jump_probabilities(option, checked_market(option, market)[0], steps, jump_nodes)
+    constant = averaged(checked_market(option, market)[0], option.maturity)
+    return jump_law.jump_probabilities(option, constant, steps, jump_nodes)

@@ -59,6 +59,14 @@ def worth_charting(option: Option, market: GeneralMarket) -> list[str]:
     return [each for each in applicable(option, market) if not (plain and each in FEATURE_TREES)]
 
 
+def grid_for(option: Option, market: GeneralMarket) -> str:
+    """The grid to show for a contract that no tree prices."""
+    usable = applicable(option, market)
+    return next(
+        (each for each in ("heston-adi", "clocked-grid") if each in usable), "crank-nicolson"
+    )
+
+
 def suited_tree(option: Option, market: GeneralMarket) -> str:
     """The tree to show for a contract: the plain one, unless a feature has a tree of its own."""
     usable = applicable(option, market)
@@ -68,4 +76,7 @@ def suited_tree(option: Option, market: GeneralMarket) -> str:
             return method
     if "trinomial" in usable:  # only it takes a curve of σ that touches 0, or curves with dividends
         return "trinomial"
+    asked = other_features(option, checked_market(option, market)[0])
+    if len(asked) == 1:
+        raise NotApplicable(f"The trees do not handle {asked[0]}; only the grid does.")
     raise NotApplicable("No tree prices this mix of features; only the grid does.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.errors import NotApplicable
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.results import Boundary, Bounds
 from pricing.studies import continuous_boundary as continuous
@@ -41,7 +41,7 @@ class Passage(NamedTuple):
     level: float
 
 
-def roots_of_h(option: Option, market: Market) -> Boundary:
+def roots_of_h(option: Option, market: GeneralMarket) -> Boundary:
     """The root of H at each time, for the American option with these terms."""
     if reason := continuous.objection(option, market):
         raise NotApplicable(reason)
@@ -57,13 +57,13 @@ def _out_from(option: Option, start: float, through: float, count: int) -> Float
     return np.linspace(start * max(ratio**1.8, ratio / 2), start, count)
 
 
-def gain_curve(option: Option, market: Market, root: float) -> Curve:
+def gain_curve(option: Option, market: GeneralMarket, root: float) -> Curve:
     """H against the spot, from the strike to past today's `root`."""
     spots = _out_from(option, option.strike, root, 160)
     return Curve(spots, continuous.waiting_gain(option, market, spots))
 
 
-def value_curve(option: Option, market: Market, bounds: Bounds, root: float) -> Curve:
+def value_curve(option: Option, market: GeneralMarket, bounds: Bounds, root: float) -> Curve:
     """W against the exercise level, to past the best one."""
     nearest = (max if option.kind == "call" else min)(market.spot, option.strike)
     target = bounds.cap if 0 < bounds.cap < np.inf else root
@@ -73,7 +73,7 @@ def value_curve(option: Option, market: Market, bounds: Bounds, root: float) -> 
     return Curve(levels, continuous.policy_value(option, market, levels))
 
 
-def gain_map(option: Option, market: Market, roots: Boundary) -> GainMap:
+def gain_map(option: Option, market: GeneralMarket, roots: Boundary) -> GainMap:
     edge = edges_of(roots)[0]
     spots = _out_from(option, option.strike, edge[0], 70)
     times = np.linspace(0, option.maturity, 51)[1:]
@@ -81,7 +81,7 @@ def gain_map(option: Option, market: Market, roots: Boundary) -> GainMap:
     return GainMap(times, spots, gains, Curve(option.maturity - roots.times, edge))
 
 
-def passage(option: Option, market: Market, true: Boundary, cap: float) -> Passage:
+def passage(option: Option, market: GeneralMarket, true: Boundary, cap: float) -> Passage:
     times, probabilities = continuous.boundary_passage(option, market, true)
     fixed = continuous.first_passage(option, market, cap, times) if 1e-12 < cap < 1e15 else None
     return Passage(times, probabilities, fixed, cap)

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from pricing.contracts import Option
 from pricing.engines.selection import checked_market
+from pricing.engines.trees.vanilla.exercise import other_features
 from pricing.engines.trees.vanilla.explicit_fd import Profile, profile
-from pricing.markets import Market
+from pricing.errors import NotApplicable
+from pricing.markets import GeneralMarket, is_constant
 from pricing.valuation.prices import price
 
 
@@ -28,9 +30,12 @@ class Stability(NamedTuple):
     stretch: float
 
 
-def both_sides(option: Option, market: Market, steps: int, ratio: float) -> Stability:
+def both_sides(option: Option, market: GeneralMarket, steps: int, ratio: float) -> Stability:
     """The grid with this `ratio`, and one about as far from the limit on its other side."""
     market = checked_market(option, market)[0]
+    if not is_constant(market):
+        features = " or ".join(other_features(option, market))
+        raise NotApplicable(f"The explicit scheme does not handle {features}.")
     if ratio > 1:
         ratios = max(2 - ratio, 0.5), ratio
     else:

@@ -15,13 +15,15 @@ from pricing.contracts import Option
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable, PricingError
-from pricing.markets import DIVIDEND_MODELS, GeneralMarket, Market, is_constant
+from pricing.markets import DIVIDEND_MODELS, GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.problem import features
+from pricing.problem.averages import average_volatility
 from pricing.problem.relevant_market import relevant_market
 from pricing.problem.symmetry import boundary_count
 from pricing.studies import variants
 from pricing.studies.cost import BOUNDARY_PRICES, GREEKS_PRICES, expected_seconds
+from pricing.studies.levels import at_levels, level_of
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import greeks
@@ -31,7 +33,7 @@ from pricing.valuation.prices import price
 class Output(NamedTuple):
     name: str
     unit: str
-    compute: Callable[[Option, Market], float]
+    compute: Callable[[Option, GeneralMarket], float]
     # About how many prices it costs.
     prices: float
     # The same for all rows at once, from the arguments of `batch.price`.
@@ -46,15 +48,15 @@ def _value(option: Option, market: GeneralMarket) -> float:
     return price(option, market).value
 
 
-def _greek(name: str, option: Option, market: Market) -> float:
+def _greek(name: str, option: Option, market: GeneralMarket) -> float:
     return getattr(greeks(option, market), name)
 
 
-def _premium(option: Option, market: Market) -> float:
+def _premium(option: Option, market: GeneralMarket) -> float:
     return max(_value(option, market) - _value(variants.european(option), market), 0.0)
 
 
-def _critical_price(option: Option, market: Market) -> float:
+def _critical_price(option: Option, market: GeneralMarket) -> float:
     """Today's edge of the exercise region on the strike's side; NaN if there is none."""
     boundary = exercise_boundary(option, market)
     return float((boundary.lower if option.kind == "call" else boundary.upper)[0])
@@ -130,7 +132,7 @@ def outputs_of(output: Output, contracts: Sequence[tuple[Option, Any] | None]) -
     return found
 
 
-def columns_of(contracts: Sequence[tuple[Option, Market]]) -> dict[str, Any]:
+def columns_of(contracts: Sequence[tuple[Option, GeneralMarket]]) -> dict[str, Any]:
     """The arguments of `batch.price` that differ from row to row."""
     of_option, of_market = (
         ("kind", "strike", "maturity"),
@@ -140,7 +142,7 @@ def columns_of(contracts: Sequence[tuple[Option, Market]]) -> dict[str, Any]:
     return columns | {name: [getattr(each, name) for _, each in contracts] for name in of_market}
 
 
-def _as_rows(contracts: Sequence[tuple[Option, Market]]) -> dict[str, Any]:
+def _as_rows(contracts: Sequence[tuple[Option, GeneralMarket]]) -> dict[str, Any]:
     """All arguments of `batch.price`. One thread leaves a core for other people's sliders."""
     option, market = contracts[0]
     rows = columns_of(contracts) | {"exercise": option.exercise, "threads": 1}
@@ -150,25 +152,26 @@ def _as_rows(contracts: Sequence[tuple[Option, Market]]) -> dict[str, Any]:
     return rows
 
 
-def _price_range(option: Option, market: Market, marked: list[float]) -> tuple[float, float]:
-    reach = math.exp(min(max(1.5 * market.volatility * math.sqrt(option.maturity), 0.03), 0.7))
+def _price_range(option: Option, market: GeneralMarket, marked: list[float]) -> tuple[float, float]:
+    deviation = average_volatility(market, option.maturity) * math.sqrt(option.maturity)
+    reach = math.exp(min(max(1.5 * deviation, 0.03), 0.7))
     low = min(option.strike / reach, min(marked) / reach**0.3)
     high = max(option.strike * reach, max(marked) * reach**0.3)
     return max(low, MIN_AMOUNT), min(high, MAX_AMOUNT)
 
 
-def usual_range(option: Option, market: Market, name: str) -> tuple[float, float]:
+def usual_range(option: Option, market: GeneralMarket, name: str) -> tuple[float, float]:
     """A range of the input `name`, around its value, over which outputs change visibly."""
     if name in ("spot", "strike"):
         return _price_range(option, market, [market.spot])
     if name == "maturity":
         longest = min(2 * option.maturity or 1.0, MAX_MATURITY)
         return longest / 100, longest
+    own = level_of(market, name)
     if name == "volatility":
-        highest = min(max(2 * market.volatility, 0.2), MAX_VOLATILITY)
-        return min(highest / 20, market.volatility), highest
-    rate = getattr(market, name)
-    return max(min(1.5 * rate, 0.0), -MAX_RATE), min(max(2 * rate, 0.1), MAX_RATE)
+        highest = min(max(2 * own, 0.2), MAX_VOLATILITY)
+        return min(highest / 20, own), highest
+    return max(min(1.5 * own, 0.0), -MAX_RATE), min(max(2 * own, 0.1), MAX_RATE)
 
 
 def evenly(low: float, high: float, count: int, also: float | None = None) -> Floats:
@@ -177,7 +180,7 @@ def evenly(low: float, high: float, count: int, also: float | None = None) -> Fl
     return np.union1d(np.linspace(low, high, count), within)
 
 
-def spots_around(option: Option, market: Market, count: int, also: list[float]) -> Floats:
+def spots_around(option: Option, market: GeneralMarket, count: int, also: list[float]) -> Floats:
     """Prices over which the value is curved, with the spot, the strike and `also` among them."""
     levels = [level for each in option.barriers for level in (each.lower, each.upper) if level]
     marked = [market.spot, option.strike]
@@ -194,7 +197,7 @@ def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
     return np.array([value_or_gap(option, replace(market, spot=spot)) for spot in spots])
 
 
-def dividend_effects(option: Option, market: Market, spots: Floats) -> dict[str, Floats]:
+def dividend_effects(option: Option, market: GeneralMarket, spots: Floats) -> dict[str, Floats]:
     """What the schedule adds to the value at each spot, under each model that can price it."""
     plain, effects = values_at(option, replace(market, dividends=()), spots), {}
     for model in DIVIDEND_MODELS:
@@ -211,9 +214,9 @@ def value_or_gap(option: Option, market: GeneralMarket) -> float:
         return math.nan
 
 
-def neighbouring_markets(market: Market, name: str) -> list[Market]:
+def neighbouring_markets(market: GeneralMarket, name: str) -> list[GeneralMarket]:
     """The market with five values of its volatility, rate or yield, its own in the middle."""
-    own = getattr(market, name)
+    own = level_of(market, name)
     if name == "volatility":
         values = np.minimum(
             (own or 0.2) * np.array([1 / 3, 2 / 3, 1, 4 / 3, 5 / 3]), MAX_VOLATILITY
@@ -223,4 +226,4 @@ def neighbouring_markets(market: Market, name: str) -> list[Market]:
     rounded: set[Any] = {
         own if math.isclose(each, own) else float(f"{round(each, 12):.2g}") for each in values
     }
-    return [replace(market, **{name: each}) for each in sorted(rounded)]
+    return [at_levels(market, **{name: each}) for each in sorted(rounded)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pricing.contracts import Option, payoff
 from pricing.extrapolation import three_point
-from pricing.markets import Market
+from pricing.markets import GeneralMarket
 from pricing.studies import methods, variants
 from pricing.valuation.prices import price
 
@@ -21,7 +21,7 @@ class Limit(NamedTuple):
 
 
 def three_point_limit(
-    option: Option, market: Market, steps: int, counts: Sequence[int], p: float, s: float
+    option: Option, market: GeneralMarket, steps: int, counts: Sequence[int], p: float, s: float
 ) -> Limit:
     """`counts` are three ascending numbers of dates; `p` and `s` the powers of the error."""
     methods.require(option, market, "geske-johnson")

@@ -17,6 +17,7 @@ TABS = {
     "barriers": ["saw-tooth", "lattice", "watching"],
     "dividends": ["models", "stair", "ex-dates"],
     "jumps": ["density", "smile", "bias", "chances", "steps", "boundary"],
+    "volatility": ["term", "smile", "constants", "boundary", "tree"],
     "multi-asset": ["correlation", "surface", "payoff", "region", "greeks"],
     "chain": ["smile", "surface", "european", "yield", "exercise", "table"],
 }

@@ -15,6 +15,11 @@ EXAMPLES = {
     "Barrier": "lower=90",
     "Dividends": "dividends=1:5",
     "Jumps": "lambda=1",
+    "Volatility curve": "sigma_curve=1:0.3;2:0.4",
+    "CEV": "elasticity=-1",
+    "Heston": "vol_of_vol=0.3",
+    "Rate curve": "r_curve=1:0.02;2:0.06",
+    "Dividend curve": "q_curve=1:0.07;2:0.09",
     "Futures": "underlying=futures",
     "Vesting": "exercise_from=1",
 }
@@ -33,7 +38,8 @@ def assert_it_follows_everywhere(title, query):
     assert figures(app)["American call"] == plain
     assert "Since the pin" in figures(opened("pricer", urlencode(app.query_params)))
     assert key not in click(opened("pricer", query), "Reset").query_params
-    assert title.lower() in text(opened("multi-asset", f"view=payoff&{query}")).split("leaves")[1]
+    left_out = text(opened("multi-asset", f"view=payoff&{query}")).split("leaves")[1]
+    assert title.lower() in left_out.lower()
 
 
 @pytest.mark.parametrize("title", [feature.title for feature in contract.FEATURES])

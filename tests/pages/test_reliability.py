@@ -18,6 +18,7 @@ from pages.state.fields import FIELDS
 from pages.ui.display import VIEW
 from pricing import InvalidInput, NotApplicable, PricingError, exercise_boundary, price
 from pricing.contracts import has_early_rights
+from pricing.problem.averages import average_volatility
 from pricing.problem.features import features_of
 from pricing.studies.exercise import edges_of
 from tests.pages.driver import TABS, figures, messages, number, opened, rerun, text, waiting
@@ -46,6 +47,9 @@ EXTREMES = {
     "rho": ["-1", "1"],
     "exercise_from": ["1e-9", "0.5", "2"],
     "up": ["1.001", "1000"],
+    "sigma_curve": ["1:0;2:5", "1 day:0.3;1:0.2"],
+    "r_curve": ["0.5:-0.02;1:0.1", "99:0.05"],
+    "q_curve": ["0.5:0;1:1"],
     "down": ["0.001", "1.1"],
 }
 JUNK = [
@@ -66,7 +70,7 @@ JUNK = [
 
 
 def is_deterministic(option, market):
-    return market.volatility * math.sqrt(option.maturity) < 1e-8
+    return average_volatility(market, option.maturity) * math.sqrt(option.maturity) < 1e-8
 
 
 def never_exercised(option, market):
@@ -84,6 +88,7 @@ def has_what_it_names(message, option, market):
         "dividends": market.dividends,
         "jumps": market.jumps,
         "vesting": option.exercise_from,
+        **{word: word in " ".join(features_of(market)) for word in ("curves", "CEV", "Heston")},
     }
     named = [word for word in has if word in message]
     return named and all(has[word] for word in named)
@@ -120,7 +125,7 @@ def unreadable(texts):
 
 
 def contract_on(name, texts):
-    feature = getattr(MODULES[name], "FEATURE", None)
+    feature = contract.feature_of_page(MODULES[name], texts)
     if feature:
         texts = texts | feature.preview(texts)
     return getattr(MODULES[name], "contract_of", contract.contract_of)(texts)[:2]

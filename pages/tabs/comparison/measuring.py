@@ -13,9 +13,11 @@ import streamlit as st
 
 from pages.compute import effort
 from pages.inputs.terms import Contract
-from pricing import Market, Option
+from pricing import Option
+from pricing.markets import GeneralMarket
 from pricing.studies import comparison, timing
 from pricing.studies.comparison import Runs, Trial
+from pricing.studies.levels import level_of
 from pricing.studies.timing import Run, Timing
 
 # Each run's trial, or the reason why its method refuses it.
@@ -51,7 +53,9 @@ def basis_for(current: Contract, keep_steps: bool) -> Basis:
 
 
 @lru_cache(maxsize=256)
-def _measured(option: Option, market: Market, steps: int | None, attempt: int) -> Measurement:
+def _measured(
+    option: Option, market: GeneralMarket, steps: int | None, attempt: int
+) -> Measurement:
     runs = comparison.runs_at(option, market, steps) if steps else sized_runs(option, market)
     return Measurement(timing.measure(option, market, runs.quick), datetime.now(UTC))
 
@@ -101,7 +105,7 @@ def say_what_was_timed(current: Contract, basis: Basis, measured: Measurement) -
     if (option, market) != current[:2]:
         subject = (
             f"the contract as it was then (S = {market.spot:g}, K = {option.strike:g}, "
-            f"T = {option.maturity:.4g}, σ = {market.volatility:g})"
+            f"T = {option.maturity:.4g}, σ = {level_of(market, 'volatility'):g})"
         )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(

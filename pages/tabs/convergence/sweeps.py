@@ -11,7 +11,7 @@ from pages.state.fields import multiple_choice
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import small
-from pricing import Result
+from pricing import NotApplicable, Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
 from pricing.studies.convergence import (
@@ -23,7 +23,7 @@ from pricing.studies.convergence import (
     steps_for,
     usual_accuracy,
 )
-from pricing.studies.methods import CONVERGING
+from pricing.studies.methods import CONVERGING, grid_for
 
 SHOWN = multiple_choice(
     "methods",
@@ -32,13 +32,20 @@ SHOWN = multiple_choice(
     {method: method for method in CONVERGING},
     "The methods to run at every n; without a choice, the tree chosen on the pricer.",
 )
+# A grid needs far fewer steps than a tree, and each costs more.
+_GRID_STEPS = 48
 
 
 def render(current: Contract, true: Result, view: str) -> None:
     place = st.container(gap="xsmall")
     widgets.picks(SHOWN, placeholder="Choose methods to compare")
-    methods = link.value(SHOWN) or [converging(current).method]
-    if not (sweeps := step_sweeps.sweeps(current, methods)):
+    methods, most, notes = list(link.value(SHOWN)), current.steps, []
+    try:
+        methods = methods or [converging(current).method]
+    except NotApplicable as no_tree:
+        methods, most = [grid_for(current.option, current.market)], min(most, _GRID_STEPS)
+        notes = [f"{no_tree} It is shown up to n = {most}; choose it below to go further."]
+    if not (sweeps := step_sweeps.sweeps(current._replace(steps=most), methods)):
         return
     method, first = next(iter(sweeps.items()))
 
@@ -46,7 +53,8 @@ def render(current: Contract, true: Result, view: str) -> None:
         own = sweeps
         if shown != current:
             reference = cache.price(shown.option, shown.market)
-            if not (pinned := step_sweeps.sweep(shown, method)):
+            limited = shown._replace(steps=most) if notes else shown
+            if not (pinned := step_sweeps.sweep(limited, method)):
                 return None
             # Shifted to this contract's true price, or neither one's swings would show.
             own = {method: recentred(pinned, reference, true)}
@@ -54,7 +62,7 @@ def render(current: Contract, true: Result, view: str) -> None:
             return charts.two_point(method, own[method], true)
         return (charts.prices if view == "prices" else charts.errors)(own, true)
 
-    _add_lines(view, list(sweeps))
+    _add_lines(view, list(sweeps), most)
     with place:
         last = f"{method}, n = {first.steps[-1]:,.0f}"
         display.cards(
@@ -65,22 +73,24 @@ def render(current: Contract, true: Result, view: str) -> None:
             ]
         )
         pinning.chart(view, build, current)
+        display.notes(notes)
         if view == "prices" and pinning.pinned():
             display.notes(["The pinned curve is shifted to this contract's true price."])
         if first.steps[0] > 6:
             display.notes([f"{method} refuses this contract below n = {first.steps[0]:,.0f}."])
 
 
-def _add_lines(view: str, methods: list[str]) -> None:
+def _add_lines(view: str, methods: list[str], most: int) -> None:
     snippet.add(
         """
         from pricing.charts import convergence as charts
         from pricing.studies.convergence import swept
-        sweeps = {method: swept(option, market, method, steps) for method in methods}
+        sweeps = {method: swept(option, market, method, most) for method in methods}
         first = sweeps[methods[0]]
         print(first.values[-1])
         """,
         methods=methods,
+        most=most,
     )
     if view == "two-point":
         snippet.add(

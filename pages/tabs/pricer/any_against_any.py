@@ -20,6 +20,7 @@ from pricing.charts.chart import Chart
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.studies import sweeps
+from pricing.studies.levels import at_levels
 
 _INPUTS = {each.key: each.label for each in terms.NUMBERS}
 _HEIGHT = display.FULL_HEIGHT - 45
@@ -85,13 +86,17 @@ def _range(
 
 
 def _changed(texts: link.Texts, changes: dict[str, float]) -> tuple[Option, GeneralMarket] | None:
-    """The contract with these inputs changed; None where they make no contract."""
-    changed = {key: f"{value:.17e}" for key, value in changes.items()}
+    """The contract with these inputs changed; None where they make no contract.
+
+    A new spot leaves the model as it is, as delta does, where the link's CEV would follow it.
+    """
+    changed = {key: f"{value:.17e}" for key, value in changes.items() if key != terms.SPOT.key}
     try:
         option, market, _ = contract.contract_of({**texts, **changed})
+        spot = changes.get(terms.SPOT.key)
+        return option, market if spot is None else at_levels(market, spot=spot)
     except PricingError:
         return None
-    return option, market
 
 
 def _outputs_at(texts: link.Texts, output: str, points: list[dict[str, float]]) -> Floats:

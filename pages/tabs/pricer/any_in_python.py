@@ -23,12 +23,13 @@ def add(
     snippet.add(
         f"""
         from dataclasses import replace
+        from pricing.studies.levels import at_levels
         from pricing.studies.sweeps import OUTPUTS, evenly, outputs_of
         def moved(strike=option.strike, maturity=option.maturity, **moves):
             try:
                 terms = {"by_maturity[maturity]" if dated else "option"}
                 changed = replace(terms, strike=strike, maturity=maturity)
-                return changed, replace(market, **moves)
+                return changed, at_levels(market, **moves)
             except {"(PricingError, KeyError)" if dated else "PricingError"}:
                 return None
         """,

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.compute import cache, effort
+from pages.inputs import volatility
 from pages.inputs.terms import VOLATILITY, Contract
 from pages.parts import pinning
 from pages.state import link, parsing
@@ -49,24 +50,26 @@ def _chart(current: Contract, found: tuple[float, float] | None) -> None:
         option, market, _ = shown
         markets = [replace(market, volatility=each) for each in sigmas]
         tasks = [partial(sweeps.value_or_gap, option, each) for each in markets]
-        expected = _POINTS * expected_seconds(option, market)
+        expected = _POINTS * expected_seconds(option, markets[_POINTS // 2])
         values = effort.gathered("sigmas", (option, *markets), tasks, "Draw the curve", expected)
-        today = market.volatility, cache.price(option, market).value
+        today = implied_curve.own_point(option, market)
         return against_volatility(sigmas, values, today, found) if values else None
 
     snippet.add(
         f"""
         from dataclasses import replace
         from pricing.charts.value import against_volatility
-        from pricing.studies.implied_curve import volatilities_around
+        from pricing.studies.implied_curve import own_point, volatilities_around
         from pricing.studies.sweeps import value_or_gap
         sigmas = volatilities_around(option, market, {"implied" if found else 0}, {_POINTS})
         values = [value_or_gap(option, replace(market, volatility=each)) for each in sigmas]
-        today = market.volatility, true.value
+        today = own_point(option, market)
         chart = against_volatility(sigmas, values, today, {"(implied, quote)" if found else None})
         """
     )
     pinning.chart("price-against-volatility", build, current, display.FULL_HEIGHT - 25)
+    if not isinstance(current.market.volatility, float):
+        display.notes(["An implied volatility is one constant σ, so this tab holds σ constant."])
 
 
 def _implied(current: Contract, quote: float) -> float | None:
@@ -81,5 +84,6 @@ def _implied(current: Contract, quote: float) -> float | None:
     snippet.add("implied = implied_volatility(option, market, quote)\nprint(implied)", quote=quote)
     help = "The price's own error, divided by vega; the quote is taken as exact."
     display.cards([Card("Implied volatility", to_error(sigma, error, 7), plus_minus(error), help)])
-    st.button("Use it as σ", on_click=link.update, args=({VOLATILITY.key: f"{sigma:.9g}"},))
+    label = "Use it as σ" if isinstance(market.volatility, float) else "Use it as a constant σ"
+    st.button(label, on_click=link.update, args=({VOLATILITY.key: f"{sigma:.9g}"}, volatility.KEYS))
     return sigma

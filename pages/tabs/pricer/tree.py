@@ -5,7 +5,7 @@ import streamlit as st
 from pages.compute import cache
 from pages.inputs.terms import Contract
 from pages.inputs.tree import FACTORS, TREE, drawn, has_given_factors
-from pages.parts import pinning, trees
+from pages.parts import pinning, trees, uneven_tree
 from pages.state import link
 from pages.state.fields import counted
 from pages.ui import display, snippet, widgets
@@ -14,6 +14,7 @@ from pages.ui.formatting import level, small
 from pricing import Option
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.tree import lattice
+from pricing.studies.drawn_bino_trinomial import has_uneven_tree
 from pricing.studies.drawn_tree import MOST_STEPS, DrawnTree, drawn_tree
 
 FRONT = counted(
@@ -30,6 +31,9 @@ _HEIGHT = 450
 
 def render(current: Contract) -> None:
     option, market, _ = current
+    if has_uneven_tree(option, market):
+        uneven_tree.render(current)
+        return
     # Two trees on the same nodes would hide each other, so a pinned one stands beside this one.
     other = pinning.pinned()
     share = 0.5 if other else 0.625

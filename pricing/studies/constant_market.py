@@ -1,0 +1,82 @@
+"""A market whose r, δ or σ moves, beside the constant one with the same European price.
+
+What then differs is what early exercise and barriers make of the order in which things happen.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from pricing.contracts import Option
+from pricing.curves import Curve
+from pricing.engines.selection import checked_market
+from pricing.errors import InvalidInput, NotApplicable
+from pricing.markets import GeneralMarket, Market
+from pricing.numerics.arrays import Floats
+from pricing.problem.averages import averaged
+from pricing.results import Result
+from pricing.studies import sweeps, variants
+from pricing.studies.smiles import forward_price
+from pricing.valuation.greeks import greeks
+from pricing.valuation.implied import implied_volatility
+from pricing.valuation.prices import price
+
+
+class ConstantMarket(NamedTuple):
+    """The `market`, how wrong its σ may be, and what that does to a price."""
+
+    market: Market
+    volatility_error: float = 0.0
+    price_error: float = 0.0
+
+
+class Gaps(NamedTuple):
+    """The value less that in the constant market: of the option, and of the plain European one."""
+
+    spots: Floats
+    own: Floats
+    european: Floats
+
+
+def plain_european(option: Option) -> Option:
+    return replace(variants.european(option), barrier=None)
+
+
+def constant_market(option: Option, market: GeneralMarket) -> ConstantMarket:
+    """r and δ are the zero rates to maturity, and σ is implied by the plain European option.
+
+    Dividends and jumps stay. With σ a number, that number stays too.
+    """
+    constant, relevant = averaged(market, option.maturity), checked_market(option, market)[0]
+    model, cash = relevant.volatility, any(each.cash for each in relevant.dividends)
+    if isinstance(model, float) or (isinstance(model, Curve) and not cash):
+        return ConstantMarket(constant)
+    # Out of the money the price is all time value, and tells σ best.
+    kind = "put" if option.strike < forward_price(market, option.maturity) else "call"
+    european = replace(plain_european(option), kind=kind)
+    quote = price(european, market)
+    try:
+        constant = replace(constant, volatility=implied_volatility(european, constant, quote.value))
+    except InvalidInput as error:
+        raise NotApplicable(
+            "At this strike the European price tells no volatility, so there is no constant σ to "
+            "set beside the model."
+        ) from error
+    again = price(european, constant)
+    missed = (quote.error or 0) + (again.error or 0) + abs(again.value - quote.value)
+    return ConstantMarket(
+        constant, missed / max(abs(greeks(european, constant).vega), 1e-12), missed
+    )
+
+
+def constant_price(option: Option, constant: ConstantMarket) -> Result:
+    result = price(option, constant.market)
+    return replace(result, error=(result.error or 0) + constant.price_error)
+
+
+def gaps(option: Option, market: GeneralMarket, constant: Market) -> Gaps:
+    spots = sweeps.spots_around(option, market, 40, [])
+    own, european = (
+        sweeps.values_at(each, market, spots) - sweeps.values_at(each, constant, spots)
+        for each in (option, plain_european(option))
+    )
+    return Gaps(spots, own, european)
