@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from pricing import curves
 from pricing import validation as check
 from pricing.errors import InvalidInput
-from pricing.markets import Dividend, Market
-from pricing.numerics.arrays import Floats
+from pricing.markets import Dividend, GeneralMarket, Market, Rate
 from pricing.quotes import dates
 from pricing.quotes.chain import Chain
 from pricing.quotes.early_exercise import exercise_decisions, smile_volatilities
+from pricing.quotes.equivalent_rate import zero_rates
 from pricing.quotes.implied_yield import implied_yields, parity_spot
 from pricing.quotes.terms import Terms
 
@@ -29,18 +30,18 @@ STATUSES = {
     "invalid": "The strike or the maturity is outside its limits.",
 }
 _ADDED = (
-    *("maturity", "forward", "dividend_yield", "yield_error", "yield_source", "quote"),
+    *("maturity", "rate", "forward", "dividend_yield", "yield_error", "yield_source", "quote"),
     *("iv_bid", "iv", "iv_ask", "iv_error", "iv_smile", "iv_european", "status", *GREEKS),
     *("payoff", "premium", "exercise_now", "exercise_before_dividend"),
 )
-# Rows between two reports of progress.
-_STRETCH, _STRETCH_WITH_DIVIDENDS = 10_000, 1_000
+# Rows between two reports of progress; fewer with dividends or a curve.
+_STRETCH, _SLOW_STRETCH = 10_000, 1_000
 
 
 def analyze_chain(
     chain: Chain,
     *,
-    rate: float,
+    rate: Rate,
     spot: float | None = None,
     date: datetime.date | str | None = None,
     dividend_yield: float | None = None,
@@ -55,7 +56,8 @@ def analyze_chain(
     ----------
     chain : Chain
         From `read_chain`.
-    rate : float
+    rate : float or Curve
+        A curve's times count from the date of the quotes.
     spot, date : optional
         In place of the file's, and needed if it has none. From a date, maturities are whole days;
         from a time of day, they run to 16:00 on the day of expiry.
@@ -86,11 +88,13 @@ def analyze_chain(
     """
     check.instance("chain", chain, Chain)
     moment = _moment(chain, date)
-    market = Market(
+    market: GeneralMarket = Market(
         spot=_spot(chain, spot),
         rate=rate,
         volatility=0,
-        dividend_yield=0 if dividend_yield is None else dividend_yield,
+        dividend_yield=0
+        if dividend_yield is None
+        else check.finite("dividend_yield", dividend_yield),
         dividends=dividends,
         dividend_model=dividend_model,
     )
@@ -98,10 +102,11 @@ def analyze_chain(
     expiries = pd.to_datetime(table["expiry"])
     years = {each: dates.years_between(moment, each.date()) for each in expiries.dropna().unique()}
     table["maturity"] = expiries.map(years).astype(float).clip(lower=0)
-    table["rate"] = _rates(market, table["maturity"].to_numpy())
+    table["rate"] = zero_rates(market.rate, table["maturity"].to_numpy())
     due = (each for each in market.dividends if 0 < each.time <= table["maturity"].max())
     terms = Terms(
         market.spot,
+        curves.until(market.rate, table["maturity"].max()),
         tuple(sorted(due, key=lambda each: each.time)),
         market.dividend_model,
         check.one_of("exercise", exercise, ("american", "european")),
@@ -149,11 +154,6 @@ def quoted_prices(chain: Chain) -> pd.DataFrame:
     return table.assign(quote=quote.where(flaw == ""), flaw=flaw)
 
 
-def _rates(market: Market, maturities: Floats) -> Floats:
-    """The rate to each expiry. Every later step reads it from the rows."""
-    return np.full(len(maturities), market.rate)
-
-
 def _moment(chain: Chain, date: datetime.date | str | None) -> datetime.date:
     if date is None and chain.moment is None:
         raise InvalidInput("The file does not give the date of its quotes, so `date` is needed.")
@@ -171,7 +171,8 @@ def _spot(chain: Chain, spot: float | None) -> float:
 def _in_stretches(
     table: pd.DataFrame, terms: Terms, progress: Callable[[float], object]
 ) -> pd.DataFrame:
-    size, parts = _STRETCH_WITH_DIVIDENDS if terms.dividends else _STRETCH, []
+    is_slow = terms.dividends or isinstance(terms.rate, curves.Curve)
+    size, parts = _SLOW_STRETCH if is_slow else _STRETCH, []
     for start in range(0, max(len(table), 1), size):
         progress(start / max(len(table), 1))
         parts.append(_figures(table.iloc[start : start + size], terms))

@@ -7,17 +7,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pricing import batch
-from pricing.markets import Dividend
+from pricing import batch, curves
+from pricing.curves import Curve
+from pricing.markets import Dividend, Rate
 from pricing.numerics.arrays import Floats
+from pricing.quotes.equivalent_rate import Contracts, Trees, zero_rates
 
-_PER_ROW = ("kind", "strike", "maturity", "rate", "dividend_yield")
+_PER_ROW = ("kind", "strike", "maturity", "dividend_yield")
+# Under a curve, a volatility and its equivalent rate are found in turns.
+_MOST_TURNS, _SETTLED = 6, 2e-6
+# Of what the curve changes in a volatility beyond its zero rate: how much of it may be wrong.
+_CURVE_ERROR = 0.2
 
 
 class Terms(NamedTuple):
-    """Each method takes rows with a kind, a strike, a maturity, a rate and a dividend yield."""
+    """Each method takes rows with a kind, a strike, a maturity and a dividend yield."""
 
     spot: float
+    rate: Rate
     dividends: tuple[Dividend, ...]
     dividend_model: str
     exercise: str
@@ -27,29 +34,76 @@ class Terms(NamedTuple):
         return self._replace(exercise="european")
 
     def prices(self, rows: pd.DataFrame, volatility: ArrayLike) -> batch.Prices:
-        return batch.price(volatility=volatility, **self._arguments(rows))
+        rates = self._rates(rows, volatility)
+        return batch.price(volatility=volatility, **self._arguments(rows, rates))
 
-    def greeks(self, rows: pd.DataFrame, volatility: ArrayLike) -> batch.Greeks:
-        return batch.greeks(volatility=volatility, **self._arguments(rows))
+    def greeks(self, rows: pd.DataFrame, volatility: Floats) -> batch.Greeks:
+        """For contracts that are not exercised at once."""
+        rates = self._rates(rows, volatility)
+        flat = batch.greeks(volatility=volatility, **self._arguments(rows, rates))
+        if not isinstance(self.rate, Curve):
+            return flat
+        contracts, today = _contracts(rows, volatility), curves.value_today(self.rate)
+        with np.errstate(invalid="ignore"):
+            delta, gamma, vega, rho = self._trees(self.rate).corrections(contracts, rates)
+        value = batch.price(volatility=volatility, **self._arguments(rows, rates)).value
+        # Theta follows from the pricing equation, in which only today's rate appears.
+        theta = (
+            (today - rates) * (value - self.spot * flat.delta)
+            - (today - contracts.dividend_yield) * self.spot * delta
+            - 0.5 * (volatility * self.spot) ** 2 * gamma
+        )
+        # Next to the exercise boundary the tree's noise can exceed a small Greek, whose sign is known.
+        return replace(
+            flat,
+            delta=flat.delta + delta,
+            gamma=np.maximum(flat.gamma + gamma, 0),
+            theta=flat.theta + theta,
+            vega=np.maximum(flat.vega + vega, 0),
+            rho=contracts.sign * np.maximum(contracts.sign * (flat.rho + rho), 0),
+        )
 
     def volatilities(self, rows: pd.DataFrame, quote: ArrayLike) -> batch.ImpliedVolatilities:
-        return batch.implied_volatility(quote=quote, **self._arguments(rows))
+        """`quote` may hold several lines of quotes, each with one for every row."""
+        rates = zero_rates(self.rate, rows["maturity"].to_numpy())
+        found = batch.implied_volatility(quote=quote, **self._arguments(rows, rates))
+        if not isinstance(self.rate, Curve):
+            return found
+        quotes, start = np.asarray(quote, dtype=float), found.value.copy()
+        rates = np.broadcast_to(rates, quotes.shape).copy()
+        pending = np.isin(found.status, ("ok", "at-floor", "below-floor"))
+        for _ in range(_MOST_TURNS):
+            at = np.nonzero(pending)
+            better = self._rates(rows.iloc[at[-1]], np.nan_to_num(found.value[at]))
+            pending[at], rates[at] = np.abs(better - rates[at]) > _SETTLED, better
+            if not pending.any():
+                break
+            at = np.nonzero(pending)
+            arguments = self._arguments(rows.iloc[at[-1]], rates[at])
+            again = batch.implied_volatility(quote=quotes[at], **arguments)
+            found.error[at] = again.error + np.nan_to_num(np.abs(again.value - found.value[at]))
+            found.value[at], found.status[at] = again.value, again.status
+        change = np.abs(found.value - np.nan_to_num(start))
+        return replace(found, error=found.error + _CURVE_ERROR * change)
 
     def forwards(self, rows: pd.DataFrame) -> Floats:
         """The spot grown at r − δ, less each dividend to expiry, grown from its ex-date."""
-        growth = (rows["rate"] - rows["dividend_yield"]).to_numpy()
-        maturity = rows["maturity"].to_numpy()
+        dividend_yield, maturity = rows[["dividend_yield", "maturity"]].to_numpy(dtype=float).T
         # Only under "spot-drop" does the yield also act on the cash.
-        cash_growth = growth if self.dividend_model == "spot-drop" else rows["rate"].to_numpy()
-        share, cash = np.full(len(rows), self.spot), np.zeros(len(rows))
-        kept = np.ones(len(rows))
+        on_cash = dividend_yield * (self.dividend_model == "spot-drop")
+
+        def growth(time: float | Floats, less: Floats) -> Floats:
+            return np.exp(curves.integrals(self.rate, time) - less * time)
+
+        cash, kept = np.zeros(len(rows)), np.ones(len(rows))
         for dividend in self.dividends:
             due = dividend.time <= maturity
             kept *= 1 - due * dividend.fraction
-            cash += due * dividend.cash * np.exp(-cash_growth * dividend.time) / kept
+            cash += due * dividend.cash / growth(dividend.time, on_cash) / kept
+        share = growth(maturity, dividend_yield)
         if self.dividend_model == "escrowed":
-            return kept * (share - cash) * np.exp(growth * maturity)
-        return kept * (share * np.exp(growth * maturity) - cash * np.exp(cash_growth * maturity))
+            return kept * (self.spot - cash) * share
+        return kept * (self.spot * share - cash * growth(maturity, on_cash))
 
     def after_next_dividend(self) -> "Terms":
         """The terms just after the next ex-date, if the spot stays where it is until then."""
@@ -57,7 +111,25 @@ class Terms(NamedTuple):
         paid = [each for each in self.dividends if each.time == when]
         drop = sum(each.cash + each.fraction * self.spot for each in paid)
         rest = (replace(each, time=each.time - when) for each in self.dividends[len(paid) :])
-        return self._replace(spot=max(self.spot - drop, 1e-9 * self.spot), dividends=tuple(rest))
+        return self._replace(
+            spot=max(self.spot - drop, 1e-9 * self.spot),
+            rate=curves.after(self.rate, when) if isinstance(self.rate, Curve) else self.rate,
+            dividends=tuple(rest),
+        )
 
-    def _arguments(self, rows: pd.DataFrame) -> dict[str, Any]:
-        return {name: rows[name].to_numpy() for name in _PER_ROW} | self._asdict()
+    def _rates(self, rows: pd.DataFrame, volatility: ArrayLike) -> Floats:
+        if isinstance(self.rate, Curve) and (self.exercise == "american" or self.dividends):
+            return self._trees(self.rate).equivalent_rates(_contracts(rows, volatility))
+        return zero_rates(self.rate, rows["maturity"].to_numpy())
+
+    def _trees(self, curve: Curve) -> Trees:
+        return Trees(curve, self.spot, self.dividends, self.exercise == "american")
+
+    def _arguments(self, rows: pd.DataFrame, rates: Floats) -> dict[str, Any]:
+        return {name: rows[name].to_numpy() for name in _PER_ROW} | self._asdict() | {"rate": rates}
+
+
+def _contracts(rows: pd.DataFrame, volatility: ArrayLike) -> Contracts:
+    strike, maturity, dividend_yield = rows[list(_PER_ROW[1:])].to_numpy(dtype=float).T
+    sign = np.where(rows["kind"] == "call", 1.0, -1.0)
+    return Contracts(sign, strike, maturity, dividend_yield, np.asarray(volatility, dtype=float))

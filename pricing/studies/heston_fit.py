@@ -19,7 +19,6 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import least_squares
 from scipy.special import ndtr
 
-from pricing import curves
 from pricing import validation as check
 from pricing.contracts import Option
 from pricing.engines.selection import plan
@@ -214,10 +213,11 @@ def _shifts(
     model, shifts = market.volatility, {}
     assert isinstance(model, Heston)
     market = replace(market, dividend_yield=float(expiry.rows["dividend_yield"].iloc[0]))
-    terms = Terms(market.spot, tuple(market.dividends), market.dividend_model, exercise)
+    terms = Terms(
+        market.spot, market.rate, tuple(market.dividends), market.dividend_model, exercise
+    )
     for kind, rows in expiry.rows.drop_duplicates("strike").groupby("kind"):
         rows = rows.iloc[_evenly(len(rows), _ANCHORS)]
-        rows = rows.assign(rate=curves.average(market.rate, expiry.maturity))
         option = Option(kind=kind, strike=1, maturity=expiry.maturity, exercise=exercise)
         with suppress(NotApplicable):  # then the premium of a constant σ stands
             method = plan(option, market, "auto", None, {}).method

@@ -11,7 +11,7 @@ import pytest
 import QuantLib as ql
 
 import pricing
-from pricing import Dividend, InvalidInput, Market, Option, launcher
+from pricing import Curve, Dividend, InvalidInput, Market, Option, launcher
 from pricing.quotes import Chain, analyze_chain, read_chain
 from pricing.quotes.analysis import STATUSES
 from pricing.studies.chain import agreement
@@ -136,6 +136,42 @@ def test_calls_before_a_dividend(ex_in_days, today):
     assert found.exercise_now.tolist() == [today] + [False] * 7
 
 
+@pytest.mark.parametrize(
+    ("forward_rates", "dividends"),
+    [((0.01, 0.04, 0.08), ()), ((0.08, 0.04, 0.01), (Dividend(time=0.4, cash=2),))],
+)
+def test_a_curve_of_rates_counts_in_its_order(forward_rates, dividends):
+    curve = Curve(times=(0.25, 0.5, 1), values=forward_rates)
+    market = Market(spot=100, rate=curve, volatility=0.25, dividend_yield=0.01, dividends=dividends)
+
+    def price(kind, strike, days):
+        return pricing.price(Option(kind=kind, strike=strike, maturity=days / 365), market).value
+
+    chain = chain_of(price, [365], (85, 100, 115, 150, 200))
+    implied = analyze_chain(chain, rate=curve, dividends=dividends).iloc[0]
+    assert abs(implied.dividend_yield - 0.01) < implied.yield_error < 1e-3
+    found = analyze_chain(chain, rate=curve, dividend_yield=0.01, dividends=dividends)
+    zero_rate = np.dot(forward_rates, (0.25, 0.25, 0.5))
+    assert found.rate[0] == pytest.approx(zero_rate)
+    paid = 2 * math.exp(-0.08 * 0.25 - 0.04 * 0.15 + 0.01 * 0.4) if dividends else 0
+    assert found.forward[0] == pytest.approx((100 - paid) * math.exp(zero_rate - 0.01))
+    miss = (found.iv[:6] - 0.25).abs()
+    assert miss.max() < 5e-4 and (miss < found.iv_error[:6] + 2e-4 / found.vega[:6]).all()
+    assert found.exercise_now.tolist() == (found["last"] < found.payoff + 1e-9).tolist()
+    exact = pricing.greeks(Option(kind="put", strike=115, maturity=1), market)
+    for name, value in vars(exact).items():
+        assert found[name][5] == pytest.approx(value, rel=0.02), name
+    flat = analyze_chain(chain, rate=zero_rate, dividend_yield=0.01, dividends=dividends)
+    assert abs(flat.iv[5] - 0.25) > 0.005
+
+
+def test_a_flat_curve_is_its_rate(chain, table):
+    flat = Curve(times=(0.1, 0.5), values=(RATE, RATE))
+    pd.testing.assert_frame_equal(analyze_chain(chain, rate=flat), table)
+    with pytest.raises(InvalidInput, match="dividend_yield must be a"):
+        analyze_chain(chain, rate=RATE, dividend_yield=flat)
+
+
 def test_each_quote_without_a_volatility_says_why():
     text = """Expiry,Type,Strike,Bid,Ask,Note
         2027-03-19,C,100,-,-,missing
@@ -174,7 +210,10 @@ def test_what_is_missing_is_named(chain):
         analyze_chain(Chain(chain.quotes, 100), rate=RATE)
     with pytest.raises(InvalidInput, match="percentage"):
         analyze_chain(chain, rate=4)
-    assert analyze_chain(Chain(chain.quotes[:0], 100, DAY), rate=RATE).empty
+    for rate in (RATE, Curve(times=(0.1, 1), values=(0.01, 0.02))):
+        assert analyze_chain(Chain(chain.quotes[:0], 100, DAY), rate=rate).empty
+        late = analyze_chain(chain, rate=rate, date="2027-06-01")
+        assert set(late.status[late.maturity == 0]) == {"expired"}
 
 
 def test_the_command(chain, table, tmp_path, monkeypatch, capsys):
