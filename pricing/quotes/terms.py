@@ -53,7 +53,7 @@ class Terms(NamedTuple):
             - (today - contracts.dividend_yield) * self.spot * delta
             - 0.5 * (volatility * self.spot) ** 2 * gamma
         )
-        # Next to the exercise boundary the tree's noise can exceed a small Greek, whose sign is known.
+        # Next to the exercise boundary the tree's noise could turn the sign of a small Greek.
         return replace(
             flat,
             delta=flat.delta + delta,
