@@ -181,6 +181,21 @@ def test_rho_on_futures_moves_the_yield_with_the_rate(kind, spot, maturity, rate
     assert found == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["call", "put"])
+@pytest.mark.parametrize("forgone", [0.053, 0.056, 0.06])
+def test_rho_where_the_boundary_starts_close_to_the_strike(kind, forgone):
+    rate, dividend_yield = (0.05, forgone) if kind == "put" else (forgone, 0.05)
+    spot = 80 if kind == "put" else 125
+
+    def value(bumped):
+        return value_on_nodes(*contract(kind, spot, 0.5, 0.5, bumped, dividend_yield), 64)
+
+    expected = (value(rate + 1e-5) - value(rate - 1e-5)) / 2e-5
+    found = greeks(*contract(kind, spot, 0.5, 0.5, rate, dividend_yield)).rho
+    assert found == pytest.approx(expected, abs=2e-5)
+
+
 @pytest.mark.parametrize("rate", [0, -0.02])
 def test_futures_without_interest_are_european(rate):
     option, market = contract("call", 105, 2, 0.3, rate, 0)

@@ -45,8 +45,12 @@ _ROUNDING = 2e-14
 # Two solutions can agree by accident; so the change before the last counts too, at this weight.
 _EARLIER_CHANGE = 0.02
 _BOUNDARY_NODES, _CHART_NODES = 35, 15
-# A derivative is less accurate than its integral, so the Greeks end a level above the price.
-_GREEKS_NODES = (*NODE_COUNTS[:2], *NODE_COUNTS[3:])
+# A derivative is less accurate than its integral, so the Greeks skip a level. Their tolerance is
+# then for the change since a much coarser solution.
+_GREEKS_NODES, _GREEKS_TOLERANCE = (*NODE_COUNTS[:2], *NODE_COUNTS[3:]), 1e-7
+# A boundary that starts within so many deviations below the strike bends sharply near expiry. The
+# bend moves with r and δ, so rho needs more nodes.
+_BEND, _NODES_FOR_BEND = 1.0, (*NODE_COUNTS[:2], *NODE_COUNTS[4:])
 
 
 def _premium(solution: Solution, log_spot: float) -> float:
@@ -176,7 +180,10 @@ def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | No
         return values
     if _is_negligible(model, option.maturity, log_spot):
         return None if payoff(option, market.spot) > european_value(option, market) else values
-    solution = _converged(model, option.maturity, log_spot, _DEFAULT_TOLERANCE, _GREEKS_NODES)[0]
+    below_strike = -equation.log_level_at_expiry(model)
+    bends = 0 < below_strike < _BEND * market.volatility * math.sqrt(option.maturity)
+    counts = _NODES_FOR_BEND if bends else _GREEKS_NODES
+    solution = _converged(model, option.maturity, log_spot, _GREEKS_TOLERANCE, counts)[0]
     if log_spot <= solution.log_level:
         return None
     # Any closer to the boundary, and its rounding would blur the distance to it.
