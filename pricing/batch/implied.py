@@ -6,11 +6,12 @@ import numpy as np
 
 from pricing.batch import routing
 from pricing.batch.results import ABOVE_CAP, AT_FLOOR, BELOW_FLOOR, EXPIRED, INVALID, OK, Codes
-from pricing.batch.volatility_search import search
-from pricing.engines.lanes import grid
+from pricing.batch.volatility_search import checked_errors, search
+from pricing.engines.lanes import grid, implied, spectral
 from pricing.engines.lanes.european import european_volatilities
 from pricing.engines.lanes.rows import Rows, SharedTerms
 from pricing.numerics.arrays import Flags, Floats
+from pricing.validation import MAX_VOLATILITY
 
 # Prices must resolve what a quote is worth above its floor, however loose the tolerance. The last
 # two are how far that may tighten it, in strikes: on a grid, accuracy is dear.
@@ -28,7 +29,7 @@ def _upper_bounds(rows: Rows, american: bool, paying: Flags) -> Floats:
 
 
 def _start(rows: Rows, terms: SharedTerms, quotes: Floats, floors: Floats) -> Floats:
-    """Volatilities and vegas: the European option's, improved on rough grids with dividends."""
+    """Volatilities and vegas: the European option's, improved on a coarse boundary or grid."""
 
     def rough_prices(trials: Rows) -> Floats:
         found, able = np.full((2, trials.size), np.nan), grid.applies(trials, terms)
@@ -37,12 +38,15 @@ def _start(rows: Rows, terms: SharedTerms, quotes: Floats, floors: Floats) -> Fl
         return found
 
     start = np.array(european_volatilities(rows, terms, quotes))
-    if (paying := np.flatnonzero(terms.dividends_within(rows.maturity))).size:
-        found = search(
-            rows.take(paying), quotes[paying], floors[paying], start[:, paying], rough_prices
-        )
+    rows, paying = rows._replace(volatility=start[0]), terms.dividends_within(rows.maturity) > 0
+    if terms.american and (at := np.flatnonzero(~paying & spectral.applies(rows))).size:
+        guess = implied.volatilities(rows.take(at), quotes[at], floors[at], start[1, at])
+        better = (guess > 0).all(axis=0) & (guess[0] < MAX_VOLATILITY)
+        start[:, at[better]] = guess[:, better]
+    if (at := np.flatnonzero(paying)).size:
+        found = search(rows.take(at), quotes[at], floors[at], start[:, at], rough_prices)
         better = np.isfinite(found.volatility) & (found.error < 0.1 * found.volatility)
-        start[:, paying[better]] = found.volatility[better], found.vega[better]
+        start[:, at[better]] = found.volatility[better], found.vega[better]
     return start
 
 
@@ -68,13 +72,8 @@ def implied_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tupl
     finest = np.where(paying[possible], _FINEST_WITH_DIVIDENDS, _FINEST) * rows.strike
     needed = np.maximum(_SHARE_OF_TIME_VALUE * (quotes - floors), finest)
     rows = rows._replace(tolerance=np.minimum(rows.tolerance, needed))
-    found = search(
-        rows,
-        quotes,
-        floors,
-        _start(rows, terms, quotes, floors),
-        partial(routing.prices, terms=terms),
-    )
+    prices = partial(routing.prices, terms=terms)
+    found = search(rows, quotes, floors, _start(rows, terms, quotes, floors), prices)
     status[possible] = np.select(
         [
             np.isnan(found.volatility),
@@ -84,5 +83,5 @@ def implied_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tupl
         [INVALID, ABOVE_CAP, AT_FLOOR],
         OK,
     )
-    figures[:, possible] = found.volatility, found.error
+    figures[:, possible] = found.volatility, checked_errors(found, rows, quotes, floors, prices)
     return figures, status

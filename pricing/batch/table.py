@@ -125,7 +125,12 @@ def _numbers(cells: NDArray[Any]) -> Floats:
 
 
 def _signs(cells: NDArray[Any]) -> Floats:
-    """A column has few spellings, so each is read once."""
+    """A column has few spellings, so each is read once. Most have two, which NumPy finds."""
+    if cells.dtype.kind in "US":
+        like_first = cells == cells[0]
+        other = cells[like_first.argmin()]
+        if (like_first | (cells == other)).all():
+            return np.where(like_first, _sign(cells[0]), _sign(other))
     listed = cells.tolist()
     try:
         return _each({cell: _sign(cell) for cell in set(listed)}.__getitem__, listed)

@@ -16,8 +16,12 @@ from pricing.validation import MAX_VOLATILITY
 _MOST_ITERATIONS = 100
 # One last step follows a miss below so many errors or this share of the tolerance.
 _ERRORS_AWAY, _CLOSE_ENOUGH = 3.0, 1e-3
+# That step is short beside the quote's time value, or it might start from the floor.
+_SHORT_STEP = 0.25
 # The slope of a secant is not quite vega.
 _MARGIN = 1.3
+# Where a price's error is over this share of the time value, vega changes within that error.
+_CURVED = 0.02
 
 
 class Found(NamedTuple):
@@ -56,7 +60,8 @@ def search(
         slope = np.where(telling, secant, slope)
         proposed = trial + (target - height) / slope
         inside = lifted & (proposed >= low) & (proposed <= high)
-        close = np.abs(excess) <= np.maximum(_ERRORS_AWAY * error, _CLOSE_ENOUGH * rows.tolerance)
+        near = np.maximum(_ERRORS_AWAY * error, _CLOSE_ENOUGH * rows.tolerance)
+        close = np.abs(excess) <= np.maximum(np.minimum(near, _SHORT_STEP * target**2), error)
         done = (close & (slope > 0)) | (high - low < 1e-13 * trial) | np.isnan(value)
         capped = (low == MAX_VOLATILITY) & (-excess > error + 1e-15 * quotes)
         done |= (low == MAX_VOLATILITY) | (iteration == _MOST_ITERATIONS - 1)
@@ -80,3 +85,22 @@ def search(
         state = np.array([quotes, floors, target, following, low, high, *last, slope])[:, left]
         rows, pending = rows.take(left), pending[left]
     return Found(*found)
+
+
+def checked_errors(
+    found: Found, rows: Rows, quotes: Floats, floors: Floats, prices: Callable[[Rows], Floats]
+) -> Floats:
+    """The errors of `found`, widened just above the floor, where vega is no guide to them.
+
+    There an error is doubled until the prices at its two ends surely lie either side of the quote.
+    """
+    errors, share = found.error.copy(), found.price_error / (quotes - floors)
+    curved = np.isfinite(found.volatility) & (share > _CURVED) & (share < 1)
+    for side in (-1, 1):
+        pending = np.flatnonzero(curved)
+        while (pending := pending[errors[pending] < found.volatility[pending]]).size:
+            end = np.minimum(found.volatility[pending] + side * errors[pending], MAX_VOLATILITY)
+            value, error = prices(rows.take(pending)._replace(volatility=end))
+            pending = pending[(side * (value - quotes[pending]) < error) & (end < MAX_VOLATILITY)]
+            errors[pending] = np.maximum(2 * errors[pending], 1e-4 * found.volatility[pending])
+    return errors

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from pricing import Dividend, NotApplicable, batch, greeks, price
-from pricing.batch import one_by_one
+from pricing.batch import one_by_one, routing
 from tests.batch.samples import MIXED, PUT, QUARTERLY, contracts, listed, wide, without_volatility
 from tests.strategies import any_market, any_option
 
@@ -71,6 +71,36 @@ def test_implied_volatilities_come_back_within_their_errors(columns, terms):
     ok = found.status == "ok"
     assert np.mean(np.abs(found.value - columns["volatility"])[ok] <= found.error[ok]) >= 0.99
     assert np.median(found.error[ok]) < 5e-5
+
+
+@pytest.mark.parametrize(
+    ("row", "dividends", "model"),
+    [
+        (("call", 77.4306, 0.110041, 0.391628, 0.00769178, 0.0424252), QUARTERLY, "spot-drop"),
+        (("call", 97.0737, 0.475098, 0.0430528, 0.00806926, 0), MIXED, "forward"),
+        (("put", 100.394, 0.0229173, 0.0114657, 0.407731, 0.00501042), MIXED, "escrowed"),
+    ],
+)
+def test_the_error_of_a_volatility_covers_just_above_the_floor(row, dividends, model):
+    names = "kind", "strike", "maturity", "volatility", "rate", "dividend_yield"
+    columns = {name: [cell] for name, cell in zip(names, row, strict=True)} | {"spot": [100]}
+    terms = {"dividends": dividends, "dividend_model": model}
+    quotes, _ = scalar_prices(columns, terms)
+    found = batch.implied_volatility(quote=quotes, **without_volatility(columns), **terms)
+    assert abs(found.value - columns["volatility"]) <= found.error < 0.3 * found.value
+
+
+def test_a_listed_volatility_takes_about_one_price(monkeypatch):
+    columns, priced, prices = listed(500, 11), [], routing.prices
+    quotes = batch.price(**columns).value
+
+    def counted(rows, terms):
+        priced.append(rows.size)
+        return prices(rows, terms)
+
+    monkeypatch.setattr(routing, "prices", counted)
+    batch.implied_volatility(quote=quotes, **without_volatility(columns))
+    assert 450 < sum(priced) < 520
 
 
 @settings(max_examples=150)

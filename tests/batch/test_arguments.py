@@ -115,6 +115,15 @@ def test_rows_that_the_scalar_functions_refuse_are_invalid():
     assert futures.status.tolist() == ["invalid", "ok"]
 
 
+def test_nothing_is_not_negative():
+    assert not np.signbit(price(maturity=[0, 1], volatility=0).value).any()
+
+
+@pytest.mark.parametrize("kinds", [["C", "p", "C"], ["C", "p", "call"], [b"C", b"p", b"C"]])
+def test_a_column_of_two_spellings_or_of_more(kinds):
+    assert price(kind=np.array(kinds)).value.round(2).tolist() == [10.45, 6.09, 10.45]
+
+
 def test_at_expiry_there_is_a_price_but_no_volatility():
     assert price(maturity=0, strike=[90, 110]).value.tolist() == [0, 10]
     assert implied(10, maturity=0, strike=110).status == "expired"

@@ -129,7 +129,7 @@ def _solve_blocks(
             ) / bump
 
 
-def _unit_puts(rows: Rows, futures: bool) -> Floats:
+def unit_puts(rows: Rows, futures: bool) -> Floats:
     rate, dividend_yield = rows.put_rates
     return np.array(
         _UnitPuts(
@@ -180,7 +180,8 @@ def _refined(
     return _Solution(*best), best_errors
 
 
-def _scale(rows: Rows) -> Floats:
+def scale_of(rows: Rows) -> Floats:
+    """Each row's value over that of its unit put."""
     return np.where(rows.sign > 0, rows.spot, rows.strike)
 
 
@@ -202,10 +203,10 @@ def _price_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: 
 
 def prices(rows: Rows) -> Floats:
     """A row of values and a row of errors, for rows to which the method `applies`."""
-    scale, payoff = _scale(rows), rows.payoff
+    scale, payoff = scale_of(rows), rows.payoff
     value, rounding = european.prices(rows)
     solution, errors = _refined(
-        _unit_puts(rows, False), rows.tolerance / scale, _price_errors, False
+        unit_puts(rows, False), rows.tolerance / scale, _price_errors, False
     )
     value = np.maximum(value + scale * np.maximum(solution.premium, 0.0), payoff)
     value = np.where(solution.distance > 0, value, payoff)
@@ -224,7 +225,7 @@ def _greek_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: 
 
 def greeks(rows: Rows, futures: bool) -> Floats:
     """A row for each of the five Greeks, for rows to which the method `applies`."""
-    scale, puts = _scale(rows), _unit_puts(rows, futures)
+    scale, puts = scale_of(rows), unit_puts(rows, futures)
     found, errors = _refined(puts, rows.tolerance / scale, _greek_errors, True)
     rate, dividend_yield, deviation, *_ = puts
     theta = (
