@@ -162,7 +162,7 @@ def _chart(
             "#D55E00",
             "square",
             "lines+markers+text",
-            "top right",
+            "bottom left",
         ),
         ("QuantLib, presets", presets, "#000000", "diamond", "markers+text", "top right"),
     ):

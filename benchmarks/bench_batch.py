@@ -7,6 +7,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from dataclasses import astuple, fields
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ import QuantLib as ql
 
 from benchmarks import peer
 from benchmarks.measure import Figure, best_seconds, duration
-from pricing import Dividend, Market, Option, batch, greeks, implied_volatility, price
+from pricing import Dividend, Greeks, Market, Option, batch, greeks, implied_volatility, price
 from pricing.batch.functions import DEFAULT_TOLERANCE
 
 Rows = dict[str, Any]
@@ -24,6 +25,7 @@ SEED = 2027
 ROWS, ROWS_WITH_DIVIDENDS, FEW, MANY = 20_000, 512, 20, 10_000_000
 CHECKED, CHECKED_WITH_DIVIDENDS, TIMED_ALONE = 5_000, 200, 200
 QUARTERLY = tuple(Dividend(time=0.1 + quarter / 4, cash=0.8) for quarter in range(8))
+_BUDGET = 0.2
 _FIRST_CALLS = """
 import time
 from pricing import Dividend, batch
@@ -50,8 +52,16 @@ def listed(count: int, shortest: float = 7 / 365) -> Rows:
     }
 
 
-def _contracts(rows: Rows, count: int, **terms: Any) -> list[tuple[Option, Market]]:
-    cells = zip(*(column[:count].tolist() for column in rows.values()), strict=True)
+def _first(rows: Rows, count: int) -> Rows:
+    return {name: column[:count] for name, column in rows.items()}
+
+
+def _without_volatility(rows: Rows) -> Rows:
+    return {name: column for name, column in rows.items() if name != "volatility"}
+
+
+def _contracts(rows: Rows, **terms: Any) -> list[tuple[Option, Market]]:
+    cells = zip(*(column.tolist() for column in rows.values()), strict=True)
     return [
         (
             Option(kind=kind, strike=strike, maturity=maturity),
@@ -63,8 +73,7 @@ def _contracts(rows: Rows, count: int, **terms: Any) -> list[tuple[Option, Marke
 
 def _calls(rows: Rows, **terms: Any) -> dict[str, Callable[[], Any]]:
     """The three functions on these rows; the quotes are the rows' own prices."""
-    quoted = {name: column for name, column in rows.items() if name != "volatility"}
-    quotes = batch.price(**rows, **terms).value
+    quoted, quotes = _without_volatility(rows), batch.price(**rows, **terms).value
     return {
         "price": partial(batch.price, **rows, **terms),
         "greeks": partial(batch.greeks, **rows, **terms),
@@ -73,7 +82,7 @@ def _calls(rows: Rows, **terms: Any) -> dict[str, Callable[[], Any]]:
 
 
 def _seconds_each(function: Callable[..., object], arguments: list[tuple[Any, ...]]) -> float:
-    return best_seconds(lambda: [function(*each) for each in arguments]) / len(arguments)
+    return best_seconds(lambda: [function(*each) for each in arguments], _BUDGET) / len(arguments)
 
 
 def _scalar_seconds(contracts: list[tuple[Option, Market]]) -> dict[str, float]:
@@ -87,20 +96,36 @@ def _scalar_seconds(contracts: list[tuple[Option, Market]]) -> dict[str, float]:
     }
 
 
-def _accuracy(label: str, rows: Rows, count: int, **terms: Any) -> Iterator[Figure]:
-    found = batch.price(**rows, **terms)
-    exact = [price(*each).value for each in _contracts(rows, count, **terms)]
-    gaps, on = np.abs(found.value[:count] - exact), f"{count:,} contracts, against `price`"
-    largest = float(np.max(gaps / rows["strike"][:count]))
+def _accuracy(label: str, rows: Rows, **terms: Any) -> Iterator[Figure]:
+    """Against the scalar `price`. Its own error is a small part of the tolerance."""
+    found, count = batch.price(**rows, **terms), len(rows["kind"])
+    exact = np.array([price(*each).value for each in _contracts(rows, **terms)])
+    gaps, on = np.abs(found.value - exact), f"{count:,} contracts, against `price`"
+    largest = float(np.max(gaps / rows["strike"]))
     yield Figure(f"Largest error over the strike{label}", largest, "", None, DEFAULT_TOLERANCE, on)
-    # The scalar price has an error of its own, of up to about this.
-    covered = 100 * float(np.mean(gaps <= found.error[:count] + 1e-8))
-    yield Figure(f"Errors that `error` covers{label}", covered, " %", 99)
+    covered = 100 * float(np.mean(gaps <= found.error + 1e-8))
+    yield Figure(f"Prices that `error` covers{label}", covered, " %", 99)
+    implied = batch.implied_volatility(quote=exact, **_without_volatility(rows), **terms)
+    ok = implied.status == "ok"
+    covered = 100 * float(
+        np.mean(np.abs(implied.value - rows["volatility"])[ok] <= implied.error[ok])
+    )
+    detail = f"{ok.sum():,} above their floor; median error {np.median(implied.error[ok]):.1g}"
+    yield Figure(f"Volatilities that `error` covers{label}", covered, " %", 99, detail=detail)
+
+
+def _accuracy_of_greeks(label: str, rows: Rows, **terms: Any) -> Figure:
+    found = np.transpose(astuple(batch.greeks(**rows, **terms))[:-1])
+    exact = np.array([astuple(greeks(*each)) for each in _contracts(rows, **terms)])
+    shares = np.abs(found - exact).max(axis=0) / np.abs(exact).mean(axis=0)
+    what = f"Largest error of a Greek over its mean size{label}"
+    worst = fields(Greeks)[int(shares.argmax())].name
+    return Figure(what, shares.max(), "", detail=f"{worst}; {len(exact):,} contracts")
 
 
 def _against_quantlib(rows: Rows, paying: Rows) -> Iterator[Figure]:
     scheme = ql.QdFpAmericanEngine.fastScheme()
-    contracts = _contracts(rows, TIMED_ALONE)
+    contracts = _contracts(_first(rows, TIMED_ALONE))
     priced = [(peer.instrument(*each, ql.QdFpAmericanEngine, scheme),) for each in contracts]
     plain, paid = _calls(rows, threads=1), _calls(paying, threads=1, dividends=QUARTERLY)
     for what, call, count, most in (
@@ -121,29 +146,35 @@ def _scaling() -> Iterator[Figure]:
     yield Figure("Two threads against one", one / two, "×", 1.6, detail=f"{10 * ROWS:,} rows")
     small = best_seconds(partial(batch.price, **listed(10_000), threads=1)) / 10_000
     rows = listed(MANY)
+    tracemalloc.start()
     started = time.perf_counter()
-    batch.price(**rows, threads=1)
-    large = (time.perf_counter() - started) / MANY
+    found = batch.price(**rows, threads=1)
+    large, peak = (time.perf_counter() - started) / MANY, tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
     detail = f"{duration(large)} against {duration(small)}"
     yield Figure(
         "Time for a row among 1e7, over one among 1e4", large / small, "×", None, 1.3, detail
     )
-    tracemalloc.start()
-    found = batch.price(**rows, threads=2)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
     results = found.value.nbytes + found.error.nbytes + found.status.nbytes
     what = "Memory that 1e7 rows take, over that of their results"
     yield Figure(what, peak / results, "×", most=1.5, detail=f"{peak / 1e6:.0f} MB")
 
 
 def _few_rows(rows: Rows) -> Iterator[Figure]:
-    alone = _scalar_seconds(_contracts(rows, TIMED_ALONE))
-    for name, call in _calls({name: column[:FEW] for name, column in rows.items()}).items():
-        together = best_seconds(call)
+    alone = _scalar_seconds(_contracts(rows))
+    for name, call in _calls(rows).items():
+        together = best_seconds(call, _BUDGET)
         detail = f"{duration(together)} against {FEW} × {duration(alone[name])}"
         what = f"`batch.{name}` on {FEW} rows, over {FEW} scalar calls"
         yield Figure(what, together / (FEW * alone[name]), "×", most=1, detail=detail)
+
+
+def _scalars(label: str, rows: Rows, **terms: Any) -> Iterator[Figure]:
+    alone = _scalar_seconds(_contracts(rows, **terms))
+    one = alone.pop("price")
+    for name, seconds in alone.items():
+        detail = f"{duration(seconds)} against {duration(one)}"
+        yield Figure(f"The scalar `{name}` over `price`{label}", seconds / one, "×", detail=detail)
 
 
 def _compiling() -> Iterator[Figure]:
@@ -161,8 +192,13 @@ def figures() -> Iterator[Figure]:
     paying = listed(ROWS_WITH_DIVIDENDS, shortest=QUARTERLY[-1].time)
     paying["dividend_yield"][:] = 0
     yield from _against_quantlib(rows, paying)
-    yield from _accuracy("", rows, CHECKED)
-    yield from _accuracy(", with dividends", paying, CHECKED_WITH_DIVIDENDS, dividends=QUARTERLY)
     yield from _scaling()
-    yield from _few_rows(rows)
+    yield from _few_rows(_first(rows, FEW))
+    for label, sample, terms, checked, timed in (
+        ("", rows, {}, CHECKED, TIMED_ALONE),
+        (", with dividends", paying, {"dividends": QUARTERLY}, CHECKED_WITH_DIVIDENDS, 8),
+    ):
+        yield from _accuracy(label, _first(sample, checked), **terms)
+        yield _accuracy_of_greeks(label, _first(sample, checked // 5), **terms)
+        yield from _scalars(label, _first(sample, timed), **terms)
     yield from _compiling()
