@@ -8,9 +8,9 @@ term A₀ is x∂/∂x times another five bands in y. Arrays have a row for each
 The scheme is the modified Craig–Sneyd one (in 't Hout and Welfert, 2009), written for the change
 in V. It sweeps along x first: since a(y) may be 0, the other order is unstable in long steps.
 
-Both sweeps meet the floor as they substitute (Brennan and Schwartz, 1977); along y it is expected to
-hold V at the lowest y. Between them, the source that held V there is taken out again, or the sweep
-along y would lift V off the floor and leave an error of lower order in time.
+Both sweeps meet the floor as they substitute (Brennan and Schwartz, 1977); along y it should hold
+V at the lowest y. Between them, the source that held V there is taken out again, or the sweep along
+y would lift V off the floor and leave an error of lower order in time.
 """
 
 from typing import NamedTuple

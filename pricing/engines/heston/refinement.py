@@ -168,9 +168,8 @@ def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
 
 def _grown(best: Refined, growth: float) -> Refined:
     """The better of `best` and three new grids, which are finer than its own but not twice."""
-    growth *= best.grids[-1].in_price.steps.sum() / (
-        MULTIPLE * best.refinement.in_price.steps.sum()
-    )
+    coarsest, finest = best.refinement.in_price.steps, best.grids[-1].in_price.steps
+    growth *= finest[0] / (MULTIPLE * coarsest[0])
     other = next(_results(best.refinement.scaled(growth, growth)))
     return other if other.relative_error < best.relative_error else best
 
