@@ -53,7 +53,10 @@ def trinomial_layers(option: Option, market: GeneralMarket, steps: int) -> list[
     """The trinomial tree of an option without barriers or dividends; curves make steps unequal."""
     market = _drawable("trinomial", option, market, steps)
     if option.barrier or market.dividends:
-        raise NotApplicable("The trinomial tree is drawn without barriers or known dividends.")
+        feature = "barriers" if option.barrier else "known dividends"
+        raise NotApplicable(
+            f"The trinomial tree is drawn for plain options; {feature} have their own page."
+        )
     shape, events = event_tree.laid_out(event_tree.trinomial_shape, option, market, steps)
     if shape.steps > _MOST_TRINOMIAL_STEPS:
         raise _too_large(f"{shape.steps:,} steps")

@@ -18,6 +18,7 @@ from pages.state.fields import FIELDS
 from pages.ui.display import VIEW
 from pricing import InvalidInput, NotApplicable, PricingError, exercise_boundary, price
 from pricing.contracts import has_early_rights
+from pricing.markets import is_constant
 from pricing.problem.averages import average_volatility
 from pricing.problem.features import features_of
 from pricing.studies.exercise import edges_of
@@ -109,6 +110,9 @@ def is_a_true_cause(message, option, market, texts):
         "two different inputs": lambda: texts["y"] == texts.get("x", "S"),
         "δ is not used": lambda: market.underlying == "futures",
         "No volatility gives": lambda: is_out_of_reach(float(texts["quote"]), option, market),
+        "nothing can move": lambda: option.maturity < 1e-9,
+        "tells no volatility|tell a volatility": lambda: not is_constant(market),
+        "none of these variances": lambda: never_exercised(option, market),
         "allow arbitrage": lambda: texts["tree"] == "up-down",
         r"It works from [\d,]+ steps": lambda: not is_deterministic(option, market),
     }
