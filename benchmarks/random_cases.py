@@ -185,3 +185,19 @@ def rainbow(rng: Generator, count: int, *styles: str) -> tuple[Rainbow, MultiMar
         rate=rng.uniform(0, 0.1),
         dividend_yields=rng.uniform(0, 0.1, count).tolist(),
     )
+
+
+def with_asset_barriers(
+    rng: Generator, option: Rainbow, market: MultiMarket, assets: tuple[int, ...], continuous: bool
+) -> Rainbow:
+    """The levels of `with_barrier` on each of these assets, all in or all out."""
+    knock, stand_in = (
+        pick(rng, "out", "out", "in"),
+        Option(kind="put", strike=1, maturity=option.maturity),
+    )
+    barriers = [
+        replace(each, asset=asset, knock=knock)
+        for asset in assets
+        for each in with_barrier(rng, stand_in, market.spots[asset], continuous).barriers
+    ]
+    return replace(option, barrier=barriers)

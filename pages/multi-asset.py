@@ -1,35 +1,31 @@
 """Multi-asset options. The file is named after its address, for the sake of cold links."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import TypeVar
 
 import streamlit as st
 
-from pages.compute import cache, effort
-from pages.inputs import assets, contract, terms
+from pages.compute import cache
+from pages.inputs import asset_barriers, assets, contract, terms
 from pages.inputs.assets import CORRELATION, COUNT, MATRIX, PAYOFF, MultiContract, contract_of
 from pages.parts import greeks, pinning
 from pages.shell import sidebar
 from pages.shell.frame import run
 from pages.state import link
+from pages.tabs.multi_asset import maps, saw_tooth
+from pages.tabs.multi_asset.work import chart, computed
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View, difference_card
 from pages.ui.formatting import to_error
-from pricing import MultiMarket, NotApplicable, Rainbow, Result
+from pricing import MultiMarket, Rainbow, Result
 from pricing.charts import several_assets as charts
 from pricing.charts.chart import Chart
 from pricing.numerics.arrays import Floats
 from pricing.payoffs import PAYOFFS
 from pricing.studies import several_assets as study
-from pricing.studies.cost import expected_seconds
 from pricing.studies.methods import allowed_steps
 
-Outcome = TypeVar("Outcome")
-
 _CURVE_POINTS, _CURVE_PRICES = 9, 4  # its points are rough, quick prices
-_CHART_HEIGHT = display.FULL_HEIGHT - 25  # the payoff's formula stands above it
 QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch
@@ -46,6 +42,11 @@ and both stay with probability $1 - 1/\lambda^2$. Near $\rho = \pm 1$ one of the
 There, and on three assets, independent trees are built for the uncorrelated factors instead. On
 more assets the price comes from Sobol points or, with early exercise, from least-squares Monte
 Carlo.
+
+**Barriers.** Such a lattice cannot put nodes on a barrier of each asset, so its price saws. The
+aligned grid takes the two prices as its axes instead, with a line of nodes on every barrier, and
+solves the pricing equation there. A European option with barriers on one asset only has a closed
+form (Heynen and Kat). A touch of any barrier knocks the option.
 """
 
 
@@ -84,18 +85,22 @@ def render() -> None:
         current = contract_of(link.texts())
         option = current.option
         st.markdown(f"It pays ${PAYOFFS[option.payoff].formula(option.kind)}$")
-        if result := _computed("price", current, cache.price, "Price it"):
+        if result := computed("price", current, cache.price, "Price it"):
             display.cards(_cards(current, result))
-            display.tabs(
-                {
-                    "correlation": View("Price against ρ", partial(_correlation, current)),
-                    "surface": View("Value", partial(_value, current)),
-                    "payoff": View("Payoff", partial(_payoff, current)),
-                    "region": View("Exercise region", partial(_region, current)),
-                    "greeks": View("Greeks", partial(_greeks, current)),
-                }
-            )
+            display.tabs(_views(current))
             display.notes([*result.notes, *_left_out()])
+
+
+def _views(current: MultiContract) -> dict[str, View]:
+    saw = {"saw-tooth": View("The saw-tooth", partial(saw_tooth.render, current))}
+    return {
+        "correlation": View("Price against ρ", partial(_correlation, current)),
+        "surface": View("Value", partial(maps.value, current)),
+        "payoff": View("Payoff", partial(maps.payoff, current)),
+        "region": View("Exercise region", partial(maps.region, current)),
+        **(saw if current.option.barrier else {}),
+        "greeks": View("Greeks", partial(_greeks, current)),
+    }
 
 
 def _inputs() -> None:
@@ -107,6 +112,9 @@ def _inputs() -> None:
         widgets.slider(CORRELATION)
     if count > 2:
         widgets.typed(MATRIX, placeholder="1 0.3 0; 0.3 1 0; 0 0 1")
+    if count == 2 or asset_barriers.any_given():
+        spots = [link.value_or_default(each.spot) for each in assets.ASSETS[:2]]
+        asset_barriers.controls(spots, link.value_or_default(terms.MATURITY))
     for number, asset in enumerate(assets.ASSETS[1:count], 2):
         with st.container(gap="xsmall") if count == 2 else st.expander(f"Asset {number}"):
             _asset_inputs(asset, payoff.uses)
@@ -114,20 +122,10 @@ def _inputs() -> None:
 
 def _left_out() -> list[str]:
     on = [each.name for each in contract.features_on(link.texts())]
-    return [f"This page leaves out these terms of the contract: {', '.join(on)}."] if on else []
-
-
-def _computed(
-    name: str,
-    shown: MultiContract,
-    work: Callable[[Rainbow, MultiMarket], Outcome],
-    label: str,
-    prices: float = 1,
-) -> Outcome | None:
-    """`work`, which costs as much as so many `prices`; None while it waits behind a button."""
-    option, market, _ = shown
-    seconds = prices * expected_seconds(option, market)
-    return effort.one(name, (option, market), partial(work, option, market), label, seconds)
+    own = " Its own barriers are chosen beside the chart." * ("barrier" in on)
+    return (
+        [f"This page leaves out these terms of the contract: {', '.join(on)}.{own}"] if on else []
+    )
 
 
 def _cards(current: MultiContract, result: Result) -> list[Card]:
@@ -136,34 +134,34 @@ def _cards(current: MultiContract, result: Result) -> list[Card]:
         """
         from dataclasses import replace
         true = price(option, market)
-        payoff_today = price(replace(option, maturity=0, exercise="european"), market).value
         over_european = true.value - price(replace(option, exercise="european"), market).value
-        print(true, payoff_today, over_european, sep="\\n")
+        print(true, over_european, sep="\\n")
         """
     )
-    now = cache.price(replace(option, maturity=0, exercise="european"), market).value
-    cards = [
-        display.result_card(option.style.title(), result, 7),
-        Card("Payoff today", to_error(now, 0, 6)),
-    ]
+    cards = [display.result_card(option.style.title(), result, 7)]
+    if option.barrier:
+        snippet.add("print(true.value - price(replace(option, barrier=None), market).value)")
+        plain = current._replace(option=replace(option, barrier=None))
+        if without := computed("plain-price", plain, cache.price, "Price it without barriers"):
+            cards.append(difference_card("The barriers' effect", result, without))
+    else:
+        snippet.add('print(price(replace(option, maturity=0, exercise="european"), market).value)')
+        now = cache.price(replace(option, maturity=0, exercise="european"), market).value
+        cards.append(Card("Payoff today", to_error(now, 0, 6)))
     if option.style != "european":
         european = cache.price(replace(option, exercise="european"), market)
         cards.append(difference_card("Over European", result, european))
     other = pinning.pinned_as(contract_of)
-    if other and (before := _computed("pinned-price", other, cache.price, "Price the pinned one")):
+    if other and (before := computed("pinned-price", other, cache.price, "Price the pinned one")):
         pinning.add_lines(other)
         cards.append(difference_card("Since the pin", result, before))
     return cards
 
 
-def _chart(name: str, build: Callable[[MultiContract], Chart | None], shown: MultiContract) -> None:
-    pinning.chart(name, build, shown, _CHART_HEIGHT, contract_of=contract_of)
-
-
 def _correlation(current: MultiContract) -> None:
     option, market, steps = current
     place, valid = st.container(gap="xsmall"), None
-    if len(market.spots) == 2:
+    if len(market.spots) == 2 and not option.barrier:
         sidebar.steps()
         steps = allowed_steps("correlated-trinomial", steps) or steps
         valid = study.five_branch_range(option, market, steps)
@@ -174,8 +172,8 @@ def _correlation(current: MultiContract) -> None:
         today = market.correlation, cache.price(option, market).value
 
     def build(shown: MultiContract) -> Chart | None:
-        curve = _computed("curve", shown, _curve, "Price at each correlation", _CURVE_PRICES)
-        return curve and charts.against_correlation(*curve, valid, today)
+        curve = computed("curve", shown, _curve, "Price at each correlation", _CURVE_PRICES)
+        return curve and charts.against_correlation(*curve, valid, today, shown.option)
 
     snippet.add(
         f"""
@@ -184,73 +182,17 @@ def _correlation(current: MultiContract) -> None:
         valid = {"five_branch_range(option, market, n)" if valid else None}
         today = {"market.correlation, true.value" if today else None}
         curve = correlation_curve(option, market, {_CURVE_POINTS})
-        chart = against_correlation(*curve, valid, today)
+        chart = against_correlation(*curve, valid, today, option)
         """,
         n=steps,
     )
     with place:
-        _chart("price-against-correlation", build, current)
+        chart("price-against-correlation", build, current)
 
 
 @lru_cache(maxsize=64)
 def _curve(option: Rainbow, market: MultiMarket) -> tuple[Floats, Floats]:
     return study.correlation_curve(option, market, _CURVE_POINTS)
-
-
-@lru_cache(maxsize=16)
-def _surface(option: Rainbow, market: MultiMarket) -> study.Surface:
-    return study.value_grid(option, market, *charts.plane(market))
-
-
-def _value(current: MultiContract) -> None:
-    def build(shown: MultiContract) -> Chart | None:
-        surface = _computed("surface", shown, _surface, "Compute the surface")
-        return surface and charts.surface(shown.market, "Value", surface.values)
-
-    snippet.add(
-        """
-        from pricing.charts.several_assets import plane, surface
-        from pricing.studies.several_assets import value_grid
-        chart = surface(market, "Value", value_grid(option, market, *plane(market)).values)
-        """
-    )
-    _chart("value", build, current)
-
-
-def _payoff(current: MultiContract) -> None:
-    def build(shown: MultiContract) -> Chart:
-        paid = study.payoff_grid(shown.option, shown.market, *charts.plane(shown.market))
-        return charts.surface(shown.market, "Payoff", paid)
-
-    snippet.add(
-        """
-        from pricing.charts.several_assets import plane, surface
-        from pricing.studies.several_assets import payoff_grid
-        chart = surface(market, "Payoff", payoff_grid(option, market, *plane(market)))
-        """
-    )
-    _chart("payoff", build, current)
-
-
-def _region(current: MultiContract) -> None:
-    def build(shown: MultiContract) -> Chart | None:
-        if shown.option.style == "european":
-            raise NotApplicable(
-                "A European option cannot be exercised early; choose American or Bermudan."
-            )
-        surface = _computed("surface", shown, _surface, "Compute the region")
-        if surface and not surface.exercise.any():
-            raise NotApplicable("At no prices near today's does exercising on the first date pay.")
-        return surface and charts.region(shown.market, surface)
-
-    snippet.add(
-        """
-        from pricing.charts.several_assets import plane, region
-        from pricing.studies.several_assets import value_grid
-        chart = region(market, value_grid(option, market, *plane(market)))
-        """
-    )
-    _chart("region", build, current)
 
 
 def _greeks(current: MultiContract) -> None:

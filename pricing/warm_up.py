@@ -55,6 +55,7 @@ _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (_EUROPEAN, replace(_MARKET, jumps=Jumps(intensity=1, mean=0, stdev=0.1))),
     (Rainbow(payoff="minimum", strike=100, maturity=1), _PAIR),
     (Rainbow(payoff="minimum", kind="put", strike=100, maturity=1, exercise="american"), _PAIR),
+    (Rainbow(payoff="exchange", maturity=1, exercise="american", barrier=Barrier(lower=80)), _PAIR),
     *((each, Market(spot=100, rate=0.05, volatility=_HESTON)) for each in (_EUROPEAN, _PUT)),
 )
 _FEW_STEPS = 12

@@ -6,7 +6,7 @@ The first asset, the strike, the maturity, the rate and the exercise are the one
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from pages.inputs import terms
+from pages.inputs import asset_barriers, terms
 from pages.state import link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
 from pricing import MultiMarket, Rainbow
@@ -104,7 +104,7 @@ GAP_STRIKE = ranged(
     "What the spread or the distance must exceed, in currency.",
     Span(0, 100, 1, 0, MAX_AMOUNT),
 )
-KEYS = tuple(
+KEYS = asset_barriers.KEYS + tuple(
     each.key
     for each in (PAYOFF, COUNT, GAP_STRIKE, CORRELATION, MATRIX, *(f for a in ASSETS for f in a))
 )
@@ -151,6 +151,7 @@ def contract_of(source: link.Texts) -> MultiContract:
         payoff=name,
         maturity=maturity,
         exercise=terms.exercise_of(source, maturity),
+        barrier=asset_barriers.barriers_of(source, maturity),
         **{term: readers[term]() for term in PAYOFFS[name].uses},
     )
     matrix = link.value(MATRIX, source) if len(assets) > 2 else None

@@ -1,16 +1,26 @@
-"""Charts of a multi-asset option: against the correlation, and over (S₁, S₂)."""
+"""Charts of a multi-asset option: against the correlation and the steps, and over (S₁, S₂)."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from pricing.charts.chart import VALUE, Chart, Trace, padded_range
-from pricing.charts.style import EXERCISE, GREY, HOLD, INK, SEQUENTIAL, translucent
+from pricing.charts.convergence import prices as against_steps
+from pricing.charts.style import EXERCISE, GREY, HOLD, INK, RED, SEQUENTIAL, translucent
+from pricing.contracts import Rainbow
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Flags, Floats
+from pricing.problem.asset_barriers import lasting_levels
+from pricing.problem.monitoring import knocks_in
+from pricing.results import Result
+from pricing.studies.convergence import Sweep
 from pricing.studies.several_assets import Surface
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 _LEVELS = 81
 _SOFTENINGS = 4
+# A map ends so far beyond a barrier that knocks out.
+_BEYOND = 1.08
 
 
 def against_correlation(
@@ -18,6 +28,7 @@ def against_correlation(
     prices: Floats,
     valid: tuple[float, float] | None,
     today: tuple[float, float] | None,
+    option: Rainbow | None = None,
 ) -> Chart:
     """The price against the correlation.
 
@@ -31,6 +42,8 @@ def against_correlation(
         The range of ρ in which the five-branch lattice is valid.
     today : tuple[float, float] | None
         The contract's own ρ and price.
+    option : Rainbow, optional
+        The contract; its barriers change the caption.
 
     Returns
     -------
@@ -45,6 +58,11 @@ def against_correlation(
         y_axis={"range": [bottom, top]},
         layout={"showlegend": True},
     )
+    if option and option.barrier:
+        chart.caption = (
+            "Correlation acts twice: on the payoff, and on whether the paths that end in the money "
+            "are the ones that touch a barrier."
+        )
     if valid:
         # Far beyond the axis, since a pinned contract may widen it.
         reach = 50 * (top - bottom)
@@ -56,29 +74,56 @@ def against_correlation(
     return chart
 
 
-def plane(market: MultiMarket) -> tuple[Floats, Floats]:
+def saw_tooth(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:
+    """The price of an option with barriers against the number of steps.
+
+    Parameters
+    ----------
+    sweeps : Mapping[str, Sweep]
+        From `studies.several_assets.barrier_sweeps`.
+    reference : Result
+        The true price.
+
+    Returns
+    -------
+    Chart
+    """
+    chart = against_steps(sweeps, reference, by_parity=False)
+    chart.caption = (
+        "The plain lattice sees each barrier at the next nodes beyond it, so its price saws (even "
+        "n are drawn); the aligned grid has nodes on every barrier, and settles smoothly."
+    )
+    return chart
+
+
+def plane(market: MultiMarket, option: Rainbow | None = None) -> tuple[Floats, Floats]:
     """The prices of the first two assets over which a surface is drawn.
 
     Parameters
     ----------
     market : MultiMarket
         The multi-asset market.
+    option : Rainbow, optional
+        The contract. The prices end just beyond its knock-out barriers.
 
     Returns
     -------
     tuple[ndarray, ndarray]
         The prices S₁, and the prices S₂.
     """
-    first, second = (
-        np.linspace(max(0.3 * spot, MIN_AMOUNT), min(2.2 * spot, MAX_AMOUNT), _LEVELS)
-        for spot in market.spots[:2]
-    )
-    return first, second
+    axes = []
+    for asset, spot in enumerate(market.spots[:2]):
+        low, high = 0.3 * spot, 2.2 * spot
+        if option and option.barrier and not knocks_in(option):
+            lower, upper = lasting_levels(option, asset)
+            low, high = max(low, min(lower, spot) / _BEYOND), min(high, max(upper, spot) * _BEYOND)
+        axes.append(np.linspace(max(low, MIN_AMOUNT), min(high, MAX_AMOUNT), _LEVELS))
+    return axes[0], axes[1]
 
 
-def _over_plane(market: MultiMarket, caption: str) -> Chart:
+def _over_plane(market: MultiMarket, option: Rainbow | None, caption: str) -> Chart:
     others = "; further assets stay at their spots." if len(market.spots) > 2 else "."
-    first, second = plane(market)
+    first, second = plane(market, option)
     return Chart(
         "Price S₁ (currency)",
         "Price S₂ (currency)",
@@ -88,7 +133,27 @@ def _over_plane(market: MultiMarket, caption: str) -> Chart:
     )
 
 
-def surface(market: MultiMarket, name: str, heights: Floats) -> Chart:
+def _draw_barriers(chart: Chart, option: Rainbow | None, colour: str) -> None:
+    (left, right), (bottom, top) = chart.x_axis["range"], chart.y_axis["range"]
+    ends = []
+    for each in option.barriers if option else ():
+        for level in filter(None, (each.lower, each.upper)):
+            if each.asset < 2:
+                line = (
+                    [(left, level), (right, level)]
+                    if each.asset
+                    else [(level, bottom), (level, top)]
+                )
+                ends += [*line, (np.nan, np.nan)]
+    if option and ends:
+        x, y = np.transpose(ends)
+        chart.line(f"Knock-{option.barriers[0].knock} barrier", x, y, colour, "dash", 3)
+        chart.layout["showlegend"] = True
+
+
+def surface(
+    market: MultiMarket, name: str, heights: Floats, option: Rainbow | None = None
+) -> Chart:
     """A contour map over the first two assets' prices.
 
     Parameters
@@ -99,24 +164,27 @@ def surface(market: MultiMarket, name: str, heights: Floats) -> Chart:
         What the heights are, such as "Value".
     heights : ndarray
         A row for each S₂ and a column for each S₁ of `plane`.
+    option : Rainbow, optional
+        The contract, whose barriers are drawn.
 
     Returns
     -------
     Chart
     """
-    chart = _over_plane(
-        market,
-        "The lines join equal heights: the payoff's have corners, and time rounds them off in the "
-        "value's; the ring is today",
-    )
+    sight = "the payoff's have corners, and time rounds them off in the value's"
+    if option and option.barrier:
+        beyond = "the plain option's" if knocks_in(option) else "the rebate"
+        sight = f"beyond a dashed barrier, once it is monitored, the value is {beyond}"
+    chart = _over_plane(market, option, f"The lines join equal heights: {sight}; the ring is today")
     contours = {"coloring": "heatmap", "showlabels": True, "labelfont": {"color": "#FFFFFF"}}
     look: Trace = {"colorscale": SEQUENTIAL, "contours": contours, "line": {"color": "#FFFFFF"}}
-    chart.field_of(f"{name} (currency)", *plane(market), heights, type="contour", **look)
+    chart.field_of(f"{name} (currency)", *plane(market, option), heights, type="contour", **look)
+    _draw_barriers(chart, option, RED)
     chart.ring(*market.spots[:2])
     return chart
 
 
-def region(market: MultiMarket, solved: Surface) -> Chart:
+def region(market: MultiMarket, solved: Surface, option: Rainbow | None = None) -> Chart:
     """The exercise region over the first two assets' prices.
 
     Parameters
@@ -125,19 +193,23 @@ def region(market: MultiMarket, solved: Surface) -> Chart:
         The multi-asset market.
     solved : Surface
         From `studies.several_assets.value_grid`, over `plane`.
+    option : Rainbow, optional
+        The contract, whose barriers are drawn.
 
     Returns
     -------
     Chart
     """
     when = f"at t = {solved.exercise_time:.4g}" if solved.exercise_time else "today"
-    chart = _over_plane(market, f"Exercise {when} where the two prices lie in the orange region")
+    chart = _over_plane(
+        market, option, f"Exercise {when} where the two prices lie in the orange region"
+    )
     # Unseen: it gives the hover labels and the data.
     look: Trace = {"showscale": False, "opacity": 0}
-    chart.field_of("Exercise (1) or hold (0)", *plane(market), solved.exercise, **look)
+    chart.field_of("Exercise (1) or hold (0)", *plane(market, option), solved.exercise, **look)
     hold, exercise = translucent(HOLD, 0.12), translucent(EXERCISE, 0.6)
     chart.decoration(
-        *plane(market),
+        *plane(market, option),
         type="contour",
         z=_softened(solved.exercise),
         contours={"start": 0.5, "end": 0.5, "size": 1},
@@ -145,6 +217,7 @@ def region(market: MultiMarket, solved: Surface) -> Chart:
         line={"color": EXERCISE, "width": 2},
         showscale=False,
     )
+    _draw_barriers(chart, option, INK)
     chart.mark("Today", market.spots[0], market.spots[1])
     return chart
 

@@ -29,6 +29,7 @@ from pricing.engines.trees.vanilla import (
     trinomial,
     up_down,
 )
+from pricing.engines.two_asset_grid import aligned_grid
 from pricing.markets import Market
 from pricing.problem import features
 from pricing.problem.symmetry import single_boundary_objection
@@ -269,6 +270,12 @@ _TABLE = (
         multi_asset=correlated.ENGINE,
     ),
     Method(
+        "aligned-grid",
+        "Aligned grid on two assets",
+        "Meyer, Balsara and Aslam (2014)",
+        multi_asset=aligned_grid.ENGINE,
+    ),
+    Method(
         "sobol", "Scrambled Sobol points", "Sobol (1967); Owen (1997)", multi_asset=sobol.ENGINE
     ),
     Method(
@@ -307,6 +314,9 @@ AUTO_HESTON: list[tuple[str, Mapping[str, float]]] = [("heston-fourier", {}), ("
 
 # The same, with a Parisian barrier.
 AUTO_PARISIAN: list[tuple[str, Mapping[str, float]]] = [("clocked-grid", {})]
+
+# The same, on several assets, where `aligned_grid.is_preferred`.
+AUTO_ALIGNED: list[tuple[str, Mapping[str, float]]] = [("black-scholes", {}), ("aligned-grid", {})]
 
 # The same, on several assets.
 AUTO_MULTI_ASSET: list[tuple[str, Mapping[str, float]]] = [

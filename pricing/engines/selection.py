@@ -7,7 +7,15 @@ from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.engines.base import ContractT, Engine, MarketT, Method
 from pricing.engines.deterministic import limit, multi_asset_limit
-from pricing.engines.registry import AUTO, AUTO_HESTON, AUTO_MULTI_ASSET, AUTO_PARISIAN, METHODS
+from pricing.engines.registry import (
+    AUTO,
+    AUTO_ALIGNED,
+    AUTO_HESTON,
+    AUTO_MULTI_ASSET,
+    AUTO_PARISIAN,
+    METHODS,
+)
+from pricing.engines.two_asset_grid import aligned_grid
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.payoffs import PAYOFFS
@@ -194,7 +202,7 @@ def _objection(method: Method, option: Contract, market: AnyMarket) -> str | Non
 def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str, float]]:
     reason = None
     if isinstance(market, MultiMarket):
-        candidates = AUTO_MULTI_ASSET
+        candidates = AUTO_ALIGNED if aligned_grid.is_preferred(option, market) else AUTO_MULTI_ASSET
     elif is_parisian(option):
         candidates = AUTO_PARISIAN
     else:

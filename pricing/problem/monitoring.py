@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pricing.contracts import Barrier, Option
+from pricing.contracts import Barrier, Option, Rainbow
 from pricing.numerics.arrays import Floats
 from pricing.validation import SAME_TIME
 
@@ -48,11 +48,11 @@ class Knocked(NamedTuple):
     note: str
 
 
-def knocks_in(option: Option) -> bool:
+def knocks_in(option: Option | Rainbow) -> bool:
     return any(barrier.knock == "in" for barrier in option.barriers)
 
 
-def rebate_at_maturity(option: Option) -> float:
+def rebate_at_maturity(option: Option | Rainbow) -> float:
     """What a knock-in pays if it never starts: once, so the largest of its barriers' rebates."""
     return max((each.rebate for each in option.barriers if each.knock == "in"), default=0.0)
 

@@ -115,6 +115,8 @@ def early_exercise_can_pay(option: Rainbow, market: MultiMarket) -> bool:
     """False if the payoff is the largest of linear ones that each gain by waiting (Jensen)."""
     if not has_early_rights(option) or option.maturity == 0:
         return False
+    if any(each.knock == "out" for each in option.barriers):
+        return True  # the holder may forestall a knock-out
     shape, omega, strike, coefficients, floor, binary = payoff_of(option, len(market.spots))
     if shape == SUM:
         waiting_costs_yield = max(omega * coefficients * market.yields) > 0
@@ -134,8 +136,8 @@ def never_exercised_notes(option: Rainbow) -> tuple[str, ...]:
 
 
 def payoff_today(option: Rainbow, market: MultiMarket) -> float:
-    """What exercise pays today; 0 without that right."""
-    if not exercisable_today(option):
+    """What exercise pays today; 0 without that right, as before a knock-in."""
+    if not exercisable_today(option) or any(each.knock == "in" for each in option.barriers):
         return 0.0
     return float(payoffs(payoff_of(option, len(market.spots)), market.spots)[0])
 

@@ -8,13 +8,16 @@ sets them beside measured times.
 from typing import NamedTuple
 
 from pricing.contracts import Option, Rainbow
+from pricing.engines.deterministic import multi_asset_limit
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.heston import simulation
 from pricing.engines.monte_carlo.longstaff_schwartz import DEFAULT_PATHS
 from pricing.engines.parisian import clocked_grid, clocked_tree
 from pricing.engines.registry import METHODS
 from pricing.engines.selection import checked_market, plan
+from pricing.engines.two_asset_grid import aligned_grid
 from pricing.markets import GeneralMarket, Market, MultiMarket, is_constant, knots_of
+from pricing.problem.asset_barriers import knocked_today
 from pricing.volatility_models import Heston
 
 # How many prices each of these costs.
@@ -69,6 +72,7 @@ _CLOCKED_GRID, _CLOCKED_TREE = _Rates(3e-3, unit=1.6e-9), _Rates(3e-4, unit=5e-1
 # The ADI grid: the call, a date, and a step at the usual pace; that pace; and where it stops.
 _ADI, _ADI_DATE, _ADI_STEP, _ADI_PACE, _ADI_LIMIT = 3e-3, 8e-4, 2.5e-4, 48, 4.0
 _MULTI_ASSET = {"black-scholes": 3e-4, "sobol": 0.07, "longstaff-schwartz": 0.7}
+_ALIGNED_GRID = _Rates(8e-3, 1e-3, 3e-9)  # for each value of its third grid; some need a fourth
 _LATTICE_BY_ASSETS, _LATTICE_DATE, _LATTICE_MOST_DATES = {2: 0.012, 3: 0.12}, 1.2e-3, 100
 
 
@@ -94,8 +98,21 @@ def expected_seconds(
     assert isinstance(market, MultiMarket)
     if method in _MULTI_ASSET:
         return _MULTI_ASSET[method]
+    if method == "aligned-grid":
+        assert isinstance(option, Rainbow)
+        return _on_aligned_grid(option, market, steps)
     dates = min(_exercise_dates(option), _LATTICE_MOST_DATES)
     return _LATTICE_BY_ASSETS[len(market.spots)] + _LATTICE_DATE * dates
+
+
+def _on_aligned_grid(option: Rainbow, market: MultiMarket, steps: int | None) -> float:
+    if multi_asset_limit.is_deterministic(option, market) or knocked_today(option, market):
+        return _LATTICE_BY_ASSETS[2]
+    dates = _exercise_dates(option) + max(
+        (len(each.dates or ()) for each in option.barriers), default=0
+    )
+    work = aligned_grid.expected_work(option, market, steps)
+    return _ALIGNED_GRID.call + _ALIGNED_GRID.date * dates + _ALIGNED_GRID.unit * work
 
 
 def _exercise_dates(option: Option | Rainbow) -> int:

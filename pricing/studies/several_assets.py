@@ -1,4 +1,4 @@
-"""Data for charts of a multi-asset option: over (S₁, S₂), and against the correlation.
+"""Data for charts of a multi-asset option: over (S₁, S₂), against the correlation and the steps.
 
 A grid has a row for each S₂ and a column for each S₁. Any further assets stay at their spots.
 """
@@ -21,16 +21,21 @@ from pricing.engines.trees.multi_asset.induction import roll_back
 from pricing.engines.trees.multi_asset.smoothed_lattice import Resolution, lattice_of
 from pricing.engines.trees.multi_asset.stages import DEVIATIONS
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH
+from pricing.engines.two_asset_grid.surface import continuation_at
 from pricing.errors import NotApplicable
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Flags, Floats
+from pricing.problem import monitoring
+from pricing.problem.asset_barriers import on_asset
+from pricing.problem.bumps import aged
 from pricing.problem.rainbow_payoff import (
     early_exercise_can_pay,
     payoff_of,
     payoffs,
     range_objection,
 )
-from pricing.valuation.prices import require_finite, run
+from pricing.studies.convergence import Sweep
+from pricing.valuation.prices import price, require_finite, run
 
 _MOST_LEVELS = 201
 # By the number of assets: the steps, and the most nodes from the middle of a grid to its edge.
@@ -38,6 +43,12 @@ _SURFACE_STEPS, _SURFACE_NODES = {2: 100, 3: 24}, {2: 120, 3: 30}
 _QUICK_STEPS, _CURVE_STEPS = {2: 64, 3: 16}, {2: 64, 3: 32}
 _SURFACE_POINTS, _QUICK_POINTS, _QUICK_PATHS, _QUICK_DATES = 2**9, 2**14, 8_000, 16
 _DETERMINISTIC_TIMES = 201
+_QUICK_GRID_STEPS = 48
+# Even n alone show the barriers' teeth without the strike's zigzag; a smooth curve needs fewer.
+_SWEPT_STEPS = {
+    "correlated-trinomial": (range(10, 121, 2), {}),
+    "aligned-grid": ((16, 24, 32, 44, 60, 84, 120), {"extrapolate": 0}),
+}
 
 
 class Surface(NamedTuple):
@@ -92,9 +103,12 @@ def value_grid(
     Raises
     ------
     NotApplicable
-        If early exercise can pay on more than three assets, or the prices would overflow.
+        If early exercise can pay on more than three assets, no method takes the barriers, or the
+        prices would overflow.
     """
     prices = _grid(option, market, first, second)
+    if option.barrier:
+        plan(option, market, "aligned-grid", None, {})
     if clause := range_objection(option, market):
         raise NotApplicable(f"No surface is drawn: {clause}. Shorten the maturity.")
     flat, shape = prices.reshape(len(prices), -1), prices.shape[1:]
@@ -102,8 +116,7 @@ def value_grid(
     with np.errstate(all="ignore"):
         values, exercise = _solved(option, market, flat)
         if time > 0:
-            dates = [date - time for date in exercise_dates(option)]
-            exercise = _solved(replace(option, maturity=dates[-1], exercise=dates), market, flat)[1]
+            exercise = _solved(aged(option, time), market, flat)[1]
     if not np.isfinite(values).all():
         raise NotApplicable("The surface leaves the range of a float. Use less extreme inputs.")
     return Surface(values.reshape(shape), exercise.reshape(shape), time)
@@ -129,6 +142,8 @@ def quick_price(option: Rainbow, market: MultiMarket) -> float:
         value = sobol.fixed_price(option, market, points=_QUICK_POINTS).value
         require_finite(job, value)
         return value
+    if job.method.id == "aligned-grid":
+        return run(job._replace(steps=_QUICK_GRID_STEPS)).value
     if job.method.id == "correlated-trinomial":
         return run(job._replace(steps=_CURVE_STEPS[count])).value
     return run(job._replace(steps=_QUICK_DATES, settings={"paths": _QUICK_PATHS})).value
@@ -188,6 +203,37 @@ def five_branch_range(
     return valid_correlations(market, option.maturity / steps, stretch)
 
 
+def barrier_sweeps(option: Rainbow, market: MultiMarket) -> dict[str, Sweep]:
+    """The price against the steps, on the plain lattice and on the grid with nodes on the barriers.
+
+    Parameters
+    ----------
+    option : Rainbow
+        With barriers that are monitored continuously.
+    market : MultiMarket
+        Of two assets.
+
+    Returns
+    -------
+    dict[str, Sweep]
+        By the method's id. Neither is extrapolated.
+    """
+    checked_assets(option, market)
+    if not option.barrier:
+        raise NotApplicable("It has no barrier.")
+    if any(each.dates for each in option.barriers):
+        raise NotApplicable(
+            "The plain lattice monitors continuously; set the monitoring dates to 0."
+        )
+    return {
+        method: Sweep(
+            np.array(counts, dtype=float),
+            np.array([price(option, market, method, n, **settings).value for n in counts]),
+        )
+        for method, (counts, settings) in _SWEPT_STEPS.items()
+    }
+
+
 def _grid(
     option: Rainbow, market: MultiMarket, first: Iterable[float], second: Iterable[float]
 ) -> Floats:
@@ -203,11 +249,35 @@ def _grid(
 
 def _solved(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[Floats, Flags]:
     """The value at each column of prices, and whether to exercise there today."""
-    paid = payoffs(payoff_of(option, len(prices)), prices)
+    values, exercise = _unknocked(option, market, prices)
+    if not option.barrier:
+        return values, exercise
+    rebates = np.max([_rebates_today(option, asset, prices[asset]) for asset in (0, 1)], axis=0)
+    knocked = rebates >= 0
+    if not monitoring.knocks_in(option):
+        return np.where(knocked, rebates, values), exercise & ~knocked
+    plain, plain_exercise = _unknocked(replace(option, barrier=None), market, prices)
+    return np.where(knocked, plain, values), plain_exercise & knocked
+
+
+def _rebates_today(option: Rainbow, asset: int, prices: Floats) -> Floats:
+    """The rebate where these prices of one asset knock today, and −1 where they do not."""
+    own, (levels, places) = on_asset(option, asset), np.unique(prices, return_inverse=True)
+    knocked = (monitoring.knocked_today(own, level) for level in levels)
+    return np.array([each.rebate if each else -1.0 for each in knocked])[places]
+
+
+def _unknocked(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[Floats, Flags]:
+    """`_solved`, where no barrier knocks today."""
+    paid, waits = payoffs(payoff_of(option, len(prices)), prices), monitoring.knocks_in(option)
+    if option.maturity == 0 and waits:
+        return np.full(paid.size, monitoring.rebate_at_maturity(option)), paid < 0
     if option.maturity == 0:
         return paid, paid > 0
     early = early_exercise_can_pay(option, market)
-    if multi_asset_limit.is_deterministic(option, market):
+    if option.barrier:
+        continuation, gain = continuation_at(option, market, prices)
+    elif multi_asset_limit.is_deterministic(option, market):
         continuation = _deterministic_continuation(option, market, prices)
         gain = continuation - paid
     elif len(prices) <= 3:
@@ -218,7 +288,7 @@ def _solved(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[Float
         raise NotApplicable(
             "With early exercise a surface needs a lattice, which handles two or three assets."
         )
-    if not exercisable_today(option):
+    if waits or not exercisable_today(option):
         return continuation, np.zeros(paid.size, dtype=bool)
     exercise = early & (gain <= 0) & (paid > 0)
     return np.where(exercise, paid, np.maximum(continuation, paid)), exercise

@@ -1,5 +1,6 @@
 """Greeks on several assets: those that the method knows itself, and the rest by repricing."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,9 +11,11 @@ import numpy as np
 from pricing.contracts import Rainbow
 from pricing.engines.deterministic import multi_asset_limit
 from pricing.engines.selection import Job
+from pricing.errors import NotApplicable
 from pricing.markets import MultiMarket
 from pricing.numerics.differences import derivatives
-from pricing.problem.bumps import bumped
+from pricing.problem.asset_barriers import knocked_today, lasting_levels, monitored_assets
+from pricing.problem.bumps import aged, bumped
 from pricing.results import MultiGreeks
 from pricing.valuation.prices import require_finite, run
 from pricing.valuation.repricing import completed_greeks
@@ -21,9 +24,19 @@ from pricing.valuation.repricing import completed_greeks
 def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> MultiGreeks:
     """Retakes 1 and 2 find them again, with other bumps and a coarser lattice or a new sample."""
     option, market, engine = job.option, job.market, job.engine
+    if knocked := knocked_today(option, market):
+        zeros = (0.0,) * len(market.spots)
+        nothing = MultiGreeks(zeros, zeros, 0.0, zeros, 0.0)
+        return (
+            multi_asset_greeks(job._replace(option=knocked.plain), retake)
+            if knocked.plain
+            else nothing
+        )
     known: Any = {}
 
     def value_of(job: Job[Rainbow, MultiMarket]) -> float:
+        if knocked_today(job.option, job.market):  # the difference is then one-sided
+            raise NotApplicable("A bump of the spot crosses a barrier.")
         if engine.smooth_price:
             smooth = replace(engine, price=partial(engine.smooth_price, retake=retake))
             job = job._replace(engine=smooth, settings={})
@@ -34,17 +47,28 @@ def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> Multi
             values = _deterministic(option, market)
         elif engine.greeks and (known := engine.greeks(option, market, job.steps, retake)) is None:
             # Exercised today: the Greeks of the payoff.
-            values = _deterministic(replace(option, maturity=0, exercise="european"), market)
+            values = _deterministic(
+                replace(option, maturity=0, exercise="european", barrier=None), market
+            )
         else:
             # A lattice or a sample is slightly rough, and a tiny bump would magnify that.
             size = (5e-2 if engine.smooth_price else 1e-3) * (1, 2, 0.5)[retake]
             size *= 3 if engine.smooth_price and option.payoff == "binary-maximum" else 1
-            values = completed_greeks(job, known, value_of, size)
+            values = completed_greeks(job, known, value_of, min(size, _room(option, market)))
     require_finite(job, *np.hstack(list(values.values())))
     delta, gamma, vega = (
         tuple(float(each) + 0.0 for each in values[name]) for name in ("delta", "gamma", "vega")
     )
     return MultiGreeks(delta, gamma, float(values["theta"]), vega, float(values["rho"]))
+
+
+def _room(option: Rainbow, market: MultiMarket) -> float:
+    """The bump, in standard deviations, that fits well between two levels."""
+    room = math.inf
+    for asset in monitored_assets(option):
+        lower, upper = lasting_levels(option, asset)
+        room = min(room, (1 - lower / upper) / 50 if lower and upper < math.inf else math.inf)
+    return room
 
 
 def _deterministic(option: Rainbow, market: MultiMarket) -> dict[str, Any]:
@@ -61,6 +85,8 @@ def _deterministic(option: Rainbow, market: MultiMarket) -> dict[str, Any]:
         return lambda bump: best(option, bumped(market, field, bump, asset))[1]
 
     def later(wait: float) -> float:
+        if option.barrier:
+            return multi_asset_limit.best_exercise(aged(option, wait, keep_today=True), market)[1]
         return float(multi_asset_limit.gains(option, market, np.array([time - wait]))[0])
 
     delta, gamma = np.transpose(
@@ -70,7 +96,7 @@ def _deterministic(option: Rainbow, market: MultiMarket) -> dict[str, Any]:
     theta = rho = 0.0
     if time > 1e-9 * option.maturity:
         # An American holder who exercises before maturity does not mind its coming closer.
-        if option.style != "american" or time > (1 - 1e-9) * option.maturity:
+        if option.barrier or option.style != "american" or time > (1 - 1e-9) * option.maturity:
             theta = stable(later, 1e-6)[0]
         rho = stable(along("rate"), 1e-6)[0]
     gamma[np.abs(gamma) < noise] = 0.0

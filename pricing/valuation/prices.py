@@ -12,6 +12,7 @@ from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, MultiMarket
 from pricing.positions import Position
+from pricing.problem import asset_barriers
 from pricing.problem.monitoring import knocked_today
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.results import Result
@@ -106,6 +107,10 @@ def _one_asset(job: Job[Option, GeneralMarket]) -> Estimate:
 
 
 def _multi_asset(job: Job[Rainbow, MultiMarket]) -> Estimate:
+    if job.option.barrier and (knocked := asset_barriers.knocked_today(job.option, job.market)):
+        rebate = Estimate(knocked.rebate, 0.0, job.steps)
+        found = _multi_asset(job._replace(option=knocked.plain)) if knocked.plain else rebate
+        return found._replace(notes=(knocked.note, *found.notes))
     with np.errstate(all="ignore"):  # an overflow is refused once it reaches the result
         if is_deterministic(job.option, job.market, job.engine):
             return multi_asset_limit.price(job.option, job.market)

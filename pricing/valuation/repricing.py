@@ -39,7 +39,12 @@ def completed_greeks(
         found |= {} if yield_rho is None else {"rho": rho + yield_rho}
     for name, field in (("vega", "volatility"), ("rho", "rate")):
         if isinstance(own := found.get(name), Repriced):
-            found[name] = first_derivative(_along(job, own.value_in, field), own.bump)
+            along = partial(_along, job, own.value_in)
+            if isinstance(job.market, MultiMarket) and name == "vega":
+                assets = range(len(job.market.spots))
+                found[name] = [first_derivative(along("volatilities", i), own.bump) for i in assets]
+            else:
+                found[name] = first_derivative(along(field), own.bump)
     if missing := _NAMES - found.keys():
         return _repriced(job, missing, value_of, size) | found
     return found

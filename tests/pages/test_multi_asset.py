@@ -1,9 +1,25 @@
+from urllib.parse import quote
+
 import numpy as np
 import pytest
 from scipy.stats import norm
 
+from pricing import Barrier, MultiMarket, Rainbow, price
 from pricing.payoffs import PAYOFFS
-from tests.pages.driver import figures, messages, number, opened, table, text, traces
+from tests.pages.driver import (
+    click,
+    figures,
+    messages,
+    number,
+    opened,
+    rerun,
+    shared,
+    table,
+    text,
+    traces,
+    waiting,
+    widget,
+)
 
 
 def margrabe(correlation):
@@ -55,3 +71,57 @@ def test_each_greek_comes_with_its_error():
     first, second = (number(rows[f"**Delta**, asset {n}"]["Value"]) for n in (1, 2))
     assert 120 * first + 110 * second == pytest.approx(margrabe(0.3), abs=1e-3)  # Euler's theorem
     assert all(row["Error"].startswith("±") for row in rows.values())
+
+
+BARRIERS = "S=100&S2=100&T=1&exercise=european&lower1=80&upper2=130"
+
+
+@pytest.mark.slow
+def test_barriers_are_priced_and_drawn_on_the_value_map():
+    app = opened("multi-asset", f"{BARRIERS}&rebate=1&view=surface")
+    barriers = [Barrier(lower=80, rebate=1), Barrier(upper=130, rebate=1, asset=1)]
+    option = Rainbow(payoff="maximum", strike=100, maturity=1, barrier=barriers)
+    market = MultiMarket(
+        spots=(100, 100),
+        volatilities=(0.3, 0.25),
+        correlation=0.3,
+        rate=0.02,
+        dividend_yields=(0.07, 0.05),
+    )
+    assert number(figures(app)["European"]) == pytest.approx(price(option, market).value, abs=2e-3)
+    assert number(figures(app)["The barriers' effect"]) < 0
+    x, y = traces(app)["Knock-out barrier"]
+    assert x[0] == x[1] == 80 and y[3] == y[4] == 130
+    assert shared(app)[1].traces[1]["name"] == "Knock-out barrier"
+
+
+def test_a_button_adds_a_level_beyond_the_spot_and_takes_it_away():
+    app = opened("multi-asset", "exercise=european&S2=50&view=payoff")
+    rerun(app.button_group("asset-barriers").set_value(["upper2"]))
+    assert widget(app, "slider-upper2").value == 75
+    rerun(app.button_group("asset-barriers").set_value([]))
+    assert "Payoff today" in figures(app)
+
+
+@pytest.mark.slow
+def test_the_saw_tooth_shows_both_methods_and_the_pinned_barriers():
+    pinned = quote(BARRIERS.replace("130", "140"))
+    app = opened("multi-asset", f"{BARRIERS}&view=saw-tooth&pin={pinned}")
+    while waiting(app):
+        click(app, waiting(app)[0])
+    assert {"correlated-trinomial", "aligned-grid", "Pinned"} <= set(
+        traces(app)
+    )
+    assert number(figures(app)["Since the pin"]) < 0
+
+
+@pytest.mark.parametrize(
+    ("query", "named"),
+    [
+        ("lower2=120&upper2=115", "lower barrier on S2"),
+        ("assets=3&lower1=80", "two assets only"),
+        ("lower1=80&watch=2&exercise=european&view=saw-tooth", "monitors continuously"),
+    ],
+)
+def test_barriers_that_cannot_be_are_named(query, named):
+    assert named in messages(opened("multi-asset", query))

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from pricing.contracts import Option, sign
+from pricing.contracts import Option, Rainbow, sign
 from pricing.engines.analytic.black_scholes import european_greeks, european_value
 from pricing.engines.analytic.corridor import Corridor, add_hits, add_survivors
 from pricing.markets import Market
@@ -18,7 +18,7 @@ from pricing.problem import monitoring
 from pricing.problem.dynamics import carry, theta_from_equation
 
 
-def always_monitored(option: Option) -> bool:
+def always_monitored(option: Option | Rainbow) -> bool:
     """Whether every barrier is monitored continuously over the whole life."""
     whole_life = (None, (0.0, option.maturity))
     return all(each.dates is None and each.window in whole_life for each in option.barriers)

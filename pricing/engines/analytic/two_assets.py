@@ -2,22 +2,28 @@
 
 It reproduces Margrabe (1978) and Stulz (1982) where they apply. The integrand is nearly kinked only
 where the conditional mean prices meet a kink of the payoff, so panels shrink towards those points.
-Gauss–Legendre panels are then halved until they agree with their halves.
+Gauss–Legendre panels are then halved until they agree with their halves. Barriers on one of the
+assets add a factor to the integrand; see `outside_barriers.py`.
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
 from pricing.contracts import Rainbow
+from pricing.engines.analytic.barriers import always_monitored
 from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.analytic.conditional import TAIL, Pair, crossings, densities
+from pricing.engines.analytic.outside_barriers import bridge_of, rebates
 from pricing.engines.base import Engine, Estimate
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.quadrature import gauss_legendre
 from pricing.payoffs import DISTANCES, RADIUS, SUM
+from pricing.problem import features
+from pricing.problem.asset_barriers import monitored_assets
 from pricing.problem.rainbow_payoff import (
     RainbowPayoff,
     early_exercise_can_pay,
@@ -30,6 +36,7 @@ _TOLERANCE = 1e-12
 _MOST_HALVINGS, _MOST_PANELS = 12, 2_000
 _WIDEST_PANEL = 1.5
 _BESIDE_A_KINK = np.concatenate([[0.0], 8.0 ** -np.arange(1, 7), -(8.0 ** -np.arange(1, 7))])
+_LEAST_BARRIER_DEVIATION = 1e-6
 _OUTER_NODES, _INNER_NODES, _CHECKING_NODES = 7, 48, 40
 
 
@@ -38,31 +45,44 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
         return "it handles one asset or two"
     if early_exercise_can_pay(option, market):
         return "early exercise can pay here, and no closed form values it"
+    assets = monitored_assets(option)
+    if len(assets) > 1:
+        return "no closed form has barriers on both assets"
+    if not always_monitored(option):
+        return "no closed form has barriers on dates or in a window"
+    root = math.sqrt(option.maturity)
+    if assets and market.volatilities[assets[0]] * root < _LEAST_BARRIER_DEVIATION:
+        return "it needs some volatility in the asset that has the barrier"
     return None
 
 
 def price(option: Rainbow, market: MultiMarket, steps: None) -> Estimate:
-    payoff, pair = payoff_of(option, 2), _pair(option, market)
+    # The integral is over the asset that has the barriers. No payoff minds the assets' order.
+    (asset,) = monitored_assets(option) or [0]
+    order, payoff = [asset, 1 - asset], payoff_of(option, 2)
+    payoff = payoff._replace(coefficients=payoff.coefficients[order])
+    pair = _pair(option, market, order)
+    bridge = bridge_of(option, market, asset) if option.barrier else None
     loadings = (0.0, pair.first_loading, pair.second_loading)
     low, high = min(loadings) - TAIL, max(loadings) + TAIL
     kinks = crossings(_kinks(payoff), pair, low, high)
+    edges = np.add.outer(bridge.edges if bridge else [], _BESIDE_A_KINK)
     even = np.linspace(low, high, math.ceil((high - low) / _WIDEST_PANEL) + 1)
     ends = np.unique(np.append(even, np.add.outer(kinks, _offsets(payoff, pair))))
+    ends = np.union1d(ends, np.clip(edges, low, high)) if bridge else ends
     weights = np.abs(payoff.coefficients) if payoff.shape == SUM else np.ones(2)
     largest = largest_amount(payoff, (pair.first, pair.second), pair.discount)
     size = 1.0 if payoff.binary else min(float(weights @ (pair.first, pair.second)), 4 * largest)
-    value, error = _integrate(payoff, pair, ends[:-1], np.diff(ends), _TOLERANCE * size)
-    error += 16 * rounding_error(value, size, largest)
+    value, error = _integrate(payoff, pair, ends, _TOLERANCE * size, bridge and bridge.in_force)
+    value += rebates(option, market, asset)
+    error += 16 * rounding_error(value, size, largest, *(each.rebate for each in option.barriers))
     return Estimate(value, error, notes=never_exercised_notes(option))
 
 
-def _pair(option: Rainbow, market: MultiMarket) -> Pair:
+def _pair(option: Rainbow, market: MultiMarket, order: list[int]) -> Pair:
     time, rho = option.maturity, float(market.correlations[0, 1])
-    first, second = (
-        spot * math.exp(-paid * time)
-        for spot, paid in zip(market.spots, market.yields, strict=True)
-    )
-    own, other = (sigma * math.sqrt(time) for sigma in market.volatilities)
+    first, second = (market.spots[i] * math.exp(-market.yields[i] * time) for i in order)
+    own, other = (market.volatilities[i] * math.sqrt(time) for i in order)
     residual = other * math.sqrt((1 - rho) * (1 + rho))
     return Pair(first, second, math.exp(-market.rate * time), own, rho * other, residual)
 
@@ -89,14 +109,21 @@ def _kinks(payoff: RainbowPayoff) -> Floats:
 
 
 def _integrate(
-    payoff: RainbowPayoff, pair: Pair, starts: Floats, widths: Floats, tolerance: float
+    payoff: RainbowPayoff,
+    pair: Pair,
+    ends: Floats,
+    tolerance: float,
+    factor: Callable[[Floats], Floats] | None,
 ) -> tuple[float, float]:
-    """The integral over the panels, and its error."""
+    """The integral over the panels between `ends`, times any `factor`; and its error."""
+    starts, widths = ends[:-1], np.diff(ends)
     nodes, weights = gauss_legendre(_OUTER_NODES)
 
     def areas(starts: Floats, widths: Floats, inner: int = _INNER_NODES) -> Floats:
         points = starts[:, None] + widths[:, None] * nodes
         heights = densities(payoff, pair, points.ravel(), _graded(inner))
+        if factor:
+            heights *= factor(points.ravel())
         return widths * (heights.reshape(points.shape) @ weights)
 
     whole, value, error = areas(starts, widths), 0.0, 0.0
@@ -126,4 +153,4 @@ def _graded(count: int) -> Floats:
     return np.array([nodes**2, 2 * nodes * weights])
 
 
-ENGINE = Engine(price=price, objection=objection)
+ENGINE = Engine(price=price, supports=(features.MULTI_ASSET_BARRIERS,), objection=objection)

@@ -7,7 +7,8 @@ moves by e^(εᵢλσᵢ√Δt), εᵢ = ±1, with the risk-neutral probability
 
 and both stay otherwise; λ = 1 is the lattice of Boyle, Evnine and Gibbs (1989). Where a
 probability would be negative, and for three assets, each uncorrelated factor gets a trinomial tree
-of its own. With `extrapolate=1` the price is that of `richardson`, and has an error.
+of its own. With `extrapolate=1` the price is that of `richardson`, and has an error. Only
+the plain lattice takes barriers; see `barrier_induction`.
 """
 
 import math
@@ -15,8 +16,10 @@ import math
 import numpy as np
 
 from pricing.contracts import Rainbow, exercise_dates
+from pricing.engines.analytic.barriers import always_monitored
 from pricing.engines.base import Engine, Estimate, Setting, Steps
 from pricing.engines.trees.multi_asset import richardson
+from pricing.engines.trees.multi_asset.barrier_induction import value_with_barriers
 from pricing.engines.trees.multi_asset.branching import (
     Lattice,
     TimeSteps,
@@ -35,9 +38,10 @@ from pricing.engines.trees.multi_asset.smoothed_lattice import (
 )
 from pricing.engines.trees.multi_asset.stages import DEVIATIONS
 from pricing.engines.trees.vanilla.trinomial import DEFAULT_STRETCH
-from pricing.errors import InvalidInput
+from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Indices
+from pricing.problem import features
 from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.rainbow_payoff import payoff_of, payoff_today, range_objection
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
@@ -53,6 +57,8 @@ _PLAIN_DEVIATIONS = 7.0
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
     if (count := len(market.spots)) > 3:
         return f"a lattice on {count} assets is too large; it handles two or three"
+    if option.barrier and (count > 2 or not always_monitored(option)):
+        return "it takes barriers on two assets only, and none on dates or in a window"
     return range_objection(option, market)
 
 
@@ -70,6 +76,10 @@ def price(
     steps = steps or DEFAULT_STEPS[count]
     lattice, notes = _plain(option, market, steps, stretch or DEFAULT_STRETCH)
     widths = _affordable(half_widths(lattice, _PLAIN_DEVIATIONS))
+    if option.barrier:
+        value = value_with_barriers(option, market.rate, lattice, widths)
+        note = "The lattice's nodes miss the barriers, so its price saws as the steps change."
+        return Estimate(max(value, payoff_today(option, market)), None, steps, (*notes, note))
     today = roll_back(payoff_of(option, count), market.rate, lattice, widths, smooth=False)
     value = max(today.continuation.item(), payoff_today(option, market))
     return Estimate(value, None, steps, notes)
@@ -78,6 +88,7 @@ def price(
 def _extrapolated(
     option: Rainbow, market: MultiMarket, steps: int | None, stretch: float | None
 ) -> Estimate:
+    _refuse_barriers(option, "a limit")
     notes = ["The lattice is orthogonalised, smoothed and extrapolated."]
     if stretch:
         notes.append("The extrapolated lattice spaces its own nodes; the stretch is ignored.")
@@ -88,6 +99,14 @@ def _extrapolated(
     if steps and steps != estimate.steps:
         notes.append(f"Steps moved to {estimate.steps:,}, to halve twice and to end on every date.")
     return estimate._replace(notes=tuple(notes))
+
+
+def _refuse_barriers(option: Rainbow, wanted: str) -> None:
+    if option.barrier:
+        raise NotApplicable(
+            f"With barriers the price of 'correlated-trinomial' saws too much to give {wanted}. "
+            "Use 'aligned-grid' or 'auto'."
+        )
 
 
 def _check_steps(count: int, steps: int | None) -> None:
@@ -137,6 +156,7 @@ def _plain(
 
 def _for_greeks(option: Rainbow, market: MultiMarket, steps: int | None, retake: int) -> Solution:
     """One smoothed lattice; a retake has fewer steps."""
+    _refuse_barriers(option, "Greeks")
     count = len(market.spots)
     _check_steps(count, steps)
     steps = min(steps or _GREEK_STEPS[count], _MOST_GREEK_STEPS[count])
@@ -165,6 +185,7 @@ def greeks(
 
 ENGINE = Engine(
     price=price,
+    supports=(features.MULTI_ASSET_BARRIERS,),
     objection=objection,
     greeks=greeks,
     smooth_price=smooth_price,

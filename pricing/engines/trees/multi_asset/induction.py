@@ -139,7 +139,7 @@ def _induct(
             if exercise and not between:
                 fill_payoffs(payoff, rows, columns, block, payoffs)
             source, values = scratch if layers > 1 else later[0], now[layer]
-            _plane_step(source, steps.plane[step], payoffs, plain_exercise, block, values)
+            plane_step(source, steps.plane[step], payoffs, plain_exercise, block, values)
             if between:
                 nodes = NodePrices(rows, columns, kinks.column_moves)
                 exercise_between_nodes(payoff, nodes, block, exercise, values)
@@ -181,7 +181,7 @@ def _layer_step(later: Floats, layer: int, weights: Floats, block: Block, out: F
 
 
 @vector_kernel
-def _plane_step(
+def plane_step(
     later: Floats, weights: Floats, payoffs: Floats, exercise: bool, block: Block, now: Floats
 ) -> None:
     """The discounted mean over the nine moves of the row and the column; then any exercise."""

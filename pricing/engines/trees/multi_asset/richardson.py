@@ -31,6 +31,8 @@ _KINK_STEPS = 16
 _ENOUGH_NODES = {2: 1.5e8, 3: 1e8}
 # With exercise between nodes: the fewest nodes whose error is trusted, and enough nodes.
 _BETWEEN_NODES_RANGE = (2e7, 3e8)
+# A put with a peak, on two assets, may take so many nodes to bring its error below this share.
+_PEAK_NODES, _PEAK_TOLERANCE = 8e8, 4.5e-5
 # By the number of assets: up to so many dates, the steps between two of them double exactly.
 _MOST_EVEN_DATES = {2: 1_001, 3: 64}
 
@@ -61,7 +63,8 @@ def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
             # lattice that steps over a kink misplaces it by more.
             value, error = now, max(error, finest.nearby_premium / 16**finest.order)
         accurate = error <= _TOLERANCE[count] * max(scale, value / 2) and finest.nodes >= least
-        if steps or accurate or finest.nodes > most:
+        unresolved = count == 2 and has_peak(payoff) and error > _PEAK_TOLERANCE * scale
+        if steps or accurate or finest.nodes > (_PEAK_NODES if unresolved else most):
             return Estimate(max(value, now), error, finest.steps)
         solutions.append(solve(option, market, Resolution(first, len(solutions), between)))
 

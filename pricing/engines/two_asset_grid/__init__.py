@@ -1,0 +1,1 @@
+"""A finite-difference grid on two assets, with lines of nodes on their barriers."""
