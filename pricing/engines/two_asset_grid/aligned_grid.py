@@ -26,7 +26,9 @@ from pricing.problem.rainbow_payoff import (
     range_objection,
 )
 
-STEPS = Steps(default=None, most=2_000, least=16)
+STEPS = Steps(default=None, most=2_000)
+# With fewer, the coarsest grid has less than a cell in a standard deviation.
+_LEAST_STEPS = 16
 # The steps of the third grid, the first from which a limit and its error follow.
 FIRST_STEPS = 96
 # Relative to `error_scale`: the error wanted, and one that will do where a finer grid is costly.
@@ -47,6 +49,9 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
 def price(
     option: Rainbow, market: MultiMarket, steps: int | None, extrapolate: float = 1
 ) -> Estimate:
+    if steps and steps < _LEAST_STEPS:
+        note = f"Steps moved up to {_LEAST_STEPS}, the fewest that make a grid."
+        return price(option, market, _LEAST_STEPS, extrapolate)._replace(notes=(note,))
     if extrapolate:
         return _refined(option, market, steps)
     steps = steps or FIRST_STEPS
@@ -124,7 +129,7 @@ def greeks(
         steps = _refined(option, market, None).steps or FIRST_STEPS
         while steps > FIRST_STEPS / 2 and expected_work(option, market, steps) > _GREEK_WORK:
             steps //= 2
-    count = max(steps * (1, 0.5, 0.7)[retake], STEPS.least)
+    count = max(steps * (1, 0.5, 0.7)[retake], _LEAST_STEPS)
     meshes = [affordable(option, market, _mesh(option, market, count, each)) for each in (-1, 0)]
     coarse, fine = (solve(option, market, mesh) for mesh in meshes)
     if fine.exercised:
