@@ -47,6 +47,7 @@ def exercise_boundary(
 
     Examples
     --------
+    >>> from pricing import Market, Option
     >>> option = Option(kind="call", strike=100, maturity=2)
     >>> market = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
     >>> print(exercise_boundary(option, market, "capped-call").lower[0].round(2))

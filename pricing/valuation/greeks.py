@@ -61,6 +61,7 @@ def greeks(
 
     Examples
     --------
+    >>> from pricing import Market, Option
     >>> put = Option(kind="put", strike=100, maturity=1)
     >>> greeks(put, Market(spot=55, rate=0.06, volatility=0.2))  # in the exercise region
     Greeks(delta=-1.0, gamma=0.0, theta=0.0, vega=0.0, rho=0.0)

@@ -57,6 +57,7 @@ def price(
 
     Examples
     --------
+    >>> from pricing import Market, MultiMarket, Option, Rainbow
     >>> option = Option(kind="call", strike=100, maturity=2)
     >>> market = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
     >>> round(price(option, market, method="moment-matched", steps=1000).value, 6)

@@ -1,6 +1,7 @@
 """Threads, the order of rows, memory and interruption."""
 
 import _thread
+import signal
 import threading
 import tracemalloc
 from dataclasses import astuple
@@ -49,8 +50,16 @@ def test_memory_beyond_the_results_does_not_grow_with_the_rows():
     assert extra_bytes(200_000) < 1.2 * extra_bytes(20_000)
 
 
+@pytest.fixture
+def interruptible():
+    """A process that a shell starts in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_stops_every_thread_even_within_a_stretch(threads):
+def test_ctrl_c_stops_every_thread_even_within_a_stretch(threads, interruptible):
     begun = []
 
     def endless(start, stop):
