@@ -28,10 +28,10 @@ MODEL = Heston(variance=0.04, long_run_variance=0.04, reversion=2, vol_of_vol=0.
 MARKET = Market(spot=100, rate=0.06, volatility=MODEL)
 CONTRACTS = 30
 
-_REFERENCE_STEPS = 160
+_REFERENCE_STEPS = 120
 # Time steps, and nodes in the price and in the variance.
 _USUAL_GRID = (400, 200, 50)
-_SHAPES = (_USUAL_GRID, (800, 200, 25), (200, 400, 25), (1_600, 100, 25))
+_SHAPES = (_USUAL_GRID, (200, 100, 50), (200, 200, 25), (400, 100, 25))
 
 Contract = tuple[Option, GeneralMarket]
 
@@ -81,12 +81,7 @@ def _one_put() -> Iterator[Figure]:
     misses = f"misses {abs(result.value - exact):.1g} against {abs(theirs.NPV() - exact):.1g}"
     yield figure._replace(detail=f"{figure.detail}; {misses}")
     yield Figure("Its stated error", result.error or math.inf, "", most=1e-3)
-    # QuantLib's error is of first order in time, and of second in the nodes.
-    longer, coarser = (
-        _theirs([(PUT, MARKET)], (800, 200, 50)),
-        _theirs([(PUT, MARKET)], (400, 100, 25)),
-    )
-    limit = 2 * longer[0] - theirs.NPV() + (theirs.NPV() - coarser[0]) / 3
+    limit = peer_heston.extrapolated(PUT, MARKET, *_USUAL_GRID)
     yield Figure("Gap between the reference and QuantLib, extrapolated", abs(limit - exact), "")
 
 

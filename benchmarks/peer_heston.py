@@ -1,5 +1,6 @@
 """Heston's and Bates's models in QuantLib's terms. As in `peer.py`, every life becomes one year."""
 
+from dataclasses import replace
 from typing import Any
 
 import QuantLib as ql
@@ -43,4 +44,31 @@ def grid(option: Option, market: Any, steps: int, prices: int, variances: int) -
     dates = [peer.date_of(each.time, option.maturity) for each in market.dividends]
     paid = ql.DividendVector(dates, [each.cash for each in market.dividends])
     heston = model(market, option.maturity)
-    return _instrument(option, ql.FdHestonVanillaEngine(heston, paid, steps, prices, variances))
+    if not option.barriers:
+        return _instrument(option, ql.FdHestonVanillaEngine(heston, paid, steps, prices, variances))
+    (barrier,) = option.barriers  # one level, which knocks out
+    kind = ql.Barrier.DownOut if barrier.lower else ql.Barrier.UpOut
+    level = barrier.lower or barrier.upper
+    priced = ql.BarrierOption(
+        kind, level, barrier.rebate, peer.payoff(option), peer.exercise(option)
+    )
+    priced.setPricingEngine(ql.FdHestonBarrierEngine(heston, paid, steps, prices, variances))
+    return priced
+
+
+def extrapolated(option: Option, market: Any, steps: int, prices: int, variances: int) -> float:
+    """The limit of `grid`, whose error is of first order in time and of second in the nodes.
+
+    Without barriers and dividends, the European option serves as a control variate.
+    """
+
+    def limit(contract: Option) -> float:
+        base = grid(contract, market, steps, prices, variances).NPV()
+        longer = grid(contract, market, 2 * steps, prices, variances).NPV()
+        coarser = grid(contract, market, steps, prices // 2, variances // 2).NPV()
+        return 2 * longer - base + (base - coarser) / 3
+
+    if option.barriers or market.dividends:
+        return limit(option)
+    european = replace(option, exercise="european")
+    return limit(option) - limit(european) + fourier(european, market).NPV()

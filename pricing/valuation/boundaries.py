@@ -55,8 +55,8 @@ def exercise_boundary(
     """
     checked_market(option, market)
     job = plan_untuned(option, market, method, steps, settings)
-    # The closed form applies only where early exercise never pays.
-    if option.style == "european" or job.method.id == "black-scholes":
+    # These two apply only where early exercise never pays.
+    if option.style == "european" or job.method.id in ("black-scholes", "heston-fourier"):
         return no_boundary(np.unique([0.0, option.maturity]))
     if knocks_in(option):  # the plain option's region holds once it has started
         option = replace(option, barrier=None)

@@ -35,6 +35,8 @@ from pricing.volatility_models import Heston
 
 # An excess over the payoff below this share of the two prices is rounding.
 _TIE = 1e-14
+# See `_step_end`. A region is recorded at the times that the grid in one variable has.
+_EASING = 0.7
 
 
 class Sheet(NamedTuple):
@@ -113,7 +115,8 @@ def solve(
     bands = variance_bands(model, variances)
     variance = _Variance(variances, *bands, adi.implicitness_for(model.correlation))
     work = adi.Workspace.of_shape(rows, len(nodes))
-    _roll_back(timeline.periods, frames, terms, grid, variance, surface, work)
+    easing = _EASING if timeline.rows[0].american and not regions else 0.0
+    _roll_back(timeline.periods, frames, terms, grid, easing, variance, surface, work)
     return surface
 
 
@@ -123,12 +126,11 @@ def _roll_back(
     frames: Records[Frame],
     terms: Terms,
     grid: Grid,
+    easing: float,
     variance: _Variance,
     surface: Surface,
     work: adi.Workspace,
 ) -> None:
-    """Steps end at squares of equal fractions of a period. The first are then short enough to damp
-    the kink that the date left."""
     nodes, live, monitored, jumps = grid.nodes, surface.live, surface.monitored, grid.jumps
     floor, support = np.empty(len(nodes)), np.empty(len(nodes))
     weights, scratch, taken = np.zeros((3, len(nodes))), np.empty((3, len(nodes))), 0
@@ -138,10 +140,11 @@ def _roll_back(
         _cross_date(period, frame, terms, surface, index)
         detached = detached or _may_detach(period, terms)
         drift = period.rate - period.dividend_yield - jumps.mean_return - frame.growth
-        length = period.end - period.start
+        length, done, time = period.end - period.start, 0.0, math.inf
         for step in range(steps):
-            time = length * (2 * step + 1) / steps**2
-            share = share_at(period, frame, length * (1.0 - ((step + 1) / steps) ** 2))
+            reached = length * _step_end((step + 1) / steps, 0.0 if index else easing)
+            earlier, time, done = time, reached - done, reached
+            share = share_at(period, frame, length - done)
             discount, grown = exact_factors(period, frame, time)
             for i in range(len(nodes)):
                 price = max(share.scale * nodes[i] + share.offset, 0.0)
@@ -156,7 +159,7 @@ def _roll_back(
             for waiting in range(1 + terms.knocks_in):
                 sheet = monitored if waiting else live
                 _discount(sheet, discount, grown)
-                _set_jump_source(jumps, sheet, time, step, work.known)
+                _set_jump_source(jumps, sheet, time, earlier, work.known)
                 if waiting == terms.knocks_in:
                     _move_barriers(period, share, nodes, sheet)
                 _set_end_changes(period, terms, share, surface, sheet, work.known)
@@ -176,6 +179,16 @@ def _roll_back(
             taken += 1
     for j in range(len(live.values) if jumps.intensity > 0.0 else 0):  # theta reads today's
         update_jump_term(periods[0], jumps, nodes, _row(monitored, j), _row(live, j), scratch)
+
+
+@kernel
+def _step_end(fraction: float, easing: float) -> float:
+    """The share of a period that this fraction of its steps covers.
+
+    The first steps are short enough to damp the kink that the date left. With `easing`, up to 1,
+    the last shorten too: a long step leaves an error next to the exercise boundary.
+    """
+    return fraction**2 * (1.0 + easing * (1.0 - fraction**2))
 
 
 @kernel
@@ -221,10 +234,10 @@ def _discount(sheet: Sheet, discount: float, grown: float) -> None:
 
 @vector_kernel
 def _set_jump_source(
-    jumps: Convolution, sheet: Sheet, time: float, step: int, known: Floats
+    jumps: Convolution, sheet: Sheet, time: float, earlier: float, known: Floats
 ) -> None:
-    """The jump term, extrapolated to the middle of the step (Adams and Bashforth)."""
-    ahead = 0.5 * (2 * step + 1) / (2 * step - 1) if step else 0.0
+    """The jump term, extrapolated over the `earlier` step to mid-step (Adams and Bashforth)."""
+    ahead = 0.5 * time / earlier
     arrivals, history = time * jumps.intensity, sheet.history
     for j in range(len(known)):
         for i in range(known.shape[1]):
