@@ -11,6 +11,10 @@ from benchmarks.measure import Figure, duration, median_ratio
 from pages.shell.frame import PAGES
 
 CORE_MOVES, OTHER_MOVES, DRAGS = 9, 3, 2
+# Four American legs, each with its exercise boundary, on a heat map of 60 spots by 40 dates.
+_POSITION = "position?S=100&T=1&r=0.06&q=0.06&strategy=iron-condor&view=map"
+_POSITIONS = {"": _POSITION, " and four dividends": f"{_POSITION}&dividends=0.2 every 3m x4:1"}
+_POSITION_MOVES = 5
 _DRAG_STEPS, _DRAG_PIXELS, _DRAG_PAUSE_MS = 6, 3, 40
 
 # Notes when the user's hand lets go, and the first frame after each of three things last changed.
@@ -106,9 +110,18 @@ def _of_page(name: str, ours: Page, bare: Page) -> Iterator[Figure]:
         yield median_ratio(what, [each.chart for each in own], peer)
 
 
+def _of_positions(browser: Browser, site: str, bare: str) -> Iterator[Figure]:
+    for more, link in _POSITIONS.items():
+        with _opened(browser, f"{site}/{link}") as page, _opened(browser, bare) as peer:
+            own, times = _in_turns(page, peer, _press, _POSITION_MOVES)
+        what = f"Slider to repainted heat map, four American legs{more}, over the bare page"
+        yield median_ratio(what, [each.chart for each in own], times, 3)
+
+
 def figures() -> Iterator[Figure]:
     with chromium() as browser, served() as ours, served(BARE) as bare:
         for name in MOVED_BY_SIGMA:
             url = f"{ours.url}/{name}".removesuffix("pricer")
             with _opened(browser, url) as page, _opened(browser, bare.url) as peer:
                 yield from _of_page(name, page, peer)
+        yield from _of_positions(browser, ours.url, bare.url)

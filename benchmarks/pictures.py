@@ -13,6 +13,7 @@ PICTURES = {
     "jumps": "jumps?T=0.5&sigma=0.2",
     "multi-asset": "multi-asset?view=region",
     "chain": "chain",
+    "position": "position?S=100&T=1&r=0.06&q=0.06&strategy=iron-condor&view=map",
 }
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from pages.inputs.tree import priced
 from pages.parts import pinning, trees
 from pages.shell.frame import run
 from pages.state import days
-from pages.tabs.pricer import any_against_any, implied, tree, value
+from pages.tabs.pricer import any_against_any, implied, scenario, tree, value
 from pages.ui import display, snippet
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, outward, plus_minus, price_region, small, to_error
@@ -54,6 +54,7 @@ def render() -> None:
     display.tabs(
         {
             "value": View("Value and Greeks", partial(value.render, current)),
+            "scenario": View("What if", partial(scenario.render, current)),
             "any": View("Any against any", partial(any_against_any.render, current)),
             "tree": View("The tree", partial(tree.render, current)),
             "implied": View("Implied volatility", partial(implied.render, current)),

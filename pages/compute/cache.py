@@ -8,12 +8,13 @@ from functools import lru_cache
 
 import pricing
 from pricing.studies import constant_market as constants
-from pricing.studies import exercise, greeks_table, policy_curves
+from pricing.studies import exercise, greeks_table, policy_curves, scenario
 
 price = lru_cache(maxsize=512)(pricing.price)
 price_bounds = lru_cache(maxsize=256)(pricing.price_bounds)
 exercise_boundary = lru_cache(maxsize=32)(pricing.exercise_boundary)
 greek_rows = lru_cache(maxsize=256)(greeks_table.greek_rows)
+leg_greeks = lru_cache(maxsize=64)(scenario.leg_greeks)
 region_today = lru_cache(maxsize=256)(exercise.region_today)
 tree_boundary = lru_cache(maxsize=32)(exercise.tree_boundary)
 constant_market = lru_cache(maxsize=256)(constants.constant_market)

@@ -41,6 +41,7 @@ GROUPS: dict[str, dict[str, str]] = {
         "volatility": "Volatility",
     },
     "Trading": {
+        "position": "Position",
         "chain": "Option chain",
     },
 }

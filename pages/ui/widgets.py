@@ -69,7 +69,9 @@ def _box(field: Field[Any], preview: Preview, label: str, **options: Any) -> Non
     st.text_input(label, text, autocomplete="off", **bound, **options)
 
 
-def _row(field: Field[Any], label: str, preview: Preview, draw_slider: Callable[[], None]) -> None:
+def _row(
+    field: Field[Any], label: str, preview: Preview, draw_slider: Callable[[], None], **box: Any
+) -> None:
     """A slider, and beside it a box that takes any exact value.
 
     A move of the slider redraws this row and the page alone: sending the whole sidebar again would
@@ -81,7 +83,14 @@ def _row(field: Field[Any], label: str, preview: Preview, draw_slider: Callable[
             draw_slider()
             text = link.text_of(field, _texts(preview))
             width = min(28 + 8 * len(text), 170) if field.dated and days.holds_date(text) else 84
-            _box(field, preview, f"{label}, exact value", label_visibility="collapsed", width=width)
+            _box(
+                field,
+                preview,
+                f"{label}, exact value",
+                label_visibility="collapsed",
+                width=width,
+                **box,
+            )
 
     # A fragment copies its surroundings at every run, which costs more than drawing the row.
     (row if link.is_in_page() else st.fragment(row, key=f"row-{field.key}"))()
@@ -134,6 +143,19 @@ def _day_slider(field: Field[float], title: str, time: days.Dated, preview: Prev
     st.slider(title, first, last, time.day, format="D MMM YY", help=field.help, **bound)
 
 
+def slider_up_to(field: Field[Any], shown: float, most: int) -> None:
+    """From 0 to an end that depends on other inputs, or to the value `shown` if that is beyond."""
+
+    def draw() -> None:
+        bound = _bound(field, "slider", float(shown), lambda number: f"{number:.12g}", None)
+        high = float(max(most, math.ceil(shown)))
+        st.slider(
+            field.label, 0.0, high, float(shown), 1.0, format="%.6g", help=field.help, **bound
+        )
+
+    _row(field, field.label, None, draw, placeholder=f"{shown:.6g}")
+
+
 def stepper(field: Field[int], stops: Sequence[int], preview: Preview = None) -> None:
     """A slider over chosen whole numbers, and the last other one that was typed."""
 
@@ -179,16 +201,20 @@ def menu(field: Field[str], labels: Mapping[str, str] | None = None, **options: 
 
 
 def menu_of(
-    field: Field[Any], choices: Mapping[str, str], chosen: str | None, **options: Any
+    field: Field[Any],
+    choices: Mapping[str, str],
+    chosen: str | None,
+    also: Preview = None,
+    **options: Any,
 ) -> None:
-    """A menu whose choices the page supplies."""
+    """A menu whose choices the page supplies. A choice `also` writes these texts to the link."""
     st.selectbox(
         field.label,
         list(choices),
         index=None if chosen is None else list(choices).index(chosen),
         format_func=choices.__getitem__,
         help=field.help,
-        **_bound(field, "menu", chosen, str, None),
+        **_bound(field, "menu", chosen, str, also),
         **options,
     )
 

@@ -19,6 +19,7 @@ from pricing.numerics.arrays import Floats
 from pricing.positions import Leg, Position
 from pricing.problem.bumps import aged, aged_market, bumped
 from pricing.problem.monitoring import knocked_today
+from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.results import Greeks, Result
 from pricing.studies.cost import GREEKS_PRICES, expected_seconds
 from pricing.valuation import leg_sums
@@ -26,7 +27,6 @@ from pricing.valuation.greek_errors import greek_errors
 from pricing.valuation.greeks import greeks
 from pricing.valuation.prices import price
 
-DAYS_IN_YEAR = 365
 MAX_DAYS = check.MAX_MATURITY * DAYS_IN_YEAR
 LEAST_MOVE, MOST_MOVE = -99.99, 10_000.0
 MAX_POINTS = 100 * check.MAX_VOLATILITY
@@ -64,7 +64,12 @@ class Scenario:
         return self.days / DAYS_IN_YEAR
 
     def spot_from(self, market: GeneralMarket) -> float:
-        return market.spot + market.spot * self.move / 100
+        spot = market.spot + market.spot * self.move / 100
+        if not check.MIN_AMOUNT <= spot <= check.MAX_AMOUNT:
+            raise InvalidInput(
+                f"A move of {self.move:+g}% takes the spot past its limit, to {spot:g}."
+            )
+        return spot
 
 
 class Amount(NamedTuple):
@@ -107,6 +112,10 @@ def dividends_received(market: GeneralMarket, times: ArrayLike) -> Floats:
     return paid
 
 
+def pays_dividend_by(market: GeneralMarket, time: float) -> bool:
+    return any(0 < each.time <= time * (1 + check.SAME_TIME) for each in market.dividends)
+
+
 def shares_held(position: Position) -> float:
     return sum(leg.quantity for leg in position.legs if leg.option is None)
 
@@ -114,17 +123,22 @@ def shares_held(position: Position) -> float:
 def value_in(position: Position, market: GeneralMarket, scenario: Scenario) -> Result:
     """What the legs are then worth. One that has expired counts at its payoff at that spot."""
     spot = scenario.spot_from(market)
+    return value_at(position, market, scenario.years, spot, scenario.volatility_change)
+
+
+def value_at(
+    position: Position, market: GeneralMarket, time: float, spot: float, points: float = 0.0
+) -> Result:
+    """`value_in`, for a time in years, a spot in currency, and a change of σ in `points`."""
 
     def of_option(option: Option, own: GeneralMarket) -> Result:
         if knocked := knocked_today(option, own.spot):
             if knocked.plain is None:
                 return price(option, own)
             option = knocked.plain
-        later = aged_market(replace(own, spot=spot), scenario.years)
-        older = aged(option, scenario.years)
-        if older.maturity:
-            later = with_volatility_change(later, scenario.volatility_change)
-        return price(older, later)
+        later = aged_market(replace(own, spot=spot), time)
+        older = aged(option, time)
+        return price(older, with_volatility_change(later, points) if older.maturity else later)
 
     share = leg_sums.share_price(replace(market, spot=spot))
     return leg_sums.summed_price(position, leg_sums.of_each_leg(position, market, of_option, share))

@@ -8,6 +8,7 @@ import numpy as np
 from pricing.contracts import Option, Rainbow, exercisable_today, payoff, sign
 from pricing.engines.deterministic import limit
 from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic, plan_untuned
+from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket, MultiMarket
 from pricing.positions import Position
 from pricing.problem.monitoring import knocked_today
@@ -95,7 +96,13 @@ def one_asset_greeks(job: Job[Option, GeneralMarket]) -> Greeks:
     if known is None:
         return Greeks(sign(option), 0.0, 0.0, 0.0, 0.0)
     # A price from steps is slightly rough in every input, and a tiny bump would magnify that.
-    values = completed_greeks(job, known, _smooth_value, 1e-3 if job.steps is None else 2e-2)
+    size = 1e-3 if job.steps is None else 2e-2
+    try:
+        values = completed_greeks(job, known, _smooth_value, size)
+    except InvalidInput as error:  # as for a curve that stands at both of its limits
+        raise NotApplicable(
+            f"The Greeks need room to move each input up or down, and here there is none: {error}"
+        ) from error
     require_finite(job, *values.values())
     return Greeks(**{name: float(each) for name, each in values.items()})
 

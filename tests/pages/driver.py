@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
 TABS = {
-    "pricer": ["value", "any", "tree", "implied"],
+    "pricer": ["value", "scenario", "any", "tree", "implied"],
     "boundary": ["boundaries", "family", "h", "w", "h-map", "passage"],
     "convergence": ["prices", "order", "two-point", "geske-johnson", "timing", "explicit"],
     "comparison": ["error-time", "table", "others", "sample"],
@@ -19,6 +19,7 @@ TABS = {
     "jumps": ["density", "smile", "bias", "chances", "steps", "boundary"],
     "volatility": ["term", "smile", "constants", "boundary", "tree"],
     "multi-asset": ["correlation", "surface", "payoff", "region", "greeks"],
+    "position": ["profit", "map", "greeks", "european"],
     "chain": ["smile", "surface", "european", "yield", "exercise", "table"],
 }
 

@@ -15,6 +15,7 @@ from pages.inputs import contract
 from pages.shell.frame import PAGES
 from pages.state import link, packing
 from pages.state.fields import FIELDS
+from pages.tabs.position.holding import holding_of
 from pages.ui.display import VIEW
 from pricing import InvalidInput, NotApplicable, PricingError, exercise_boundary, price
 from pricing.contracts import has_early_rights
@@ -22,6 +23,7 @@ from pricing.markets import is_constant
 from pricing.problem.averages import average_volatility
 from pricing.problem.features import features_of
 from pricing.studies.exercise import edges_of
+from pricing.studies.profit import profit_in
 from tests.pages.driver import TABS, figures, messages, number, opened, rerun, text, waiting
 
 MODULES = {name: import_module(f"pages.{name}") for name in PAGES}  # each declares its fields
@@ -113,6 +115,9 @@ def is_a_true_cause(message, option, market, texts):
         "nothing can move": lambda: option.maturity < 1e-9,
         "tells no volatility|tell a volatility": lambda: not is_constant(market),
         "none of these variances": lambda: never_exercised(option, market),
+        "takes the spot past its limit": lambda: not 1e-10 < market.spot < 1e13,
+        "Greeks need room": lambda: not is_constant(market),
+        "takes the volatility": lambda: "vol_change" in texts,
         "allow arbitrage": lambda: texts["tree"] == "up-down",
         r"It works from [\d,]+ steps": lambda: not is_deterministic(option, market),
     }
@@ -142,6 +147,20 @@ def shows(app, result):
     )
 
 
+def assert_the_right_profit(app, texts, said):
+    try:
+        held, market, scenario, *_ = holding_of(texts)
+        expected = profit_in(held, market, scenario)
+    except PricingError as error:
+        assert str(error) in messages(app)
+        return
+    causes = "calculator is right|No time is left|pinned contract is unsound|is left out|need room"
+    assert all(re.search(causes, each) for each in said), said
+    if "Price the position" not in str(waiting(app)):
+        close = pytest.approx(expected.value, rel=1e-4, abs=10 * expected.error + 1e-8)
+        assert number(app.metric[0].value) == close
+
+
 def assert_the_right_answer(name, app):
     texts = {key: packing.unpacked(each) for key, each in app.query_params.items()}
     shown = " ".join([*figures(app).values(), *(metric.delta for metric in app.metric), text(app)])
@@ -152,6 +171,9 @@ def assert_the_right_answer(name, app):
         said.remove(own)
     if any(label.startswith(("Price the current", "Price it")) for label in waiting(app)):
         assert not said
+        return
+    if name == "position":
+        assert_the_right_profit(app, texts, said)
         return
     if name == "chain":  # it prices its own quotes, and not the contract
         causes = "European option|pinned contract is unsound|None of these quotes has a vol"

@@ -1,6 +1,7 @@
 """One solve on one grid, from maturity back to today, and reading the result."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -55,14 +56,30 @@ class Solution(NamedTuple):
 
 
 def solve(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
+    solution, local = _at_maturity(timeline, frames, grid), local_variance(timeline, grid.nodes)
+    _roll_back(timeline.periods, frames, timeline.terms, local, grid, solution)
+    return solution
+
+
+def solve_back_to(
+    timeline: Timeline, frames: Records[Frame], grid: Grid, stops: list[int]
+) -> Iterator[Solution]:
+    """One solve, paused at the start of each of these periods, the last first. Only the state is
+    kept, and the next step overwrites it."""
+    solution, local = _at_maturity(timeline, frames, grid), local_variance(timeline, grid.nodes)
+    for stop, end in zip(stops, [len(frames), *stops], strict=False):
+        periods, part = timeline.periods[stop:end], grid._replace(steps=grid.steps[stop:end])
+        _roll_back(periods, frames[stop:end], timeline.terms, local, part, solution)
+        yield solution
+
+
+def _at_maturity(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
     nodes, terms = grid.nodes, timeline.terms
     live = monitored = Claim.at_maturity(nodes, False, 0.0)
     if terms.knocks_in:
         monitored = Claim.at_maturity(nodes, True, terms.rebate_at_maturity)
     state = State(nodes, live, monitored, np.zeros((ROWS, len(nodes))))
-    solution = Solution(state, np.empty((len(frames), 2)), np.full((grid.steps.sum(), 2), np.nan))
-    _roll_back(timeline.periods, frames, terms, local_variance(timeline, nodes), grid, solution)
-    return solution
+    return Solution(state, np.empty((len(frames), 2)), np.full((grid.steps.sum(), 2), np.nan))
 
 
 @kernel

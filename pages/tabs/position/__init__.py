@@ -1,0 +1,1 @@
+"""The parts and the tabs of the page on positions."""
