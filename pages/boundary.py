@@ -164,7 +164,7 @@ def _boundaries(current: Contract) -> None:
         pinning.chart("boundaries", build, current)
     if exercise.awaits_knock_in(current.option, current.market):
         notes.append("This is the region that holds once the option has knocked in.")
-    display.notes(filter(None, notes))
+    display.notes([*filter(None, notes), *exercise.slice_notes(current.market)])
     trees.say_if_left_out()
 
 

@@ -88,7 +88,7 @@ def render() -> None:
     chosen = _CHOICES[name]
 
     def controls(preview: link.Texts) -> None:
-        widgets.segments(MOVING, MOVING.choices, name, help=MOVING.help, wrap=True)
+        widgets.segments(MOVING, MOVING.choices, name, apart=True, help=MOVING.help, wrap=True)
         chosen.feature.controls(preview)
 
     feature = replace(chosen.feature, controls=controls)

@@ -31,6 +31,7 @@ _TIME = Column(
     "Up to when the value holds: a date such as 2030-01-18, or years from today.",
     required=True,
     is_time=True,
+    downloaded=True,
     never=r"rate|vol|%",
 )
 _VALUE = Column(

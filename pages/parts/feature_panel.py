@@ -66,13 +66,20 @@ def render(
 
 def _label_example(feature: Feature, preview: link.Texts) -> None:
     device.take_room(46)
+    with_it = contract.features_on({**link.texts(), **preview})
+    replaced = [each for each in contract.features_on(link.texts()) if each not in with_it]
+    has = f"a {replaced[0].name} in its place" if replaced else f"no {feature.name} yet"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(
-            f":orange-badge[Example] Your contract has no {feature.name} yet.",
+            f":orange-badge[Example] Your contract has {has}.",
             help="Editing the example also adds it to your contract.",
             width="content",
         )
-        st.button("Add to my contract", on_click=link.update, args=(preview,))
+        st.button(
+            "Use this one" if replaced else "Add to my contract",
+            on_click=link.update,
+            args=(preview,),
+        )
         if examples.is_unfitted(feature):
             st.button("Scale to my maturity", on_click=examples.fit, type="tertiary")
 

@@ -182,9 +182,11 @@ def segments(
     choices: Mapping[str, str],
     chosen: str | None,
     preview: Preview = None,
+    apart: bool = False,
     **options: Any,
 ) -> None:
-    st.segmented_control(
+    """Buttons in one bar; or `apart`, which suits more than one line."""
+    (st.pills if apart else st.segmented_control)(
         field.label,
         list(choices),
         default=chosen,

@@ -12,7 +12,6 @@ from pricing.contracts import Option
 from pricing.results import Boundary
 from pricing.studies.drawn_bino_trinomial import Layer
 
-_MOST_TICKS = 13
 _MOVES = (
     ("binomial", "Binomial step", GREY, 1.0),
     ("trinomial", "Trinomial branching", GREEN, 1.6),
@@ -119,8 +118,6 @@ def uneven_lattice(layers: Sequence[Layer], boundary: Boundary | None = None) ->
     for trace in branches:
         trace.update(line={"color": GREY, "width": 0.8}, opacity=0.6, showlegend=False)
     nodes["marker"]["color"] = HOLD
-    if len(times) <= _MOST_TICKS:
-        chart.x_axis |= {"tickvals": times.tolist(), "tickformat": ".3~g"}
     if boundary is not None:
         counts = [layer.spots.size for layer in layers]
         lower, upper = (np.repeat(each, counts) for each in (boundary.lower, boundary.upper))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pricing.charts.chart import SPOT, TIME, Chart, padded_range
+from pricing.charts.chart import SPOT, TIME, Chart, Trace, padded_range
 from pricing.charts.style import BLUE, GREEN, GREY, INK, RED, SEQUENTIAL
 from pricing.contracts import Option
 from pricing.errors import NotApplicable
@@ -39,6 +39,8 @@ _CURVE_TERM = (
     "The steps are what holds at each time, and the smooth line is their average from today: all "
     "that a European option of that maturity depends on."
 )
+# White labels must stand out on all of it.
+_DARK_HALF = [[2 * place, colour] for place, colour in SEQUENTIAL if place <= 0.5]
 # In percentage points: a flat line must not magnify its rounding.
 _LEAST_SPAN = 2.0
 
@@ -84,7 +86,7 @@ def smile(option: Option, market: GeneralMarket) -> Chart:
     if local is not None:
         chart.line("σ(S) at S = K", strikes, 100 * local, GREEN, "dashdot")
     if np.isfinite(own := percents[option.maturity][strikes == option.strike][0]):
-        chart.mark(f"This strike: {own:.4g}%", option.strike, own)
+        chart.mark(f"{own:.4g}%", option.strike, own)
     return chart
 
 
@@ -112,7 +114,7 @@ def term_structure(option: Option, market: GeneralMarket, name: str = "volatilit
     chart.line(forward_name, found.forward_times, forward, BLUE)
     chart.line(average_name, found.times, average, INK, width=3)
     if np.isfinite(own := average[found.times == option.maturity][0]):
-        chart.mark(f"To maturity: {own:.4g}%", option.maturity, own, "top left")
+        chart.mark(f"{own:.4g}% to T", option.maturity, own, "top center")
     return chart
 
 
@@ -172,13 +174,17 @@ def boundary_surface(option: Option, market: GeneralMarket, found: BoundarySurfa
         f"Exercise once the price is {'above' if call else 'below'} this level; a higher variance "
         "makes waiting worth more, so the level moves away from the strike"
     )
-    shape = {"type": "contour", "contours": {"showlabels": True, "labelfont": {"color": "#FFFFFF"}}}
+    shape: Trace = {"type": "contour", "line": {"color": "#FFFFFF", "width": 0.6}}
+    shape["contours"] = {"showlabels": True, "labelfont": {"color": "#FFFFFF", "size": 13}}
     times, volatilities = found.times, 100 * np.sqrt(found.variances)
     if option.style == "bermudan" or not (present[1:] & present[:-1]).any():
         caption += ", and each column stands for one date"
         times, edges, shape = times[present], edges[:, present], {"type": "heatmap"}
     chart = Chart(TIME, "Volatility √v at that time (% a year)", f"{caption}.")
-    scale = {"colorscale": [list(each) for each in SEQUENTIAL], "reversescale": not call}
+    if shape["type"] == "contour":
+        chart.x_axis["range"] = [0, option.maturity]
+    chart.y_axis["range"] = [volatilities[0], volatilities[-1]]
+    scale = {"colorscale": _DARK_HALF, "reversescale": not call}
     chart.field_of("Critical price (currency)", times, volatilities, edges, **shape, **scale)
     if isinstance(market.volatility, Heston):
         chart.ring(0, 100 * market.volatility.variance**0.5)["cliponaxis"] = False

@@ -3,6 +3,7 @@
 What then differs is what early exercise and barriers make of the order in which things happen.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,6 +20,9 @@ from pricing.studies.smiles import forward_price
 from pricing.valuation.greeks import greeks
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price
+
+# A volatility that may be further off than this is not told by the price.
+_LARGEST_ERROR = 0.01
 
 
 class ConstantMarket(NamedTuple):
@@ -54,17 +58,16 @@ def constant_market(option: Option, market: GeneralMarket) -> ConstantMarket:
     kind = "put" if option.strike < forward_price(market, option.maturity) else "call"
     european = replace(plain_european(option), kind=kind)
     quote = price(european, market)
-    try:
+    with suppress(InvalidInput):
         constant = replace(constant, volatility=implied_volatility(european, constant, quote.value))
-    except InvalidInput as error:
-        raise NotApplicable(
-            "At this strike the European price tells no volatility, so there is no constant σ to "
-            "set beside the model."
-        ) from error
-    again = price(european, constant)
-    missed = (quote.error or 0) + (again.error or 0) + abs(again.value - quote.value)
-    return ConstantMarket(
-        constant, missed / max(abs(greeks(european, constant).vega), 1e-12), missed
+        again = price(european, constant)
+        missed = (quote.error or 0) + (again.error or 0) + abs(again.value - quote.value)
+        vega = abs(greeks(european, constant).vega)
+        if missed < min(_LARGEST_ERROR * vega, quote.value):
+            return ConstantMarket(constant, missed / vega, missed)
+    raise NotApplicable(
+        "At this strike the European price tells no volatility, so there is no constant σ to set "
+        "beside the model."
     )
 
 

@@ -24,6 +24,7 @@ from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 from pricing.results import Boundary, Result
 from pricing.valuation.boundaries import exercise_boundary
+from pricing.volatility_models import Heston
 
 
 class Region(NamedTuple):
@@ -162,6 +163,13 @@ def require_early_exercise(option: Option, market: GeneralMarket, boundary: Boun
     else:
         reason = why_never(option, market) or "At no time and price does exercising early pay."
     raise NotApplicable(f"{reason} So there is no boundary to draw.")
+
+
+def slice_notes(market: GeneralMarket) -> list[str]:
+    """What to say beside a boundary that also depends on something else than time."""
+    if not isinstance(market.volatility, Heston):
+        return []
+    return ["Under Heston the boundary depends on the variance too; this one keeps today's."]
 
 
 def other_notes(option: Option, result: Result) -> list[str]:

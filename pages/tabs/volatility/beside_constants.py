@@ -9,7 +9,8 @@ from pages.ui.formatting import plus_minus, to_error
 from pricing import NotApplicable
 from pricing.charts.chart import Chart
 from pricing.charts.volatility import against_constant
-from pricing.studies import constant_market
+from pricing.problem.averages import averaged
+from pricing.studies import constant_market, exercise
 
 _AVERAGES = {
     "volatility": (
@@ -77,5 +78,9 @@ def boundary(current: Contract) -> None:
             "Exercise weighs the interest and the dividends of the moment, so the boundary moves "
             "with the curve, and can jump where that steps."
         )
-    constant = current._replace(market=cache.constant_market(*current[:2]).market)
-    feature_panel.boundary_beside(current, constant, "With constants", caption)
+    try:
+        name, constant = "With constants", cache.constant_market(*current[:2]).market
+    except NotApplicable:
+        name, constant = "With the average σ", averaged(current.market, current.option.maturity)
+    feature_panel.boundary_beside(current, current._replace(market=constant), name, caption)
+    display.notes(exercise.slice_notes(current.market))
