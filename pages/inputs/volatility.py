@@ -69,7 +69,7 @@ _HESTON = LONG_RUN, REVERSION, VOL_OF_VOL, CORRELATION = [
         ranged(
             "vol_of_vol",
             "Volatility of the variance ξ",
-            "0.5",
+            "0.3",
             "How strongly the variance moves at random. It bends the smile.",
             Span(0, 2, 0.05, 0, MAX_VOL_OF_VOL),
             parsing.proportion,

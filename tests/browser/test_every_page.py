@@ -22,6 +22,7 @@ PAGES = {
     "barriers": ("What does the barrier cost", "Lower barrier", "lower", "77"),
     "dividends": ("Does the dividend model", "Volatility σ", "sigma", "0.26"),
     "jumps": ("What do jumps change", "Jumps a year λ", "lambda", "0.55"),
+    "volatility": ("What if rates and volatility", "Volatility σ", "sigma", "0.26"),
     "multi-asset": ("What does correlation do", "Volatility σ2", "sigma2", "0.26"),
 }
 
