@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -23,6 +24,7 @@ from pricing.quotes.text import counted, quoted
 
 _NAMES = (*SHARED_NAMES, *PRICES, "kind", "symbol")
 _MOST_TITLES = 600
+_UNUSUAL = re.compile(r"\((minis?|adjusted|non.?standard)\)", re.IGNORECASE)
 
 
 class Answers(NamedTuple):
@@ -105,7 +107,18 @@ class Contracts:
         return None, None
 
     def _listed(self, texts: pd.DataFrame) -> pd.DataFrame:
-        """Without the empty halves of rows that list only a call or only a put."""
+        """Without the empty halves of rows, and the sections that a caption calls unusual."""
+        marks = [
+            any(_UNUSUAL.search(" ".join(row)) for row in section.lead[-3:])
+            for section in self._sections
+        ]
+        if any(marks) and not all(marks):
+            unusual = _each(texts["section"], marks.__getitem__).astype(bool)
+            self.notes.append(
+                f"Left out {counted(unusual.sum(), 'mini or adjusted contract')}, which their "
+                "captions mark so: they do not deliver the usual 100 shares."
+            )
+            texts = texts[~unusual]
         empty = texts["paired"].to_numpy().copy()
         for name in (*PRICES, "symbol"):
             empty &= (texts[name].str.strip() == "").to_numpy()
@@ -165,7 +178,9 @@ class Contracts:
 
     def _kinds(self, table: pd.DataFrame, file_name: str) -> pd.Series:
         texts = self._texts
-        kinds = _first_known(_each(texts["kind"], kind_of), self._from_symbols("kind"))
+        # A symbol that serves both sides of a row tells the kind of neither.
+        shared = texts["paired"] & texts.duplicated(["section", "row", "symbol"], keep=False)
+        kinds = _first_known(_each(texts["kind"], kind_of), self._from_symbols("kind").mask(shared))
         if (pairs := kinds.isna() & texts["paired"]).any():
             kinds = kinds.mask(pairs, self._paired_kinds(table[pairs], texts[pairs]))
         kinds = _first_known(kinds, texts["side"])

@@ -17,7 +17,7 @@ _OTHER = re.compile(r"divid|earning|export|creat|generat|print|copyright|\bex da
 _SPOT_LABELS = tuple(
     re.compile(label)
     for label in (
-        r"(spot|underlying|stock|share|regular market|current|basiswert)"
+        r"(spot|underlying|stock|share|regular market|current|basiswert|sous jacent)"
         r"( (price|last|value|index|last price))?",
         r"(last|letzter|zuletzt|dernier|ultimo|laatste)( (price|sale|trade|trade price|kurs))?",
         r"price|kurs|cours|precio|close|mark",

@@ -76,6 +76,13 @@ def test_what_was_inferred_or_left_out_is_noted(name, says):
     assert says in " ".join(read_chain(next(LAYOUTS.glob(name))).notes)
 
 
+def test_a_caption_marks_mini_contracts():
+    table = "Type,Strike,Bid,Ask\nC,95,{},8.4\nP,95,2,2.3\n"
+    chain = read(f"19 MAR 27 10 (Mini)\n{table.format(8)}19 MAR 27 100\n{table.format(8.1)}")
+    assert chain.quotes.bid.tolist() == [8.1, 2]
+    assert "Left out 2 mini or adjusted contracts" in chain.notes[0]
+
+
 def test_each_caption_gives_its_own_expiry():
     quotes = read_chain(LAYOUTS / "captions.csv").quotes
     assert quotes[quotes.expiry == "2027-01-15"].ask.tolist() == [5.8, 0.01]
