@@ -1,22 +1,24 @@
 """Option chains."""
 
 import datetime
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from pages.inputs import terms
+from pages.inputs import contract, position, terms
 from pages.inputs.dividends import MODEL
 from pages.shell import lessons
 from pages.shell.frame import run
 from pages.state import link
 from pages.state.fields import Field
 from pages.state.parsing import quoted
-from pages.tabs.chain import analysis, reading, selection, source, views
+from pages.tabs.chain import analysis, rates, reading, selection, source, views
 from pages.tabs.chain.analysis import Analysis, Assumptions
 from pages.ui import device, display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import level, plus_minus, to_error
+from pricing.positions import MAX_LEGS
 from pricing.quotes import Chain
 from pricing.quotes.dates import in_words, read_date
 from pricing.quotes.text import counted
@@ -41,6 +43,10 @@ dividends, $\delta$ is what remains: the cost of borrowing the share.
 A contract is **to exercise** if, at the smile's $\sigma$ for its strike, holding is worth no more
 than the payoff, and nobody bids more than the payoff. Before an ex-date a call is exercised if
 $S - K$ exceeds its value just after the share has dropped. Fees and taxes are left out.
+
+**Heston's model** is fitted by least squares to the $\sigma$ of the quotes out of the money,
+weighted by their spreads. A first fit shows how the model's own early-exercise premium differs from
+that of a constant $\sigma$, and a second allows for that.
 """
 EXPIRY = Field(
     "chain_expiry",
@@ -63,12 +69,18 @@ def draw_sidebar() -> None:
     styles = {name: terms.EXERCISE.choices[name] for name in ("american", "european")}
     style = "european" if link.value_or_none(terms.EXERCISE) == "european" else "american"
     widgets.segments(terms.EXERCISE, styles, style, label_visibility="collapsed", width="stretch")
-    widgets.slider(terms.RATE)
+    rates.slider()
     with st.container(horizontal=True, wrap=False):
         analysis.spot_box("side")
         analysis.date_box("side")
     widgets.typed(analysis.YIELD, placeholder="Implied for each expiry")
     analysis.dividends_box()
+    rates.curve_box()
+
+
+def contract_of(texts: link.Texts) -> terms.Contract:
+    """The page does not price it, so the notices about its features are for the other pages."""
+    return contract.contract_of(texts)
 
 
 def render() -> None:
@@ -82,6 +94,8 @@ def render() -> None:
     finally:
         with heading:
             _understood(chain, assumed)
+    if assumed:
+        rates.notices(assumed.date)
     found = assumed and analysis.analysed(chain, assumed)
     if not found:
         return
@@ -90,7 +104,7 @@ def render() -> None:
     with display.cards(_cards(found.table, expiry)):
         _expiry_menu(found.table, expiry)
     _chosen(found)
-    display.tabs(views.views(found, expiry))
+    display.tabs(views.views(found, expiry, partial(_open, found)))
 
 
 def _understood(chain: Chain, assumed: Assumptions | None) -> None:
@@ -108,11 +122,12 @@ def _understood(chain: Chain, assumed: Assumptions | None) -> None:
     if assumed:
         clock = f", {assumed.date:%H:%M}" if isinstance(assumed.date, datetime.datetime) else ""
         model = "" if assumed.dividend_model == MODEL.default else f" ({assumed.dividend_model})"
+        paid = len(assumed.dividends)
         facts += [
             f"spot {assumed.spot:,.8g}",
             f"{in_words(assumed.date)}{clock}",
-            f"rate {100 * assumed.rate:.4g}%",
-            counted(len(assumed.dividends), "cash dividend") + model,
+            rates.described(assumed.rate),
+            counted(paid, "cash dividend") + model if paid else "no cash dividends",
         ]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"{origin} {' · '.join(facts)}", width="content")
@@ -171,17 +186,45 @@ def _chosen(found: Analysis) -> None:
     row = found.table.loc[label]
     name = f"{level(row['strike'])} {row['kind']} of {in_words(row['expiry'])}"
     device.take_room(_LINE_HEIGHT + 20)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f"The **{name}** is now the contract, and its terms are in the link.", width="content"
-        )
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        help = "It is now the contract of the other pages, so its terms are in the link."
+        st.markdown(f"**{name}**", help=help, width="content")
         for title, page, view in _DESTINATIONS:
-            st.button(title, on_click=_open, args=(found, label, page, view))
+            st.button(title, on_click=_open, args=(found, label, page, {display.VIEW.key: view}))
+        _trade_buttons(found, label)
+    if row["exercise_now"] and pd.notna(row["iv"]):
+        device.take_room(_LINE_HEIGHT)
+        note = (
+            f"It is to be exercised at the smile's σ of {row['iv_smile']:.1%}. The contract takes "
+            f"the {row['iv']:.1%} of its own middle price, at which it may be better held."
+        )
+        display.notes([note])
 
 
-def _open(found: Analysis, label: int, page: str, view: str) -> None:
+def _trade_buttons(found: Analysis, label: int) -> None:
+    legs, row = link.value_or_none(position.LEGS), found.table.loc[label]
+    if legs is None:  # the shell says what is wrong with them
+        return
+    full = len(legs) >= MAX_LEGS
+    help = f"A position has at most {MAX_LEGS} legs." if full else "Add it to the position."
+    for verb, quantity in (("Buy", 1), ("Sell", -1)) if row["maturity"] > 0 else ():
+        paid = selection.price_paid(row, quantity)
+        st.button(
+            f"{verb} at {paid:.10g}" if paid else f"{verb} at its value",
+            key=f"chain-{verb.lower()}",
+            on_click=selection.trade,
+            args=(found, label, quantity),
+            disabled=full,
+            help=help,
+        )
+    if legs:
+        title = f"Position: {counted(len(legs), 'leg')}"
+        st.button(title, on_click=_open, args=(found, label, "position", {}), type="primary")
+
+
+def _open(found: Analysis, label: int, page: str, also: link.Texts) -> None:
     lessons.go_to(page)
-    link.update(selection.contract_texts(found, label) | {display.VIEW.key: view})
+    selection.choose(found, label, also)
 
 
 def _add_snippet(found: Analysis, expiry: pd.Timestamp) -> None:

@@ -3,19 +3,23 @@
 A point's `customdata` is its row's label in that table.
 """
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 
 from pricing.charts.chart import NO_HOVER, Chart, Trace, padded_range
-from pricing.charts.style import BLUE, GREY, INK, RED, SEQUENTIAL
+from pricing.charts.style import BLUE, GREY, INK, PALETTE, RED, SEQUENTIAL
 from pricing.errors import NotApplicable
 from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.studies import chain as study
+from pricing.studies.heston_fit import HestonFit
 
 _STRIKE = "Strike K (currency)"
 _VOLATILITY = "Implied volatility σ (% a year)"
 _DAYS = "Time to expiry (days)"
 _KINDS = (("call", "Calls", BLUE, "circle"), ("put", "Puts", RED, "diamond"))
+_SYMBOLS = ("circle", "diamond", "square", "triangle-up")
 
 
 def smile(rows: pd.DataFrame, chosen: int | None = None) -> Chart:
@@ -192,6 +196,54 @@ def exercise_map(table: pd.DataFrame) -> Chart:
             chart.points(name, own["strike"], days, colour, symbol, size, **_picked(own))
     chart.layout["showlegend"] = True
     return chart
+
+
+def fitted_smiles(fit: HestonFit, expiries: Sequence[pd.Timestamp]) -> Chart:
+    """A fitted model's smiles over the quotes.
+
+    Parameters
+    ----------
+    fit : HestonFit
+    expiries : sequence
+        Those to draw, as from `pricing.studies.chain.spread_out`.
+
+    Returns
+    -------
+    Chart
+    """
+    chart = Chart(_STRIKE, _VOLATILITY, "The lines are the model's smiles; the points, the quotes.")
+    for name, rows, colour, symbol in _by_expiry(fit, expiries):
+        curve = fit.smiles[fit.smiles["expiry"] == rows["expiry"].iloc[0]]
+        own: Trace = {"legendgroup": name, "showlegend": False}
+        chart.line(f"{name}, model", curve["strike"], 100 * curve["iv_model"], colour, **own)
+        own |= {"showlegend": True} | _picked(rows)
+        chart.points(name, rows["strike"], 100 * rows["iv"], colour, symbol, _size(rows) - 2, **own)
+    return chart
+
+
+def misses(fit: HestonFit, expiries: Sequence[pd.Timestamp]) -> Chart:
+    """By how much a fitted model misses each quote. The parameters are those of `fitted_smiles`."""
+    chart = Chart(
+        _STRIKE,
+        "Model less quote (points)",
+        "A hollow point is met within its spread.",
+        y_axis={"zeroline": True},
+        layout={"showlegend": False},
+    )
+    for name, rows, colour, symbol in _by_expiry(fit, expiries):
+        points = chart.points(name, rows["strike"], 100 * rows["miss"], colour)
+        points["marker"]["symbol"] = [symbol + "-open" * met for met in rows["within_spread"]]
+    return chart
+
+
+def _by_expiry(
+    fit: HestonFit, expiries: Sequence[pd.Timestamp]
+) -> Iterator[tuple[str, pd.DataFrame, str, str]]:
+    """The name, the quotes, the colour and the symbol of each expiry that the fit has."""
+    for place, expiry in enumerate(expiries):
+        if len(rows := fit.quotes[fit.quotes["expiry"] == expiry]):
+            colour, symbol = PALETTE[place % len(PALETTE)], _SYMBOLS[place % len(_SYMBOLS)]
+            yield f"{DAYS_IN_YEAR * rows['maturity'].iloc[0]:.0f} days", rows, colour, symbol
 
 
 def _with_volatility(rows: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from pricing.numerics.arrays import Floats
 # Near the money: a strike within this share of the forward.
 NEAR = 0.05
 _SURFACE_POINTS = 61
+_MOST_SMILES = 4
 
 
 class Agreement(NamedTuple):
@@ -137,3 +138,46 @@ def expiries(table: pd.DataFrame) -> pd.DataFrame:
     """
     rows = table[table["maturity"] > 0].drop_duplicates("expiry").sort_values("expiry")
     return rows.assign(forward_error=rows["forward"] * rows["yield_error"] * rows["maturity"])
+
+
+def spread_out(table: pd.DataFrame, wanted: pd.Timestamp | str) -> list[pd.Timestamp]:
+    """As many expiries as one chart can show, from the first to the last.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Rows with an `expiry`.
+    wanted : date
+        An expiry that is among them, if the table has it.
+
+    Returns
+    -------
+    list
+    """
+    days = pd.DatetimeIndex(table["expiry"].unique()).sort_values()
+    places = np.linspace(0, len(days) - 1, min(len(days), _MOST_SMILES)).round().astype(int)
+    for place in np.flatnonzero(days == pd.Timestamp(wanted)):
+        places[np.abs(places - place).argmin()] = place
+    return list(days[places])
+
+
+def misses_by_expiry(quotes: pd.DataFrame) -> pd.DataFrame:
+    """How well a model fits each expiry.
+
+    Parameters
+    ----------
+    quotes : DataFrame
+        The `quotes` of a `HestonFit`.
+
+    Returns
+    -------
+    DataFrame
+        By expiry: the number of `quotes`, those `within_spread`, and the `typical` (root mean
+        square) and `largest` miss in volatility.
+    """
+    return quotes.groupby("expiry").agg(
+        quotes=("miss", "size"),
+        within_spread=("within_spread", "sum"),
+        typical=("miss", lambda misses: np.sqrt((misses**2).mean())),
+        largest=("miss", lambda misses: misses.abs().max()),
+    )

@@ -15,9 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import PchipInterpolator
-from scipy.optimize import least_squares
-from scipy.special import ndtr
 
 from pricing import validation as check
 from pricing.contracts import Option
@@ -167,6 +164,8 @@ def _model(unknowns: Floats) -> Heston:
 
 def _misses_of(expiry: _Expiry) -> Callable[[Heston], Floats]:
     """The misses in volatility, to first order: those in price over vega. Each is weighted."""
+    from scipy.special import ndtr
+
     rows = expiry.rows.iloc[_evenly(len(expiry.rows), _MOST_QUOTES)]
     moneyness, root = rows["strike"].to_numpy() / expiry.forward, math.sqrt(expiry.maturity)
     deviation = root * np.maximum(rows["iv"].to_numpy() - expiry.shift(moneyness), 1e-4)
@@ -184,6 +183,8 @@ def _misses_of(expiry: _Expiry) -> Callable[[Heston], Floats]:
 
 def _fitted(expiries: Sequence[_Expiry], start: Floats) -> tuple[Floats, float]:
     """The best unknowns near `start`, and their cost."""
+    from scipy.optimize import least_squares  # slow to import, so the dashboard starts without
+
     parts = [_misses_of(each) for each in expiries]
     pull = _PULL * (len(expiries) < _TELLING_EXPIRIES)
 
@@ -234,6 +235,8 @@ def _shifts(
 
 def _through(places: Floats, values: Floats) -> Callable[[Floats], Floats]:
     """A smooth curve through the points, level beyond them."""
+    from scipy.interpolate import PchipInterpolator
+
     if len(places) == 1:
         return lambda where: np.full(len(where), values[0])
     curve = PchipInterpolator(places, values)

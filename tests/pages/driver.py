@@ -20,7 +20,7 @@ TABS = {
     "volatility": ["term", "smile", "constants", "boundary", "tree"],
     "multi-asset": ["correlation", "surface", "payoff", "region", "greeks"],
     "position": ["profit", "map", "greeks", "european"],
-    "chain": ["smile", "surface", "european", "yield", "exercise", "table"],
+    "chain": ["smile", "surface", "european", "yield", "exercise", "heston", "table"],
 }
 
 

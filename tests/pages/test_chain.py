@@ -4,14 +4,31 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
+import numpy as np
 import pytest
 from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartParser
 from streamlit.testing.v1 import AppTest
 
-from tests.pages.driver import click, figures, messages, number, opened, rerun, shared, table, text
+from pages.inputs.contract import contract_of
+from pages.inputs.position import legs_of
+from pricing import Curve, Heston, Position, price
+from pricing.quotes import read_chain
+from pricing.studies.example_chain import example_csv
+from tests.pages.driver import (
+    click,
+    figures,
+    messages,
+    number,
+    opened,
+    rerun,
+    shared,
+    table,
+    text,
+    traces,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -86,31 +103,75 @@ def test_a_chain_without_any_volatility_says_why(view):
     assert re.search("None of these|expired|none to exercise", messages(app) + text(app))
 
 
-def _choose(moment):
-    import io
-
+def _with_a_click():
+    """The page, and a button that stands in for a click on a row, which AppTest cannot make."""
     import streamlit as st
 
-    from pages.inputs.contract import contract_of
-    from pages.tabs.chain import analysis, selection
-    from pricing import price
-    from pricing.quotes import analyze_chain, read_chain, read_dividends
-    from pricing.quotes.dates import given_date
-    from pricing.studies.example_chain import DIVIDEND_TABLE, example_csv
+    from pages.shell.frame import run
+    from pages.tabs.chain import analysis, reading, selection
 
-    chain, date = read_chain(io.StringIO(example_csv())), given_date("date", moment)
-    paid = read_dividends(io.StringIO(DIVIDEND_TABLE), date=date)
-    assumed = analysis.Assumptions(0.02, 120, date, None, paid, "spot-drop", "american")
-    found = analysis.Analysis(chain, assumed, analyze_chain(chain, **assumed._asdict()))
-    for label in (80, 87, 190):
-        option, market, _ = contract_of(selection.contract_texts(found, label))
-        st.text(price(option, market).value - found.table["quote"][label])
+    def choose():
+        chain = reading.chain()
+        found = analysis.analysed(chain, analysis.assumptions(chain))
+        selection.choose(found, st.session_state["row"])
+
+    st.button("Click the row", on_click=choose)
+    run(home="chain")
 
 
-@pytest.mark.parametrize("moment", ["2027-01-05", "2027-01-05 15:30"])
-def test_a_chosen_quote_is_worth_its_quote_as_the_contract(moment):
-    app = rerun(AppTest.from_function(_choose, args=(moment,), default_timeout=300))
-    assert [float(each.value) for each in app.text] == pytest.approx([0, 0, 0], abs=2e-3)
+def choose(app, label):
+    app.session_state["row"] = label
+    return click(app, "Click the row")
+
+
+def clickable(query=""):
+    app = AppTest.from_function(_with_a_click, default_timeout=300)
+    app.query_params.update(parse_qsl(query))
+    return rerun(app)
+
+
+@pytest.mark.parametrize(
+    ("moment", "query"), [("", ""), ("2027-01-05 15:30", "r_curve=0.1:0.01;1:0.05")]
+)
+def test_chosen_quotes_are_worth_their_quotes_as_the_contract_and_as_legs(moment, query):
+    quotes = read_chain(io.StringIO(example_csv())).quotes
+    middles = (quotes["bid"] + quotes["ask"]) / 2
+    app, labels = typed(clickable(query), "date", moment, "side"), [87, 190, 16]
+    for label, verb in zip(labels, ("Buy", "Sell", "Buy"), strict=True):
+        texts = click(choose(app, label), verb).session_state["texts"]
+        option, market, _ = contract_of(texts)
+        assert price(option, market).value == pytest.approx(middles[label], abs=3e-3)
+    assert isinstance(market.rate, Curve) == bool(query)
+    assert any(each.label == "Position: 3 legs" for each in app.button)
+    legs = legs_of(texts).position.legs
+    assert [leg.quantity for leg in legs] == [1, -1, 1]
+    assert [leg.paid for leg in legs] == [quotes["ask"][87], quotes["bid"][190], quotes["ask"][16]]
+    for leg, label in zip(legs, labels, strict=True):
+        value = leg.quantity * price(Position(legs=[leg]), market).value
+        assert value == pytest.approx(middles[label], abs=3e-3)
+
+
+def test_a_leg_that_the_user_gave_its_own_volatility_keeps_it():
+    app = click(choose(clickable("legs=put:1:120:2027-03-19:american::0.5"), 190), "Buy")
+    assert app.session_state["texts"]["legs"].startswith("put:1:120:2027-03-19:american::0.5;call")
+
+
+def test_a_curve_whose_dates_count_from_another_day_is_pointed_out():
+    app = opened("chain", "today=2026-12-01&r_curve=2027-04-05:0.01;2028-01-05:0.04&view=yield")
+    assert "rates from 1% to 4%" in text(app)
+    assert "count from 1 December 2026" in text(app)
+    assert "count from" not in text(click(app, "Count from the quotes' date"))
+
+
+def test_the_fitted_model_opens_on_the_volatility_page_near_its_quote():
+    app = click(opened("chain", "view=heston"), "Fit Heston's model")
+    drawn = traces(app)
+    strikes, quoted = (each[5:-3] for each in drawn["73 days"])  # its wings are not Heston's
+    assert np.interp(strikes, *drawn["73 days, model"]) == pytest.approx(quoted, abs=0.5)
+    assert sum(int(row["Quotes"]) for row in table(app, "Expiry")) > 60
+    option, market, _ = contract_of(click(app, "Use this model").session_state["texts"])
+    assert isinstance(market.volatility, Heston) and (option.kind, option.strike) == ("call", 120)
+    assert price(option, market, steps=24).value == pytest.approx(5.025, abs=0.1)
 
 
 def test_the_web_server_keeps_a_large_upload_in_memory():

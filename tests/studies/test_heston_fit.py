@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pricing import Dividend, InvalidInput, NotApplicable, Option, price
+from pricing import Curve, Dividend, InvalidInput, NotApplicable, Option, price
 from pricing.quotes import Chain, analyze_chain
 from pricing.studies.heston_fit import fit_heston
 from tests.hestons import heston, market_of
@@ -60,6 +60,12 @@ def test_known_parameters_come_back(market, exercise, share):
     assert found.miss < share / 50
     assert found.quotes["within_spread"].all()
     assert not found.notes
+
+
+def test_they_come_back_under_a_curve_of_rates_with_the_yield_implied():
+    market = replace(MARKET, rate=Curve(times=(0.3, 1.5), values=(0.02, 0.06)))
+    found = fit(*analysed(market, "american", implied_yield=True))
+    assert astuple(found.model) == pytest.approx(astuple(MODEL), rel=0.02)
 
 
 def test_the_smiles_run_through_the_fitted_quotes():

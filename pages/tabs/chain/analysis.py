@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -14,10 +14,11 @@ from pages.inputs import terms
 from pages.inputs.dividends import MODEL
 from pages.state import link
 from pages.state.fields import Field
-from pages.tabs.chain import reading, source
+from pages.tabs.chain import rates, reading, source
 from pages.ui.formatting import level
-from pricing import Dividend, InvalidInput
+from pricing import Curve, Dividend, InvalidInput
 from pricing import validation as check
+from pricing.markets import Rate
 from pricing.quotes import Chain, analyze_chain, read_chain, read_dividends
 from pricing.quotes.analysis import quoted_prices
 from pricing.quotes.dates import given_date
@@ -33,13 +34,13 @@ YIELD = Field(
     "The chain's dividend yield, as 0.03 or 3%. Left empty, it is implied for each expiry.",
 )
 _HINTS = {"side": "From the file", "page": ""}
-_SECONDS_A_QUOTE, _SECONDS_WITH_DIVIDENDS = 1e-4, 1.2e-3
+_SECONDS_A_QUOTE, _SECONDS_WITH_DIVIDENDS, _SECONDS_FOR_A_CURVE = 1e-4, 1e-3, 7e-4
 
 
 class Assumptions(NamedTuple):
     """The arguments of `analyze_chain`."""
 
-    rate: float
+    rate: Rate
     spot: float
     date: datetime.date
     dividend_yield: float | None
@@ -47,11 +48,17 @@ class Assumptions(NamedTuple):
     dividend_model: str
     exercise: str
 
+    def under(self, texts: link.Texts) -> "Assumptions":
+        """A pin holds a rate and an exercise style, under which the same quotes are read again."""
+        return self._replace(rate=rates.rate_of(texts), exercise=exercise_of(texts))
+
 
 class Analysis(NamedTuple):
     chain: Chain
     assumed: Assumptions
     table: pd.DataFrame
+    # What a kept result of this analysis depends on.
+    key: Hashable
 
 
 def exercise_of(texts: link.Texts) -> str:
@@ -66,7 +73,9 @@ def spot_box(place: str) -> None:
 
 def date_box(place: str) -> None:
     help = "When the quotes were taken, as 2027-01-05 or 2027-01-05 15:30."
-    st.text_input("Date", placeholder=_HINTS[place], help=help, **source.bound("date", place))
+    st.text_input(
+        "Date", placeholder=_HINTS[place] or "2027-01-05", help=help, **source.bound("date", place)
+    )
 
 
 def dividends_box() -> None:
@@ -90,7 +99,7 @@ def assumptions(chain: Chain) -> Assumptions | None:
         "dividends", "Cash dividends", lambda t: read_dividends(io.StringIO(t), date=date)
     )
     return Assumptions(
-        rate=link.value(terms.RATE),
+        rate=rates.rate_of(link.texts()),
         spot=spot,
         date=date,
         dividend_yield=link.value(YIELD),
@@ -104,6 +113,7 @@ def analysed(chain: Chain, assumed: Assumptions) -> Analysis | None:
     """None while the work waits behind its button."""
     count = len(chain.quotes)
     seconds = count * (_SECONDS_WITH_DIVIDENDS if assumed.dividends else _SECONDS_A_QUOTE)
+    seconds += count * _SECONDS_FOR_A_CURVE * isinstance(assumed.rate, Curve)
     bar = st.empty()
 
     def task() -> pd.DataFrame:
@@ -115,7 +125,11 @@ def analysed(chain: Chain, assumed: Assumptions) -> Analysis | None:
     inputs = source.current().serial, repr(reading.arguments()), assumed
     table = effort.one("chain-analysis", inputs, task, f"Analyse {count:,} quotes", seconds)
     bar.empty()
-    return None if table is None else Analysis(chain, assumed, table)
+    return None if table is None else Analysis(chain, assumed, table, inputs)
+
+
+def again(analysis: Analysis, assumed: Assumptions) -> Analysis | None:
+    return analysis if assumed == analysis.assumed else analysed(analysis.chain, assumed)
 
 
 @lru_cache(maxsize=64)

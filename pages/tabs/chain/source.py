@@ -13,6 +13,7 @@ from typing import Any
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
+from pages.inputs.position import Row
 from pages.state import link
 from pricing.quotes.sources import MAX_MEGABYTES
 from pricing.studies import example_chain
@@ -37,6 +38,8 @@ class Source:
     content: bytes | None = None
     # What the user has said: arguments of `read_chain`, and the spot, date and dividends.
     answers: dict[str, Any] = field(default_factory=dict)
+    # The legs that were made from its quotes, each with its row's label.
+    legs: dict[Row, int] = field(default_factory=dict)
     serial: int = field(default_factory=lambda: next(_SERIALS))
 
     @property

@@ -70,5 +70,5 @@ def quotes(
         },
         alt=f"Quotes: {name}",
     )
-    caption = "Click a header to sort, or a row's box to make it the contract of the other pages."
+    caption = "Click a header to sort, or a row's box to make it the contract or a leg."
     display.caption_and_download(caption, f"chain-{name}", lambda: dated)

@@ -7,11 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.inputs import terms
 from pages.parts import pinning
-from pages.state import link
-from pages.tabs.chain import selection, tables
-from pages.tabs.chain.analysis import Analysis, Assumptions, analysed, exercise_of
+from pages.tabs.chain import heston, selection, tables
+from pages.tabs.chain.analysis import Analysis, Assumptions, again
 from pages.ui import display, snippet
 from pages.ui.display import View
 from pages.ui.formatting import plus_minus, to_error
@@ -32,33 +30,30 @@ _SOURCES = {
 }
 
 
-def views(analysis: Analysis, expiry: pd.Timestamp) -> dict[str, View]:
+def views(analysis: Analysis, expiry: pd.Timestamp, open_row: heston.Opener) -> dict[str, View]:
     return {
         "smile": View("Smile", partial(_smile, analysis, expiry)),
         "surface": View("Surface", partial(_surface, analysis)),
         "european": View("European error", partial(_european, analysis, expiry)),
         "yield": View("Yield", partial(_yields, analysis)),
         "exercise": View("Exercise", partial(_exercise, analysis)),
+        "heston": View(
+            "Heston fit", partial(heston.render, analysis, expiry, _HEIGHT - 50, open_row)
+        ),
         "table": View("Table", partial(_table, analysis)),
     }
 
 
 def _chart(name: str, analysis: Analysis, call: str, draw: Callable[[pd.DataFrame], Chart]) -> None:
-    """A pin holds a rate and an exercise style, under which the same quotes are read again."""
-
-    def assumed_by(texts: link.Texts) -> Assumptions:
-        rate = link.value(terms.RATE, texts)
-        return analysis.assumed._replace(rate=rate, exercise=exercise_of(texts))
-
     def build(assumed: Assumptions) -> Chart | None:
-        found = analysis if assumed == analysis.assumed else analysed(analysis.chain, assumed)
+        found = again(analysis, assumed)
         return draw(found.table) if found else None
 
     def clicked(label: Any) -> None:
         selection.choose(analysis, int(label))
 
     snippet.add(f"from pricing.charts.chain import {call.partition('(')[0]}\nchart = {call}")
-    pinning.chart(name, build, analysis.assumed, _HEIGHT, clicked, assumed_by)
+    pinning.chart(name, build, analysis.assumed, _HEIGHT, clicked, analysis.assumed.under)
 
 
 def _smile(analysis: Analysis, expiry: pd.Timestamp) -> None:
@@ -69,7 +64,7 @@ def _smile(analysis: Analysis, expiry: pd.Timestamp) -> None:
 
     _chart("chain-smile", analysis, f"smile(rows, {chosen})".replace(", None", ""), draw)
     if chosen is None:
-        st.caption("Click a point to make that quote the contract of the other pages.")
+        st.caption("Click a point to make that quote the contract of the other pages, or a leg.")
 
 
 def _surface(analysis: Analysis) -> None:
