@@ -88,14 +88,14 @@ def barrier_lattice(option: Option, layers: Sequence[Layer]) -> Chart:
     return chart
 
 
-def uneven_lattice(layers: Sequence[Layer], boundary: Boundary | None = None) -> Chart:
+def uneven_lattice(layers: Sequence[Layer], boundary: Boundary) -> Chart:
     """The trinomial tree with curves, whose steps have equal variance and so unequal lengths.
 
     Parameters
     ----------
     layers : Sequence[Layer]
         From `studies.drawn_bino_trinomial.trinomial_layers`.
-    boundary : Boundary, optional
+    boundary : Boundary
         That tree's exercise boundary, by which the exercised nodes are marked.
 
     Returns
@@ -118,11 +118,10 @@ def uneven_lattice(layers: Sequence[Layer], boundary: Boundary | None = None) ->
     for trace in branches:
         trace.update(line={"color": GREY, "width": 0.8}, opacity=0.6, showlegend=False)
     nodes["marker"]["color"] = HOLD
-    if boundary is not None:
-        counts = [layer.spots.size for layer in layers]
-        lower, upper = (np.repeat(each, counts) for each in (boundary.lower, boundary.upper))
-        x, y = nodes["x"], nodes["y"]
-        among = (y >= lower * (1 - 1e-9)) & (y <= upper * (1 + 1e-9))
+    x, y = nodes["x"], nodes["y"]
+    step = np.abs(x[:, None] - boundary.times).argmin(axis=1)
+    among = (boundary.lower[step] * (1 - 1e-9) <= y) & (y <= boundary.upper[step] * (1 + 1e-9))
+    if among.any():  # a European option has no boundary
         nodes.update(name="Hold, or lapse", x=x[~among], y=y[~among])
         chart.points("Exercise", x[among], y[among], EXERCISE, "diamond", nodes["marker"]["size"])
     return chart
