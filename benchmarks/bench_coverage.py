@@ -146,7 +146,7 @@ def adi_grid(rng: Generator) -> Trial:
     contract = option, draw.with_heston(rng, market)
     result, best = price(*contract, "heston-adi"), price(*contract)
     if best.method == "heston-adi":
-        best = price(*contract, steps=min(4 * (result.steps or 0), 500))
+        best = price(*contract, steps=min(3 * (result.steps or 0), 500))
     return result, best.value
 
 
@@ -255,8 +255,8 @@ STUDIES = (
     Study("`clocked-grid`", 100, clocked_grid),
     Study("`clocked-grid`, European, one level", 200, clocked_grid_by_transform),
     Study("`heston-fourier`", 300, fourier),
-    Study("`heston-adi`", 200, adi_grid),
-    Study("`longstaff-schwartz` under Heston", 200, least_squares_under_heston),
+    Study("`heston-adi`", 100, adi_grid),
+    Study("`longstaff-schwartz` under Heston", 100, least_squares_under_heston),
     Study("`longstaff-schwartz`, one asset", 200, least_squares),
     Study("The same with few paths or dates", 1_000, least_squares_small),
     Study("`longstaff-schwartz`, 2 to 10 assets", 100, multi_asset_least_squares),

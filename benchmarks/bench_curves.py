@@ -42,16 +42,17 @@ def _cev(option: Option, market: Market) -> dict[str, Any]:
     return {"volatility": CEV(volatility=market.volatility, elasticity=-1, reference=market.spot)}
 
 
-def _seconds(contracts: Sequence[Contract]) -> float:
-    each = (best_seconds(partial(price, *contract, METHOD), budget=0.02) for contract in contracts)
-    return sum(each) / len(contracts)
+def _seconds(contracts: Sequence[Contract], steps: int | None) -> float:
+    calls = (partial(price, *contract, METHOD, steps) for contract in contracts)
+    return sum(best_seconds(call, budget=0.02) for call in calls) / len(contracts)
 
 
-def _ratio(what: str, changes: Changes, most: float | None = 2) -> Figure:
+def _ratio(what: str, changes: Changes, most: float | None = 2, steps: int | None = None) -> Figure:
     sample = random_contracts(_CONTRACTS, seed=1)
     moving = [(option, replace(market, **changes(option, market))) for option, market in sample]
-    ours = _seconds(moving)
-    plain = _seconds([(option, averaged(market, option.maturity)) for option, market in moving])
+    ours = _seconds(moving, steps)
+    twins = [(option, averaged(market, option.maturity)) for option, market in moving]
+    plain = _seconds(twins, steps)
     detail = f"{duration(ours)} against {duration(plain)}"
     return Figure(
         f"American price over one with constants: {what}", ours / plain, "×", None, most, detail
@@ -62,4 +63,5 @@ def figures() -> Iterator[Figure]:
     for points in (4, 12, 52, 1_000):
         yield _ratio(f"r, δ and σ of {points:,} points", partial(_curves, points, 0.0))
     yield _ratio("12 points, each up to 50% off its trend", partial(_curves, 12, 0.5))
+    yield _ratio("52 points, both with 500 steps", partial(_curves, 52, 0.0), steps=500)
     yield _ratio("CEV", _cev, most=None)

@@ -1,7 +1,7 @@
 """Heston's model against QuantLib's FdHestonVanillaEngine, through the public `price` call.
 
 For the ratio at equal error, QuantLib prices a random sample on several shapes of grid. For each,
-the ADI grid takes the fewest steps whose root-mean-square error is no larger. The shape that
+the ADI grid takes the fewest steps whose median error is no larger. The shape that
 suits QuantLib best is the one reported. The reference is the ADI grid with far more steps;
 QuantLib's own prices, extrapolated, check it.
 """
@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -36,10 +36,21 @@ _SHAPES = (_USUAL_GRID, (200, 100, 50), (200, 200, 25), (400, 100, 25))
 Contract = tuple[Option, GeneralMarket]
 
 
+def _peer_prices(contract: Contract) -> bool:
+    """QuantLib fails where today's variance lies outside its mesh."""
+    try:
+        for steps, _, variances in _SHAPES:
+            peer_heston.grid(*contract, steps, 10, variances).NPV()
+    except RuntimeError:
+        return False
+    return True
+
+
 def sample(size: int) -> list[Contract]:
-    generators = (np.random.default_rng([1993, index]) for index in range(size))
+    generators = (np.random.default_rng([1993, index]) for index in count())
     drawn = ((rng, *draw.plain(rng, "american", least_rate=0.005)) for rng in generators)
-    return [(replace(o, kind="put"), draw.with_heston(rng, m)) for rng, o, m in drawn]
+    puts = ((replace(o, kind="put"), draw.with_heston(rng, m)) for rng, o, m in drawn)
+    return list(islice(filter(_peer_prices, puts), size))
 
 
 def _ours(contracts: Sequence[Contract], steps: int | None) -> list[float]:
@@ -57,7 +68,8 @@ def _theirs(contracts: Sequence[Contract], shape: tuple[int, int, int]) -> list[
 
 
 def _error(values: Sequence[float], exact: Sequence[float]) -> float:
-    return math.dist(values, exact) / math.sqrt(len(exact))
+    """The median: a mean would be ruled by the few contracts that QuantLib's mesh barely covers."""
+    return float(np.median(np.abs(np.subtract(values, exact))))
 
 
 def _at_equal_error(
@@ -69,7 +81,7 @@ def _at_equal_error(
     ours, size = best_seconds(partial(_ours, contracts, steps)), len(contracts)
     figure = speed_up(f"The same at equal error, {size} puts", ours / size, theirs / size)
     grids = f"{steps} steps against {'×'.join(map(str, shape))}"
-    return figure._replace(detail=f"{figure.detail}; RMS error {error:.2g}; {grids}")
+    return figure._replace(detail=f"{figure.detail}; median error {error:.2g}; {grids}")
 
 
 def _one_put() -> Iterator[Figure]:

@@ -17,8 +17,10 @@ from pricing import (
     Market,
     NotApplicable,
     Option,
+    convergence,
     exercise_boundary,
     greeks,
+    implied_volatility,
     price,
 )
 from pricing.numerics.chi_square import tails
@@ -144,6 +146,26 @@ def test_early_exercise_and_its_boundary_against_a_plain_scheme():
     region = exercise_boundary(PUT, market)
     assert (region.lower == 0).all()
     assert region.upper[0] == pytest.approx(shares[np.argmax(values > payoffs)], abs=0.8)
+
+
+def test_american_greeks_are_differences_of_prices():
+    def value(spot=95, volatility=0.3, rate=0.05):
+        return price(PUT, market_with(-1, volatility, spot=spot, rate=rate)).value
+
+    found = greeks(PUT, market_with(-1))
+    assert found.delta == pytest.approx(value(spot=95.5) - value(spot=94.5), rel=1e-3)
+    assert found.vega == pytest.approx(50 * (value(95, 0.31) - value(95, 0.29)), rel=1e-3)
+    assert found.rho == pytest.approx(250 * (value(rate=0.052) - value(rate=0.048)), rel=1e-3)
+
+
+def test_the_grid_converges_and_the_implied_volatility_falls_with_the_strike():
+    market = market_with(-1)
+    errors = convergence(EUROPEAN, market, GRID, [16, 128]).error
+    assert errors[1] < errors[0] / 50
+    for strike in (80, 120):
+        option = replace(EUROPEAN, strike=strike)
+        implied = implied_volatility(option, market, price(option, market).value)
+        assert implied == pytest.approx(30 / math.sqrt(95 * strike), rel=0.03)
 
 
 def test_jumps_are_refused_by_name():
