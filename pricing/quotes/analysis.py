@@ -87,9 +87,9 @@ def analyze_chain(
     1   140.0    NaN  at-floor          True
     """
     check.instance("chain", chain, Chain)
-    moment = _moment(chain, date)
+    spot, moment = _spot_and_moment(chain, spot, date)
     market: GeneralMarket = Market(
-        spot=_spot(chain, spot),
+        spot=spot,
         rate=rate,
         volatility=0,
         dividend_yield=0
@@ -154,18 +154,21 @@ def quoted_prices(chain: Chain) -> pd.DataFrame:
     return table.assign(quote=quote.where(flaw == ""), flaw=flaw)
 
 
-def _moment(chain: Chain, date: datetime.date | str | None) -> datetime.date:
-    if date is None and chain.moment is None:
-        raise InvalidInput("The file does not give the date of its quotes, so `date` is needed.")
-    return dates.given_date("date", chain.moment if date is None else date)
-
-
-def _spot(chain: Chain, spot: float | None) -> float:
-    if (spot := chain.spot if spot is None else spot) is not None:
-        return spot
-    rough = parity_spot(quoted_prices(chain))
-    hint = f" Its calls and puts suggest about {rough:.5g}." if rough else ""
-    raise InvalidInput(f"The file does not give the underlying's price, so `spot` is needed.{hint}")
+def _spot_and_moment(
+    chain: Chain, spot: float | None, date: datetime.date | str | None
+) -> tuple[float, datetime.date]:
+    """The caller's, or else the file's. One message names all that is lacking."""
+    spot, date = chain.spot if spot is None else spot, chain.moment if date is None else date
+    if spot is not None and date is not None:
+        return spot, dates.given_date("date", date)
+    lacking = []
+    if date is None:
+        lacking.append("The file does not give the date of its quotes, so `date` is needed.")
+    if spot is None:
+        lacking.append("The file does not give the underlying's price, so `spot` is needed.")
+        if rough := parity_spot(quoted_prices(chain)):
+            lacking.append(f"Its calls and puts suggest about {rough:.5g}.")
+    raise InvalidInput(" ".join(lacking))
 
 
 def _in_stretches(

@@ -208,6 +208,8 @@ def test_what_is_missing_is_named(chain):
         analyze_chain(Chain(chain.quotes, None, DAY), rate=RATE)
     with pytest.raises(InvalidInput, match="`date` is needed"):
         analyze_chain(Chain(chain.quotes, 100), rate=RATE)
+    with pytest.raises(InvalidInput, match=r"`date` is needed.*`spot` is needed"):
+        analyze_chain(Chain(chain.quotes), rate=RATE)
     with pytest.raises(InvalidInput, match="percentage"):
         analyze_chain(chain, rate=4)
     for rate in (RATE, Curve(times=(0.1, 1), values=(0.01, 0.02))):
