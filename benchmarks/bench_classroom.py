@@ -1,7 +1,9 @@
 """Thirty students on one server, on the loopback address, for two minutes.
 
 Each has a strike of their own, and moves the volatility to a new value about every five seconds, so
-no cache helps. In a last half minute one more client runs the largest jobs that pages allow.
+no cache helps. Those on the chain's page upload a file of their own, move the rate, and upload
+another at every fourth move. In a last half minute one more client runs the largest jobs that
+pages allow.
 """
 
 import asyncio
@@ -15,13 +17,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.browser import MOVED_BY_SIGMA, Server, served
+from benchmarks.browser import Server, served
 from benchmarks.measure import Figure, duration
 from benchmarks.student import Student, joined
+from pages.shell.frame import PAGES
 from pricing import Market, Option, price
+from pricing.studies.example_chain import made_up_chain
 
 STUDENTS = 30
 SECONDS, HEAVY_SECONDS = 120, 30
+MOVES_AN_UPLOAD = 4
+# 12 expiries of 41 strikes: 984 quotes.
+CHAIN_DAYS, CHAIN_STRIKES = np.arange(15, 370, 30), np.linspace(70, 170, 41)
 # The most steps, the most assets and the most contracts: a page, its link and the buttons to press.
 LARGEST_JOBS = (
     ("convergence", "n=100000&methods=explicit-fd", ["Run explicit-fd"]),
@@ -47,17 +54,32 @@ def _sees_own_inputs(student: Student, strike: int, sigma: float) -> bool:
     return abs(float(student.shown("metric")[0].metric.body) - expected) < 1e-5
 
 
-async def _attend(server: Server, seat: int, started: float) -> list[Move]:
+def _sees_own_chain(student: Student, ticker: str) -> bool:
+    return any(f"`{ticker}`" in each.markdown.body for each in student.shown("markdown"))
+
+
+async def _attend(server: Server, seat: int, started: float, chain: str) -> list[Move]:
     chance, strike, moves = random.Random(seat), 95 + seat, []
-    page = MOVED_BY_SIGMA[seat % len(MOVED_BY_SIGMA)]
+    page = list(PAGES)[seat % len(PAGES)]
     await asyncio.sleep(chance.uniform(0, 5))
     async with joined(server, page, f"K={strike}") as student:
         while time.monotonic() - started < SECONDS + HEAVY_SECONDS - 6:
             await asyncio.sleep(chance.uniform(4, 6))
             sigma = round(chance.uniform(0.15, 0.6), 4)
-            seconds = await student.slide("Volatility σ", sigma)
+            uploads, since = divmod(len(moves), MOVES_AN_UPLOAD)
+            ticker = f"S{seat}F{uploads}"
+            if page != "chain":
+                seconds = await student.slide("Volatility σ", sigma)
+            elif since:
+                seconds = await student.slide("Interest rate r", sigma / 10)
+            else:
+                seconds = await student.upload("chain.csv", chain.replace("XYZ", ticker).encode())
             failed = bool(student.shown("exception")) or not student.shown("plotly_chart")
-            foreign = not failed and not _sees_own_inputs(student, strike, sigma)
+            foreign = not failed and not (
+                _sees_own_chain(student, ticker)
+                if page == "chain"
+                else _sees_own_inputs(student, strike, sigma)
+            )
             moves.append(Move(time.monotonic() - started, seconds, failed, foreign))
     return moves
 
@@ -78,12 +100,13 @@ async def _megabytes_at(server: Server, wait: float) -> float:
 
 
 async def _lecture(server: Server) -> tuple[list[Move], list[float]]:
-    for page in MOVED_BY_SIGMA:  # the lecturer has been there before the class
+    chain = made_up_chain(CHAIN_DAYS, CHAIN_STRIKES, ())
+    for page in PAGES:  # the lecturer has been there before the class
         async with joined(server, page, ""):
             pass
     started = time.monotonic()
     seats, memory, _ = await asyncio.gather(
-        asyncio.gather(*(_attend(server, seat, started) for seat in range(STUDENTS))),
+        asyncio.gather(*(_attend(server, seat, started, chain) for seat in range(STUDENTS))),
         asyncio.gather(*(_megabytes_at(server, SECONDS * share / 4) for share in (1, 2, 3, 4))),
         _hog(server),
     )
