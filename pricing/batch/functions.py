@@ -200,8 +200,8 @@ def _solved(
             elif valid.size:
                 own_quotes = None if quotes is None else quotes[valid]
                 found[:, valid], status[valid] = solver(rows.take(valid), terms, own_quotes)
-        found += 0.0  # −0.0 becomes 0.0
         found[:, status != OK], statuses[start:stop] = np.nan, names[status]
+        found += 0.0  # −0.0 becomes 0.0
 
     ex_dates = terms.dividends.times.size
     stretch = (

@@ -94,6 +94,6 @@ def test_weekly_dividends_make_a_short_link(page, site):
 def test_the_second_asset_is_scaled_on_arrival(page, site):
     visit(page, f"{site}/?n=50&S=50&K=50&exercise=european")
     page.get_by_text("Contracts", exact=True).filter(visible=True).first.click()
-    page.get_by_role("link", name="Multi-asset").click()
+    page.get_by_role("menuitem", name="Multi-asset").click()
     await_address(page, S2="45.8")
     expect(page.get_by_text("Spot S2 = 45.8")).to_be_visible()

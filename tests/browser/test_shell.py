@@ -15,9 +15,9 @@ def test_the_core_pages_are_one_click_away_and_a_lesson_stays_on_its_page(page, 
     expect(lesson).to_be_visible()
     for title in ("Pricer", "Boundary", "Convergence", "Comparison"):
         expect(page.get_by_role("link", name=title)).to_be_visible()
-    expect(page.get_by_role("link", name="Jumps")).to_have_count(0)
+    expect(page.get_by_role("menuitem", name="Jumps")).to_have_count(0)
     page.get_by_role("button", name="Models").click()
-    page.get_by_role("link", name="Jumps").click()
+    page.get_by_role("menuitem", name="Jumps").click()
     expect(page.locator("h1")).to_contain_text("jumps")
     await_address(page, K="90")
     expect(lesson).to_have_count(0)
