@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks import exact, parisian_transform, peer_heston
+from benchmarks import exact, first_passage, parisian_transform, peer_heston
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
-from pricing import Barrier, Market, MultiMarket, Option, Rainbow, Result, price
+from pricing import Barrier, Jumps, Market, MultiMarket, Option, Rainbow, Result, price
 from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.markets import GeneralMarket
+from pricing.problem.dynamics import carry
 from pricing.problem.rainbow_payoff import has_peak, payoff_of
 from pricing.validation import MAX_ASSETS
 
@@ -91,6 +92,11 @@ def two_assets(rng: Generator) -> Trial:
 
 def grid(rng: Generator) -> Trial:
     option, market = draw.with_features(rng, *draw.plain(rng, "american", "bermudan", "european"))
+    return _against_finer_grid(option, market)
+
+
+def _against_finer_grid(option: Option, market: GeneralMarket) -> Trial:
+    """Or against another method, where "auto" has a better one."""
     result, best = price(option, market, "crank-nicolson"), price(option, market)
     if best.method == "crank-nicolson":
         best = price(option, market, steps=4 * (result.steps or 100))
@@ -104,11 +110,7 @@ def _on_grid(rng: Generator, model: Callable[[Market, float], GeneralMarket]) ->
         option = draw.with_barrier(rng, option, market.spot, continuous=False)
     if rng.random() < 0.4:
         market = draw.with_dividends(rng, market, option.maturity)
-    contract = option, model(market, option.maturity)
-    result, best = price(*contract, "crank-nicolson"), price(*contract)
-    if best.method == "crank-nicolson":
-        best = price(*contract, steps=4 * (result.steps or 100))
-    return result, best.value
+    return _against_finer_grid(option, model(market, option.maturity))
 
 
 def grid_with_curves(rng: Generator) -> Trial:
@@ -121,6 +123,30 @@ def grid_with_curves(rng: Generator) -> Trial:
 
 def grid_under_cev(rng: Generator) -> Trial:
     return _on_grid(rng, lambda market, _: draw.with_cev(rng, market))
+
+
+def grid_with_moving_barriers(rng: Generator) -> Trial:
+    option, market = draw.plain(rng, *EARLY, "european")
+    continuous = rng.random() < 0.5
+    option = draw.with_barrier(rng, draw.with_vesting(rng, option), market.spot, continuous)
+    if rng.random() < 0.3:
+        market = draw.with_dividends(rng, market, option.maturity)
+    curves = rng.random() < 0.25
+    changing = draw.with_curves(rng, market, option.maturity) if curves else market
+    return _against_finer_grid(draw.with_growth(rng, option), changing)
+
+
+def grid_with_large_jumps(rng: Generator) -> Trial:
+    """Next to no volatility, and a barrier that the drift between the jumps reaches."""
+    option, market = draw.plain(rng, "european")
+    fall = rng.uniform(0.25, 0.5)
+    jumps = Jumps(intensity=rng.uniform(1, 5), mean=-fall, stdev=fall / 7)
+    market = replace(market, volatility=pick(rng, 0.0, 0.0, 0.01, 0.03), jumps=jumps)
+    maturity = min(max(option.maturity, 0.25), 2)
+    upper = market.spot * np.exp(rng.uniform(0.2, 0.9) * min(carry(market) * maturity, 0.5))
+    barrier = Barrier(upper=upper, knock=pick(rng, "in", "out"), rebate=pick(rng, 0.0, 3.0))
+    option = replace(option, maturity=maturity, barrier=barrier)
+    return price(option, market), first_passage.exact_value(option, market)
 
 
 def clocked_grid(rng: Generator) -> Trial:
@@ -252,6 +278,8 @@ STUDIES = (
     Study("`crank-nicolson`", 200, grid),
     Study("`crank-nicolson`, curves", 200, grid_with_curves),
     Study("`crank-nicolson`, CEV", 200, grid_under_cev),
+    Study("`crank-nicolson`, moving barriers", 200, grid_with_moving_barriers),
+    Study("`crank-nicolson`, a barrier and large jumps, σ to 0.03", 60, grid_with_large_jumps),
     Study("`clocked-grid`", 100, clocked_grid),
     Study("`clocked-grid`, European, one level", 200, clocked_grid_by_transform),
     Study("`heston-fourier`", 300, fourier),

@@ -81,6 +81,15 @@ def with_barrier(rng: Generator, option: Option, spot: float, continuous: bool) 
     return replace(option, barrier=Barrier(**fields, knock=knock, rebate=rebate))
 
 
+def with_growth(rng: Generator, option: Option) -> Option:
+    """Its barrier's levels move, by up to 0.1 or 0.5 a year; two may meet."""
+    (barrier,) = option.barriers
+    lower, upper = pick(rng, 0.1, 0.5) * rng.uniform(-1, 1, 2)
+    growths = {"lower_growth": barrier.lower and lower, "upper_growth": barrier.upper and upper}
+    changes: dict[str, Any] = {name: growth or 0.0 for name, growth in growths.items()}
+    return replace(option, barrier=replace(barrier, **changes))
+
+
 def with_parisian(rng: Generator, option: Option, spot: float) -> Option:
     """A window from a day to the whole life, with the spot inside, on or beyond a level."""
     (barrier,) = with_barrier(rng, option, spot, continuous=True).barriers

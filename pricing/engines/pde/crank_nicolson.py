@@ -6,6 +6,7 @@ Crank and Nicolson (1947). The other modules know the problem only as a `Timelin
 extrapolates over several grids and estimates the error.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -14,8 +15,16 @@ from pricing.contracts import Option
 from pricing.engines.base import Estimate, Repriced, Steps
 from pricing.engines.pde import exercise_region, spot_profile
 from pricing.engines.pde.frame import deviation_of
-from pricing.engines.pde.mesher import bounded_width
-from pricing.engines.pde.richardson import PROMISED, STAGES, Refined, extrapolated, refine
+from pricing.engines.pde.mesher import bounded_width, least_steps
+from pricing.engines.pde.richardson import (
+    PROMISED,
+    STAGES,
+    Refined,
+    Refinement,
+    extrapolated,
+    refine,
+)
+from pricing.engines.pde.solution import Grid
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.problem import dividends, dynamics, features
@@ -99,7 +108,8 @@ def greeks(
         * twice_by_z,
         jump_term=jumps.intensity * jump if jumps else 0.0,
     )
-    value_in, deviation = partial(_on_same_grids, refined, option), deviation_of(timeline)
+    value_in = partial(_on_grids, refined.refinement, _grids_to_bump(refined, steps), option)
+    deviation = deviation_of(timeline)
     return {
         "delta": by_z / x,
         "gamma": twice_by_z / x**2,
@@ -109,12 +119,22 @@ def greeks(
     }
 
 
-def _on_same_grids(refined: Refined, option: Option, market: GeneralMarket) -> float:
+def _grids_to_bump(refined: Refined, steps: int | None) -> Sequence[Grid]:
+    """The finest two that are affordable. If none are, `steps` asks for more than a bump needs."""
+    own, grids = refined.refinement, refined.grids
+    affordable = sum(own.work(grid) < _MOST_WORK_FOR_GREEKS for grid in grids)
+    if affordable >= 2 or steps is None:
+        return grids[: max(affordable, 2)][-2:]
+    needed = 2 * least_steps(own.timeline, own.frames)
+    fewer = np.minimum(own.steps, np.maximum(own.steps // 4, needed))
+    return grids[0]._replace(steps=fewer), grids[1]._replace(steps=2 * fewer)
+
+
+def _on_grids(
+    own: Refinement, grids: Sequence[Grid], option: Option, market: GeneralMarket
+) -> float:
     """The value in a bumped market, with the nodes, the steps and the frame left as they are."""
     if clause := dividends.objection(market):
         raise NotApplicable(f"The grid cannot bump this market: {clause}.")
-    own = refined.refinement
-    affordable = sum(own.work(grid) < _MOST_WORK_FOR_GREEKS for grid in refined.grids)
-    grids = refined.grids[: max(affordable, 2)][-2:]
     bumped, spot = own.bumped(timeline_of(option, market)), np.ones(1)
     return float(extrapolated(*(bumped.values(bumped.solve(grid), spot) for grid in grids))[0])

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pricing.problem.dynamics import mean_return
-from pricing.problem.timeline import Period, Timeline
+from pricing.problem.timeline import Period, Timeline, levels_at
 from pricing.validation import SAME_TIME
 
 # The frame stands still while the drift is within this many standard deviations.
@@ -25,7 +25,8 @@ _SLACK, _SLACK_WITH_BOUNDARY = 1.0, 4.0
 _LARGEST_LAG = 40.0
 # With this many jumps expected, hardly a path is without one, and they smooth as diffusion does.
 _MANY_JUMPS = 12.0
-_SLIGHT_UPWIND = 0.2
+# Either wears down a gap: so many expected jumps, or diffusion as this share of the deviation.
+_SEVERAL_JUMPS, _SOME_DIFFUSION = 5.0, 0.02
 # A period's variance is faint below this share of the mean. The frame then moves if the drift
 # across one deviation of the whole life outruns the diffusion this many times.
 _FAINT, _OUTRUN = 0.25, 8.0
@@ -42,8 +43,8 @@ class Frame(NamedTuple):
     after: float
     # The yearly growth of the unit.
     growth: float
-    # How fully the differences are upwinded for the drift that is left, from 0 to 1.
-    upwind: float
+    # Whether the differences are upwinded for the drift that is left.
+    upwind: bool
     # The variance of the log price that smooths whatever break the period's date leaves.
     smoothing: float
     # Whether that date is only a knot of a curve, at which the value is smooth already.
@@ -67,11 +68,20 @@ def is_jump_smoothed(timeline: Timeline) -> bool:
     jumps, maturity = timeline.jumps, timeline.maturity
     if jumps is None or jumps.intensity * maturity < _MANY_JUMPS:
         return False
-    # At a barrier the value still breaks, unless diffusion stands up to the drift within a cell.
-    cell = 0.003 * min(math.hypot(jumps.mean, jumps.stdev) * 4, 1.0)
-    if timeline.has_barriers and timeline.variance < abs(mean_return(jumps)) * maturity * cell:
-        return False
     return timeline.variance + jumps.intensity * jumps.stdev**2 * maturity > jumps.mean**2
+
+
+def has_other_frame(timeline: Timeline) -> bool:
+    """Whether the opposite of that guess is safe to try.
+
+    A barrier leaves a gap in the value, which rings unless jumps or diffusion soon wear it down.
+    """
+    count = timeline.jumps.intensity * timeline.maturity if timeline.jumps else 0.0
+    return not timeline.has_barriers or count >= _SEVERAL_JUMPS or _diffuses(timeline)
+
+
+def _diffuses(timeline: Timeline) -> bool:
+    return math.sqrt(timeline.variance) > _SOME_DIFFUSION * deviation_of(timeline)
 
 
 def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, list[Frame]]:
@@ -81,18 +91,16 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
     Unless it is `moving`, the frame stands still.
     """
     maturity, deviation = timeline.maturity, math.sqrt(timeline.variance)
-    compensator, upwind = mean_return(timeline.jumps), 1.0
+    compensator, upwind = mean_return(timeline.jumps), True
     if smoothed and timeline.jumps:
-        deviation, compensator = deviation_of(timeline), 0.0
-        upwind = _SLIGHT_UPWIND * timeline.has_barriers
+        deviation, compensator, upwind = deviation_of(timeline), 0.0, False
 
-    def rest(period: Period) -> float:
-        return (
-            _followed_growth(timeline, period) if moving and timeline.has_moving_barriers else 0.0
-        )
+    beside_barrier = moving and timeline.has_moving_barriers
 
     def drift(period: Period) -> float:
-        return period.rate - period.dividend_yield - compensator - rest(period)
+        """Against a frame at rest."""
+        carry = period.rate - period.dividend_yield - compensator
+        return carry - _barrier_growth(timeline, period) if beside_barrier else carry
 
     slack = deviation * (_SLACK_WITH_BOUNDARY if has_boundary(timeline) else _SLACK)
     allowed = min(slack, _LARGEST_LAG) if moving else math.inf
@@ -101,6 +109,8 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
     if not wait and has_boundary(timeline):
         wait = min((slack / speed) ** 2 / maturity, _LARGEST_LAG / speed)
         timeline = timeline.split([wait, *_extra_dates(timeline, wait)])
+        if timeline.jumps and not smoothed and not _diffuses(timeline):
+            timeline = timeline.split(_first_touch(timeline))
     frames: list[Frame] = []
     unit = timeline.lognormal_spot
     # The forward price is tracked as drifted·left, and no longer once next to nothing is left.
@@ -110,9 +120,10 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
     for period in timeline.rows:
         length = period.end - period.start
         variance = period.volatility**2
-        outrun = variance < faint and abs(drift(period)) * deviation > _OUTRUN * variance
+        drifting = drift(period)
+        resting = _barrier_growth(timeline, period) if beside_barrier else 0.0
+        outrun = variance < faint and abs(drifting) * deviation > _OUTRUN * variance
         follows = (moving and outrun) or period.end > wait + SAME_TIME * maturity
-        resting, drifting = rest(period), drift(period)
         growth = resting + drifting if follows else resting
         carried = variance < faint or period.start in timeline.knots
         smoothing = variance * length + (smoothing if carried else 0.0)
@@ -128,7 +139,8 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
     return timeline, frames
 
 
-def _followed_growth(timeline: Timeline, period: Period) -> float:
+def _barrier_growth(timeline: Timeline, period: Period) -> float:
+    """Of two barriers, that of the one on the payoff's side, where the value breaks most."""
     if period.lower > 0 and period.upper < math.inf:
         return period.upper_growth if timeline.terms.omega > 0 else period.lower_growth
     return period.lower_growth + period.upper_growth
@@ -145,6 +157,33 @@ def _smooth_knots(timeline: Timeline) -> set[float]:
             found.add(period.end)
         ahead += own
     return found
+
+
+def _first_touch(timeline: Timeline) -> list[float]:
+    """When the path that never jumps drifts onto a continuous barrier, if it does.
+
+    Its node errs by where in a step the barrier crosses it, unless that is the end of one.
+    """
+    x, compensator = timeline.lognormal_spot, mean_return(timeline.jumps)
+    for period in timeline.rows:
+        length = period.end - period.start
+        grown = x * math.exp((period.rate - period.dividend_yield - compensator) * length)
+        first, last = (
+            period.scale * x + period.offset_start,
+            period.scale * grown + period.offset_end,
+        )
+        opening, closing = levels_at(period, period.start), levels_at(period, period.end)
+        if not (opening[0] < first < opening[1] and last > 0):
+            return []
+        touches = [
+            math.log(before / first) / math.log(last / first * before / after)
+            for before, after in zip(opening, closing, strict=True)
+            if (first < before) != (last < after) and last / first * before / after != 1
+        ]
+        if touches:
+            return [period.start + length * min(touches)]
+        x = period.keep * grown - period.drop
+    return []
 
 
 def _extra_dates(timeline: Timeline, wait: float) -> Iterator[float]:

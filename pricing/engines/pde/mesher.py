@@ -6,7 +6,7 @@ changes smoothly and a feature a thousand times thinner costs only a few more no
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -26,6 +26,9 @@ _THINNEST_LAYER = 3e-8
 # The density that remains far from every cluster.
 _BACKGROUND = 0.2
 _MOST_CLUSTERS = 24
+# A gap in the value is sharp while it has spread over less than this share of the usual width.
+_SHARP = 0.02
+_SHARPEST, _GAP_WEIGHT = 4e-6, 0.35
 _FIRST_SHARE = 0.6
 # In cells: a node closer to a price of 0 than this gives way to the node at 0.
 _NEAREST_TO_ZERO = 0.3
@@ -89,7 +92,10 @@ def mesh_for(
     first = bounded_width(math.sqrt(frames[first_date].smoothing))
     clusters = [Cluster(0.0, spread, 1.0), Cluster(0.0, max(first, 1e-3 * spread), 0.6)]
     clusters += [each._replace(width=max(each.width, _LEAST_WIDTH)) for each in wanted]
-    clusters += _merged([each for each in features if lowest < each.centre < highest])
+    kept = _merged([each for each in features if lowest < each.centre < highest])
+    clusters += kept
+    if timeline.has_barriers:
+        clusters += _uncovered(_sharp_gaps(timeline, frames), kept, lowest, highest)
     strike = features[0].centre if features else 0.0
     mesh = Mesh(lowest, highest, strike if lowest < strike < highest else 0.0, np.array(clusters))
     return _down_to_zero(mesh, timeline, frames) if timeline.elasticity else mesh
@@ -143,7 +149,7 @@ def _shares_with_knots(timeline: Timeline) -> Floats:
     return found[::-1]
 
 
-def least_steps(timeline: Timeline, frames: list[Frame]) -> Indices:
+def least_steps(timeline: Timeline, frames: Iterable[Frame]) -> Indices:
     """What keeps the discounting, the drift and the explicit jump term small within a stage."""
     jumps, counts = timeline.jumps, []
     for_jumps = 3 * max(jumps.intensity, abs(mean_return(jumps))) if jumps else 0.0
@@ -171,11 +177,15 @@ def _march(start: float, end: float, step: float, clusters: Floats) -> Floats:
     return marched
 
 
+def _usual_width(timeline: Timeline) -> float:
+    smooth = max(math.sqrt(timeline.variance), 0.05 * bounded_width(deviation_of(timeline)))
+    return bounded_width(0.5 * smooth)
+
+
 def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
     """The strike at maturity first; then wherever else the strike and the barriers appear."""
     strike, last, bounded = timeline.terms.strike, timeline.rows[-1], has_boundary(timeline)
-    smooth = max(math.sqrt(timeline.variance), 0.05 * bounded_width(deviation_of(timeline)))
-    width, compensator = bounded_width(0.5 * smooth), mean_return(timeline.jumps)
+    width, compensator = _usual_width(timeline), mean_return(timeline.jumps)
 
     def at(level: float, scale: float, offset: float, width: float) -> Iterator[Cluster]:
         if max(offset, 0.0) < level < math.inf and scale > 0:
@@ -188,32 +198,98 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
             return min(width, max(period.volatility**2 / pace, 3e-5 * width))
         return width
 
+    def barrier_layers(period: Period, frame: Frame, gap: bool) -> list[float]:
+        """Jumps keep a barrier in reach long after it has swept past any thin cluster. One is then
+        of use only where the barrier leaves a `gap`."""
+        if not (timeline.jumps or period.lower_growth or period.upper_growth):
+            return [boundary_layer(period)] * 2
+        layers = []
+        for growth in (period.lower_growth, period.upper_growth):
+            layer = boundary_layer(period, growth)
+            swept = timeline.jumps and frame.growth != growth and layer < _SHARP * width
+            layers.append(width if swept and not gap else layer)
+        return layers
+
     at_maturity = last.scale_after * frames[-1].after, last.offset_after
     yield from at(strike, *at_maturity, width)
     # A date just before maturity meets the payoff's kink while it is still sharp.
     sharp = bounded_width(4 * math.sqrt(frames[-1].smoothing))
     if len(frames) > 1 and sharp < width / 2:
         yield from at(strike, *at_maturity, sharp)
-    american = False
-    for period, frame in zip(timeline.rows, frames, strict=True):
+    american, rows = False, timeline.rows
+    for period, frame, later in zip(rows, frames, [*rows[1:], None], strict=True):
         during = period.scale * frame.start, period.offset_start
         if period.american and not american:
             american = True
             yield from at(strike, *during, boundary_layer(period))
         if period.date_lower == 0 and period.date_upper == math.inf:
             continue
-        layers = [boundary_layer(period, g) for g in (period.lower_growth, period.upper_growth)]
         opening, closing = levels_at(period, period.start), levels_at(period, period.end)
         corridor = max(abs(1 - opening[0] / opening[1]), _LEAST_WIDTH)
-        for level, layer in zip(opening, layers, strict=True):
+        for level, layer in zip(opening, barrier_layers(period, frame, False), strict=True):
             yield from at(level, *during, min(layer, corridor))
-        gap = max(2 * math.sqrt(frame.smoothing), 0.02 * width)
+        unmoved = frame.start == frame.after and not (period.ex_date or period.offset_start)
+        if unmoved and opening == closing == (period.date_lower, period.date_upper):
+            continue
+        gap = max(2 * math.sqrt(frame.smoothing), _SHARP * width)
         gap = min(gap, width, max(abs(1 - period.date_lower / period.date_upper), _LEAST_WIDTH))
         scale, offset = period.scale_after, period.offset_after
+        layers = barrier_layers(
+            period, frame, bool(timeline.jumps) and any(_gaps_on_date(period, later))
+        )
         for level, layer in zip((period.date_lower, period.date_upper), layers, strict=True):
             yield from at(level, scale * frame.after, offset, layer if level in closing else gap)
             if period.drop or period.keep != 1:  # the price that drops onto the level
                 yield from at(level, period.keep * frame.end, -period.drop, gap)
+
+
+def _sharp_gaps(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
+    """The gaps that barriers leave in the value, where too little diffusion follows to smooth them.
+
+    Such a gap errs by its height times its cell, so the cell is made tiny. Going back in time, it
+    moves with each dividend that it meets while still sharp.
+    """
+    sharp, rows = (0.5 * _SHARP * _usual_width(timeline)) ** 2, timeline.rows
+    # Each gap's z just after the date, and the variance that has smoothed it.
+    gaps: list[tuple[float, float]] = []
+    for period, frame, later in zip(rows[::-1], frames[::-1], [None, *rows[:0:-1]], strict=True):
+        own = period.volatility**2 * (period.end - period.start)
+        if not gaps and (own >= sharp or not (period.start or timeline.jumps)):
+            continue
+        found = list(_gaps_on_date(period, later)) if own < sharp else []
+        gaps = [((z * frame.after + period.drop) / period.keep, spread) for z, spread in gaps]
+        gaps = [(x / frame.end, spread) for x, spread in gaps + [(x, 0.0) for x in found] if x > 0]
+        for z, spread in gaps:
+            width = 2 * math.sqrt(spread + own * (spread + own < sharp))
+            yield Cluster(math.log(z), max(width, _SHARPEST), _GAP_WEIGHT)
+        gaps = [(z, spread + own) for z, spread in gaps if spread + own < sharp][-_MOST_CLUSTERS:]
+
+
+def _gaps_on_date(period: Period, later: Period | None) -> Iterator[float]:
+    """The lognormal variable just before the date, where a barrier makes the value break."""
+    closing = levels_at(period, period.end)
+    opening = levels_at(later, period.end) if later else (0.0, math.inf)
+    eventful = period.ex_date or (period.exercise_after and not period.american)
+    on_date = period.date_lower, period.date_upper
+    for level, before, after in zip(on_date, closing, opening, strict=True):
+        if 0 < level < math.inf and (eventful or not level == before == after):
+            yield ((level - period.offset_after) / period.scale_after + period.drop) / period.keep
+            if 0 < before < math.inf:
+                yield (before - period.offset_end) / period.scale
+
+
+def _uncovered(
+    gaps: Iterator[Cluster], others: list[Cluster], lowest: float, highest: float
+) -> list[Cluster]:
+    """The gaps that no other cluster resolves; none if they are too many to afford."""
+    kept: list[Cluster] = []
+    for gap in gaps:
+        near = (each for each in others + kept if abs(gap.centre - each.centre) <= gap.width)
+        if lowest < gap.centre < highest and all(each.width > 2 * gap.width for each in near):
+            kept.append(gap)
+        if len(kept) > _MOST_CLUSTERS:
+            return []
+    return kept
 
 
 def _merged(clusters: list[Cluster]) -> list[Cluster]:

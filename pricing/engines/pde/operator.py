@@ -31,17 +31,30 @@ def assemble(
 ) -> None:
     """Enter the differential operator times a time t: `variance`·`ratios` is σ²t, `drift` μt.
 
-    The differences are central. Full upwinding adds just the diffusion that keeps weights positive.
+    The differences are central. Upwinding adds just the diffusion that keeps weights positive.
+    Next to each end it is always on: else a barrier that the price drifts away from would ring.
     """
     first, last = claim.span[0], claim.span[1]
     z, below, above = claim.points[first:], system[BELOW, first + 1 :], system[ABOVE, first + 1 :]
-    local, pull = ratios[first + 1 :], drift * frame.upwind
-    for i in range(last - first - 1):
-        down, up = z[i + 1] - z[i], z[i + 2] - z[i + 1]
-        spread = max(variance * local[i] * z[i + 1], pull * up, -pull * down)
-        unit = z[i + 1] / (down * up * (down + up))
-        below[i] = (spread - drift * up) * up * unit
-        above[i] = (spread + drift * down) * down * unit
+    local, count, pull = ratios[first + 1 :], last - first - 1, drift * frame.upwind
+    for i in range(count):
+        below[i], above[i] = _weights(z[i], z[i + 1], z[i + 2], variance * local[i], drift, pull)
+    if count > 0 and not frame.upwind:
+        for i in (0, count - 1):
+            below[i], above[i] = _weights(
+                z[i], z[i + 1], z[i + 2], variance * local[i], drift, drift
+            )
+
+
+@vector_kernel
+def _weights(
+    low: float, z: float, high: float, variance: float, drift: float, pull: float
+) -> tuple[float, float]:
+    """Of the neighbours `low` and `high`. `pull` is the drift to upwind for."""
+    down, up = z - low, high - z
+    spread = max(variance * z, pull * up, -pull * down)
+    unit = z / (down * up * (down + up))
+    return (spread - drift * up) * up * unit, (spread + drift * down) * down * unit
 
 
 @kernel
@@ -55,3 +68,8 @@ def update_jump_term(
     jump, earlier_jump, values = claim.history[JUMP], claim.history[EARLIER_JUMP], claim.values
     for i in range(len(nodes)):
         earlier_jump[i], jump[i] = jump[i], expected[i] - values[i]
+    # A node that a moving barrier uncovers will start from the value at that barrier.
+    first, last = claim.span[0], claim.span[1]
+    for start, stop, end in ((0, first, first), (last + 1, len(nodes), last)):
+        for i in range(start, stop):
+            jump[i] = expected[i] - (live.values[i] if claim.waiting else values[end])

@@ -13,7 +13,7 @@ import numpy as np
 
 from pricing.engines.pde import mesher
 from pricing.engines.pde.error_scale import scale_and_tail
-from pricing.engines.pde.frame import Frame, deviation_of, framed, is_jump_smoothed
+from pricing.engines.pde.frame import Frame, deviation_of, framed, has_other_frame, is_jump_smoothed
 from pricing.engines.pde.jump_integral import convolution
 from pricing.engines.pde.solution import Grid, Solution, solve
 from pricing.numerics.arrays import Floats, Indices
@@ -26,8 +26,10 @@ _TARGET = 7.5e-7
 _TARGET_WITH_KNOTS = 1.5e-6
 # What is still promised where that would take long.
 PROMISED = 2e-6
-# With jumps, a first error above this is worth a try in another frame.
-_HOPELESS = 2e-5
+# With jumps, a first error above this is worth a try in another frame, and with another balance of
+# steps and nodes: one of the two then grows by a factor in this range.
+_HARD = 5e-6
+_LEAST_REBALANCING, _MOST_REBALANCING = 2.0, 8.0
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-8
 # A step has two stages, and the finest grid four times the steps of the coarsest.
@@ -154,30 +156,67 @@ def extrapolated(coarse: Floats, fine: Floats) -> Floats:
 
 def refine(timeline: Timeline, steps: int | None, least_work: float = 0) -> Refined:
     """The price. Without `steps`, go on until the error is small and a grid takes `least_work`."""
-    results = _results(refinement_for(timeline, steps))
-    best = next(results)
-    affordable = best.refinement.work(best.grids[-1]) < _ENOUGH_WORK
-    if timeline.jumps and affordable and best.relative_error > _HOPELESS:
+    tries = [_started(refinement_for(timeline, steps))]
+    if timeline.jumps and tries[0][0].relative_error > _HARD and has_other_frame(timeline):
         # Whether to follow the drift between jumps or the whole forward price shows only in trying.
-        others = _results(refinement_for(timeline, steps, other_frame=True))
-        if (other := next(others)).relative_error < best.relative_error:
-            results, best = others, other
+        other = refinement_for(timeline, steps, other_frame=True)
+        if 16 * other.work(other.grid(0)) < _ENOUGH_WORK:
+            tries = sorted([*tries, _started(other)], key=lambda each: each[0].relative_error)
+    if steps is not None:
+        return tries[0][0]
+    best = _finished(*tries[0], least_work)
+    if best.relative_error > PROMISED and len(tries) > 1:
+        return min(best, _finished(*tries[1], least_work), key=lambda each: each.relative_error)
+    return best
+
+
+def _started(refinement: Refinement) -> tuple[Refined, Iterator[Refined]]:
+    """The first result, and the further ones."""
+    results = _results(refinement)
+    return next(results), results
+
+
+def _finished(best: Refined, results: Iterator[Refined], least_work: float) -> Refined:
+    timeline = best.refinement.timeline
+    if timeline.jumps and best.relative_error > _HARD and (balanced := _balanced(best)):
+        best, results = _started(balanced)
     target = _TARGET_WITH_KNOTS if timeline.knots else _TARGET
-    while steps is None:
+    while True:
         work, error = best.refinement.work(best.grids[-1]), best.relative_error
         allowed = _MOST_WORK if error > PROMISED else _ENOUGH_WORK
         if 4 * work > allowed or (error <= target and work >= least_work):
-            break
+            return best
         best = next(results)
-    return best
+
+
+def _balanced(refined: Refined) -> Refinement | None:
+    """Grids that err about as much in time as in price; None if these nearly do, or cost enough."""
+    own, (coarse, middle, fine) = refined.refinement, refined.grids
+    where = _spot_and_neighbours(own.timeline)
+    first, between, second = (
+        own.values(own.solve(grid), where)
+        for grid in (coarse, coarse._replace(steps=middle.steps), middle)
+    )
+    in_time, in_price = np.abs(between - first).max(), np.abs(second - between).max()
+    lopsided = math.sqrt((in_time + 1e-12 * own.scale) / (in_price + 1e-12 * own.scale))
+    factor = min(max(lopsided, 1 / lopsided), _MOST_REBALANCING, _MOST_WORK / own.work(fine))
+    if not factor >= _LEAST_REBALANCING:
+        return None
+    if lopsided > 1:
+        return own._replace(steps=own.steps * int(factor))
+    return own._replace(density=own.density * factor)
+
+
+def _spot_and_neighbours(timeline: Timeline) -> Floats:
+    """Errors change sign along the spot, so a small one at the spot alone may be luck."""
+    near = 0.3 * mesher.bounded_width(math.sqrt(timeline.variance))
+    return np.exp([0.0, -near, near])
 
 
 def _results(refinement: Refinement) -> Iterator[Refined]:
     """The result of levels 0 to 2, then of 1 to 3, and so on."""
     timeline, terms = refinement.timeline, refinement.timeline.terms
-    # Errors change sign along the spot, so a small one at the spot alone may be luck.
-    near = 0.3 * mesher.bounded_width(math.sqrt(timeline.variance))
-    where = np.exp([0.0, -near, near])
+    where = _spot_and_neighbours(timeline)
     unseen = _UNSEEN * max(mesher.bounded_width(deviation_of(timeline)), 0.03)
     available = terms.exercisable_today and not terms.knocks_in
     floor = float(refinement.payoffs(where)[0]) if available else 0.0
