@@ -65,7 +65,8 @@ def aged(option: ContractT, wait: float, keep_today: bool = False) -> ContractT:
     if isinstance(option, Option):
         changes["exercise_from"] = _start(option.exercise_from, wait)
     if option.barriers:
-        older = [_aged_barrier(each, wait, coming(each.dates or ())) for each in option.barriers]
+        moved = [part for each in option.barriers for part in _moved_barrier(each, wait)]
+        older = [_aged_barrier(each, wait, coming(each.dates or ())) for each in moved]
         monitored = [each for each in older if each]
         changes["barrier"] = monitored + _lapsed_knock_in(option.barriers, monitored)
     return replace(option, **changes)
@@ -81,20 +82,35 @@ def _start(time: float, wait: float) -> float:
     return time and max(_left(time, wait), 0.0)
 
 
+def _moved_barrier(barrier: Barrier, wait: float) -> list[Barrier]:
+    """With its levels `wait` years on. Levels that have met become a barrier each."""
+    if not (barrier.lower_growth or barrier.upper_growth):
+        return [barrier]
+    lower, upper = (
+        level and min(max(level * math.exp(growth * wait), check.MIN_AMOUNT), check.MAX_AMOUNT)
+        for level, growth in (
+            (barrier.lower, barrier.lower_growth),
+            (barrier.upper, barrier.upper_growth),
+        )
+    )
+    if not (lower and upper and lower >= upper):
+        return [replace(barrier, lower=lower, upper=upper)]
+    return [
+        replace(barrier, lower=lower, upper=None, upper_growth=0.0),
+        replace(barrier, lower=None, upper=upper, lower_growth=0.0),
+    ]
+
+
 def _aged_barrier(barrier: Barrier, wait: float, dates: list[float]) -> Barrier | None:
     """None if it is no longer monitored. `dates` are those of its own that are still to come."""
-    changes: dict[str, Any] = {
-        "lower": barrier.lower and barrier.lower * math.exp(barrier.lower_growth * wait),
-        "upper": barrier.upper and barrier.upper * math.exp(barrier.upper_growth * wait),
-    }
     if barrier.window:
         start, end = _start(barrier.window[0], wait), _left(barrier.window[1], wait)
         if end > 0:
-            return replace(barrier, window=(start, end), **changes)
+            return replace(barrier, window=(start, end))
         dates = [0.0] if end == 0 and not barrier.parisian else []
     elif barrier.dates is None:
-        return replace(barrier, **changes)
-    return replace(barrier, dates=dates, window=None, **changes) if dates else None
+        return barrier
+    return replace(barrier, dates=dates, window=None) if dates else None
 
 
 def _lapsed_knock_in(barriers: Sequence[Barrier], monitored: Sequence[Barrier]) -> list[Barrier]:

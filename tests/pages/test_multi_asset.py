@@ -109,9 +109,7 @@ def test_the_saw_tooth_shows_both_methods_and_the_pinned_barriers():
     app = opened("multi-asset", f"{BARRIERS}&view=saw-tooth&pin={pinned}")
     while waiting(app):
         click(app, waiting(app)[0])
-    assert {"correlated-trinomial", "aligned-grid", "Pinned"} <= set(
-        traces(app)
-    )
+    assert {"correlated-trinomial", "aligned-grid", "Pinned"} <= set(traces(app))
     assert number(figures(app)["Since the pin"]) < 0
 
 

@@ -66,12 +66,11 @@ def plain_value(option, market, spacing=0.01):
         right_before = american or (end in listed and cash + fraction > 0)
         plain = np.maximum(read(plain, moved), right_after * payoff(after))
         own = np.maximum(read(own, moved), (right_after and not knocks_in) * payoff(after))
-        for level, direction, rebate in _levels(option, end, dated=True):
+        for level, direction, rebate in _levels(option, end, end, dated=True):
             own = np.where(direction * (after - level) >= 0, plain if knocks_in else rebate, own)
         own = np.maximum(own, (right_before and not knocks_in) * payoff(before)).mean(axis=1)
         plain = np.maximum(plain, right_before * payoff(before)).mean(axis=1)
         count = math.ceil((end - start) * 3 * volatility**2 / spacing**2)
-        barriers = _levels(option, (start + end) / 2, dated=False)
         scale, offset = _affine(market, start)
         landed = own
         for index in range(count + 1):
@@ -84,7 +83,9 @@ def plain_value(option, market, spacing=0.01):
             if american:
                 plain, own = np.maximum(plain, now), own if knocks_in else np.maximum(own, now)
             free, own, landed = own, own.copy(), own.copy()
-            for level, direction, rebate in barriers:
+            for level, direction, rebate in _levels(
+                option, (start + end) / 2, end - index * length
+            ):
                 place = (math.log(max(level - carried, 1e-9) / scale) - logs[0]) / spacing
                 node = round(place)
                 if not 0 < node < len(x) - 1:
@@ -133,12 +134,12 @@ def _affine(market, time):
     return scale, worth
 
 
-def _levels(option, time, dated):
-    """(level, direction, rebate), the innermost last."""
+def _levels(option, time, now, dated=False):
+    """(level `now`, direction, rebate) of those monitored at `time`, the innermost last."""
     found = []
     for each in option.barriers:
         start, end = each.window or (0, option.maturity)
         if (dated and time in each.dates) if each.dates else start <= time <= end:
-            found += [(each.lower, -1, each.rebate)] if each.lower else []
-            found += [(each.upper, 1, each.rebate)] if each.upper else []
+            sides = (each.lower, each.lower_growth, -1), (each.upper, each.upper_growth, 1)
+            found += [(at * math.exp(g * now), side, each.rebate) for at, g, side in sides if at]
     return sorted(found, key=lambda each: -each[0] * each[1])

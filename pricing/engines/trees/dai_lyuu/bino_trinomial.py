@@ -12,7 +12,7 @@ import numpy as np
 
 from pricing.contracts import Option, payoff, sign
 from pricing.curves import Curve
-from pricing.engines.analytic.barriers import always_monitored
+from pricing.engines.analytic.barriers import always_monitored, keeps_its_levels
 from pricing.engines.base import Estimate
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu.induction import one_step_nodes, roll_back
@@ -25,11 +25,16 @@ from pricing.problem.averages import averaged
 from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
 
+# A row that lies on a barrier misses its level by no more than this share, through rounding.
+_ON_BARRIER = 1e-12
+
 
 def is_counted(option: Option, market: GeneralMarket) -> bool:
     """Whether paths can be counted, in linear time."""
     european = option.style == "european" and is_constant(market)
-    return european and option.barrier is not None and always_monitored(option)
+    if not (european and option.barrier is not None and always_monitored(option)):
+        return False
+    return keeps_its_levels(option)
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
@@ -103,8 +108,8 @@ def boundary(stair: bool, option: Option, market: GeneralMarket, steps: int) -> 
     if tree.terms.exercisable_today:
         shares = np.exp(np.minimum(logs, window[1] + gap))
         for level, rebate, knocked in (
-            (today.lower, today.lower_rebate, shares <= today.lower),
-            (today.upper, today.upper_rebate, shares >= today.upper),
+            (today.lower, today.lower_rebate, shares <= today.lower * (1 + _ON_BARRIER)),
+            (today.upper, today.upper_rebate, shares >= today.upper * (1 - _ON_BARRIER)),
         ):
             # Only an American holder can still exercise at the barrier.
             shares[knocked] = level if today.american else option.strike
