@@ -1,11 +1,13 @@
-"""Barriers: one or two levels set by sliders, a schedule of levels, or both."""
+"""Barriers: one or two levels that are fixed, moving or Parisian; a schedule of levels; or both."""
 
 import math
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import streamlit as st
 
-from pages.inputs.feature import Feature
+from pages.inputs.feature import Feature, Notice
 from pages.inputs.terms import MATURITY, SPOT, Contract
 from pages.state import days, link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, ranged
@@ -14,6 +16,7 @@ from pages.ui import schedule_editor, widgets
 from pages.ui.formatting import level
 from pricing import Barrier, InvalidInput
 from pricing import validation as check
+from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.quotes.numbers import money
 from pricing.quotes.schedules import Column
 from pricing.studies.variants import even_dates
@@ -71,6 +74,57 @@ MONITORING = Field(
     "On how many evenly spaced dates the barrier is monitored; 0 means continuously.",
 )
 
+LOWER_GROWTH, UPPER_GROWTH = (
+    ranged(
+        f"{side}_growth",
+        f"Growth of the {side} barrier",
+        "0",
+        "The yearly rate g at which it moves, as 0.05 or 5%: at time t it stands at e^(g·t) times "
+        "today's level.",
+        Span(-0.3, 0.3, 0.01, -check.MAX_RATE, check.MAX_RATE),
+        parsing.proportion,
+    )
+    for side in ("lower", "upper")
+)
+
+
+def _days(text: str) -> float:
+    has_unit = re.search(r"[a-z]\s*$", text, re.IGNORECASE)
+    return round(DAYS_IN_YEAR * parsing.years(text), 10) if has_unit else parsing.number(text)
+
+
+WINDOW = ranged(
+    "parisian_days",
+    "Window (days)",
+    "0",
+    "How long the price must stay beyond a level before it knocks: in days, or with a unit as in "
+    "3 months. 0 is the ordinary barrier.",
+    Span(0, 120, 1, 0, DAYS_IN_YEAR * check.MAX_MATURITY),
+    _days,
+)
+CLOCK = choice(
+    "clock",
+    "Clock",
+    {"consecutive": "Consecutive", "cumulative": "Cumulative"},
+    "A consecutive clock goes back to 0 when the price returns; a cumulative one only stops.",
+)
+_GROWTHS = {LOWER.key: LOWER_GROWTH, UPPER.key: UPPER_GROWTH}
+_STYLES = {"Fixed": (), "Moving": (LOWER_GROWTH, UPPER_GROWTH), "Parisian": (WINDOW, CLOCK)}
+_STYLE_KEYS = [each.key for fields in _STYLES.values() for each in fields]
+
+
+def style_of(source: link.Texts) -> str:
+    """Parisian or Moving once the link has a window or a growth, even of 0; else Fixed."""
+    if not (given := _given(source)):
+        return "Fixed"
+    if WINDOW.key in source:
+        return "Parisian"
+    return "Moving" if any(_GROWTHS[each.key].key in source for each in given) else "Fixed"
+
+
+def _given(source: link.Texts) -> tuple[Field[float], ...]:
+    return tuple(each for each in (LOWER, UPPER) if each.key in source)
+
 
 def _sound(row: Row) -> Barrier:
     """A row whose dates have passed is still a row, so that the table shows it to be mended."""
@@ -106,14 +160,45 @@ def _build(contract: Contract, source: link.Texts) -> Contract:
     )
     if lower or upper:
         dates = even_dates(contract.option.maturity, link.value(MONITORING, source)) or None
-        barriers.append(Barrier(lower=lower, upper=upper, knock=knock, rebate=rebate, dates=dates))
+        barriers.append(
+            Barrier(
+                lower=lower,
+                upper=upper,
+                knock=knock,
+                rebate=rebate,
+                dates=dates,
+                lower_growth=link.value(LOWER_GROWTH, source) if lower else 0,
+                upper_growth=link.value(UPPER_GROWTH, source) if upper else 0,
+                parisian=link.value(WINDOW, source) / DAYS_IN_YEAR,
+                cumulative=link.value(CLOCK, source) == "cumulative",
+            )
+        )
     barrier = barriers[0] if len(barriers) == 1 else barriers
     return contract._replace(option=replace(contract.option, barrier=barrier))
 
 
+def _notices(source: link.Texts) -> list[Notice]:
+    idle = [growth for key, growth in _GROWTHS.items() if key not in source]
+    idle += [] if _given(source) else [WINDOW]
+    return [
+        Notice(f"**{each.label}** (`{each.key}` in the link) is not used: its level is not set.")
+        for each in idle
+        if link.value_or_none(each, source)
+    ]
+
+
+def _level_in_words(field: Field[float]) -> str:
+    growth = link.value(_GROWTHS[field.key])
+    moves = f" ({'rising' if growth > 0 else 'falling'} {100 * abs(growth):.4g}% a year)"
+    return level(link.value(field)) + (moves if growth else "")
+
+
 def _summary() -> str:
-    given = [each for each in (LOWER, UPPER) if each.key in link.texts()]
-    parts = [f"at {' and '.join(level(link.value(each)) for each in given)}"] if given else []
+    given = _given(link.texts())
+    parts = [f"at {' and '.join(map(_level_in_words, given))}"] if given else []
+    if given and (window := link.value(WINDOW)):
+        how = "in all" if link.value(CLOCK) == "cumulative" else "in a row"
+        parts.append(f"after {window:,.5g} day{'s' * (window != 1)} {how}")
     if given and (dates := link.value(MONITORING)):
         parts.append(f"on {dates:,} dates" if dates > 1 else "at maturity")
     if times := _times(link.value(LEVELS)):
@@ -144,27 +229,58 @@ def _fitted_levels(spot: float, maturity: float) -> dict[str, str]:
 
 def _controls(preview: link.Texts) -> None:
     texts = {**link.texts(), **preview}
-    given = tuple(field for field in (LOWER, UPPER) if field.key in texts)
-    st.session_state["side"] = next(side for side, fields in _SIDES.items() if fields == given)
-    st.segmented_control(
-        "Barrier",
-        list(_SIDES),
-        key="side",
-        on_change=_change_side,
-        required=True,
-        label_visibility="collapsed",
-        width="stretch",
-    )
+    given, style = _given(texts), style_of(texts)
+    side = next(side for side, fields in _SIDES.items() if fields == given)
+    _switch("Barrier", "side", list(_SIDES), side, _change_side)
+    if given:
+        _switch("Kind of barrier", "style", list(_STYLES), style, _change_style)
     widgets.buttons(KNOCK, preview, label_visibility="collapsed", width="stretch")
     for field in given:
         widgets.slider(field, preview)
-    if given:
+        if style == "Moving" or _GROWTHS[field.key].key in texts:
+            widgets.slider(_GROWTHS[field.key], preview)
+    if style == "Parisian":
+        widgets.slider(WINDOW, preview)
+        widgets.buttons(CLOCK, preview, label_visibility="collapsed", width="stretch")
+    if given and (style != "Parisian" or link.value_or_none(MONITORING) != 0):
         widgets.stepper(MONITORING, (0, *widgets.DATE_STOPS), preview)
     widgets.slider(REBATE, preview)
     if link.text_of(LEVELS):
         schedule_editor.table(SCHEDULE, texts)
         st.caption("A row with an *until* is monitored in that window, others on their date.")
         schedule_editor.paste_box(SCHEDULE)
+
+
+def _switch(
+    label: str, key: str, choices: list[str], chosen: str, on_change: Callable[[], None]
+) -> None:
+    """Buttons whose choice is no field of its own, but shows in which fields the link has."""
+    st.session_state[key] = chosen
+    st.segmented_control(
+        label,
+        choices,
+        key=key,
+        on_change=on_change,
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+    )
+
+
+def _example_growths(given: Sequence[Field[float]]) -> dict[str, str]:
+    keys = [_GROWTHS[each.key].key for each in given]
+    return {key: link.texts().get(key, "0.05") for key in keys}
+
+
+def _change_style() -> None:
+    style, changes, dropped = st.session_state["style"], FEATURE.preview(), _STYLE_KEYS
+    if style == "Moving":
+        changes |= _example_growths(_given(link.texts() | changes))
+    elif style == "Parisian":  # a clock needs continuous monitoring
+        life = DAYS_IN_YEAR * (link.value_or_none(MATURITY) or 1.0)
+        changes[WINDOW.key] = f"{float(f'{min(life / 10, 20):.1g}'):g}"
+        dropped = [*dropped, MONITORING.key]
+    link.update(changes, without=dropped)
 
 
 def _change_side() -> None:
@@ -176,16 +292,20 @@ def _change_side() -> None:
         start, half, late = (days.part_way(end, part) for part in (0, 0.5, 0.75))
         example = f"{start}:{half}:{levels[LOWER.key]};{late}:::{levels[UPPER.key]}"
         changes[LEVELS.key] = link.text_of(LEVELS) or example
-    link.update(changes, without=[LOWER.key, UPPER.key, LEVELS.key])
+    if style_of(link.texts() | FEATURE.preview()) == "Moving":
+        changes |= _example_growths(fields)
+    dropped = [LOWER_GROWTH.key, UPPER_GROWTH.key] if fields else _STYLE_KEYS
+    link.update(changes, without=[LOWER.key, UPPER.key, LEVELS.key, *dropped])
 
 
 FEATURE = Feature(
     title="Barrier",
     switches=(LOWER, UPPER, LEVELS),
-    details=(KNOCK, REBATE, MONITORING),
+    details=(KNOCK, REBATE, MONITORING, LOWER_GROWTH, UPPER_GROWTH, WINDOW, CLOCK),
     build=_build,
     summary=_summary,
     controls=_controls,
+    notices=_notices,
     is_wide=lambda: bool(link.text_of(LEVELS)),
     example=_example,
     fitted_example=lambda spot, maturity: {LOWER.key: _fitted_levels(spot, maturity)[LOWER.key]},

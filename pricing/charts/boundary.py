@@ -9,6 +9,7 @@ from pricing.charts.chart import NO_HOVER, SPOT, TIME, Chart, Trace, padded_rang
 from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
 from pricing.markets import GeneralMarket
+from pricing.problem.monitoring import lines_of
 from pricing.results import Boundary
 from pricing.studies.exercise import TreeBoundary, edges_of
 
@@ -85,7 +86,10 @@ def exercise_regions(
     """
     true = _with_jumps(option, true)
     levels = np.concatenate([*edges_of(true), [option.strike, market.spot]])
-    barriers = [level for each in option.barriers for level in (each.lower, each.upper) if level]
+    lines = [line for each in option.barriers for line in lines_of(each)]
+    barriers = [
+        each.level * np.exp(each.growth * t) for each in lines for t in (0, option.maturity)
+    ]
     levels = np.r_[levels, [level for level in barriers if _is_near(option, level)]]
     if perpetual and _is_near(option, perpetual):
         levels = np.r_[levels, perpetual]

@@ -166,6 +166,12 @@ class Chart:
         }
         return self.add(name, x, y, **defaults | properties)
 
+    def add_panel(self, y_title: str, y_range: Sequence[float]) -> None:
+        """A low second plot under the first, on the same x axis, for traces with `yaxis="y2"`."""
+        self.x_axis["anchor"] = "y2"
+        self.y_axis["domain"] = [0.34, 1]
+        self.layout["yaxis2"] = _axis(y_title, {"domain": [0, 0.28], "range": list(y_range)})
+
     def lay_over(self, other: "Chart", name: str) -> None:
         """Add the other chart in grey, and widen fixed axes to show it.
 
@@ -200,17 +206,10 @@ class Chart:
 
     def spec(self, colours: Mapping[str, str], **layout: Any) -> dict[str, Any]:
         """The figure as Plotly's plain data, with the palette's colours swapped for these."""
-
-        def axis(title: str, properties: dict[str, Any]) -> dict[str, Any]:
-            text = {"title": {"text": title, "standoff": 10, "font": {"size": 14, "color": INK}}}
-            ticks: Trace = {"tickfont": {"size": 13, "color": INK}, "exponentformat": "power"}
-            ticks["ticklabeloverflow"] = "allow"  # the margins have room, and checking is slow
-            return text | ticks | {"automargin": True, "zeroline": False} | properties
-
         legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 13}}
         whole = {
-            "xaxis": axis(self.x_title, self.x_axis),
-            "yaxis": axis(self.y_title, self.y_axis),
+            "xaxis": _axis(self.x_title, self.x_axis),
+            "yaxis": _axis(self.y_title, self.y_axis),
             "legend": legend | {"traceorder": "normal"},
             "margin": MARGINS,
         }
@@ -224,13 +223,22 @@ class Chart:
             if trace.get("hoverinfo") == "skip":
                 continue
             series = trace.get("hovertext", trace["name"])
-            columns = {"Series": series, self.x_title: trace["x"], self.y_title: trace["y"]}
+            below = trace.get("yaxis") == "y2"
+            y_title = self.layout["yaxis2"]["title"]["text"] if below else self.y_title
+            columns = {"Series": series, self.x_title: trace["x"], y_title: trace["y"]}
             if "z" in trace:
                 x, y = np.meshgrid(trace["x"], trace["y"])
                 columns |= {self.x_title: x.ravel(), self.y_title: y.ravel()}
                 columns[trace["name"]] = np.ravel(trace["z"])
             frames.append(pd.DataFrame(columns).dropna())
         return pd.concat(frames, ignore_index=True)
+
+
+def _axis(title: str, properties: dict[str, Any]) -> dict[str, Any]:
+    text = {"title": {"text": title, "standoff": 10, "font": {"size": 14, "color": INK}}}
+    ticks: Trace = {"tickfont": {"size": 13, "color": INK}, "exponentformat": "power"}
+    ticks["ticklabeloverflow"] = "allow"  # the margins have room, and checking is slow
+    return text | ticks | {"automargin": True, "zeroline": False} | properties
 
 
 def _in_grey(trace: Trace) -> Trace:

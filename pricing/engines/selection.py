@@ -214,7 +214,8 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:
             return METHODS[method_id], settings
-    raise NotApplicable(f"No method prices this contract. The most general one says: {reason}")
+    which = "one for a Parisian barrier" if candidates is AUTO_PARISIAN else "one"
+    raise NotApplicable(f"No method prices this contract. The most general {which} says: {reason}")
 
 
 def _is_setting(name: str) -> bool:

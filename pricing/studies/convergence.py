@@ -13,6 +13,7 @@ from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.engines.base import Estimate
 from pricing.engines.deterministic.limit import is_deterministic
+from pricing.engines.parisian import clocked_tree
 from pricing.engines.selection import plan
 from pricing.errors import NotApplicable, PricingError
 from pricing.extrapolation import two_point
@@ -21,6 +22,7 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.first_call import first_calls
 from pricing.problem.monitoring import knocked_today
 from pricing.problem.no_arbitrage import upper_bound
+from pricing.problem.parisian import is_parisian
 from pricing.results import Result
 from pricing.studies.cost import expected_seconds
 from pricing.studies.methods import allowed_steps, why_no_limit
@@ -169,6 +171,9 @@ def sweep_batches(
     for dense in (1_000, 200, 40, 10):
         counts = np.array([n for n in step_counts(most, dense, min(dense, 40)) if n >= least])
         counts = counts[(counts <= _TELLING_STEPS) | (counts % stride == 0) | (counts == most)]
+        if method == "clocked-tree" and is_parisian(option):  # many counts give the same tree
+            taken = [clocked_tree.steps_taken(option, count) for count in counts.tolist()]
+            counts = counts[np.diff(taken, append=0) != 0]
         # The cost is smooth in n, so a few sizes give the sum.
         sizes = np.unique(np.r_[counts[:: max(counts.size // 8, 1)], counts[-1]]).tolist()
         sampled = [expected_seconds(option, market, method, size) for size in sizes]

@@ -1,9 +1,14 @@
-"""The same option with other exercise rights or monitoring dates, to set beside it."""
+"""The same option with other exercise rights, monitoring dates or growth, to set beside it."""
 
+import math
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from pricing.contracts import Barrier, Option, with_style
 from pricing.errors import NotApplicable
+from pricing.validation import MAX_RATE
 
 
 def even_dates(maturity: float, count: int) -> list[float]:
@@ -31,3 +36,20 @@ def monitored(option: Option, count: int) -> Option:
         raise NotApplicable("This needs one barrier, not a schedule, and time left to monitor it.")
     dates = even_dates(option.maturity, count) or None
     return replace(option, barrier=replace(barrier, dates=dates))
+
+
+def by_growth(option: Option) -> dict[str, dict[float, Option]]:
+    """For the "lower" and "upper" level of its one barrier, the option at a range of growths."""
+    barrier = option.barrier
+    if not isinstance(barrier, Barrier) or option.maturity == 0:
+        raise NotApplicable("This needs one barrier, not a schedule, and time left for it to move.")
+    own = max(abs(barrier.lower_growth), abs(barrier.upper_growth))
+    reach = min(math.ceil(10 * max(0.3 / math.sqrt(option.maturity), own)) / 10, MAX_RATE)
+
+    def moved(side: str, growth: float) -> Option:
+        change: dict[str, Any] = {f"{side}_growth": growth}
+        return replace(option, barrier=replace(barrier, **change))
+
+    growths = (reach * (np.arange(-8, 9) / 8)).tolist()
+    sides = [side for side in ("lower", "upper") if getattr(barrier, side)]
+    return {side: {growth: moved(side, growth) for growth in growths} for side in sides}

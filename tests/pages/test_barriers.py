@@ -1,3 +1,5 @@
+from urllib.parse import quote
+
 import numpy as np
 import pytest
 
@@ -41,6 +43,12 @@ def test_the_example_joins_the_contract_at_the_first_edit_and_can_be_removed():
         (
             "levels=0:1:95;1.5:::150",
             [Barrier(lower=95, window=(0, 1)), Barrier(upper=150, dates=[1.5])],
+        ),
+        ("lower=90&lower_growth=10%25", Barrier(lower=90, lower_growth=0.1)),
+        ("lower=110&parisian_days=73", Barrier(lower=110, parisian=0.2)),
+        (
+            "lower=110&parisian_days=3 months&clock=cumulative",
+            Barrier(lower=110, parisian=0.25, cumulative=True),
         ),
     ],
 )
@@ -105,3 +113,85 @@ def test_the_verdict_heeds_the_barrier(query, verdict, intrinsic):
     app = opened("pricer", query)
     assert verdict in text(app)
     assert figures(app)["= Intrinsic value"] == intrinsic
+
+
+def choose(app, name, choice):
+    return rerun(app.button_group(name).set_value(choice))
+
+
+@pytest.mark.slow
+def test_choosing_the_kind_of_barrier_swaps_its_terms():
+    app = choose(opened("barriers", "n=30&lower=90&watch=4"), "style", "Moving")
+    assert "at 90 (rising 5% a year) on 4 dates" in text(app)
+    app = choose(app, "side", "Up")
+    assert {"lower_growth", "upper_growth"} & set(app.query_params) == {"upper_growth"}
+    app = choose(app, "style", "Parisian")
+    assert "knocks out at 180 after 20 days in a row" in text(app)
+    assert not {"upper_growth", "watch"} & set(app.query_params)
+    assert "Consecutive Parisian" in traces(rerun(widget(app, "slider-parisian_days").set_value(0)))
+    assert "parisian_days" not in choose(app, "style", "Fixed").query_params
+
+
+@pytest.mark.slow
+def test_the_window_leads_from_the_ordinary_barrier_to_the_plain_option():
+    pinned = quote("lower=110&parisian_days=5")
+    drawn = traces(opened("barriers", f"lower=110&parisian_days=20&pin={pinned}"))
+    days, values = drawn["Consecutive Parisian"]
+    assert (days[0], days[-1]) == (0, pytest.approx(730))
+    assert values[0] == drawn["Ordinary barrier"][1][0] == value_with(Barrier(lower=110))
+    assert values[-1] == pytest.approx(value_with(None), abs=5e-3)
+    for name, window in (("This contract", 20), ("Pinned", 5)):
+        assert drawn[name][0] == pytest.approx([window])
+        assert drawn[name][1] == pytest.approx([np.interp(window, days, values)], abs=0.01)
+
+
+@pytest.mark.slow
+def test_the_clocked_tree_settles_as_one_over_n():
+    query = "view=clocked-tree&exercise=european&upper=150&parisian_days=73"
+    drawn = traces(opened("barriers", query))
+    steps, values = drawn["clocked-tree"]
+    errors = np.interp([250, 1_000], steps, values) - drawn["True price"][1][0]
+    assert errors[0] / errors[1] == pytest.approx(4, rel=0.15)
+
+
+@pytest.mark.slow
+def test_the_price_falls_as_the_lower_level_closes_in():
+    drawn = traces(opened("barriers", "exercise=european&lower=90&lower_growth=0.13"))
+    growths, values = drawn["The lower level moves"]
+    assert (np.diff(values) < 0).all()
+    assert values[growths == 0.13] == drawn["This contract"][1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "view"), [("barriers", "lattice"), ("barriers", "paths"), ("boundary", "boundaries")]
+)
+def test_a_moving_level_is_drawn_as_moving(page, view):
+    times, levels = traces(opened(page, f"n=12&lower=90&lower_growth=0.1&view={view}"))["Barrier"]
+    assert np.nanmax(times) == 2
+    np.testing.assert_allclose(levels, 90 * np.exp(0.1 * times))
+
+
+@pytest.mark.slow
+def test_other_paths_are_kept_in_the_link():
+    app = opened("barriers", "view=paths&upper=130&parisian_days=20")
+    first = traces(app)
+    assert first["Clock 1"][1].max() == first["Window"][1][0] == pytest.approx(20)
+    assert traces(click(app, "Other paths"))["Path 1"][1][1] != first["Path 1"][1][1]
+    assert app.query_params["path_seed"] == "1"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("query", "reason"),
+    [
+        ("lower=90&parisian_days=20&lambda=1", "Parisian barrier says: It does not handle jumps"),
+        ("lower=90&parisian_days=20&lower_growth=0.1", "moving barriers"),
+        ("lower=90&parisian_days=20&watch=4", "monitored on dates"),
+        ("lower=90&parisian_days=-1", "Window (days)"),
+        ("lower=90&upper_growth=0.1&view=paths", "is not used: its level is not set"),
+    ],
+)
+def test_a_term_that_cannot_apply_is_named(query, reason):
+    app = opened("barriers", query)
+    assert reason in messages(app) + text(app)

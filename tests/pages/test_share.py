@@ -37,6 +37,9 @@ LINKS |= {
     "heat map": ("pricer", f"{CONTRACT}&view=any&x=K&y=r&output=premium&y_range=0.01 to 0.1"),
     "given factors": ("pricer", "view=tree&tree=up-down&up=1.3&n=3&front=1&step=2"),
     "dates that follow T": ("pricer", f"{CONTRACT}&view=any&x=T&exercise=bermudan&dates=3"),
+    "growths": ("barriers", f"{CONTRACT}&exercise=european&lower=80&upper=130&upper_growth=0.1"),
+    "window": ("barriers", f"{CONTRACT}&lower=85&parisian_days=30&clock=cumulative"),
+    "clocked tree": ("barriers", f"{CONTRACT}&lower=85&parisian_days=60&view=clocked-tree"),
     "no root of H": ("boundary", f"{CONTRACT}&dividends=0.5:2"),
 }
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")

@@ -49,6 +49,10 @@ def _size(option: Option, steps: int) -> tuple[int, float, int]:
     return math.ceil(min(ticks * life / window, 1e18) - 1e-9), window / ticks, ticks
 
 
+def steps_taken(option: Option, asked: int) -> int:
+    return _size(option, asked)[0]
+
+
 def expected_work(option: Option, asked: int) -> float:
     """About how many values `price` computes; 0 if it refuses as many."""
     steps, _, ticks = _size(option, asked)

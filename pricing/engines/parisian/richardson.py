@@ -26,8 +26,9 @@ _AIM, PROMISED = 3e-6, 1e-5
 # In values computed: work that is always done, the usual limit without and with early exercise,
 # the limit while the error is above the promised one, and that for a given number of steps.
 _CHEAP, _USUAL, _USUAL_EARLY, _MOST, _MOST_ASKED = 4e6, 3e7, 2e8, 6e8, 6e9
-# Dates and early exercise make the error less regular, and a blurred date makes it fall slowly.
-_EVENT_MARGIN, _BLUR_MARGIN = 2.0, 5.0
+# Early exercise makes the error less regular. So do the short steps that interpolate in the clock:
+# at dates, and in a window over this part of the life. A blurred date makes it fall slowly.
+_NOISE_MARGIN, _BLUR_MARGIN, _LONG = 2.0, 5.0, 0.25
 # A window is tiny below this part of the life, unless it is a day in a life of a few decades.
 _TINY, _TINIEST, _DAY = 1 / 2_000, 1 / 20_000, 1 / 366
 # The smallest part that interpolation rests on.
@@ -55,7 +56,9 @@ class Refinement:
     def __init__(self, timeline: Timeline, clock: Clock, spots: Sequence[float]) -> None:
         self.timeline, self.spots, life = timeline, np.array(spots), timeline.maturity
         self.early = timeline.terms.bermudan or timeline.rows[-1].american
-        self._eventful = self.early or len(timeline.rows) > 1
+        dated, long = len(timeline.rows) > 1, _LONG < clock.window / life < 1
+        self._noisy = self.early or dated or long
+        self._margin = _NOISE_MARGIN ** (self._noisy + (dated and long))
         short = clock.window < life / 2
         part = (clock.window if short else life - clock.window) / life
         tiny = 0 < part < (_TINIEST if short and clock.window >= _DAY else _TINY)
@@ -113,7 +116,7 @@ class Refinement:
         if steps is not None:
             return 1.6 * self.work(self._finest_for(steps))
         least, usual = (1.6 * self.work(FINENESSES[k]) for k in (_LEAST_GRIDS - 1, 5 + self.early))
-        return max(least, min(usual, 0.7 * (_USUAL_EARLY if self.early else _USUAL)))
+        return max(least, min(usual, 0.5 * (_USUAL_EARLY if self.early else _USUAL)))
 
     def scale(self, refined: Refined) -> float:
         """The amount against which an error counts as small."""
@@ -148,12 +151,11 @@ class Refinement:
             correction = np.abs(limits[-1][0] - rows[0]).max()
             error = max([0.3 * correction, *(moves * (1.5, 0.5)[: len(moves)])])
             bests.append(limits[-1])
-            if self._eventful:
-                error *= _EVENT_MARGIN
-            elif index >= 2:  # without that noise, the fourth power can be taken out as well
+            if index >= 2 and not self._noisy:  # the fourth power can then be taken out as well
                 bests[-1] = _twice_extrapolated(finenesses[index - 2 : index + 1], readings[-3:])
                 move, gain = (np.abs(bests[-1] - each)[0].max() for each in (bests[-2], limits[-1]))
                 error = max(1.5 * move, gain, 0.2 * correction)
+            error *= self._margin
             error *= _BLUR_MARGIN if self.rollbacks[-1].blurs_a_date(fineness) else 1.0
             rounding = 1e-10 * max(self.timeline.terms.strike, np.abs(rows[0]).max())
             yield Refined(bests[-1], float(error + rounding + doubt), pair), doubt
