@@ -18,7 +18,7 @@ from pricing.numerics.arrays import Floats
 from pricing.problem.parisian import Clock
 from pricing.problem.timeline import Timeline
 
-# Odd, and doubling every second time. An error takes the first four.
+# Odd, and doubling every second time. An error takes the first four, or three without noise.
 FINENESSES = (7, 11, 15, 21, 31, 43, 63, 89, 127, 179, 255, 361, 511)
 _LEAST_GRIDS = 4
 # Errors as shares of the strike: what refinement aims for, and what it settles for when costly.
@@ -107,7 +107,7 @@ class Refinement:
             allowed = _CHEAP if error < _AIM else _USUAL_EARLY if self.early else _USUAL
             if error > PROMISED:
                 allowed = _MOST
-            if index + 1 >= _LEAST_GRIDS and spent[index + 1] > allowed:
+            if index + 1 >= _LEAST_GRIDS - (not self._noisy) and spent[index + 1] > allowed:
                 break
         return found
 
@@ -154,7 +154,7 @@ class Refinement:
             if index >= 2 and not self._noisy:  # the fourth power can then be taken out as well
                 bests[-1] = _twice_extrapolated(finenesses[index - 2 : index + 1], readings[-3:])
                 move, gain = (np.abs(bests[-1] - each)[0].max() for each in (bests[-2], limits[-1]))
-                error = max(1.5 * move, gain, 0.2 * correction)
+                error = max(1.5 * move, gain, 0.2 * correction) * (2 if index == 2 else 1)
             error *= self._margin
             error *= _BLUR_MARGIN if self.rollbacks[-1].blurs_a_date(fineness) else 1.0
             rounding = 1e-10 * max(self.timeline.terms.strike, np.abs(rows[0]).max())
