@@ -77,7 +77,7 @@ MONITORING = Field(
 LOWER_GROWTH, UPPER_GROWTH = (
     ranged(
         f"{side}_growth",
-        f"Growth of the {side} barrier",
+        f"{side.title()} growth g",
         "0",
         "The yearly rate g at which it moves, as 0.05 or 5%: at time t it stands at e^(g·t) times "
         "today's level.",

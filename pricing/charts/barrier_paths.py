@@ -58,7 +58,7 @@ def _add_clocks(chart: Chart, option: Option, paths: Sequence[SamplePath]) -> No
     pause = "stops" if barrier.cumulative else "goes back to 0"
     chart.caption = (
         f"The clock runs while a path is beyond a level (thick) and {pause} when it returns; at "
-        f"the window it knocks the option {barrier.knock}. The paths are picked to show this."
+        f"the window (dotted) it knocks the option {barrier.knock}. Paths are picked to show this."
     )
     window = DAYS_IN_YEAR * barrier.parisian
     below = {"yaxis": "y2", "showlegend": False}
@@ -71,7 +71,7 @@ def _add_clocks(chart: Chart, option: Option, paths: Sequence[SamplePath]) -> No
             f"Clock {index + 1}", path.times, days, colour, width=2, legendgroup=name
         )
         clock.update(below)
-    chart.level("Window", [0, option.maturity], window, INK, "dot").update(yaxis="y2")
+    chart.level("Window", [0, option.maturity], window, INK, "dot").update(below)
     if ends := [each.times[-1] for each in paths if each.knocked]:
         cross = {"color": INK, "symbol": "x", "size": 11}
         chart.decoration(ends, [window] * len(ends), mode="markers", marker=cross, **below)

@@ -38,7 +38,7 @@ def draw_barriers(chart: Chart, option: Option, colour: str) -> None:
                 lines += [*points, (np.nan, np.nan)]
     if lines:
         x, y = np.transpose(lines)
-        name = "Parisian level" if is_parisian(option) else "Barrier"
+        name = "Level" if is_parisian(option) else "Barrier"
         chart.line(name, x, y, colour, "dash", 2)
     if marks:
         x, y = np.transpose(marks)
