@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from pricing.numerics.arrays import Floats
 from pricing.positions import Leg, Position
 from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.results import Boundary
-from pricing.studies.exercise import edges_of
 from pricing.studies.outlook import Outlook
 from pricing.studies.profit import Curves, Map
 from pricing.studies.scenario import Amount, Outcome, Scenario
@@ -23,6 +23,7 @@ _LOSS, _NOTHING, _GAIN = "#E8935A", "#F4F4F4", "#5FA8D8"
 _ON_THE_MAP = ("#7B3FC4", "#00795A", "#C02F74", "#8A6A00")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _ARROWS = 9
+_TWO_LEGEND_ROWS = 64
 _HOVER: Trace = {"hovertemplate": "%{x:.5~g}, %{y:.4~g}"}
 
 
@@ -126,62 +127,70 @@ def heat_map(
         PROFIT,
         unit * found.times,
         found.spots,
-        found.profits.T,
+        found.profits.T.round(5 - math.floor(math.log10(high - low))),
+        zsmooth="fast",
         colorscale=[(0, _LOSS), (low / (low - high), _NOTHING), (1, _GAIN)],
         zmin=low,
         zmax=high,
         hovertemplate="%{x:.4~g}, %{y:.5~g}: %{z:.3~r}<extra></extra>",
     )
     chart.main = field | {"contours": {"showlabels": True}}  # dark lines, as this map is light
-    drawn = 0
+    drawn, arrows = 0, []
     for index, boundary in boundaries.items():
-        drawn += _exercise_edge(chart, position.legs[index], boundary, unit, ends, drawn)
-    if drawn:
+        leg = position.legs[index]
+        lap, colour = divmod(drawn, len(_ON_THE_MAP))
+        if edge := _exercise_edge(leg, boundary, ends):
+            name = f"{name_of(leg).capitalize()} {'assigned' if leg.quantity < 0 else 'exercised'}"
+            look = _ON_THE_MAP[colour], _DASHES[lap]
+            chart.line(name, unit * edge.times, edge.spots, *look, 3, **_HOVER)
+            arrows += [(*each, look[0]) for each in edge.arrows]
+            drawn += 1
+    if arrows:  # in one trace: markers on the lines would cost the browser one for every point
+        times, spots, symbols, colours = map(list, zip(*arrows, strict=True))
+        marker = {"symbol": symbols, "color": colours, "size": 12}
+        chart.decoration(unit * np.array(times), spots, mode="markers", marker=marker)
         chart.caption += " Beyond a line, on its arrows' side, that leg is exercised or assigned."
+    if drawn > 2:
+        chart.layout["margin"]["t"] = _TWO_LEGEND_ROWS
     chart.ring(unit * marked[0], marked[1])
     return chart
 
 
-def _exercise_edge(
-    chart: Chart, leg: Leg, boundary: Boundary, unit: float, ends: tuple[float, float], place: int
-) -> bool:
-    """Draw where a leg is exercised early; False if that is nowhere on the map."""
+class _Edge(NamedTuple):
+    """A line with gaps, and the time, the spot and the symbol of each of its arrows."""
+
+    times: Floats
+    spots: Floats
+    arrows: list[tuple[float, float, str]]
+
+
+def _exercise_edge(leg: Leg, boundary: Boundary, ends: tuple[float, float]) -> _Edge | None:
+    """Where a leg is exercised early; None if that is nowhere between these prices."""
     assert leg.option is not None
-    times, early = unit * boundary.times, boundary.times < leg.option.maturity
+    times = boundary.times
     lower, upper = np.maximum(boundary.lower, ends[0]), np.minimum(boundary.upper, ends[1])
-    shown = lower < upper
+    shown = (lower < upper) & (times < leg.option.maturity)
+    if not shown.any():
+        return None
     # A region that exists only for a moment, as on an ex-date, is an upright line.
     exists = np.r_[False, ~np.isnan(boundary.lower), False]
     alone = exists[1:-1] & (~(exists[:-2] | exists[2:]) | (leg.option.style == "bermudan"))
-    if not (shown & early).any():
-        return False
-    x: list[float] = []
-    y: list[float] = []
-    arrows: list[str] = []
-    for edge in edges_of(boundary):
-        up = np.array_equal(edge[~np.isnan(edge)], boundary.lower[~np.isnan(edge)])
-        line = np.where(alone, np.nan, edge)
-        marks = np.searchsorted(times, np.linspace(0, times[-1], _ARROWS + 2)[1:-1])
-        symbols = np.full(len(times) + 1, "", dtype=object)
-        symbols[marks] = "triangle-up" if up else "triangle-down"
-        x, y, arrows = [*x, *times, np.nan], [*y, *line, np.nan], [*arrows, *symbols]
-    for moment in np.flatnonzero(alone & shown & early):
-        call = leg.option.kind == "call"
-        x += [times[moment], times[moment], np.nan]
-        y += [lower[moment], upper[moment], np.nan]
-        arrows += ["triangle-up", "", ""] if call else ["", "triangle-down", ""]
-    lap, colour = divmod(place, len(_ON_THE_MAP))
-    marker = {
-        "symbol": [each or "circle" for each in arrows],
-        "size": [12 if each else 0 for each in arrows],
-        "color": _ON_THE_MAP[colour],
-        "opacity": 1,
-        "line": {"width": 0},
-    }
-    name = f"{name_of(leg).capitalize()} {'assigned' if leg.quantity < 0 else 'exercised'}"
-    looks: Trace = {"mode": "lines+markers", "marker": marker} | _HOVER
-    chart.line(name, x, y, _ON_THE_MAP[colour], _DASHES[lap], 3, **looks)
-    return True
+    marked = np.zeros_like(shown)
+    marked[np.searchsorted(times, np.linspace(0, times[-1], _ARROWS + 2)[1:-1])] = True
+    if not (marked & shown).any():
+        marked[np.flatnonzero(shown)[0]] = True
+    moments = np.flatnonzero(alone & shown)
+    marked[moments[:: len(moments) // (2 * _ARROWS) + 1]] = True
+    pieces = [[(times[i], lower[i]), (times[i], upper[i]), (np.nan, np.nan)] for i in moments]
+    arrows = []
+    for edge, symbol in ((boundary.lower, "triangle-up"), (boundary.upper, "triangle-down")):
+        line = np.where(alone | (edge == 0) | np.isinf(edge), np.nan, edge)
+        if not np.isnan(line).all():
+            pieces.append([*zip(times, line, strict=True), (np.nan, np.nan)])
+        within = marked & (lower <= upper) & (ends[0] <= edge) & (edge <= ends[1])
+        arrows += [(times[i], edge[i], symbol) for i in np.flatnonzero(within)]
+    points = np.concatenate([np.full((1, 2), np.nan), *pieces])
+    return _Edge(points[:, 0], points[:, 1], arrows)
 
 
 def european_excess(

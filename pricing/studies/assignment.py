@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.contracts import has_early_rights, payoff_today
-from pricing.markets import GeneralMarket
+from pricing.markets import GeneralMarket, is_constant
 from pricing.positions import Leg, Position, naming_leg
 from pricing.results import Boundary
-from pricing.studies.scenario import with_volatility_change
+from pricing.studies.scenario import leg_price, with_volatility_change
 from pricing.validation import SAME_TIME
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import is_exercised
-from pricing.valuation.prices import price
 
 # The warnings and the map ask for the same ones.
 _boundary = lru_cache(maxsize=64)(exercise_boundary)
+# With a few dividends so many steps give an ex-date's price to about 3e-5 of it, in half the time.
+_FEW_DATES, _QUICK_STEPS = 4, 200
 
 
 class ExDate(NamedTuple):
@@ -32,7 +33,10 @@ def _boundary_of(index: int, leg: Leg, market: GeneralMarket, points: float) -> 
     if leg.option is None or not leg.quantity or not has_early_rights(leg.option):
         return None
     with naming_leg(index + 1):
-        return _boundary(leg.option, with_volatility_change(leg.market_in(market), points))
+        own = with_volatility_change(leg.market_in(market), points)
+        dates = sum(0 < each.time < leg.option.maturity for each in own.dividends)
+        quick = 0 < dates <= _FEW_DATES and leg.option.style == "american" and is_constant(own)
+        return _boundary(leg.option, own, steps=_QUICK_STEPS if quick and not own.jumps else None)
 
 
 def boundaries(position: Position, market: GeneralMarket, points: float = 0) -> dict[int, Boundary]:
@@ -50,7 +54,7 @@ def exercised_now(position: Position, market: GeneralMarket) -> list[int]:
         and leg.quantity
         and leg.option.maturity
         and payoff_today(leg.option, market.spot)
-        and is_exercised(leg.option, market, price(leg.option, leg.market_in(market)).value)
+        and is_exercised(leg.option, market, leg_price(leg.option, leg.market_in(market)).value)
     ]
 
 

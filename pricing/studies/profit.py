@@ -16,7 +16,7 @@ from pricing.contracts import has_early_rights
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
-from pricing.positions import Position, naming_leg
+from pricing.positions import Leg, Position, naming_leg
 from pricing.problem.averages import averaged
 from pricing.problem.dynamics import yearly_variance
 from pricing.quotes.dates import DAYS_IN_YEAR
@@ -30,7 +30,6 @@ from pricing.studies.scenario import (
     with_volatility_change,
 )
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
-from pricing.valuation.prices import price
 
 CURVE_SPOTS, MAP_SPOTS, MAP_DATES = 81, 60, 40
 
@@ -56,11 +55,9 @@ class Map(NamedTuple):
 def cost(position: Position, market: GeneralMarket) -> Amount:
     """What was paid for the legs, less what the short ones brought in."""
     stated = sum(leg.quantity * leg.paid for leg in position.legs if leg.paid is not None)
-    if all(leg.paid is not None for leg in position.legs):
-        return Amount(stated, 0.0)
-    # With quantities of 0 the legs keep their numbers, by which a refusal names them.
-    at_value = [leg if leg.paid is None else replace(leg, quantity=0) for leg in position.legs]
-    rest = price(Position(legs=at_value), market)
+    # Empty legs stand in, so that the others keep the numbers by which a refusal names them.
+    at_value = [leg if leg.paid is None else Leg(quantity=0) for leg in position.legs]
+    rest = value_at(Position(legs=at_value), market, 0.0, market.spot)
     return Amount(stated + rest.value, rest.error or 0.0)
 
 

@@ -5,6 +5,7 @@ nothing of the path, so no option is exercised or knocked on the way.
 """
 
 from dataclasses import astuple, dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,9 @@ from pricing.valuation.prices import price
 MAX_DAYS = check.MAX_MATURITY * DAYS_IN_YEAR
 LEAST_MOVE, MOST_MOVE = -99.99, 10_000.0
 MAX_POINTS = 100 * check.MAX_VOLATILITY
+
+# A leg's price today serves the cost, the verdicts and every scenario.
+leg_price = lru_cache(maxsize=256)(price)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +142,7 @@ def value_at(
             option = knocked.plain
         later = aged_market(replace(own, spot=spot), time)
         older = aged(option, time)
-        return price(older, with_volatility_change(later, points) if older.maturity else later)
+        return leg_price(older, with_volatility_change(later, points) if older.maturity else later)
 
     share = leg_sums.share_price(replace(market, spot=spot))
     return leg_sums.summed_price(position, leg_sums.of_each_leg(position, market, of_option, share))

@@ -20,7 +20,7 @@ from pricing.studies.profit import has_early_exercise
 from pricing.studies.scenario import Amount
 
 _MOST_IN_WORDS, _MOST_WARNINGS, _MOST_BREAK_EVENS = 4, 2, 2
-_WARNING_HEIGHT = 46
+_WARNING_HEIGHT = 32
 
 
 def cards(holding: Holding, summary: Summary) -> None:
@@ -108,7 +108,7 @@ def warnings(holding: Holding, summary: Summary) -> None:
     if more := ordered[_MOST_WARNINGS:]:
         ordered[_MOST_WARNINGS - 1] += f" The heat map's table has {len(more)} more."
     for line in ordered[:_MOST_WARNINGS]:
-        device.take_room(_WARNING_HEIGHT if len(line) > 160 else _WARNING_HEIGHT - 16)
+        device.take_room(_WARNING_HEIGHT)
         st.markdown(line)
 
 
@@ -126,8 +126,8 @@ def _now(holding: Holding, index: int) -> str:
 
 def _before_ex_dates(holding: Holding, dates: list[ExDate]) -> str:
     first, lowest = dates[0], min(dates, key=lambda each: each.above)
-    text = f"{_subject(holding, first.leg)} just before the ex-date {day_in_words(first.time)} "
-    text += f"if S is then above **{level(first.above)}**"
+    text = f"{_subject(holding, first.leg)} above S = **{level(first.above)}** just before the "
+    text += f"ex-date {day_in_words(first.time)}"
     if lowest != first:
-        text += f"; before the one {day_in_words(lowest.time)}, above **{level(lowest.above)}**"
+        text += f"; above **{level(lowest.above)}** {day_in_words(lowest.time)}"
     return f"{text}."
