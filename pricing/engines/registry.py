@@ -295,7 +295,7 @@ _TABLE = (
     Method(
         "heston-adi",
         "ADI grid",
-        "in 't Hout and Foulon (2010); Ikonen and Toivanen (2004)",
+        "in 't Hout and Foulon (2010); Brennan and Schwartz (1977)",
         adi_grid.ENGINE,
     ),
 )
