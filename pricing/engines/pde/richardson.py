@@ -26,8 +26,8 @@ _TARGET = 7.5e-7
 _TARGET_WITH_KNOTS = 1.5e-6
 # What is still promised where that would take long.
 PROMISED = 2e-6
-# With jumps, a first error above this is worth a try in another frame, and with another balance of
-# steps and nodes: one of the two then grows by a factor in this range.
+# With jumps, a first error above this is worth a try in another frame. With jumps or moving barriers
+# it is worth another balance of steps and nodes: one of the two grows by a factor in this range.
 _HARD = 5e-6
 _LEAST_REBALANCING, _MOST_REBALANCING = 2.0, 8.0
 # The relative error that no comparison of grids shows: their finite width, and rounding.
@@ -178,7 +178,8 @@ def _started(refinement: Refinement) -> tuple[Refined, Iterator[Refined]]:
 
 def _finished(best: Refined, results: Iterator[Refined], least_work: float) -> Refined:
     timeline = best.refinement.timeline
-    if timeline.jumps and best.relative_error > _HARD and (balanced := _balanced(best)):
+    lopsided = timeline.jumps or timeline.has_moving_barriers
+    if lopsided and best.relative_error > _HARD and (balanced := _balanced(best)):
         best, results = _started(balanced)
     target = _TARGET_WITH_KNOTS if timeline.knots else _TARGET
     while True:
