@@ -59,7 +59,7 @@ def _sees_own_chain(student: Student, ticker: str) -> bool:
 
 
 async def _attend(server: Server, seat: int, started: float, chain: str) -> list[Move]:
-    chance, strike, moves = random.Random(seat), 95 + seat, []
+    chance, strike, moves = random.Random(seat), 95 + seat, list[Move]()
     page = list(PAGES)[seat % len(PAGES)]
     await asyncio.sleep(chance.uniform(0, 5))
     async with joined(server, page, f"K={strike}") as student:

@@ -100,7 +100,7 @@ class Student:
         with requests.Session() as web:
             web.trust_env = False  # no proxy for the loopback address
             token = web.get(f"{self.site}/_stcore/health").cookies["_streamlit_xsrf"]
-            files, headers = {"file": (name, content)}, {"X-Xsrftoken": token}
+            files, headers = {"file": (name, content)}, {"X-Xsrftoken": str(token)}
             web.put(self.site + path, files=files, headers=headers).raise_for_status()
 
 

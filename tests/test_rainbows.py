@@ -13,7 +13,13 @@ import pricing
 from pricing import InvalidInput, Market, NotApplicable, Option, Rainbow, greeks, price
 from tests.rainbows import VARIANTS, assets, paid, rainbow
 
-MULTI_ASSET = ["black-scholes", "aligned-grid", "longstaff-schwartz", "correlated-trinomial", "sobol"]
+MULTI_ASSET = [
+    "black-scholes",
+    "aligned-grid",
+    "longstaff-schwartz",
+    "correlated-trinomial",
+    "sobol",
+]
 PUT, ONE = Option(kind="put", strike=100, maturity=1), Market(spot=100, rate=0.05, volatility=0.2)
 
 
