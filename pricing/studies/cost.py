@@ -7,10 +7,11 @@ sets them beside measured times.
 
 from typing import NamedTuple
 
-from pricing.contracts import Option, Rainbow
+from pricing.contracts import Barrier, Option, Rainbow
 from pricing.engines.deterministic import multi_asset_limit
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.heston import simulation
+from pricing.engines.heston.variance import volatility_spread
 from pricing.engines.monte_carlo.longstaff_schwartz import DEFAULT_PATHS
 from pricing.engines.parisian import clocked_grid, clocked_tree
 from pricing.engines.registry import METHODS
@@ -66,6 +67,7 @@ _CHANGING = {
     "binomial-trinomial": _Rates(1.5e-4, 1.5e-5),
     "crank-nicolson": _Rates(6e-4, 8e-5),
 }
+_GRID_IN_A_FUNNEL = 6  # between two barriers that move apart or together
 _GRID_LIMIT = 1.0  # it stops refining there
 # With a Parisian clock: the call, and each value that is computed.
 _CLOCKED_GRID, _CLOCKED_TREE = _Rates(3e-3, unit=1.6e-9), _Rates(3e-4, unit=5e-10)
@@ -146,7 +148,13 @@ def _one_asset(option: Option, market: GeneralMarket, method: str, steps: int | 
         burden = 5 + 10 * jumps.intensity * option.maturity * (abs(jumps.mean) + jumps.stdev)
     if not size:
         seconds = _GRID + _GRID_EXERCISE_DATE * dates + _GRID_EVENT * events
+        if any(map(_changes_width, option.barriers)):
+            burden *= _GRID_IN_A_FUNNEL
     return min((seconds + changing) * burden, _GRID_LIMIT)
+
+
+def _changes_width(barrier: Barrier) -> bool:
+    return bool(barrier.lower and barrier.upper) and barrier.lower_growth != barrier.upper_growth
 
 
 def _for_curves_and_cev(option: Option, market: GeneralMarket, method: str) -> float:
@@ -173,6 +181,9 @@ def _adi_grid(option: Option, market: GeneralMarket, dates: int, steps: int | No
         burden = 3 + 3 * jumps.intensity * option.maturity * (abs(jumps.mean) + jumps.stdev)
     if option.barrier:  # it takes more nodes, and often a further level
         burden *= 2 if steps else 5
+    if not steps and isinstance(model := market.volatility, Heston):
+        # The further the variance strays, the more nodes, and the likelier a further level.
+        burden *= 1 + 5 * volatility_spread(model, option.maturity) * option.maturity**0.5
     count = max(steps or _ADI_PACE * shares, 4 * dates)
     pace = min(count / shares, (80 * count / shares) ** 0.5)
     sweeps = (_ADI_STEP * count + _ADI_DATE * dates) * (pace / _ADI_PACE) ** 2
