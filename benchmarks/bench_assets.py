@@ -1,5 +1,6 @@
 """The lattice on two assets against QuantLib's two-dimensional finite differences."""
 
+import itertools
 import math
 import tracemalloc
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +12,7 @@ import QuantLib as ql
 
 from benchmarks import peer, peer_assets
 from benchmarks.measure import Figure, best_seconds, speed_up
-from pricing import MultiMarket, Rainbow, greeks, price
+from pricing import Barrier, MultiMarket, Rainbow, greeks, price
 
 Size = TypeVar("Size")
 
@@ -28,7 +29,9 @@ OPTIONS = {
     "put on the minimum": replace(CALL, payoff="minimum", kind="put"),
     "spread call": replace(CALL, payoff="spread", strike=5),
 }
+_BARRIERS = {"": None, ", a barrier on each": (Barrier(lower=85), Barrier(upper=140, asset=1))}
 _WANTED = 1e-2
+_CALLS = itertools.count()
 _STEPS = (8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 _NODES = (20, 28, 40, 56, 80, 112, 160)
 # QuantLib gets the best of these time steps for each node along an axis.
@@ -84,6 +87,11 @@ def _peak_bytes(steps: int) -> int:
     return peak
 
 
+def _afresh(function: Callable[..., object], option: Rainbow) -> None:
+    """With a strike that no cache has seen."""
+    function(replace(option, strike=option.strike + 1e-9 * next(_CALLS)), MARKET)
+
+
 def figures() -> Iterator[Figure]:
     for name, option in OPTIONS.items():
         yield _race(name, option)
@@ -95,7 +103,9 @@ def figures() -> Iterator[Figure]:
         most=2,
         detail=f"{small / 1e6:.1f} MB at n = 250, {large / 1e6:.1f} MB at n = 2,000",
     )
-    for option in (replace(CALL, exercise="european"), CALL):
-        for function in (price, greeks):
-            what = f"`{function.__name__}` by `auto`, {option.style.title()}, two assets"
-            yield Figure(what, 1e3 * best_seconds(partial(function, option, MARKET)), " ms")
+    for barriers, barrier in _BARRIERS.items():
+        for style in ("european", "american"):
+            option = replace(CALL, exercise=style, barrier=barrier)
+            for function in (price, greeks):
+                what = f"`{function.__name__}` by `auto`, {style.title()}, two assets{barriers}"
+                yield Figure(what, 1e3 * best_seconds(partial(_afresh, function, option)), " ms")

@@ -6,17 +6,28 @@ of the method or much finer. The reference's own error is never added to the sta
 
 import statistics
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks import exact, first_passage, parisian_transform, peer_heston
+from benchmarks import asset_greeks, exact, first_passage, parisian_transform, peer_heston
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
-from pricing import Barrier, Jumps, Market, MultiMarket, Option, Rainbow, Result, price
+from pricing import (
+    Barrier,
+    Jumps,
+    Market,
+    MultiMarket,
+    NotApplicable,
+    Option,
+    Rainbow,
+    Result,
+    price,
+)
 from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.markets import GeneralMarket
 from pricing.problem.dynamics import carry
@@ -25,6 +36,8 @@ from pricing.validation import MAX_ASSETS
 
 SEED = 48_113
 LATTICE, LEAST_SQUARES = "correlated-trinomial", "longstaff-schwartz"
+
+ALIGNED = "aligned-grid"
 
 # A price and its reference.
 Trial = tuple[Result, float]
@@ -263,6 +276,51 @@ def early_lattice(rng: Generator) -> Trial:
     return result, price(*contract, LATTICE, finer, extrapolate=1).value
 
 
+def aligned_european(rng: Generator) -> Trial:
+    option, market = draw.rainbow(rng, 2, "european")
+    option = draw.with_asset_barriers(rng, option, market, (pick(rng, 0, 1),), continuous=True)
+    return price(option, market, ALIGNED), price(option, market, "black-scholes").value
+
+
+def aligned_on_one_asset(rng: Generator) -> Trial:
+    """The second asset is in the grid, but changes nothing."""
+    option, market = draw.plain(rng, *EARLY)
+    option = draw.with_barrier(rng, option, market.spot, continuous=False)
+    terms = {name: getattr(option, name) for name in ("kind", "maturity", "exercise", "barrier")}
+    pair = MultiMarket(
+        spots=(market.spot, 100),
+        volatilities=(market.volatility, 0.3),
+        correlation=rng.uniform(-0.8, 0.8),
+        rate=market.rate,
+        dividend_yields=(market.dividend_yield, 0),
+    )
+    basket = Rainbow(payoff="basket", strike=100, weights=(1, 0), **terms)
+    return price(basket, pair, ALIGNED), price(option, market).value
+
+
+def _against_finer_grid(option: Rainbow, market: MultiMarket) -> Trial:
+    result = price(option, market, ALIGNED)
+    for factor in (1.7, 1.2):
+        with suppress(NotApplicable):  # too many nodes
+            return result, price(option, market, ALIGNED, int(factor * (result.steps or 0))).value
+    return result, price(option, market, ALIGNED, int(0.8 * (result.steps or 0))).value
+
+
+def aligned_on_both_assets(rng: Generator) -> Trial:
+    option, market = draw.rainbow(rng, 2, *EARLY, "european")
+    option = draw.with_asset_barriers(rng, option, market, (0, 1), continuous=rng.random() < 0.75)
+    return _against_finer_grid(option, market)
+
+
+def aligned_at_a_peak(rng: Generator) -> Trial:
+    option, market = draw.rainbow(rng, 2, *EARLY)
+    peak: dict[str, Any] = {"strike": rng.uniform(4, 25), "strikes": rng.uniform(90, 110, 2)}
+    name = pick(rng, "madonna", "pyramid")
+    return _against_finer_grid(
+        replace(option, payoff=name, kind="put", weights=None, **peak), market
+    )
+
+
 def three_asset_lattice(rng: Generator) -> Trial:
     option, market = draw.rainbow(rng, 3, "european", *EARLY)
     result = price(option, market, LATTICE, pick(rng, 32, 64), extrapolate=1)
@@ -294,7 +352,32 @@ STUDIES = (
     Study("`correlated-trinomial`, two assets, European", 300, european_lattice),
     Study("`correlated-trinomial`, two assets, early exercise", 100, early_lattice),
     Study("`correlated-trinomial`, three assets", 100, three_asset_lattice),
+    Study("`aligned-grid`, European, barriers on one asset", 100, aligned_european),
+    Study("`aligned-grid`, early exercise, a contract on one asset", 40, aligned_on_one_asset),
+    Study("`aligned-grid`, barriers on both assets", 40, aligned_on_both_assets),
+    Study("`aligned-grid`, madonna and pyramid puts", 12, aligned_at_a_peak),
 )
+
+
+# What, how many contracts, and how to draw one.
+ASSET_GREEKS = (
+    ("two assets, early exercise", 30, asset_greeks.two_assets),
+    ("two assets, barriers", 12, asset_greeks.with_barriers),
+    ("three assets, early exercise", 8, asset_greeks.three_assets),
+    ("3 to 5 assets, European", 20, asset_greeks.sobol),
+    ("four assets, Bermudan", 6, asset_greeks.least_squares),
+)
+
+
+def greek_coverage(what: str, size: int, case: Callable[[Generator], asset_greeks.Case]) -> Figure:
+    streams = (np.random.default_rng([SEED, index]) for index in range(size))
+    ratios = np.hstack([asset_greeks.misses(case, rng) for rng in streams])
+    detail = (
+        f"{ratios.size} Greeks of {size} contracts; worst miss {ratios.max():.2g} times its error"
+    )
+    return Figure(
+        f"Greeks, {what}", 100 * float(np.mean(ratios <= 1)), "%", least=99, detail=detail
+    )
 
 
 def coverage(study: Study, seed: int = SEED) -> Figure:
@@ -311,4 +394,5 @@ def coverage(study: Study, seed: int = SEED) -> Figure:
 
 
 def figures() -> Iterator[Figure]:
-    return map(coverage, STUDIES)
+    yield from map(coverage, STUDIES)
+    yield from (greek_coverage(*each) for each in ASSET_GREEKS)

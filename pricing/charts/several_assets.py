@@ -173,9 +173,19 @@ def surface(
     """
     sight = "the payoff's have corners, and time rounds them off in the value's"
     if option and option.barrier:
-        beyond = "the plain option's" if knocks_in(option) else "the rebate"
-        sight = f"beyond a dashed barrier, once it is monitored, the value is {beyond}"
+        beyond = "the plain option starts" if knocks_in(option) else "only the rebate is left"
+        sight = f"at a dashed barrier {beyond}"
     chart = _over_plane(market, option, f"The lines join equal heights: {sight}; the ring is today")
+    if option and option.barrier and not knocks_in(option):
+        # Left blank, or the lines would crowd along the jump at an American option's barrier.
+        first, second = (
+            (lower < prices) & (prices < upper)
+            for prices, (lower, upper) in zip(
+                plane(market, option), (lasting_levels(option, i) for i in (0, 1)), strict=True
+            )
+        )
+        if (alive := np.outer(second, first)).any():
+            heights = np.where(alive, heights, np.nan)
     contours = {"coloring": "heatmap", "showlabels": True, "labelfont": {"color": "#FFFFFF"}}
     look: Trace = {"colorscale": SEQUENTIAL, "contours": contours, "line": {"color": "#FFFFFF"}}
     chart.field_of(f"{name} (currency)", *plane(market, option), heights, type="contour", **look)

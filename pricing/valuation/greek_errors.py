@@ -1,10 +1,12 @@
 """How wrong the Greeks by "auto" may be: their distance from a second, rougher estimate."""
 
 from dataclasses import astuple, replace
+from typing import Any
 
 import numpy as np
 
 from pricing.contracts import Option, Rainbow
+from pricing.engines.deterministic.multi_asset_limit import is_deterministic
 from pricing.engines.selection import plan
 from pricing.markets import GeneralMarket, MultiMarket
 from pricing.results import Greeks, MultiGreeks
@@ -13,6 +15,8 @@ from pricing.valuation.multi_asset_greeks import multi_asset_greeks
 from pricing.valuation.prices import run
 
 _ROUNDING = 1e-9
+# On several assets, an error holds so many times a Greek's own gap to a retake, or the typical one.
+_OWN_GAPS, _TYPICAL_GAPS = 3, 2
 
 
 def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greeks:
@@ -27,7 +31,10 @@ def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greek
 
 
 def rainbow_greek_errors(option: Rainbow, market: MultiMarket, greeks: MultiGreeks) -> MultiGreeks:
-    """Twice the larger gap to two retakes, and at least the median relative gap of all Greeks."""
+    """From the larger gap to two retakes, but at least the median relative gap of all Greeks.
+
+    Retakes can share a bias, or agree by accident. So the price's own error counts too.
+    """
     job = plan(option, market, "auto", None, {})
     retakes = (astuple(multi_asset_greeks(job, retake)) for retake in (1, 2))
     pairs = [
@@ -36,7 +43,21 @@ def rainbow_greek_errors(option: Rainbow, market: MultiMarket, greeks: MultiGree
     ]
     typical = np.median([gap.max() / max(size.max(), gap.max(), 1e-300) for gap, size in pairs])
     rounding = _ROUNDING * max(size.max() for _, size in pairs)
+    shared = _in_units_of_greeks(run(job).error or 0.0, option, market)
     delta, gamma, theta, vega, rho = (
-        (2 * np.maximum(gap, typical * size) + rounding).tolist() for gap, size in pairs
+        (np.maximum(_OWN_GAPS * gap, _TYPICAL_GAPS * typical * size) + own + rounding).tolist()
+        for (gap, size), own in zip(pairs, shared, strict=True)
     )
     return MultiGreeks(tuple(delta), tuple(gamma), theta, tuple(vega), rho)
+
+
+def _in_units_of_greeks(error: float, option: Rainbow, market: MultiMarket) -> list[Any]:
+    """What each Greek would lose if the price's error came and went over one standard deviation
+    of a price, over the life, or over the whole of a volatility."""
+    if is_deterministic(option, market):
+        return [0.0] * 5
+    sigmas = np.maximum(market.volatilities, max(market.volatilities) / 10)
+    root = option.maturity**0.5
+    moves = np.multiply(market.spots, np.minimum(sigmas * root, 1.0))
+    per_error = 1 / moves, 1 / moves**2, 1 / option.maturity, 1 / sigmas, root / sigmas.max()
+    return [error * each for each in per_error]

@@ -49,3 +49,11 @@ def test_on_more_assets_they_cover_the_known_greeks_of_a_basket_of_one(count, ex
 
 def _flat(greeks):
     return np.hstack(astuple(greeks))
+
+
+@pytest.mark.slow
+def test_they_cover_a_greek_that_is_exactly_zero():
+    # The better of two shares does not depend on the rate.
+    option, market = rainbow("better-off", exercise=(0.5, 1)), assets()
+    own = greeks(option, market)
+    assert abs(own.rho) <= rainbow_greek_errors(option, market, own).rho < 0.05
