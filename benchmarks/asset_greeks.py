@@ -11,6 +11,7 @@ from benchmarks.random_cases import EARLY, pick
 from pricing import MultiMarket, Rainbow, greeks, price
 from pricing.numerics.arrays import Floats
 from pricing.payoffs import HIGHEST, PAYOFFS, SUM
+from pricing.problem.rainbow_payoff import has_peak, payoff_of
 from pricing.results import MultiGreeks
 from pricing.valuation.greek_errors import rainbow_greek_errors
 
@@ -39,6 +40,8 @@ def with_barriers(rng: Generator) -> Case:
 
 def three_assets(rng: Generator) -> Case:
     option, market = draw.rainbow(rng, 3, *EARLY)
+    if has_peak(payoff_of(option, 3)):  # no lattice is much finer here
+        return three_assets(rng)
     return option, market, greeks(option, market, "correlated-trinomial", 100)
 
 

@@ -19,6 +19,7 @@ from pricing.engines.selection import checked_market, plan
 from pricing.engines.two_asset_grid import aligned_grid
 from pricing.markets import GeneralMarket, Market, MultiMarket, is_constant, knots_of
 from pricing.problem.asset_barriers import knocked_today
+from pricing.problem.rainbow_payoff import has_peak, largest_deviation, payoff_of
 from pricing.volatility_models import Heston
 
 # How many prices each of these costs.
@@ -75,6 +76,7 @@ _CLOCKED_GRID, _CLOCKED_TREE = _Rates(3e-3, unit=1.6e-9), _Rates(3e-4, unit=5e-1
 _ADI, _ADI_DATE, _ADI_STEP, _ADI_PACE, _ADI_LIMIT = 3e-3, 8e-4, 2.5e-4, 48, 4.0
 _MULTI_ASSET = {"black-scholes": 3e-4, "sobol": 0.07, "longstaff-schwartz": 0.7}
 _ALIGNED_GRID = _Rates(8e-3, 1e-3, 3e-9)  # for each value of its third grid; some need a fourth
+_LATTICE_AT_NARROW_PEAK = 1.0
 _LATTICE_BY_ASSETS, _LATTICE_DATE, _LATTICE_MOST_DATES = {2: 0.012, 3: 0.12}, 1.2e-3, 100
 
 
@@ -100,9 +102,13 @@ def expected_seconds(
     assert isinstance(market, MultiMarket)
     if method in _MULTI_ASSET:
         return _MULTI_ASSET[method]
+    assert isinstance(option, Rainbow)
     if method == "aligned-grid":
-        assert isinstance(option, Rainbow)
         return _on_aligned_grid(option, market, steps)
+    if has_peak(payoff_of(option, len(market.spots))) and not steps:
+        deviation = max(market.spots) * largest_deviation(option, market)
+        if option.strike < deviation / 2:
+            return _LATTICE_AT_NARROW_PEAK
     dates = min(_exercise_dates(option), _LATTICE_MOST_DATES)
     return _LATTICE_BY_ASSETS[len(market.spots)] + _LATTICE_DATE * dates
 

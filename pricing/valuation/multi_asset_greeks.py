@@ -16,9 +16,13 @@ from pricing.markets import MultiMarket
 from pricing.numerics.differences import derivatives
 from pricing.problem.asset_barriers import knocked_today, lasting_levels, monitored_assets
 from pricing.problem.bumps import aged, bumped
+from pricing.problem.rainbow_payoff import payoff_today
 from pricing.results import MultiGreeks
-from pricing.valuation.prices import require_finite, run
+from pricing.valuation.prices import price, require_finite, run
 from pricing.valuation.repricing import completed_greeks
+
+# Every lattice and grid on several assets allows so many.
+_MOST_STEPS = 400
 
 
 def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> MultiGreeks:
@@ -46,6 +50,8 @@ def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> Multi
         if multi_asset_limit.is_deterministic(option, market):
             values = _deterministic(option, market)
         elif engine.greeks and (known := engine.greeks(option, market, job.steps, retake)) is None:
+            if job.steps is None and (steps := _steps_that_continue(option, market)):
+                return multi_asset_greeks(job._replace(steps=steps), retake)
             # Exercised today: the Greeks of the payoff.
             values = _deterministic(
                 replace(option, maturity=0, exercise="european", barrier=None), market
@@ -60,6 +66,13 @@ def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> Multi
         tuple(float(each) + 0.0 for each in values[name]) for name in ("delta", "gamma", "vega")
     )
     return MultiGreeks(delta, gamma, float(values["theta"]), vega, float(values["rho"]))
+
+
+def _steps_that_continue(option: Rainbow, market: MultiMarket) -> int | None:
+    """The price's steps, if it finds that the holder waits: a coarser lattice can miss that."""
+    result = price(option, market)
+    waits = result.value > payoff_today(option, market)
+    return min(result.steps, _MOST_STEPS) if waits and result.steps else None
 
 
 def _room(option: Rainbow, market: MultiMarket) -> float:

@@ -3,7 +3,7 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from pricing import Market, Option, greeks
+from pricing import Market, Option, greeks, price
 from pricing.studies.sample import random_contracts
 from pricing.valuation.greek_errors import greek_errors, rainbow_greek_errors
 from tests.rainbows import assets, rainbow
@@ -57,3 +57,12 @@ def test_they_cover_a_greek_that_is_exactly_zero():
     option, market = rainbow("better-off", exercise=(0.5, 1)), assets()
     own = greeks(option, market)
     assert abs(own.rho) <= rainbow_greek_errors(option, market, own).rho < 0.05
+
+
+@pytest.mark.slow
+def test_the_greeks_are_not_the_payoffs_where_the_price_finds_that_the_holder_waits():
+    option, market = rainbow("maximum", exercise="american"), assets(spots=(150.5, 96))
+    assert price(option, market).value > 50.51
+    found = greeks(option, market)
+    finer = greeks(option, market, "aligned-grid")
+    assert found.delta[0] < 1 and found.gamma[0] == pytest.approx(finer.gamma[0], rel=0.5)
