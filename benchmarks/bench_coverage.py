@@ -363,7 +363,7 @@ STUDIES = (
 ASSET_GREEKS = (
     ("two assets, early exercise", 30, asset_greeks.two_assets),
     ("two assets, barriers", 12, asset_greeks.with_barriers),
-    ("three assets, early exercise", 8, asset_greeks.three_assets),
+    ("three assets, early exercise", 16, asset_greeks.three_assets),
     ("3 to 5 assets, European", 20, asset_greeks.sobol),
     ("four assets, Bermudan", 6, asset_greeks.least_squares),
 )
