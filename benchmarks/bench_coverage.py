@@ -298,7 +298,7 @@ def aligned_on_one_asset(rng: Generator) -> Trial:
     return price(basket, pair, ALIGNED), price(option, market).value
 
 
-def _against_finer_grid(option: Rainbow, market: MultiMarket) -> Trial:
+def _against_finer_mesh(option: Rainbow, market: MultiMarket) -> Trial:
     result = price(option, market, ALIGNED)
     for factor in (1.7, 1.2):
         with suppress(NotApplicable):  # too many nodes
@@ -309,14 +309,14 @@ def _against_finer_grid(option: Rainbow, market: MultiMarket) -> Trial:
 def aligned_on_both_assets(rng: Generator) -> Trial:
     option, market = draw.rainbow(rng, 2, *EARLY, "european")
     option = draw.with_asset_barriers(rng, option, market, (0, 1), continuous=rng.random() < 0.75)
-    return _against_finer_grid(option, market)
+    return _against_finer_mesh(option, market)
 
 
 def aligned_at_a_peak(rng: Generator) -> Trial:
     option, market = draw.rainbow(rng, 2, *EARLY)
     peak: dict[str, Any] = {"strike": rng.uniform(4, 25), "strikes": rng.uniform(90, 110, 2)}
     name = pick(rng, "madonna", "pyramid")
-    return _against_finer_grid(
+    return _against_finer_mesh(
         replace(option, payoff=name, kind="put", weights=None, **peak), market
     )
 
