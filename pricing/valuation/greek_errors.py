@@ -16,7 +16,7 @@ from pricing.valuation.prices import run
 
 _ROUNDING = 1e-9
 # On several assets, an error holds so many times a Greek's own gap to a retake, or the typical one.
-_OWN_GAPS, _TYPICAL_GAPS = 3, 2
+_OWN_GAPS, _TYPICAL_GAPS = 4, 2
 
 
 def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greeks:
