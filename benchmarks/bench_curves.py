@@ -60,8 +60,10 @@ def _ratio(what: str, changes: Changes, most: float | None = 2, steps: int | Non
 
 
 def figures() -> Iterator[Figure]:
-    for points in (4, 12, 52, 1_000):
+    for points in (4, 12, 24, 52, 250, 1_000):
         yield _ratio(f"r, δ and σ of {points:,} points", partial(_curves, points, 0.0))
-    yield _ratio("12 points, each up to 50% off its trend", partial(_curves, 12, 0.5))
+    for points in (12, 52):
+        rough = partial(_curves, points, 0.5)
+        yield _ratio(f"{points} points, each up to 50% off its trend", rough)
     yield _ratio("52 points, both with 500 steps", partial(_curves, 52, 0.0), steps=500)
     yield _ratio("CEV", _cev, most=None)

@@ -6,7 +6,8 @@ The functions take a plain number too, as a curve that never changes.
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
+from operator import ne
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -170,7 +171,7 @@ def until(curve: float | Curve, time: float) -> float | Curve:
     if not isinstance(curve, Curve):
         return curve
     last = bisect_left(knots(curve), time * (1 - check.SAME_TIME))
-    kept = [index for index in range(last) if curve.values[index] != curve.values[index + 1]]
+    kept = list(compress(range(last), map(ne, curve.values, curve.values[1:])))
     if not kept:
         return curve.values[0]
     if len(kept) == len(knots(curve)):

@@ -6,7 +6,6 @@ the share is worth max(0, scale·X + offset), as in `dividends.py`. What happens
 """
 
 import math
-from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,7 +15,7 @@ import numpy as np
 
 from pricing import curves
 from pricing.contracts import Option, exercisable_today, exercise_dates, sign
-from pricing.markets import GeneralMarket, Jumps, is_constant, knots_of
+from pricing.markets import GeneralMarket, Jumps, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records, packed, repeated
@@ -99,7 +98,7 @@ class Timeline:
         """The periods as named tuples, which Python reads much faster than records."""
         return [Period._make(row) for row in self.periods.tolist()]
 
-    @property
+    @cached_property
     def maturity(self) -> float:
         return self.rows[-1].end
 
@@ -173,8 +172,8 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
         constant = Period(market.rate, market.dividend_yield, market.volatility)
         periods = repeated(constant, len(times) - 1)
     else:
-        knots = _knots_between(times, market)
-        times = np.array(sorted([*times.tolist(), *knots]))
+        between = _knots_between(times, market)
+        times, knots = np.sort(np.append(times, between)), frozenset(between.tolist())
         periods = _changing_periods(market, times)
     periods["start"], periods["end"] = times[:-1], times[1:]
     if option.barrier is not None:
@@ -194,16 +193,15 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
     return Timeline(periods, terms, market.spot, market.jumps, knots, elasticity)
 
 
-def _knots_between(dates: Floats, market: GeneralMarket) -> frozenset[float]:
+def _knots_between(dates: Floats, market: GeneralMarket) -> Floats:
     """The market's knots, less those that differ from a date or each other only by rounding."""
-    listed, kept = dates.tolist(), [0.0]
-    maturity = listed[-1]
-    for time in knots_of(market):
-        if time < maturity:
-            later = bisect(listed, time)
-            gap = min(listed[later] - time, time - listed[later - 1], time - kept[-1])
-            kept += [time] * (gap > 2 * SAME_TIME * maturity)
-    return frozenset(kept[1:])
+    inputs = market.rate, market.dividend_yield, market.volatility
+    rounding = 2 * SAME_TIME * dates[-1]
+    knots = np.unique(np.concatenate([curves.knots(each) for each in inputs]))
+    knots = knots[knots < dates[-1]]
+    later = np.searchsorted(dates, knots)
+    knots = knots[np.minimum(dates[later] - knots, knots - dates[later - 1]) > rounding]
+    return knots[knots - np.append(0.0, knots[:-1]) > rounding]
 
 
 def _changing_periods(market: GeneralMarket, times: Floats) -> Periods:

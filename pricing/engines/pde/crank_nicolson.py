@@ -25,6 +25,7 @@ from pricing.engines.pde.richardson import (
     refine,
 )
 from pricing.engines.pde.solution import Grid
+from pricing.engines.pde.straddling import thinned
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.problem import dividends, dynamics, features
@@ -73,7 +74,9 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
 
 def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
     """The extrapolated value and its error; `steps` counts the stages of the finest grid."""
-    refined = refine(timeline_of(option, market), steps)
+    timeline = timeline_of(option, market)
+    timeline, straddled = thinned(timeline) if steps is None else (timeline, None)
+    refined = refine(timeline, steps, straddled=straddled)
     used, notes = 2 * int(refined.grids[-1].steps.sum()), []
     if steps is not None and used != steps:
         notes.append(

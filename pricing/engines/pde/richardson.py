@@ -16,6 +16,7 @@ from pricing.engines.pde.error_scale import scale_and_tail
 from pricing.engines.pde.frame import Frame, deviation_of, framed, has_other_frame, is_jump_smoothed
 from pricing.engines.pde.jump_integral import convolution
 from pricing.engines.pde.solution import Grid, Solution, solve
+from pricing.engines.pde.straddling import Integrals, step_by_step
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.records import Records, packed
 from pricing.problem.timeline import Timeline
@@ -26,8 +27,8 @@ _TARGET = 7.5e-7
 _TARGET_WITH_KNOTS = 1.5e-6
 # What is still promised where that would take long.
 PROMISED = 2e-6
-# With jumps, a first error above this is worth a try in another frame. With jumps or moving barriers
-# it is worth another balance of steps and nodes: one of the two grows by a factor in this range.
+# With jumps, a first error above this is worth a try in another frame. With jumps or moving
+# barriers it is worth another balance of steps and nodes: one grows by a factor in this range.
 _HARD = 5e-6
 _LEAST_REBALANCING, _MOST_REBALANCING = 2.0, 8.0
 # The relative error that no comparison of grids shows: their finite width, and rounding.
@@ -55,13 +56,18 @@ class Refinement(NamedTuple):
     density: float
     # The amount that errors are measured against.
     scale: float
+    # The curves, if the timeline leaves out knots that the steps straddle.
+    straddled: Integrals | None = None
 
     def grid(self, level: int) -> Grid:
         nodes = self.mesh.nodes(self.density * 2**level)
         return Grid(nodes, self.steps * 2**level, convolution(nodes, self.timeline.jumps))
 
     def solve(self, grid: Grid) -> Solution:
-        return solve(self.timeline, self.frames, grid)
+        if self.straddled is None:
+            return solve(self.timeline, self.frames, grid)
+        timeline, frames = step_by_step(self.timeline, self.frames, grid.steps, self.straddled)
+        return solve(timeline, frames, grid._replace(steps=np.ones(len(frames), np.intp)))
 
     def bumped(self, timeline: Timeline) -> "Refinement":
         """The same grids and frame for a timeline with other rates or volatilities."""
@@ -118,13 +124,14 @@ def refinement_for(
     wanted: Sequence[mesher.Cluster] = (),
     moving: bool = True,
     other_frame: bool = False,
+    straddled: Integrals | None = None,
 ) -> Refinement:
     """The grids whose level 2 has about `steps` stages, on a mesh that covers what is `wanted`."""
     timeline, frames = framed(timeline, is_jump_smoothed(timeline) != other_frame, moving)
     shares = mesher.step_shares(timeline)
     if steps is None:
         pace, counts = float(_FIRST_STEPS), np.ceil(_FIRST_STEPS * shares).astype(np.intp)
-        if timeline.knots:
+        if timeline.knots or straddled:
             counts = np.maximum(np.rint(_FIRST_STEPS_WITH_KNOTS * shares), 1).astype(np.intp)
     else:
         spare = max(math.ceil(steps / STAGES) - len(frames), 0)
@@ -143,7 +150,7 @@ def refinement_for(
     density = max(_DENSITY_PER_STEP * pace, _LEAST_DENSITY)
     scale, tail = scale_and_tail(timeline)
     mesh = mesher.mesh_for(timeline, frames, wanted, tail)
-    refinement = Refinement(timeline, packed(frames), mesh, counts, density, scale)
+    refinement = Refinement(timeline, packed(frames), mesh, counts, density, scale, straddled)
     if density * counts.sum() > 1e3:
         affordable = min(1, _MOST_WORK / (16 * refinement.work(refinement.grid(0))))
         refinement = refinement._replace(density=max(density * affordable, _LEAST_DENSITY))
@@ -154,9 +161,11 @@ def extrapolated(coarse: Floats, fine: Floats) -> Floats:
     return fine + (fine - coarse) / 3
 
 
-def refine(timeline: Timeline, steps: int | None, least_work: float = 0) -> Refined:
+def refine(
+    timeline: Timeline, steps: int | None, least_work: float = 0, straddled: Integrals | None = None
+) -> Refined:
     """The price. Without `steps`, go on until the error is small and a grid takes `least_work`."""
-    tries = [_started(refinement_for(timeline, steps))]
+    tries = [_started(refinement_for(timeline, steps, straddled=straddled))]
     if timeline.jumps and tries[0][0].relative_error > _HARD and has_other_frame(timeline):
         # Whether to follow the drift between jumps or the whole forward price shows only in trying.
         other = refinement_for(timeline, steps, other_frame=True)
@@ -181,7 +190,7 @@ def _finished(best: Refined, results: Iterator[Refined], least_work: float) -> R
     lopsided = timeline.jumps or timeline.has_moving_barriers
     if lopsided and best.relative_error > _HARD and (balanced := _balanced(best)):
         best, results = _started(balanced)
-    target = _TARGET_WITH_KNOTS if timeline.knots else _TARGET
+    target = _TARGET_WITH_KNOTS if timeline.knots or best.refinement.straddled else _TARGET
     while True:
         work, error = best.refinement.work(best.grids[-1]), best.relative_error
         allowed = _MOST_WORK if error > PROMISED else _ENOUGH_WORK
