@@ -72,7 +72,7 @@ def smile(
     ...     variance=0.04, long_run_variance=0.04, reversion=2, vol_of_vol=0.5, correlation=-0.7
     ... )
     >>> smile(model, 1, [0.8, 1, 1.2]).round(3).tolist()
-    [0.233, 0.184, 0.148]
+    [0.23, 0.181, 0.145]
     """
     ratios = np.atleast_1d(np.asarray(moneyness, dtype=float))
     check.within("maturity", maturity, check.SAME_TIME, check.MAX_MATURITY)

@@ -81,12 +81,8 @@ def test_a_lesson_opens_its_page_with_one_click(page, site):
 
 def test_clicking_a_node_shows_its_arithmetic(page, site):
     visit(page, f"{site}/?n=3&view=tree")
-    node = (
-        page.locator(".scatterlayer .trace", has=page.locator(".point"))
-        .nth(-2)
-        .locator(".point")
-        .first
-    )
+    lapsing = page.locator(".scatterlayer .trace", has=page.locator(".point")).last
+    node = lapsing.locator(".point").first
     spot = node.bounding_box()
     page.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2, delay=150)
     expect(page.get_by_text("Decision: let it lapse.")).to_be_visible()
@@ -97,7 +93,7 @@ def test_the_shared_link_is_the_address(page, site):
     visit(page, f"{site}/boundary?T=3 days&view=w")
     page.get_by_role("button", name="Share").click()
     shared = page.locator("pre").first.inner_text()
-    expect(page.locator("pre").last).to_contain_text("print(price(option, market))")
+    expect(page.locator("pre").last).to_contain_text("chart = policy_value(")
     visit(page, shared)
     expect(page.get_by_role("radio", name="Value of a rule, W")).to_be_checked()
     expect(box(page, "Maturity T")).to_have_value("3 days")

@@ -100,7 +100,7 @@ def has_what_it_names(message, option, market):
 def is_a_true_cause(message, option, market, texts):
     """Whether a tab's refusal names a cause that this contract has."""
     causes = {
-        "not handle|have their own page": lambda: has_what_it_names(message, option, market),
+        "not handle|not drawn with|have their own page": lambda: has_what_it_names(message, option, market),
         "mix of features": lambda: len(features_of(option, market)) > 1,
         "American exercise only": lambda: option.style != "american",
         "European option cannot": lambda: option.style == "european",
@@ -109,6 +109,7 @@ def is_a_true_cause(message, option, market, texts):
         "on the first date pay": lambda: option.style != "european",
         "nothing jumps": lambda: not (market.jumps.intensity * option.maturity),
         "needs one barrier": lambda: "levels" in texts or option.maturity == 0,
+        "time left to reach it": lambda: option.maturity == 0,
         "two different inputs": lambda: texts["y"] == texts.get("x", "S"),
         "δ is not used": lambda: market.underlying == "futures",
         "No volatility gives": lambda: is_out_of_reach(float(texts["quote"]), option, market),
