@@ -225,18 +225,21 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
         if period.date_lower == 0 and period.date_upper == math.inf:
             continue
         opening, closing = levels_at(period, period.start), levels_at(period, period.end)
-        corridor = max(abs(1 - opening[0] / opening[1]), _LEAST_WIDTH)
-        for level, layer in zip(opening, barrier_layers(period, frame, False), strict=True):
-            yield from at(level, *during, min(layer, corridor))
+        continuous = period.lower > 0 or period.upper < math.inf
+        if continuous:
+            corridor = max(abs(1 - opening[0] / opening[1]), _LEAST_WIDTH)
+            for level, layer in zip(opening, barrier_layers(period, frame, False), strict=True):
+                yield from at(level, *during, min(layer, corridor))
         unmoved = frame.start == frame.after and not (period.ex_date or period.offset_start)
         if unmoved and opening == closing == (period.date_lower, period.date_upper):
             continue
         gap = max(2 * math.sqrt(frame.smoothing), _SHARP * width)
         gap = min(gap, width, max(abs(1 - period.date_lower / period.date_upper), _LEAST_WIDTH))
         scale, offset = period.scale_after, period.offset_after
-        layers = barrier_layers(
-            period, frame, bool(timeline.jumps) and any(_gaps_on_date(period, later))
-        )
+        layers = [gap, gap]
+        if continuous:
+            gapped = bool(timeline.jumps) and any(_gaps_on_date(period, later))
+            layers = barrier_layers(period, frame, gapped)
         for level, layer in zip((period.date_lower, period.date_upper), layers, strict=True):
             yield from at(level, scale * frame.after, offset, layer if level in closing else gap)
             if period.drop or period.keep != 1:  # the price that drops onto the level
