@@ -24,6 +24,7 @@ from pricing.engines.heston.roll_back import Surface
 from pricing.engines.heston.variance import model_of, needs_heston
 from pricing.engines.heston.variance_mesh import stencil_at
 from pricing.engines.pde import crank_nicolson, exercise_region, spot_profile
+from pricing.engines.pde.crank_nicolson import grid_notes
 from pricing.engines.pde.mesher import bounded_width
 from pricing.engines.pde.richardson import extrapolated
 from pricing.engines.pde.solution import Solution
@@ -46,15 +47,9 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
 def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
     """The extrapolated value and its error; `steps` counts those of the finest grid."""
     refined = refine(model_of(market), timeline_of(option, market), steps)
-    used, notes = int(refined.grids[-1].in_price.steps.sum()), []
-    if steps is not None and used != steps:
-        notes.append(
-            f"The grid takes {used:,} steps, not {steps:,}: it needs a multiple of {MULTIPLE} "
-            "between any two dates, and enough to follow the rates and the jumps."
-        )
-    if steps is None and refined.relative_error > PROMISED:
-        notes.append("These inputs are hard for a grid: its error stays larger than usual.")
-    return Estimate(refined.value, refined.error, used, tuple(notes))
+    used = int(refined.grids[-1].in_price.steps.sum())
+    notes = grid_notes(steps, used, MULTIPLE, hard=refined.relative_error > PROMISED)
+    return Estimate(refined.value, refined.error, used, notes)
 
 
 def greeks(

@@ -77,15 +77,21 @@ def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
     timeline = timeline_of(option, market)
     timeline, straddled = thinned(timeline) if steps is None else (timeline, None)
     refined = refine(timeline, steps, straddled=straddled)
-    used, notes = 2 * int(refined.grids[-1].steps.sum()), []
-    if steps is not None and used != steps:
-        notes.append(
-            f"The grid takes {used:,} steps, not {steps:,}: it needs a multiple of {STAGES} "
-            "between any two dates, and enough to follow the rates and the jumps."
-        )
-    if steps is None and refined.relative_error > PROMISED:
-        notes.append("These inputs are hard for a grid: its error stays larger than usual.")
-    return Estimate(refined.value, refined.error, used, tuple(notes))
+    used = 2 * int(refined.grids[-1].steps.sum())
+    notes = grid_notes(steps, used, STAGES, hard=refined.relative_error > PROMISED)
+    return Estimate(refined.value, refined.error, used, notes)
+
+
+def grid_notes(asked: int | None, used: int, multiple: int, hard: bool) -> tuple[str, ...]:
+    """What a grid says if it changed the count of steps, or chose its own and fell short."""
+    if asked is None and hard:
+        return ("These inputs are hard for a grid: its error stays larger than usual.",)
+    if asked in (None, used):
+        return ()
+    return (
+        f"The grid takes {used:,} steps, not {asked:,}: it needs a multiple of {multiple} "
+        "between any two dates, and enough to follow the rates and the jumps.",
+    )
 
 
 def greeks(
