@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, NoReturn
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 from streamlit.errors import StreamlitAPIException
@@ -227,4 +227,5 @@ def write_address() -> None:
 
 
 def full_link() -> str:
-    return f"{st.context.url or ''}?{urlencode(_address(), safe=',:')}"
+    page = urlsplit(st.context.url or "")
+    return page._replace(path=page.path or "/", query=urlencode(_address(), safe=",:")).geturl()

@@ -3,7 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import MOVED_BY_SIGMA, settle
+from benchmarks.browser import settle
+from pages.shell.frame import PAGES
 from tests.browser.actions import await_address, chart_data, first_figure, nudge, visit
 
 PLOT_HEIGHT = "document.querySelector('.js-plotly-plot')?._fullLayout?._size.h"
@@ -24,7 +25,7 @@ def test_the_core_pages_are_one_click_away_and_a_lesson_stays_on_its_page(page, 
     assert "lesson" not in page.url
 
 
-@pytest.mark.parametrize("name", MOVED_BY_SIGMA)
+@pytest.mark.parametrize("name", PAGES)
 def test_the_chart_is_above_the_fold_and_grows_with_the_window(page, site, name):
     visit(page, f"{site}/{name}?n=50".replace("/pricer", "/"))
     chart_data(page)
