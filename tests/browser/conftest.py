@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import chromium, served
+from benchmarks.browser import chromium, launch_options, served
 from pricing import warm_up
 
 expect.set_options(timeout=60_000)
@@ -20,21 +20,42 @@ def browser():
         yield running
 
 
-def _page(browser, **device):
-    context = browser.new_context(**device)
-    context.set_default_timeout(60_000)
-    opened = context.new_page()
-    yield opened
-    assert opened.get_by_test_id("stException").count() == 0
-    context.close()
+def _profile(browser, folders, **device):
+    """Unlike a private window, it keeps Streamlit's compiled scripts, so pages load far sooner."""
+    launch = browser.browser_type.launch_persistent_context
+    with launch(folders.mktemp("profile"), **launch_options(), **device) as context:
+        context.set_default_timeout(60_000)
+        yield context
 
 
-@pytest.fixture
-def page(browser):
-    yield from _page(browser, viewport={"width": 1366, "height": 768})
+@pytest.fixture(scope="session")
+def laptop_profile(browser, tmp_path_factory):
+    yield from _profile(browser, tmp_path_factory, viewport={"width": 1366, "height": 768})
 
 
-@pytest.fixture
-def phone(browser):
+@pytest.fixture(scope="session")
+def phone_profile(browser, tmp_path_factory):
     agent = "Mozilla/5.0 (Linux; Android 10; K) AppleWebKit/537.36 Chrome/140 Mobile Safari/537.36"
-    yield from _page(browser, viewport={"width": 390, "height": 844}, user_agent=agent)
+    viewport = {"width": 390, "height": 844}
+    yield from _profile(browser, tmp_path_factory, viewport=viewport, user_agent=agent)
+
+
+def _page(profile):
+    opened = profile.new_page()
+    yield opened
+    failures = opened.get_by_test_id("stException").count()
+    if opened.url.startswith("http"):
+        opened.evaluate("localStorage.clear()")
+    for each in profile.pages[1:]:  # the first, a blank one, keeps the browser open
+        each.close()
+    assert failures == 0
+
+
+@pytest.fixture
+def page(laptop_profile):
+    yield from _page(laptop_profile)
+
+
+@pytest.fixture
+def phone(phone_profile):
+    yield from _page(phone_profile)

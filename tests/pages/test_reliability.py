@@ -100,7 +100,9 @@ def has_what_it_names(message, option, market):
 def is_a_true_cause(message, option, market, texts):
     """Whether a tab's refusal names a cause that this contract has."""
     causes = {
-        "not handle|not drawn with|have their own page": lambda: has_what_it_names(message, option, market),
+        "not handle|not drawn with|have their own page": lambda: has_what_it_names(
+            message, option, market
+        ),
         "mix of features": lambda: len(features_of(option, market)) > 1,
         "American exercise only": lambda: option.style != "american",
         "European option cannot": lambda: option.style == "european",
