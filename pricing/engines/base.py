@@ -88,8 +88,8 @@ class Engine(Generic[ContractT, MarketT]):
     boundary: Callable[Concatenate[ContractT, MarketT, ...], Boundary] | None = None
     # The values at many spots, if one solution gives them all; accurate enough for a chart.
     values_at: Callable[[ContractT, MarketT, Floats], Floats] | None = None
-    # The prices at many numbers of steps, if that is quicker than one by one; else it gives None.
-    prices: Callable[[ContractT, MarketT, Sequence[int]], Mapping[int, float] | None] | None = None
+    # The prices at many numbers of steps, if that is quicker than one by one.
+    prices: Callable[[ContractT, MarketT, Sequence[int]], Mapping[int, float]] | None = None
 
 
 @dataclass(frozen=True)

@@ -192,9 +192,9 @@ def prices_at(
     if is_deterministic(option, job.market):
         return priced
     counts = sorted(counts)
-    at_once = job.engine.prices and job.engine.prices(option, job.market, counts)
     most, last = upper_bound(option, job.market), 0
     knocked = knocked_today(option, job.market.spot)
+    at_once = not knocked and job.engine.prices and job.engine.prices(option, job.market, counts)
     for count in counts:
         if at_once and at_once.get(count, math.inf) <= most:
             priced[count] = at_once[count]

@@ -4,7 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pricing import Dividend, InvalidInput, Market, NotApplicable, Option, convergence, price
+from pricing import (
+    Barrier,
+    Dividend,
+    InvalidInput,
+    Market,
+    NotApplicable,
+    Option,
+    convergence,
+    price,
+)
 from pricing.extrapolation import three_point, three_point_curve, two_point
 from pricing.studies.comparison import Trial, recommend
 from pricing.studies.convergence import fitted_order, prices_at, steps_for
@@ -111,3 +120,12 @@ def test_settings_reach_the_method_and_a_tree_without_a_limit_is_refused():
     assert table.value[0] != price(OPTION, MARKET, "trinomial", 50).value
     with pytest.raises(NotApplicable, match="has no limit"):
         convergence(OPTION, MARKET, "up-down", [2, 4], up=1.2, down=0.8)
+
+
+@pytest.mark.parametrize("lower", [80, 150], ids=["alive", "knocked"])
+@pytest.mark.parametrize("knock", ["out", "in"])
+def test_a_sweep_with_a_barrier_gives_the_prices_of_single_trees(lower, knock):
+    option = replace(OPTION, barrier=Barrier(lower=lower, knock=knock, rebate=1))
+    counts = (1, 2, 7, 30)
+    expected = {count: price(option, MARKET, "crr", count).value for count in counts}
+    assert prices_at(option, MARKET, "crr", counts) == expected

@@ -21,7 +21,7 @@ from pricing.quotes.dates import in_words
 from pricing.quotes.early_exercise import CALLS_REST_ON_YIELD, calls_rest_on_yield
 from pricing.studies import chain as study
 
-_HEIGHT = display.FULL_HEIGHT - 45
+_HEIGHT = display.FULL_HEIGHT - 25
 _SOURCES = {
     "implied": "Its calls and puts",
     "given": "The sidebar",

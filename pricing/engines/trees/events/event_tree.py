@@ -5,7 +5,8 @@ A barrier between two rows of nodes acts as if it lay on the outer one. So the e
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -28,7 +29,7 @@ from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.problem import averages, dividends, features
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
-from pricing.problem.timeline import timeline_of
+from pricing.problem.timeline import Timeline, timeline_of
 from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
@@ -58,6 +59,7 @@ def extended(
     return replace(
         engine,
         price=either(engine.price, price),
+        prices=engine.prices and either(engine.prices, prices),
         greeks=either(engine.greeks, greeks),
         smooth_price=either(engine.smooth_price or engine.price, smooth_price),
         boundary=either(engine.boundary, boundary),
@@ -100,9 +102,13 @@ def laid_out(
     """The tree for this contract, and where its dates fall."""
     if not is_constant(market):
         return _with_curves(option, market, steps, **settings)
-    shape, timeline = rule(option, market, steps, **settings), timeline_of(option, market)
-    date_steps = nearest_steps(timeline.periods["end"], option.maturity, shape.steps)
-    return shape, Events(timeline.periods, timeline.terms, date_steps, EVEN_STEPS)
+    shape = rule(option, market, steps, **settings)
+    return shape, _on_even_steps(timeline_of(option, market), shape.steps)
+
+
+def _on_even_steps(timeline: Timeline, steps: int) -> Events:
+    date_steps = nearest_steps(timeline.periods["end"], timeline.maturity, steps)
+    return Events(timeline.periods, timeline.terms, date_steps, EVEN_STEPS)
 
 
 def _with_curves(
@@ -152,6 +158,27 @@ def _continuation(
     return np.where(values < 1e50 * TINY, 0.0, values)
 
 
+def _root_value(
+    option: Option, market: GeneralMarket, shape: Shape, events: Events, averaged: bool = False
+) -> float:
+    value = float(_continuation(shape, events, averaged)[0])
+    if events.terms.exercisable_today and not events.terms.knocks_in:
+        return max(value, payoff(option, market.spot))
+    return value
+
+
+def prices(
+    rule: ShapeRule, option: Option, market: GeneralMarket, counts: Sequence[int]
+) -> dict[int, float]:
+    """The price at each count that the rule accepts, all from one timeline."""
+    timeline, found = timeline_of(option, market), {}
+    for steps in counts:
+        with suppress(NotApplicable):
+            shape, events = rule(option, market, steps), _on_even_steps(timeline, steps)
+            found[steps] = _root_value(option, market, shape, events)
+    return found
+
+
 def price(
     rule: ShapeRule,
     option: Option,
@@ -162,10 +189,7 @@ def price(
 ) -> Estimate:
     """The tree's value, with the payoff `averaged` over the strike's cell if asked."""
     shape, events = laid_out(rule, option, market, steps, **settings)
-    periods, terms = events.periods, events.terms
-    value = float(_continuation(shape, events, averaged)[0])
-    if terms.exercisable_today and not terms.knocks_in:
-        value = max(value, payoff(option, market.spot))
+    periods, value = events.periods, _root_value(option, market, shape, events, averaged)
     if len(events.layers):
         note = (
             f"The tree takes {shape.steps:,} steps, not {steps:,}: it cuts a step at each date, "

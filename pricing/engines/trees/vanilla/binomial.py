@@ -18,7 +18,6 @@ from pricing.engines.trees.vanilla.exercise import (
     exercisable_throughout,
     exercise_notes,
     exercise_steps,
-    other_features,
     root_value,
 )
 from pricing.engines.trees.vanilla.induction import NO_EDGES, UNSMOOTHED, LastStep, roll_back
@@ -66,10 +65,8 @@ def smooth_price(rule: MoveRule, option: Option, market: Market, steps: int) -> 
 
 def prices(
     rule: MoveRule, option: Option, market: Market, counts: Sequence[int]
-) -> dict[int, float] | None:
-    """The price at each count that the rule accepts; None for what the event tree prices."""
-    if other_features(option, market):
-        return None
+) -> dict[int, float]:
+    """The price at each count that the rule accepts."""
     found = {}
     for steps in counts:
         with suppress(NotApplicable):
