@@ -67,7 +67,8 @@ def _press(page: Page) -> None:
 
 
 def _drag(page: Page) -> None:
-    thumb = page.get_by_role("slider", name="Volatility σ").first.bounding_box()
+    hidden_input = page.get_by_role("slider", name="Volatility σ").first
+    thumb = hidden_input.locator("../..").bounding_box()
     assert thumb is not None
     x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
     page.mouse.move(x, y)

@@ -11,7 +11,7 @@ from benchmarks.browser import BARE, CORE, PATIENCE_MS, chromium, served
 from benchmarks.measure import Figure, median_ratio
 from pages.shell.frame import PAGES
 
-_STARTS = 5
+_STARTS = 3
 _PRICE, _CHART = "[data-testid=stMetricValue]", ".js-plotly-plot"
 
 
@@ -31,13 +31,15 @@ def _first_sight(browser: Browser, selector: str, path: str, *how: Any, **where:
 
 def figures() -> Iterator[Figure]:
     with chromium() as browser:
-        later, bare = [], []
+        later, bare, first = [], [], {name: list[float]() for name in CORE}
         for _ in range(_STARTS):
             later.append(_first_sight(browser, _PRICE, ""))
             bare.append(_first_sight(browser, _CHART, "", BARE))
+            for name in CORE:
+                with tempfile.TemporaryDirectory() as empty:
+                    no_kernels = {"NUMBA_CACHE_DIR": empty}
+                    first[name].append(_first_sight(browser, _CHART, name, environment=no_kernels))
         yield median_ratio("A later start to the first price, over the bare page", later, bare, 2)
         for name in CORE:
-            with tempfile.TemporaryDirectory() as empty:
-                cold = _first_sight(browser, _CHART, name, environment={"NUMBA_CACHE_DIR": empty})
             what = f"A first start to the chart, {PAGES[name]} over the bare page"
-            yield median_ratio(what, [cold], bare, 2)
+            yield median_ratio(what, first[name], bare, 2)

@@ -59,6 +59,10 @@ _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     *((each, Market(spot=100, rate=0.05, volatility=_HESTON)) for each in (_EUROPEAN, _PUT)),
 )
 _FEW_STEPS = 12
+# On two cores, even the other process's imports would slow the page that is being drawn.
+_AFTER_THE_FIRST_PAGE = (
+    "import runpy, time; time.sleep(3); runpy.run_module('pricing.warm_up', run_name='__main__')"
+)
 _ASKED_BY_PARENT = "--with-requests"
 
 Request = tuple[str, tuple[Any, ...]]
@@ -91,7 +95,7 @@ class BackgroundCompiler:
 
 
 def _started() -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-m", __name__, _ASKED_BY_PARENT]
+    command = [sys.executable, "-c", _AFTER_THE_FIRST_PAGE, _ASKED_BY_PARENT]
     return subprocess.Popen(command, stdin=subprocess.PIPE, cwd=Path(__file__).parents[1])
 
 

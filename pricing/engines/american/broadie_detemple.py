@@ -65,8 +65,6 @@ def level_of(option: Option, log_level: float) -> float:
 
 def best_cap(option: Option, market: Market) -> tuple[float, float]:
     """The largest W(S, L) and the level L that gives it."""
-    from scipy.optimize import minimize_scalar  # slow to import, and the first price needs none
-
     never = european_value(option, market), level_of(option, math.inf)
     if boundary_count(option, market) != 1:
         now = payoff(option, market.spot)
@@ -92,6 +90,8 @@ def best_cap(option: Option, market: Market) -> tuple[float, float]:
     caps = np.linspace(nearest, farthest, _SCANNED_CAPS)
     best = int(np.argmin([loss(cap) for cap in caps]))
     low, high = caps[max(best - 1, 0)], caps[min(best + 1, _SCANNED_CAPS - 1)]
+    from scipy.optimize import minimize_scalar  # slow to import, and the first price needs none
+
     found = minimize_scalar(loss, bounds=(low, high), method="bounded", options={"xatol": 1e-10})
     log_cap = min(float(found.x), float(caps[best]), key=loss)
     value = max(-scale * loss(log_cap), payoff(option, market.spot))
