@@ -146,10 +146,12 @@ def _scaling() -> Iterator[Figure]:
     yield Figure("Two threads against one", one / two, "×", 1.6, detail=f"{10 * ROWS:,} rows")
     small = best_seconds(partial(batch.price, **listed(10_000), threads=1)) / 10_000
     rows = listed(MANY)
-    tracemalloc.start()
     started = time.perf_counter()
+    batch.price(**rows, threads=1)
+    large = (time.perf_counter() - started) / MANY
+    tracemalloc.start()  # in a call of its own, since tracing takes time
     found = batch.price(**rows, threads=1)
-    large, peak = (time.perf_counter() - started) / MANY, tracemalloc.get_traced_memory()[1]
+    peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     detail = f"{duration(large)} against {duration(small)}"
     yield Figure(
