@@ -105,6 +105,7 @@ def render() -> None:
         _expiry_menu(found.table, expiry)
     _chosen(found)
     display.tabs(views.views(found, expiry, partial(_open, found)))
+    display.notes(analysis.left_out(found.assumed))
 
 
 def _understood(chain: Chain, assumed: Assumptions | None) -> None:

@@ -45,6 +45,21 @@ def typed(app, name, value, place="page"):
     return rerun(app.text_input(f"chain-{name}-{place}").set_value(value))
 
 
+@pytest.mark.parametrize(("query", "named"), [("lower=80", "barrier"), ("lambda=0.5", "jumps")])
+def test_features_of_the_contract_that_the_analysis_leaves_out_are_named(query, named):
+    app, plain = opened("chain", query), opened("chain")
+    assert f"read without the {named} of" in text(app)
+    assert "read without" not in text(plain)
+    assert figures(app) == figures(plain)
+
+
+def test_the_contracts_dividends_are_named_only_when_the_chain_has_none_of_its_own():
+    app = opened("chain", "dividends=0.4:2")
+    assert "read without" not in text(app)
+    rerun(app.text_area("chain-dividends-side").set_value(""))
+    assert "read without the dividends of" in text(app)
+
+
 def test_the_example_is_labelled_and_gives_back_what_it_was_made_from():
     app = opened("chain", "view=yield")
     assert "Made-up example" in text(app)

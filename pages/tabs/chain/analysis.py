@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs import terms
+from pages.inputs import contract, curves, dividends, terms
 from pages.inputs.dividends import MODEL
 from pages.state import link
 from pages.state.fields import Field
@@ -107,6 +107,14 @@ def assumptions(chain: Chain) -> Assumptions | None:
         dividend_model=link.value(MODEL),
         exercise=exercise_of(link.texts()),
     )
+
+
+def left_out(assumed: Assumptions) -> list[str]:
+    """A note that names what the other pages' contract has and the analysis does not use."""
+    used = [curves.RATE_CURVE, *[dividends.FEATURE] * bool(assumed.dividends)]
+    names = " and ".join(on.name for on in contract.features_on(link.texts()) if on not in used)
+    note = f"The quotes are read without the {names} of the other pages' contract."
+    return [note] if names else []
 
 
 def analysed(chain: Chain, assumed: Assumptions) -> Analysis | None:
