@@ -20,6 +20,7 @@ FACTORS = (
     ranged("up", "Up factor u", "1.2", "What an up move multiplies the price by.", _FACTOR),
     ranged("down", "Down factor d", "0.8", "What a down move multiplies the price by.", _FACTOR),
 )
+KEYS = tuple(each.key for each in FACTORS)
 DRAWN = counted(
     "drawn",
     "Steps drawn",
@@ -56,8 +57,9 @@ def drawn_steps(contract: Contract) -> int:
     return contract.steps if contract.steps <= MOST_STEPS else link.value_or_default(DRAWN)
 
 
-def drawn(contract: Contract) -> Tree:
-    settings = {each.key: link.value(each) for each in FACTORS if has_given_factors()}
+def drawn(contract: Contract, source: link.Texts | None = None) -> Tree:
+    """Given factors stand in for σ, so they come from `source` as the contract does."""
+    settings = {each.key: link.value(each, source) for each in FACTORS if has_given_factors()}
     return Tree(link.value(TREE), drawn_steps(contract), settings)
 
 

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs import assets, contract, position, scenario
+from pages.inputs import assets, contract, position, scenario, tree
 from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import FIELDS, Field
@@ -36,7 +36,7 @@ PIN = Field("pin", "Pinned contract", "", _read, "The inputs of a second contrac
 
 
 def _contract_texts(source: link.Texts) -> dict[str, str]:
-    keys = {*contract.keys(), *assets.KEYS, *position.KEYS, *scenario.KEYS}
+    keys = {*contract.keys(), *assets.KEYS, *position.KEYS, *scenario.KEYS, *tree.KEYS}
     return {key: text for key, text in source.items() if key in keys}
 
 
@@ -125,7 +125,7 @@ def chart(
     return True
 
 
-def beside(name: str, build: Callable[[Contract], Chart], other: Contract, height: int) -> None:
+def beside(name: str, build: Callable[[Priced], Chart], other: Priced, height: int) -> None:
     """The pinned contract's chart on its own, where an overlay would hide the current one."""
     try:
         drawn = build(other)

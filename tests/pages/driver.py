@@ -73,15 +73,15 @@ def table(app, first_header):
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
-def traces(app):
-    """The first chart's series by name, each as its x and y."""
+def traces(app, place=0):
+    """A chart's series by name, each as its x and y."""
 
     def array(data):
         if isinstance(data, dict):
             return np.frombuffer(b64decode(data["bdata"]), data["dtype"])
         return np.array(data, dtype=float)
 
-    spec = json.loads(app.get("plotly_chart")[0].proto.spec)
+    spec = json.loads(app.get("plotly_chart")[place].proto.spec)
     return {each["name"]: (array(each["x"]), array(each["y"])) for each in spec["data"]}
 
 

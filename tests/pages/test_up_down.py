@@ -1,10 +1,11 @@
 """Hull's two-step put, with u = 1.2 and d = 0.8: 5.0896 if American."""
 
 import math
+from urllib.parse import quote
 
 import pytest
 
-from tests.pages.driver import messages, opened, rerun, shared, table, text, traces, widget
+from tests.pages.driver import click, messages, opened, rerun, shared, table, text, traces, widget
 
 HULL = "S=50&K=52&T=2&r=0.05&q=0&kind=put&n=2&tree=up-down&up=1.2&down=0.8"
 
@@ -34,6 +35,34 @@ def test_an_arbitrage_is_refused_in_words_and_the_factors_can_be_mended():
     assert "allow arbitrage" in messages(app)
     assert not app.get("plotly_chart")
     assert (widget(app, "typed-up").value, widget(app, "typed-down").value) == ("1.01", "0.8")
+    assert "**5.0896**" in text(rerun(widget(app, "typed-up").set_value("1.2")))
+
+
+def exercised_in_each_tree(app):
+    return [traces(app, place)["Exercise"][1] for place in range(len(app.get("plotly_chart")))]
+
+
+def test_a_pin_holds_the_factors():
+    app = click(opened("pricer", f"{HULL}&view=tree"), "Pin")
+    assert len(app.get("plotly_chart")) == 1
+    app = rerun(widget(app, "typed-down").set_value("0.7"))
+    now, pinned = exercised_in_each_tree(app)
+    assert now == pytest.approx([35, 24.5, 42])
+    assert pinned == pytest.approx([40, 32, 48])
+    assert "Down factor d `0.8` → `0.7`" in text(app)
+
+
+def test_a_pinned_tree_keeps_its_own_steps():
+    pin = quote("S=50&K=52&T=2&r=0.05&q=0&kind=put&n=1")
+    now, pinned = exercised_in_each_tree(opened("pricer", f"{HULL}&view=tree&step=2&pin={pin}"))
+    assert now == pytest.approx([40, 32, 48])
+    assert pinned == pytest.approx([40])
+
+
+def test_an_unreadable_factor_can_be_mended_beside_a_pin():
+    app = click(opened("pricer", f"{HULL}&view=tree"), "Pin")
+    app = rerun(widget(app, "typed-up").set_value("high"))
+    assert "Up factor u" in messages(app)
     assert "**5.0896**" in text(rerun(widget(app, "typed-up").set_value("1.2")))
 
 

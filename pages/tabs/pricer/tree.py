@@ -1,10 +1,15 @@
 """The drawn tree, the arithmetic of a chosen node, and the induction step by step."""
 
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
 import streamlit as st
 
 from pages.compute import cache
+from pages.inputs.contract import contract_of
 from pages.inputs.terms import Contract
-from pages.inputs.tree import FACTORS, TREE, drawn, has_given_factors
+from pages.inputs.tree import FACTORS, TREE, Tree, drawn, has_given_factors
 from pages.parts import pinning, trees, uneven_tree
 from pages.state import link
 from pages.state.fields import counted
@@ -14,6 +19,7 @@ from pages.ui.formatting import level, small
 from pricing import Option
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.tree import lattice
+from pricing.markets import GeneralMarket
 from pricing.studies.drawn_bino_trinomial import has_uneven_tree
 from pricing.studies.drawn_tree import MOST_STEPS, DrawnTree, drawn_tree
 
@@ -29,13 +35,33 @@ UPS = counted(
 _HEIGHT = 450
 
 
+class Drawing(NamedTuple):
+    option: Option
+    market: GeneralMarket
+    tree: Tree
+
+
+def _drawing_of(source: link.Texts) -> Drawing:
+    contract = contract_of(source)
+    return Drawing(contract.option, contract.market, drawn(contract, source))
+
+
+def _front_and_node(steps: int) -> tuple[int, tuple[int, int]]:
+    """A tree that has shrunk keeps the nearest node that it still has."""
+    front = min(link.value(FRONT), steps)
+    step = min(max(link.value(STEP), front), steps)
+    return front, (step, min(link.value(UPS), step))
+
+
 def render(current: Contract) -> None:
     option, market, _ = current
     if has_uneven_tree(option, market):
         uneven_tree.render(current)
         return
     # Two trees on the same nodes would hide each other, so a pinned one stands beside this one.
-    other = pinning.pinned()
+    other = None
+    with suppress(link.BadInput):  # the shell names a bad factor, and its box must stay
+        other = pinning.pinned_as(_drawing_of)
     share = 0.5 if other else 0.625
     left, right = st.columns([share, 1 - share])
     beside, right = right, st.container() if other else right
@@ -45,22 +71,15 @@ def render(current: Contract) -> None:
         for factor in FACTORS if has_given_factors() else ():
             widgets.typed(factor, width=110)
         trees.drawn_steps(current)
-    method, steps, settings = drawn(current)
+    own = _drawing_of(link.texts())
+    method, steps, settings = own.tree
     tree = drawn_tree(option, market, method, steps, **settings)
-    # A tree that has shrunk keeps the nearest node that it still has.
-    front = min(link.value(FRONT), steps)
-    step = min(max(link.value(STEP), front), steps)
-    ups = min(link.value(UPS), step)
+    front, (step, ups) = _front_and_node(steps)
     sizes = (
         plot_width(round(886 * share) - 54, share),
         chart_height(_HEIGHT) - MARGINS["t"] - MARGINS["b"],
     )
-
-    def build(shown: Contract) -> Chart:
-        own = drawn_tree(shown.option, shown.market, method, steps, **settings)
-        boundary = cache.exercise_boundary(shown.option, shown.market, method, steps, **settings)
-        return lattice(shown.option, own, boundary, front, (step, ups), *sizes).about(shown.market)
-
+    build = partial(_chart, *sizes)
     named = "".join(f", {name}={each!r}" for name, each in settings.items())
     snippet.add(
         f"""
@@ -73,9 +92,7 @@ def render(current: Contract) -> None:
         """
     )
     with left, st.container(gap="xsmall"):
-        display.chart(
-            "tree", build(current), _HEIGHT, lambda node: _choose(node[0], node[1], front)
-        )
+        display.chart("tree", build(own), _HEIGHT, lambda node: _choose(node[0], node[1], front))
         display.notes(tree.notes)
     if other:
         with beside, st.container(gap="xsmall"):
@@ -93,6 +110,13 @@ def render(current: Contract) -> None:
         with st.container(horizontal=True):
             widgets.whole(STEP, step, front, steps)
             widgets.whole(UPS, ups, 0, step)
+
+
+def _chart(width: int, height: int, shown: Drawing) -> Chart:
+    option, market, (method, steps, settings) = shown
+    tree = drawn_tree(option, market, method, steps, **settings)
+    boundary = cache.exercise_boundary(option, market, method, steps, **settings)
+    return lattice(option, tree, boundary, *_front_and_node(steps), width, height).about(market)
 
 
 def _distance(current: Contract, tree: DrawnTree) -> str:
