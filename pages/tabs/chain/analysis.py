@@ -111,7 +111,7 @@ def assumptions(chain: Chain) -> Assumptions | None:
 
 def left_out(assumed: Assumptions) -> list[str]:
     """A note that names what the other pages' contract has and the analysis does not use."""
-    used = [curves.RATE_CURVE, *[dividends.FEATURE] * bool(assumed.dividends)]
+    used = [curves.RATE_CURVE, dividends.FEATURE] if assumed.dividends else [curves.RATE_CURVE]
     names = " and ".join(on.name for on in contract.features_on(link.texts()) if on not in used)
     note = f"The quotes are read without the {names} of the other pages' contract."
     return [note] if names else []

@@ -71,7 +71,7 @@ def render(current: Contract) -> None:
         for factor in FACTORS if has_given_factors() else ():
             widgets.typed(factor, width=110)
         trees.drawn_steps(current)
-    own = _drawing_of(link.texts())
+    own = Drawing(option, market, drawn(current))
     method, steps, settings = own.tree
     tree = drawn_tree(option, market, method, steps, **settings)
     front, (step, ups) = _front_and_node(steps)
