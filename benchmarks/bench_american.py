@@ -23,8 +23,8 @@ from benchmarks.browser import chromium
 from benchmarks.measure import Figure, best_seconds, speed_up
 from pricing import Market, Option, batch, price
 from pricing.engines.american.spectral.spectral import value_on_nodes
-from pricing.studies.sample import random_contracts
-from pricing.studies.sweeps import columns_of
+from pricing.studies.accuracy.sample import random_contracts
+from pricing.studies.what_if.sweeps import columns_of
 
 Contracts = Sequence[tuple[Option, Market]]
 

@@ -22,7 +22,7 @@ from benchmarks.measure import Figure, duration
 from benchmarks.student import Student, joined
 from pages.shell.frame import PAGES
 from pricing import Market, Option, price
-from pricing.studies.example_chain import made_up_chain
+from pricing.studies.chains.example_chain import made_up_chain
 
 STUDENTS = 30
 SECONDS, HEAVY_SECONDS = 120, 30

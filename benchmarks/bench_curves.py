@@ -14,7 +14,7 @@ from benchmarks.measure import Figure, best_seconds, duration
 from pricing import CEV, Curve, Market, Option, price
 from pricing.markets import GeneralMarket
 from pricing.problem.averages import averaged
-from pricing.studies.sample import random_contracts
+from pricing.studies.accuracy.sample import random_contracts
 
 METHOD = "crank-nicolson"
 _CONTRACTS = 20

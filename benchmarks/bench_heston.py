@@ -20,7 +20,7 @@ from benchmarks import random_cases as draw
 from benchmarks.measure import Figure, best_seconds, duration, speed_up
 from pricing import Heston, Market, Option, exercise_boundary, greeks, price
 from pricing.markets import GeneralMarket
-from pricing.studies.heston import smile
+from pricing.studies.models.heston import smile
 
 METHOD = "heston-adi"
 PUT = Option(kind="put", strike=100, maturity=1)

@@ -17,7 +17,7 @@ from pricing import (
     methods_for,
     price,
 )
-from pricing.studies.cost import expected_seconds
+from pricing.studies.accuracy.cost import expected_seconds
 
 _CALL = Option(kind="call", strike=100, maturity=2)
 _MARKET = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)

@@ -21,12 +21,13 @@ from pricing.charts import boundary as charts
 from pricing.charts import policy
 from pricing.charts.chart import Chart
 from pricing.markets import GeneralMarket
-from pricing.studies import continuous_boundary as continuous
-from pricing.studies import exercise, variants
-from pricing.studies.cost import BOUNDARY_PRICES, expected_seconds
-from pricing.studies.exercise import edges_of
-from pricing.studies.levels import at_levels, level_of
-from pricing.studies.sweeps import neighbouring_markets
+from pricing.studies.accuracy.cost import BOUNDARY_PRICES, expected_seconds
+from pricing.studies.early_exercise import continuous_boundary as continuous
+from pricing.studies.early_exercise import exercise
+from pricing.studies.early_exercise.exercise import edges_of
+from pricing.studies.what_if import variants
+from pricing.studies.what_if.levels import at_levels, level_of
+from pricing.studies.what_if.sweeps import neighbouring_markets
 
 VARIED = choice(
     "vary",
@@ -99,7 +100,7 @@ def _cards(current: Contract) -> list[Card]:
     cards = [Card(f"Exercise {when} if", region, help="The true boundary, to five digits.")]
     snippet.add(
         """
-        from pricing.studies.exercise import first_region
+        from pricing.studies.early_exercise.exercise import first_region
         true = exercise_boundary(option, market)
         print(first_region(true))
         """
@@ -107,9 +108,9 @@ def _cards(current: Contract) -> list[Card]:
     if continuous.objection(option, market) is None:
         snippet.add(
             """
-            from pricing.studies.continuous_boundary import perpetual_boundary
-            from pricing.studies.exercise import edges_of
-            from pricing.studies.policy_curves import roots_of_h
+            from pricing.studies.early_exercise.continuous_boundary import perpetual_boundary
+            from pricing.studies.early_exercise.exercise import edges_of
+            from pricing.studies.early_exercise.policy_curves import roots_of_h
             roots, perpetual = roots_of_h(option, market), perpetual_boundary(option, market)
             root = edges_of(roots)[0][0]
             print(root, perpetual)
@@ -155,7 +156,7 @@ def _boundaries(current: Contract) -> None:
     snippet.add(
         f"""
         from pricing.charts.boundary import exercise_regions
-        from pricing.studies.exercise import tree_boundary
+        from pricing.studies.early_exercise.exercise import tree_boundary
         tree = {of_tree}
         chart = exercise_regions(option, market, true, tree{bounds})
         """
@@ -188,7 +189,7 @@ def _family(current: Contract) -> None:
     snippet.add(
         f"""
         from pricing.charts.boundary import family
-        from pricing.studies.levels import at_levels
+        from pricing.studies.what_if.levels import at_levels
         boundaries = {{
             label: exercise_boundary(option, at_levels(market, {name}=value))
             for label, value in values.items()
@@ -224,7 +225,7 @@ def _policy_value(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.policy import policy_value
-        from pricing.studies import variants
+        from pricing.studies.what_if import variants
         american, european = variants.american(option), variants.european(option)
         prices = price(american, market).value, price(european, market).value
         chart = policy_value(american, market, price_bounds(american, market), root, *prices)
@@ -256,7 +257,7 @@ def _passage(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.policy import passage
-        from pricing.studies import variants
+        from pricing.studies.what_if import variants
         american = variants.american(option)
         best_level = price_bounds(american, market).cap
         chart = passage(american, market, exercise_boundary(american, market), best_level)

@@ -22,7 +22,7 @@ from pricing.positions import MAX_LEGS
 from pricing.quotes import Chain
 from pricing.quotes.dates import in_words, read_date
 from pricing.quotes.text import counted
-from pricing.studies import chain as study
+from pricing.studies.chains import chain as study
 
 QUESTION = "What do these quotes imply, and which to exercise?"
 HOW_IT_WORKS = r"""
@@ -234,7 +234,7 @@ def _add_snippet(found: Analysis, expiry: pd.Timestamp) -> None:
         snippet.add(
             """
             import io
-            from pricing.studies.example_chain import example_csv
+            from pricing.studies.chains.example_chain import example_csv
             source = io.StringIO(example_csv())
             """
         )
@@ -243,7 +243,7 @@ def _add_snippet(found: Analysis, expiry: pd.Timestamp) -> None:
     snippet.add(
         f"""
         from pricing.quotes import analyze_chain, read_chain
-        from pricing.studies.chain import agreement
+        from pricing.studies.chains.chain import agreement
         table = analyze_chain(read_chain(source{", **layout" * bool(arguments)}), **assumed)
         rows = table[table["expiry"] == expiry]
         print(agreement(table), table["exercise_now"].sum(), rows["forward"].iloc[0])
@@ -255,7 +255,7 @@ def _add_snippet(found: Analysis, expiry: pd.Timestamp) -> None:
     if found.table["iv"][found.table["expiry"] == expiry].notna().any():
         snippet.add(
             """
-            from pricing.studies.chain import at_the_money
+            from pricing.studies.chains.chain import at_the_money
             print(100 * at_the_money(rows)["iv"])
             """
         )

@@ -20,7 +20,7 @@ from pages.ui.formatting import duration, plus_minus, small, to_error
 from pricing import NotApplicable, Result, methods_for
 from pricing.charts.chart import Chart
 from pricing.numerics.first_call import StillCompiling, first_calls
-from pricing.studies.comparison import (
+from pricing.studies.accuracy.comparison import (
     TIE_FACTOR,
     Trial,
     recommend,
@@ -29,9 +29,9 @@ from pricing.studies.comparison import (
     succeeded,
     untimed_trials,
 )
-from pricing.studies.convergence import noise_of
-from pricing.studies.methods import title_of
-from pricing.studies.timing import ROUNDS, Run
+from pricing.studies.accuracy.convergence import noise_of
+from pricing.studies.accuracy.methods import title_of
+from pricing.studies.accuracy.timing import ROUNDS, Run
 
 QUESTION = "Which method should I use?"
 HOW_IT_WORKS = f"""
@@ -75,8 +75,8 @@ def render() -> None:
     if view not in ("table", "others", "sample"):
         snippet.add(
             """
-            from pricing.studies.comparison import recommend, trial
-            from pricing.studies.timing import Run
+            from pricing.studies.accuracy.comparison import recommend, trial
+            from pricing.studies.accuracy.timing import Run
             trials = [trial(option, market, Run(*run), true.value) for run in runs]
             print(recommend(trials, wanted))  # by this machine's own times
             """,
@@ -137,7 +137,7 @@ def _chart(
         return error_against_time.chart(own_picked, noise_of(reference))
 
     if trials:
-        snippet.add("from pricing.studies.convergence import noise_of")
+        snippet.add("from pricing.studies.accuracy.convergence import noise_of")
         error_against_time.add_lines(trials, "noise_of(true)")
         pinning.chart("error-against-time", build, current, display.FULL_HEIGHT - 25)
         error_against_time.colour_picker()

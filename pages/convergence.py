@@ -9,7 +9,7 @@ from pages.shell.frame import run
 from pages.tabs.convergence import accelerated, explicit, sweeps
 from pages.ui import display, snippet
 from pages.ui.display import View
-from pricing.studies.methods import require_diffusion
+from pricing.studies.accuracy.methods import require_diffusion
 
 QUESTION = "How many steps do I need?"
 HOW_IT_WORKS = r"""

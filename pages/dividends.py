@@ -16,8 +16,8 @@ from pages.ui.display import Card, View
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart
 from pricing.charts.linked_tree import stair
-from pricing.studies import sweeps
-from pricing.studies.drawn_bino_trinomial import stair_layers
+from pricing.studies.lattices.drawn_bino_trinomial import stair_layers
+from pricing.studies.what_if import sweeps
 
 QUESTION = "Does the dividend model matter?"
 HOW_IT_WORKS = r"""
@@ -72,7 +72,7 @@ def _models(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.dividends import effects
-        from pricing.studies.sweeps import dividend_effects, spots_around
+        from pricing.studies.what_if.sweeps import dividend_effects, spots_around
         spots = spots_around(option, market, 40, [])
         found = dividend_effects(option, market, spots)
         named = {titles[model]: effect for model, effect in found.items()}
@@ -102,7 +102,7 @@ def _stair(current: Contract) -> None:
         """
         from dataclasses import replace
         from pricing.charts.linked_tree import stair
-        from pricing.studies.drawn_bino_trinomial import stair_layers
+        from pricing.studies.lattices.drawn_bino_trinomial import stair_layers
         chart = stair(stair_layers(option, replace(market, dividend_model="spot-drop"), drawn))
         """,
         drawn=steps,

@@ -18,8 +18,8 @@ from pages.ui.formatting import to_error
 from pricing.charts import jumps as charts
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
-from pricing.studies import jump_effects
-from pricing.studies.cost import expected_seconds
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.models import jump_effects
 
 QUESTION = "What do jumps change?"
 HOW_IT_WORKS = r"""
@@ -56,7 +56,7 @@ def render() -> None:
 def _cards(current: Contract) -> list[Card]:
     snippet.add(
         """
-        from pricing.studies import jump_effects
+        from pricing.studies.models import jump_effects
         print(jump_effects.total_volatility(market, option.maturity))
         """
     )
@@ -170,7 +170,7 @@ def _convergence(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.convergence import prices
-        from pricing.studies.convergence import swept
+        from pricing.studies.accuracy.convergence import swept
         chart = prices({"jump-tree": swept(option, market, "jump-tree", most)}, true)
         """,
         most=steps,

@@ -22,8 +22,8 @@ from pricing.charts import several_assets as charts
 from pricing.charts.chart import Chart
 from pricing.numerics.arrays import Floats
 from pricing.payoffs import PAYOFFS
-from pricing.studies import several_assets as study
-from pricing.studies.methods import allowed_steps
+from pricing.studies.accuracy.methods import allowed_steps
+from pricing.studies.exotics import several_assets as study
 
 _CURVE_POINTS, _CURVE_PRICES = 9, 4  # its points are rough, quick prices
 QUESTION = "What does correlation do?"
@@ -178,7 +178,7 @@ def _correlation(current: MultiContract) -> None:
     snippet.add(
         f"""
         from pricing.charts.several_assets import against_correlation
-        from pricing.studies.several_assets import correlation_curve, five_branch_range
+        from pricing.studies.exotics.several_assets import correlation_curve, five_branch_range
         valid = {"five_branch_range(option, market, n)" if valid else None}
         today = {"market.correlation, true.value" if today else None}
         curve = correlation_curve(option, market, {_CURVE_POINTS})

@@ -15,7 +15,7 @@ from pages.tabs.position.holding import Holding, Summary, holding_of, summary_of
 from pages.ui import device, display, snippet, widgets
 from pages.ui.display import View
 from pricing.positions import QuotedLeg
-from pricing.studies.scenario import dividends_received, shares_held
+from pricing.studies.holdings.scenario import dividends_received, shares_held
 
 QUESTION = "What do I gain or lose?"
 HOW_IT_WORKS = r"""
@@ -95,9 +95,9 @@ def _add_lines(holding: Holding) -> None:
     snippet.add(
         """
         from pricing.positions import QuotedLeg
-        from pricing.studies import assignment, profit
-        from pricing.studies.outlook import outlook
-        from pricing.studies.scenario import Scenario
+        from pricing.studies.holdings import assignment, profit
+        from pricing.studies.holdings.outlook import outlook
+        from pricing.studies.holdings.scenario import Scenario
         gain = profit.profit_in(position, market, scenario)
         ending = outlook(position, market, scenario.volatility_change, horizon)
         print(profit.cost(position, market), gain, ending, sep="\\n")

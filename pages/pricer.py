@@ -19,8 +19,9 @@ from pages.ui.display import Card, View
 from pages.ui.formatting import level, outward, plus_minus, price_region, small, to_error
 from pricing import NotApplicable, PricingError, Result
 from pricing.contracts import payoff
-from pricing.studies import exercise, variants
-from pricing.studies.methods import title_of
+from pricing.studies.accuracy.methods import title_of
+from pricing.studies.early_exercise import exercise
+from pricing.studies.what_if import variants
 from pricing.valuation.greeks import is_exercised
 
 QUESTION = "What is it worth, and should I exercise now?"
@@ -68,8 +69,8 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
     intrinsic, time_value, premium = exercise.price_parts(option, market, result, european)
     snippet.add(
         """
-        from pricing.studies.exercise import price_parts
-        from pricing.studies.variants import european
+        from pricing.studies.early_exercise.exercise import price_parts
+        from pricing.studies.what_if.variants import european
         true = price(option, market)
         print(true)
         print(price_parts(option, market, true, price(european(option), market)))

@@ -10,7 +10,7 @@ from pricing.errors import InvalidInput, NotApplicable, PricingError
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
 from pricing.positions import Leg, Position
 from pricing.results import Applicability, Boundary, Bounds, Greeks, MultiGreeks, Result
-from pricing.studies.convergence import convergence
+from pricing.studies.accuracy.convergence import convergence
 from pricing.valuation.boundaries import exercise_boundary, price_bounds
 from pricing.valuation.greeks import greeks
 from pricing.valuation.implied import implied_volatility

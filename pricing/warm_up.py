@@ -37,7 +37,7 @@ from pricing import (
 from pricing.numerics.first_call import first_calls
 from pricing.numerics.kernel_cache import cache_folder
 from pricing.quotes.equivalent_rate import Contracts, Trees
-from pricing.studies.convergence import prices_at
+from pricing.studies.accuracy.convergence import prices_at
 
 _PUT = Option(kind="put", strike=100, maturity=1)
 _EUROPEAN = replace(_PUT, exercise="european")

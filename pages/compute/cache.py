@@ -7,8 +7,10 @@ cache is bounded. Results are shared between sessions, so nothing may change the
 from functools import lru_cache
 
 import pricing
-from pricing.studies import constant_market as constants
-from pricing.studies import exercise, greeks_table, policy_curves, scenario
+from pricing.studies.early_exercise import exercise, policy_curves
+from pricing.studies.holdings import scenario
+from pricing.studies.models import constant_market as constants
+from pricing.studies.what_if import greeks_table
 
 price = lru_cache(maxsize=512)(pricing.price)
 price_bounds = lru_cache(maxsize=256)(pricing.price_bounds)

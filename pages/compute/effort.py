@@ -18,7 +18,7 @@ from pages.compute import cache
 from pages.ui.formatting import duration
 from pricing import Option
 from pricing.markets import GeneralMarket
-from pricing.studies.cost import expected_seconds
+from pricing.studies.accuracy.cost import expected_seconds
 
 Item = TypeVar("Item")
 Tasks = Sequence[Callable[[], Item]]

@@ -9,8 +9,8 @@ from pages.compute import effort, first_start
 from pages.inputs.terms import Contract
 from pages.ui import display
 from pricing import price
-from pricing.studies import methods
-from pricing.studies.convergence import Sweep, prices_at, sweep_batches, sweep_of
+from pricing.studies.accuracy import methods
+from pricing.studies.accuracy.convergence import Sweep, prices_at, sweep_batches, sweep_of
 
 _UNCOMPILED_STEPS = 60
 

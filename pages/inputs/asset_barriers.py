@@ -13,7 +13,7 @@ from pages.state import link
 from pages.state.fields import PRICES, ranged
 from pages.ui import widgets
 from pricing import Barrier, InvalidInput
-from pricing.studies.variants import even_dates
+from pricing.studies.what_if.variants import even_dates
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 # By the asset's index and the side.

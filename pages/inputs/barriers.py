@@ -19,7 +19,7 @@ from pricing import validation as check
 from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.quotes.numbers import money
 from pricing.quotes.schedules import Column
-from pricing.studies.variants import even_dates
+from pricing.studies.what_if.variants import even_dates
 
 COLUMNS = (
     Column(

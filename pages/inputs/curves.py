@@ -22,7 +22,7 @@ from pricing import Curve, InvalidInput
 from pricing import validation as check
 from pricing.quotes.numbers import proportion
 from pricing.quotes.schedules import Column
-from pricing.studies.levels import at_levels
+from pricing.studies.what_if.levels import at_levels
 
 _TIME = Column(
     "time",

@@ -14,8 +14,8 @@ from pages.state import days, link, parsing
 from pages.state.fields import Field, choice
 from pricing import InvalidInput, Leg, Option, Position
 from pricing.positions import MAX_LEGS, QuotedLeg
-from pricing.studies.strategies import STRATEGIES, strategy
-from pricing.studies.variants import even_dates
+from pricing.studies.holdings.strategies import STRATEGIES, strategy
+from pricing.studies.what_if.variants import even_dates
 
 Cell = TypeVar("Cell")
 

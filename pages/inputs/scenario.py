@@ -8,7 +8,7 @@ from pages.state.fields import Field, Span, ranged
 from pages.ui import widgets
 from pricing import validation as check
 from pricing.quotes.dates import DAYS_IN_YEAR
-from pricing.studies.scenario import LEAST_MOVE, MAX_DAYS, MAX_POINTS, MOST_MOVE, Scenario
+from pricing.studies.holdings.scenario import LEAST_MOVE, MAX_DAYS, MAX_POINTS, MOST_MOVE, Scenario
 
 
 def _days_ahead(text: str) -> float | None:

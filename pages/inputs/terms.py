@@ -6,7 +6,7 @@ from pages.state import days, link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, counted, ranged, timed
 from pricing import Market, Option
 from pricing.markets import GeneralMarket
-from pricing.studies.variants import even_dates
+from pricing.studies.what_if.variants import even_dates
 from pricing.validation import MAX_DATES, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, exercise_rights
 
 MOST_STEPS = 100_000

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from pages.inputs.terms import Contract
 from pages.state import link
 from pages.state.fields import Span, choice, counted, ranged
-from pricing.studies.drawn_tree import MOST_STEPS, RULES
-from pricing.studies.methods import CONVERGING, suited_tree
+from pricing.studies.accuracy.methods import CONVERGING, suited_tree
+from pricing.studies.lattices.drawn_tree import MOST_STEPS, RULES
 
 TREE = choice(
     "tree",

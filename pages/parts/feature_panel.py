@@ -19,7 +19,7 @@ from pages.ui.display import Card, View
 from pricing import PricingError
 from pricing.charts.boundary import draw_beside, exercise_regions
 from pricing.charts.chart import Chart
-from pricing.studies import exercise
+from pricing.studies.early_exercise import exercise
 
 
 def including(feature: Feature) -> Contract:

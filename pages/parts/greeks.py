@@ -11,9 +11,9 @@ from pages.state import link
 from pages.state.fields import choice
 from pages.ui import display, widgets
 from pages.ui.formatting import plus_minus, signed, to_error
-from pricing.studies import greek_units
-from pricing.studies.greek_units import GreekUnits
-from pricing.studies.greeks_table import greek_rows_seconds
+from pricing.studies.what_if import greek_units
+from pricing.studies.what_if.greek_units import GreekUnits
+from pricing.studies.what_if.greeks_table import greek_rows_seconds
 
 UNITS = choice(
     "units",

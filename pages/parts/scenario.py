@@ -6,7 +6,7 @@ from pages.compute import cache, effort
 from pages.ui.formatting import to_error
 from pricing import Option, Position
 from pricing.markets import GeneralMarket
-from pricing.studies.scenario import (
+from pricing.studies.holdings.scenario import (
     Amount,
     Outcome,
     Scenario,

@@ -10,9 +10,9 @@ from pages.inputs.terms import Contract
 from pages.inputs.tree import Tree
 from pages.state import link
 from pages.ui import display, widgets
-from pricing.studies.cost import expected_seconds
-from pricing.studies.drawn_tree import MOST_STEPS
-from pricing.studies.methods import why_no_limit
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.accuracy.methods import why_no_limit
+from pricing.studies.lattices.drawn_tree import MOST_STEPS
 
 Outcome = TypeVar("Outcome")
 

@@ -9,7 +9,7 @@ from pages.ui import display, snippet
 from pages.ui.formatting import level, small
 from pricing.charts.chart import Chart
 from pricing.charts.linked_tree import uneven_lattice
-from pricing.studies.drawn_bino_trinomial import trinomial_layers
+from pricing.studies.lattices.drawn_bino_trinomial import trinomial_layers
 
 
 def render(current: Contract) -> None:
@@ -23,7 +23,7 @@ def render(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.linked_tree import uneven_lattice
-        from pricing.studies.drawn_bino_trinomial import trinomial_layers
+        from pricing.studies.lattices.drawn_bino_trinomial import trinomial_layers
         print(price(option, market, "trinomial", drawn))
         exercised = exercise_boundary(option, market, "trinomial", drawn)
         chart = uneven_lattice(trinomial_layers(option, market, drawn), exercised)

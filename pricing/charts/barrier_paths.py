@@ -10,7 +10,7 @@ from pricing.charts.style import INK, PALETTE
 from pricing.contracts import Option
 from pricing.problem.monitoring import is_moving
 from pricing.quotes.dates import DAYS_IN_YEAR
-from pricing.studies.barrier_paths import SamplePath
+from pricing.studies.exotics.barrier_paths import SamplePath
 
 
 def paths_and_levels(option: Option, paths: Sequence[SamplePath]) -> Chart:
@@ -21,7 +21,7 @@ def paths_and_levels(option: Option, paths: Sequence[SamplePath]) -> Chart:
     option : Option
         The contract.
     paths : Sequence[SamplePath]
-        From `studies.barrier_paths.sample_paths`.
+        From `studies.exotics.barrier_paths.sample_paths`.
 
     Returns
     -------

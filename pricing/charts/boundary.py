@@ -11,7 +11,7 @@ from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.problem.monitoring import lines_of
 from pricing.results import Boundary
-from pricing.studies.exercise import TreeBoundary, edges_of
+from pricing.studies.early_exercise.exercise import TreeBoundary, edges_of
 
 _MOST_POINTS, _MOST_DOTS = 200, 60
 # A level farther off than this, as a ratio, would flatten everything else.

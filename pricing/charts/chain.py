@@ -12,8 +12,8 @@ from pricing.charts.chart import NO_HOVER, Chart, Trace, padded_range
 from pricing.charts.style import BLUE, GREY, INK, PALETTE, RED, SEQUENTIAL
 from pricing.errors import NotApplicable
 from pricing.quotes.dates import DAYS_IN_YEAR
-from pricing.studies import chain as study
-from pricing.studies.heston_fit import HestonFit
+from pricing.studies.chains import chain as study
+from pricing.studies.chains.heston_fit import HestonFit
 
 _STRIKE = "Strike K (currency)"
 _VOLATILITY = "Implied volatility σ (% a year)"
@@ -205,7 +205,7 @@ def fitted_smiles(fit: HestonFit, expiries: Sequence[pd.Timestamp]) -> Chart:
     ----------
     fit : HestonFit
     expiries : sequence
-        Those to draw, as from `pricing.studies.chain.spread_out`.
+        Those to draw, as from `pricing.studies.chains.chain.spread_out`.
 
     Returns
     -------

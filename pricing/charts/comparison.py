@@ -7,7 +7,7 @@ import numpy as np
 from pricing.charts.chart import ERROR, MARGINS, Chart, Trace, log_axis
 from pricing.charts.labels import Label, label_log_chart
 from pricing.charts.style import GREY, INK, look_of
-from pricing.studies.comparison import Trial
+from pricing.studies.accuracy.comparison import Trial
 
 
 def error_against_time(

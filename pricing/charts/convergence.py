@@ -11,7 +11,7 @@ from pricing.engines.trees.vanilla.explicit_fd import Profile
 from pricing.extrapolation import three_point_curve
 from pricing.numerics.arrays import Floats
 from pricing.results import Result
-from pricing.studies.convergence import Sweep, noise_of, order_of, richardson_series
+from pricing.studies.accuracy.convergence import Sweep, noise_of, order_of, richardson_series
 
 # Beyond this many points, dots merge into a line anyway, and cost a browser far more.
 _MOST_DOTS = 120

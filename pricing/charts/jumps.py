@@ -9,8 +9,8 @@ from pricing.charts.chart import Chart, Trace, log_axis
 from pricing.charts.style import BLUE, EXERCISE, GREY, INK, look_of
 from pricing.engines.trees.jump_diffusion.jump_law import JumpLaw
 from pricing.markets import GeneralMarket
-from pricing.studies import jump_effects
-from pricing.studies.jump_effects import Densities, Smile
+from pricing.studies.models import jump_effects
+from pricing.studies.models.jump_effects import Densities, Smile
 
 _TREE = look_of("jump-tree").colour
 
@@ -21,7 +21,7 @@ def draw_density(found: Densities) -> Chart:
     Parameters
     ----------
     found : Densities
-        From `studies.jump_effects.densities`.
+        From `studies.models.jump_effects.densities`.
 
     Returns
     -------
@@ -47,7 +47,7 @@ def draw_smile(found: Smile) -> Chart:
     Parameters
     ----------
     found : Smile
-        From `studies.jump_effects.smile`.
+        From `studies.models.jump_effects.smile`.
 
     Returns
     -------
@@ -106,7 +106,7 @@ def jump_probabilities(law: JumpLaw) -> Chart:
     Parameters
     ----------
     law : JumpLaw
-        From `studies.jump_effects.step_law`.
+        From `studies.models.jump_effects.step_law`.
 
     Returns
     -------

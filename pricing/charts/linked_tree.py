@@ -10,7 +10,7 @@ from pricing.charts.chart import LOG_SPOT, TIME, Chart, padded_range, price_tick
 from pricing.charts.style import EXERCISE, GREEN, GREY, HOLD, INK, look_of
 from pricing.contracts import Option
 from pricing.results import Boundary
-from pricing.studies.drawn_bino_trinomial import Layer
+from pricing.studies.lattices.drawn_bino_trinomial import Layer
 
 _MOVES = (
     ("binomial", "Binomial step", GREY, 1.0),
@@ -72,7 +72,7 @@ def barrier_lattice(option: Option, layers: Sequence[Layer]) -> Chart:
     option : Option
         The contract.
     layers : Sequence[Layer]
-        From `studies.drawn_bino_trinomial`.
+        From `studies.lattices.drawn_bino_trinomial`.
 
     Returns
     -------
@@ -94,7 +94,7 @@ def uneven_lattice(layers: Sequence[Layer], boundary: Boundary) -> Chart:
     Parameters
     ----------
     layers : Sequence[Layer]
-        From `studies.drawn_bino_trinomial.trinomial_layers`.
+        From `studies.lattices.drawn_bino_trinomial.trinomial_layers`.
     boundary : Boundary
         That tree's exercise boundary, by which the exercised nodes are marked.
 
@@ -133,7 +133,7 @@ def stair(layers: Sequence[Layer]) -> Chart:
     Parameters
     ----------
     layers : Sequence[Layer]
-        From `studies.drawn_bino_trinomial`.
+        From `studies.lattices.drawn_bino_trinomial`.
 
     Returns
     -------

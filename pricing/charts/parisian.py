@@ -6,7 +6,7 @@ from pricing.charts.chart import VALUE, Chart
 from pricing.charts.style import BLUE, GREY, INK
 from pricing.contracts import Option
 from pricing.quotes.dates import DAYS_IN_YEAR
-from pricing.studies.parisian import WindowCurve
+from pricing.studies.exotics.parisian import WindowCurve
 
 
 def against_window(option: Option, curve: WindowCurve, value: float) -> Chart:
@@ -17,7 +17,7 @@ def against_window(option: Option, curve: WindowCurve, value: float) -> Chart:
     option : Option
         The contract, whose own window is marked if it is within the life.
     curve : WindowCurve
-        From `studies.parisian.price_against_window`.
+        From `studies.exotics.parisian.price_against_window`.
     value : float
         The contract's own price.
 

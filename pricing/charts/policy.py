@@ -1,6 +1,7 @@
 """Charts of the policy "exercise on first reaching L": H, W and the first-passage probability.
 
-Each `draw_` function takes the results of `studies.policy_curves`; its namesake below runs both.
+Each `draw_` function takes the results of `studies.early_exercise.policy_curves`; its
+namesake below runs both.
 """
 
 import numpy as np
@@ -10,8 +11,8 @@ from pricing.charts.style import DIVERGING, GREY, INK, look_of
 from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.results import Boundary, Bounds
-from pricing.studies import policy_curves
-from pricing.studies.policy_curves import Curve, GainMap, Passage
+from pricing.studies.early_exercise import policy_curves
+from pricing.studies.early_exercise.policy_curves import Curve, GainMap, Passage
 
 _COLOUR = look_of("capped-call").colour
 _H = "Gain from waiting H (no unit)"

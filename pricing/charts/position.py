@@ -12,9 +12,9 @@ from pricing.numerics.arrays import Floats
 from pricing.positions import Leg, Position
 from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.results import Boundary
-from pricing.studies.outlook import Outlook
-from pricing.studies.profit import Curves, Map
-from pricing.studies.scenario import Amount, Outcome, Scenario
+from pricing.studies.holdings.outlook import Outlook
+from pricing.studies.holdings.profit import Curves, Map
+from pricing.studies.holdings.scenario import Amount, Outcome, Scenario
 
 PROFIT = "Profit (currency)"
 DAYS = "Time from today (days)"

@@ -13,8 +13,8 @@ from pricing.numerics.arrays import Flags, Floats
 from pricing.problem.asset_barriers import lasting_levels
 from pricing.problem.monitoring import knocks_in
 from pricing.results import Result
-from pricing.studies.convergence import Sweep
-from pricing.studies.several_assets import Surface
+from pricing.studies.accuracy.convergence import Sweep
+from pricing.studies.exotics.several_assets import Surface
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 _LEVELS = 81
@@ -80,7 +80,7 @@ def saw_tooth(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:
     Parameters
     ----------
     sweeps : Mapping[str, Sweep]
-        From `studies.several_assets.barrier_sweeps`.
+        From `studies.exotics.several_assets.barrier_sweeps`.
     reference : Result
         The true price.
 
@@ -202,7 +202,7 @@ def region(market: MultiMarket, solved: Surface, option: Rainbow | None = None) 
     market : MultiMarket
         The multi-asset market.
     solved : Surface
-        From `studies.several_assets.value_grid`, over `plane`.
+        From `studies.exotics.several_assets.value_grid`, over `plane`.
     option : Rainbow, optional
         The contract, whose barriers are drawn.
 

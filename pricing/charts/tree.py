@@ -9,7 +9,7 @@ from pricing.charts.chart import LOG_SPOT, TIME, Chart, Trace, padded_range, pri
 from pricing.charts.style import EXERCISE, GREY, HOLD, INK
 from pricing.contracts import Option
 from pricing.results import Boundary
-from pricing.studies.drawn_tree import DrawnTree
+from pricing.studies.lattices.drawn_tree import DrawnTree
 
 # A node's box keeps its colours in both themes, since white type must stand out on it.
 _HOLD_BOX, _EXERCISE_BOX, _IDLE_BOX = "#00619A", "#B54A00", "#5B6370"
@@ -33,7 +33,7 @@ def lattice(
     option : Option
         The contract.
     tree : DrawnTree
-        From `studies.drawn_tree`.
+        From `studies.lattices.drawn_tree`.
     boundary : Boundary
         That tree's exercise boundary.
     front : int

@@ -8,9 +8,9 @@ from pricing.contracts import Option
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
-from pricing.studies import smiles
-from pricing.studies.constant_market import Gaps
-from pricing.studies.heston import BoundarySurface
+from pricing.studies.models import smiles
+from pricing.studies.models.constant_market import Gaps
+from pricing.studies.models.heston import BoundarySurface
 from pricing.volatility_models import CEV, Heston
 
 # For each input: its axis, and the names of its forward and its average values.
@@ -128,7 +128,7 @@ def against_constant(option: Option, market: GeneralMarket, found: Gaps) -> Char
     market : Market
         Its market.
     found : Gaps
-        From `studies.constant_market.gaps`.
+        From `studies.models.constant_market.gaps`.
 
     Returns
     -------
@@ -159,7 +159,7 @@ def boundary_surface(option: Option, market: GeneralMarket, found: BoundarySurfa
     market : Market
         Its market.
     found : BoundarySurface
-        From `studies.heston.boundary_surface`.
+        From `studies.models.heston.boundary_surface`.
 
     Returns
     -------

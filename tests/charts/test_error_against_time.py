@@ -2,7 +2,7 @@ import numpy as np
 
 from pricing.charts.chart import ERROR
 from pricing.charts.comparison import error_against_time
-from pricing.studies.comparison import Trial
+from pricing.studies.accuracy.comparison import Trial
 
 TRIALS = [
     Trial("crr", 25, 1, 1e-2, 1e-5),

@@ -4,7 +4,7 @@ import pytest
 from pricing import Dividend, Market, MultiMarket, Option, exercise_boundary
 from pricing.charts.boundary import exercise_regions, family
 from pricing.charts.several_assets import plane, region
-from pricing.studies.several_assets import Surface
+from pricing.studies.exotics.several_assets import Surface
 
 
 @pytest.mark.slow

@@ -21,9 +21,12 @@ from pricing import (
     price,
 )
 from pricing.problem.bumps import aged, aged_market, bumped
-from pricing.studies.comparison import runs_at
-from pricing.studies.cost import expected_seconds
-from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers, trinomial_layers
+from pricing.studies.accuracy.comparison import runs_at
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.lattices.drawn_bino_trinomial import (
+    binomial_trinomial_layers,
+    trinomial_layers,
+)
 
 pytestmark = pytest.mark.slow
 

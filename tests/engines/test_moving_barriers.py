@@ -23,7 +23,7 @@ from pricing import (
 )
 from pricing.problem.bumps import aged
 from pricing.problem.monitoring import crossing_times
-from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
+from pricing.studies.lattices.drawn_bino_trinomial import binomial_trinomial_layers
 from tests.engines.pde.plain_scheme import plain_value
 
 MARKET = Market(spot=100, rate=0.05, volatility=0.25, dividend_yield=0.02)

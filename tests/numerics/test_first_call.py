@@ -20,8 +20,9 @@ ANSWERS = """
 from dataclasses import astuple
 import numpy as np
 from pricing import Market, Option, exercise_boundary, greeks, price
-from pricing.studies import continuous_boundary, sweeps
-from pricing.studies.policy_curves import roots_of_h
+from pricing.studies.early_exercise import continuous_boundary
+from pricing.studies.what_if import sweeps
+from pricing.studies.early_exercise.policy_curves import roots_of_h
 
 answers = []
 for kind, rate, paid in (("call", 0.02, 0.07), ("put", 0.05, 0.07), ("put", 0.06, 0)):

@@ -16,7 +16,7 @@ from pages.inputs.contract import contract_of
 from pages.inputs.position import legs_of
 from pricing import Curve, Heston, Position, price
 from pricing.quotes import read_chain
-from pricing.studies.example_chain import example_csv
+from pricing.studies.chains.example_chain import example_csv
 from tests.pages.driver import (
     click,
     figures,

@@ -27,7 +27,7 @@ def test_a_slider_renews_the_errors_and_times_nothing(monkeypatch):
     seconds, errors = traces(app)["crr"]
     assert "UTC for this contract" in text(app)
     with monkeypatch.context() as patch:
-        patch.setattr("pricing.studies.timing.clock", None)
+        patch.setattr("pricing.studies.accuracy.timing.clock", None)
         app = rerun(widget(app, "typed-S").set_value("121"))
     assert traces(app)["crr"][0].tolist() == seconds.tolist()
     assert (traces(app)["crr"][1] != errors).all()

@@ -22,8 +22,8 @@ from pricing.contracts import has_early_rights
 from pricing.markets import is_constant
 from pricing.problem.averages import average_volatility
 from pricing.problem.features import features_of
-from pricing.studies.exercise import edges_of
-from pricing.studies.profit import profit_in
+from pricing.studies.early_exercise.exercise import edges_of
+from pricing.studies.holdings.profit import profit_in
 from tests.pages.driver import TABS, figures, messages, number, opened, rerun, text, waiting
 
 MODULES = {name: import_module(f"pages.{name}") for name in PAGES}  # each declares its fields

@@ -14,7 +14,7 @@ import pricing
 from pricing import Curve, Dividend, InvalidInput, Market, Option, launcher
 from pricing.quotes import Chain, analyze_chain, read_chain
 from pricing.quotes.analysis import STATUSES
-from pricing.studies.chain import agreement
+from pricing.studies.chains.chain import agreement
 
 pytestmark = pytest.mark.slow
 

@@ -8,9 +8,9 @@ import pytest
 from pricing import Barrier, Dividend, Jumps, Market, NotApplicable, Option, price
 from pricing.charts import parisian as charts
 from pricing.charts.barrier_paths import paths_and_levels
-from pricing.studies.barrier_paths import sample_paths
-from pricing.studies.convergence import sweep_batches, swept
-from pricing.studies.parisian import price_against_window, with_window
+from pricing.studies.accuracy.convergence import sweep_batches, swept
+from pricing.studies.exotics.barrier_paths import sample_paths
+from pricing.studies.exotics.parisian import price_against_window, with_window
 
 BARRIER = Barrier(upper=110, parisian=20 / 365)
 CALL = Option(kind="call", strike=100, maturity=1, exercise="european", barrier=BARRIER)

@@ -15,9 +15,9 @@ from pricing import (
     price,
 )
 from pricing.extrapolation import three_point, three_point_curve, two_point
-from pricing.studies.comparison import Trial, recommend
-from pricing.studies.convergence import fitted_order, prices_at, steps_for
-from pricing.studies.timing import Run, measure
+from pricing.studies.accuracy.comparison import Trial, recommend
+from pricing.studies.accuracy.convergence import fitted_order, prices_at, steps_for
+from pricing.studies.accuracy.timing import Run, measure
 
 OPTION = Option(kind="call", strike=100, maturity=2)
 MARKET = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
@@ -110,7 +110,7 @@ def test_a_tie_is_named_and_settled_without_the_clock():
 
 def test_a_time_is_the_median_of_its_runs_and_one_disturbed_run_does_not_move_it(monkeypatch):
     readings = iter(np.c_[np.zeros(7), [3, 1, 900, 2, 4, 6, 5]].ravel())
-    monkeypatch.setattr("pricing.studies.timing.clock", lambda: next(readings))
+    monkeypatch.setattr("pricing.studies.accuracy.timing.clock", lambda: next(readings))
     assert measure(OPTION, MARKET, {Run("crr", 10): 1e-5}) == {Run("crr", 10): (4, 1.5)}
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from pricing import Barrier, Dividend, Jumps, Market, MultiMarket, Option, Rainbow, methods_for
-from pricing.studies.comparison import runs_at
-from pricing.studies.convergence import sweep_batches
-from pricing.studies.cost import expected_seconds
-from pricing.studies.methods import CONVERGING
+from pricing.studies.accuracy.comparison import runs_at
+from pricing.studies.accuracy.convergence import sweep_batches
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.accuracy.methods import CONVERGING
 
 OPTION = Option(kind="put", strike=100, maturity=1)
 MARKET = Market(spot=100, rate=0.05, volatility=0.2)
@@ -17,7 +17,7 @@ def test_no_cost_or_plan_reads_a_clock(monkeypatch):
     with monkeypatch.context() as patch:
         for name in ("time", "perf_counter", "process_time", "thread_time", "monotonic"):
             patch.setattr(time, name, None)
-        patch.setattr("pricing.studies.timing.clock", None)
+        patch.setattr("pricing.studies.accuracy.timing.clock", None)
         quick, slow = runs_at(OPTION, MARKET, 1_000)
         batches, _ = sweep_batches(OPTION, MARKET, "crr", 300)
     assert ("crr", 1_000) in quick

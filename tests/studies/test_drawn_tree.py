@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pricing import Market, NotApplicable, Option, price
-from pricing.studies.drawn_tree import drawn_tree
+from pricing.studies.lattices.drawn_tree import drawn_tree
 from tests.strategies import markets, options
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from pricing import Curve, Dividend, InvalidInput, NotApplicable, Option, price
 from pricing.quotes import Chain, analyze_chain
-from pricing.studies.heston_fit import fit_heston
+from pricing.studies.chains.heston_fit import fit_heston
 from tests.hestons import heston, market_of
 
 pytestmark = pytest.mark.slow

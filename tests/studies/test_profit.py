@@ -23,10 +23,10 @@ from pricing import (
     price,
 )
 from pricing.positions import QuotedLeg
-from pricing.studies import assignment, profit
-from pricing.studies.outlook import outlook
-from pricing.studies.scenario import Scenario
-from pricing.studies.strategies import strategy
+from pricing.studies.holdings import assignment, profit
+from pricing.studies.holdings.outlook import outlook
+from pricing.studies.holdings.scenario import Scenario
+from pricing.studies.holdings.strategies import strategy
 
 MARKET = Market(spot=100, rate=0.05, volatility=0.25)
 CALL = Option(kind="call", strike=100, maturity=1)

@@ -1,7 +1,7 @@
 import pytest
 
 from pricing import InvalidInput
-from pricing.studies.sample import random_contracts
+from pricing.studies.accuracy.sample import random_contracts
 
 
 def test_a_seed_fixes_the_sample_whatever_its_length():

@@ -18,8 +18,8 @@ from pricing import (
     price,
 )
 from pricing.problem.bumps import aged
-from pricing.studies.scenario import Scenario, outcome, value_in
-from pricing.studies.strategies import STRATEGIES, strategy
+from pricing.studies.holdings.scenario import Scenario, outcome, value_in
+from pricing.studies.holdings.strategies import STRATEGIES, strategy
 
 MARKET = Market(spot=100, rate=0.05, volatility=0.2)
 PUT = Option(kind="put", strike=100, maturity=1)

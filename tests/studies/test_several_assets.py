@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing import NotApplicable, price
-from pricing.studies.several_assets import (
+from pricing.studies.exotics.several_assets import (
     correlation_curve,
     five_branch_range,
     payoff_grid,

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from pricing import CEV, Curve, Dividend, Heston, Jumps, Market, NotApplicable, Option, price
-from pricing.studies import jump_effects, smiles
-from pricing.studies.constant_market import constant_market
+from pricing.studies.models import jump_effects, smiles
+from pricing.studies.models.constant_market import constant_market
 
 PUT = Option(kind="put", strike=90, maturity=1, exercise="european")
 HESTON = Heston(variance=0.09, long_run_variance=0.04, reversion=2, vol_of_vol=0, correlation=0)

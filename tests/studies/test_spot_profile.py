@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing import Market, Option, price
-from pricing.studies.sweeps import values_at
+from pricing.studies.what_if.sweeps import values_at
 
 
 @pytest.mark.parametrize("kind", ["call", "put"])

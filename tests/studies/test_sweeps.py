@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing import Barrier, Dividend, Market, Option
-from pricing.studies import sweeps
+from pricing.studies.what_if import sweeps
 
 PUT = Option(kind="put", strike=100, maturity=1)
 MARKET = Market(spot=100, rate=0.05, volatility=0.3)

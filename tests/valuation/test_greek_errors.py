@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing import Market, Option, greeks, price
-from pricing.studies.sample import random_contracts
+from pricing.studies.accuracy.sample import random_contracts
 from pricing.valuation.greek_errors import greek_errors, rainbow_greek_errors
 from tests.rainbows import assets, rainbow
 

@@ -12,7 +12,7 @@ from pricing import (
     implied_volatility,
     price,
 )
-from pricing.studies.sample import random_contracts
+from pricing.studies.accuracy.sample import random_contracts
 from pricing.valuation import implied
 
 PUT = Option(kind="put", strike=100, maturity=1)

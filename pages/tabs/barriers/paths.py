@@ -9,7 +9,7 @@ from pages.state.fields import counted
 from pages.ui import snippet
 from pricing.charts.barrier_paths import paths_and_levels
 from pricing.charts.chart import Chart
-from pricing.studies.barrier_paths import sample_paths
+from pricing.studies.exotics.barrier_paths import sample_paths
 from pricing.validation import MAX_SEED
 
 SEED = counted("path_seed", "Seed of the paths", "0", "Each seed gives other paths.", 0, MAX_SEED)
@@ -24,7 +24,7 @@ def render(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.barrier_paths import paths_and_levels
-        from pricing.studies.barrier_paths import sample_paths
+        from pricing.studies.exotics.barrier_paths import sample_paths
         chart = paths_and_levels(option, sample_paths(option, market, seed=path_seed))
         """,
         path_seed=seed,

@@ -11,9 +11,9 @@ from pages.ui import snippet
 from pricing.charts import barriers as charts
 from pricing.charts.chart import Chart
 from pricing.charts.parisian import against_window
-from pricing.studies import parisian
-from pricing.studies.cost import expected_seconds
-from pricing.studies.variants import by_growth, monitored
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.exotics import parisian
+from pricing.studies.what_if.variants import by_growth, monitored
 
 _MONITORING_COUNTS = (1, 2, 4, 8, 16, 32, 64, 128)
 
@@ -24,7 +24,7 @@ def render_monitoring(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.barriers import monitoring
-        from pricing.studies.variants import monitored
+        from pricing.studies.what_if.variants import monitored
         discrete = [price(monitored(option, count), market).value for count in counts]
         chart = monitoring(counts, discrete, price(monitored(option, 0), market).value)
         """,
@@ -51,7 +51,7 @@ def render_growth(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.barriers import against_growth
-        from pricing.studies.variants import by_growth
+        from pricing.studies.what_if.variants import by_growth
         curves = {
             side: {growth: price(each, market).value for growth, each in options.items()}
             for side, options in by_growth(option).items()
@@ -84,7 +84,7 @@ def render_window(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.parisian import against_window
-        from pricing.studies.parisian import price_against_window
+        from pricing.studies.exotics.parisian import price_against_window
         chart = against_window(option, price_against_window(option, market), true.value)
         """
     )

@@ -12,8 +12,8 @@ from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
 from pricing.charts.linked_tree import barrier_lattice
 from pricing.problem.monitoring import is_moving
-from pricing.studies import methods
-from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
+from pricing.studies.accuracy import methods
+from pricing.studies.lattices.drawn_bino_trinomial import binomial_trinomial_layers
 
 _SAW_STEPS = 300
 # Even n alone show the barrier's teeth without the strike's zigzag; a smooth curve needs fewer.
@@ -59,7 +59,7 @@ def _prices_by_steps(
             snippet.add(
                 """
                 from pricing.charts.convergence import prices
-                from pricing.studies.convergence import swept
+                from pricing.studies.accuracy.convergence import swept
                 sweeps = {m: swept(option, market, m, most, k) for m, k in strides.items()}
                 chart = prices(sweeps, true, by_parity=False)
                 """,
@@ -89,7 +89,7 @@ def render_lattice(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.linked_tree import barrier_lattice
-        from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
+        from pricing.studies.lattices.drawn_bino_trinomial import binomial_trinomial_layers
         chart = barrier_lattice(option, binomial_trinomial_layers(option, market, drawn))
         """,
         drawn=steps,

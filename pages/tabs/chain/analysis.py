@@ -24,7 +24,7 @@ from pricing.quotes.analysis import quoted_prices
 from pricing.quotes.dates import given_date
 from pricing.quotes.implied_yield import parity_spot
 from pricing.quotes.numbers import money
-from pricing.studies.example_chain import example_csv
+from pricing.studies.chains.example_chain import example_csv
 
 YIELD = Field(
     "chain_yield",

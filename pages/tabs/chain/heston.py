@@ -19,8 +19,8 @@ from pricing import Heston
 from pricing.charts import chain as charts
 from pricing.charts.chart import Chart
 from pricing.quotes.dates import in_words
-from pricing.studies import chain as study
-from pricing.studies.heston_fit import HestonFit, fit_heston
+from pricing.studies.chains import chain as study
+from pricing.studies.chains.heston_fit import HestonFit, fit_heston
 
 _SHARED = ("spot", "rate", "dividends", "dividend_model", "exercise")
 _SECONDS, _SECONDS_AN_EXPIRY = 0.4, 0.08
@@ -42,8 +42,8 @@ def render(analysis: Analysis, expiry: pd.Timestamp, height: int, open_row: Open
     snippet.add(
         f"""
         from pricing.charts.chain import fitted_smiles
-        from pricing.studies.chain import spread_out
-        from pricing.studies.heston_fit import fit_heston
+        from pricing.studies.chains.chain import spread_out
+        from pricing.studies.chains.heston_fit import fit_heston
         fit = fit_heston(table, **{{name: assumed[name] for name in {_SHARED}}})
         print(fit.model, fit.miss)
         chart = fitted_smiles(fit, spread_out(fit.quotes, expiry))

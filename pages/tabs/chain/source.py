@@ -16,7 +16,7 @@ from starlette.formparsers import MultiPartParser
 from pages.inputs.position import Row
 from pages.state import link
 from pricing.quotes.sources import MAX_MEGABYTES
-from pricing.studies import example_chain
+from pricing.studies.chains import example_chain
 
 # The web server would move an upload of over 1 MB into a temporary file while it arrives.
 MultiPartParser.spool_max_size = sys.maxsize

@@ -19,7 +19,7 @@ from pricing.charts.chart import Chart
 from pricing.quotes.analysis import STATUSES
 from pricing.quotes.dates import in_words
 from pricing.quotes.early_exercise import CALLS_REST_ON_YIELD, calls_rest_on_yield
-from pricing.studies import chain as study
+from pricing.studies.chains import chain as study
 
 _HEIGHT = display.FULL_HEIGHT - 25
 _SOURCES = {

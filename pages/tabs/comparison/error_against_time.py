@@ -8,8 +8,8 @@ from pages.ui.device import plot_width
 from pages.ui.formatting import duration, small
 from pricing.charts.chart import ERROR, Chart
 from pricing.charts.comparison import error_against_time
-from pricing.studies.comparison import Recommendation, Trial, recommend
-from pricing.studies.methods import CONVERGING, FEATURE_TREES
+from pricing.studies.accuracy.comparison import Recommendation, Trial, recommend
+from pricing.studies.accuracy.methods import CONVERGING, FEATURE_TREES
 
 ACCURACY = choice(
     "accuracy",

@@ -15,10 +15,10 @@ from pages.compute import effort
 from pages.inputs.terms import Contract
 from pricing import Option
 from pricing.markets import GeneralMarket
-from pricing.studies import comparison, timing
-from pricing.studies.comparison import Runs, Trial
-from pricing.studies.levels import level_of
-from pricing.studies.timing import Run, Timing
+from pricing.studies.accuracy import comparison, timing
+from pricing.studies.accuracy.comparison import Runs, Trial
+from pricing.studies.accuracy.timing import Run, Timing
+from pricing.studies.what_if.levels import level_of
 
 # Each run's trial, or the reason why its method refuses it.
 Trials = dict[Run, Trial | str]

@@ -11,9 +11,9 @@ from pages.state.fields import counted
 from pages.tabs.comparison import error_against_time
 from pages.ui import display, snippet, widgets
 from pages.ui.formatting import small
-from pricing.studies.comparison import Trial, pooled, recommend, sample_runs, succeeded
-from pricing.studies.sample import REFERENCE_ERROR, random_contracts, sampled_trial
-from pricing.studies.timing import Run
+from pricing.studies.accuracy.comparison import Trial, pooled, recommend, sample_runs, succeeded
+from pricing.studies.accuracy.sample import REFERENCE_ERROR, random_contracts, sampled_trial
+from pricing.studies.accuracy.timing import Run
 
 SAMPLE_SIZE = counted("sample", "Contracts", "50", "How many random contracts to price.", 5, 500)
 SEED = counted("seed", "Seed", "1", "The same seed draws the same contracts; no unit.", 0, 10**9)
@@ -57,9 +57,9 @@ def render() -> None:
             tried = zip([*quick, *slow], runs, strict=False)
             snippet.add(
                 f"""
-                from pricing.studies.comparison import pooled
-                from pricing.studies.sample import REFERENCE_ERROR, sampled_trial
-                from pricing.studies.timing import Run
+                from pricing.studies.accuracy.comparison import pooled
+                from pricing.studies.accuracy.sample import REFERENCE_ERROR, sampled_trial
+                from pricing.studies.accuracy.timing import Run
                 trials = [
                     pooled([sampled_trial({seed}, index, Run(*run)) for index in range({count})])
                     for run in runs

@@ -19,10 +19,10 @@ from pricing import validation as check
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
 from pricing.numerics.first_call import first_calls
-from pricing.studies import methods
-from pricing.studies.cost import expected_seconds
-from pricing.studies.three_point_limit import three_point_limit
-from pricing.studies.timing import ROUNDS, Run, measure
+from pricing.studies.accuracy import methods
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.accuracy.three_point_limit import three_point_limit
+from pricing.studies.accuracy.timing import ROUNDS, Run, measure
 
 
 def _date_counts(text: str) -> list[int]:
@@ -80,7 +80,7 @@ def render_limit(current: Contract, true: Result) -> None:
     snippet.add(
         f"""
         from pricing.charts.convergence import three_point
-        from pricing.studies.three_point_limit import three_point_limit
+        from pricing.studies.accuracy.three_point_limit import three_point_limit
         limit = three_point_limit(option, market, steps, counts={counts}, p={p!r}, s={s!r})
         print(limit.value, limit.value - true.value)
         chart = three_point(limit.bermudans, {p!r}, {s!r}, true.value)
@@ -153,7 +153,7 @@ def render_timing(current: Contract, true: Result) -> None:
     snippet.add(
         """
         from pricing.charts.convergence import timings
-        from pricing.studies.timing import Run, timed_price
+        from pricing.studies.accuracy.timing import Run, timed_price
         seconds = {method: [] for method in methods}
         for method in methods:
             for n in sizes:

@@ -12,7 +12,7 @@ from pages.ui.formatting import small
 from pricing import Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
-from pricing.studies.stability import both_sides
+from pricing.studies.accuracy.stability import both_sides
 
 RATIO = ranged(
     "ratio",
@@ -41,7 +41,7 @@ def render(current: Contract, true: Result) -> None:
     snippet.add(
         f"""
         from pricing.charts.convergence import explicit_scheme
-        from pricing.studies.stability import both_sides
+        from pricing.studies.accuracy.stability import both_sides
         grids = both_sides(option, market, steps={steps}, ratio={ratio!r})
         print(grids.stable.profile.value, grids.tree, grids.unstable.profile.value)
         chart = explicit_scheme(grids.stable, grids.unstable)

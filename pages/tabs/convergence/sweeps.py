@@ -14,7 +14,7 @@ from pages.ui.formatting import small
 from pricing import NotApplicable, Result
 from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
-from pricing.studies.convergence import (
+from pricing.studies.accuracy.convergence import (
     Sweep,
     last_miss,
     order_of,
@@ -23,7 +23,7 @@ from pricing.studies.convergence import (
     steps_for,
     usual_accuracy,
 )
-from pricing.studies.methods import CONVERGING, grid_for
+from pricing.studies.accuracy.methods import CONVERGING, grid_for
 
 SHOWN = multiple_choice(
     "methods",
@@ -84,7 +84,7 @@ def _add_lines(view: str, methods: list[str], most: int) -> None:
     snippet.add(
         """
         from pricing.charts import convergence as charts
-        from pricing.studies.convergence import swept
+        from pricing.studies.accuracy.convergence import swept
         sweeps = {method: swept(option, market, method, most) for method in methods}
         first = sweeps[methods[0]]
         print(first.values[-1])
@@ -95,7 +95,7 @@ def _add_lines(view: str, methods: list[str], most: int) -> None:
     if view == "two-point":
         snippet.add(
             """
-            from pricing.studies.convergence import richardson_series
+            from pricing.studies.accuracy.convergence import richardson_series
             print([each.limits[-1] for each in richardson_series(first) if each.steps])
             chart = charts.two_point(methods[0], first, true)
             """
@@ -103,7 +103,8 @@ def _add_lines(view: str, methods: list[str], most: int) -> None:
         return
     snippet.add(
         f"""
-        from pricing.studies.convergence import last_miss, order_of, steps_for, usual_accuracy
+        from pricing.studies.accuracy.convergence import last_miss, order_of
+        from pricing.studies.accuracy.convergence import steps_for, usual_accuracy
         fit, wanted = order_of(first, true), usual_accuracy(option)
         errors = first.values - true.value
         needed, _ = steps_for(first.steps, errors, wanted, fit and fit[0])

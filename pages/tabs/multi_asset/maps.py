@@ -8,7 +8,7 @@ from pages.ui import snippet
 from pricing import MultiMarket, NotApplicable, Rainbow
 from pricing.charts import several_assets as charts
 from pricing.charts.chart import Chart
-from pricing.studies import several_assets as study
+from pricing.studies.exotics import several_assets as study
 
 
 @lru_cache(maxsize=16)
@@ -24,7 +24,7 @@ def value(current: MultiContract) -> None:
     snippet.add(
         """
         from pricing.charts.several_assets import plane, surface
-        from pricing.studies.several_assets import value_grid
+        from pricing.studies.exotics.several_assets import value_grid
         values = value_grid(option, market, *plane(market, option)).values
         chart = surface(market, "Value", values, option)
         """
@@ -41,7 +41,7 @@ def payoff(current: MultiContract) -> None:
     snippet.add(
         """
         from pricing.charts.several_assets import plane, surface
-        from pricing.studies.several_assets import payoff_grid
+        from pricing.studies.exotics.several_assets import payoff_grid
         paid = payoff_grid(option, market, *plane(market, option))
         chart = surface(market, "Payoff", paid, option)
         """
@@ -63,7 +63,7 @@ def region(current: MultiContract) -> None:
     snippet.add(
         """
         from pricing.charts.several_assets import plane, region
-        from pricing.studies.several_assets import value_grid
+        from pricing.studies.exotics.several_assets import value_grid
         chart = region(market, value_grid(option, market, *plane(market, option)), option)
         """
     )

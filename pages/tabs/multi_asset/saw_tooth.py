@@ -8,7 +8,7 @@ from pages.tabs.multi_asset.work import chart, computed
 from pages.ui import snippet
 from pricing.charts import several_assets as charts
 from pricing.charts.chart import Chart
-from pricing.studies import several_assets as study
+from pricing.studies.exotics import several_assets as study
 
 _PRICES = 8  # what both sweeps cost
 
@@ -23,7 +23,7 @@ def render(current: MultiContract) -> None:
     snippet.add(
         """
         from pricing.charts.several_assets import saw_tooth
-        from pricing.studies.several_assets import barrier_sweeps
+        from pricing.studies.exotics.several_assets import barrier_sweeps
         chart = saw_tooth(barrier_sweeps(option, market), true)
         """
     )

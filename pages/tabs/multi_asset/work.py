@@ -10,7 +10,7 @@ from pages.parts import pinning
 from pages.ui import display
 from pricing import MultiMarket, Rainbow
 from pricing.charts.chart import Chart
-from pricing.studies.cost import expected_seconds
+from pricing.studies.accuracy.cost import expected_seconds
 
 Outcome = TypeVar("Outcome")
 

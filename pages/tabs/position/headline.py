@@ -14,10 +14,10 @@ from pages.ui.formatting import level, plus_minus, price_region, to_error
 from pricing import Leg
 from pricing.charts.position import name_of
 from pricing.quotes.dates import DAYS_IN_YEAR
-from pricing.studies.assignment import ExDate
-from pricing.studies.outlook import Extreme, Outlook
-from pricing.studies.profit import has_early_exercise
-from pricing.studies.scenario import Amount
+from pricing.studies.holdings.assignment import ExDate
+from pricing.studies.holdings.outlook import Extreme, Outlook
+from pricing.studies.holdings.profit import has_early_exercise
+from pricing.studies.holdings.scenario import Amount
 
 _MOST_IN_WORDS, _MOST_WARNINGS, _MOST_BREAK_EVENS = 4, 2, 2
 _WARNING_HEIGHT = 32

@@ -8,10 +8,10 @@ from pages.inputs import contract, position, scenario
 from pages.state import link
 from pricing import InvalidInput, Position
 from pricing.markets import GeneralMarket
-from pricing.studies import assignment, profit
-from pricing.studies.cost import BOUNDARY_PRICES
-from pricing.studies.outlook import Outlook, outlook, outlook_seconds
-from pricing.studies.scenario import Amount, Scenario, price_seconds
+from pricing.studies.accuracy.cost import BOUNDARY_PRICES
+from pricing.studies.holdings import assignment, profit
+from pricing.studies.holdings.outlook import Outlook, outlook, outlook_seconds
+from pricing.studies.holdings.scenario import Amount, Scenario, price_seconds
 
 
 class Holding(NamedTuple):

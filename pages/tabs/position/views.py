@@ -19,9 +19,10 @@ from pricing import Boundary, NotApplicable
 from pricing.charts import position as charts
 from pricing.charts.chart import Chart
 from pricing.numerics.arrays import Floats
-from pricing.studies import assignment, exercise, profit
-from pricing.studies.cost import BOUNDARY_PRICES
-from pricing.studies.scenario import Amount, price_seconds
+from pricing.studies.accuracy.cost import BOUNDARY_PRICES
+from pricing.studies.early_exercise import exercise
+from pricing.studies.holdings import assignment, profit
+from pricing.studies.holdings.scenario import Amount, price_seconds
 
 _HEIGHT = display.FULL_HEIGHT - 32  # the position in words stands above it
 _GREEKS = ("delta", "gamma", "theta", "vega", "rho")
@@ -156,7 +157,7 @@ def net_greeks(holding: Holding) -> None:
     snippet.add(
         """
         from pricing.charts.position import parts
-        from pricing.studies.scenario import outcome
+        from pricing.studies.holdings.scenario import outcome
         print(greeks(position, market))
         chart = parts(outcome(position, market, scenario))
         """

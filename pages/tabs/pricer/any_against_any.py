@@ -19,8 +19,8 @@ from pricing.charts import value as charts
 from pricing.charts.chart import Chart
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
-from pricing.studies import sweeps
-from pricing.studies.levels import at_levels
+from pricing.studies.what_if import sweeps
+from pricing.studies.what_if.levels import at_levels
 
 _INPUTS = {each.key: each.label for each in terms.NUMBERS}
 _HEIGHT = display.FULL_HEIGHT - 45

@@ -23,8 +23,8 @@ def add(
     snippet.add(
         f"""
         from dataclasses import replace
-        from pricing.studies.levels import at_levels
-        from pricing.studies.sweeps import OUTPUTS, evenly, outputs_of
+        from pricing.studies.what_if.levels import at_levels
+        from pricing.studies.what_if.sweeps import OUTPUTS, evenly, outputs_of
         def moved(strike=option.strike, maturity=option.maturity, **moves):
             try:
                 terms = {"by_maturity[maturity]" if dated else "option"}

@@ -16,8 +16,8 @@ from pages.ui.display import Card
 from pages.ui.formatting import plus_minus, to_error
 from pricing.charts.chart import Chart
 from pricing.charts.value import against_volatility
-from pricing.studies import implied_curve, sweeps
-from pricing.studies.cost import expected_seconds
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.what_if import implied_curve, sweeps
 
 QUOTE = Field(
     "quote",
@@ -59,8 +59,8 @@ def _chart(current: Contract, found: tuple[float, float] | None) -> None:
         f"""
         from dataclasses import replace
         from pricing.charts.value import against_volatility
-        from pricing.studies.implied_curve import own_point, volatilities_around
-        from pricing.studies.sweeps import value_or_gap
+        from pricing.studies.what_if.implied_curve import own_point, volatilities_around
+        from pricing.studies.what_if.sweeps import value_or_gap
         sigmas = volatilities_around(option, market, {"implied" if found else 0}, {_POINTS})
         values = [value_or_gap(option, replace(market, volatility=each)) for each in sigmas]
         today = own_point(option, market)

@@ -17,7 +17,7 @@ from pricing import Option
 from pricing.charts.chart import Chart
 from pricing.charts.position import parts
 from pricing.markets import GeneralMarket
-from pricing.studies.scenario import Scenario, pays_dividend_by
+from pricing.studies.holdings.scenario import Scenario, pays_dividend_by
 
 _USUAL_DAYS = 14.0
 
@@ -48,7 +48,7 @@ def render(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.position import parts
-        from pricing.studies.scenario import Scenario, outcome
+        from pricing.studies.holdings.scenario import Scenario, outcome
         found = outcome(option, market, scenario)
         print(found)
         chart = parts(found)

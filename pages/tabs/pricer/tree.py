@@ -20,8 +20,8 @@ from pricing import Option
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.tree import lattice
 from pricing.markets import GeneralMarket
-from pricing.studies.drawn_bino_trinomial import has_uneven_tree
-from pricing.studies.drawn_tree import MOST_STEPS, DrawnTree, drawn_tree
+from pricing.studies.lattices.drawn_bino_trinomial import has_uneven_tree
+from pricing.studies.lattices.drawn_tree import MOST_STEPS, DrawnTree, drawn_tree
 
 FRONT = counted(
     "front", "Valued back to step", "0", "The step that the induction has reached.", 0, MOST_STEPS
@@ -84,7 +84,7 @@ def render(current: Contract) -> None:
     snippet.add(
         f"""
         from pricing.charts.tree import lattice
-        from pricing.studies.drawn_tree import drawn_tree
+        from pricing.studies.lattices.drawn_tree import drawn_tree
         tree = drawn_tree(option, market, "{method}", steps={steps}{named})
         print(tree.layers[0].values[0], tree.up, tree.down, tree.up_probability)
         boundary = exercise_boundary(option, market, "{method}", steps={steps}{named})

@@ -8,7 +8,7 @@ from pages.parts import greeks, pinning
 from pages.ui import display, snippet
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
-from pricing.studies import sweeps, variants
+from pricing.studies.what_if import sweeps, variants
 
 _HEIGHT = display.FULL_HEIGHT - 25  # the verdict stands above it
 
@@ -18,8 +18,8 @@ def render(current: Contract) -> None:
     snippet.add(
         f"""
         from pricing.charts.value import against_spot
-        from pricing.studies.exercise import region_today
-        from pricing.studies.sweeps import spots_around, values_at
+        from pricing.studies.early_exercise.exercise import region_today
+        from pricing.studies.what_if.sweeps import spots_around, values_at
         print(greeks(option, market))
         region = region_today(option, market)
         edges = region and (region.lower, region.upper)

@@ -10,7 +10,8 @@ from pricing import NotApplicable
 from pricing.charts.chart import Chart
 from pricing.charts.volatility import against_constant
 from pricing.problem.averages import averaged
-from pricing.studies import constant_market, exercise
+from pricing.studies.early_exercise import exercise
+from pricing.studies.models import constant_market
 
 _AVERAGES = {
     "volatility": (
@@ -33,7 +34,7 @@ def cards(current: Contract, title: str, name: str) -> list[Card]:
         return [own, Card(label, "none", "no constant fits", str(reason))]
     snippet.add(
         f"""
-        from pricing.studies.constant_market import constant_market, constant_price
+        from pricing.studies.models.constant_market import constant_market, constant_price
         constant = constant_market(option, market)
         beside = constant_price(option, constant)
         print(constant.market.{name}, beside, true.value - beside.value, sep="\\n")
@@ -62,7 +63,7 @@ def gaps(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts.volatility import against_constant
-        from pricing.studies.constant_market import gaps
+        from pricing.studies.models.constant_market import gaps
         chart = against_constant(option, market, gaps(option, market, constant.market))
         """
     )

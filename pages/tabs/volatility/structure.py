@@ -9,9 +9,9 @@ from pages.ui import display, snippet
 from pricing.charts import volatility as charts
 from pricing.charts.chart import Chart
 from pricing.contracts import has_early_rights
-from pricing.studies import exercise
-from pricing.studies.cost import BOUNDARY_PRICES, expected_seconds
-from pricing.studies.heston import boundary_surface
+from pricing.studies.accuracy.cost import BOUNDARY_PRICES, expected_seconds
+from pricing.studies.early_exercise import exercise
+from pricing.studies.models.heston import boundary_surface
 
 
 def smile(current: Contract) -> None:
@@ -57,7 +57,7 @@ def surface(current: Contract) -> None:
     snippet.add(
         """
         from pricing.charts import volatility as charts
-        from pricing.studies.heston import boundary_surface
+        from pricing.studies.models.heston import boundary_surface
         chart = charts.boundary_surface(option, market, boundary_surface(option, market))
         """
     )

@@ -5,7 +5,7 @@ import QuantLib as ql
 
 from benchmarks import peer
 from pricing import Market, Option, exercise_boundary, greeks, price
-from pricing.studies.sample import random_contracts
+from pricing.studies.accuracy.sample import random_contracts
 
 METHOD = "barone-adesi-whaley"
 PUT = Option(kind="put", strike=100, maturity=0.5)

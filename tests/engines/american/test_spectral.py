@@ -17,7 +17,7 @@ from pricing import (
     price_bounds,
 )
 from pricing.engines.american.spectral.spectral import value_on_nodes
-from pricing.studies.sample import random_contracts
+from pricing.studies.accuracy.sample import random_contracts
 
 PUT = Option(kind="put", strike=100, maturity=1)
 MARKET = Market(spot=100, rate=0.05, volatility=0.3, dividend_yield=0.02)

@@ -21,7 +21,7 @@ from pricing import (
     methods_for,
     price,
 )
-from pricing.studies.comparison import sized_runs
+from pricing.studies.accuracy.comparison import sized_runs
 from tests.hestons import FELLER_FAILS, USUAL, differences, heston, market_of
 
 pytestmark = pytest.mark.slow

@@ -24,7 +24,7 @@ from pricing import (
     implied_volatility,
     price,
 )
-from pricing.studies.sweeps import values_at
+from pricing.studies.what_if.sweeps import values_at
 
 pytestmark = pytest.mark.slow
 

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from pricing import Market, Option, exercise_boundary, greeks, price
 from pricing.engines.pde.crank_nicolson import values_at
-from pricing.studies.sample import random_contracts
+from pricing.studies.accuracy.sample import random_contracts
 from tests.engines.pde.plain_scheme import plain_value
 from tests.strategies import any_market, any_option
 

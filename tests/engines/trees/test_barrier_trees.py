@@ -14,7 +14,7 @@ from pricing import (
     implied_volatility,
     price,
 )
-from pricing.studies.drawn_bino_trinomial import binomial_trinomial_layers
+from pricing.studies.lattices.drawn_bino_trinomial import binomial_trinomial_layers
 
 METHOD = "binomial-trinomial"
 MARKET = Market(spot=100, rate=0.06, volatility=0.3, dividend_yield=0.03)

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from pricing import Barrier, Market, NotApplicable, Option, Rainbow, greeks, methods_for, price
-from pricing.studies.several_assets import barrier_sweeps, value_grid
+from pricing.studies.exotics.several_assets import barrier_sweeps, value_grid
 from pricing.valuation.greek_errors import rainbow_greek_errors
 from tests.rainbows import VARIANTS, assets, rainbow
 

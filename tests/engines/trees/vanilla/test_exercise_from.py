@@ -8,8 +8,8 @@ import QuantLib as ql
 
 from benchmarks import peer
 from pricing import Jumps, Market, Option, exercise_boundary, greeks, price
-from pricing.studies.convergence import prices_at
-from pricing.studies.drawn_tree import drawn_tree
+from pricing.studies.accuracy.convergence import prices_at
+from pricing.studies.lattices.drawn_tree import drawn_tree
 
 PUT = Option(kind="put", strike=100, maturity=1, exercise_from=0.4)
 # The spot is in the exercise region, so that the wait costs much.

@@ -18,7 +18,7 @@ from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, Jumps
 from pricing.numerics.arrays import Floats
 from pricing.problem.monitoring import knocks_in
-from pricing.studies.methods import require_diffusion
+from pricing.studies.accuracy.methods import require_diffusion
 from pricing.volatility_models import MAX_VARIANCE, Heston
 
 # A price within this many of its errors from 0 tells no volatility.

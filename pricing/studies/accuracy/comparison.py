@@ -12,9 +12,9 @@ from pricing.errors import PricingError
 from pricing.markets import GeneralMarket
 from pricing.numerics.first_call import StillCompiling
 from pricing.results import Result
-from pricing.studies.cost import expected_seconds
-from pricing.studies.methods import allowed_steps, applicable, worth_charting
-from pricing.studies.timing import Run, Timing, measure, timed_price, timing_of
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.accuracy.methods import allowed_steps, applicable, worth_charting
+from pricing.studies.accuracy.timing import Run, Timing, measure, timed_price, timing_of
 from pricing.valuation.prices import price
 
 _SIZES = (25, 100, 400, 1_600, 6_400)

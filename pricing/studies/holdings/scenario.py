@@ -22,7 +22,7 @@ from pricing.problem.bumps import aged, aged_market, bumped
 from pricing.problem.monitoring import knocked_today
 from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.results import Greeks, Result
-from pricing.studies.cost import GREEKS_PRICES, expected_seconds
+from pricing.studies.accuracy.cost import GREEKS_PRICES, expected_seconds
 from pricing.valuation import leg_sums
 from pricing.valuation.greek_errors import greek_errors
 from pricing.valuation.greeks import greeks

@@ -12,9 +12,9 @@ from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.results import Boundary, Bounds
-from pricing.studies import continuous_boundary as continuous
-from pricing.studies import variants
-from pricing.studies.exercise import edges_of
+from pricing.studies.early_exercise import continuous_boundary as continuous
+from pricing.studies.early_exercise.exercise import edges_of
+from pricing.studies.what_if import variants
 from pricing.valuation.boundaries import exercise_boundary
 
 

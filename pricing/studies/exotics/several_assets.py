@@ -34,7 +34,7 @@ from pricing.problem.rainbow_payoff import (
     payoffs,
     range_objection,
 )
-from pricing.studies.convergence import Sweep
+from pricing.studies.accuracy.convergence import Sweep
 from pricing.valuation.prices import price, require_finite, run
 
 _MOST_LEVELS = 201

@@ -19,8 +19,8 @@ from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Flags, Floats
 from pricing.positions import Leg, Position
-from pricing.studies import profit
-from pricing.studies.scenario import Amount, price_seconds, value_at
+from pricing.studies.holdings import profit
+from pricing.studies.holdings.scenario import Amount, price_seconds, value_at
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 from pricing.valuation.prices import price
 

@@ -6,8 +6,8 @@ from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.averages import averaged
-from pricing.studies import sweeps
-from pricing.studies.cost import expected_seconds
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.what_if import sweeps
 from pricing.valuation.greeks import greeks
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price

@@ -15,8 +15,8 @@ from pricing.markets import GeneralMarket, Market
 from pricing.numerics.arrays import Floats
 from pricing.problem.averages import averaged
 from pricing.results import Result
-from pricing.studies import sweeps, variants
-from pricing.studies.smiles import forward_price
+from pricing.studies.models.smiles import forward_price
+from pricing.studies.what_if import sweeps, variants
 from pricing.valuation.greeks import greeks
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price

@@ -9,9 +9,9 @@ from pricing.contracts import Barrier, Option
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
-from pricing.studies.cost import expected_seconds
-from pricing.studies.sweeps import values_at
-from pricing.studies.variants import european
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.what_if.sweeps import values_at
+from pricing.studies.what_if.variants import european
 from pricing.valuation.prices import price
 
 # The roots of the windows, as parts of the life: the price starts out as a line in the root.

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing.contracts import Option, Rainbow
 from pricing.markets import GeneralMarket, Market, MultiMarket
-from pricing.studies.cost import GREEKS_PRICES, expected_seconds
+from pricing.studies.accuracy.cost import GREEKS_PRICES, expected_seconds
 from pricing.valuation.greek_errors import greek_errors, rainbow_greek_errors
 from pricing.valuation.greeks import greeks
 

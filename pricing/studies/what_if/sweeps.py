@@ -21,9 +21,9 @@ from pricing.problem import features
 from pricing.problem.averages import average_volatility
 from pricing.problem.relevant_market import relevant_market
 from pricing.problem.symmetry import boundary_count
-from pricing.studies import variants
-from pricing.studies.cost import BOUNDARY_PRICES, GREEKS_PRICES, expected_seconds
-from pricing.studies.levels import at_levels, level_of
+from pricing.studies.accuracy.cost import BOUNDARY_PRICES, GREEKS_PRICES, expected_seconds
+from pricing.studies.what_if import variants
+from pricing.studies.what_if.levels import at_levels, level_of
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import greeks

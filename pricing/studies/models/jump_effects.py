@@ -16,7 +16,9 @@ from pricing.markets import GeneralMarket, Market
 from pricing.numerics.arrays import Floats
 from pricing.problem.averages import average_volatility, averaged
 from pricing.problem.dynamics import yearly_variance
-from pricing.studies import heston, methods, smiles, variants
+from pricing.studies.accuracy import methods
+from pricing.studies.models import heston, smiles
+from pricing.studies.what_if import variants
 from pricing.valuation.prices import price
 from pricing.volatility_models import CEV, Heston
 

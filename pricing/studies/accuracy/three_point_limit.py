@@ -7,7 +7,8 @@ from typing import NamedTuple
 from pricing.contracts import Option, payoff
 from pricing.extrapolation import three_point
 from pricing.markets import GeneralMarket
-from pricing.studies import methods, variants
+from pricing.studies.accuracy import methods
+from pricing.studies.what_if import variants
 from pricing.valuation.prices import price
 
 

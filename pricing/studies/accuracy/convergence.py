@@ -24,8 +24,8 @@ from pricing.problem.monitoring import knocked_today
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.problem.parisian import is_parisian
 from pricing.results import Result
-from pricing.studies.cost import expected_seconds
-from pricing.studies.methods import allowed_steps, why_no_limit
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.accuracy.methods import allowed_steps, why_no_limit
 from pricing.valuation.prices import price, run
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from pricing.errors import NotApplicable, PricingError
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.averages import average_volatility, averaged
-from pricing.studies import heston
+from pricing.studies.models import heston
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MIN_AMOUNT, SAME_TIME
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price

@@ -10,7 +10,7 @@ from pricing.contracts import has_early_rights, payoff_today
 from pricing.markets import GeneralMarket, is_constant
 from pricing.positions import Leg, Position, naming_leg
 from pricing.results import Boundary
-from pricing.studies.scenario import leg_price, with_volatility_change
+from pricing.studies.holdings.scenario import leg_price, with_volatility_change
 from pricing.validation import SAME_TIME
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import is_exercised

@@ -7,8 +7,8 @@ import numpy as np
 from pricing import validation as check
 from pricing.contracts import Option
 from pricing.markets import Market
-from pricing.studies.comparison import Trial, single_trial
-from pricing.studies.timing import Run
+from pricing.studies.accuracy.comparison import Trial, single_trial
+from pricing.studies.accuracy.timing import Run
 from pricing.valuation.prices import price
 
 REFERENCE_ERROR = 1e-9

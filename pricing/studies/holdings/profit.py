@@ -20,8 +20,8 @@ from pricing.positions import Leg, Position, naming_leg
 from pricing.problem.averages import averaged
 from pricing.problem.dynamics import yearly_variance
 from pricing.quotes.dates import DAYS_IN_YEAR
-from pricing.studies import value_surface, variants
-from pricing.studies.scenario import (
+from pricing.studies.holdings import value_surface
+from pricing.studies.holdings.scenario import (
     Amount,
     Scenario,
     dividends_received,
@@ -29,6 +29,7 @@ from pricing.studies.scenario import (
     value_at,
     with_volatility_change,
 )
+from pricing.studies.what_if import variants
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 CURVE_SPOTS, MAP_SPOTS, MAP_DATES = 81, 60, 40

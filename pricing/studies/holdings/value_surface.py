@@ -16,8 +16,8 @@ from pricing.numerics.arrays import Floats
 from pricing.problem.bumps import aged, aged_market
 from pricing.problem.features import features_of
 from pricing.problem.symmetry import boundary_count
-from pricing.studies import sweeps
-from pricing.studies.cost import expected_seconds
+from pricing.studies.accuracy.cost import expected_seconds
+from pricing.studies.what_if import sweeps
 from pricing.validation import SAME_TIME
 
 # Beyond a drift of so many deviations, or a deviation this large, batch prices row by row.

@@ -23,7 +23,7 @@ from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import Dividend, GeneralMarket, Market, Rate
 from pricing.numerics.arrays import Floats
 from pricing.quotes.terms import Terms
-from pricing.studies.heston import out_of_the_money_values, smile
+from pricing.studies.models.heston import out_of_the_money_values, smile
 from pricing.valuation.prices import price
 from pricing.volatility_models import Heston
 

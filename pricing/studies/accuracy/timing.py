@@ -16,7 +16,7 @@ from pricing.markets import GeneralMarket
 from pricing.numerics.first_call import first_calls
 from pricing.problem.features import features_of
 from pricing.results import Result
-from pricing.studies.exercise import why_never
+from pricing.studies.early_exercise.exercise import why_never
 from pricing.valuation.prices import price
 
 ROUNDS = 7

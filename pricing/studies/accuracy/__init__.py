@@ -1,0 +1,1 @@
+"""How close each method comes, and what it costs."""

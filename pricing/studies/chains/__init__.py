@@ -1,0 +1,1 @@
+"""What an analysed option chain shows, and the models fitted to it."""

@@ -1,0 +1,1 @@
+"""Barriers, Parisian windows and options on several assets."""

@@ -1,0 +1,1 @@
+"""Positions: their profit, their scenarios and their early assignment."""

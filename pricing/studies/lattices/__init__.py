@@ -1,0 +1,1 @@
+"""Small trees with every node kept, so that they can be drawn and read."""

@@ -1,0 +1,1 @@
+"""What jumps, curves and moving volatility do to prices and smiles."""

@@ -1,0 +1,1 @@
+"""How one contract's answers move with its inputs."""
