@@ -18,13 +18,13 @@ import plotly.graph_objects as go
 import QuantLib as ql
 from playwright.sync_api import Error as BrowserError
 
-from benchmarks import peer
-from benchmarks.browser import chromium
 from benchmarks.measure import Figure, best_seconds, speed_up
 from pricing import Market, Option, batch, price
 from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.studies.accuracy.sample import random_contracts
 from pricing.studies.what_if.sweeps import columns_of
+from testkit import peer
+from testkit.browser import chromium
 
 Contracts = Sequence[tuple[Option, Market]]
 

@@ -10,9 +10,9 @@ from typing import TypeVar
 
 import QuantLib as ql
 
-from benchmarks import peer, peer_assets
 from benchmarks.measure import Figure, best_seconds, speed_up
 from pricing import Barrier, MultiMarket, Rainbow, greeks, price
+from testkit import peer, peer_assets
 
 Size = TypeVar("Size")
 

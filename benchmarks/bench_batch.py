@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import QuantLib as ql
 
-from benchmarks import peer
 from benchmarks.measure import Figure, best_seconds, duration
 from pricing import Dividend, Greeks, Market, Option, batch, greeks, implied_volatility, price
 from pricing.batch.functions import DEFAULT_TOLERANCE
+from testkit import peer
 
 Rows = dict[str, Any]
 

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import QuantLib as ql
 
-from benchmarks import peer
 from benchmarks.measure import Figure, best_seconds, duration
 from pricing import Curve, Dividend, Market, Option
 from pricing.markets import Rate
 from pricing.quotes import analyze_chain, read_chain
 from pricing.studies.chains.example_chain import RATE, SPOT, made_up_chain
+from testkit import peer
 
 # 20 expiries of 125 strikes, each with a call and a put: 5,000 quotes.
 DAYS = (3, 10, 17, 24, 31, 38, 45, 73, 101, 136, 164, 199, 255, 290, 346, 381, 437, 528, 619, 710)

@@ -17,12 +17,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.browser import Server, served
 from benchmarks.measure import Figure, duration
 from benchmarks.student import Student, joined
 from pages.shell.frame import PAGES
 from pricing import Market, Option, price
 from pricing.studies.chains.example_chain import made_up_chain
+from testkit.browser import Server, served
 
 STUDENTS = 30
 SECONDS, HEAVY_SECONDS = 120, 30

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks import asset_greeks, exact, first_passage, parisian_transform, peer_heston
+from benchmarks import asset_greeks
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
@@ -33,6 +33,7 @@ from pricing.markets import GeneralMarket
 from pricing.problem.dynamics import carry
 from pricing.problem.rainbow_payoff import has_peak, payoff_of
 from pricing.validation import MAX_ASSETS
+from testkit import exact, first_passage, parisian_transform, peer_heston
 
 SEED = 48_113
 LATTICE, LEAST_SQUARES = "correlated-trinomial", "longstaff-schwartz"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browser import BARE, CORE, MOVED_BY_SIGMA, chromium, served, settle
 from benchmarks.measure import Figure, duration, median_ratio
 from pages.shell.frame import PAGES
+from testkit.browser import BARE, CORE, MOVED_BY_SIGMA, chromium, served, settle
 
 CORE_MOVES, OTHER_MOVES, DRAGS = 9, 3, 2
 # Four American legs, each with its exercise boundary, on a heat map of 60 spots by 40 dates.

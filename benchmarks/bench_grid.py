@@ -13,10 +13,10 @@ from timeit import timeit
 
 import QuantLib as ql
 
-from benchmarks import peer
 from benchmarks.measure import Figure, best_seconds, duration, speed_up
 from pricing import Dividend, Jumps, Market, Option, exercise_boundary, greeks, price
 from pricing.studies.accuracy.sample import random_contracts
+from testkit import peer
 
 METHOD = "crank-nicolson"
 PUT = Option(kind="put", strike=100, maturity=1)

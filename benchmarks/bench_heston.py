@@ -15,12 +15,12 @@ from itertools import count, islice
 
 import numpy as np
 
-from benchmarks import peer, peer_heston
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure, best_seconds, duration, speed_up
 from pricing import Heston, Market, Option, exercise_boundary, greeks, price
 from pricing.markets import GeneralMarket
 from pricing.studies.models.heston import smile
+from testkit import peer, peer_heston
 
 METHOD = "heston-adi"
 PUT = Option(kind="put", strike=100, maturity=1)

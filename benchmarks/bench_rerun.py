@@ -14,10 +14,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.browser import MOVED_BY_SIGMA, ROOT, Server, served
 from benchmarks.measure import Figure, speed_up
 from benchmarks.student import joined
 from pages.shell.frame import PAGES
+from testkit.browser import MOVED_BY_SIGMA, ROOT, Server, served
 
 RELEASE = "795b6a9"
 MOVES = 30

@@ -7,9 +7,9 @@ from typing import Any
 
 from playwright.sync_api import Browser
 
-from benchmarks.browser import BARE, CORE, PATIENCE_MS, chromium, served
 from benchmarks.measure import Figure, median_ratio
 from pages.shell.frame import PAGES
+from testkit.browser import BARE, CORE, PATIENCE_MS, chromium, served
 
 _STARTS = 3
 _PRICE, _CHART = "[data-testid=stMetricValue]", ".js-plotly-plot"

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import QuantLib as ql
 
-from benchmarks import peer
 from benchmarks.measure import Figure, best_seconds, duration, speed_up
 from pricing import Market, Option, convergence, price
+from testkit import peer
 
 
 class Terms(NamedTuple):

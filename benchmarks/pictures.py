@@ -1,6 +1,6 @@
 """Take the manual's pictures of the pages anew: `python -m benchmarks.pictures`."""
 
-from benchmarks.browser import ROOT, chromium, served, settle
+from testkit.browser import ROOT, chromium, served, settle
 
 PICTURES = {
     "pricer": "",

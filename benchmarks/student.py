@@ -17,7 +17,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.asyncio.client import ClientConnection, connect
 
-from benchmarks.browser import Server
+from testkit.browser import Server
 
 _INTERRUPTED = ForwardMsg.FINISHED_EARLY_FOR_RERUN
 

@@ -6,8 +6,8 @@ import QuantLib as ql
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
-from benchmarks import peer
 from pricing.numerics import first_call
+from testkit import peer
 
 # Seeded and quick; no deadline, since a first example may compile a kernel.
 settings.register_profile(

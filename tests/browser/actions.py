@@ -2,7 +2,7 @@
 
 from urllib.parse import parse_qsl, urlsplit
 
-from benchmarks.browser import PATIENCE_MS, settle
+from testkit.browser import PATIENCE_MS, settle
 
 DRAWN = """() => {
     const chart = document.querySelector('.js-plotly-plot');

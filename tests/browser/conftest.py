@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import chromium, launch_options, served
 from pricing import warm_up
+from testkit.browser import chromium, launch_options, served
 
 expect.set_options(timeout=60_000)
 

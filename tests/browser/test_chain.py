@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from benchmarks.browser import settle
 from pricing.studies.chains.example_chain import made_up_chain
+from testkit.browser import settle
 from tests.browser.actions import await_address, box, chart_data, first_figure, visit
 
 

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from benchmarks.browser import settle
+from testkit.browser import settle
 from tests.browser.actions import (
     await_address,
     box,

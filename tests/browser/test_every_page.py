@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import served
+from testkit.browser import served
 from tests.browser.actions import (
     await_address,
     await_other_chart,

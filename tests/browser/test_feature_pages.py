@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import settle
+from testkit.browser import settle
 from tests.browser.actions import (
     await_address,
     first_figure,

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from benchmarks.browser import served, settle
+from testkit.browser import served, settle
 
 
 def test_the_core_pages_work_before_anything_is_compiled_and_complete_themselves(page, tmp_path):

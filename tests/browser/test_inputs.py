@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import settle
+from testkit.browser import settle
 from tests.browser.actions import await_address, box, first_figure, nudge, type_into, visit
 
 LISTED = "n=50&S=48&K=50&today=2027-01-05&T=2027-06-18"

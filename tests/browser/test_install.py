@@ -7,7 +7,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import ROOT, served
+from testkit.browser import ROOT, served
 from tests.browser.actions import first_figure, visit
 
 SHIPPED = ("app.py", "pages", "pricing", ".streamlit", "pyproject.toml", "README.md")

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import settle
 from pages.shell.frame import PAGES
+from testkit.browser import settle
 from tests.browser.actions import await_address, chart_data, first_figure, nudge, visit
 
 PLOT_HEIGHT = "document.querySelector('.js-plotly-plot')?._fullLayout?._size.h"

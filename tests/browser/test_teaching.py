@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import settle
+from testkit.browser import settle
 from tests.browser.actions import await_address, chart_data, nudge, visit
 
 HULL = "S=50&K=50&T=5/12&sigma=0.4&r=0.1&q=0&kind=put&n=5&view=tree"

@@ -9,9 +9,9 @@ import QuantLib as ql
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from benchmarks import peer
 from pricing import Barrier, Dividend, Jumps, Market, Option, exercise_boundary, greeks, price
 from pricing.engines.pde.crank_nicolson import values_at
+from testkit import peer
 
 GRID = "crank-nicolson"
 PUT = Option(kind="put", strike=100, maturity=1, exercise_from=0.4)

@@ -7,9 +7,9 @@ from hypothesis import given
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from benchmarks import peer
 from pricing import Boundary, Market, NotApplicable, Option, exercise_boundary, price_bounds
 from pricing.studies.early_exercise import continuous_boundary as continuous
+from testkit import peer
 from tests.strategies import markets, options
 
 CALL = Option(kind="call", strike=100, maturity=2)

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 import QuantLib as ql
 
-from benchmarks import peer
 from pricing import Market, Option, exercise_boundary, greeks, price
 from pricing.studies.accuracy.sample import random_contracts
+from testkit import peer
 
 METHOD = "barone-adesi-whaley"
 PUT = Option(kind="put", strike=100, maturity=0.5)

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from benchmarks import peer
 from pricing import (
     InvalidInput,
     Market,
@@ -18,6 +17,7 @@ from pricing import (
 )
 from pricing.engines.american.spectral.spectral import value_on_nodes
 from pricing.studies.accuracy.sample import random_contracts
+from testkit import peer
 
 PUT = Option(kind="put", strike=100, maturity=1)
 MARKET = Market(spot=100, rate=0.05, volatility=0.3, dividend_yield=0.02)

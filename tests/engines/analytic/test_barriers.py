@@ -7,8 +7,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from benchmarks import peer
 from pricing import Barrier, Market, NotApplicable, Option, greeks, price
+from testkit import peer
 from tests.strategies import markets, options
 
 MARKET = Market(spot=100, rate=0.05, volatility=0.25, dividend_yield=0.02)

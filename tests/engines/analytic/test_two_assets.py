@@ -5,8 +5,8 @@ import pytest
 import QuantLib as ql
 from scipy.stats import multivariate_normal, norm
 
-from benchmarks import peer_assets
 from pricing import Market, Option, greeks, price
+from testkit import peer_assets
 from tests.rainbows import VARIANTS, assets, paid, rainbow
 
 

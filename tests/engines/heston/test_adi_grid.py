@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import peer_heston
 from pricing import (
     Barrier,
     Curve,
@@ -22,6 +21,7 @@ from pricing import (
     price,
 )
 from pricing.studies.accuracy.comparison import sized_runs
+from testkit import peer_heston
 from tests.hestons import FELLER_FAILS, USUAL, differences, heston, market_of
 
 pytestmark = pytest.mark.slow

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks import peer_heston
 from pricing import Curve, Dividend, Jumps, NotApplicable, Option, greeks, price
+from testkit import peer_heston
 from tests.hestons import FELLER_FAILS, USUAL, differences, heston, market_of
 
 PUT = Option(kind="put", strike=100, maturity=1, exercise="european")

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from benchmarks import parisian_transform
 from pricing import (
     CEV,
     Barrier,
@@ -25,6 +24,7 @@ from pricing import (
     price,
 )
 from pricing.studies.what_if.sweeps import values_at
+from testkit import parisian_transform
 
 pytestmark = pytest.mark.slow
 

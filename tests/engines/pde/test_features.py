@@ -9,7 +9,6 @@ import QuantLib as ql
 from scipy.integrate import quad
 from scipy.stats import norm, poisson
 
-from benchmarks import peer
 from pricing import (
     Barrier,
     Dividend,
@@ -23,6 +22,7 @@ from pricing import (
 )
 from pricing.engines.analytic.black_scholes import black
 from pricing.engines.pde.crank_nicolson import values_at
+from testkit import peer
 from tests.engines.pde.plain_scheme import plain_value
 
 GRID = "crank-nicolson"

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.first_passage import exact_value
 from pricing import Barrier, Dividend, Jumps, Market, Option, greeks, price
 from pricing.engines.pde import crank_nicolson
+from testkit.first_passage import exact_value
 
 pytestmark = pytest.mark.slow
 PUT = Option(kind="put", strike=100, maturity=1, exercise="european")

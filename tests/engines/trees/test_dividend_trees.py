@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from benchmarks import peer
 from pricing import Dividend, Market, Option, exercise_boundary, greeks, implied_volatility, price
 from pricing.studies.lattices.drawn_bino_trinomial import stair_layers
+from testkit import peer
 
 CALL = Option(kind="call", strike=100, maturity=1)
 MARKET = Market(spot=100, rate=0.06, volatility=0.3)

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from benchmarks import peer_assets
 from pricing import InvalidInput, Market, MultiMarket, Option, Rainbow, greeks, price
 from pricing.studies.exotics.several_assets import five_branch_range
+from testkit import peer_assets
 from tests.rainbows import VARIANTS, assets, paid, rainbow
 
 LATTICE = "correlated-trinomial"

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from benchmarks import peer
 from pricing import Jumps, Market, Option, exercise_boundary, greeks, price
 from pricing.studies.accuracy.convergence import prices_at
 from pricing.studies.lattices.drawn_tree import drawn_tree
+from testkit import peer
 
 PUT = Option(kind="put", strike=100, maturity=1, exercise_from=0.4)
 # The spot is in the exercise region, so that the wait costs much.

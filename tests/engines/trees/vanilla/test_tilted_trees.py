@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from benchmarks import peer
 from pricing import Market, NotApplicable, Option, exercise_boundary, price
 from pricing.engines.trees.vanilla import moves
+from testkit import peer
 
 PUT = Option(kind="put", strike=100, maturity=1.5)
 MARKET = Market(spot=95, rate=0.06, volatility=0.3, dividend_yield=0.04)

@@ -5,8 +5,8 @@ from typing import Any
 
 import QuantLib as ql
 
-from benchmarks import peer
 from pricing import Heston, Option
+from testkit import peer
 
 
 def model(market: Any, maturity: float) -> Any:

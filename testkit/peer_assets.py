@@ -4,8 +4,8 @@ from typing import Any
 
 import QuantLib as ql
 
-from benchmarks import peer
 from pricing import Market, MultiMarket, Rainbow
+from testkit import peer
 
 
 def instrument(option: Rainbow, market: MultiMarket, engine: Any, *arguments: Any) -> Any:
