@@ -6,13 +6,13 @@ from dataclasses import astuple
 
 import numpy as np
 
-from pricing.batch.pool import stop_if_abandoned
 from pricing.contracts import Option
 from pricing.engines.lanes.rows import Rows, SharedTerms
 from pricing.engines.selection import Job, plan
 from pricing.errors import NotApplicable
 from pricing.markets import Dividend, GeneralMarket, Market
 from pricing.numerics.arrays import Floats
+from pricing.numerics.checkpoints import checkpoint
 from pricing.valuation.greeks import one_asset_greeks
 from pricing.valuation.prices import run
 
@@ -27,7 +27,7 @@ def _each_row(figures_of: _Figures, count: int, rows: Rows, terms: SharedTerms) 
         for time, cash, fraction in np.transpose(terms.dividends).tolist()
     )
     for index, row in enumerate(np.transpose(rows).tolist()):
-        stop_if_abandoned()
+        checkpoint()
         sign, spot, strike, maturity, volatility, rate, dividend_yield, tolerance = row
         option = Option(
             kind="call" if sign > 0 else "put",
@@ -56,7 +56,6 @@ def _price(job: Job[Option, GeneralMarket], tolerance: float) -> tuple[float, fl
         best = run(job._replace(settings={"tolerance": tolerance}))
     steps = best.steps
     while steps and steps <= _MOST_STEPS and (best.error or 0.0) > tolerance:
-        stop_if_abandoned()
         steps *= 2
         finer = run(job._replace(steps=steps))
         gain = (best.error or 0.0) / (finer.error or 1e-300)

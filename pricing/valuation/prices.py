@@ -11,6 +11,7 @@ from pricing.engines.deterministic import limit, multi_asset_limit
 from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic, plan
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, MultiMarket
+from pricing.numerics.checkpoints import checkpoint
 from pricing.positions import Position
 from pricing.problem import asset_barriers
 from pricing.problem.monitoring import knocked_today
@@ -79,6 +80,7 @@ def price(
 
 def run(job: Job[Any, Any]) -> Result:
     """The price that a job from `plan` asks for."""
+    checkpoint()
     estimate = _multi_asset(job) if isinstance(job.option, Rainbow) else _one_asset(job)
     value, error, steps, notes = estimate
     require_finite(job, value, error or 0.0)

@@ -11,6 +11,7 @@ import pytest
 
 from pricing import batch
 from pricing.batch import functions, pool
+from pricing.numerics.checkpoints import checkpoint, watched_by
 from tests.batch.samples import MIXED, PUT, listed, wide, without_volatility
 
 pytestmark = pytest.mark.slow
@@ -67,7 +68,7 @@ def test_ctrl_c_stops_every_thread_even_within_a_stretch(threads, interruptible)
         if start == 0:
             _thread.interrupt_main()
         while True:
-            pool.stop_if_abandoned()
+            checkpoint()
 
     with pytest.raises(KeyboardInterrupt):
         pool.in_stretches(endless, 1_000, 10, threads)
@@ -79,3 +80,24 @@ def test_ctrl_c_stops_every_thread_even_within_a_stretch(threads, interruptible)
 def test_an_error_in_one_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         pool.in_stretches(lambda start, stop: 1 / (start - 50), 100, 10, 2)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_watcher_is_called_in_its_own_thread_and_stops_all_the_others(threads):
+    begun, callers = [], set()
+
+    def endless(start, stop):
+        begun.append(threading.current_thread())
+        while True:
+            checkpoint()
+
+    def watcher():
+        callers.add(threading.current_thread())
+        if begun:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError), watched_by(watcher):
+        pool.in_stretches(endless, 1_000, 10, threads)
+    assert callers == {threading.current_thread()}
+    for thread in set(begun) - callers:
+        thread.join()
