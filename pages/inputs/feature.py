@@ -24,6 +24,11 @@ class Notice(NamedTuple):
     action: str = ""
     changes: link.Texts | None = None
 
+    @property
+    def key(self) -> str:
+        """Its button's key. Two notices may offer the same action for different inputs."""
+        return "-".join(["notice", self.action, *(self.changes or ())])
+
 
 @dataclass(frozen=True, kw_only=True)
 class Feature:

@@ -43,7 +43,7 @@ def _notice(notice: Notice) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(notice.text, width="content")
         if notice.changes:
-            st.button(notice.action, on_click=link.update, args=(notice.changes,))
+            st.button(notice.action, notice.key, on_click=link.update, args=(notice.changes,))
 
 
 def _bad_input(error: link.BadInput) -> None:

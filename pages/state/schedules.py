@@ -10,6 +10,9 @@ from pages.state import days, runs
 from pages.state.fields import Field
 from pricing import InvalidInput
 from pricing import validation as check
+from pricing.quotes import dates
+from pricing.quotes.cells import content
+from pricing.quotes.numbers import common_decimal_mark
 from pricing.quotes.schedules import Column, read_schedule
 
 Row = tuple[float | None, ...]
@@ -48,6 +51,33 @@ def pasted_rows(text: str, columns: Sequence[Column]) -> NumberedRows:
         most = check.MAX_DATES
         raise InvalidInput(f"The text is too long: a schedule has at most {most:,} rows.")
     return read_schedule(io.StringIO(text), columns)
+
+
+def typed_rows(
+    table: Sequence[Sequence[str | float | None]], columns: Sequence[Column]
+) -> NumberedRows:
+    """The rows of a grid, in which a text is a cell that was typed or pasted just now.
+
+    As in a pasted table, the texts settle each other's decimal mark and order of day and month.
+    """
+    texts = [content(cell) for row in table for cell in row if isinstance(cell, str)]
+    mark = common_decimal_mark(texts)
+    orders = dates.common_orders(filter(None, map(dates.whole_date, texts)))
+
+    def value(number: int, column: Column, cell: str | float | None) -> float | None:
+        if not isinstance(cell, str):
+            return cell
+        try:
+            if column.is_time and (date := dates.whole_date(content(cell))):
+                return column.read(date.settled(orders).isoformat(), mark)
+            return column.read(content(cell), mark) if content(cell) else None
+        except InvalidInput as error:
+            raise InvalidInput(f"Row {number}, {column.name}: {error}") from error
+
+    for number, cells in enumerate(table, 1):
+        row = tuple(value(number, *each) for each in zip(columns, cells, strict=True))
+        if any(cell is not None for cell in row):
+            yield number, row
 
 
 def _rows(number: int, line: str, columns: Sequence[Column]) -> list[Row]:

@@ -9,7 +9,15 @@ import pandas as pd
 import streamlit as st
 
 from pages.state import days, link
-from pages.state.schedules import NumberedRows, Row, Schedule, checked_rows, pasted_rows, rows_text
+from pages.state.schedules import (
+    NumberedRows,
+    Row,
+    Schedule,
+    checked_rows,
+    pasted_rows,
+    rows_text,
+    typed_rows,
+)
 from pricing import InvalidInput
 from pricing.quotes.schedules import Column
 
@@ -78,31 +86,30 @@ def table(schedule: Schedule, texts: link.Texts) -> None:
         checked_rows(edited(), schedule.build)
     except InvalidInput as error:
         st.error(f"{error} The price leaves this edit out until you mend it.")
-        st.button("Undo the edit", on_click=undo)
+        st.button("Undo the edit", f"undo-{field.key}", on_click=undo)
 
 
 def _frame(rows: list[Row], columns: Sequence[Column]) -> pd.DataFrame:
-    def cells(place: int, column: Column) -> "pd.Series[Any]":
-        values = [row[place] for row in rows]
-        if not column.is_time:
-            return pd.Series(values, dtype=float)
-        return pd.Series([_time_cell(each) for each in values], dtype="string")
-
-    return pd.DataFrame({each.name: cells(place, each) for place, each in enumerate(columns)})
+    """Every cell is a text. In a column of numbers the browser would read a pasted 2,35 as 235."""
+    texts = [list(map(_cell_text, columns, row)) for row in rows]
+    return pd.DataFrame(texts, columns=[each.name for each in columns], dtype="string")
 
 
-def _time_cell(time: float | None) -> str | None:
-    if time is None:
+def _cell_text(column: Column, value: float | None) -> str | None:
+    if value is None:
         return None
-    return days.written(time) if isinstance(time, days.Dated) else f"{time:.6g}"
+    if isinstance(value, days.Dated):
+        return days.written(value)
+    return f"{value:.6g}" if column.is_time else f"{value:.8g}"
 
 
 def _column(column: Column, place: int, rows: list[Row]) -> Any:
     dated = any(isinstance(row[place], days.Dated) for row in rows)
-    width = _DATE_WIDTH if dated else 40 + 5 * len(column.name)
-    if column.is_time:
-        return st.column_config.TextColumn(help=column.help, width=width)
-    return st.column_config.NumberColumn(help=column.help, format="%.6g", width=width)
+    return st.column_config.TextColumn(
+        help=column.help,
+        width=_DATE_WIDTH if dated else 40 + 5 * len(column.name),
+        alignment="left" if column.is_time else "right",
+    )
 
 
 def _edited(rows: list[Row], columns: Sequence[Column], edits: dict[str, Any]) -> NumberedRows:
@@ -112,19 +119,8 @@ def _edited(rows: list[Row], columns: Sequence[Column], edits: dict[str, Any]) -
     for place, changes in edits["edited_rows"].items():
         named[int(place)] |= changes
     kept = [row for place, row in enumerate(named) if place not in edits["deleted_rows"]]
-    for number, row in enumerate((*kept, *edits["added_rows"]), 1):
-        try:
-            cells = tuple(_read(column, row.get(column.name)) for column in columns)
-        except InvalidInput as error:
-            raise InvalidInput(f"Row {number}: {error}") from error
-        if any(cell is not None for cell in cells):
-            yield number, cells
-
-
-def _read(column: Column, cell: str | float | None) -> float | None:
-    if isinstance(cell, str):
-        return column.read(cell, None) if cell.strip() else None
-    return cell
+    cells = [[row.get(name) for name in names] for row in (*kept, *edits["added_rows"])]
+    return typed_rows(cells, columns)
 
 
 def paste_box(schedule: Schedule, also: Also | None = None) -> None:

@@ -30,7 +30,7 @@ def test_a_look_at_another_model_does_not_adopt_the_example():
 
 def test_a_link_keeps_its_example_and_an_edit_fits_it():
     app = opened("dividends", "S=160&T=0.2")
-    assert list(app.dataframe[0].value["cash"]) == [10, 10]
+    assert list(app.dataframe[0].value["cash"].astype(float)) == [10, 10]
     rerun(widget(app, "typed-T").set_value("0.25"))
     assert app.query_params["example"] == "fitted"
     assert click(app, "Add to my").query_params["dividends"] == "0.0625:1;0.188:1"
@@ -48,3 +48,12 @@ def test_a_link_keeps_its_second_asset_and_a_new_price_is_scaled():
     assert ":orange-badge[Example] Spot S2 = 110" in text(app)
     assert click(app, "Scale to my spot").query_params["S2"] == "45.8"
     assert rerun(app.selectbox("menu-payoff").set_value("spread")).query_params["gap"] == "4.17"
+
+
+def test_two_moved_curves_each_have_their_own_button():
+    curves = "sigma_curve=0.25:0.2;1:0.4&r_curve=0.25:0.02;1:0.06"
+    app = opened("pricer", f"T=1&sigma=0.3&r=0.05&{curves}")
+    for_sigma, _ = [each for each in app.button if each.label == "Move it back"]
+    assert rerun(for_sigma.click()).query_params["r"] == "0.05"
+    assert app.query_params["sigma"] == "0.2"
+    assert click(app, "Move it back").query_params["r"] == "0.02"
