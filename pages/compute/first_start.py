@@ -5,6 +5,7 @@ kernels run as plain Python, the rest of a page is left out, and the page runs a
 the kernels that it asked for are there. `pricing/numerics/first_call.py` has the mechanism.
 """
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -18,6 +19,7 @@ compiler = BackgroundCompiler()
 
 _INTERPRETED_SECONDS = 4.0
 _NOTICE = ":material/hourglass_top: The pricing code is being compiled, once after an install."
+_SOON = "What is missing here follows in some seconds."
 
 
 @contextmanager
@@ -26,22 +28,29 @@ def without_waiting() -> Iterator[None]:
     notice = st.empty()  # even when idle, so that the rest keeps its place and its focus
     asked: set[tuple[Any, tuple[Any, ...]]] = set()
     waited = False
+    own_thread = threading.current_thread()
+
+    def tell(outlook: str) -> None:
+        # A pool's threads call kernels too, and only the page's own thread may draw.
+        if threading.current_thread() is own_thread:
+            notice.markdown(f":small[{_NOTICE} {outlook}]")
 
     def delegate(kernel: Any, signature: tuple[Any, ...]) -> bool:
         nonlocal waited
         if not compiler.compile(kernel, signature):  # as when no folder is writable
-            notice.markdown(f":small[{_NOTICE} That can take a minute.]")
+            tell("That can take a minute.")
             waited = True
             return False
         if not asked:
-            notice.markdown(f":small[{_NOTICE} What is missing here follows in some seconds.]")
+            tell(_SOON)
         asked.add((kernel, signature))
         return True
 
     with first_calls(_INTERPRETED_SECONDS, delegate):
         yield
     if asked:
-        _rerun_when_compiled(asked)
+        tell(_SOON)
+        _rerun_when_compiled(asked.copy())  # a pool's thread may still add to it
     elif waited:
         notice.empty()
 
