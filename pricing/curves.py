@@ -166,6 +166,20 @@ def mapped(curve: Curve, change: Callable[[float], float]) -> Curve:
     return Curve(times=curve.times, values=tuple(map(change, curve.values)))
 
 
+def shifted(curve: float | Curve, shift: float) -> float | Curve:
+    """With `shift` added to every value."""
+    return mapped(curve, lambda each: each + shift) if isinstance(curve, Curve) else curve + shift
+
+
+def starting_at(curve: float | Curve, level: float, least: float, most: float) -> float | Curve:
+    """Moved in parallel so that today's value is `level`. Later values stop at the limits."""
+    if not isinstance(curve, Curve):
+        return level
+    if level == (first := curve.values[0]):
+        return curve
+    return mapped(curve, lambda each: min(max(level + (each - first), least), most))
+
+
 def until(curve: float | Curve, time: float) -> float | Curve:
     """The curve with only its steps before `time`; a number if it has none."""
     if not isinstance(curve, Curve):

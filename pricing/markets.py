@@ -10,18 +10,17 @@ from typing_extensions import TypeIs, TypeVar
 from pricing import validation as check
 from pricing.curves import Curve, knots, values_of
 from pricing.errors import InvalidInput
+from pricing.jump_laws import Jumps as Jumps  # programs and pickles know it by this path
 from pricing.numerics.arrays import Floats
-from pricing.volatility_models import CEV, Heston
+from pricing.volatility_models import Volatility as Volatility
+from pricing.volatility_models import VolatilityModel
 
 DIVIDEND_MODELS = ("spot-drop", "escrowed", "forward")
 UNDERLYINGS = ("spot", "futures")
-MAX_JUMP_INTENSITY = 100.0
-MAX_JUMP_SIZE = 5.0
 # How far rounding may leave a computed correlation matrix from a true one.
 _ROUNDING = 1e-12
 
 Rate = float | Curve
-Volatility = float | Curve | CEV | Heston
 # To a type checker a bare `Market` holds numbers, and a `GeneralMarket` anything.
 RateT = TypeVar("RateT", bound=Rate, default=float, covariant=True)
 VolatilityT = TypeVar("VolatilityT", bound=Volatility, default=float, covariant=True)
@@ -55,31 +54,6 @@ class Dividend:
             time=check.finite("dividend time", self.time),
             cash=check.within("dividend cash", self.cash, 0, check.MAX_AMOUNT),
             fraction=fraction,
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Jumps:
-    """Merton's jumps: each multiplies the price by e^Y, where Y is normal.
-
-    Parameters
-    ----------
-    intensity : float
-        The expected number of jumps a year.
-    mean, stdev : float
-        The mean and standard deviation of Y.
-    """
-
-    intensity: float
-    mean: float
-    stdev: float
-
-    def __post_init__(self) -> None:
-        check.store(
-            self,
-            intensity=check.within("jump intensity", self.intensity, 0, MAX_JUMP_INTENSITY),
-            mean=check.yearly_decimal("jump mean", self.mean, -MAX_JUMP_SIZE, MAX_JUMP_SIZE),
-            stdev=check.yearly_decimal("jump stdev", self.stdev, 0, MAX_JUMP_SIZE),
         )
 
 
@@ -162,7 +136,7 @@ def _checked(field: str, value: Volatility, least: float, most: float) -> Volati
                 time = value.times[value.values.index(extreme)]
                 check.yearly_decimal(f"the {field} up to time {time:.6g}", extreme, least, most)
         return value
-    if isinstance(value, CEV | Heston):
+    if isinstance(value, VolatilityModel):
         if field != "volatility":
             raise InvalidInput(
                 f"{field} must be a number or a Curve; {type(value).__name__} is for volatility."

@@ -8,7 +8,7 @@ from pages.state import link, parsing
 from pages.state.fields import Span, ranged
 from pages.ui import widgets
 from pricing import Jumps
-from pricing.markets import MAX_JUMP_INTENSITY, MAX_JUMP_SIZE
+from pricing.jump_laws import MAX_JUMP_INTENSITY, MAX_JUMP_SIZE
 
 INTENSITY = ranged(
     "lambda",

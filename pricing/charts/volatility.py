@@ -19,7 +19,7 @@ _WORDS = {
     "rate": ("Interest rate", "Forward rate", "Zero rate"),
     "dividend_yield": ("Dividend yield", "Forward yield", "Average yield"),
 }
-_SMILES = {
+_SMILES: dict[type, str] = {
     CEV: "The volatility σ(S) rises as the price falls, so low strikes imply more; the smile has "
     "about half of its slope, at every maturity.",
     Heston: "The correlation ρ tilts the smile and ξ bends it; it flattens at longer maturities, "
@@ -29,7 +29,7 @@ _FLAT_SMILE = (
     "A volatility that depends on time alone makes no smile: each maturity has one implied "
     "volatility for all strikes."
 )
-_TERMS = {
+_TERMS: dict[type, str] = {
     CEV: "At the money, CEV's implied volatility stays near σ(S) along the path from the spot to "
     "the forward price.",
     Heston: "The expected variance returns from today's to its long-run level; the implied "

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pricing import curves
 from pricing.markets import GeneralMarket, Market, is_constant, knots_of
 from pricing.validation import MAX_VOLATILITY
-from pricing.volatility_models import CEV, Heston
+from pricing.volatility_models import volatility_model
 
 
 def average_volatility(market: GeneralMarket, time: float) -> float:
@@ -14,16 +14,7 @@ def average_volatility(market: GeneralMarket, time: float) -> float:
 
     Under CEV it is σ at today's spot, and under Heston the variance is the expected one.
     """
-    model = market.volatility
-    if isinstance(model, float):
-        return model
-    if isinstance(model, CEV):
-        return model.volatility * (market.spot / model.reference) ** model.elasticity
-    if isinstance(model, Heston):
-        decay = model.reversion * time
-        share = -math.expm1(-decay) / decay if decay else 1.0
-        return math.sqrt(share * model.variance + (1 - share) * model.long_run_variance)
-    return curves.average(model, time, power=2)
+    return volatility_model(market.volatility).average(market.spot, time)
 
 
 def rate_pairs(market: GeneralMarket) -> set[tuple[float, float]]:

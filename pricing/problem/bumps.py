@@ -9,9 +9,8 @@ from pricing import curves
 from pricing import validation as check
 from pricing.contracts import Barrier, Option, Rainbow
 from pricing.curves import Curve
-from pricing.markets import GeneralMarket, MultiMarket, Volatility
-from pricing.problem.averages import average_volatility
-from pricing.volatility_models import CEV, Heston
+from pricing.markets import GeneralMarket, MultiMarket
+from pricing.volatility_models import volatility_model
 
 ContractT = TypeVar("ContractT", Option, Rainbow)
 MarketT = TypeVar("MarketT", bound=GeneralMarket | MultiMarket)
@@ -24,27 +23,18 @@ def bumped(market: MarketT, field: str, bump: float, asset: int | None = None) -
     Raises `InvalidInput` if that passes the field's limit.
     """
     value = getattr(market, field)
-    if asset is None:
-        return replace(market, **{field: _moved(value, bump)})
-    entries: Any = [each + bump if index == asset else each for index, each in enumerate(value)]
-    return replace(market, **{field: entries})
+    if asset is not None:
+        value = [each + bump if index == asset else each for index, each in enumerate(value)]
+    elif field == "volatility":
+        value = volatility_model(value).bumped(bump)
+    else:
+        value = curves.shifted(value, bump)
+    return replace(market, **{field: value})
 
 
 def bumped_volatility(market: GeneralMarket, maturity: float) -> float:
     """The size of what vega bumps, against which a bump must be small."""
-    model = market.volatility
-    return model.volatility if isinstance(model, CEV) else average_volatility(market, maturity)
-
-
-def _moved(value: Volatility, bump: float) -> Any:
-    if isinstance(value, Curve):
-        return curves.mapped(value, lambda each: each + bump)
-    if isinstance(value, CEV):
-        return replace(value, volatility=value.volatility + bump)
-    if isinstance(value, Heston):
-        root = check.within("volatility", value.variance**0.5 + bump, 0, check.MAX_VOLATILITY)
-        return replace(value, variance=root**2) if bump else value
-    return value + bump
+    return volatility_model(market.volatility).bump_scale(market.spot, maturity)
 
 
 def aged(option: ContractT, wait: float, keep_today: bool = False) -> ContractT:
@@ -136,7 +126,8 @@ def aged_market(market: GeneralMarket, wait: float) -> GeneralMarket:
     ]
     older: dict[str, Any] = {
         field: curves.after(value, wait)
-        for field, value in vars(market).items()
-        if isinstance(value, Curve)
+        for field in ("rate", "dividend_yield")
+        if isinstance(value := getattr(market, field), Curve)
     }
-    return replace(market, dividends=dividends, **older)
+    volatility = volatility_model(market.volatility).aged(wait)
+    return replace(market, dividends=dividends, volatility=volatility, **older)

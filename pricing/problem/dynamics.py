@@ -1,15 +1,7 @@
 """How fast one asset's price drifts and spreads, its jumps included."""
 
-import math
-
-from pricing.markets import Jumps, Market
-
-
-def mean_return(jumps: Jumps | None) -> float:
-    """λk̄: the yearly return that jumps add on average, which the drift gives back."""
-    if jumps is None:
-        return 0.0
-    return jumps.intensity * math.expm1(jumps.mean + 0.5 * jumps.stdev**2)
+from pricing.jump_laws import mean_return
+from pricing.markets import Market
 
 
 def carry(market: Market) -> float:
@@ -19,10 +11,7 @@ def carry(market: Market) -> float:
 
 def yearly_variance(market: Market) -> float:
     """Of the log price: σ² + λ(γ² + s²)."""
-    jumps = market.jumps
-    return market.volatility**2 + (
-        jumps.intensity * (jumps.mean**2 + jumps.stdev**2) if jumps else 0.0
-    )
+    return market.volatility**2 + (market.jumps.variance if market.jumps else 0.0)
 
 
 def theta_from_equation(

@@ -6,9 +6,8 @@ from typing import TypeVar
 from pricing import curves
 from pricing.contracts import Option
 from pricing.markets import GeneralMarket, is_constant
-from pricing.problem.averages import averaged
 from pricing.validation import SAME_TIME
-from pricing.volatility_models import CEV, Heston
+from pricing.volatility_models import volatility_model
 
 OneAssetT = TypeVar("OneAssetT", bound=GeneralMarket)
 
@@ -25,7 +24,7 @@ def relevant_market(option: Option, market: OneAssetT) -> tuple[OneAssetT, tuple
     if not is_constant(market):
         market = _simplest_models(market, option.maturity)
     jumps = market.jumps
-    if jumps is not None and 0 in (jumps.intensity, abs(jumps.mean) + jumps.stdev, option.maturity):
+    if jumps is not None and 0 in (jumps.intensity, jumps.typical_size, option.maturity):
         market = replace(market, jumps=None)
     if not market.dividends:
         return market, ()
@@ -43,16 +42,9 @@ def relevant_market(option: Option, market: OneAssetT) -> tuple[OneAssetT, tuple
 
 
 def _simplest_models(market: OneAssetT, maturity: float) -> OneAssetT:
-    model = market.volatility
-    if isinstance(model, CEV):
-        moves = bool(model.elasticity and model.volatility)
-    elif isinstance(model, Heston):
-        moves = bool(model.variance or model.reversion * model.long_run_variance)
-    else:
-        model, moves = curves.until(model, maturity), True
     return replace(
         market,
         rate=curves.until(market.rate, maturity),
         dividend_yield=curves.until(market.dividend_yield, maturity),
-        volatility=model if moves and maturity else averaged(market, 0.0).volatility,
+        volatility=volatility_model(market.volatility).simplest(market.spot, maturity),
     )

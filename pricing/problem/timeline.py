@@ -22,7 +22,7 @@ from pricing.numerics.records import Records, packed, repeated
 from pricing.problem import dividends, monitoring
 from pricing.problem.averages import average_volatility
 from pricing.validation import SAME_TIME
-from pricing.volatility_models import CEV
+from pricing.volatility_models import volatility_model
 
 _NO_KNOTS: frozenset[float] = frozenset()
 
@@ -189,7 +189,7 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
         monitoring.knocks_in(option),
         monitoring.rebate_at_maturity(option),
     )
-    elasticity = market.volatility.elasticity if isinstance(market.volatility, CEV) else 0.0
+    elasticity = volatility_model(market.volatility).price_exponent
     return Timeline(periods, terms, market.spot, market.jumps, knots, elasticity)
 
 

@@ -29,6 +29,7 @@ from pricing.engines.pde.mesher import bounded_width
 from pricing.engines.pde.richardson import extrapolated
 from pricing.engines.pde.solution import Solution
 from pricing.errors import NotApplicable
+from pricing.jump_laws import mean_return
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, dynamics, features
@@ -66,7 +67,7 @@ def greeks(
         coarse, fine
     )
     today, x, jumps = timeline.rows[0], timeline.lognormal_spot, timeline.jumps
-    carry = today.rate - today.dividend_yield - dynamics.mean_return(jumps)
+    carry = today.rate - today.dividend_yield - mean_return(jumps)
     xi, pull = model.vol_of_vol, model.reversion * (model.long_run_variance - model.variance)
     spreading = twice_by_z + 2 * model.correlation * xi * mixed + xi**2 * twice_by_v
     theta = dynamics.theta_from_equation(

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pricing.jump_laws import mean_return
 from pricing.markets import Jumps
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.normal import cdf
-from pricing.problem.dynamics import mean_return
 
 # A step is at most this share of a year, of the life, of 1/ξ², and four times that of 1/κ.
 _LONGEST_STEP = 0.07

@@ -24,12 +24,12 @@ from pricing.engines.monte_carlo.brownian_paths import pair_means
 from pricing.engines.monte_carlo.longstaff_schwartz import DEFAULT_PATHS, GAMMA_SHIFT
 from pricing.engines.monte_carlo.regression import Snapshot, Stopped, stop_paths
 from pricing.errors import NotApplicable
+from pricing.jump_laws import mean_return
 from pricing.markets import GeneralMarket, Jumps, Rate
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.differences import first_derivative
 from pricing.problem import features
 from pricing.problem.averages import average_volatility
-from pricing.problem.dynamics import mean_return
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.problem.symmetry import why_never_exercised
 from pricing.volatility_models import Heston

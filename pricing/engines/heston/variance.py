@@ -21,8 +21,7 @@ def needs_heston(market: GeneralMarket) -> str | None:
 
 def memory(model: Heston, time: float) -> float:
     """∫e^(−κt) dt up to `time`: for how long a shock to the variance counts."""
-    decay = model.reversion * time
-    return time * (-math.expm1(-decay) / decay if decay else 1.0)
+    return time * model.persistence(time)
 
 
 def expected_variance(model: Heston, time: float) -> float:

@@ -27,6 +27,7 @@ from pricing.engines.pde.richardson import (
 from pricing.engines.pde.solution import Grid
 from pricing.engines.pde.straddling import thinned
 from pricing.errors import NotApplicable
+from pricing.jump_laws import mean_return
 from pricing.markets import GeneralMarket
 from pricing.problem import dividends, dynamics, features
 from pricing.problem.bumps import bumped_volatility
@@ -63,7 +64,7 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
                 f"it follows at most {_MOST_JUMPS:,.0f} expected jumps, not {count:,.0f}; so many "
                 "act as extra volatility, which can stand in for them"
             )
-        gain = abs(dynamics.mean_return(market.jumps)) * option.maturity
+        gain = abs(market.jumps.compensator) * option.maturity
         if gain > _MOST_JUMP_RETURN:
             return (
                 f"the drift that offsets these jumps moves the price by a factor of e^{gain:.3g}, "
@@ -108,7 +109,7 @@ def greeks(
     )
     value, by_z, twice_by_z, jump, _ = found[:, 0]
     today, x, jumps = timeline.rows[0], timeline.lognormal_spot, timeline.jumps
-    carry = today.rate - today.dividend_yield - dynamics.mean_return(jumps)
+    carry = today.rate - today.dividend_yield - mean_return(jumps)
     theta = dynamics.theta_from_equation(
         today.rate,
         value,

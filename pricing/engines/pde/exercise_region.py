@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from pricing.contracts import Option, exercise_dates
-from pricing.engines.analytic.black_scholes import black
 from pricing.engines.pde.frame import deviation_of
 from pricing.engines.pde.mesher import Cluster, bounded_width
 from pricing.engines.pde.richardson import refinement_for
@@ -127,8 +126,7 @@ def _at_maturity(timeline: Timeline) -> Floats:
     def loss(share: float) -> float:
         lost = omega * (period.dividend_yield * (share - offset) - period.rate * strike)
         if jumps := timeline.jumps:
-            landing = (share - offset) * math.exp(jumps.mean + 0.5 * jumps.stdev**2)
-            lost -= jumps.intensity * black(-omega, landing, strike - offset, jumps.stdev)
+            lost -= jumps.intensity * jumps.expected_payoff(-omega, share - offset, strike - offset)
         return lost
 
     # The loss is concave, so it is positive on one range.

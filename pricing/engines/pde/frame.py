@@ -15,7 +15,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pricing.problem.dynamics import mean_return
+from pricing.jump_laws import mean_return
 from pricing.problem.timeline import Period, Timeline, levels_at
 from pricing.validation import SAME_TIME
 
@@ -58,8 +58,7 @@ def has_boundary(timeline: Timeline) -> bool:
 
 def deviation_of(timeline: Timeline) -> float:
     """The standard deviation of the log price at maturity, jumps included."""
-    jumps = timeline.jumps
-    yearly = jumps.intensity * (jumps.mean**2 + jumps.stdev**2) if jumps else 0.0
+    yearly = timeline.jumps.variance if timeline.jumps else 0.0
     return math.sqrt(timeline.variance + yearly * timeline.maturity)
 
 

@@ -1,8 +1,8 @@
-"""Merton's (1976) jump term on an uneven mesh: E[V(z·e^Y)] − V(z), with Y ~ N(mean, stdev²).
+"""The jump term on an uneven mesh: E[V(z·e^Y)] − V(z), for the log jump Y of any law.
 
-The expectation integrates the local cubics of V against the normal density, and beyond the mesh the
-straight lines that V tends to. It is smooth on the scale of `stdev`, so it is taken at a few nodes
-to each `stdev` and interpolated to the rest: the work grows only linearly with the nodes.
+The expectation integrates the local cubics of V against the law's density, and beyond the mesh the
+straight lines that V tends to. It is smoother than V, so it is taken at a few nodes only and
+interpolated to the rest. The work then grows only linearly with the nodes.
 """
 
 import math
@@ -10,17 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.markets import Jumps
+from pricing.jump_laws import Density, Jumps, density_at, tail
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import basis, cell_of
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.numerics.normal import cdf, pdf
-from pricing.problem.dynamics import mean_return
 
-_DEVIATIONS = 6.5
-_PIECE = 0.4  # the widest range, in deviations, that one Gauss rule covers
+_PIECE = 0.4  # the widest range, of scores, that one Gauss rule covers
 _STENCIL = 8
-_NO_SPREAD = 1e-10
 _GAUSS_POINTS = (-math.sqrt(0.15), 0.0, math.sqrt(0.15))
 _GAUSS_WEIGHTS = (5 / 18, 8 / 18, 5 / 18)
 
@@ -51,14 +47,13 @@ _NO_JUMPS = Convolution(
 def convolution(nodes: Floats, jumps: Jumps | None) -> Convolution:
     if jumps is None:
         return _NO_JUMPS
-    logs, mean, stdev = np.log(nodes), jumps.mean, jumps.stdev
-    spacing = min(stdev / 4.5, 0.1)
-    samples = np.unique(np.floor((logs - logs[0]) / max(spacing, _NO_SPREAD)), return_index=True)[1]
+    logs, density = np.log(nodes), jumps.density()
+    samples = np.unique(np.floor((logs - logs[0]) / density.smooth_over), return_index=True)[1]
     if len(samples) < 2 * _STENCIL:
         samples = np.unique(np.linspace(0, len(nodes) - 1, 2 * _STENCIL).astype(np.intp))
-    centres = logs[samples] + mean
-    lowest = np.searchsorted(logs, centres - _DEVIATIONS * stdev) - 3
-    highest = np.searchsorted(logs, centres + (_DEVIATIONS + stdev) * stdev) + 3
+    centres = logs[samples] + density.centre
+    lowest = np.searchsorted(logs, centres + density.lowest * density.width) - 3
+    highest = np.searchsorted(logs, centres + density.highest * density.width) + 3
     starts = np.clip(lowest, 0, len(nodes) - 4)
     ends = np.cumsum(np.clip(highest, 4, len(nodes)) - starts)
     bands = np.column_stack([np.append(starts, 0), np.append(0, ends)])
@@ -67,34 +62,32 @@ def convolution(nodes: Floats, jumps: Jumps | None) -> Convolution:
     stencils = np.clip(before, 0, len(samples) - _STENCIL)
     blend = np.empty((len(nodes), _STENCIL))
     _fill_blend(nodes, nodes[samples], stencils, blend)
-    plan = Convolution(jumps.intensity, mean_return(jumps), bands, weights, tails, stencils, blend)
-    _integrate(nodes, logs, centres, stdev, plan)
+    plan = Convolution(jumps.intensity, jumps.compensator, bands, weights, tails, stencils, blend)
+    _integrate(nodes, logs, centres, density, plan)
     return plan
 
 
 @kernel
 def _integrate(
-    nodes: Floats, logs: Floats, centres: Floats, stdev: float, plan: Convolution
+    nodes: Floats, logs: Floats, centres: Floats, density: Density, plan: Convolution
 ) -> None:
-    """Fill the plan's weights and tails. `centres` are the mean log prices after a jump."""
+    """Fill the plan's weights and tails. `centres` are the log prices at a score of 0."""
     last, bands, weights, tails = len(nodes) - 1, plan.bands, plan.weights, plan.tails
-    # A jump of one size is a density so narrow that the cubic cannot tell the difference.
-    stdev = max(stdev, _NO_SPREAD)
+    unit = density.width
     # A cell of one piece has the same Gauss points in every row.
     shares, seen = np.empty((last, 3, 4)), np.zeros(last, np.bool_)
     for row, centre in enumerate(centres):
-        bottom, top = (logs[0] - centre) / stdev, (logs[last] - centre) / stdev
-        forward = math.exp(centre + 0.5 * stdev * stdev)
-        tails[row, 0], tails[row, 1] = cdf(bottom), forward * cdf(bottom - stdev)
-        tails[row, 2], tails[row, 3] = cdf(-top), forward * cdf(stdev - top)
-        lowest = cell_of(logs, np.intp(0), last, centre - _DEVIATIONS * stdev)
+        bottom, top = (logs[0] - centre) / unit, (logs[last] - centre) / unit
+        tails[row, 0], tails[row, 1] = tail(density, centre, bottom, -1.0)
+        tails[row, 2], tails[row, 3] = tail(density, centre, top, 1.0)
+        lowest = cell_of(logs, np.intp(0), last, centre + density.lowest * unit)
         for cell in range(lowest, last):
-            low, high = (logs[cell] - centre) / stdev, (logs[cell + 1] - centre) / stdev
-            if low >= _DEVIATIONS + stdev or high <= -_DEVIATIONS:
+            low, high = (logs[cell] - centre) / unit, (logs[cell + 1] - centre) / unit
+            if low >= density.highest or high <= density.lowest:
                 break
-            narrow = logs[cell + 1] - logs[cell] < _PIECE * stdev
+            narrow = logs[cell + 1] - logs[cell] < _PIECE * unit
             if not narrow:
-                low, high = max(low, -_DEVIATIONS), min(high, _DEVIATIONS + stdev)
+                low, high = max(low, density.lowest), min(high, density.highest)
             pieces = 1 if narrow else int((high - low) / _PIECE) + 1
             width, start = (high - low) / pieces, min(max(cell - 1, 0), last - 3)
             offset = bands[row, 1] + start - bands[row, 0]
@@ -102,11 +95,11 @@ def _integrate(
                 point = index % 3
                 score = low + (index // 3 + 0.5 + _GAUSS_POINTS[point]) * width
                 if not (narrow and seen[cell]):
-                    where = math.exp(centre + stdev * score)
+                    where = math.exp(centre + unit * score)
                     for k in range(4):
                         share = basis(nodes, start, np.intp(4), start + k, where)[0]
                         shares[cell, point, k] = share
-                mass = _GAUSS_WEIGHTS[point] * width * pdf(score)
+                mass = _GAUSS_WEIGHTS[point] * width * density_at(density, score)
                 for k in range(4):
                     weights[offset + k] += mass * shares[cell, point, k]
             seen[cell] = True

@@ -14,9 +14,9 @@ import numpy as np
 
 from pricing.engines.pde import local_volatility
 from pricing.engines.pde.frame import Frame, deviation_of, has_boundary
+from pricing.jump_laws import mean_return
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel
-from pricing.problem.dynamics import mean_return
 from pricing.problem.timeline import Period, Timeline, levels_at
 
 _FARTHEST = 100.0
@@ -152,7 +152,7 @@ def _shares_with_knots(timeline: Timeline) -> Floats:
 def least_steps(timeline: Timeline, frames: Iterable[Frame]) -> Indices:
     """What keeps the discounting, the drift and the explicit jump term small within a stage."""
     jumps, counts = timeline.jumps, []
-    for_jumps = 3 * max(jumps.intensity, abs(mean_return(jumps))) if jumps else 0.0
+    for_jumps = 3 * max(jumps.intensity, abs(jumps.compensator)) if jumps else 0.0
     for period, frame in zip(timeline.rows, frames, strict=True):
         pace = 2 * max(abs(period.rate - period.dividend_yield - frame.growth), abs(period.rate))
         counts.append(int((pace + for_jumps) * (period.end - period.start)) + 1)
@@ -322,8 +322,7 @@ def reach(timeline: Timeline, tail: float) -> tuple[float, float]:
         return (math.sqrt(2 * tail * variance) + variance / 2,) * 2
 
     def bound(powers: Floats) -> float:
-        exponent = np.minimum(powers * jumps.mean + 0.5 * (powers * jumps.stdev) ** 2, 200.0)
-        jumped = jumps.intensity * np.expm1(exponent) - powers * mean_return(jumps)
+        jumped = jumps.cumulant(powers) - powers * jumps.compensator
         cumulant = 0.5 * variance * powers * (powers - 1) + timeline.maturity * jumped
         return float(np.min((np.maximum(cumulant, 0) + tail) / _POWERS))
 

@@ -29,7 +29,7 @@ def window_for(option: Option, market: GeneralMarket) -> Window:
     """The log prices between which the boundary is sought."""
     variance = average_volatility(market, option.maturity) ** 2 * option.maturity
     if jumps := market.jumps:
-        variance += (1 + jumps.intensity * option.maturity) * (jumps.mean**2 + jumps.stdev**2)
+        variance += (1 + jumps.intensity * option.maturity) * jumps.mean_square
     reach = 8 * math.sqrt(variance) + variance + (4 if market.dividends else 0)
     ratios = (math.log(abs(r)) - math.log(abs(q)) for r, q in rate_pairs(market) if r * q > 0)
     reach += max(map(abs, ratios), default=0.0)

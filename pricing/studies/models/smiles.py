@@ -23,7 +23,7 @@ from pricing.studies.models import heston
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MIN_AMOUNT, SAME_TIME
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price
-from pricing.volatility_models import CEV, Heston
+from pricing.volatility_models import Heston, VolatilityModel, volatility_model
 
 _STRIKES, _MATURITIES, _CURVE_TIMES = 21, 25, 200
 # The smiles' maturities, as multiples of the option's.
@@ -74,7 +74,7 @@ def implied_volatilities(market: GeneralMarket, maturity: float, strikes: ArrayL
             return heston.smile(model, maturity, listed / forward, market.jumps)
         return found
     constant = replace(averaged(market, maturity), jumps=None)
-    if not (market.jumps or isinstance(model, CEV)):
+    if not (market.jumps or volatility_model(model).price_exponent):
         return np.full(listed.size, constant.volatility)
     for place, strike in enumerate(listed):
         with suppress(PricingError):
@@ -96,15 +96,16 @@ def smiles(option: Option, market: GeneralMarket) -> Smiles:
     found = {each: implied_volatilities(market, each, strikes) for each in maturities}
     if np.isnan(found[maturity]).all():
         raise NotApplicable("At no strike does the European price tell a volatility.")
-    model = market.volatility
-    return Smiles(strikes, found, _local(model, strikes) if isinstance(model, CEV) else None)
+    model = volatility_model(market.volatility)
+    local = model.forward(strikes, np.zeros(1)) if model.price_exponent else None
+    return Smiles(strikes, found, local)
 
 
 def term_structure(option: Option, market: GeneralMarket, name: str) -> TermStructure:
     """Of the "rate", the "dividend_yield" or the "volatility", up to beyond the maturity."""
     _require_time(option)
     market, model, maturity = replace(market, jumps=None), getattr(market, name), option.maturity
-    if isinstance(model, CEV | Heston):
+    if isinstance(model, VolatilityModel):
         return _of_model(market, model, maturity)
     last = model.times[-1] if isinstance(model, Curve) else 0.0
     horizon = min(max(last, 1.1 * maturity), 4 * maturity)
@@ -123,23 +124,13 @@ def term_structure(option: Option, market: GeneralMarket, name: str) -> TermStru
     )
 
 
-def _of_model(market: GeneralMarket, model: CEV | Heston, maturity: float) -> TermStructure:
+def _of_model(market: GeneralMarket, model: VolatilityModel, maturity: float) -> TermStructure:
     """The forward volatility is CEV's at the forward price, or the root of Heston's mean."""
     horizon = min(2 * maturity, MAX_MATURITY)
     times = np.union1d(horizon * np.linspace(0.05, 1, _MATURITIES) ** 2, [maturity])
     forwards = np.array([forward_price(market, each) for each in times])
     average = [implied_volatilities(market, *each)[0] for each in zip(times, forwards, strict=True)]
-    if isinstance(model, CEV):
-        forward = _local(model, forwards)
-    else:
-        gap = model.variance - model.long_run_variance
-        forward = np.sqrt(model.long_run_variance + gap * np.exp(-model.reversion * times))
-    return TermStructure(times, forward, times, np.array(average))
-
-
-def _local(model: CEV, prices: Floats) -> Floats:
-    with np.errstate(over="ignore", invalid="ignore"):
-        return model.volatility * (prices / model.reference) ** model.elasticity
+    return TermStructure(times, model.forward(forwards, times), times, np.array(average))
 
 
 def _require_time(option: Option) -> None:

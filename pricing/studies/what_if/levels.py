@@ -8,24 +8,22 @@ from dataclasses import replace
 from typing import Any
 
 from pricing import curves
-from pricing.curves import Curve
 from pricing.markets import GeneralMarket
-from pricing.validation import MAX_RATE, MAX_VOLATILITY
-from pricing.volatility_models import CEV, Heston
+from pricing.validation import MAX_RATE
+from pricing.volatility_models import volatility_model
 
 
 def level_of(market: GeneralMarket, name: str) -> float:
     """`name` is "spot", "volatility", "rate" or "dividend_yield"."""
-    model = getattr(market, name)
-    if isinstance(model, CEV):
-        return model.volatility
-    return model.variance**0.5 if isinstance(model, Heston) else curves.value_today(model)
+    if name == "volatility":
+        return volatility_model(market.volatility).level
+    return curves.value_today(getattr(market, name))
 
 
 def at_levels(market: GeneralMarket, **levels: float) -> GeneralMarket:
     """The market with these levels. A curve moves in parallel, but no value passes its limit.
 
-    >>> from pricing import Market
+    >>> from pricing import Curve, Market
     >>> curve = Curve(times=[1, 2], values=[0.5, 0.125])
     >>> at_levels(Market(spot=100, rate=0, volatility=curve), volatility=0.25).volatility
     Curve(times=(1.0, 2.0), values=(0.25, 0.0))
@@ -34,14 +32,7 @@ def at_levels(market: GeneralMarket, **levels: float) -> GeneralMarket:
     return replace(market, **moved)
 
 
-def _at(model: object, name: str, level: float) -> Any:
-    if isinstance(model, CEV):
-        return replace(model, volatility=level)
-    if isinstance(model, Heston):
-        return replace(model, variance=level**2)
-    if not isinstance(model, Curve):
-        return level
-    if level == (first := model.values[0]):
-        return model
-    least, most = (0.0, MAX_VOLATILITY) if name == "volatility" else (-MAX_RATE, MAX_RATE)
-    return curves.mapped(model, lambda each: min(max(level + (each - first), least), most))
+def _at(value: Any, name: str, level: float) -> Any:
+    if name == "volatility":
+        return volatility_model(value).at_level(level)
+    return curves.starting_at(value, level, -MAX_RATE, MAX_RATE)
