@@ -9,14 +9,14 @@ from pages.compute import cache, effort
 from pages.inputs import contract, terms
 from pages.inputs.terms import Contract
 from pages.inputs.tree import converging
-from pages.parts import pinning, trees
+from pages.parts import advice, pinning, trees
 from pages.shell.frame import run
 from pages.state import days, link
 from pages.state.fields import choice
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, price_region, signed
-from pricing import Option
+from pricing import Boundary, Option
 from pricing.charts import boundary as charts
 from pricing.charts import policy
 from pricing.charts.chart import Chart
@@ -24,7 +24,7 @@ from pricing.markets import GeneralMarket
 from pricing.studies.accuracy.cost import BOUNDARY_PRICES, expected_seconds
 from pricing.studies.early_exercise import continuous_boundary as continuous
 from pricing.studies.early_exercise import exercise
-from pricing.studies.early_exercise.exercise import edges_of
+from pricing.studies.early_exercise.exercise import Region, edges_of
 from pricing.studies.what_if import variants
 from pricing.studies.what_if.levels import at_levels, level_of
 from pricing.studies.what_if.sweeps import neighbouring_markets
@@ -90,19 +90,45 @@ def _root_today(option: Option, market: GeneralMarket) -> float:
     return float(edges_of(cache.roots_of_h(option, market))[0][0])
 
 
+def _ex_dates(current: Contract) -> list[Region]:
+    option, market, _ = current
+    return exercise.before_ex_dates(option, market, cache.exercise_boundary(option, market))
+
+
+def _region_card(when: str, option: Option, region: Region, remark: str | None = None) -> Card:
+    if exercise.is_at_barrier(option, region):
+        help = "Exercise pays only in the last moment before the option would be knocked out."
+        return Card(
+            f"Exercise {when}", "Just before the barrier", f"at {level(region.lower)}", help
+        )
+    prices = price_region(region.lower, region.upper)
+    return Card(f"Exercise {when} if", prices, remark, "The edge of the true exercise region.")
+
+
+def _when_cards(current: Contract, true: Boundary) -> list[Card]:
+    """The first chance to exercise, and the last day to do so for the next dividend."""
+    option, market, _ = current
+    first, ex_dates = exercise.first_chance(option, market, true), _ex_dates(current)
+    assert first is not None
+    cards = []
+    if not advice.is_for_dividend(first, ex_dates):
+        when = f"first {days.when(first.time)}" if first.time else "today"
+        cards.append(_region_card(when, option, first))
+    for region in advice.still_open(ex_dates)[:1]:
+        remark = f"the last trading day before {advice.ex_date(region.time)}"
+        cards.append(_region_card(advice.last_day(region.time), option, region, remark))
+    return cards or [Card("Exercise for the dividend", "Too late", "no trading day is left")]
+
+
 def _cards(current: Contract) -> list[Card]:
     option, market, _ = current
     true = cache.exercise_boundary(option, market)
-    first = exercise.first_region(true)
-    assert first is not None
-    when = f"first {days.when(first.time)}" if first.time else "today"
-    region = price_region(first.lower, first.upper)
-    cards = [Card(f"Exercise {when} if", region, help="The true boundary, to five digits.")]
+    cards = _when_cards(current, true)
     snippet.add(
         """
-        from pricing.studies.early_exercise.exercise import first_region
+        from pricing.studies.early_exercise.exercise import before_ex_dates, first_chance
         true = exercise_boundary(option, market)
-        print(first_region(true))
+        print(first_chance(option, market, true), *before_ex_dates(option, market, true))
         """
     )
     if continuous.objection(option, market) is None:
@@ -163,6 +189,8 @@ def _boundaries(current: Contract) -> None:
     )
     with place:
         pinning.chart("boundaries", build, current)
+    if _ex_dates(current):
+        notes.append(advice.calendar_note())
     if exercise.awaits_knock_in(current.option, current.market):
         notes.append("This is the region that holds once the option has knocked in.")
     display.notes([*filter(None, notes), *exercise.slice_notes(current.market)])

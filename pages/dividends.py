@@ -5,9 +5,10 @@ from functools import partial
 
 import streamlit as st
 
+from pages.compute import cache
 from pages.inputs.dividends import FEATURE, MODEL
 from pages.inputs.terms import Contract
-from pages.parts import feature_panel, pinning
+from pages.parts import advice, feature_panel, pinning
 from pages.parts.feature_panel import boundary_chart, price_card
 from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
@@ -16,6 +17,7 @@ from pages.ui.display import Card, View
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart
 from pricing.charts.linked_tree import stair
+from pricing.studies.early_exercise.exercise import before_ex_dates
 from pricing.studies.lattices.drawn_bino_trinomial import stair_layers
 from pricing.studies.what_if import sweeps
 
@@ -64,7 +66,7 @@ def _views(current: Contract) -> dict[str, View]:
     return {
         "models": View("Three models", partial(_models, current)),
         "stair": View("The stair tree", partial(_stair, current)),
-        "ex-dates": View("The boundary", _boundary),
+        "ex-dates": View("The boundary", partial(_boundary, current)),
     }
 
 
@@ -115,12 +117,15 @@ def _stair(current: Contract) -> None:
         )
 
 
-def _boundary() -> None:
-    caption = (
-        "A call is exercised just before an ex-date, to catch the dividend; a put waits until just "
-        "after one, to gain from the drop."
-    )
+def _boundary(current: Contract) -> None:
+    option, market, _ = current
+    caption = "A dividend makes a put's holder wait: the drop on the ex-date adds to the payoff."
+    if option.kind == "call":
+        caption = "To catch a dividend, a call must be exercised before the ex-date."
     boundary_chart(FEATURE, "Without the dividends", caption)
+    if ex_dates := before_ex_dates(option, market, cache.exercise_boundary(option, market)):
+        st.markdown(advice.next_ex_date(option, ex_dates))
+        display.notes([advice.calendar_note()])
 
 
 if __name__ == "__main__":

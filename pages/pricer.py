@@ -10,17 +10,18 @@ from pages.compute import cache, effort, first_start
 from pages.inputs import contract
 from pages.inputs.terms import Contract
 from pages.inputs.tree import priced
-from pages.parts import pinning, trees
+from pages.parts import advice, pinning, trees
 from pages.shell.frame import run
 from pages.state import days
 from pages.tabs.pricer import any_against_any, implied, scenario, tree, value
 from pages.ui import display, snippet
 from pages.ui.display import Card, View
-from pages.ui.formatting import level, outward, plus_minus, price_region, small, to_error
+from pages.ui.formatting import level, outward, plus_minus, small, to_error
 from pricing import NotApplicable, PricingError, Result
 from pricing.contracts import payoff
 from pricing.studies.accuracy.methods import title_of
 from pricing.studies.early_exercise import exercise
+from pricing.studies.early_exercise.exercise import Region
 from pricing.studies.what_if import variants
 from pricing.valuation.greeks import is_exercised
 
@@ -101,22 +102,36 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
     return cards
 
 
+def _ex_dates(current: Contract) -> list[Region]:
+    option, market, _ = current
+    if not exercise.may_catch_dividend(option, market) or not exercise.is_alive(option, market):
+        return []
+    return exercise.before_ex_dates(option, market, cache.exercise_boundary(option, market))
+
+
 def _verdict(current: Contract, result: Result) -> str:
     option, market, _ = current
     if exercise.is_knocked_out(option, market):
         return "**Knocked out.** Only the rebate is left."
     if exercise.awaits_knock_in(option, market):
         return "**Not started.** It cannot be exercised until it has knocked in."
-    region = cache.region_today(option, market)
-    if region is None:
-        reason = exercise.why_not_today(option, market, days.when)
-        return f"**Hold.** {reason}{_forfeit(current, result)}"
-    where = price_region(region.lower, region.upper)
-    if is_exercised(option, market, result.value):
-        return f"**Exercise now.** S is in today's exercise region, {where}: no time value is lost."
-    if option.maturity == 0:
+    region, ex_dates = cache.region_today(option, market), _ex_dates(current)
+    if region and is_exercised(option, market, result.value):
+        where = advice.where(option, region)
+        return f"**Exercise now.** Today that is best {where}: no time value is lost."
+    if region and option.maturity == 0:
         return "**Let it lapse.** No time is left, and it is not in the money."
-    return f"**Hold.** Today's exercise region is {where}.{_forfeit(current, result)}"
+    for each in ex_dates:
+        if advice.days_left(each.time) == 0 and each.lower <= market.spot <= each.upper:
+            return (
+                f"**Exercise today.** It is the last trading day before {advice.ex_date(each.time)}"
+                f", and the dividend is worth more than waiting **{advice.where(option, each)}**."
+            )
+    reasons = [advice.next_ex_date(option, ex_dates)] if ex_dates else []
+    if region:
+        reasons.insert(0, f"Today, exercise only {advice.where(option, region)}.")
+    reasons = reasons or [exercise.why_not_today(option, market, days.when)]
+    return f"**Hold.** {' '.join(reasons)}{_forfeit(current, result)}"
 
 
 def _forfeit(current: Contract, result: Result) -> str:
@@ -132,6 +147,8 @@ def _forfeit(current: Contract, result: Result) -> str:
 def _verdict_and_checks(current: Contract, result: Result) -> None:
     option, market, _ = current
     facts, notes = [_verdict(current, result)], exercise.other_notes(option, result)
+    if _ex_dates(current):
+        notes.append(advice.calendar_note())
     place = st.empty()
     try:
         chosen = priced(current)

@@ -4,7 +4,7 @@ The keys are the library's frozen dataclasses, whose equality tells all inputs a
 cache is bounded. Results are shared between sessions, so nothing may change them.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import pricing
 from pricing.studies.early_exercise import exercise, policy_curves
@@ -17,7 +17,7 @@ price_bounds = lru_cache(maxsize=256)(pricing.price_bounds)
 exercise_boundary = lru_cache(maxsize=32)(pricing.exercise_boundary)
 greek_rows = lru_cache(maxsize=256)(greeks_table.greek_rows)
 leg_greeks = lru_cache(maxsize=64)(scenario.leg_greeks)
-region_today = lru_cache(maxsize=256)(exercise.region_today)
+region_today = lru_cache(maxsize=256)(partial(exercise.region_today, boundary_of=exercise_boundary))
 tree_boundary = lru_cache(maxsize=32)(exercise.tree_boundary)
 constant_market = lru_cache(maxsize=256)(constants.constant_market)
 constant_price = lru_cache(maxsize=256)(constants.constant_price)

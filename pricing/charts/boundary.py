@@ -11,7 +11,13 @@ from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.problem.monitoring import lines_of
 from pricing.results import Boundary
-from pricing.studies.early_exercise.exercise import TreeBoundary, edges_of
+from pricing.studies.early_exercise.exercise import (
+    Region,
+    TreeBoundary,
+    before_ex_dates,
+    edges_of,
+    is_at_barrier,
+)
 
 _MOST_POINTS, _MOST_DOTS = 200, 60
 # A level farther off than this, as a ratio, would flatten everything else.
@@ -97,14 +103,7 @@ def exercise_regions(
         perpetual = None
     bottom, top = padded_range(levels, 0.1)
     bottom = max(bottom, 0.0)
-    caption = "Exercise where the price is in the orange region; elsewhere, hold."
-    if root is not None:
-        caption = (
-            "Exercise in the shaded region; the tree's last exercised node and the next one "
-            "(blue band) bracket the true boundary, which the root of H, the gain from waiting "
-            "for a slightly better price, only bounds from "
-            f"{'below' if option.kind == 'call' else 'above'}."
-        )
+    caption = _caption(option, market, true, root is not None, _has_band(option, tree))
     chart = Chart(TIME, SPOT, caption, y_axis={"range": [bottom, top]}).about(market)
     _shade(chart, option, true, bottom, top)
     if tree is not None:
@@ -124,6 +123,34 @@ def exercise_regions(
     chart.level("Strike", true.times, option.strike)
     chart.mark("Today", 0, market.spot, "middle right")
     return chart
+
+
+def _has_band(option: Option, tree: TreeBoundary | None) -> bool:
+    return tree is not None and tree.node_ratio is not None and option.style == "american"
+
+
+def _caption(
+    option: Option, market: GeneralMarket, true: Boundary, has_root: bool, has_band: bool
+) -> str:
+    regions = map(Region, true.times, true.lower, true.upper)
+    early = [each for each in regions if each.time < option.maturity and not np.isnan(each.lower)]
+    at_barrier = [is_at_barrier(option, each) for each in early]
+    caption = "Exercise where the price is in the orange region"
+    if any(at_barrier):
+        caption += ", or just before the barrier knocks the option out"
+    if early and all(at_barrier):
+        caption = "Exercise just before the barrier knocks the option out, and not earlier"
+    if before_ex_dates(option, market, true):
+        caption += "; on an ex-date, that means by the last trading day before it"
+    if has_band:
+        caption += "; the band runs from the tree's last exercised node to its next one"
+    if has_root:
+        side = "below" if option.kind == "call" else "above"
+        caption += (
+            "; the root of H, the gain from waiting for a slightly better price, bounds the "
+            f"American boundary from {side}"
+        )
+    return f"{caption}."
 
 
 def draw_beside(chart: Chart, option: Option, name: str, other: Boundary) -> None:
@@ -193,7 +220,7 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
         stride = present.size // _MOST_POINTS | 1
         shown = np.unique(np.r_[present[::stride], present[-1]])
         legend: Trace = {"legendgroup": "tree", "showlegend": index == 0}
-        if tree.node_ratio is not None and option.style == "american":
+        if tree.node_ratio and _has_band(option, tree):
             is_lower = np.allclose(edge, tree.boundary.lower, equal_nan=True)
             neighbour = edge[shown] * tree.node_ratio ** (-1 if is_lower else 1)
             quiet: Trace = legend | {"showlegend": False}

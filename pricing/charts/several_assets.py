@@ -10,7 +10,7 @@ from pricing.charts.style import EXERCISE, GREY, HOLD, INK, RED, SEQUENTIAL, tra
 from pricing.contracts import Rainbow
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Flags, Floats
-from pricing.problem.asset_barriers import lasting_levels
+from pricing.problem.asset_barriers import is_exercised_at_barrier, lasting_levels
 from pricing.problem.monitoring import knocks_in
 from pricing.results import Result
 from pricing.studies.accuracy.convergence import Sweep
@@ -211,9 +211,13 @@ def region(market: MultiMarket, solved: Surface, option: Rainbow | None = None) 
     Chart
     """
     when = f"at t = {solved.exercise_time:.4g}" if solved.exercise_time else "today"
-    chart = _over_plane(
-        market, option, f"Exercise {when} where the two prices lie in the orange region"
-    )
+    caption = f"Exercise {when} where the two prices lie in the orange region"
+    if option and is_exercised_at_barrier(option):
+        last_moment = "just before a barrier knocks the option out, if the payoff beats the rebate"
+        caption = f"{caption}, and {last_moment}"
+        if not solved.exercise.any():
+            caption = f"At these prices, exercise {when} only {last_moment}"
+    chart = _over_plane(market, option, caption)
     # Unseen: it gives the hover labels and the data.
     look: Trace = {"showscale": False, "opacity": 0}
     chart.field_of("Exercise (1) or hold (0)", *plane(market, option), solved.exercise, **look)

@@ -45,7 +45,7 @@ def against_spot(
     chart = Chart(SPOT, VALUE, caption + ".", x_axis={"range": [spots[0], spots[-1]]})
     corners = np.sort(np.r_[spots[[0, -1]], np.clip(option.strike, spots[0], spots[-1])])
     payoffs = [payoff(option, spot) for spot in corners]
-    if exercised is not None and exercised[0] < spots[-1] and exercised[1] > spots[0]:
+    if exercised is not None and max(exercised[0], spots[0]) < min(exercised[1], spots[-1]):
         ends = np.clip(exercised, spots[0], spots[-1])
         chart.band("Exercise today", ends, 0, max(*payoffs, np.nanmax(values)), EXERCISE)
     chart.line("Payoff", corners, payoffs, GREY, "dot", 2)

@@ -51,3 +51,8 @@ def knocked_today(option: Rainbow, market: MultiMarket) -> KnockedRainbow | None
         return None
     plain = replace(option, barrier=None) if monitoring.knocks_in(option) else None
     return KnockedRainbow(plain, *max(knocked))
+
+
+def is_exercised_at_barrier(option: Rainbow) -> bool:
+    """Whether the holder can escape a knock-out by exercising in the moment before it."""
+    return option.style == "american" and bool(option.barriers) and not monitoring.knocks_in(option)

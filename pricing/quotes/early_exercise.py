@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from pricing.numerics.arrays import Flags, Floats
-from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.quotes.terms import Terms
+from pricing.quotes.trading_days import days_to_exercise
 
 CALLS_REST_ON_YIELD = (
     "The calls to exercise rest on a yield that is paid continuously. If the share pays cash "
-    "dividends, a call is best kept until the day before an ex-date."
+    "dividends, a call is best kept until the last trading day before an ex-date."
 )
 # Of the strike: less than this above the payoff is the payoff.
 _NO_TIME_VALUE = 1e-6
@@ -43,7 +43,7 @@ def exercise_decisions(
         later = rows[calls].assign(maturity=rows["maturity"][calls] - wait)
         value = terms.after_next_dividend().prices(later, later["volatility"]).value
         before_dividend[calls] = value < later["payoff"] - _NO_TIME_VALUE * later["strike"]
-        if _is_last_day_before(wait, moment):
+        if days_to_exercise(moment, wait) == 0:
             now |= before_dividend & unsold
     return now, before_dividend
 
@@ -77,12 +77,3 @@ def smile_volatilities(table: pd.DataFrame) -> Floats:
         if (curve := curves.get(maturity)) is not None:
             smile[at] = np.interp(strikes[at], curve["strike"], curve["iv"])
     return smile
-
-
-def _is_last_day_before(wait: float, moment: datetime.date) -> bool:
-    """Whether no weekday lies between today and the ex-date, `wait` years away."""
-    days = wait * DAYS_IN_YEAR
-    if isinstance(moment, datetime.datetime):
-        days += (moment.hour + moment.minute / 60 - 12) / 24
-    today = np.datetime64(moment, "D")
-    return days < 5 and np.busday_count(today + 1, today + max(round(days), 1)) == 0

@@ -99,7 +99,7 @@ def test_the_covered_call_is_warned_of_its_assignment_and_the_map_marks_it():
     app = opened(
         "position", "&".join(f"{k}={v}" for k, v in LESSONS["assigned-call"].texts.items())
     )
-    assert "assigned above S = **101.94** just before the ex-date in 45 days" in text(app)
+    assert "assigned above S = **101.94**, **within 44 days** (the last trading day" in text(app)
     days, spots = traces(app)["Short 100 call assigned"]
     drawn = ~np.isnan(spots) & (days < 59)
     assert days[drawn] == pytest.approx(45)

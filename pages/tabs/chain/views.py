@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts import pinning
+from pages.parts import advice, pinning
 from pages.tabs.chain import heston, selection, tables
 from pages.tabs.chain.analysis import Analysis, Assumptions, again
 from pages.ui import display, snippet
@@ -19,6 +19,7 @@ from pricing.charts.chart import Chart
 from pricing.quotes.analysis import STATUSES
 from pricing.quotes.dates import in_words
 from pricing.quotes.early_exercise import CALLS_REST_ON_YIELD, calls_rest_on_yield
+from pricing.quotes.trading_days import CALENDAR
 from pricing.studies.chains import chain as study
 
 _HEIGHT = display.FULL_HEIGHT - 25
@@ -109,6 +110,9 @@ def _exercise(analysis: Analysis) -> None:
     _chart("chain-exercise", analysis, "exercise_map(table)", charts.exercise_map)
     if not analysis.assumed.dividends and calls_rest_on_yield(analysis.table):
         st.warning(f"{CALLS_REST_ON_YIELD} Paste them under **Cash dividends**.")
+    if analysis.table["exercise_before_dividend"].any():
+        wait = min(each.time for each in analysis.assumed.dividends if each.time > 0)
+        st.markdown(advice.for_chain(analysis.assumed.date, wait), help=CALENDAR)
     rows = study.to_exercise(analysis.table)
     if rows.empty:
         st.markdown("No contract is better exercised than held or sold.")

@@ -8,6 +8,7 @@ from pages.ui import snippet
 from pricing import MultiMarket, NotApplicable, Rainbow
 from pricing.charts import several_assets as charts
 from pricing.charts.chart import Chart
+from pricing.problem.asset_barriers import is_exercised_at_barrier
 from pricing.studies.exotics import several_assets as study
 
 
@@ -56,7 +57,7 @@ def region(current: MultiContract) -> None:
                 "A European option cannot be exercised early; choose American or Bermudan."
             )
         surface = computed("surface", shown, _surface, "Compute the region")
-        if surface and not surface.exercise.any():
+        if surface and not (surface.exercise.any() or is_exercised_at_barrier(shown.option)):
             raise NotApplicable("At no prices near today's does exercising on the first date pay.")
         return surface and charts.region(shown.market, surface, shown.option)
 

@@ -6,6 +6,7 @@ from itertools import groupby
 import streamlit as st
 
 from pages.inputs.scenario import day_in_words
+from pages.parts import advice
 from pages.parts.scenario import gain, money
 from pages.tabs.position.holding import Holding, Summary
 from pages.ui import device, display
@@ -98,18 +99,23 @@ def facts(holding: Holding, summary: Summary, pinned: Summary | None) -> str:
     return text
 
 
+def open_ex_dates(summary: Summary) -> list[ExDate]:
+    """Those whose last trading day has not passed."""
+    return [each for each in summary.ex_dates if advice.days_left(each.time) >= 0]
+
+
 def warnings(holding: Holding, summary: Summary) -> None:
     """Short legs come first: their exercise is not the user's choice."""
     legs = holding.position.legs
     lines = {index: _now(holding, index) for index in summary.exercised_now}
-    for index, dates in groupby(sorted(summary.ex_dates), lambda each: each.leg):
+    for index, dates in groupby(sorted(open_ex_dates(summary)), lambda each: each.leg):
         lines.setdefault(index, _before_ex_dates(holding, list(dates)))
     ordered = [lines[index] for index in sorted(lines, key=lambda each: legs[each].quantity > 0)]
     if more := ordered[_MOST_WARNINGS:]:
         ordered[_MOST_WARNINGS - 1] += f" The heat map's table has {len(more)} more."
     for line in ordered[:_MOST_WARNINGS]:
         device.take_room(_WARNING_HEIGHT)
-        st.markdown(line)
+        st.markdown(line, help=advice.calendar_note() if summary.ex_dates else None)
 
 
 def _subject(holding: Holding, index: int) -> str:
@@ -126,8 +132,8 @@ def _now(holding: Holding, index: int) -> str:
 
 def _before_ex_dates(holding: Holding, dates: list[ExDate]) -> str:
     first, lowest = dates[0], min(dates, key=lambda each: each.above)
-    text = f"{_subject(holding, first.leg)} above S = **{level(first.above)}** just before the "
-    text += f"ex-date {day_in_words(first.time)}"
+    text = f"{_subject(holding, first.leg)} above S = **{level(first.above)}**, "
+    text += advice.deadline(first.time)
     if lowest != first:
-        text += f"; above **{level(lowest.above)}** {day_in_words(lowest.time)}"
+        text += f"; above **{level(lowest.above)}** {advice.last_day(lowest.time)}"
     return f"{text}."

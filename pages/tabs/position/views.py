@@ -8,13 +8,13 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs.scenario import day_in_words
-from pages.parts import greeks, pinning
+from pages.parts import advice, greeks, pinning
 from pages.parts.scenario import money, outcome_of
 from pages.state import days
-from pages.tabs.position.headline import leg_in_words
+from pages.tabs.position.headline import leg_in_words, open_ex_dates
 from pages.tabs.position.holding import Holding, Summary, holding_of, summary_of
 from pages.ui import display, snippet
-from pages.ui.formatting import level, plus_minus, price_region, to_error
+from pages.ui.formatting import level, plus_minus, to_error
 from pricing import Boundary, NotApplicable
 from pricing.charts import position as charts
 from pricing.charts.chart import Chart
@@ -107,14 +107,18 @@ def heat_map(holding: Holding, summary: Summary) -> None:
 
 
 def _exercise_row(holding: Holding, summary: Summary, index: int, boundary: Boundary) -> list[str]:
-    leg, region = holding.position.legs[index], exercise.first_region(boundary)
+    leg = holding.position.legs[index]
     assert leg.option is not None
+    region = exercise.first_chance(leg.option, holding.market, boundary)
+    ex_dates = exercise.before_ex_dates(leg.option, holding.market, boundary)
     first = "never"
-    if region and region.time < leg.option.maturity:
-        where = price_region(region.lower, region.upper)
-        first = f"{'first ' * bool(region.time)}{day_in_words(region.time)}, at {where}"
-    dates = [each for each in summary.ex_dates if each.leg == index]
-    listed = [f"{day_in_words(each.time)} above {level(each.above)}" for each in dates]
+    if region and advice.is_for_dividend(region, ex_dates):
+        first = "first for a dividend"
+    elif region and region.time < leg.option.maturity:
+        where = advice.where(leg.option, region)
+        first = f"{'first ' * bool(region.time)}{day_in_words(region.time)}, {where}"
+    dates = [each for each in open_ex_dates(summary) if each.leg == index]
+    listed = [f"{advice.last_day(each.time)} above {level(each.above)}" for each in dates]
     before = "; ".join(listed[:_MOST_EX_DATES]) + "; …" * (len(listed) > _MOST_EX_DATES)
     return [f"{holding.numbers[index]}: {charts.name_of(leg)}", first, before or "no"]
 

@@ -23,6 +23,7 @@ from pricing.problem import monitoring
 from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 from pricing.results import Boundary, Result
+from pricing.validation import SAME_TIME
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.volatility_models import Heston
 
@@ -60,18 +61,18 @@ def awaits_knock_in(option: Option, market: GeneralMarket) -> bool:
     return monitoring.knocks_in(option) and not monitoring.knocked_today(option, market.spot)
 
 
-def _is_alive(option: Option, market: GeneralMarket) -> bool:
+def is_alive(option: Option, market: GeneralMarket) -> bool:
     return not (is_knocked_out(option, market) or awaits_knock_in(option, market))
 
 
 def may_exercise_today(option: Option, market: GeneralMarket) -> bool:
-    return exercisable_today(option) and _is_alive(option, market)
+    return exercisable_today(option) and is_alive(option, market)
 
 
 def price_parts(
     option: Option, market: GeneralMarket, result: Result, european: Result
 ) -> PriceParts:
-    intrinsic = payoff(option, market.spot) if _is_alive(option, market) else 0.0
+    intrinsic = payoff(option, market.spot) if is_alive(option, market) else 0.0
     return PriceParts(intrinsic, result.value - intrinsic, max(result.value - european.value, 0))
 
 
@@ -101,14 +102,64 @@ def first_region(boundary: Boundary) -> Region | None:
     return next((each for each in regions if not math.isnan(each.lower)), None)
 
 
-def region_today(option: Option, market: GeneralMarket) -> Region | None:
-    """The prices at which exercising today is best, if there are any."""
+def is_at_barrier(option: Option, region: Region) -> bool:
+    """Whether exercise pays only in the last moment before a barrier knocks the option out."""
+    return bool(option.barriers) and math.isclose(region.lower, region.upper, rel_tol=1e-4)
+
+
+def _ex_times(option: Option, market: GeneralMarket) -> list[float]:
+    times = {each.time for each in market.dividends if each.cash or each.fraction}
+    return sorted(time for time in times if 0 < time <= option.maturity * (1 + 2 * SAME_TIME))
+
+
+def may_catch_dividend(option: Option, market: GeneralMarket) -> bool:
+    """Whether this is a call that can be exercised early, with an ex-date in its life."""
+    return option.kind == "call" and has_early_rights(option) and bool(_ex_times(option, market))
+
+
+def before_ex_dates(option: Option, market: GeneralMarket, boundary: Boundary) -> list[Region]:
+    """For each ex-date that can be worth it, the prices at which to exercise a call before it.
+
+    The `time` is the ex-date's, and the prices are those before the drop. The holder must act by
+    the last trading day before then; `quotes.trading_days` finds that day.
+    """
+    if not may_catch_dividend(option, market):
+        return []
+    found = []
+    for time in _ex_times(option, market):
+        on_date = np.abs(boundary.times - time) <= 2 * SAME_TIME * option.maturity
+        if (on_date := on_date & ~np.isnan(boundary.lower)).any():
+            lower, upper = boundary.lower[on_date].min(), boundary.upper[on_date].max()
+            found.append(Region(time, float(lower), float(upper)))
+    return [region for region in found if not is_at_barrier(option, region)]
+
+
+def first_chance(option: Option, market: GeneralMarket, boundary: Boundary) -> Region | None:
+    """`first_region`, dated to the ex-date if that opens it, as the drop does for a put.
+
+    On an ex-date a `Boundary` holds the region before the drop, and the next one a step later.
+    """
+    first = first_region(boundary)
+    if first is None or not first.time or option.style != "american":
+        return first
+    step_before = boundary.times[boundary.times < first.time][-1]
+    gaps = np.abs(np.array(_ex_times(option, market)) - step_before)
+    opens = (gaps <= 2 * SAME_TIME * option.maturity).any()
+    return first._replace(time=float(step_before)) if opens else first
+
+
+def region_today(
+    option: Option,
+    market: GeneralMarket,
+    boundary_of: Callable[[Option, GeneralMarket], Boundary] = exercise_boundary,
+) -> Region | None:
+    """The prices at which exercising today is best, if there are any. `boundary_of` may cache."""
     if not may_exercise_today(option, market):
         return None
     if option.maturity == 0:
         call = option.kind == "call"
         return Region(0, option.strike, math.inf) if call else Region(0, 0, option.strike)
-    region = first_region(exercise_boundary(option, market))
+    region = first_region(boundary_of(option, market))
     return region if region and region.time == 0 else None
 
 
@@ -138,7 +189,10 @@ def why_never(option: Option, market: GeneralMarket) -> str | None:
 
 
 def why_not_today(option: Option, market: GeneralMarket, when: Callable[[float], str]) -> str:
-    """For a contract without a `region_today`. `when` words a time, as "at t = 0.5"."""
+    """For a contract without a `region_today`. `when` words a time, as "at t = 0.5".
+
+    A call with dividends must have nothing in `before_ex_dates` either.
+    """
     if option.style == "european":
         return "A European option can be exercised at maturity only."
     if reason := why_never(option, market):
@@ -147,6 +201,8 @@ def why_not_today(option: Option, market: GeneralMarket, when: Callable[[float],
         return f"It cannot be exercised until it vests, {when(option.exercise_from)}."
     if not exercisable_today(option):
         return f"The first exercise date is {when(first_exercise_time(option))}."
+    if may_catch_dividend(option, market):
+        return "At no price does exercising today, or for a dividend, beat holding on."
     return "At no price does exercising today beat holding on."
 
 

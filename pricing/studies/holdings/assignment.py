@@ -1,17 +1,14 @@
 """Where a position's legs are exercised early, and so where a short one is assigned."""
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
-
-import numpy as np
 
 from pricing.contracts import has_early_rights, payoff_today
 from pricing.markets import GeneralMarket, is_constant
 from pricing.positions import Leg, Position, naming_leg
 from pricing.results import Boundary
+from pricing.studies.early_exercise.exercise import before_ex_dates, may_catch_dividend
 from pricing.studies.holdings.scenario import leg_price, with_volatility_change
-from pricing.validation import SAME_TIME
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import is_exercised
 
@@ -22,7 +19,7 @@ _FEW_DATES, _QUICK_STEPS = 4, 200
 
 
 class ExDate(NamedTuple):
-    """Just before `time`, the call `legs[leg]` is exercised if the share is `above`."""
+    """The call `legs[leg]` is exercised before the ex-date `time` if the share is `above`."""
 
     leg: int
     time: float
@@ -74,16 +71,11 @@ def ex_dates(position: Position, market: GeneralMarket, points: float = 0) -> li
     list of ExDate
         In order of time. The price is that before the drop.
     """
-    times = sorted({each.time for each in market.dividends if each.cash or each.fraction})
     found = []
     for index, leg in enumerate(position.legs):
-        if leg.option is None or leg.option.kind != "call":
+        if leg.option is None or not may_catch_dividend(leg.option, market):
             continue
-        tolerance = 2 * SAME_TIME * leg.option.maturity
-        in_life = [time for time in times if 0 < time <= leg.option.maturity + tolerance]
-        if in_life and (boundary := _boundary_of(index, leg, market, points)):
-            for time in in_life:
-                levels = boundary.lower[np.abs(boundary.times - time) <= tolerance]
-                if (above := np.fmin.reduce(levels, initial=math.inf)) < math.inf:
-                    found.append(ExDate(index, time, float(above)))
+        if boundary := _boundary_of(index, leg, market, points):
+            regions = before_ex_dates(leg.option, market, boundary)
+            found += [ExDate(index, each.time, each.lower) for each in regions]
     return sorted(found, key=lambda each: each.time)
