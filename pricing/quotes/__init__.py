@@ -1,4 +1,4 @@
-"""Option chains and dividend tables, as people download them. Nothing is fetched from a network."""
+"""Option chains, dividend tables and curves, as people download them. Nothing is fetched."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pricing.quotes.analysis import analyze_chain
     from pricing.quotes.chain import Chain, UnclearChain
+    from pricing.quotes.curve_tables import read_curve
     from pricing.quotes.dividends import read_dividends
     from pricing.quotes.reader import read_chain
 
-__all__ = ["Chain", "UnclearChain", "analyze_chain", "read_chain", "read_dividends"]
+__all__ = ["Chain", "UnclearChain", "analyze_chain", "read_chain", "read_curve", "read_dividends"]
 
 # Each name is imported on first use, so that reading a date does not load pandas.
 _MODULES = {
@@ -17,6 +18,7 @@ _MODULES = {
     "UnclearChain": "chain",
     "analyze_chain": "analysis",
     "read_chain": "reader",
+    "read_curve": "curve_tables",
     "read_dividends": "dividends",
 }
 

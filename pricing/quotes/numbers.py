@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from pricing.errors import InvalidInput
 from pricing.quotes.text import quoted
 
-_UNITS_IN_YEARS = {
-    **dict.fromkeys(("y", "yr", "yrs", "year", "years"), 1),
+UNITS_IN_YEARS = {
+    **dict.fromkeys(("y", "yr", "yrs", "year", "years", "jahr", "jahre", "an", "ans"), 1),
     **dict.fromkeys(("q", "quarter", "quarters"), 4),
-    **dict.fromkeys(("m", "mo", "month", "months"), 12),
-    **dict.fromkeys(("w", "wk", "week", "weeks"), 365 / 7),
+    **dict.fromkeys(("m", "mo", "mos", "mth", "mths", "month", "months"), 12),
+    **dict.fromkeys(("monat", "monate", "mois"), 12),
+    **dict.fromkeys(("w", "wk", "wks", "week", "weeks"), 365 / 7),
     **dict.fromkeys(("d", "day", "days"), 365),
     **dict.fromkeys(("h", "hr", "hour", "hours"), 365 * 24),
 }
@@ -86,14 +87,14 @@ def years(text: str, decimal_mark: str | None = None) -> float:
     """Years, or a number with a unit such as "3 days" or "6m". A year has 365 days."""
     amount, unit = text.strip(), "years"
     if found := re.fullmatch(
-        r"(.*\d\.?)\s*([a-z]+)", amount[: _MOST_CHARACTERS + 1], re.IGNORECASE
+        r"(.*\d\.?)(?:-|\s*)([a-z]+)", amount[: _MOST_CHARACTERS + 1], re.IGNORECASE
     ):
         amount, unit = found[1], found[2].lower()
-    if unit not in _UNITS_IN_YEARS:
+    if unit not in UNITS_IN_YEARS:
         raise InvalidInput(
             f"{quoted(text)} has no known unit. Type years, such as 0.5, or 6 months, or 3 days."
         )
-    return number(amount, decimal_mark) / _UNITS_IN_YEARS[unit]
+    return number(amount, decimal_mark) / UNITS_IN_YEARS[unit]
 
 
 def money(text: str, decimal_mark: str | None = None) -> float:

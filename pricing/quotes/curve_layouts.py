@@ -1,0 +1,180 @@
+"""Where a table holds the points of a curve: with its tenors across the top, or down the side."""
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from pricing.errors import InvalidInput
+from pricing.quotes import cells, dates, tables
+from pricing.quotes.tables import FilledSheet, Table, cell_at, says
+from pricing.quotes.tenors import find_tenor
+from pricing.quotes.text import quoted
+
+_TIME = r"time|date|tenor|term|matur|expir|until|laufzeit|echeance|plazo"
+_TIME += r"|\b(t|end|to|year|month|week|day)s?\b"
+_NOT_TIME = r"rate|vol|yield|%|start|from|quote|trade|as of"
+_END = r"matur|expir|until|\b(end|to)\b"
+_VALUE = r"value|rate|yield|vol|sigma|σ|zero|spot|forward|fwd|implied|%|zins|rendite|taux|tasa"
+_VALUE += r"|\b(iv|r|q|δ|par|ytm|bps?)\b"
+_NOT_VALUE = r"date|change|chg|prev|prior|\bago\b|high|low|price|spread|factor|volume|status"
+_NOT_VALUE += r"|^(coupon( rate)?|discount|df)( %)?$"
+_ROW_OF_TIMES = r"^((time|tenor|term|maturity|t) ?)?(in )?((year|month|week|day)s?)?$"
+_TITLE_ROWS = 30
+
+
+class Entry(NamedTuple):
+    """One value of a table, as it is written."""
+
+    row: int
+    # Empty in a table of a single day.
+    day: str
+    time: str
+    value: str
+    # The words that say what the value is.
+    label: str
+
+
+class Entries(NamedTuple):
+    entries: list[Entry]
+    table: Table
+    # A sentence that says which columns were taken.
+    taken: str
+    # The header's tenors, if they run across the top.
+    across: Sequence[str] = ()
+
+
+def find_entries(source: Any) -> Entries:
+    sheets = tables.filled_sheets(source, _count_named)
+    for sheet in sheets:
+        if found := _across(sheet) or _across(_days_turned_down(sheet)):
+            return found
+    return _down(tables.best_table(sheets, _count_named))
+
+
+def _count_named(names: Sequence[str]) -> int:
+    timed = any(says(_TIME, name) for name in names)
+    return timed + any(map(_names_value, names)) + sum(bool(find_tenor(name)) for name in names)
+
+
+def _names_value(name: str) -> bool:
+    return says(_VALUE, name) and not says(_NOT_VALUE, name)
+
+
+def _is_amount(cell: str) -> bool:
+    return tables.is_value(cell) and not find_tenor(cell) and not dates.looks_like_date(cell)
+
+
+def _tenors_in(row: list[str]) -> dict[int, str]:
+    """The tenors of a header, by their places; none if the row is something else."""
+    first, *rest = filter(None, row)
+    if len(rest) > 1 and cells.words(first) and says(_ROW_OF_TIMES, first):
+        unit = tables.unit_of_time(first) or " years"
+        if all(map(cells.is_number, rest)):
+            return {place: cell + unit for place, cell in enumerate(row) if cell in rest}
+    if any(map(_is_amount, row)):
+        return {}
+    return {
+        p: cell for p, cell in enumerate(row) if find_tenor(cell) and not says(_NOT_VALUE, cell)
+    }
+
+
+def _across(sheet: FilledSheet) -> Entries | None:
+    headers = [_tenors_in(row) for _, row in sheet.rows[:_TITLE_ROWS]]
+    # Of two rows of tenors, such as months above years, the lower one counts.
+    start = max(range(len(headers)), key=lambda i: (len(headers[i]), i), default=0)
+    tenors = headers[start] if headers else {}
+    rows = sheet.rows[start + 1 :] if tenors else []
+    rows = [(n, row) for n, row in rows if any(_is_amount(cell_at(row, p)) for p in tenors)]
+    if not rows or any(map(find_tenor, rows[0][1])):
+        return None
+    table = Table(sheet.rows[start], rows, tables.title_of(sheet.name, sheet.rows[:start]))
+    others = [place for place in range(len(rows[0][1])) if place not in tenors]
+    dated = next((place for place in others if cells.written_date(rows[0][1][place])), None)
+    if dated is None and len(tenors) == 1:
+        return None
+    table.require_width(len(table.names))
+    entries = []
+    for number, row in rows:
+        if cells.is_total(row) or says(_NOT_VALUE, row[0]):
+            continue
+        day = "" if dated is None else cell_at(row, dated)
+        about = " ".join(cell_at(row, place) for place in others if place != dated)
+        entries += [
+            Entry(number, day, tenor, value, f"{tenor} {about}".strip())
+            for place, tenor in tenors.items()
+            if (value := cell_at(row, place)) not in ("", "ND")  # the Federal Reserve's "no data"
+        ]
+    names = list(tenors.values())
+    taken = f"Took the tenors {quoted(names[0])} to {quoted(names[-1])}."
+    return Entries(entries, table, taken, names)
+
+
+def _days_turned_down(sheet: FilledSheet) -> FilledSheet:
+    """A table with a column for each day, turned to have a row for each; else nothing."""
+    for start, (number, row) in enumerate(sheet.rows[:_TITLE_ROWS]):
+        days = list(filter(None, row[1:]))
+        below = [each for _, each in sheet.rows[start + 1 :] if find_tenor(each[0])]
+        if days and below and all(map(dates.looks_like_date, days)):
+            turned = [(number, list(each)) for each in zip_longest(row, *below, fillvalue="")]
+            return FilledSheet(tables.title_of(sheet.name, sheet.rows[:start]), turned)
+    return FilledSheet("", [])
+
+
+def _down(table: Table) -> Entries:
+    if table.header:
+        table.require_width(len(table.names))
+        time, values = _named_places(table)
+    else:
+        time = min(next(place for place, cell in enumerate(row) if cell) for _, row in table.body)
+        table.require_width(time + 2)
+        values = [time + 1]
+    times, day = table.column(time), None
+    if len(set(times)) < len(times):  # a history lists every tenor again for each day
+        others = (p for p, name in enumerate(table.names) if p != time and not says(_END, name))
+        day = next((p for p in others if all(map(cells.written_date, table.column(p)))), None)
+    unit = tables.unit_of_time(cell_at(table.names, time))
+    entries = []
+    for number, row in table.body:
+        when = cell_at(row, time)
+        when += unit * cells.is_number(when)
+        entries += [
+            Entry(
+                number,
+                "" if day is None else row[day],
+                when,
+                value,
+                f"{cell_at(table.names, place)} {when}".strip(),
+            )
+            for place in values
+            if (value := cell_at(row, place))
+        ]
+    if not table.header:
+        return Entries(entries, table, "Took the first column as times, and the second as values.")
+    named = " or ".join(quoted(table.names[place]) for place in values)
+    taken = f"Took the times from {quoted(table.names[time])}, and the values from {named}."
+    return Entries(entries, table, taken)
+
+
+def _named_places(table: Table) -> tuple[int, list[int]]:
+    """The column of times, and every column that may hold the values."""
+    assert table.header
+    number, names = table.header
+    columns = [table.column(place) for place in range(len(names))]
+    filled = [place for place, column in enumerate(columns) if any(column)]
+    tenors = [
+        p for p in filled if 2 * sum(map(bool, map(find_tenor, columns[p]))) > len(columns[p])
+    ]
+    times = tenors or [p for p in filled if says(_TIME, names[p]) and not says(_NOT_TIME, names[p])]
+    times = [p for p in times if says(_END, names[p])] or times
+    # A column that never changes is the day of the quotes.
+    times = [p for p in times if len(set(columns[p])) > 1] or times
+    times = [p for p in times if not re.fullmatch(r"(?i)\s*date\s*", names[p])] or times
+    if not times:
+        raise InvalidInput(f"Row {number}: no column gives the time. Head one `Tenor` or `Date`.")
+    others = [p for p in filled if p not in times and any(map(_is_amount, columns[p]))]
+    values = [p for p in others if _names_value(names[p])]
+    unnamed = [p for p in others if names[p] and not says(f"{_NOT_VALUE}|{_TIME}", names[p])]
+    if not values and len(unnamed) != 1:
+        raise InvalidInput(f"Row {number}: no column gives the values. Head one `Rate` or `Value`.")
+    return times[0], values or unnamed
