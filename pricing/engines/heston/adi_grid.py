@@ -23,10 +23,10 @@ from pricing.engines.heston.refinement import (
 from pricing.engines.heston.roll_back import Surface
 from pricing.engines.heston.variance import model_of, needs_heston
 from pricing.engines.heston.variance_mesh import stencil_at
+from pricing.engines.ladder import extrapolated
 from pricing.engines.pde import crank_nicolson, exercise_region, spot_profile
 from pricing.engines.pde.crank_nicolson import grid_notes
 from pricing.engines.pde.mesher import bounded_width
-from pricing.engines.pde.richardson import extrapolated
 from pricing.engines.pde.solution import Solution
 from pricing.errors import NotApplicable
 from pricing.jump_laws import mean_return

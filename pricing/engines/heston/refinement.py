@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.engines import ladder
 from pricing.engines.heston import roll_back
 from pricing.engines.heston.roll_back import Surface
 from pricing.engines.heston.variance import volatility_spread
 from pricing.engines.heston.variance_mesh import VarianceMesh, stencil_at, variance_mesh
 from pricing.engines.pde import richardson
 from pricing.engines.pde.mesher import Cluster, Mesh, bounded_width
-from pricing.engines.pde.richardson import extrapolated
 from pricing.engines.pde.solution import Grid
 from pricing.numerics.arrays import Floats
 from pricing.problem.timeline import Timeline
@@ -156,14 +156,18 @@ def _sharpened(mesh: Mesh, wanted: int, dispersion: float) -> Mesh:
 
 def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
     """The price. Without `steps`, go on until the error is small or a grid would take too long."""
-    results = _results(refinement_for(model, timeline, steps))
-    best = next(results)
-    while steps is None and best.relative_error > PROMISED:
-        growth = (_MOST_WORK / best.refinement.work(best.grids[-1])) ** (1 / 3)
-        if growth < 2:
-            return best if growth < _LEAST_GROWTH else _grown(best, growth)
-        best = next(results)
+    rungs = _results(refinement_for(model, timeline, steps))
+    if steps is not None:
+        return next(rungs)
+    best = ladder.climb(rungs, lambda rung: rung.relative_error <= PROMISED or _room(rung) < 2)
+    if best.relative_error > PROMISED and _room(best) >= _LEAST_GROWTH:
+        return _grown(best, _room(best))
     return best
+
+
+def _room(rung: Refined) -> float:
+    """By what factor the work limit would let a grid be finer in all three variables."""
+    return (_MOST_WORK / rung.refinement.work(rung.grids[-1])) ** (1 / 3)
 
 
 def _grown(best: Refined, growth: float) -> Refined:
@@ -188,16 +192,7 @@ def _results(refinement: Refinement) -> Iterator[Refined]:
         surfaces = [*surfaces[-1:], refinement.solve(grids[-1])]
         found.append(refinement.values(surfaces[-1], where))
         if level >= 2:
-            value, error = _value_and_error(*found[-3:])
+            value, error = ladder.limit_and_error(found[-3:], ladder.HESTON_GRID)
             value = floor if floor and found[-1][0] == floor else max(value, floor)
             error += _UNSEEN * max(width, 0.03) * max(refinement.scale, value)
             yield Refined(value, error, floor, refinement, grids, surfaces)
-
-
-@np.errstate(all="ignore")
-def _value_and_error(coarse: Floats, middle: Floats, fine: Floats) -> tuple[float, float]:
-    """From three grids' values at the spot and next to it."""
-    best = extrapolated(middle, fine)
-    change = np.abs(best - extrapolated(coarse, middle))
-    error = max(0.8 * change[0], 0.5 * change.max()) + 0.08 * abs(fine[0] - middle[0])
-    return float(best[0]), float(error)

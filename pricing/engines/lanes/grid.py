@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pricing.engines.ladder import extrapolated
 from pricing.engines.lanes.heat_equation import roll_back
 from pricing.engines.lanes.periods import floors, periods_of
 from pricing.engines.lanes.rows import Rows, SharedTerms
-from pricing.engines.pde.richardson import extrapolated
 from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.lanes import from_blocks, in_blocks
 

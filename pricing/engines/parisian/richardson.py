@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.engines import ladder
 from pricing.engines.parisian.mesher import read
 from pricing.engines.parisian.rollback import Rollback
 from pricing.errors import NotApplicable
@@ -18,20 +19,33 @@ from pricing.numerics.arrays import Floats
 from pricing.problem.parisian import Clock
 from pricing.problem.timeline import Timeline
 
-# Odd, and doubling every second time. An error takes the first four, or three without noise.
+# How fine each grid is. The numbers are odd, and double with every second grid.
 FINENESSES = (7, 11, 15, 21, 31, 43, 63, 89, 127, 179, 255, 361, 511)
+# The error estimate needs four grids, or three if their prices converge smoothly.
 _LEAST_GRIDS = 4
 # Errors as shares of the strike: what refinement aims for, and what it settles for when costly.
 _AIM, PROMISED = 3e-6, 1e-5
-# In values computed: work that is always done, the usual limit without and with early exercise,
-# the limit while the error is above the promised one, and that for a given number of steps.
-_CHEAP, _USUAL, _USUAL_EARLY, _MOST, _MOST_ASKED = 4e6, 3e7, 2e8, 6e8, 6e9
-# Early exercise makes the error less regular. So do the short steps that interpolate in the clock:
-# at dates, and in a window over this part of the life. A blurred date makes it fall slowly.
+
+# Work is counted in values computed. This much is always spent, however small the error.
+_CHEAP = 4e6
+# Refinement usually stops at this much work, without and with early exercise.
+_USUAL, _USUAL_EARLY = 3e7, 2e8
+# It goes on up to this much while the error is above the promised one.
+_MOST = 6e8
+# A number of steps that the user asks for is refused if it takes more than this.
+_MOST_ASKED = 6e9
+
+# Margins on the error, empirical like the ladder's safety factors. The first applies if the prices
+# converge irregularly: with early exercise, with dates, or with a window longer than `_LONG` of
+# the life. The second applies if a date falls between two steps, which makes them converge slowly.
 _NOISE_MARGIN, _BLUR_MARGIN, _LONG = 2.0, 5.0, 0.25
-# A window is tiny below this part of the life, unless it is a day in a life of a few decades.
+# The first limit from three smooth grids has no like one to be compared with.
+_FIRST_SMOOTH_MARGIN = 2
+
+# A window counts as tiny below `_TINY` of the life. One of a day or more does so only below
+# `_TINIEST`, so that a day in a life of a few decades is still solved directly.
 _TINY, _TINIEST, _DAY = 1 / 2_000, 1 / 20_000, 1 / 366
-# The smallest part that interpolation rests on.
+# The shortest window, as a part of the life, from which a tiny one's price is interpolated.
 _AFFORDABLE = 1 / 1_000
 
 
@@ -100,16 +114,17 @@ class Refinement:
             *_, (last, _) = self._sequence(self._finenesses_for(steps))
             return last
         spent = np.cumsum([self.work(each) for each in FINENESSES])
-        for index, (found, doubt) in enumerate(self._sequence(FINENESSES)):
-            if index + 1 == len(FINENESSES):
-                break
+
+        def is_enough(rung: tuple[Refined, float]) -> bool:
+            found, doubt = rung
+            grids = FINENESSES.index(found.finenesses[1]) + 1
             error = (found.error - doubt) / self.scale(found)
             allowed = _CHEAP if error < _AIM else _USUAL_EARLY if self.early else _USUAL
             if error > PROMISED:
                 allowed = _MOST
-            if index + 1 >= _LEAST_GRIDS - (not self._noisy) and spent[index + 1] > allowed:
-                break
-        return found
+            return grids >= _LEAST_GRIDS - (not self._noisy) and spent[: grids + 1][-1] > allowed
+
+        return ladder.climb(self._sequence(FINENESSES), is_enough)[0]
 
     def expected_work(self, steps: int | None) -> float:
         """About what `refine` computes. The coarser grids add half to the finest one's."""
@@ -145,16 +160,18 @@ class Refinement:
             readings.append(rows)
             pair = finenesses[max(index - 2, 0)], fineness
             limits.append(extrapolated(pair, readings[max(index - 2, 0)], rows) if index else rows)
-            # Where dates and the exercise boundary fall among the nodes adds noise to the error,
-            # so two limits can agree by chance. The move before, and the correction, show that.
-            moves = np.abs(np.diff([each[0] for each in limits[-3:]], axis=0)).max(axis=1)[::-1]
-            correction = np.abs(limits[-1][0] - rows[0]).max()
-            error = max([0.3 * correction, *(moves * (1.5, 0.5)[: len(moves)])])
+            error = ladder.CLOCKED_GRID.error([each[0] for each in limits], rows[0])
             bests.append(limits[-1])
             if index >= 2 and not self._noisy:  # the fourth power can then be taken out as well
                 bests[-1] = _twice_extrapolated(finenesses[index - 2 : index + 1], readings[-3:])
                 move, gain = (np.abs(bests[-1] - each)[0].max() for each in (bests[-2], limits[-1]))
-                error = max(1.5 * move, gain, 0.2 * correction) * (2 if index == 2 else 1)
+                correction = np.abs(limits[-1][0] - rows[0]).max()
+                error = max(
+                    ladder.SMOOTH_CLOCKED_GRID.move * move,
+                    gain,
+                    ladder.SMOOTH_CLOCKED_GRID.correction * correction,
+                )
+                error *= _FIRST_SMOOTH_MARGIN if index == 2 else 1
             error *= self._margin
             error *= _BLUR_MARGIN if self.rollbacks[-1].blurs_a_date(fineness) else 1.0
             rounding = 1e-10 * max(self.timeline.terms.strike, np.abs(rows[0]).max())
@@ -163,7 +180,7 @@ class Refinement:
 
 def extrapolated(finenesses: tuple[int, int], coarse: Floats, fine: Floats) -> Floats:
     """The limit of two results whose error falls with the square of the fineness."""
-    return fine + (fine - coarse) / ((finenesses[1] / finenesses[0]) ** 2 - 1)
+    return ladder.extrapolated(coarse, fine, gain=(finenesses[1] / finenesses[0]) ** 2)
 
 
 def _twice_extrapolated(finenesses: Sequence[int], rows: Sequence[Floats]) -> Floats:

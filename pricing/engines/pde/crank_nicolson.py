@@ -13,6 +13,7 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.engines.base import Estimate, Repriced, Steps
+from pricing.engines.ladder import extrapolated
 from pricing.engines.pde import exercise_region, spot_profile
 from pricing.engines.pde.frame import deviation_of
 from pricing.engines.pde.mesher import bounded_width, least_steps
@@ -21,7 +22,6 @@ from pricing.engines.pde.richardson import (
     STAGES,
     Refined,
     Refinement,
-    extrapolated,
     refine,
 )
 from pricing.engines.pde.solution import Grid

@@ -6,11 +6,12 @@ that extrapolation still moves, which is the error reported.
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
 
+from pricing.engines import ladder
 from pricing.engines.pde import mesher
 from pricing.engines.pde.error_scale import scale_and_tail
 from pricing.engines.pde.frame import Frame, deviation_of, framed, has_other_frame, is_jump_smoothed
@@ -157,10 +158,6 @@ def refinement_for(
     return refinement
 
 
-def extrapolated(coarse: Floats, fine: Floats) -> Floats:
-    return fine + (fine - coarse) / 3
-
-
 def refine(
     timeline: Timeline, steps: int | None, least_work: float = 0, straddled: Integrals | None = None
 ) -> Refined:
@@ -191,12 +188,13 @@ def _finished(best: Refined, results: Iterator[Refined], least_work: float) -> R
     if lopsided and best.relative_error > _HARD and (balanced := _balanced(best)):
         best, results = _started(balanced)
     target = _TARGET_WITH_KNOTS if timeline.knots or best.refinement.straddled else _TARGET
-    while True:
-        work, error = best.refinement.work(best.grids[-1]), best.relative_error
+
+    def is_enough(rung: Refined) -> bool:
+        work, error = rung.refinement.work(rung.grids[-1]), rung.relative_error
         allowed = _MOST_WORK if error > PROMISED else _ENOUGH_WORK
-        if 4 * work > allowed or (error <= target and work >= least_work):
-            return best
-        best = next(results)
+        return 4 * work > allowed or (error <= target and work >= least_work)
+
+    return ladder.climb(chain([best], results), is_enough)
 
 
 def _balanced(refined: Refined) -> Refinement | None:
@@ -236,16 +234,7 @@ def _results(refinement: Refinement) -> Iterator[Refined]:
         solutions.append(refinement.solve(grids[-1]))
         found.append(refinement.values(solutions[-1], where))
         if level >= 2:
-            value, error = _value_and_error(*found[-3:])
+            value, error = ladder.limit_and_error(found[-3:], ladder.GRID)
             value = floor if found[-1][0] == floor else max(value, floor)
             error += unseen * max(refinement.scale, value)
             yield Refined(value, error, floor, refinement, tuple(grids), solutions[-2:])
-
-
-@np.errstate(all="ignore")
-def _value_and_error(coarse: Floats, middle: Floats, fine: Floats) -> tuple[float, float]:
-    """From three grids' values at the spot and next to it."""
-    best = extrapolated(middle, fine)
-    change = np.abs(best - extrapolated(coarse, middle))
-    error = max(1.5 * change[0], 0.75 * change.max()) + 0.05 * abs(fine[0] - middle[0])
-    return float(best[0]), float(error)

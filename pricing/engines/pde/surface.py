@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from pricing.contracts import Option
+from pricing.engines.ladder import extrapolated
 from pricing.engines.pde.mesher import Cluster
-from pricing.engines.pde.richardson import Refinement, extrapolated, refinement_for
+from pricing.engines.pde.richardson import Refinement, refinement_for
 from pricing.engines.pde.solution import solve_back_to
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats

@@ -6,15 +6,19 @@ give the limit, and the same limit from n/4 and n/2 steps tells how well.
 """
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from pricing.contracts import Rainbow, has_early_rights
+from pricing.engines import ladder
 from pricing.engines.base import Engine, Estimate, Repriced, Setting, Steps
 from pricing.engines.two_asset_grid.mesher import STEPS_PER_CELL, Mesh, mesh_of
 from pricing.engines.two_asset_grid.roll_back import MOST_WORK, affordable, work_of
-from pricing.engines.two_asset_grid.solution import Solution, solve
+from pricing.engines.two_asset_grid.solution import solve
 from pricing.markets import MultiMarket
 from pricing.problem import features
 from pricing.problem.rainbow_payoff import (
@@ -38,11 +42,23 @@ _NEEDLE_CORRELATION = 0.9
 # The Greeks take fourteen grids, so theirs are smaller.
 _GREEK_WORK = 2e8
 _VOLATILITY_BUMP = 0.02
+# A change between grids that falls by less than this factor is not of second order yet.
+_LEAST_GAIN = 2.8
+# Shares of the scale and of the value that three grids can miss: noise, and the prices beyond them.
+_UNSEEN_OF_SCALE, _UNSEEN_OF_VALUE = 4e-6, 1e-6
+
+
+class _Rung(NamedTuple):
+    value: float
+    error: float
+    steps: int
+    exercised: bool
+    mesh: Mesh
 
 
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
-    if (count := len(market.spots)) > 2:
-        return f"it handles two assets only, not barriers or any other contract on {count}"
+    if (assets := len(market.spots)) > 2:
+        return f"it handles two assets only, and this contract has {assets}"
     return range_objection(option, market)
 
 
@@ -82,43 +98,40 @@ def expected_work(option: Rainbow, market: MultiMarket, steps: int | None) -> fl
 @lru_cache(maxsize=16)  # the Greeks and their retakes ask for its steps
 def _refined(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
     """From n/4, n/2 and n steps; with no count given, n doubles until the error is small."""
-    first, scale = steps or FIRST_STEPS, error_scale(payoff_of(option, 2), market)
+    scale = error_scale(payoff_of(option, 2), market)
     scale = max([scale, *(each.rebate for each in option.barriers)])
-    mesh = affordable(option, market, _mesh(option, market, first, 0))
-    solutions = [solve(option, market, _mesh(option, market, first, level)) for level in (-2, -1)]
-    least = payoff_today(option, market)
-    while True:
-        solutions.append(solve(option, market, mesh))
-        value, error = _limit(solutions)
-        # For noise that three grids can miss, and for the prices beyond the mesh.
-        error += max(4e-6 * scale * min(largest_deviation(option, market), 1.0), 1e-6 * abs(value))
-        level = len(solutions) - 3
-        next_work = 8 * work_of(option, market, mesh)
+
+    def is_enough(rung: _Rung) -> bool:
+        next_work = 8 * work_of(option, market, rung.mesh)
         tolerance = _TOLERANCE if next_work < _COSTLY_WORK else _COSTLY_TOLERANCE
-        last = next_work > MOST_WORK or 2 * first * 2**level > STEPS.most
-        if steps or last or not error > tolerance * max(scale, value / 2):
-            value = least if solutions[-1].exercised else max(value, least)
-            return Estimate(value, error, first * 2**level)
+        last = next_work > MOST_WORK or 2 * rung.steps > STEPS.most
+        return bool(steps) or last or not rung.error > tolerance * max(scale, rung.value / 2)
+
+    best = ladder.climb(_rungs(option, market, steps or FIRST_STEPS, scale), is_enough)
+    least = payoff_today(option, market)
+    return Estimate(least if best.exercised else max(best.value, least), best.error, best.steps)
+
+
+def _rungs(option: Rainbow, market: MultiMarket, first: int, scale: float) -> Iterator[_Rung]:
+    """The limit from the grids up to `first` steps, then up to twice as many, and so on."""
+    mesh = affordable(option, market, _mesh(option, market, first, 0))
+    values = [solve(option, market, _mesh(option, market, first, k)).value for k in (-2, -1)]
+    unseen = _UNSEEN_OF_SCALE * scale * min(largest_deviation(option, market), 1.0)
+    for level in count():
+        finest = solve(option, market, mesh)
+        values.append(finest.value)
+        value, error = ladder.limit_and_error(values, ladder.TWO_ASSET_GRID)
+        before, last = np.abs(np.diff(values[-3:])).tolist()
+        if last > before / _LEAST_GAIN:
+            error = max(error, last)
+        error += max(unseen, _UNSEEN_OF_VALUE * abs(value))
+        yield _Rung(value, error, first * 2**level, finest.exercised, mesh)
         mesh = _mesh(option, market, first, level + 1)
 
 
 def _mesh(option: Rainbow, market: MultiMarket, steps: float, doublings: int) -> Mesh:
     """The mesh of `steps`, doubled so many times, or halved once or twice."""
     return mesh_of(option, market, steps / STEPS_PER_CELL / 4, doublings + 2)
-
-
-def _limit(solutions: list[Solution]) -> tuple[float, float]:
-    """The limit from the two finest grids, and its error."""
-    values = np.array([each.value for each in solutions])
-    changes = np.diff(values)
-    limits = values[1:] + changes / 3
-    gaps = np.abs(np.diff(limits))
-    # Two limits can agree by accident, so the earlier gap and the correction itself count too.
-    earlier = gaps[-2] / 8 if gaps.size > 1 else 0.0
-    error = max(gaps[-1], earlier, abs(changes[-1]) / 10)
-    if abs(changes[-1]) > abs(changes[-2]) / 2.8:  # not of second order yet
-        error = max(error, abs(changes[-1]))
-    return float(limits[-1]), float(error)
 
 
 def greeks(
@@ -129,17 +142,19 @@ def greeks(
         steps = _refined(option, market, None).steps or FIRST_STEPS
         while steps > FIRST_STEPS / 2 and expected_work(option, market, steps) > _GREEK_WORK:
             steps //= 2
-    count = max(steps * (1, 0.5, 0.7)[retake], _LEAST_STEPS)
-    meshes = [affordable(option, market, _mesh(option, market, count, each)) for each in (-1, 0)]
+    steps_taken = max(steps * (1, 0.5, 0.7)[retake], _LEAST_STEPS)
+    meshes = [
+        affordable(option, market, _mesh(option, market, steps_taken, each)) for each in (-1, 0)
+    ]
     coarse, fine = (solve(option, market, mesh) for mesh in meshes)
     if fine.exercised:
         return None
 
     def value_in(bumped: MultiMarket) -> float:
         rough, sharp = (solve(option, bumped, mesh).value for mesh in meshes)
-        return sharp + (sharp - rough) / 3
+        return ladder.extrapolated(rough, sharp)
 
-    found = fine.greeks + (0 if coarse.exercised else (fine.greeks - coarse.greeks) / 3)
+    found = fine.greeks if coarse.exercised else ladder.extrapolated(coarse.greeks, fine.greeks)
     bump, life = _VOLATILITY_BUMP * (1, 2, 0.5)[retake], float(meshes[0].schedule.times[-1])
     sigmas = np.maximum(market.volatilities, max(market.volatilities) / 10)
     return {

@@ -5,10 +5,13 @@ n/2 steps tells how well.
 """
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from pricing.contracts import Rainbow, exercise_dates, has_early_rights
+from pricing.engines import ladder
 from pricing.engines.base import Estimate
 from pricing.engines.trees.multi_asset.kink_exercise import has_unalignable_kinks
 from pricing.engines.trees.multi_asset.smoothed_lattice import Resolution, Solution, solve
@@ -36,37 +39,70 @@ _PEAK_NODES, _PEAK_TOLERANCE = 8e8, 4.5e-5
 # By the number of assets: up to so many dates, the steps between two of them double exactly.
 _MOST_EVEN_DATES = {2: 1_001, 3: 64}
 
+# Margins on the error, empirical like the ladder's safety factors. With only one move so far, this
+# share of the first two lattices' difference stands in for the move before it.
+_FIRST_CHANGE = 1 / 4
+# Where kinks fall between the nodes changes from one lattice to the next. The last change then
+# counts in full, unless it is below the given share of the one before.
+_BETWEEN_NODES_MARGIN, _SETTLED = 1.5, 0.55
+# If so few nodes see a kink that no order shows yet, the error is this many last changes.
+_UNRESOLVED_MARGIN = 2
+# Shares of the scale and of the value that three lattices can miss: noise, and truncated nodes.
+_UNSEEN_OF_SCALE, _UNSEEN_OF_VALUE = 1e-5, 1e-7
+
+
+class _Rung(NamedTuple):
+    value: float
+    error: float
+    finest: Solution
+
 
 def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
     """From n/4, n/2 and n steps; with no count given, n doubles until the error is small."""
     count = len(market.spots)
-    payoff, now = payoff_of(option, count), payoff_today(option, market)
-    scale, deviation = error_scale(payoff, market), largest_deviation(option, market)
+    payoff = payoff_of(option, count)
+    scale = error_scale(payoff, market)
     between = option.style == "american" and has_unalignable_kinks(payoff, market)
-    first = math.ceil(steps / 4) if steps else _first_steps(option, payoff) * (2 if between else 1)
     least, most = _BETWEEN_NODES_RANGE if between else (0.0, _ENOUGH_NODES[count])
-    solutions = [solve(option, market, Resolution(first, level, between)) for level in range(3)]
+
+    def is_enough(rung: _Rung) -> bool:
+        value, error, finest = rung
+        accurate = error <= _TOLERANCE[count] * max(scale, value / 2) and finest.nodes >= least
+        unresolved = count == 2 and has_peak(payoff) and error > _PEAK_TOLERANCE * scale
+        return bool(steps) or accurate or finest.nodes > (_PEAK_NODES if unresolved else most)
+
+    value, error, finest = ladder.climb(_rungs(option, market, steps, between), is_enough)
+    return Estimate(max(value, payoff_today(option, market)), error, finest.steps)
+
+
+def _rungs(
+    option: Rainbow, market: MultiMarket, steps: int | None, between: bool
+) -> Iterator[_Rung]:
+    """The limit from the first three lattices, then with a fourth, and so on."""
+    payoff = payoff_of(option, len(market.spots))
+    scale, deviation = error_scale(payoff, market), largest_deviation(option, market)
+    first = math.ceil(steps / 4) if steps else _first_steps(option, payoff) * (2 if between else 1)
+    values = [solve(option, market, Resolution(first, level, between)).value for level in range(2)]
     while True:
-        value, error = _limit(solutions)
-        finest = solutions[-1]
-        before, last = np.abs(np.diff([each.value for each in solutions[-3:]])).tolist()
-        if between:  # where the kinks fall between the nodes changes from one lattice to the next
-            error = max(1.5 * error, 1.5 * last if last > 0.55 * before else 0.0)
-        # For noise that three lattices can miss, and for the nodes that truncation leaves out.
-        error += max(1e-5 * scale * min(deviation, 1.0), 1e-7 * value)
+        finest = solve(option, market, Resolution(first, len(values), between))
+        values.append(finest.value)
+        value, error = ladder.limit_and_error(values, ladder.MULTI_ASSET_LATTICE, 2**finest.order)
+        before, last = np.abs(np.diff(values[-3:])).tolist()
+        if len(values) == 3:
+            error = max(error, _FIRST_CHANGE * before)
+        if between:
+            error = _BETWEEN_NODES_MARGIN * max(error, last if last > _SETTLED * before else 0.0)
+        error += max(_UNSEEN_OF_SCALE * scale * min(deviation, 1.0), _UNSEEN_OF_VALUE * value)
         narrow = payoff.strike < 4 * scale * deviation / math.sqrt(finest.steps)
         coarse = steps and first < _KINK_STEPS and has_early_rights(option)
         if (narrow and has_peak(payoff)) or (coarse and has_concave_kink(payoff)):
-            error = max(error, 2 * last)  # so few nodes see the kink that no order shows yet
+            error = max(error, _UNRESOLVED_MARGIN * last)
         if finest.derivatives is None:
             # Had the exercise boundary been half a node amiss, this much premium would be lost. A
             # lattice that steps over a kink misplaces it by more.
-            value, error = now, max(error, finest.nearby_premium / 16**finest.order)
-        accurate = error <= _TOLERANCE[count] * max(scale, value / 2) and finest.nodes >= least
-        unresolved = count == 2 and has_peak(payoff) and error > _PEAK_TOLERANCE * scale
-        if steps or accurate or finest.nodes > (_PEAK_NODES if unresolved else most):
-            return Estimate(max(value, now), error, finest.steps)
-        solutions.append(solve(option, market, Resolution(first, len(solutions), between)))
+            value = payoff_today(option, market)
+            error = max(error, finest.nearby_premium / 16**finest.order)
+        yield _Rung(value, error, finest)
 
 
 def _first_steps(option: Rainbow, payoff: RainbowPayoff) -> int:
@@ -75,15 +111,3 @@ def _first_steps(option: Rainbow, payoff: RainbowPayoff) -> int:
     if has_concave_kink(payoff) and _FIRST_STEPS[count] / 2 < dates <= _MOST_EVEN_DATES[count]:
         return dates
     return _FIRST_STEPS[count]
-
-
-def _limit(solutions: list[Solution]) -> tuple[float, float]:
-    """The limit from the two finest lattices, and its error."""
-    values = np.array([each.value for each in solutions])
-    changes = np.diff(values)
-    limits = values[1:] + changes / (2 ** solutions[-1].order - 1)
-    gaps = np.abs(np.diff(limits))
-    # Two limits can agree by accident, so the earlier gap and the correction itself count too.
-    earlier = gaps[-2] / 3 if gaps.size > 1 else abs(changes[0]) / 4
-    error = max(1.5 * gaps[-1], earlier, abs(limits[-1] - values[-1]) / 4)
-    return float(limits[-1]), float(error)

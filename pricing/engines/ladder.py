@@ -1,0 +1,92 @@
+"""The refinement ladder: solve on ever finer grids, extrapolate, and say how wrong that may be.
+
+A rung is the best answer from the grids so far. Two grids give a limit, by Richardson's
+extrapolation. The error is read from how much that limit still moves from one rung to the next.
+Each engine chooses its own grids and says when a rung is enough; the rest is here.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from pricing.numerics.arrays import Floats
+from pricing.numerics.checkpoints import checkpoint
+
+Rung = TypeVar("Rung")
+Values = TypeVar("Values", float, Floats)
+
+
+def climb(rungs: Iterable[Rung], is_enough: Callable[[Rung], bool]) -> Rung:
+    """The first rung that is accurate enough or that can afford no finer one, or else the last."""
+    for rung in rungs:
+        if is_enough(rung):
+            break
+        checkpoint()
+    return rung
+
+
+def extrapolated(coarse: Values, fine: Values, *, gain: float = 4) -> Values:
+    """The limit of two results, if the finer one's error is `gain` times smaller.
+
+    A scheme of second order gains 4 when its spacing halves.
+
+    >>> extrapolated(10.75, 10.1875)
+    10.0
+    """
+    return fine + (fine - coarse) / (gain - 1)
+
+
+class SafetyFactors(NamedTuple):
+    """The weights that turn a ladder's last changes into an error.
+
+    A "move" is the change from one limit to the next, and the "correction" is what extrapolation
+    added to the finest grid's value. The error is the largest of the first four weighted terms,
+    plus the last.
+    """
+
+    # The last move at the spot.
+    move: float = 0.0
+    # The largest last move at or next to the spot. Errors change sign along the spot, so a small
+    # move at the spot alone may be luck.
+    nearby_move: float = 0.0
+    # The move before the last, since two limits can agree by accident.
+    earlier_move: float = 0.0
+    # The largest correction, since even three can.
+    correction: float = 0.0
+    # The correction at the spot, for the part of the error that is not of the assumed order.
+    added_correction: float = 0.0
+
+    @np.errstate(all="ignore")
+    def error(self, limits: Sequence[Floats] | Floats, finest: Floats | float) -> float:
+        """The error of the last limit. Each is one value, or the values at and next to the spot."""
+        rows = np.reshape(limits[-3:], (len(limits[-3:]), -1))
+        moves, correction = np.abs(np.diff(rows, axis=0)), np.abs(rows[-1] - finest)
+        terms = [self.correction * correction.max()] if self.correction else []
+        if len(moves):
+            terms += [self.move * moves[-1, 0], self.nearby_move * moves[-1].max()]
+        if len(moves) > 1:
+            terms.append(self.earlier_move * moves[-2].max())
+        return float(max(terms) + self.added_correction * correction[0])
+
+
+# No theorem gives these. In theory the last move overstates the error several times over, but
+# kinks, dates and exercise boundaries fall differently among the nodes of each grid. So they are
+# empirical: with them the error covers 99 in 100 of the random contracts in
+# `benchmarks/bench_coverage.py`. Run that study after changing one.
+GRID = SafetyFactors(move=1.5, nearby_move=0.75, added_correction=0.15)
+HESTON_GRID = SafetyFactors(move=0.8, nearby_move=0.5, added_correction=0.24)
+CLOCKED_GRID = SafetyFactors(nearby_move=1.5, earlier_move=0.5, correction=0.3)
+SMOOTH_CLOCKED_GRID = SafetyFactors(move=1.5, correction=0.2)
+TWO_ASSET_GRID = SafetyFactors(move=1.0, earlier_move=1 / 8, correction=0.3)
+MULTI_ASSET_LATTICE = SafetyFactors(move=1.5, earlier_move=1 / 3, correction=1 / 4)
+
+
+@np.errstate(all="ignore")
+def limit_and_error(
+    values: Sequence[Floats] | Sequence[float], factors: SafetyFactors, gain: float = 4
+) -> tuple[float, float]:
+    """The limit at the spot and its error, from the values of three or more grids in a row."""
+    rows = np.array(values)
+    limits = extrapolated(rows[:-1], rows[1:], gain=gain)
+    return float(np.ravel(limits[-1])[0]), factors.error(limits, rows[-1])
