@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs import position, scenario, terms
-from pages.inputs.position import LEGS, SIZE, STRATEGY, Legs
+from pages.inputs import curves, position, scenario, terms
+from pages.inputs.position import LEGS, SIZE, STRATEGY, YIELD_PAID, Legs
 from pages.parts import pinning
 from pages.shell.frame import run
 from pages.state import link
@@ -14,7 +14,9 @@ from pages.tabs.position import editor, headline, views
 from pages.tabs.position.holding import Holding, Summary, holding_of, summary_of, usual_days
 from pages.ui import device, display, snippet, widgets
 from pages.ui.display import View
+from pricing.curves import values_of
 from pricing.positions import QuotedLeg
+from pricing.studies.holdings.outlook import smile_legs
 from pricing.studies.holdings.scenario import dividends_received, shares_held
 
 QUESTION = "What do I gain or lose?"
@@ -33,7 +35,8 @@ exercised.
 
 The **probability of a profit** is the risk-neutral probability that the spot ends on the right side
 of the break-evens: the one that prices imply, not a forecast. It is read from the slope of a
-European put's price $P$ in its strike $K$, as $\Pr(S_T < K) = e^{rT}\,\partial P/\partial K$.
+European put's price $P$ in its strike $K$, as $\Pr(S_T < K) = e^{rT}\,\partial P/\partial K$. If
+the legs that expire first have their own $\sigma$, each put takes it from a line through theirs.
 """
 _MESSAGE_HEIGHT = 64
 
@@ -83,6 +86,9 @@ def _controls(legs: Legs) -> None:
     last = max(legs.position.expiries if legs.position else (), default=horizon)
     scenario.sliders(usual_days(legs.position, horizon), last)
     widgets.buttons(SIZE, width="stretch")
+    has_yield = link.value_or_none(terms.YIELD) or curves.YIELD_CURVE.is_on(link.texts())
+    if has_yield and legs.position and shares_held(legs.position):
+        widgets.buttons(YIELD_PAID, width="stretch")
 
 
 def _pinned_summary() -> Summary | None:
@@ -121,17 +127,22 @@ def _assumptions(holding: Holding, summary: Summary) -> list[str]:
         )
     if not held.expiries:
         notes.append("With shares alone, the sidebar's T stands for the first expiry.")
-    if shares_held(held) and dividends_received(market, max(holding.last_expiry, what_if.years)):
+    if dividends_received(held, market, max(holding.last_expiry, what_if.years)):
         notes.append(
             "Shares receive their dividends, and short ones pay them; a yield or a fraction "
             "counts on today's spot."
         )
+    if shares_held(held) and not held.receives_yield and any(values_of(market.dividend_yield)):
+        notes.append("The yield δ is only in the options' prices: shares receive none of it.")
     if shares_held(held) > 0 and any(held.legs[each.leg].quantity < 0 for each in summary.ex_dates):
         notes.append("Shares that an assignment takes before an ex-date lose that dividend.")
     if shares_held(held) and market.underlying == "futures":
         notes.append("A share leg stands for futures, and counts in the cost at their price.")
     if any(isinstance(leg, QuotedLeg) for leg in held.legs):
-        notes.append("A leg keeps its own σ as the spot moves; the probability uses the sidebar's.")
+        source = "the smile through the legs' own" if smile_legs(held) else "the sidebar's"
+        notes.append(
+            f"A leg keeps its own σ and δ as the spot moves; the probability uses {source}."
+        )
     if left_out := position.features_left_out(link.texts()):
         names = " and ".join(left_out).lower()
         notes.append(f"The legs are plain calls and puts, without the sidebar's {names}.")

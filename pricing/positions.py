@@ -47,9 +47,17 @@ class Leg:
 
 @dataclass(frozen=True, kw_only=True)
 class QuotedLeg(Leg):
-    """A leg that is valued at its own implied `volatility`, in place of the market's."""
+    """A leg that is valued at what its quote implies, in place of the market's figures.
+
+    Parameters
+    ----------
+    volatility : float
+    dividend_yield : float, optional
+        The yield that gives the forward of its expiry. Options on futures do not use it.
+    """
 
     volatility: float
+    dividend_yield: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,9 +65,15 @@ class QuotedLeg(Leg):
             check.refuse("volatility", self.volatility, "left out for the share")
         checked = check.yearly_decimal("volatility", self.volatility, 0, check.MAX_VOLATILITY)
         check.store(self, volatility=checked)
+        if self.dividend_yield is not None:
+            most = check.MAX_RATE
+            checked = check.yearly_decimal("dividend_yield", self.dividend_yield, -most, most)
+            check.store(self, dividend_yield=checked)
 
     def market_in(self, market: GeneralMarket) -> GeneralMarket:
-        return replace(market, volatility=self.volatility)
+        if self.dividend_yield is None or market.underlying == "futures":
+            return replace(market, volatility=self.volatility)
+        return replace(market, volatility=self.volatility, dividend_yield=self.dividend_yield)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +83,9 @@ class Position:
     Parameters
     ----------
     legs : sequence of Leg
+    receives_yield : bool
+        Whether the shares are paid the market's yield in cash. Give False for a yield that quotes
+        imply: it stands for the cost of borrowing or a stale spot, which no holder is paid.
 
     Examples
     --------
@@ -78,6 +95,7 @@ class Position:
     """
 
     legs: Sequence[Leg]
+    receives_yield: bool = True
 
     def __post_init__(self) -> None:
         legs = check.sequence("legs", self.legs, "legs", MAX_LEGS)
@@ -85,6 +103,7 @@ class Position:
             check.refuse("legs", self.legs, "at least one Leg")
         for number, leg in enumerate(legs, 1):
             check.instance(f"leg {number}", leg, Leg)
+        check.instance("receives_yield", self.receives_yield, bool)
         check.store(self, legs=legs)
 
     @property

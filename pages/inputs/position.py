@@ -36,6 +36,7 @@ class Row(NamedTuple):
     style: str = ""
     paid: str = ""
     volatility: str = ""
+    dividend_yield: str = ""
 
 
 class NewLeg(NamedTuple):
@@ -81,7 +82,7 @@ LEGS = Field(
     "Legs",
     "",
     _read_rows,
-    "Rows kind:quantity:strike:expiry:style:paid:volatility, which replace the strategy.",
+    "Rows kind:quantity:strike:expiry:style:paid:volatility:yield, which replace the strategy.",
     dated=True,
 )
 SIZE = choice(
@@ -91,7 +92,14 @@ SIZE = choice(
     f"In contracts a quantity of 1 stands for {CONTRACT_SIZE} shares, or options on as many. "
     "Prices stay per share.",
 )
-KEYS = (STRATEGY.key, LEGS.key, SIZE.key)
+YIELD_PAID = choice(
+    "q_paid",
+    "The yield δ is",
+    {"yes": "Paid in cash", "no": "Only in prices"},
+    "Whether the shares receive the yield δ. One that a chain's quotes imply is the cost of "
+    "borrowing the share, or a stale spot, and no holder is paid it. Known dividends always count.",
+)
+KEYS = (STRATEGY.key, LEGS.key, SIZE.key, YIELD_PAID.key)
 
 
 def with_legs(legs: Iterable[NewLeg]) -> dict[str, str]:
@@ -160,7 +168,9 @@ def legs_of(source: link.Texts) -> Legs:
         problems.append(f"A position has at most {MAX_LEGS} legs, so those after it are left out.")
     size = CONTRACT_SIZE if link.value(SIZE, source) == "contract" else 1
     sized = [replace(leg, quantity=size * leg.quantity) for leg in legs.values()]
-    return Legs(Position(legs=sized) if sized else None, tuple(legs), tuple(problems))
+    receives_yield = link.value(YIELD_PAID, source) == "yes"
+    held = Position(legs=sized, receives_yield=receives_yield) if sized else None
+    return Legs(held, tuple(legs), tuple(problems))
 
 
 def _cell(name: str, text: str, read: Callable[[str], Cell]) -> Cell | None:
@@ -178,14 +188,23 @@ def _leg(row: Row, source: link.Texts) -> Leg:
     quantity = _cell("quantity", row.quantity, parsing.number)
     paid = _cell("price paid", row.paid, parsing.number)
     volatility = _cell("volatility", row.volatility, terms.VOLATILITY.read)
-    if kind == "share" and any((row.strike, row.expiry, row.style, row.volatility)):
-        raise InvalidInput("A share has no strike, expiry, style or volatility; clear those.")
+    own_yield = _cell("yield", row.dividend_yield, terms.YIELD.read)
+    if kind == "share" and row != Row(row.kind, row.quantity, paid=row.paid):
+        raise InvalidInput("A share has only a quantity and a price paid; clear its other cells.")
+    if own_yield is not None and volatility is None:
+        raise InvalidInput("Its own δ goes with its own σ: give both, or clear the δ.")
     option = None if kind == "share" else _option(kind, row, source)
     quantity = 1.0 if quantity is None else quantity
     try:
         if volatility is None:
             return Leg(option=option, quantity=quantity, paid=paid)
-        return QuotedLeg(option=option, quantity=quantity, paid=paid, volatility=volatility)
+        return QuotedLeg(
+            option=option,
+            quantity=quantity,
+            paid=paid,
+            volatility=volatility,
+            dividend_yield=own_yield,
+        )
     except InvalidInput as error:
         raise InvalidInput(f"Its {error}") from error
 

@@ -81,3 +81,8 @@ def day_in_words(time: float) -> str:
     if not count:
         return "today"
     return days.when(time) if days.in_use() else f"in {count:,g} day{'' if count == 1 else 's'}"
+
+
+def expiry_in_words(time: float) -> str:
+    """Short, beside a leg: "73 d", or its date for a user who types dates."""
+    return days.shown(days.nearest(time)) if days.in_use() else f"{time * DAYS_IN_YEAR:,.0f} d"

@@ -19,7 +19,7 @@ _WITHOUT_CALENDAR = "Type the ex-dates as calendar dates to allow for weekends a
 def days_left(ex_time: float) -> int:
     """Until the last day to exercise for a dividend: 0 on that day, and negative after it."""
     if days.in_use():
-        return trading_days.days_to_exercise(days.today(), ex_time)
+        return trading_days.days_to_exercise(days.start(), ex_time)
     return max(round(ex_time * DAYS_IN_YEAR) - 1, 0)
 
 
@@ -39,7 +39,7 @@ def last_day(ex_time: float) -> str:
 
 def ex_date(ex_time: float) -> str:
     if days.in_use():
-        return f"the ex-date, {_named(trading_days.ex_day(days.today(), ex_time))}"
+        return f"the ex-date, {_named(trading_days.ex_day(days.start(), ex_time))}"
     return f"the ex-date {days.when(ex_time)}"
 
 

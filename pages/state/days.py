@@ -1,6 +1,7 @@
 """Times that may be written as calendar dates, and the day from which those count.
 
 A date is read as its years from the link's `today`, and remembers the date to be shown again.
+If `today` has a time of day, dates count from then to the close, or to the opening if marked AM.
 """
 
 import datetime
@@ -23,13 +24,18 @@ TODAY_KEY = "today"
 _MOST_CHARACTERS = 100_000
 _STRETCH = 250
 _YEARS_OF_TODAY = range(1900, 2201)
+# A time of day counts only after this word, since older links may hold one that was ignored.
+_FROM = re.compile(r"\sfrom\s", re.IGNORECASE)
+_MORNING = " AM"
+_SESSION = 6.5 / 24 / dates.DAYS_IN_YEAR
 _OTHER_TODAY: ContextVar[str | None] = ContextVar("today", default=None)
 
 
 class Dated(float):
-    """The years from today to `day`."""
+    """The years from today to `day`: to its close, or in the `morning` to its opening."""
 
     day: datetime.date
+    morning: bool = False
 
 
 def users_day() -> datetime.date:
@@ -42,20 +48,38 @@ def users_day() -> datetime.date:
 
 
 @lru_cache(maxsize=64)
-def _written_day(text: str) -> datetime.date:
-    day = dates.read_date(text)
+def _written_start(text: str) -> datetime.date:
+    date, *clock = _FROM.split(text, maxsplit=1)
+    day = dates.read_date(date)
     if day.year not in _YEARS_OF_TODAY:
         first, last = _YEARS_OF_TODAY[0], _YEARS_OF_TODAY[-1]
         raise InvalidInput(f"{quoted(text)} is not in the years {first} to {last}.")
-    return day
+    if not clock:
+        return day
+    try:
+        return datetime.datetime.combine(day, datetime.time.fromisoformat(clock[0].strip()), None)
+    except ValueError as error:
+        cause = f"{quoted(clock[0])} is not a time of day. Write it as in 09:45 or 15:30."
+        raise InvalidInput(cause) from error
+
+
+def start_text(moment: datetime.date) -> str:
+    """The text of `today` for a day, or for a day with its time."""
+    clock = f" from {moment:%H:%M:%S}" if isinstance(moment, datetime.datetime) else ""
+    return f"{moment:%Y-%m-%d}{clock.removesuffix(':00')}"
 
 
 def read_today(text: str) -> datetime.date:
-    return _written_day(text) if text.strip() else users_day()
+    return _written_start(text) if text.strip() else users_day()
 
 
 def today() -> datetime.date:
     """The day from which dates count: the link's, else the user's own."""
+    return datetime.date.fromordinal(start().toordinal())
+
+
+def start() -> datetime.date:
+    """`today`, with its time of day if it has one."""
     text = _OTHER_TODAY.get() or st.session_state.get("texts", {}).get(TODAY_KEY, "")
     try:
         return read_today(text)
@@ -80,14 +104,28 @@ def counting_from(text: str | None) -> Iterator[None]:
         _OTHER_TODAY.reset(token)
 
 
-def on(day: datetime.date) -> Dated:
-    found = Dated(dates.years_between(today(), day))
-    found.day = day
+def on(day: datetime.date, morning: bool = False) -> Dated:
+    early = _SESSION if morning and isinstance(start(), datetime.datetime) else 0.0
+    found = Dated(dates.years_between(start(), day) - early)
+    found.day, found.morning = day, morning
     return found
 
 
+def at_opening(time: float) -> float:
+    """A date's opening, when a share goes ex-dividend. A time in years stays as it is."""
+    return on(time.day, morning=True) if isinstance(time, Dated) else time
+
+
 def nearest_day(time: float) -> datetime.date:
+    if isinstance(moment := start(), datetime.datetime):
+        return (moment + datetime.timedelta(days=time * dates.DAYS_IN_YEAR)).date()
     return today() + datetime.timedelta(days=round(time * dates.DAYS_IN_YEAR))
+
+
+def nearest(time: float) -> Dated:
+    """The close of a computed time's day, or its opening if that is nearer."""
+    day = nearest_day(time)
+    return min(on(day), on(day, morning=True), key=lambda each: abs(each - time))
 
 
 @lru_cache(maxsize=256)
@@ -98,7 +136,8 @@ def holds_date(text: str) -> bool:
 def time(text: str, decimal_mark: str | None = None) -> float:
     """Years from today, a span such as "3 months", or a calendar date with just one reading."""
     if holds_date(text):
-        return on(dates.read_date(text))
+        morning = text.rstrip().upper().endswith(_MORNING) and ":" not in text
+        return on(dates.read_date(text.rstrip()[: -len(_MORNING)] if morning else text), morning)
     try:
         return years(text, decimal_mark)
     except InvalidInput:
@@ -161,7 +200,9 @@ def require_by(time: float | None, maturity: float) -> None:
 
 def shown(time: float) -> str:
     """A time in a sentence."""
-    return f"{time.day.day} {time.day:%b %Y}" if isinstance(time, Dated) else f"t = {time:.4g}"
+    if isinstance(time, Dated):
+        return f"{time.day.day} {time.day:%b %Y}{_MORNING * time.morning}"
+    return f"t = {time:.4g}"
 
 
 def when(time: float) -> str:
@@ -171,7 +212,13 @@ def when(time: float) -> str:
 
 def written(value: float) -> str:
     """A time or any other number in a link, to the last digit."""
-    return value.day.isoformat() if isinstance(value, Dated) else repr(value).removesuffix(".0")
+    if isinstance(value, Dated):
+        return date_text(value.day, value.morning)
+    return repr(value).removesuffix(".0")
+
+
+def date_text(day: datetime.date, morning: bool = False) -> str:
+    return f"{day:%Y-%m-%d}{_MORNING * morning}"
 
 
 def part_way(maturity: float, part: float) -> str:

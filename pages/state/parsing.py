@@ -20,7 +20,7 @@ def times(text: str) -> tuple[float, ...]:
     """A list of times, dates and runs, parted by semicolons, commas or spaces."""
     if len(text) > _MOST_CHARACTERS:
         raise InvalidInput(f"The text is too long: a list has at most {check.MAX_DATES:,} times.")
-    return _times(text.strip().strip("[]()"), days.today() if days.holds_date(text) else None)
+    return _times(text.strip().strip("[]()"), days.start() if days.holds_date(text) else None)
 
 
 @lru_cache(maxsize=16)

@@ -40,7 +40,7 @@ def schedule(
         return checked_rows(rows, build)
 
     def read(text: str) -> list[Row]:
-        return list(rows_from(text, days.today() if days.holds_date(text) else None))
+        return list(rows_from(text, days.start() if days.holds_date(text) else None))
 
     return Schedule(Field(key, label, "", read, help, dated=True), columns, build)
 

@@ -159,3 +159,15 @@ def test_the_pricers_scenario_moves_the_dividends_too():
     *parts, whole = traces(app)["Change"][1]
     assert (len(parts), sum(parts), whole) == pytest.approx((5, change, change), abs=1e-4)
     assert "An ex-date passes" in text(app)
+
+
+def test_a_yield_is_cash_unless_the_link_says_that_it_is_only_in_the_prices():
+    legs = "share:1::::213.88;call:-1:220:14d:american:4.90"
+    app = opened("position", f"S=213.88&q=-0.11&size=contract&legs={legs}")
+    assert number(figures(app)["Largest gain at expiry"]) == pytest.approx(1011.8)
+    (switch,) = [each for each in app.button_group if each.label == "The yield δ is"]
+    rerun(switch.set_value("no"))
+    assert figures(app)["Largest gain at expiry"] == "+1,102"
+    assert figures(app)["Largest loss at expiry"] == "−20,898"
+    assert "shares receive none of it" in text(app)
+    assert shared(app)[0][2].highest.value == pytest.approx(1102)

@@ -191,3 +191,42 @@ def test_a_barrier_is_refused_where_the_path_matters():
     held = position((None, 1, None), (replace(PUT, barrier=Barrier(lower=80)), 1, None))
     with pytest.raises(NotApplicable, match="Leg 2 has a barrier"):
         outlook(held, MARKET)
+
+
+@pytest.mark.parametrize(("dividends", "received"), [((), 0), ([Dividend(time=0.02, cash=1)], 100)])
+def test_shares_are_not_paid_a_yield_that_is_only_in_the_prices(dividends, received):
+    market = Market(
+        spot=213.88, rate=0.04, volatility=0.4, dividend_yield=-0.11, dividends=dividends
+    )
+    call = Option(kind="call", strike=220, maturity=14 / 365)
+    legs = [Leg(quantity=100, paid=213.88), Leg(option=call, quantity=-100, paid=4.9)]
+    found = outlook(Position(legs=legs, receives_yield=False), market)
+    assert found.highest.value == pytest.approx(612 + 490 + received)
+    assert found.lowest.value == pytest.approx(-21_388 + 490 + received)
+    as_cash = 21_388 * -0.11 * 14 / 365
+    assert outlook(Position(legs=legs), market).highest.value == pytest.approx(
+        1102 + received + as_cash
+    )
+
+
+def _quoted(strike, quantity, paid, volatility, maturity=0.25, **own):
+    option = Option(kind="call", strike=strike, maturity=maturity, exercise="european")
+    return QuotedLeg(option=option, quantity=quantity, paid=paid, volatility=volatility, **own)
+
+
+@pytest.mark.parametrize(("volatility", "dividend_yield"), [(0.1, 0.0), (0.9, -0.3)])
+def test_a_spreads_probability_is_that_of_its_legs_smile(volatility, dividend_yield):
+    legs = [_quoted(100, 1, 7, 0.3, dividend_yield=0.02), _quoted(110, -1, 3, 0.26)]
+    market = Market(spot=100, rate=0.05, volatility=volatility, dividend_yield=dividend_yield)
+    found = outlook(Position(legs=legs), market).probability
+    # At the break-even of 104: N(d2), less the undiscounted vega times the smile's slope.
+    deviation = 0.284 * math.sqrt(0.25)
+    d2 = (math.log(100 / 104) + 0.03 * 0.25) / deviation - deviation / 2
+    expected = norm.cdf(d2) + 104 * norm.pdf(d2) * math.sqrt(0.25) * 0.004
+    assert abs(found.value - expected) <= found.error < 1e-5
+
+
+def test_a_leg_with_its_own_yield_keeps_it_far_from_the_strikes():
+    legs = [_quoted(100, -1, 3, 0.3), _quoted(100, 1, 8, 0.3, maturity=1, dividend_yield=0)]
+    market = Market(spot=100, rate=0.05, volatility=0.3, dividend_yield=0.2)
+    assert outlook(Position(legs=legs), market).lowest.value == pytest.approx(-5)

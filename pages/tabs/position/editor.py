@@ -21,7 +21,11 @@ def _columns() -> dict[str, Any]:
         "kind": menu("Kind", options=position.KINDS, default="call"),
         "quantity": text("Quantity", default="1", help="Negative is short."),
         "strike": text("Strike", help="Empty is the sidebar's K."),
-        "expiry": text("Expiry", help="Years, 30 days, or a date. Empty is the sidebar's T."),
+        "expiry": text(
+            "Expiry",
+            help="Years, 30 days, or a date, with AM after it if it settles in the morning. "
+            "Empty is the sidebar's T.",
+        ),
         "style": menu(
             "Exercise",
             options=list(terms.EXERCISE.choices),
@@ -29,6 +33,9 @@ def _columns() -> dict[str, Any]:
         ),
         "paid": text("Price paid", help="For each share, also if short. Empty is today's value."),
         "volatility": text("Own σ", help="As 0.25 or 25%. Empty is the sidebar's volatility."),
+        "dividend_yield": text(
+            "Own δ", help="It goes with an own σ. Empty is the sidebar's yield."
+        ),
     }
 
 
@@ -69,6 +76,8 @@ def edited(rows: tuple[Row, ...], edits: dict[str, Any]) -> list[Row]:
         texts = {name: str(cells[name] or "") for name in Row._fields if name in cells}
         if texts.get("kind") == "share" and row.kind != "share":
             row = Row(quantity=row.quantity)
+        if texts.get("volatility") == "":  # the leg then follows the sidebar altogether
+            row = row._replace(dividend_yield="")
         return row._replace(**texts)
 
     changes = {int(place): cells for place, cells in edits["edited_rows"].items()}

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import streamlit as st
 
-from pages.inputs.scenario import day_in_words
+from pages.inputs.scenario import day_in_words, expiry_in_words
 from pages.parts import advice
 from pages.parts.scenario import gain, money
 from pages.tabs.position.holding import Holding, Summary
@@ -14,9 +14,8 @@ from pages.ui.display import Card
 from pages.ui.formatting import level, plus_minus, price_region, to_error
 from pricing import Leg
 from pricing.charts.position import name_of
-from pricing.quotes.dates import DAYS_IN_YEAR
 from pricing.studies.holdings.assignment import ExDate
-from pricing.studies.holdings.outlook import Extreme, Outlook
+from pricing.studies.holdings.outlook import Extreme, Outlook, smile_legs
 from pricing.studies.holdings.profit import has_early_exercise
 from pricing.studies.holdings.scenario import Amount
 
@@ -26,6 +25,7 @@ _WARNING_HEIGHT = 32
 
 def cards(holding: Holding, summary: Summary) -> None:
     ending, chance = summary.ending, summary.ending.probability
+    model = "the legs' own smile" if smile_legs(holding.position) else "the sidebar's model"
     when = f"At the first expiry, {day_in_words(ending.time)}"
     display.cards(
         [
@@ -43,7 +43,7 @@ def cards(holding: Holding, summary: Summary) -> None:
                 "Probability of a profit",
                 f"{to_error(100 * chance.value, max(100 * chance.error, 1e-3), 3)}%",
                 "risk-neutral",
-                f"{when}, under the sidebar's model with the share earning the interest rate. "
+                f"{when}, under {model} with the share earning the interest rate. "
                 f"It is no forecast. Its error in points: {plus_minus(100 * chance.error)}.",
             ),
         ]
@@ -80,7 +80,7 @@ def leg_in_words(holding: Holding, leg: Leg) -> str:
     count = f"{leg.quantity:+,.6g}".replace("-", "−")
     if leg.option is None:
         return f"{count} {'futures' if futures else 'share' + 's' * (abs(leg.quantity) != 1)}"
-    life = f" ({leg.option.maturity * DAYS_IN_YEAR:,.0f} d)" * (len(holding.position.expiries) > 1)
+    life = f" ({expiry_in_words(leg.option.maturity)})" * (len(holding.position.expiries) > 1)
     return f"{count} × {leg.option.strike:.6g} {leg.option.kind}{life}"
 
 

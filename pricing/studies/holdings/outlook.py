@@ -5,10 +5,11 @@ found. Far from every strike an option is worth its deterministic limit, which i
 """
 
 import math
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ from pricing.curves import integrals
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Flags, Floats
-from pricing.positions import Leg, Position
+from pricing.positions import Leg, Position, QuotedLeg
+from pricing.results import Result
 from pricing.studies.holdings import profit
 from pricing.studies.holdings.scenario import Amount, price_seconds, value_at
 from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
@@ -42,7 +44,8 @@ class Extreme(NamedTuple):
 class Outlook(NamedTuple):
     """At `time`. The `highest` profit is the largest gain, and the `lowest` the largest loss.
 
-    `probability` is that of a profit, under the market's risk-neutral distribution.
+    `probability` is that of a profit, under the risk-neutral distribution. That follows from the
+    volatilities of the `smile_legs` if there are any, and else from the market's.
     """
 
     time: float
@@ -94,7 +97,7 @@ def outlook(
     gains = survey.profits > survey.rounding + profit.cost(position, market).error
     edges = np.flatnonzero(np.diff(gains))
     break_evens = [_root(survey, int(edge)) for edge in edges]
-    probability = _probability(market, time, break_evens, gains_first=bool(gains[0]))
+    probability = _probability(position, market, time, break_evens, gains_first=bool(gains[0]))
     strikes = profit.strikes_of(position)
     highest, lowest = (_extreme(survey, side, strikes) for side in (1, -1))
     return Outlook(time, break_evens, highest, lowest, probability)
@@ -111,7 +114,7 @@ def _survey(position: Position, market: GeneralMarket, time: float, points: floa
     )
     spots = spots[(zero < spots) & (spots < far)]
     profits = profit.profits(position, market, [time], spots, points)[0]
-    plain = Position(legs=[Leg(option=leg.option, quantity=leg.quantity) for leg in position.legs])
+    plain = Position(legs=[_without_volatility(leg) for leg in position.legs])
     still, cash = (
         replace(market, volatility=0.0, jumps=None),
         profit.cash_by(position, market, time),
@@ -132,6 +135,10 @@ def _survey(position: Position, market: GeneralMarket, time: float, points: floa
     slope, priced = (limit_at(2 * far) - profits[-1]) / far, ~np.isnan(profits)
     slope = slope if abs(slope) > _ROUNDING * size else 0.0
     return _Survey(spots[priced], profits[priced], slope, _ROUNDING * size * max(marked), exact_at)
+
+
+def _without_volatility(leg: Leg) -> Leg:
+    return replace(leg, volatility=0.0) if isinstance(leg, QuotedLeg) else leg
 
 
 def _root(survey: _Survey, edge: int) -> Amount:
@@ -177,27 +184,66 @@ def _ranges(spots: Floats, flags: Flags) -> list[tuple[float, float]]:
     return [(float(ends[first]), float(ends[after - 1])) for first, after in changes]
 
 
+def smile_legs(position: Position) -> list[QuotedLeg]:
+    """The legs of the first expiry that have a volatility of their own."""
+    return [
+        leg
+        for leg in position.legs
+        if isinstance(leg, QuotedLeg) and leg.option and leg.option.maturity == position.expiries[0]
+    ]
+
+
+def _market_at(strike: float, legs: Sequence[QuotedLeg], market: GeneralMarket) -> GeneralMarket:
+    """The market with the legs' σ at this strike: linear between their strikes, and flat beyond."""
+    if not legs:
+        return market
+    by_strike = defaultdict(list)
+    for leg in legs:
+        assert leg.option is not None
+        by_strike[leg.option.strike].append(leg.volatility)
+    strikes = sorted(by_strike)
+    volatility = float(np.interp(strike, strikes, [fmean(by_strike[each]) for each in strikes]))
+    yields = [leg.dividend_yield for leg in legs if leg.dividend_yield is not None]
+    average = replace(
+        legs[0], volatility=volatility, dividend_yield=fmean(yields) if yields else None
+    )
+    return average.market_in(market)
+
+
 def _probability(
-    market: GeneralMarket, time: float, break_evens: list[Amount], gains_first: bool
+    position: Position,
+    market: GeneralMarket,
+    time: float,
+    break_evens: list[Amount],
+    gains_first: bool,
 ) -> Amount:
     total, error, side = float(gains_first), 0.0, -1 if gains_first else 1
-    for above in map(partial(probability_above, market, time), break_evens):
+    for level in break_evens:
+        above = probability_above(market, time, level, smile_legs(position))
         total, error, side = total + side * above.value, error + above.error, -side
     return Amount(min(max(total, 0.0), 1.0), error)
 
 
-def probability_above(market: GeneralMarket, time: float, level: Amount) -> Amount:
+def probability_above(
+    market: GeneralMarket, time: float, level: Amount, smile: Sequence[QuotedLeg] = ()
+) -> Amount:
     """The risk-neutral probability that the price ends above a level, under any model.
 
     A European put's slope in its strike is the discounted probability of ending below it (Breeden
     and Litzenberger, 1978). The put is convex, so the slopes on either side enclose that slope.
+    Each put takes its σ from the legs of the `smile`, if there are any, so the skew counts too.
     """
-    put = Option(kind="put", strike=level.value, maturity=time, exercise="european")
-    middle = price(put, market)
+
+    def put(strike: float) -> Result:
+        option = Option(kind="put", strike=strike, maturity=time, exercise="european")
+        return price(option, _market_at(strike, smile, market))
+
+    middle = put(level.value)
     noise = (middle.error or 0.0) + 1e-14 * level.value
-    width = level.value * min(max(profit.deviation(market, time), 1e-4), 1.0)
+    deviation = profit.deviation(_market_at(level.value, smile, market), time)
+    width = level.value * min(max(deviation, 1e-4), 1.0)
     step = min(max(2 * math.sqrt(noise * width), level.error), level.value / 2)
-    below, above = (price(replace(put, strike=level.value + by), market) for by in (-step, step))
+    below, above = put(level.value - step), put(level.value + step)
     growth = math.exp(float(integrals(market.rate, time))) / step
     least, most = growth * (middle.value - below.value), growth * (above.value - middle.value)
     noise += max(below.error or 0.0, above.error or 0.0)

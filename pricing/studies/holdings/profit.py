@@ -64,7 +64,7 @@ def cost(position: Position, market: GeneralMarket) -> Amount:
 
 def cash_by(position: Position, market: GeneralMarket, times: ArrayLike) -> Floats:
     """The dividends on the shares up to each time, less the cost."""
-    return shares_held(position) * dividends_received(market, times) - cost(position, market).value
+    return dividends_received(position, market, times) - cost(position, market).value
 
 
 def profit_at(
@@ -181,7 +181,7 @@ def as_european(position: Position) -> Position:
     legs = [
         replace(leg, option=leg.option and variants.european(leg.option)) for leg in position.legs
     ]
-    return Position(legs=legs)
+    return replace(position, legs=legs)
 
 
 def has_early_exercise(position: Position) -> bool:

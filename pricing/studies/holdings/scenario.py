@@ -105,15 +105,15 @@ def with_volatility_change(market: GeneralMarket, points: float) -> GeneralMarke
         raise InvalidInput(cause) from error
 
 
-def dividends_received(market: GeneralMarket, times: ArrayLike) -> Floats:
-    """What one share has been paid by each time. A yield or a fraction counts on today's spot."""
+def dividends_received(position: Position, market: GeneralMarket, times: ArrayLike) -> Floats:
+    """What the shares have been paid by each time. A yield or a fraction counts on today's spot."""
     times = np.asarray(times, dtype=float)
-    paid = market.spot * integrals(market.dividend_yield, times)
+    paid = market.spot * integrals(market.dividend_yield if position.receives_yield else 0.0, times)
     for each in market.dividends:
         if each.time > 0:
             due = times >= each.time * (1 - check.SAME_TIME)
             paid = paid + due * (each.cash + each.fraction * market.spot)
-    return paid
+    return shares_held(position) * paid
 
 
 def pays_dividend_by(market: GeneralMarket, time: float) -> bool:
@@ -218,7 +218,7 @@ def outcome(
         name: Amount(float(value * move) + 0.0, float(error * abs(move)))
         for (name, move), value, error in zip(moves.items(), values, errors, strict=False)
     }
-    if received := shares_held(position) * float(dividends_received(market, scenario.years)):
+    if received := float(dividends_received(position, market, scenario.years)):
         parts["dividends"] = Amount(received, 0.0)
     change = Amount(after.value - before.value + received, after.error + before.error)
     explained, doubt = map(sum, zip(*parts.values(), strict=True))
