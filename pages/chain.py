@@ -220,7 +220,12 @@ def _trade_buttons(found: Analysis, label: int) -> None:
         )
     if legs:
         title = f"Position: {counted(len(legs), 'leg')}"
-        st.button(title, on_click=_open, args=(found, label, "position", {}), type="primary")
+        st.button(title, on_click=_open_position, type="primary")
+
+
+def _open_position() -> None:
+    lessons.go_to("position")
+    st.rerun()
 
 
 def _open(found: Analysis, label: int, page: str, also: link.Texts) -> None:

@@ -1,16 +1,18 @@
 """Barriers on the first two assets of the multi-asset option.
 
-Each level has its own name in the link. The knock, the rebate and the monitoring dates are those of
-the one contract's barrier.
+Each level has its own name in the link, and so have the knock, the rebate and the monitoring dates.
+Where a link leaves one of those three out, it means that of the one contract's barrier.
 """
 
 import math
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from pages.inputs.barriers import KNOCK, MONITORING, REBATE
-from pages.state import link
-from pages.state.fields import PRICES, ranged
+from pages.inputs import barriers
+from pages.state import aside, link
+from pages.state.fields import PRICES, Field, ranged
 from pages.ui import widgets
 from pricing import Barrier, InvalidInput
 from pricing.studies.what_if.variants import even_dates
@@ -28,13 +30,44 @@ LEVELS = {
     for asset in (0, 1)
     for side, default, where in (("lower", "80", "below"), ("upper", "180", "above"))
 }
-KEYS = tuple(each.key for each in LEVELS.values())
-_TITLES = dict(zip(KEYS, ("S₁ down", "S₁ up", "S₂ down", "S₂ up"), strict=True))
+_LEVEL_KEYS = tuple(each.key for each in LEVELS.values())
+_TITLES = dict(zip(_LEVEL_KEYS, ("S₁ down", "S₁ up", "S₂ down", "S₂ up"), strict=True))
 _CHOSEN = "asset-barriers"
+
+KNOCK = replace(barriers.KNOCK, key="assets_knock")
+REBATE = replace(barriers.REBATE, key="assets_rebate")
+MONITORING = replace(barriers.MONITORING, key="assets_watch")
+_STAND_INS: list[tuple[Field[Any], Field[Any]]] = [
+    (KNOCK, barriers.KNOCK),
+    (REBATE, barriers.REBATE),
+    (MONITORING, barriers.MONITORING),
+]
+KEYS = (*_LEVEL_KEYS, KNOCK.key, REBATE.key, MONITORING.key)
+
+
+def _borrowed(source: link.Texts) -> dict[str, str]:
+    """The terms that these levels take from the one contract's barrier."""
+    if not any(key in source for key in _LEVEL_KEYS):
+        return {}
+    return {
+        own.key: source[other.key]
+        for own, other in _STAND_INS
+        if own.key not in source and link.value_or_none(other, source) is not None
+        if other.key in source
+    }
+
+
+@link.after_each_edit
+def _keep_apart(edit: link.Edit, texts: dict[str, str]) -> None:
+    """Write a term down where the edit would otherwise change what is borrowed."""
+    before, after = _borrowed(edit.before), _borrowed(texts)
+    for own, _ in _STAND_INS:
+        if (was := before.get(own.key, own.default)) != after.get(own.key, own.default):
+            texts.setdefault(own.key, was)
 
 
 def barriers_of(source: link.Texts, maturity: float) -> list[Barrier]:
-    barriers = []
+    found, source = [], {**source, **_borrowed(source)}
     for asset in (0, 1):
         fields = LEVELS[asset, "lower"], LEVELS[asset, "upper"]
         lower, upper = (link.value(each, source) if each.key in source else None for each in fields)
@@ -51,12 +84,12 @@ def barriers_of(source: link.Texts, maturity: float) -> list[Barrier]:
                 rebate=link.value(REBATE, source),
                 dates=even_dates(maturity, link.value(MONITORING, source)) or None,
             )
-            barriers.append(barrier)
-    return barriers
+            found.append(barrier)
+    return found
 
 
 def any_given() -> bool:
-    return any(key in link.texts() for key in KEYS)
+    return any(key in link.texts() for key in _LEVEL_KEYS)
 
 
 def controls(spots: list[float], maturity: float) -> None:
@@ -65,7 +98,7 @@ def controls(spots: list[float], maturity: float) -> None:
     st.session_state[_CHOSEN] = [each.key for each in given]
     st.pills(
         "Barriers",
-        KEYS,
+        _LEVEL_KEYS,
         selection_mode="multi",
         format_func=_TITLES.__getitem__,
         key=_CHOSEN,
@@ -76,18 +109,19 @@ def controls(spots: list[float], maturity: float) -> None:
     for field in given:
         widgets.slider(field)
     if given:
-        widgets.buttons(KNOCK, label_visibility="collapsed", width="stretch")
+        borrowed = _borrowed(link.texts()) or None
+        widgets.buttons(KNOCK, borrowed, label_visibility="collapsed", width="stretch")
         with st.expander("Rebate and monitoring"):
-            widgets.slider(REBATE)
-            widgets.stepper(MONITORING, (0, *widgets.DATE_STOPS))
+            widgets.slider(REBATE, borrowed)
+            widgets.stepper(MONITORING, (0, *widgets.DATE_STOPS), borrowed)
 
 
 def _choose(spots: list[float], maturity: float) -> None:
     """A new level starts where the price may well reach it: closer for a shorter life."""
     chosen, reach = st.session_state[_CHOSEN], math.sqrt(min(max(maturity, 1e-2), 2) / 2)
-    changes = {}
+    texts = dict(link.texts())
     for (asset, side), field in LEVELS.items():
-        if field.key in chosen and field.key not in link.texts():
-            level = spots[asset] * (0.75 if side == "lower" else 1.5) ** reach
-            changes[field.key] = f"{float(f'{min(max(level, MIN_AMOUNT), MAX_AMOUNT):.3g}'):.12g}"
-    link.update(changes, without=[key for key in KEYS if key not in chosen])
+        level = spots[asset] * (0.75 if side == "lower" else 1.5) ** reach
+        example = f"{float(f'{min(max(level, MIN_AMOUNT), MAX_AMOUNT):.3g}'):.12g}"
+        aside.switch(texts, field, on=field.key in chosen, example={field.key: example})
+    link.switch_to(texts)

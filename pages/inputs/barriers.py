@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
 
 from pages.inputs.feature import Feature, Notice
 from pages.inputs.terms import MATURITY, SPOT, Contract
-from pages.state import days, link, parsing
+from pages.state import aside, days, link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, ranged
 from pages.state.schedules import Row, schedule
 from pages.ui import schedule_editor, widgets
@@ -109,8 +109,7 @@ CLOCK = choice(
     "A consecutive clock goes back to 0 when the price returns; a cumulative one only stops.",
 )
 _GROWTHS = {LOWER.key: LOWER_GROWTH, UPPER.key: UPPER_GROWTH}
-_STYLES = {"Fixed": (), "Moving": (LOWER_GROWTH, UPPER_GROWTH), "Parisian": (WINDOW, CLOCK)}
-_STYLE_KEYS = [each.key for fields in _STYLES.values() for each in fields]
+_STYLES = ("Fixed", "Moving", "Parisian")
 
 
 def style_of(source: link.Texts) -> str:
@@ -267,35 +266,42 @@ def _switch(
     )
 
 
-def _example_growths(given: Sequence[Field[float]]) -> dict[str, str]:
-    keys = [_GROWTHS[each.key].key for each in given]
-    return {key: link.texts().get(key, "0.05") for key in keys}
-
-
 def _change_style() -> None:
-    style, changes, dropped = st.session_state["style"], FEATURE.preview(), _STYLE_KEYS
-    if style == "Moving":
-        changes |= _example_growths(_given(link.texts() | changes))
-    elif style == "Parisian":  # a clock needs continuous monitoring
-        life = DAYS_IN_YEAR * (link.value_or_none(MATURITY) or 1.0)
-        changes[WINDOW.key] = f"{float(f'{min(life / 10, 20):.1g}'):g}"
-        dropped = [*dropped, MONITORING.key]
-    link.update(changes, without=dropped)
+    texts = link.texts() | FEATURE.preview()
+    _take_style(texts, st.session_state["style"])
+    link.switch_to(texts)
+
+
+def _take_style(texts: dict[str, str], style: str) -> None:
+    """Keep the terms that this kind of barrier reads, and set the others aside."""
+    parisian, was_parisian = style == "Parisian", WINDOW.key in texts
+    for key, growth in _GROWTHS.items():
+        moves = style == "Moving" and key in texts
+        aside.switch(texts, growth, on=moves, example={growth.key: "0.05"})
+    life = DAYS_IN_YEAR * (link.value_or_none(MATURITY) or 1.0)
+    window = f"{float(f'{min(life / 10, 20):.1g}'):g}"
+    aside.switch(texts, WINDOW, CLOCK, on=parisian, example={WINDOW.key: window})
+    if parisian != was_parisian:  # a clock needs continuous monitoring
+        aside.switch(texts, MONITORING, on=not parisian)
 
 
 def _change_side() -> None:
-    fields = _SIDES[st.session_state["side"]]
+    texts, fields = link.texts() | FEATURE.preview(), _SIDES[st.session_state["side"]]
     spot, end = link.value_or_none(SPOT) or 100.0, link.value_or_none(MATURITY) or 1.0
-    levels = _fitted_levels(spot, end) | FEATURE.preview() | link.texts()
-    changes = {field.key: levels[field.key] for field in fields}
-    if not fields:
-        start, half, late = (days.part_way(end, part) for part in (0, 0.5, 0.75))
-        example = f"{start}:{half}:{levels[LOWER.key]};{late}:::{levels[UPPER.key]}"
-        changes[LEVELS.key] = link.text_of(LEVELS) or example
-    if style_of(link.texts() | FEATURE.preview()) == "Moving":
-        changes |= _example_growths(fields)
-    dropped = [LOWER_GROWTH.key, UPPER_GROWTH.key] if fields else _STYLE_KEYS
-    link.update(changes, without=[LOWER.key, UPPER.key, LEVELS.key, *dropped])
+    example = _fitted_levels(spot, end) | texts
+    start, half, late = (days.part_way(end, part) for part in (0, 0.5, 0.75))
+    example[LEVELS.key] = f"{start}:{half}:{example[LOWER.key]};{late}:::{example[UPPER.key]}"
+
+    if _given(texts):  # a schedule has no kind, so the last one waits for the way back
+        st.session_state["last-levels"] = style_of(texts), bool(texts.get(LEVELS.key))
+    style, with_schedule = st.session_state.get("last-levels", ("Fixed", False))
+    if not texts.get(LEVELS.key):
+        texts.pop(LEVELS.key, None)
+    aside.switch(texts, LEVELS, on=with_schedule or not fields, example=example)
+    for side in (LOWER, UPPER):
+        aside.switch(texts, side, on=side in fields, example=example)
+    _take_style(texts, style if fields else "Fixed")
+    link.switch_to(texts)
 
 
 FEATURE = Feature(

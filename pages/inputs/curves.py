@@ -206,6 +206,7 @@ def feature_of(title: str, curve: CurveInput) -> Feature:
         title=title,
         switches=(curve.field,),
         details=(curve.form,),
+        term=curve.term,
         build=curve.build,
         summary=curve.summary,
         controls=curve.controls,

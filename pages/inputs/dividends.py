@@ -2,16 +2,16 @@
 
 import itertools
 import re
+from contextlib import suppress
 from dataclasses import replace
-
-import streamlit as st
+from typing import NamedTuple
 
 from pages.inputs import curves
 from pages.inputs.feature import Feature, Notice
 from pages.inputs.terms import MATURITY, YIELD, Contract
-from pages.state import days, link, parsing, runs
-from pages.state.fields import choice
-from pages.state.schedules import Row, schedule
+from pages.state import aside, days, link, parsing, runs
+from pages.state.fields import Field, choice
+from pages.state.schedules import Row, rows_text, schedule
 from pages.ui import schedule_editor, widgets
 from pricing import Dividend, InvalidInput
 from pricing import validation as check
@@ -28,8 +28,26 @@ def _dividend_of(row: Row) -> Dividend:
     return Dividend(time=time, cash=cash or 0, fraction=fraction or 0)
 
 
-def generated_dividends(text: str, maturity: float) -> list[tuple[int, Row]]:
-    """The rows up to maturity for "every quarter, 0.50", or "every year, 2%, from 1 month"."""
+class Rule(NamedTuple):
+    """The same dividend at even times, for as long as the option lives."""
+
+    span: str
+    first: float
+    paid: Row
+
+    def rows(self, maturity: float) -> list[Row]:
+        every = runs.every(self.span, self.first)
+        due = itertools.takewhile(lambda time: time <= maturity * (1 + 1e-12), every)
+        times = list(itertools.islice(due, check.MAX_DATES + 1))
+        if len(times) > check.MAX_DATES:
+            raise InvalidInput(f"That rule gives more than {check.MAX_DATES:,} dividends.")
+        return [(time, *self.paid) for time in times]
+
+
+def read_rule(text: str) -> Rule | None:
+    """Read "every quarter, 0.50", or "every year, 2%, from 1 month"."""
+    if not text.strip():
+        return None
     rule = re.fullmatch(
         r"(?:every\s+)?(.{1,30}?[a-z])\s*[,;:]\s*(.{1,30}?)(?:[,;]?\s+(?:from|first)\s+(.{1,30}))?",
         text.strip(),
@@ -42,14 +60,9 @@ def generated_dividends(text: str, maturity: float) -> list[tuple[int, Row]]:
     span = re.sub(r"half[- ]?(a )?year", "6 months", rule[1], flags=re.IGNORECASE)
     period = parsing.years(span if re.search(r"\d", span) else f"1 {span}")
     first = days.table_time(rule[3]) if rule[3] else period
-    due = itertools.takewhile(lambda time: time <= maturity * (1 + 1e-12), runs.every(span, first))
-    times = list(itertools.islice(due, check.MAX_DATES + 1))
-    if len(times) > check.MAX_DATES:
-        raise InvalidInput(f"That rule gives more than {check.MAX_DATES:,} dividends.")
     paid = (None, parsing.proportion(rule[2])) if "%" in rule[2] else (money(rule[2], None), None)
-    if not times:
-        raise InvalidInput(f"The first dividend, at {days.shown(first)}, comes after the maturity.")
-    return [(number, (time, *paid)) for number, time in enumerate(times, 1)]
+    _dividend_of((next(runs.every(span, first)), *paid))  # refuses a bad step or amount
+    return Rule(span, first, paid)
 
 
 SCHEDULE = schedule(
@@ -60,6 +73,15 @@ SCHEDULE = schedule(
     "Rows of time:cash:fraction, in years or as a date, in currency, and as a share of the price.",
 )
 DIVIDENDS = SCHEDULE.field
+RULE = Field(
+    "dividend_rule",
+    "Generate from a rule",
+    "",
+    read_rule,
+    "A period, then cash or a percentage, as in: every 6 months, 2%, from 2030-01-18. "
+    "It follows the maturity until you edit the table.",
+    dated=True,
+)
 MODEL = choice(
     "model",
     "Dividend model",
@@ -68,31 +90,42 @@ MODEL = choice(
 )
 
 
+def _rows(source: link.Texts) -> list[Row]:
+    """The table's rows, and the rule's up to the maturity."""
+    rows, rule = link.value(DIVIDENDS, source), link.value(RULE, source)
+    if rule is None:
+        return rows
+    maturity = link.value(MATURITY, source)
+    with link.blaming(RULE), days.counting_from(source.get(link.TODAY.key)):
+        return rows + rule.rows(maturity)
+
+
+@link.after_each_edit
+def _table_or_rule(edit: link.Edit, texts: dict[str, str]) -> None:
+    """A rule sets the table aside until it is cleared. An edit of its rows ends the rule."""
+    if RULE.key in edit.changes and not edit.changes.get(DIVIDENDS.key):
+        if not texts[RULE.key].strip():
+            del texts[RULE.key]
+        aside.switch(texts, DIVIDENDS, on=link.value_or_none(RULE, texts) is None)
+    elif DIVIDENDS.key in edit.changes and RULE.key not in edit.changes:
+        texts.pop(RULE.key, None)
+
+
 def _build(contract: Contract, source: link.Texts) -> Contract:
-    dividends = [_dividend_of(row) for row in link.value(DIVIDENDS, source)]
+    dividends = [_dividend_of(row) for row in _rows(source)]
     market = replace(contract.market, dividends=dividends, dividend_model=link.value(MODEL, source))
     return contract._replace(market=market)
-
-
-def _generate() -> None:
-    if rule := st.session_state["rule"].strip():
-        schedule_editor.commit(
-            SCHEDULE, "rule", lambda: generated_dividends(rule, link.value(MATURITY))
-        )
 
 
 def _controls(preview: link.Texts) -> None:
     # A look at another model does not make the example part of the contract.
     widgets.buttons(MODEL, {}, width="stretch")
-    schedule_editor.table(SCHEDULE, {**link.texts(), **preview})
-    st.text_input(
-        "Generate from a rule",
-        key="rule",
-        on_change=_generate,
-        placeholder="every quarter, 0.50",
-        help="A period, then cash or a percentage, as in: every 6 months, 2%, from 2030-01-18.",
-    )
-    schedule_editor.report("rule")
+    texts = {**link.texts(), **preview}
+    if link.text_of(RULE):
+        with suppress(link.BadInput):  # it is reported above the price
+            texts[DIVIDENDS.key] = rows_text(_rows(texts))
+    schedule_editor.table(SCHEDULE, texts)
+    widgets.typed(RULE, placeholder="every quarter, 0.50")
     schedule_editor.paste_box(SCHEDULE)
 
 
@@ -108,14 +141,16 @@ def _fitted_example(spot: float, maturity: float) -> dict[str, str]:
 
 
 def _ex_dates(source: link.Texts) -> list[float]:
-    return sorted(row[0] for row in link.value(DIVIDENDS, source) if row[0] is not None)
+    return sorted(row[0] for row in _rows(source) if row[0] is not None)
 
 
 def _summary() -> str:
     times = _ex_dates(link.texts())
     coming = next((time for time in times if time > 0), None)
     when = f", next on {days.shown(coming)}" if isinstance(coming, days.Dated) else ""
-    return f"{len(times):,}, {link.value(MODEL)}{when}"
+    # A move of the slider of T does not redraw this line, so a rule's count is left out.
+    count = "by a rule" if link.text_of(RULE) else f"{len(times):,}"
+    return f"{count}, {link.value(MODEL)}{when}"
 
 
 def _notices(source: link.Texts) -> list[Notice]:
@@ -126,6 +161,9 @@ def _notices(source: link.Texts) -> list[Notice]:
         both = f"The price counts the dividends **and** {other}."
         drop = {YIELD.key: "0"} | ({curves.YIELD.field.key: ""} if curved else {})
         notices.append(Notice(f":orange-badge[Both apply] {both}", "Drop the yield", drop))
+    if (rule := link.value(RULE, source)) and rule.first > maturity * (1 + 1e-12):
+        cause = f"The rule's first dividend, at {days.shown(rule.first)}, is after the maturity."
+        notices.append(Notice(f":gray-badge[Left out] {cause}"))
     if past := [time for time in times if isinstance(time, days.Dated) and time <= 0]:
         which = "The dividend of" if len(past) == 1 else f"The {len(past):,} dividends up to"
         cause = f"{which} {days.shown(past[-1])}: only ex-dates after today count."
@@ -135,7 +173,7 @@ def _notices(source: link.Texts) -> list[Notice]:
 
 FEATURE = Feature(
     title="Dividends",
-    switches=(DIVIDENDS,),
+    switches=(DIVIDENDS, RULE),
     details=(MODEL,),
     build=_build,
     summary=_summary,

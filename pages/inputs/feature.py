@@ -42,6 +42,8 @@ class Feature:
     off: str = ""
     # For one of several features that exclude each other: their choice, and its text for this one.
     chosen_by: tuple[Field[str], str] | None = None
+    # The plain term that it overwrites with its own value today, as a curve does.
+    term: Field[float] | None = None
     # The contract with the feature added, as these texts describe it.
     build: Callable[[Contract, link.Texts], Contract]
     # A few words for the sidebar, from the link.
@@ -66,6 +68,11 @@ class Feature:
     @property
     def keys(self) -> list[str]:
         return [each.key for each in (*self.switches, *self.details)]
+
+    @property
+    def choice(self) -> dict[str, str]:
+        """The text that chooses it among its rivals, if it has any."""
+        return {self.chosen_by[0].key: self.chosen_by[1]} if self.chosen_by else {}
 
     @property
     def name(self) -> str:

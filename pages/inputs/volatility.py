@@ -4,7 +4,6 @@ A contract has one of the three at most. In each the sidebar's σ is the volatil
 """
 
 from dataclasses import replace
-from typing import Any
 
 from pages.inputs import curves
 from pages.inputs.feature import Feature
@@ -84,16 +83,6 @@ _HESTON = LONG_RUN, REVERSION, VOL_OF_VOL, CORRELATION = [
         ),
     )
 ]
-# Removing one model takes all of these out of the link, since a parameter would bring its own back.
-_FIELDS: tuple[Field[Any], ...] = (
-    MODEL,
-    curves.VOLATILITY.field,
-    curves.VOLATILITY.form,
-    ELASTICITY,
-    REFERENCE,
-    *_HESTON,
-)
-KEYS = [each.key for each in _FIELDS]
 
 
 def _with_cev(contract: Contract, source: link.Texts) -> Contract:
@@ -141,7 +130,7 @@ def _curve_example(source: link.Texts) -> dict[str, str]:
 CURVE = replace(
     curves.feature_of("Volatility curve", curves.VOLATILITY),
     chosen_by=(MODEL, "curve"),
-    details=_FIELDS,
+    details=(MODEL, curves.VOLATILITY.form),
     example_for=_curve_example,
 )
 CEV_MODEL = Feature(
@@ -149,7 +138,7 @@ CEV_MODEL = Feature(
     noun="CEV model",
     chosen_by=(MODEL, "cev"),
     switches=(MODEL,),
-    details=_FIELDS,
+    details=(ELASTICITY, REFERENCE),
     build=_with_cev,
     summary=_cev_summary,
     controls=_cev_controls,
@@ -161,7 +150,7 @@ HESTON_MODEL = Feature(
     noun="Heston model",
     chosen_by=(MODEL, "heston"),
     switches=(MODEL,),
-    details=_FIELDS,
+    details=_HESTON,
     build=_with_heston,
     summary=lambda: "√θ {:g}, κ {:g}, ξ {:g}, ρ {:g}".format(*map(link.value, _HESTON)),
     controls=_heston_controls,
@@ -169,3 +158,4 @@ HESTON_MODEL = Feature(
     labels={VOLATILITY.key: "Volatility σ today, √v"},
 )
 FEATURES = (CURVE, CEV_MODEL, HESTON_MODEL)
+KEYS = [key for feature in FEATURES for key in feature.keys]

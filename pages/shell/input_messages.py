@@ -6,7 +6,7 @@ from types import ModuleType
 
 import streamlit as st
 
-from pages.inputs import assets, contract, examples
+from pages.inputs import assets, contract, examples, switching
 from pages.inputs.feature import Feature, Notice
 from pages.state import link, meanings
 from pages.ui import device
@@ -17,6 +17,8 @@ def show(page: ModuleType) -> None:
     st.session_state["last-page"] = page.__name__
     for error in link.bad_inputs():
         _bad_input(error)
+    for each in switching.notices():
+        _notice(each)
     contract_of = getattr(page, "contract_of", contract.contract_of)
     if contract_of is assets.contract_of:
         examples.fit_assets(arrived)

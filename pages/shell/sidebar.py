@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.inputs import contract, terms
+from pages.inputs import contract, switching, terms
 from pages.inputs.feature import Feature
 from pages.state import days, link
 from pages.state.fields import Field
@@ -22,6 +22,7 @@ def draw() -> None:
     with exercise():
         for feature in contract.features_on(link.texts()):
             _summary(feature)
+        _set_aside()
     labels, unused = contract.labels(), contract.unused()
     for field in terms.NUMBERS:
         if field.key in unused:
@@ -84,11 +85,28 @@ def _summary(feature: Feature) -> None:
         st.button(
             "Remove",
             key=f"remove-{feature.title}",
-            on_click=link.update,
-            args=({}, feature.keys),
-            help=f"Take the {feature.name} out of the contract.",
+            on_click=switching.remove,
+            args=(feature,),
+            help=f"Take the {feature.name} out of the contract. You can bring it back.",
             type="tertiary",
         )
+
+
+def _set_aside() -> None:
+    if not (offers := switching.offers()):
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(":gray-badge[Set aside]", width="content")
+        for title, changes in offers.items():
+            st.button(
+                title,
+                key=f"bring-back-{title}",
+                on_click=link.update,
+                args=(changes,),
+                help="Bring it back as you left it.",
+                icon=":material/undo:",
+                type="tertiary",
+            )
 
 
 def _features_without_a_page() -> None:

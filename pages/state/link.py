@@ -6,16 +6,16 @@ text stays as it was typed, until the user mends it.
 """
 
 import time
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
-from pages.state import days, packing
+from pages.state import aside, days, packing
 from pages.state.fields import FIELDS, Field, Value
 from pricing import InvalidInput
 
@@ -35,6 +35,17 @@ TODAY = Field(
     days.read_today,
     "The day from which calendar dates count. It is in the link, so that the link keeps its price.",
 )
+
+
+class Edit(NamedTuple):
+    """The texts before an edit, and those that it wrote."""
+
+    before: Texts
+    changes: Texts
+
+
+FollowUp = Callable[[Edit, dict[str, str]], None]
+_FOLLOW_UPS: list[FollowUp] = []
 
 
 class BadInput(InvalidInput):
@@ -111,6 +122,18 @@ def update(changes: Texts, without: Iterable[str] = ()) -> NoReturn:
     st.rerun()
 
 
+def switch_to(wanted: Texts) -> NoReturn:
+    """The same, from all the texts as they are to be."""
+    changes = {key: text for key, text in wanted.items() if texts().get(key) != text}
+    update(changes, without(wanted))
+
+
+def after_each_edit(follow_up: FollowUp) -> FollowUp:
+    """A decorator for a function that may change the texts further, given the edit."""
+    _FOLLOW_UPS.append(follow_up)
+    return follow_up
+
+
 def update_only(changes: Texts, *fragments: str) -> NoReturn:
     """The same for a change that shows only in these fragments and in the page's own."""
     _edit(changes, ())
@@ -146,6 +169,14 @@ def let_chart_go_first() -> None:
 
 
 def _edit(changes: Texts, without: Iterable[str]) -> None:
+    edit = Edit(dict(texts()), changes)
+    _write(changes, without)
+    for follow_up in _FOLLOW_UPS:
+        follow_up(edit, texts())
+    _complete()
+
+
+def _write(changes: Texts, without: Iterable[str]) -> None:
     good = st.session_state.setdefault("last-good", {})
     for key in changes:
         with suppress(BadInput):
@@ -163,6 +194,12 @@ def _edit(changes: Texts, without: Iterable[str]) -> None:
             with suppress(BadInput):
                 texts()[field.key] = field.write(value(field))
     st.session_state["edited"] = True
+
+
+def _complete() -> None:
+    """Add what the texts imply and lack, so that an edited link reads as an opened one does."""
+    _fix_today()
+    texts().update(_set_by(texts()) | texts())
 
 
 def _set_by(keys: Iterable[str]) -> dict[str, str]:
@@ -183,7 +220,10 @@ def _fix_today() -> None:
 
 
 def replace(source: Texts) -> None:
-    update(source, without=texts())
+    """From a callback: start afresh with these inputs, and with nothing set aside."""
+    aside.shelf().clear()
+    _write(source, without=texts())
+    st.rerun()
 
 
 def read_address() -> list[str]:
@@ -200,8 +240,7 @@ def read_address() -> list[str]:
     }
     st.session_state["last-good"] = {}
     st.session_state["opened"] = True
-    _fix_today()
-    texts().update(_set_by(texts()) | texts())
+    _complete()
     return [key for key in address if key not in FIELDS]
 
 

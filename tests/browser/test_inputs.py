@@ -86,9 +86,9 @@ def test_weekly_dividends_make_a_short_link(page, site):
     rule = page.get_by_role("textbox", name="Generate from a rule")
     rule.fill("every week, 0.1")
     rule.press("Enter")
-    await_address(page, dividends="7d every 7d x312:0.1")
+    await_address(page, dividend_rule="every week, 0.1")
     page.reload()
-    expect(page.get_by_text("312, spot-drop")).to_be_visible()
+    expect(page.get_by_text("by a rule, spot-drop")).to_be_visible()
 
 
 def test_the_second_asset_is_scaled_on_arrival(page, site):

@@ -149,5 +149,6 @@ def test_pasted_dates_stay_dates(pasted):
 
 def test_a_rule_from_a_date_gives_dates():
     app = opened("dividends", TODAY)
-    rerun(app.text_input("rule").set_value("every quarter, 0.26, from 12 Feb 2027"))
-    assert app.query_params["dividends"] == "2027-02-12 every 3m x8:0.26"
+    rerun(widget(app, "typed-dividend_rule").set_value("every quarter, 0.26, from 12 Feb 2027"))
+    times = list(app.dataframe[0].value["time"])
+    assert (len(times), times[0], times[-1]) == (8, "2027-02-12", "2028-11-12")

@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from pages.inputs import barriers, dividends
-from pages.inputs.dividends import DIVIDENDS, generated_dividends
+from pages.inputs.dividends import DIVIDENDS, read_rule
 from pages.state.schedules import pasted_rows, rows_text
 from pricing import InvalidInput
 
@@ -86,7 +86,7 @@ def test_barrier_levels_under_a_header():
     ],
 )
 def test_a_rule_generates_a_schedule(rule, expected):
-    assert [row for _, row in generated_dividends(rule, 1)] == expected
+    assert read_rule(rule).rows(1) == expected
 
 
 @pytest.mark.parametrize(
@@ -94,12 +94,12 @@ def test_a_rule_generates_a_schedule(rule, expected):
     [
         ("often", "not a rule"),
         ("every hour, 1", "1,000"),
-        ("every 2 years, 1", "after the maturity"),
+        ("every year, -1", "cash must be"),
     ],
 )
 def test_a_bad_rule_says_why(rule, says):
     with pytest.raises(InvalidInput, match=says):
-        generated_dividends(rule, 1)
+        read_rule(rule).rows(1)
 
 
 def test_a_schedule_survives_the_link_to_the_last_digit():

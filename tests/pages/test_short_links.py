@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pages.inputs.dividends import DIVIDENDS, generated_dividends
+from pages.inputs.dividends import DIVIDENDS, read_rule
 from pages.state import days, link, packing, runs
 from pages.state.schedules import rows_text
 from tests.pages.driver import messages, opened, rerun, widget
@@ -37,7 +37,7 @@ def later(count):
     ],
 )
 def test_a_regular_schedule_takes_a_few_characters(rule, maturity, expected):
-    rows = [row for _, row in generated_dividends(rule, maturity)]
+    rows = read_rule(rule).rows(maturity)
     assert rows_text(rows) == expected
     assert DIVIDENDS.read(expected) == rows
 

@@ -134,11 +134,12 @@ def test_a_dated_curve_loses_the_points_that_pass():
     assert_price(app, volatility=Curve(times=[0.4, 1], values=[0.2, 0.3]))
 
 
-def test_one_model_of_sigma_takes_the_place_of_another_and_removing_it_leaves_none():
+def test_one_model_of_sigma_takes_the_place_of_another_until_it_is_removed():
     app = opened("volatility", f"{TERMS}&{EARLY}&moving=cev")
     assert "has a volatility curve in its place" in text(app)
     assert "Volatility curve" not in text(click(app, "Use this one"))
     assert_price(app, volatility=CEV(volatility=0.4, elasticity=-1, reference=100))
+    assert ":blue-badge[Volatility curve]" in text(click(app, "Remove"))
     assert_price(opened("pricer", urlencode(click(app, "Remove").query_params)), volatility=0.4)
 
 

@@ -4,7 +4,7 @@ import datetime
 
 import streamlit as st
 
-from pages.inputs import contract, terms
+from pages.inputs import contract, switching, terms
 from pages.inputs.curves import RATE, RATE_CURVE
 from pages.state import days, link
 from pages.ui import device, widgets
@@ -37,7 +37,7 @@ def curve_box() -> None:
         with box:
             RATE_CURVE.controls({})
             if RATE_CURVE.is_on(link.texts()):
-                st.button("Remove the curve", on_click=link.update, args=({}, RATE_CURVE.keys))
+                st.button("Remove the curve", on_click=switching.remove, args=(RATE_CURVE,))
 
 
 def notices(quoted_on: datetime.date) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple, NoReturn
 import pandas as pd
 import streamlit as st
 
-from pages.inputs import contract, curves, dividends, position, terms
+from pages.inputs import contract, curves, dividends, position, switching, terms
 from pages.state import link
 from pages.state.schedules import rows_text
 from pages.tabs.chain import source
@@ -119,7 +119,7 @@ def _update(
         source.current().legs = {_identity(renewed[place]): each for place, each in quoted.items()}
     st.session_state[_KEY] = Choice(source.current().serial, label, texts)
     kept = {terms.STEPS.key, *curves.RATE_CURVE.keys}
-    link.update({**texts, **also}, without=set(contract.keys()) - kept)
+    switching.hand_over({**texts, **also}, without=set(contract.keys()) - kept)
 
 
 def _under_one_yield(analysis: Analysis, labels: Collection[int]) -> pd.DataFrame:
