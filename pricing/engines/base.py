@@ -68,6 +68,8 @@ class Engine(Generic[ContractT, MarketT]):
     """When a method applies, and how to run it."""
 
     price: Callable[Concatenate[ContractT, MarketT, ...], Estimate]
+    # About how many seconds `price` takes; see `cost.py`. It is asked even after an objection.
+    cost: Callable[[ContractT, MarketT, Any], float]
     styles: tuple[str, ...] = EVERY_STYLE
     # The features of `problem/features.py` that it handles. Any other makes it refuse.
     supports: tuple[str, ...] = ()

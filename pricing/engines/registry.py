@@ -1,6 +1,7 @@
 """The one table of methods. A new method is one module and one row here."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 from pricing.contracts import Option
@@ -8,6 +9,7 @@ from pricing.engines.american import barone_adesi_whaley, broadie_detemple
 from pricing.engines.american.spectral import spectral
 from pricing.engines.analytic import closed_form, two_assets
 from pricing.engines.base import Engine, Method, Setting, Steps
+from pricing.engines.cost import BINOMIAL_TREE, TRINOMIAL_TREE, Cost
 from pricing.engines.heston import adi_grid, fourier, simulation
 from pricing.engines.monte_carlo import longstaff_schwartz, multi_asset_least_squares, sobol
 from pricing.engines.parisian import clocked_grid, clocked_tree
@@ -43,6 +45,7 @@ OneAsset = Engine[Option, Market]
 def _binomial(rule: moves.MoveRule) -> OneAsset:
     vanilla = OneAsset(
         price=partial(binomial.price, rule),
+        cost=BINOMIAL_TREE,
         prices=partial(binomial.prices, rule),
         greeks=partial(binomial.greeks, rule),
         smooth_price=partial(binomial.smooth_price, rule),
@@ -58,6 +61,7 @@ def _dai_lyuu(feature: str) -> OneAsset:
     further = () if stair else (features.CURVES, features.MOVING_BARRIERS)
     return OneAsset(
         price=partial(bino_trinomial.price, stair),
+        cost=Cost(1e-4, per_date=2e-5, per_unit=1.7e-9, changing=1.5e-4, per_knot=1.5e-5),
         greeks=partial(bino_trinomial.greeks, stair),
         smooth_price=partial(bino_trinomial.smooth_price, stair),
         boundary=partial(bino_trinomial.boundary, stair),
@@ -90,6 +94,7 @@ _TABLE = (
         "Andersen, Lake and Offengenden (2016)",
         _one_boundary(
             price=spectral.price,
+            cost=Cost(1.3e-4),
             greeks=spectral.greeks,
             boundary=spectral.boundary,
             values_at=spectral.values_at,
@@ -102,6 +107,7 @@ _TABLE = (
         "Black and Scholes (1973); Merton (1973)",
         OneAsset(
             price=closed_form.price,
+            cost=Cost(2e-5, changing=2e-4, per_knot=1e-6),
             greeks=closed_form.greeks,
             supports=closed_form.SUPPORTS,
             objection=closed_form.objection,
@@ -128,6 +134,7 @@ _TABLE = (
         event_tree.extended(
             OneAsset(
                 price=leisen_reimer.price,
+                cost=BINOMIAL_TREE,
                 greeks=leisen_reimer.greeks,
                 boundary=leisen_reimer.boundary,
                 supports=exercise.SUPPORTS,
@@ -143,6 +150,7 @@ _TABLE = (
         "Hull and White (1988)",
         OneAsset(
             price=control_variate.price,
+            cost=replace(BINOMIAL_TREE, call=4.5e-5, per_unit=2.5e-9),
             greeks=control_variate.greeks,
             smooth_price=control_variate.smooth_price,
             boundary=partial(discrete_boundary.boundary, moves.crr),
@@ -156,6 +164,7 @@ _TABLE = (
         _BROADIE_DETEMPLE,
         OneAsset(
             price=bbsr.price,
+            cost=replace(BINOMIAL_TREE, call=4.5e-5, per_unit=2.2e-9),
             greeks=bbsr.greeks,
             boundary=partial(discrete_boundary.boundary, moves.moment_matched),
             supports=exercise.SUPPORTS,
@@ -168,6 +177,7 @@ _TABLE = (
         "Geske and Johnson (1984)",
         OneAsset(
             price=geske_johnson.price,
+            cost=Cost(4e-5, per_unit=1.4e-8, power=1),
             greeks=geske_johnson.greeks,
             smooth_price=geske_johnson.smooth_price,
             styles=("american",),
@@ -181,6 +191,7 @@ _TABLE = (
         event_tree.extended(
             _trinomial(
                 price=trinomial.price,
+                cost=TRINOMIAL_TREE,
                 steps=_TREE_STEPS._replace(most=500_000),
                 settings={"stretch": Setting(1.0, 10.0)},
             ),
@@ -201,6 +212,7 @@ _TABLE = (
         "Dai, Wang, Lyuu and Liu (2010)",
         OneAsset(
             price=jump_tree.price,
+            cost=jump_tree.cost,
             greeks=jump_tree.greeks,
             smooth_price=jump_tree.smooth_price,
             boundary=jump_tree.boundary,
@@ -215,6 +227,7 @@ _TABLE = (
         "Brennan and Schwartz (1978)",
         _trinomial(
             price=explicit_fd.price,
+            cost=replace(BINOMIAL_TREE, per_unit=4.5e-9),
             steps=_TREE_STEPS._replace(most=explicit_fd.MOST_STEPS),
             settings={"spacing": Setting(1e-12, 4.0)},
         ),
@@ -225,6 +238,7 @@ _TABLE = (
         "Crank and Nicolson (1947); Rannacher (1984)",
         OneAsset(
             price=crank_nicolson.price,
+            cost=crank_nicolson.cost,
             greeks=crank_nicolson.greeks,
             knows_exercise=True,
             boundary=crank_nicolson.boundary,
@@ -240,6 +254,7 @@ _TABLE = (
         "Barone-Adesi and Whaley (1987)",
         _one_boundary(
             price=barone_adesi_whaley.price,
+            cost=Cost(2e-5),
             greeks=barone_adesi_whaley.greeks,
             boundary=barone_adesi_whaley.boundary,
         ),
@@ -255,13 +270,13 @@ _TABLE = (
         "capped-call",
         "Capped-call lower bound",
         _BROADIE_DETEMPLE,
-        _bound(price=broadie_detemple.price_lower),
+        _bound(price=broadie_detemple.price_lower, cost=Cost(2.5e-4)),
     ),
     Method(
         "premium-bound",
         "Premium upper bound",
         _BROADIE_DETEMPLE,
-        _bound(price=broadie_detemple.price_upper),
+        _bound(price=broadie_detemple.price_upper, cost=Cost(2.3e-3)),
     ),
     Method(
         "correlated-trinomial",

@@ -64,7 +64,7 @@ def methods_for(option: Contract, market: AnyMarket) -> list[Applicability]:
     """
     market, _ = _checked_pair(option, market)
     reasons = [
-        (method, _objection(method, option, market) or _missing(_engine(method, option), {}))
+        (method, _objection(method, option, market) or _missing(engine_of(method, option), {}))
         for method in METHODS.values()
     ]
     return [
@@ -126,7 +126,7 @@ def plan(
     market, notes = _checked_pair(option, market)
     if check.one_of("method", method, _CHOICES) == "auto":
         chosen, defaults = _automatic(option, market)
-        engine = _engine(chosen, option)
+        engine = engine_of(chosen, option)
         # The caller cannot know which method it will be, so another method's setting is no error.
         unused = [name for name in settings if name not in engine.settings and _is_setting(name)]
         notes += tuple(f"'{chosen.id}' has no setting {name}; it is ignored." for name in unused)
@@ -136,7 +136,7 @@ def plan(
         if reason := _objection(chosen, option, market):
             better = _automatic(option, market)[0].id
             raise NotApplicable(f"'{chosen.id}' does not apply. {reason} Use '{better}' or 'auto'.")
-        engine = _engine(chosen, option)
+        engine = engine_of(chosen, option)
     if engine.steps is None:
         if steps is not None:
             check.whole("steps", steps, 1, _ANY_STEPS)
@@ -175,14 +175,14 @@ def is_deterministic(option: Any, market: Any, engine: Engine[Any, Any]) -> bool
     )
 
 
-def _engine(method: Method, option: Contract) -> Any:
+def engine_of(method: Method, option: Contract) -> Any:
     """The method's engine for this kind of contract, or None."""
     return method.multi_asset if isinstance(option, Rainbow) else method.one_asset
 
 
 def _objection(method: Method, option: Contract, market: AnyMarket) -> str | None:
     """Why the method cannot price this contract, as a sentence; None if it can."""
-    engine: Engine[Any, Any] | None = _engine(method, option)
+    engine: Engine[Any, Any] | None = engine_of(method, option)
     if engine is None:
         return f"It prices options on {'one asset' if method.one_asset else 'several assets'} only."
     if features := features_of(option, market):
@@ -209,7 +209,7 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
         candidates = AUTO_HESTON if isinstance(market.volatility, Heston) else AUTO
     style, last = option.style, candidates[-1][0]
     for method_id, settings in candidates:
-        if method_id != last and style not in _engine(METHODS[method_id], option).styles:
+        if method_id != last and style not in engine_of(METHODS[method_id], option).styles:
             continue  # without wording a reason, which costs a sixth of a closed form
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:

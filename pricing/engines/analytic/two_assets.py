@@ -18,6 +18,7 @@ from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.analytic.conditional import TAIL, Pair, crossings, densities
 from pricing.engines.analytic.outside_barriers import bridge_of, rebates
 from pricing.engines.base import Engine, Estimate
+from pricing.engines.cost import FlatCost
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.quadrature import gauss_legendre
@@ -153,4 +154,6 @@ def _graded(count: int) -> Floats:
     return np.array([nodes**2, 2 * nodes * weights])
 
 
-ENGINE = Engine(price=price, supports=(features.MULTI_ASSET_BARRIERS,), objection=objection)
+ENGINE = Engine(
+    price=price, cost=FlatCost(3e-4), supports=(features.MULTI_ASSET_BARRIERS,), objection=objection
+)

@@ -12,6 +12,7 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.engines.base import Engine, Estimate, Repriced, Steps
+from pricing.engines.cost import event_count, exercise_date_count
 from pricing.engines.heston.refinement import (
     MULTIPLE,
     PROMISED,
@@ -21,7 +22,7 @@ from pricing.engines.heston.refinement import (
     refinement_for,
 )
 from pricing.engines.heston.roll_back import Surface
-from pricing.engines.heston.variance import model_of, needs_heston
+from pricing.engines.heston.variance import model_of, needs_heston, volatility_spread
 from pricing.engines.heston.variance_mesh import stencil_at
 from pricing.engines.ladder import extrapolated
 from pricing.engines.pde import crank_nicolson, exercise_region, spot_profile
@@ -30,7 +31,7 @@ from pricing.engines.pde.mesher import bounded_width
 from pricing.engines.pde.solution import Solution
 from pricing.errors import NotApplicable
 from pricing.jump_laws import mean_return
-from pricing.markets import GeneralMarket
+from pricing.markets import GeneralMarket, knots_of
 from pricing.numerics.arrays import Floats
 from pricing.problem import dividends, dynamics, features
 from pricing.problem.timeline import timeline_of
@@ -39,10 +40,31 @@ from pricing.results import Boundary
 _SPOT = np.ones(1)
 # In nodes times steps: a boundary takes the finer of two grids if that stays below this.
 _WORK_FOR_BOUNDARY = 6e6
+# The cost of a step is that at the usual pace, which is the number of steps without dates.
+_CALL_SECONDS, _DATE_SECONDS, _STEP_SECONDS, _USUAL_PACE = 3e-3, 8e-4, 2.5e-4, 48
+_MOST_SECONDS = 4.0  # it stops refining there
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
     return needs_heston(market) or crank_nicolson.objection(option, market)
+
+
+def cost(option: Option, market: GeneralMarket, steps: int | None) -> float:
+    """The nodes in each of the two variables grow with the steps, but slower beyond 80."""
+    dates = exercise_date_count(option) + event_count(option, market) + len(knots_of(market))
+    shares, burden = (1 + dates) ** 0.5, 1.0
+    if jumps := market.jumps:
+        burden = 3 + 3 * jumps.intensity * option.maturity * jumps.typical_size
+    if option.barrier:  # it takes more nodes, and often a further level
+        burden *= 2 if steps else 5
+    if not steps and not needs_heston(market):
+        # The further the variance strays, the more nodes, and the likelier a further level.
+        spread = volatility_spread(model_of(market), option.maturity)
+        burden *= 1 + 5 * spread * option.maturity**0.5
+    count = max(steps or _USUAL_PACE * shares, 4 * dates)
+    pace = min(count / shares, (80 * count / shares) ** 0.5)
+    sweeps = (_STEP_SECONDS * count + _DATE_SECONDS * dates) * (pace / _USUAL_PACE) ** 2
+    return _CALL_SECONDS + min(burden * sweeps, _MOST_SECONDS)
 
 
 def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
@@ -149,6 +171,7 @@ def _slice(surface: Surface, variance: float) -> Solution:
 
 ENGINE = Engine(
     price=price,
+    cost=cost,
     greeks=greeks,
     knows_exercise=True,
     boundary=boundary,

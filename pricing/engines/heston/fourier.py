@@ -13,6 +13,7 @@ import numpy as np
 from pricing.contracts import Option, has_early_rights, sign
 from pricing.engines.analytic import closed_form
 from pricing.engines.base import Engine, Estimate, Repriced
+from pricing.engines.cost import FlatCost
 from pricing.engines.heston import fourier_integral as integral
 from pricing.engines.heston.variance import model_of, needs_heston
 from pricing.markets import GeneralMarket
@@ -124,6 +125,7 @@ def _value(option: Option, market: GeneralMarket) -> float:
 
 ENGINE = Engine(
     price=price,
+    cost=FlatCost(2e-4),
     greeks=greeks,
     knows_exercise=True,
     values_at=values_at,

@@ -16,6 +16,7 @@ import numpy as np
 from pricing import curves
 from pricing.contracts import Option, has_early_rights, payoff_today
 from pricing.engines.base import Engine, Estimate
+from pricing.engines.cost import Cost
 from pricing.engines.heston import fourier
 from pricing.engines.heston.paths import Paths, Process, simulate, step_counts
 from pricing.engines.heston.variance import model_of
@@ -189,6 +190,12 @@ def _standardised(states: Floats) -> Floats:
     return centred / max(float(np.abs(centred).max()), 1e-300)
 
 
+def cost(option: Option, market: GeneralMarket, steps: int) -> float:
+    """It grows with the paths' steps, up to the count beyond which there are fewer paths."""
+    taken = min(time_steps(option, market, steps), MOST_DRAWS // DEFAULT_PATHS)
+    return Cost(5e-3, per_unit=8e-3, power=1)(option, market, taken)
+
+
 def extended(constant: Engine[Option, Any]) -> Engine[Option, Any]:
     """The engine for a constant σ, with this one under Heston's model."""
 
@@ -208,6 +215,7 @@ def extended(constant: Engine[Option, Any]) -> Engine[Option, Any]:
     return replace(
         constant,
         price=either(price, constant.price),
+        cost=either(cost, constant.cost),
         greeks=either(greeks, constant.greeks),
         supports=(*constant.supports, features.HESTON_VOLATILITY, *_ONLY_UNDER_HESTON),
         objection=objection,

@@ -12,6 +12,7 @@ import numpy as np
 
 from pricing.contracts import Option, has_early_rights, payoff_today
 from pricing.engines.base import Engine, Estimate
+from pricing.engines.cost import Cost, exercise_date_count
 from pricing.engines.monte_carlo import least_squares
 from pricing.engines.monte_carlo.brownian_paths import brownian_backwards, pair_means
 from pricing.engines.monte_carlo.regression import Snapshot, Stopped, stop_paths
@@ -131,8 +132,15 @@ def _powers(states: Floats, chosen: Indices) -> Floats:
     return powers
 
 
+def cost(option: Option, market: Market, steps: int) -> float:
+    """A regression at each time of exercise takes nearly all of it."""
+    times = steps if option.style == "american" else exercise_date_count(option)
+    return Cost(5e-3, per_unit=4.5e-3, power=1)(option, market, times)
+
+
 ENGINE = Engine(
     price=price,
+    cost=cost,
     greeks=greeks,
     supports=(EXERCISE_FROM,),
     steps=least_squares.STEPS,

@@ -14,6 +14,7 @@ import numpy as np
 
 from pricing.contracts import Rainbow
 from pricing.engines.base import Engine, Estimate
+from pricing.engines.cost import FlatCost
 from pricing.engines.monte_carlo import least_squares, sobol
 from pricing.engines.monte_carlo.brownian_paths import (
     brownian_backwards,
@@ -229,6 +230,7 @@ def _basis(payoff: RainbowPayoff, prices: Floats, paid: Floats, chosen: Indices)
 
 ENGINE = Engine(
     price=price,
+    cost=FlatCost(0.7),
     objection=objection,
     greeks=greeks,
     smooth_price=smooth_price,

@@ -16,6 +16,7 @@ import numpy as np
 from pricing.contracts import Rainbow
 from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Engine, Estimate, Setting
+from pricing.engines.cost import FlatCost
 from pricing.engines.monte_carlo.brownian_paths import factor_loadings
 from pricing.engines.monte_carlo.sampling_error import sampling_error, standard_error
 from pricing.markets import MultiMarket
@@ -136,6 +137,7 @@ def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float
 
 ENGINE = Engine(
     price=price,
+    cost=FlatCost(0.07),
     objection=objection,
     smooth_price=smooth_price,
     settings={"points": Setting(2**8, 2**23, whole=True), "seed": Setting(0, MAX_SEED, whole=True)},

@@ -10,6 +10,7 @@ import numpy as np
 
 from pricing.contracts import Option, payoff_today, sign
 from pricing.engines.base import Engine, Estimate, Repriced, Steps
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.parisian import exercise_region
 from pricing.engines.parisian.richardson import PROMISED, Refinement, extrapolated
 from pricing.errors import NotApplicable
@@ -22,6 +23,7 @@ from pricing.problem.monitoring import knocks_in
 # These two grids give a value to about a thousandth of its size.
 _FOR_CHARTS = (9, 17)
 _MOST_WORK_FOR_BUMPS = 3e7
+_CALL_SECONDS, _SECONDS_A_VALUE = 3e-3, 1.6e-9
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
@@ -36,9 +38,11 @@ def _floor(option: Option, spot: float) -> float:
     return 0.0 if knocks_in(option) else payoff_today(option, spot)
 
 
-def expected_work(option: Option, market: GeneralMarket, steps: int | None) -> float:
-    """About how many values `price` computes."""
-    return _refinement(option, market, [market.spot]).expected_work(steps)
+def cost(option: Option, market: GeneralMarket, steps: int | None) -> float:
+    if objection(option, market) or is_deterministic(option, market):
+        return _CALL_SECONDS / 10
+    work = _refinement(option, market, [market.spot]).expected_work(steps)
+    return _CALL_SECONDS + _SECONDS_A_VALUE * work
 
 
 def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
@@ -117,6 +121,7 @@ def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
 
 ENGINE = Engine[Option, GeneralMarket](
     price=price,
+    cost=cost,
     greeks=greeks,
     knows_exercise=True,
     boundary=exercise_region.boundary,

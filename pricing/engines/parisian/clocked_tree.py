@@ -14,6 +14,7 @@ import numpy as np
 
 from pricing.contracts import Option, exercise_dates, payoff_today, sign
 from pricing.engines.base import Engine, Estimate, Repriced, Steps
+from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.parisian.mesher import Mesh, read
 from pricing.engines.parisian.step_conditions import smooth_kink
 from pricing.errors import NotApplicable
@@ -28,6 +29,7 @@ from pricing.problem.parisian import Clock
 _STRETCH, _LEAST_STRETCH = math.sqrt(1.5), 1.05
 _DEVIATIONS, _SPARE_NODES = 6.0, 5
 _MOST_STEPS, _MOST_NODES = 1_000_000, 8e9
+_CALL_SECONDS, _SECONDS_A_VALUE = 3e-4, 5e-10
 
 
 class _Tree(NamedTuple):
@@ -51,6 +53,12 @@ def _size(option: Option, steps: int) -> tuple[int, float, int]:
 
 def steps_taken(option: Option, asked: int) -> int:
     return _size(option, asked)[0]
+
+
+def cost(option: Option, market: Market, steps: int) -> float:
+    if parisian.objection(option) or is_deterministic(option, market):
+        return _CALL_SECONDS
+    return _CALL_SECONDS + _SECONDS_A_VALUE * expected_work(option, steps)
 
 
 def expected_work(option: Option, asked: int) -> float:
@@ -211,6 +219,7 @@ def greeks(option: Option, market: Market, steps: int) -> dict[str, float | Repr
 
 ENGINE = Engine[Option, Market](
     price=price,
+    cost=cost,
     greeks=greeks,
     knows_exercise=True,
     supports=(features.BARRIERS, features.PARISIAN, features.EXERCISE_FROM),

@@ -13,6 +13,7 @@ import numpy as np
 
 from pricing.contracts import Option
 from pricing.engines.base import Estimate, Repriced, Steps
+from pricing.engines.cost import Cost, event_count
 from pricing.engines.ladder import extrapolated
 from pricing.engines.pde import exercise_region, spot_profile
 from pricing.engines.pde.frame import deviation_of
@@ -51,6 +52,12 @@ _MOST_JUMPS = 1_000
 _MOST_JUMP_RETURN = 200.0
 # A difference of two prices needs a finer grid than a price does.
 _WORK_FOR_GREEKS, _MOST_WORK_FOR_GREEKS = 6e4, 1e7
+_COST = Cost(5e-4, per_date=1e-4, per_unit=5e-7, changing=6e-4, per_knot=8e-5)
+# A grid that refines itself. A date that cuts or shifts the values costs more than another.
+_REFINING_COST = Cost(1.2e-3, per_date=1.2e-4, changing=6e-4, per_knot=8e-5)
+_EVENT_SECONDS = 4.3e-4
+_FUNNEL_BURDEN = 6  # between two barriers that move apart or together
+_MOST_SECONDS = 1.0  # it stops refining there
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
@@ -71,6 +78,21 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
                 f"and a grid holds e^{_MOST_JUMP_RETURN:.0f} at most; use smaller or rarer jumps"
             )
     return dividends.objection(market)
+
+
+def cost(option: Option, market: GeneralMarket, steps: int | None) -> float:
+    burden = 1.0
+    if jumps := market.jumps:
+        # The more jumps there are, and the larger, the finer the grid and the wider its integral.
+        burden = 5 + 10 * jumps.intensity * option.maturity * jumps.typical_size
+    if steps:
+        return min(burden * _COST(option, market, steps), _MOST_SECONDS)
+    seconds = _REFINING_COST(option, market, None) + _EVENT_SECONDS * event_count(option, market)
+    for each in option.barriers:
+        if each.lower and each.upper and each.lower_growth != each.upper_growth:
+            burden *= _FUNNEL_BURDEN
+            break
+    return min(burden * seconds, _MOST_SECONDS)
 
 
 def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:

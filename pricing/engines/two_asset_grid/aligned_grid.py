@@ -16,11 +16,14 @@ import numpy as np
 from pricing.contracts import Rainbow, has_early_rights
 from pricing.engines import ladder
 from pricing.engines.base import Engine, Estimate, Repriced, Setting, Steps
+from pricing.engines.cost import exercise_date_count
+from pricing.engines.deterministic.multi_asset_limit import is_deterministic
 from pricing.engines.two_asset_grid.mesher import STEPS_PER_CELL, Mesh, mesh_of
 from pricing.engines.two_asset_grid.roll_back import MOST_WORK, affordable, work_of
 from pricing.engines.two_asset_grid.solution import solve
 from pricing.markets import MultiMarket
 from pricing.problem import features
+from pricing.problem.asset_barriers import knocked_today
 from pricing.problem.rainbow_payoff import (
     error_scale,
     has_peak,
@@ -42,6 +45,7 @@ _NEEDLE_CORRELATION = 0.9
 # The Greeks take fourteen grids, so theirs are smaller.
 _GREEK_WORK = 2e8
 _VOLATILITY_BUMP = 0.02
+_CALL_SECONDS, _DATE_SECONDS, _SECONDS_A_VALUE = 8e-3, 1e-3, 3e-9
 # A change between grids that falls by less than this factor is not of second order yet.
 _LEAST_GAIN = 2.8
 # Shares of the scale and of the value that three grids can miss: noise, and the prices beyond them.
@@ -60,6 +64,19 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
     if (assets := len(market.spots)) > 2:
         return f"it handles two assets only, and this contract has {assets}"
     return range_objection(option, market)
+
+
+def cost(option: Rainbow, market: MultiMarket, steps: int | None) -> float:
+    """From the values of its third grid; some contracts need a fourth."""
+    if (
+        objection(option, market)
+        or is_deterministic(option, market)
+        or knocked_today(option, market)
+    ):
+        return _CALL_SECONDS
+    monitored = max((len(each.dates or ()) for each in option.barriers), default=0)
+    dates, work = exercise_date_count(option) + monitored, expected_work(option, market, steps)
+    return _CALL_SECONDS + _DATE_SECONDS * dates + _SECONDS_A_VALUE * work
 
 
 def price(
@@ -168,6 +185,7 @@ def greeks(
 
 ENGINE = Engine(
     price=price,
+    cost=cost,
     supports=(features.MULTI_ASSET_BARRIERS,),
     objection=objection,
     greeks=greeks,

@@ -15,6 +15,7 @@ import numpy as np
 
 from pricing.contracts import Option, payoff
 from pricing.engines.base import Engine, Estimate
+from pricing.engines.cost import TRINOMIAL_TREE
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu import bino_trinomial
 from pricing.engines.trees.dai_lyuu.tree import MOST_WORK, NOTING_COST, too_few_steps, too_high
@@ -54,11 +55,16 @@ def extended(
 
         return chosen
 
+    def cost(option: Option, market: Market, steps: int) -> float:
+        """With barriers, a binomial tree takes about as long as a trinomial one."""
+        return (TRINOMIAL_TREE if option.barrier else engine.cost)(option, market, steps)
+
     added = (features.ESCROWED, features.FORWARD, *[features.BARRIERS] * barriers)
     added += (features.CURVES,) * (rule is trinomial_shape)
     return replace(
         engine,
         price=either(engine.price, price),
+        cost=cost if barriers else engine.cost,
         prices=engine.prices and either(engine.prices, prices),
         greeks=either(engine.greeks, greeks),
         smooth_price=either(engine.smooth_price or engine.price, smooth_price),

@@ -17,6 +17,7 @@ import numpy as np
 from pricing.contracts import Option, payoff_today, sign
 from pricing.engines.analytic.merton import log_drift
 from pricing.engines.base import Estimate
+from pricing.engines.cost import BINOMIAL_TREE, Cost
 from pricing.engines.trees import exercise_region, node_sensitivities
 from pricing.engines.trees.dai_lyuu.tree import (
     MOST_NODES,
@@ -181,6 +182,11 @@ def _build(
     rise = (math.expm1(carry(market) * dt) - math.expm1(-h)) / (2 * math.sinh(h))
     step = log_drift(market) * dt, rise, math.exp(-market.rate * dt)
     return JumpTree(sign(option), option.strike, origin, h, *step, first, size, margin), law
+
+
+def cost(option: Option, market: Market, steps: int) -> float:
+    with_jumps = Cost(2e-4, per_date=4e-6, per_unit=3e-9, power=2)
+    return (with_jumps if market.jumps else BINOMIAL_TREE)(option, market, steps)
 
 
 def price(

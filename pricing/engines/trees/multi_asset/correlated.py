@@ -18,6 +18,7 @@ import numpy as np
 from pricing.contracts import Rainbow, exercise_dates
 from pricing.engines.analytic.barriers import always_monitored
 from pricing.engines.base import Engine, Estimate, Setting, Steps
+from pricing.engines.cost import exercise_date_count
 from pricing.engines.trees.multi_asset import richardson
 from pricing.engines.trees.multi_asset.barrier_induction import value_with_barriers
 from pricing.engines.trees.multi_asset.branching import (
@@ -43,7 +44,13 @@ from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Indices
 from pricing.problem import features
 from pricing.problem.dynamics import theta_from_equation
-from pricing.problem.rainbow_payoff import payoff_of, payoff_today, range_objection
+from pricing.problem.rainbow_payoff import (
+    has_peak,
+    largest_deviation,
+    payoff_of,
+    payoff_today,
+    range_objection,
+)
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
 
 # By the number of assets.
@@ -52,6 +59,8 @@ _GREEK_STEPS, _MOST_GREEK_STEPS = {2: 160, 3: 40}, {2: 1_500, 3: 120}
 _MOST_NODES, _MOST_BYTES = {2: 4e9, 3: 2e9}, 8e8
 # The plain lattice is truncated so far out, in standard deviations, that no digit changes.
 _PLAIN_DEVIATIONS = 7.0
+_SECONDS_BY_ASSETS, _SECONDS_AT_NARROW_PEAK = {2: 0.012, 3: 0.12}, 1.0
+_DATE_SECONDS, _MOST_COSTLY_DATES = 1.2e-3, 100
 
 
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
@@ -60,6 +69,16 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
     if option.barrier and (count > 2 or not always_monitored(option)):
         return "it takes barriers on two assets only, and none on dates or in a window"
     return range_objection(option, market)
+
+
+def cost(option: Rainbow, market: MultiMarket, steps: int | None) -> float:
+    count = len(market.spots)
+    if has_peak(payoff_of(option, count)) and not steps:
+        deviation = max(market.spots) * largest_deviation(option, market)
+        if option.strike < deviation / 2:
+            return _SECONDS_AT_NARROW_PEAK
+    dates = min(exercise_date_count(option), _MOST_COSTLY_DATES)
+    return _SECONDS_BY_ASSETS.get(count, 0.0) + _DATE_SECONDS * dates
 
 
 def price(
@@ -185,6 +204,7 @@ def greeks(
 
 ENGINE = Engine(
     price=price,
+    cost=cost,
     supports=(features.MULTI_ASSET_BARRIERS,),
     objection=objection,
     greeks=greeks,

@@ -10,6 +10,7 @@ from functools import partial
 
 from pricing.contracts import Option
 from pricing.engines.base import Engine, Estimate, Repriced, Setting, Steps
+from pricing.engines.cost import BINOMIAL_TREE
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, exercise
 from pricing.engines.trees.vanilla.moves import Move, risk_neutral
 from pricing.errors import NotApplicable
@@ -53,6 +54,7 @@ def boundary(option: Option, market: Market, steps: int, up: float, down: float)
 
 ENGINE = Engine[Option, Market](
     price=price,
+    cost=BINOMIAL_TREE,
     greeks=greeks,
     boundary=boundary,
     supports=exercise.SUPPORTS,
