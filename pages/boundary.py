@@ -1,6 +1,7 @@
 """The boundary explorer."""
 
 import math
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -8,7 +9,7 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract, terms
 from pages.inputs.terms import Contract
-from pages.inputs.tree import converging
+from pages.inputs.tree import OnTree, chosen_rule, converging
 from pages.parts import advice, pinning, trees
 from pages.shell.frame import run
 from pages.state import days, link
@@ -16,7 +17,7 @@ from pages.state.fields import choice
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, price_region, signed
-from pricing import Boundary, Option
+from pricing import Boundary, NotApplicable, Option
 from pricing.charts import boundary as charts
 from pricing.charts import policy
 from pricing.charts.chart import Chart
@@ -24,7 +25,7 @@ from pricing.markets import GeneralMarket
 from pricing.studies.accuracy.cost import BOUNDARY_PRICES, expected_seconds
 from pricing.studies.early_exercise import continuous_boundary as continuous
 from pricing.studies.early_exercise import exercise
-from pricing.studies.early_exercise.exercise import Region, edges_of
+from pricing.studies.early_exercise.exercise import Region, TreeBoundary, edges_of
 from pricing.studies.what_if import variants
 from pricing.studies.what_if.levels import at_levels, level_of
 from pricing.studies.what_if.sweeps import neighbouring_markets
@@ -161,15 +162,23 @@ def _cards(current: Contract) -> list[Card]:
 
 
 def _boundaries(current: Contract) -> None:
-    place, tree = st.container(gap="xsmall"), None
-    with display.reporting():
-        tree = trees.computed(cache.tree_boundary, current, converging(current), BOUNDARY_PRICES)
+    place, own, tree = st.container(gap="xsmall"), OnTree(current, chosen_rule()), None
 
-    def build(shown: Contract) -> Chart | None:
-        option, market, _ = shown
+    def tree_of(shown: OnTree) -> TreeBoundary | None:
+        chosen = converging(shown)
+        return trees.computed(cache.tree_boundary, shown.contract, chosen, BOUNDARY_PRICES)
+
+    with display.reporting():
+        tree = tree_of(own)
+
+    def build(shown: OnTree) -> Chart | None:
+        option, market, _ = shown.contract
         true = cache.exercise_boundary(option, market)
-        if shown != current:
-            return charts.exercise_regions(option, market, true) if edges_of(true) else None
+        if shown != own:
+            exercise.require_early_exercise(option, market, true)
+            with suppress(NotApplicable):  # without a tree, its true boundary is still drawn
+                return charts.exercise_regions(option, market, true, tree_of(shown))
+            return charts.exercise_regions(option, market, true)
         if continuous.objection(option, market):
             return charts.exercise_regions(option, market, true, tree)
         root = cache.roots_of_h(option, market)
@@ -188,7 +197,7 @@ def _boundaries(current: Contract) -> None:
         """
     )
     with place:
-        pinning.chart("boundaries", build, current)
+        pinning.chart("boundaries", build, own)
     if _ex_dates(current):
         notes.append(advice.calendar_note())
     if exercise.awaits_knock_in(current.option, current.market):

@@ -22,10 +22,12 @@ from pricing.charts.chart import Chart
 from pricing.numerics.first_call import StillCompiling, first_calls
 from pricing.studies.accuracy.comparison import (
     TIE_FACTOR,
+    Recommendation,
     Trial,
     recommend,
     run_at,
     runs_at,
+    settled_trials,
     succeeded,
     untimed_trials,
 )
@@ -43,11 +45,16 @@ smaller than the reference's own cannot be measured, and is drawn at that level.
 call itself. They are measured when the page opens, when the kind of contract changes, and when you
 press **Time again**. Moving a slider renews the errors and keeps the times.
 
-**The recommendation** is the fastest run within the wanted accuracy whose method stays within it at
-every larger n, since a tree's error swings through zero and one lucky n proves nothing. Runs tie if
-their times, give or take their scatter, are within a factor of {TIE_FACTOR}. A tie goes to the run
-with the least work, counted from its steps and dates, and then to the more accurate one.
+**The recommendation** is the fastest method, each taken at the n from which it stays within the
+wanted accuracy. A tree's error swings through zero and a few lucky n prove nothing, so that n is
+found as on the Convergence page; its time is scaled from the next timed size. Runs tie if their
+times, give or take their scatter, are within a factor of {TIE_FACTOR}. A tie goes to the run with
+the least work, counted from its steps and dates, and then to the more accurate one.
 """
+_STAYS_WITHIN = (
+    "From this n on, the method stays within the wanted accuracy; fewer steps may be lucky. "
+    "A slow method is checked at a few sizes only."
+)
 
 
 def render() -> None:
@@ -61,13 +68,14 @@ def render() -> None:
         measuring.sized_runs(option, market),
     )
     snippet.add("true = price(option, market)\nprint(true)")
-    place, measured = st.container(gap="xsmall"), None
+    place, measured, found = st.container(gap="xsmall"), None, None
     try:
         with first_calls(interpret_for=0):
             measured = measuring.at_fixed_sizes(basis)
             trials = measuring.quick_trials(current, runs, true.value, measured.times)
             charted = view not in ("table", "others", "sample")
             trials |= measuring.slower_trials("slower-runs", current, runs, true.value, charted)
+            found = _recommended(current, true, list(_timed(trials).values()))
     except StillCompiling:
         trials, measured = untimed_trials(option, market, runs, true.value), None
     timed = _timed(trials)
@@ -75,23 +83,25 @@ def render() -> None:
     if view not in ("table", "others", "sample"):
         snippet.add(
             """
-            from pricing.studies.accuracy.comparison import recommend, trial
+            from pricing.studies.accuracy.comparison import recommend, settled_trials, trial
             from pricing.studies.accuracy.timing import Run
             trials = [trial(option, market, Run(*run), true.value) for run in runs]
-            print(recommend(trials, wanted))  # by this machine's own times
+            settled = settled_trials(option, market, trials, true, wanted)
+            print(recommend(settled, wanted))  # by this machine's own times
             """,
             runs=list(timed),
             wanted=error_against_time.wanted_accuracy(),
         )
     with place:
         if measured:
-            _recommendation(true, rivals)
+            _recommendation(true, found)
         else:
             st.info("Nothing can be timed yet: these are the small runs, at their expected times.")
         display.tabs(
             {
                 "error-time": View(
-                    "Error against time", partial(_chart, current, true, rivals, basis, measured)
+                    "Error against time",
+                    partial(_chart, current, true, rivals, found, basis, measured),
                 ),
                 "table": View("Values, errors and times", partial(_table, current, true, basis)),
                 "others": View("Methods that do not apply", partial(_others, current, true)),
@@ -106,17 +116,21 @@ def _timed(trials: measuring.Trials) -> dict[Run, Trial]:
     return {run: each for run, each in done.items() if not math.isnan(each.seconds)}
 
 
-def _recommendation(true: Result, trials: list[Trial]) -> None:
+def _recommended(current: Contract, true: Result, trials: list[Trial]) -> Recommendation | None:
     wanted = error_against_time.wanted_accuracy()
-    found = recommend(trials, wanted) if wanted >= (true.error or 0) else None
+    if wanted < (true.error or 0):
+        return None
+    return recommend(settled_trials(current.option, current.market, trials, true, wanted), wanted)
+
+
+def _recommendation(true: Result, found: Recommendation | None) -> None:
     cards = [display.result_card("Reference price", true)]
     if found is None:
         cards.append(Card("Fastest at that accuracy", "none", "no run here is known to reach it"))
     else:
         best = found.best
-        size = f"n = {best.steps:,}, " if best.steps else ""
-        remark = f"{size}{duration(best.seconds)}, off by {_error_text(best, true)}"
-        cards.append(Card("Fastest at that accuracy", best.method, remark))
+        remark = f"{error_against_time.size_and_time(best)}, off by {_error_text(best, true)}"
+        cards.append(Card("Fastest at that accuracy", best.method, remark, _STAYS_WITHIN))
     with display.cards(cards):
         widgets.menu(error_against_time.ACCURACY, width=170)
     if found:  # with or without a tie, so that the chart below keeps its place
@@ -124,21 +138,28 @@ def _recommendation(true: Result, trials: list[Trial]) -> None:
 
 
 def _chart(
-    current: Contract, true: Result, trials: list[Trial], basis: Basis, measured: Measurement | None
+    current: Contract,
+    true: Result,
+    trials: list[Trial],
+    found: Recommendation | None,
+    basis: Basis,
+    measured: Measurement | None,
 ) -> None:
+    picked = error_against_time.coloured(trials, found)
+
     def build(shown: Contract) -> Chart:
         if shown == current:
-            return error_against_time.chart(trials, noise_of(true))
-        reference, picked = cache.price(*shown[:2]), error_against_time.coloured(trials)
+            return error_against_time.chart(trials, picked, noise_of(true))
+        reference = cache.price(*shown[:2])
         with first_calls(interpret_for=0):
             own = _timed(measuring.pinned_trials(shown, basis, reference.value)).values()
         if not (own_picked := [each for each in own if each.method in picked]):
             raise NotApplicable("None of the methods in colour prices it.")
-        return error_against_time.chart(own_picked, noise_of(reference))
+        return error_against_time.chart(own_picked, picked, noise_of(reference))
 
     if trials:
         snippet.add("from pricing.studies.accuracy.convergence import noise_of")
-        error_against_time.add_lines(trials, "noise_of(true)")
+        error_against_time.add_lines(picked, "noise_of(true)")
         pinning.chart("error-against-time", build, current, display.FULL_HEIGHT - 25)
         error_against_time.colour_picker()
     if measured:

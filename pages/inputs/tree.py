@@ -20,7 +20,7 @@ FACTORS = (
     ranged("up", "Up factor u", "1.2", "What an up move multiplies the price by.", _FACTOR),
     ranged("down", "Down factor d", "0.8", "What a down move multiplies the price by.", _FACTOR),
 )
-KEYS = tuple(each.key for each in FACTORS)
+KEYS = tuple(each.key for each in (TREE, *FACTORS))
 DRAWN = counted(
     "drawn",
     "Steps drawn",
@@ -37,19 +37,28 @@ class Tree(NamedTuple):
     settings: dict[str, float]
 
 
-def has_given_factors() -> bool:
-    return link.value_or_default(TREE) not in CONVERGING
+class OnTree(NamedTuple):
+    """A contract with its `chosen_rule`, for a chart in which a pinned one keeps its own tree."""
+
+    contract: Contract
+    rule: str
 
 
-def chosen_rule() -> str:
+def has_given_factors(source: link.Texts | None = None) -> bool:
+    return (link.value_or_none(TREE, source) or TREE.default) not in CONVERGING
+
+
+def chosen_rule(source: link.Texts | None = None) -> str:
     """The chosen tree if it tends to the true price, as given factors do not; else the default."""
-    return TREE.default if has_given_factors() else link.value_or_default(TREE)
+    rule = link.value_or_none(TREE, source)
+    return rule if rule and rule in CONVERGING else TREE.default
 
 
-def converging(contract: Contract) -> Tree:
-    """`chosen_rule`, or a feature's own tree, at the sidebar's n."""
-    method = suited_tree(contract.option, contract.market)
-    return Tree(chosen_rule() if method == TREE.default else method, contract.steps, {})
+def converging(shown: OnTree) -> Tree:
+    """Its rule, or a feature's own tree, at the contract's n."""
+    option, market, steps = shown.contract
+    method = suited_tree(option, market)
+    return Tree(shown.rule if method == TREE.default else method, steps, {})
 
 
 def drawn_steps(contract: Contract) -> int:
@@ -58,9 +67,10 @@ def drawn_steps(contract: Contract) -> int:
 
 
 def drawn(contract: Contract, source: link.Texts | None = None) -> Tree:
-    """Given factors stand in for σ, so they come from `source` as the contract does."""
-    settings = {each.key: link.value(each, source) for each in FACTORS if has_given_factors()}
-    return Tree(link.value(TREE), drawn_steps(contract), settings)
+    """The rule and any given factors come from `source`, as the contract does."""
+    factors = FACTORS if has_given_factors(source) else ()
+    settings = {each.key: link.value(each, source) for each in factors}
+    return Tree(link.value(TREE, source), drawn_steps(contract), settings)
 
 
 def priced(contract: Contract) -> Tree:

@@ -10,6 +10,7 @@ import streamlit as st
 from pages.compute import effort
 from pages.inputs import assets, contract, position, scenario, tree
 from pages.inputs.terms import Contract
+from pages.inputs.tree import OnTree
 from pages.state import link
 from pages.state.fields import FIELDS, Field
 from pages.state.parsing import quoted
@@ -40,9 +41,20 @@ def _contract_texts(source: link.Texts) -> dict[str, str]:
     return {key: text for key, text in source.items() if key in keys}
 
 
+def _chosen_tree() -> dict[str, str]:
+    return {tree.TREE.key: link.value_or_default(tree.TREE)}
+
+
+def _pinned_texts() -> dict[str, str]:
+    """A pin without a tree, as in older links, follows the chosen one."""
+    texts = link.value_or_none(PIN)
+    return _chosen_tree() | texts if texts else {}
+
+
 def pin(preview: link.Texts) -> None:
     """Pin what is on screen; an example there becomes part of the contract."""
-    link.update({**preview, PIN.key: urlencode(_contract_texts({**link.parameters(), **preview}))})
+    texts = {**link.parameters(), **_chosen_tree(), **preview}
+    link.update({**preview, PIN.key: urlencode(_contract_texts(texts))})
 
 
 def unpin() -> None:
@@ -51,7 +63,7 @@ def unpin() -> None:
 
 def pinned_as(build: Callable[[link.Texts], Priced]) -> Priced | None:
     """The pinned contract, once the current one differs from it."""
-    texts = link.value_or_none(PIN)
+    texts = _pinned_texts()
     if not texts:
         return None
     try:
@@ -66,6 +78,13 @@ def pinned() -> Contract | None:
     return other if other and effort.kept("pinned", (other.option, other.market)) else None
 
 
+def pinned_on_tree() -> OnTree | None:
+    """`pinned` with its own rule, once either differs from the current one."""
+    other = pinned_as(lambda texts: OnTree(contract.contract_of(texts), tree.chosen_rule(texts)))
+    is_waiting = pinned_as(contract.contract_of) and not pinned()
+    return None if is_waiting else other
+
+
 def add_lines(other: Contract | assets.MultiContract) -> None:
     """For Share: the change since the pin, after lines that leave the price in `true`."""
     snippet.add(
@@ -76,7 +95,7 @@ def add_lines(other: Contract | assets.MultiContract) -> None:
 
 
 def describe() -> None:
-    texts = link.value_or_none(PIN)
+    texts = _pinned_texts()
     if not texts:
         return
     now = _contract_texts(link.texts())
@@ -110,7 +129,11 @@ def chart(
     if drawn is None:
         return False
     missing = []
-    other: Any = pinned_as(contract_of) if contract_of else pinned()
+    other: Any
+    if contract_of:
+        other = pinned_as(contract_of)
+    else:
+        other = pinned_on_tree() if isinstance(current, OnTree) else pinned()
     if other:
         try:
             with effort.for_the_pin():

@@ -229,9 +229,10 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
             )
         name = f"Tree ({tree.method}), n = {times.size - 1:,}"
         if shown.size <= _MOST_DOTS or option.style != "american":
-            chart.points(name, times[shown], edge[shown], colour, symbol, 8, **legend)
+            trace = chart.points(name, times[shown], edge[shown], colour, symbol, 8, **legend)
         else:
-            chart.line(name, times[shown], edge[shown], colour, width=1.2, **legend)
+            trace = chart.line(name, times[shown], edge[shown], colour, width=1.2, **legend)
+        chart.companions.append(trace)
 
 
 def family(option: Option, boundaries: Mapping[str, Boundary], varied: str) -> Chart:

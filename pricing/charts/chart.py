@@ -56,6 +56,8 @@ class Chart:
         What is drawn so far.
     main : dict, optional
         The trace that stands for this chart when it is laid over another.
+    companions : list of dict
+        Traces that are laid over with `main`, under their own names.
     """
 
     x_title: str
@@ -66,6 +68,7 @@ class Chart:
     layout: dict[str, Any] = field(default_factory=dict)
     traces: list[Trace] = field(default_factory=list)
     main: Trace | None = None
+    companions: list[Trace] = field(default_factory=list)
 
     def add(self, name: str, x: ArrayLike, y: ArrayLike, **properties: Any) -> Trace:
         trace = {"type": "scatter", "name": name, "x": _numbers(x), "y": _numbers(y)}
@@ -175,8 +178,8 @@ class Chart:
     def lay_over(self, other: "Chart", name: str) -> None:
         """Add the other chart in grey, and widen fixed axes to show it.
 
-        Its `main` trace stands for it, or else all of its data do. A heat map becomes contour
-        lines, bars become outlines, and separate points become rings.
+        Its `main` trace and `companions` stand for it, or else all of its data do. A heat map
+        becomes contour lines, bars become outlines, and separate points become rings.
         """
         if self.layout.get("showlegend") is False:  # its curves carry their own labels
             self.traces = [each | {"showlegend": False} for each in self.traces]
@@ -185,6 +188,11 @@ class Chart:
         for place, trace in enumerate([other.main] if other.main else maps or data):
             legend = {"name": name, "legendgroup": name, "showlegend": place == 0}
             self.traces.append(_in_grey(trace) | legend)
+        for trace in other.companions:
+            grey = _in_grey(trace) | {"name": f"{name}: {trace['name']}", "legendgroup": name}
+            if "line" in grey:
+                grey["line"] |= {"dash": "dot", "width": 1.4}
+            self.traces.append(grey | {"showlegend": trace.get("showlegend", True)})
         self.layout["showlegend"] = True
         if self.layout.get("margin", MARGINS)["t"] < MARGINS["t"]:
             self.layout["margin"] = self.layout["margin"] | {"t": MARGINS["t"]}

@@ -33,6 +33,7 @@ def _by_parity(chart: Chart, method: str, steps: Floats, y: Floats) -> None:
         return
     _series(chart, f"{method}, even n", steps[~odd], y[~odd], colour, symbol, "solid")
     _series(chart, f"{method}, odd n", steps[odd], y[odd], colour, f"{symbol}-open", "dot")
+    chart.companions.append(chart.traces[-1])
 
 
 def prices(sweeps: Mapping[str, Sweep], reference: Result, by_parity: bool = True) -> Chart:
@@ -54,8 +55,9 @@ def prices(sweeps: Mapping[str, Sweep], reference: Result, by_parity: bool = Tru
     chart = Chart(
         STEPS,
         VALUE,
-        "A tree's price swings around the true one as its nodes slide past the strike, odd and "
-        "even n in turn; the axis is cut to the later swings, and a double click shows all.",
+        "Where a price swings as n grows, the method's nodes are sliding past the strike, a "
+        "barrier or the exercise boundary; the axis is cut to the later n, and a double click "
+        "shows all.",
     )
     settled = [reference.value]
     for method, (steps, values) in sweeps.items():
@@ -95,7 +97,7 @@ def errors(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:
     """
     chart = _error_chart(
         "On these axes an error that falls as 1/nᵏ is a straight line of slope −k, and k is its "
-        "order; the spikes downward are lucky n, where the swing happens to cross the true price."
+        "order; any spike downward is a lucky n, where the price happens to cross the true price."
     )
     for method, sweep in sweeps.items():
         colour, _, dash = look_of(method)
@@ -131,8 +133,8 @@ def two_point(method: str, sweep: Sweep, reference: Result) -> Chart:
     Chart
     """
     chart = _error_chart(
-        "Richardson extrapolation helps only where its marks lie below the tree's line: it needs a "
-        "smooth error, as the odd n give at the money, and elsewhere it magnifies the swings."
+        "Richardson extrapolation helps only where its marks lie below the tree's line: it needs "
+        "an error that falls smoothly as 1/n, and it magnifies one that swings."
     )
     distances = _distances(sweep.values, reference)
     chart.main = chart.line(method, sweep.steps, distances, look_of(method).colour, width=1.2)
@@ -174,7 +176,8 @@ def three_point(values: Mapping[int, float], p: float, s: float, true: float) ->
         "Time between exercise dates (share of the life)",
         VALUE,
         "Pᵢ is the price with i exercise dates. The curve through the three is followed to a "
-        "spacing of zero; its gap to the true price is a bias that no number of steps removes.",
+        "spacing of zero; its gap to the true price is the tree's own error, which more steps "
+        "remove, plus any bias of the curve, which they do not.",
     )
     chart.main = chart.line("Fitted curve", across, curve, colour)
     chart.level("True American price", across, true, INK, "dash")
@@ -205,8 +208,8 @@ def timings(steps: Sequence[int], seconds: Mapping[str, Sequence[float]]) -> Cha
     chart = Chart(
         STEPS,
         "Time for one price (seconds)",
-        "The classic tree visits every step, the accelerated one only three dates, so the gap "
-        "widens with n; at small n both mostly pay for the call itself.",
+        "The classic tree can exercise at every step, the accelerated one on only three dates; "
+        "at small n both mostly pay for the call itself.",
         x_axis=log_axis(),
         y_axis=log_axis(),
     )
@@ -233,8 +236,8 @@ def explicit_scheme(stable: tuple[float, Profile], unstable: tuple[float, Profil
         SPOT,
         VALUE,
         "Once the time step Δt passes Δx²/σ², where Δx is the nodes' spacing in ln S, the middle "
-        "weight is negative and every step magnifies a zigzag that starts at the strike; the axis "
-        "is cut, so a blow-up runs off the chart.",
+        "weight is negative and every step magnifies a zigzag; the axis is cut, so any "
+        "blow-up runs off the chart.",
     )
     for (ratio, profile), name, colour, width in (
         (unstable, "Unstable", look_of("explicit-fd").colour, 1.5),

@@ -1,6 +1,7 @@
 """The core pages in the textbook's words, as a lecturer shows them."""
 
 import json
+import re
 from itertools import combinations
 
 import pytest
@@ -70,7 +71,7 @@ def test_the_chosen_tree_follows_the_user(page, site):
     expect(page.get_by_text("Tree (crr), n = 5")).to_be_visible()
     page.get_by_role("link", name="Convergence").click()
     expect(card(page, "crr, n = 5")).to_have_text("4.49")
-    expect(card(page, "Steps to stay within")).to_have_text("more than 5")
+    expect(card(page, "Steps to stay within")).to_have_text(re.compile(r"^(about )?[\d,]+$"))
     page.get_by_role("radio", name="Richardson").click()
     expect(card(page, "Richardson, n = 3 and 5")).to_be_visible()
 

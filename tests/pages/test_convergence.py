@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
 from pricing import Market, Option, price
-from tests.pages.driver import figures, messages, number, opened, table, traces
+from tests.pages.driver import figures, messages, number, opened, table, text, traces
 
 
 def swept(app):
@@ -49,8 +51,44 @@ def test_the_timing_table_has_both_methods_at_each_size():
     assert rows[2]["Classic price"] == "24.6371"
 
 
-def test_steps_that_cannot_be_foreseen_are_bounded_from_below():
-    assert figures(opened("convergence", "n=5"))["Steps to stay within 0.001"] == "more than 5"
+def last_miss(method, most):
+    option = Option(kind="call", strike=100, maturity=2)
+    market = Market(spot=120, rate=0.02, volatility=0.3, dividend_yield=0.07)
+    true = price(option, market).value
+    counts = range(most, 1, -1)
+    return next(n for n in counts if abs(price(option, market, method, n).value - true) > 1e-3)
+
+
+def test_the_steps_needed_do_not_depend_on_the_sidebars_n():
+    (shown,) = {
+        figures(opened("convergence", f"n={n}"))["Steps to stay within 0.001"] for n in (5, 50, 900)
+    }
+    missed = last_miss("moment-matched", 5_000)
+    assert missed < number(shown.removeprefix("about ")) < 1.2 * missed
+
+
+def test_the_comparison_recommends_the_steps_that_this_page_finds():
+    shown = figures(opened("convergence", "methods=bbsr"))["Steps to stay within 0.001"]
+    needed = int(number(shown.removeprefix("about ")))
+    assert 0 < needed - last_miss("bbsr", 2_000) < 0.1 * needed
+    app = opened("comparison")
+    (card,) = [each for each in app.metric if each.label == "Fastest at that accuracy"]
+    # Whether it is among the fastest is the machine's to say.
+    named = re.findall(r"bbsr \(n = (\d+)", f"{card.value} ({card.delta} {text(app)}")
+    assert named in ([], [str(needed)])
+
+
+def test_a_biased_method_never_settles():
+    shown = figures(opened("convergence", "methods=geske-johnson&n=60"))
+    assert shown["Steps to stay within 0.001"].startswith("more than")
+
+
+def test_without_early_exercise_the_whole_gap_is_the_trees():
+    few, many = (
+        figures(opened("convergence", f"view=geske-johnson&q=0&n={n}")) for n in (12, 6000)
+    )
+    assert few["Bias"] == many["Bias"] == "0"
+    assert abs(number(many["The tree's own error"])) < abs(number(few["The tree's own error"])) / 20
 
 
 def test_the_richardson_cards_follow_the_formula():
@@ -77,3 +115,15 @@ def test_the_explicit_scheme_on_both_sides_of_its_limit(ratio):
     wild, calm = (values for _, values in traces(app).values())
     assert calm.min() >= 0
     assert wild.min() < -100
+
+
+@pytest.mark.parametrize(
+    ("steps", "pairs"),
+    [
+        (5_000, ("2,500 and 5,000", "4,997 and 4,999")),
+        (3_001, ("1,500 and 3,000", "2,999 and 3,001")),
+    ],
+)
+def test_the_richardson_cards_follow_n_beyond_a_thousand(steps, pairs):
+    shown = figures(opened("convergence", f"view=two-point&n={steps}"))
+    assert {f"Richardson, n = {pair}" for pair in pairs} <= set(shown)

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.pages.driver import TABS, click, opened, text, waiting
+from tests.pages.driver import TABS, click, opened, text, traces, waiting
 
 pytestmark = pytest.mark.slow
 
@@ -44,3 +44,35 @@ def test_a_pinned_contract_without_the_feature_is_drawn_or_explained(page, view)
     app = pinned_app(page, view, f"{CONTRACT}&sigma=0.2")
     (chart,) = app.get("plotly_chart")
     assert '"Pinned"' in chart.proto.spec or "The pinned contract has no such chart." in text(app)
+
+
+def test_the_pin_keeps_its_tree_and_draws_all_of_it():
+    def pinned_with_another_tree(page, more=""):
+        pin = click(opened(page, f"{CONTRACT}&tree=crr&{more}"), "Pin").query_params["pin"]
+        return opened(page, f"{CONTRACT}&tree=moment-matched&{more}&pin={quote(pin)}")
+
+    app, alone = pinned_with_another_tree("boundary"), opened("boundary", f"{CONTRACT}&tree=crr")
+    assert "Tree `crr` → `moment-matched`" in text(app)
+    name = "Tree (crr), n = 12"
+    assert traces(app)[f"Pinned: {name}"][1].tolist() == traces(alone)[name][1].tolist()
+    drawn = traces(pinned_with_another_tree("convergence"))
+    own = traces(opened("convergence", f"{CONTRACT}&tree=crr"))
+    assert drawn["Pinned"][1] == pytest.approx(own["crr, even n"][1])
+    assert drawn["Pinned: crr, odd n"][1] == pytest.approx(own["crr, odd n"][1])
+    beside = traces(pinned_with_another_tree("pricer", "view=tree"), 1)
+    own = traces(opened("pricer", f"{CONTRACT}&tree=crr&view=tree"))
+    assert beside["Exercise"][1].tolist() == own["Exercise"][1].tolist()
+
+
+def test_a_pin_without_a_tree_follows_the_chosen_one():
+    app = opened("convergence", f"{CONTRACT}&tree=crr&pin={quote(CONTRACT + '&sigma=0.2')}")
+    assert "Pinned: crr, odd n" in traces(app)
+    assert "Tree `" not in text(app)
+
+
+@pytest.mark.parametrize("view", ["geske-johnson", "explicit"])
+def test_a_pin_keeps_its_own_steps(view):
+    pin = quote(CONTRACT.replace("n=12", "n=31"))
+    drawn = traces(opened("convergence", f"{CONTRACT}&view={view}&pin={pin}"))
+    pinned = drawn.pop("Pinned")[1].tolist()
+    assert all(pinned != values.tolist() for _, values in drawn.values())

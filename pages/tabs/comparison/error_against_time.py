@@ -8,7 +8,7 @@ from pages.ui.device import plot_width
 from pages.ui.formatting import duration, small
 from pricing.charts.chart import ERROR, Chart
 from pricing.charts.comparison import error_against_time
-from pricing.studies.accuracy.comparison import Recommendation, Trial, recommend
+from pricing.studies.accuracy.comparison import Recommendation, Trial
 from pricing.studies.accuracy.methods import CONVERGING, FEATURE_TREES
 
 ACCURACY = choice(
@@ -33,22 +33,24 @@ def wanted_accuracy() -> float:
     return float(link.value_or_default(ACCURACY))
 
 
+def size_and_time(tried: Trial) -> str:
+    size = f"n = {tried.steps:,}, " if tried.steps else ""
+    return f"{size}{duration(tried.seconds)}"
+
+
 def ties_of(found: Recommendation) -> str:
     if not found.tied:
         return "No other method is as fast at that accuracy."
-    others = ", ".join(f"{each.method} ({duration(each.seconds)})" for each in found.tied)
+    others = ", ".join(f"{each.method} ({size_and_time(each)})" for each in found.tied)
     return f"A tie, within the noise of timing, with {others}; the least work settles it."
 
 
-def chart(trials: list[Trial], noise: float, error_title: str = ERROR) -> Chart:
+def chart(trials: list[Trial], picked: list[str], noise: float, error_title: str = ERROR) -> Chart:
     width = plot_width(780)
-    return error_against_time(
-        trials, coloured(trials), noise, wanted_accuracy(), error_title, width
-    )
+    return error_against_time(trials, picked, noise, wanted_accuracy(), error_title, width)
 
 
-def coloured(trials: list[Trial]) -> list[str]:
-    found = recommend(trials, wanted_accuracy())
+def coloured(trials: list[Trial], found: Recommendation | None) -> list[str]:
     usual = {chosen_rule(), *_ONE_OF_EACH_KIND, *([found.best.method] if found else [])}
     methods = {each.method for each in trials}
     return sorted(
@@ -56,14 +58,14 @@ def coloured(trials: list[Trial]) -> list[str]:
     )
 
 
-def add_lines(trials: list[Trial], noise: str) -> None:
+def add_lines(picked: list[str], noise: str) -> None:
     """For Share, after lines that make `trials`; `noise` is Python too."""
     snippet.add(
         f"""
         from pricing.charts.comparison import error_against_time
         chart = error_against_time(trials, coloured, {noise}, wanted={wanted_accuracy()})
         """,
-        coloured=coloured(trials),
+        coloured=picked,
     )
 
 

@@ -52,7 +52,8 @@ def render() -> None:
             st.markdown(f"Fastest within {small(wanted)} here: **{best.method}**{size}. {ties}")
         title = "Root-mean-square error (currency)"
         if trials:
-            drawn = error_against_time.chart(trials, REFERENCE_ERROR, title)
+            picked = error_against_time.coloured(trials, found)
+            drawn = error_against_time.chart(trials, picked, REFERENCE_ERROR, title)
             display.chart("sample", drawn, display.FULL_HEIGHT - 60)
             tried = zip([*quick, *slow], runs, strict=False)
             snippet.add(
@@ -67,7 +68,7 @@ def render() -> None:
                 """,
                 runs=[run for run, each in tried if len(each) == count],
             )
-            error_against_time.add_lines(trials, "REFERENCE_ERROR")
+            error_against_time.add_lines(picked, "REFERENCE_ERROR")
             error_against_time.colour_picker()
         if pinning.pinned():
             display.notes(["This sample has its own contracts, so the pin changes nothing here."])

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs.terms import Contract
-from pages.inputs.tree import chosen_rule
+from pages.inputs.tree import OnTree, chosen_rule
 from pages.parts import pinning
 from pages.state import link, parsing
 from pages.state.fields import Field, Span, ranged
@@ -21,7 +21,7 @@ from pricing.charts.chart import Chart
 from pricing.numerics.first_call import first_calls
 from pricing.studies.accuracy import methods
 from pricing.studies.accuracy.cost import expected_seconds
-from pricing.studies.accuracy.three_point_limit import three_point_limit
+from pricing.studies.accuracy.three_point_limit import bias_of, three_point_limit
 from pricing.studies.accuracy.timing import ROUNDS, Run, measure
 
 
@@ -71,18 +71,19 @@ def render_limit(current: Contract, true: Result) -> None:
             widgets.slider(field)
     counts, p, s = link.value(POINTS), link.value(FIRST_POWER), link.value(SECOND_POWER)
     limit = three_point_limit(option, market, steps, counts, p, s)
-    bias = limit.value - true.value
+    gap, bias = limit.value - true.value, bias_of(option, market, tuple(counts), p, s)
 
     def build(shown: Contract) -> Chart:
-        own = limit if shown == current else three_point_limit(*shown[:2], steps, counts, p, s)
+        own = limit if shown == current else three_point_limit(*shown, counts, p, s)
         return charts.three_point(own.bermudans, p, s, cache.price(*shown[:2]).value)
 
     snippet.add(
         f"""
         from pricing.charts.convergence import three_point
-        from pricing.studies.accuracy.three_point_limit import three_point_limit
+        from pricing.studies.accuracy.three_point_limit import bias_of, three_point_limit
         limit = three_point_limit(option, market, steps, counts={counts}, p={p!r}, s={s!r})
-        print(limit.value, limit.value - true.value)
+        bias = bias_of(option, market, {tuple(counts)}, p={p!r}, s={s!r})
+        print(limit.value, bias, limit.value - true.value - bias)
         chart = three_point(limit.bermudans, {p!r}, {s!r}, true.value)
         """
     )
@@ -92,11 +93,21 @@ def render_limit(current: Contract, true: Result) -> None:
                 display.result_card("True price", true),
                 Card(
                     f"Limit, n = {limit.steps:,}",
-                    to_error(limit.value, max(abs(bias) / 100, 1e-6)),
+                    to_error(limit.value, max(abs(gap) / 100, 1e-6)),
                     "raised to the payoff" if limit.raised_to_payoff else None,
                     "n is raised until every date falls on a step.",
                 ),
-                Card("Bias", signed(bias), help="The limit less the true price."),
+                Card(
+                    "Bias",
+                    signed(bias),
+                    help="The limit from three exact Bermudan prices, less the true price. No "
+                    "number of steps removes it.",
+                ),
+                Card(
+                    "The tree's own error",
+                    signed(gap - bias),
+                    help="The rest of the limit's gap to the true price; more steps remove it.",
+                ),
             ]
         )
         pinning.chart("geske-johnson", build, current, display.FULL_HEIGHT - 50)
@@ -142,8 +153,8 @@ def render_timing(current: Contract, true: Result) -> None:
         f"median of {ROUNDS} runs of this contract on the server."
     )
 
-    def build(shown: Contract) -> Chart | None:
-        if not (own := timed if shown == current else _timed(shown, rule)):
+    def build(shown: OnTree) -> Chart | None:
+        if not (own := timed if shown == (current, rule) else _timed(*shown)):
             return None
         seconds = {half[0][0].method: [time for _, time in half] for half in (own[::2], own[1::2])}
         drawn = charts.timings(_TIMED_STEPS, seconds)
@@ -165,4 +176,4 @@ def render_timing(current: Contract, true: Result) -> None:
         methods=[rule, "geske-johnson"],
         sizes=_TIMED_STEPS,
     )
-    pinning.chart("timing", build, current, 350)
+    pinning.chart("timing", build, OnTree(current, rule), 350)

@@ -36,7 +36,8 @@ def render(current: Contract, true: Result) -> None:
     def build(shown: Contract) -> Chart:
         if shown == current:
             return charts.explicit_scheme(stable, unstable)
-        return charts.explicit_scheme(*both_sides(*shown[:2], steps, ratio)[:2])
+        its_steps = min(shown.steps, _MOST_EXPLICIT_STEPS)
+        return charts.explicit_scheme(*both_sides(*shown[:2], its_steps, ratio)[:2])
 
     snippet.add(
         f"""

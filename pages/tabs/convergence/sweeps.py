@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.compute import cache, step_sweeps
+from pages.compute import cache, first_start, step_sweeps
 from pages.inputs.terms import Contract
-from pages.inputs.tree import converging
+from pages.inputs.tree import OnTree, chosen_rule, converging
 from pages.parts import pinning
 from pages.state import link
 from pages.state.fields import multiple_choice
@@ -16,14 +16,13 @@ from pricing.charts import convergence as charts
 from pricing.charts.chart import Chart
 from pricing.studies.accuracy.convergence import (
     Sweep,
-    last_miss,
     order_of,
     recentred,
     richardson_series,
-    steps_for,
     usual_accuracy,
 )
 from pricing.studies.accuracy.methods import CONVERGING, grid_for
+from pricing.studies.accuracy.settling import in_view_of, settling
 
 SHOWN = multiple_choice(
     "methods",
@@ -36,31 +35,39 @@ SHOWN = multiple_choice(
 _GRID_STEPS = 48
 
 
+def _methods(shown: OnTree) -> tuple[list[str], int, list[str]]:
+    """The methods to run, up to which n, and a note if that is not the contract's."""
+    option, market, steps = shown.contract
+    try:
+        return list(link.value(SHOWN)) or [converging(shown).method], steps, []
+    except NotApplicable as no_tree:
+        most = min(steps, _GRID_STEPS)
+        note = f"{no_tree} It is shown up to n = {most}; choose it below to go further."
+        return [grid_for(option, market)], most, [note]
+
+
 def render(current: Contract, true: Result, view: str) -> None:
     place = st.container(gap="xsmall")
     widgets.picks(SHOWN, placeholder="Choose methods to compare")
-    methods, most, notes = list(link.value(SHOWN)), current.steps, []
-    try:
-        methods = methods or [converging(current).method]
-    except NotApplicable as no_tree:
-        methods, most = [grid_for(current.option, current.market)], min(most, _GRID_STEPS)
-        notes = [f"{no_tree} It is shown up to n = {most}; choose it below to go further."]
+    own = OnTree(current, chosen_rule())
+    methods, most, notes = _methods(own)
     if not (sweeps := step_sweeps.sweeps(current._replace(steps=most), methods)):
         return
     method, first = next(iter(sweeps.items()))
 
-    def build(shown: Contract) -> Chart | None:
-        own = sweeps
-        if shown != current:
-            reference = cache.price(shown.option, shown.market)
-            limited = shown._replace(steps=most) if notes else shown
-            if not (pinned := step_sweeps.sweep(limited, method)):
+    def build(shown: OnTree) -> Chart | None:
+        drawn = sweeps
+        if shown != own:
+            reference = cache.price(*shown.contract[:2])
+            its_methods, its_most, _ = _methods(shown)
+            its = method if method in its_methods else its_methods[0]
+            if not (pinned := step_sweeps.sweep(shown.contract._replace(steps=its_most), its)):
                 return None
             # Shifted to this contract's true price, or neither one's swings would show.
-            own = {method: recentred(pinned, reference, true)}
+            drawn = {its: recentred(pinned, reference, true)}
         if view == "two-point":
-            return charts.two_point(method, own[method], true)
-        return (charts.prices if view == "prices" else charts.errors)(own, true)
+            return charts.two_point(*next(iter(drawn.items())), true)
+        return (charts.prices if view == "prices" else charts.errors)(drawn, true)
 
     _add_lines(view, list(sweeps), most)
     with place:
@@ -69,10 +76,14 @@ def render(current: Contract, true: Result, view: str) -> None:
             [
                 display.result_card("True price", true),
                 display.estimate_card(last, first.values[-1], true),
-                *(_limits(first, true) if view == "two-point" else _pace(current, first, true)),
+                *(
+                    _limits(first, true)
+                    if view == "two-point"
+                    else _pace(current, method, first, true)
+                ),
             ]
         )
-        pinning.chart(view, build, current)
+        pinning.chart(view, build, own)
         display.notes(notes)
         if view == "prices" and pinning.pinned():
             display.notes(["The pinned curve is shifted to this contract's true price."])
@@ -103,12 +114,11 @@ def _add_lines(view: str, methods: list[str], most: int) -> None:
         return
     snippet.add(
         f"""
-        from pricing.studies.accuracy.convergence import last_miss, order_of
-        from pricing.studies.accuracy.convergence import steps_for, usual_accuracy
+        from pricing.studies.accuracy.convergence import order_of, usual_accuracy
+        from pricing.studies.accuracy.settling import in_view_of, settling
         fit, wanted = order_of(first, true), usual_accuracy(option)
-        errors = first.values - true.value
-        needed, _ = steps_for(first.steps, errors, wanted, fit and fit[0])
-        print(fit and fit[0], needed or last_miss(first.steps, errors, wanted))
+        needed = settling(option, market, methods[0], true, wanted)
+        print(fit and fit[0], in_view_of(needed, first, true, wanted))
         chart = charts.{"prices" if view == "prices" else "errors"}(sweeps, true)
         """
     )
@@ -127,17 +137,25 @@ def _limits(sweep: Sweep, true: Result) -> list[Card]:
     ]
 
 
-def _pace(current: Contract, sweep: Sweep, true: Result) -> list[Card]:
+def _steps_needed(
+    current: Contract, method: str, sweep: Sweep, true: Result, wanted: float
+) -> tuple[str, str]:
+    """The answer, and what it rests on."""
+    with first_start.only_if_compiled():
+        found = settling(current.option, current.market, method, true, wanted)
+        steps, exact, missed, largest = in_view_of(found, sweep, true, wanted)
+        if steps is None:
+            answer = f"more than {missed:,}" if missed else "not known"
+            return answer, f"no trend to go by up to n = {largest:,}"
+        if exact:
+            return f"{steps:,}", f"checked at every n up to {2 * steps:,}"
+        return f"about {steps:,}", f"from a sample of n up to {largest:,}"
+    return "not known yet", "until its code is compiled"
+
+
+def _pace(current: Contract, method: str, sweep: Sweep, true: Result) -> list[Card]:
     fit, wanted = order_of(sweep, true), usual_accuracy(current.option)
-    errors = sweep.values - true.value
-    needed, seen = steps_for(sweep.steps, errors, wanted, fit and fit[0])
-    if needed is None:
-        missed = last_miss(sweep.steps, errors, wanted)
-        answer = f"more than {missed:,}" if missed else "not known"
-        remark: str | None = "no trend to go by up to this n"
-    else:
-        answer = f"{needed:,}" if seen else f"about {needed:,}"
-        remark = None if seen else "by the fitted order"
+    answer, remark = _steps_needed(current, method, sweep, true, wanted)
     return [
         Card(
             "Fitted order",
@@ -149,6 +167,7 @@ def _pace(current: Contract, sweep: Sweep, true: Result) -> list[Card]:
             f"Steps to stay within {small(wanted)}",
             answer,
             remark,
-            "From this n on, the largest swings stay within that error.",
+            "From this n on, the largest swings stay within that error. The method is run beyond "
+            "the sidebar's n to find it.",
         ),
     ]

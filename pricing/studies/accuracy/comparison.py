@@ -12,8 +12,10 @@ from pricing.errors import PricingError
 from pricing.markets import GeneralMarket
 from pricing.numerics.first_call import StillCompiling
 from pricing.results import Result
+from pricing.studies.accuracy.convergence import prices_at
 from pricing.studies.accuracy.cost import expected_seconds
 from pricing.studies.accuracy.methods import allowed_steps, applicable, worth_charting
+from pricing.studies.accuracy.settling import settling
 from pricing.studies.accuracy.timing import Run, Timing, measure, timed_price, timing_of
 from pricing.valuation.prices import price
 
@@ -22,6 +24,7 @@ _SIZES = (25, 100, 400, 1_600, 6_400)
 _QUICK, _QUICK_IF_ALONE, _SLOWEST = 0.002, 0.015, 1.0
 # The same for one price of a sample, all of whose contracts are priced at every size.
 _QUICK_IN_SAMPLE = 3e-4
+_JUST_BEYOND = (1.0, 1.013, 1.029, 1.047, 1.071, 1.097, 1.127, 1.163)
 # Times within this factor swap places from one machine, or one busy minute, to the next.
 TIE_FACTOR = 1.5
 
@@ -168,23 +171,81 @@ def pooled(trials: Sequence[Trial]) -> Trial:
     )
 
 
-def recommend(trials: Sequence[Trial], accuracy: float) -> Recommendation | None:
-    """The fastest trial within the accuracy whose method stays within it at every larger size.
+def _stays_within(candidate: Trial, trials: Sequence[Trial], accuracy: float) -> bool:
+    own = (each for each in trials if each.method == candidate.method)
+    return all(
+        each.error <= accuracy for each in own if (each.steps or 0) >= (candidate.steps or 0)
+    )
 
-    A tree's error swings through zero, so one lucky n is no recommendation. Trials tie with the
-    fastest if, given their spreads, they may be within `TIE_FACTOR` of it. No clock settles a tie:
-    the least expected time wins, and then the least error.
+
+def settled_trials(
+    option: Option, market: GeneralMarket, trials: Sequence[Trial], true: Result, accuracy: float
+) -> list[Trial]:
+    """For `recommend`: each method at the steps from which it stays within the accuracy.
+
+    A few sizes may all be lucky, so `settling` finds those steps. Left out are the methods that
+    need more steps than were timed, and those that cannot be among the fastest.
     """
+    by_method: dict[str, list[Trial]] = {}
+    for each in sorted(trials, key=lambda each: each.steps or 0):
+        by_method.setdefault(each.method, []).append(each)
 
-    def reliable(candidate: Trial) -> bool:
-        larger = [
-            each
-            for each in trials
-            if each.method == candidate.method and (each.steps or 0) >= (candidate.steps or 0)
-        ]
-        return all(each.error <= accuracy for each in larger)
+    def least_seconds(own: list[Trial]) -> float:
+        too_few = next((each for each in reversed(own) if each.error > accuracy), own[0])
+        return too_few.seconds - too_few.spread
 
-    if not (candidates := list(filter(reliable, trials))):
+    found, limit = [], math.inf
+    for own in sorted(by_method.values(), key=least_seconds):
+        may_win = own[-1].error <= accuracy and least_seconds(own) <= limit
+        if may_win and (settled := _settled(option, market, own, true, accuracy)):
+            found.append(settled)
+            limit = min(limit, TIE_FACTOR * (settled.seconds + settled.spread))
+    return found
+
+
+def _settled(
+    option: Option, market: GeneralMarket, own: list[Trial], true: Result, accuracy: float
+) -> Trial | None:
+    """From one method's trials, in order of size, of which the last is within the accuracy."""
+    method, most = own[-1].method, own[-1].steps
+    if most is None:
+        return own[-1]
+    # A miss just beyond the timed sizes is quickly found, and spares the whole search.
+    if own[-1].expected <= _QUICK_IN_SAMPLE:
+        further = [allowed_steps(method, round(most * each) + 1) or most for each in _JUST_BEYOND]
+        values = prices_at(option, market, method, further).values()
+        if any(abs(value - true.value) > accuracy for value in values):
+            return None
+    found = settling(option, market, method, true, accuracy)
+    if found.steps is None:  # a slow method's timed sizes may reach beyond those that were run
+        beyond = (each for each in own if (each.steps or 0) > found.largest)
+        return next((each for each in beyond if _stays_within(each, own, accuracy)), None)
+    if found.steps > most:
+        return None
+    run = Run(method, found.steps)
+    outcome = priced(option, market, run, true.value)
+    if isinstance(outcome, str) or not _stays_within(outcome, [outcome, *own], accuracy):
+        return None
+    # Its time is that of the next timed size, scaled by their work.
+    timed = next(each for each in own if (each.steps or 0) >= found.steps)
+    expected = expected_seconds(option, market, *run)
+    scale = expected / timed.expected
+    return outcome._replace(
+        steps=found.steps,
+        seconds=scale * timed.seconds,
+        spread=scale * timed.spread,
+        expected=expected,
+    )
+
+
+def recommend(trials: Sequence[Trial], accuracy: float) -> Recommendation | None:
+    """The fastest trial within the accuracy whose method's larger trials are within it too.
+
+    For one contract, pass `settled_trials`. Trials tie with the fastest if, given their spreads,
+    they may be within `TIE_FACTOR` of it. No clock settles a tie: the least expected time wins,
+    and then the least error.
+    """
+    if not (candidates := [each for each in trials if _stays_within(each, trials, accuracy)]):
         return None
     limit = TIE_FACTOR * min(each.seconds + each.spread for each in candidates)
     tied = [each for each in candidates if each.seconds - each.spread <= limit]

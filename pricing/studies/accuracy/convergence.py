@@ -152,11 +152,16 @@ def usual_accuracy(option: Option) -> float:
 
 
 def step_counts(largest: int, dense: int = 1_000, sparse: int = 40) -> list[int]:
-    """Every n up to `dense`; beyond it, `sparse` pairs of neighbours, so both parities show."""
+    """Every n up to `dense`; beyond it, `sparse` pairs of neighbours, so both parities show.
+
+    With each pair come the counts that `richardson_series` needs: half of the even one, and the odd
+    one less 2.
+    """
     counts = set(range(1, min(largest, dense) + 1))
     if largest > dense:
         for count in np.geomspace(dense, largest, sparse + 1)[1:].round().astype(int).tolist():
-            counts |= {count - 1, count}
+            even, odd = count // 2 * 2, (count - 1) | 1
+            counts |= {even, odd, even // 2, odd - 2}
     return sorted(counts)
 
 
@@ -251,6 +256,9 @@ def steps_for(
     It counts as seen if it then holds over a doubling of n. Otherwise the largest late swing is
     carried forward by the order, to two digits; None if the steps are too few to tell a
     trend, or the error does not shrink.
+
+    This is kept for programs that Share once wrote. It can be far off for a short sweep, so use
+    `settling.settling`.
     """
     beyond = np.flatnonzero(np.abs(errors) > wanted)
     settled = beyond[-1] + 1 if beyond.size else 0
