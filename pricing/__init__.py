@@ -8,6 +8,7 @@ from pricing.curves import Curve
 from pricing.engines.selection import methods_for
 from pricing.errors import InvalidInput, NotApplicable, PricingError
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
+from pricing.payoffs.kinds import Digital, Formula
 from pricing.positions import Leg, Position
 from pricing.results import Applicability, Boundary, Bounds, Greeks, MultiGreeks, Result
 from pricing.studies.accuracy.convergence import convergence
@@ -24,7 +25,9 @@ __all__ = [
     "Boundary",
     "Bounds",
     "Curve",
+    "Digital",
     "Dividend",
+    "Formula",
     "Greeks",
     "Heston",
     "InvalidInput",

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pricing import validation as check
 from pricing.errors import InvalidInput
 from pricing.payoffs import PAYOFFS, SUM
+from pricing.payoffs.kinds import OneAssetPayoff
+from pricing.payoffs.payout import Payout, written_payout
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +99,7 @@ def _monitoring_window(value: object) -> tuple[float, ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Option:
-    """A call or a put on one asset.
+    """An option on one asset: a call or a put, unless it has a `payoff`.
 
     Parameters
     ----------
@@ -110,6 +112,8 @@ class Option:
     barrier : Barrier or sequence of Barrier, optional
     exercise_from : float
         American exercise is allowed from this time on, as with vesting.
+    payoff : Digital or Formula, optional
+        What exercise pays in place of the call or the put.
 
     Examples
     --------
@@ -123,6 +127,7 @@ class Option:
     exercise: str | Sequence[float] = "american"
     barrier: Barrier | Sequence[Barrier] | None = None
     exercise_from: float = 0.0
+    payoff: OneAssetPayoff | None = None
 
     def __post_init__(self) -> None:
         maturity = check.within("maturity", self.maturity, 0, check.MAX_MATURITY)
@@ -135,6 +140,9 @@ class Option:
             barrier=_checked_barrier(self.barrier, maturity),
             exercise_from=check.time_in_life("exercise_from", self.exercise_from, maturity),
         )
+        if self.payoff is not None and not isinstance(self.payoff, OneAssetPayoff):
+            hint = " Put a text into Formula(...)." if isinstance(self.payoff, str) else ""
+            check.refuse("payoff", self.payoff, "None, a Digital or a Formula", hint)
         for each in self.barriers:
             if each.asset:
                 hint = " An Option has one asset; a Rainbow has several."
@@ -271,9 +279,19 @@ def sign(option: Option | Rainbow) -> float:
     return 1.0 if option.kind == "call" else -1.0
 
 
+def payout_of(option: Option) -> Payout:
+    """What exercise pays, with its slope and its breaks, at any price and time."""
+    if option.payoff is None:
+        return Payout(sign(option), option.strike, option.maturity)
+    text = option.payoff.expression(option.kind, option.style == "american")
+    return written_payout(text, sign(option), option.strike, option.maturity)
+
+
 def payoff(option: Option, spot: float) -> float:
-    """What exercise pays at the share price `spot`: the intrinsic value."""
-    return max(0.0, sign(option) * (spot - option.strike))
+    """What exercise pays today at the share price `spot`: the intrinsic value."""
+    if option.payoff is None:  # the plainest prices ask this, and a `Payout` would slow them
+        return max(0.0, sign(option) * (spot - option.strike))
+    return float(payout_of(option).values(spot))
 
 
 def exercise_dates(option: Option | Rainbow) -> tuple[float, ...]:

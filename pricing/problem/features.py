@@ -13,6 +13,7 @@ from typing import Any
 from pricing.contracts import Barrier, Option, Rainbow
 from pricing.curves import Curve
 from pricing.markets import Dividend, GeneralMarket, Jumps, Market, MultiMarket, is_constant
+from pricing.payoffs.kinds import Digital, Formula
 from pricing.volatility_models import CEV, Heston
 
 BARRIERS = "barriers"
@@ -28,6 +29,11 @@ EXERCISE_FROM = "a vesting period (exercise_from)"
 CURVES = "curves"
 CEV_VOLATILITY = "CEV volatility"
 HESTON_VOLATILITY = "Heston volatility"
+DIGITAL = "digital payoffs"
+FORMULA = "formula payoffs"
+PATH_FORMULA = "formulas of the path's high, low or mean"
+# The payoffs that depend only on the price and the time of exercise.
+PAYOFFS = (DIGITAL, FORMULA)
 # The feature that r, δ or σ asks for when it is not a number.
 _MODELS = {Curve: CURVES, CEV: CEV_VOLATILITY, Heston: HESTON_VOLATILITY}
 
@@ -40,12 +46,21 @@ def _read_by_all(*names: str) -> dict[str, Decision]:
     return dict.fromkeys(names)
 
 
+def _payoff_feature(option: Option) -> str:
+    if isinstance(option.payoff, Formula):
+        return PATH_FORMULA if option.payoff.follows_path else FORMULA
+    return DIGITAL
+
+
 DECISIONS: Mapping[type, Mapping[str, Decision]] = {
     Option: {
         **_read_by_all("kind", "strike", "maturity", "exercise"),
         "barrier": BARRIERS,
         "exercise_from": EXERCISE_FROM,
+        "payoff": _payoff_feature,
     },
+    Digital: _read_by_all("cash", "asset"),
+    Formula: _read_by_all("text"),
     Market: {
         **_read_by_all("spot", "rate", "volatility", "dividend_yield", "dividend_model"),
         "dividends": lambda market: f"{market.dividend_model} dividends",
