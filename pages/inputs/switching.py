@@ -70,6 +70,9 @@ def _follow(edit: link.Edit, texts: dict[str, str]) -> None:
     for feature in _held(before):
         if feature not in still_held or (feature in was_on and not feature.is_on(texts)):
             _set_aside(feature, before)
+    for feature in contract.features_on(texts):
+        if feature not in was_on:
+            aside.shelf().setdefault(_replaced_by(feature), _in_its_place(feature, before))
     for feature in was_on:
         if not feature.is_on(texts) and not _rivals(feature, texts):
             replaced = _release(feature)
@@ -79,7 +82,6 @@ def _follow(edit: link.Edit, texts: dict[str, str]) -> None:
     for feature in contract.features_on(texts):
         if feature not in was_on:
             aside.shelf().pop(feature.title, None)
-            aside.shelf().setdefault(_replaced_by(feature), _in_its_place(feature, before))
 
 
 def _held(source: link.Texts) -> list[Feature]:
