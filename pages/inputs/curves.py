@@ -4,58 +4,48 @@ The sidebar's slider is the curve's value today. An edit of the table sets the s
 slider moves the whole curve in parallel.
 """
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from pages.inputs import terms
 from pages.inputs.feature import Feature, Notice
 from pages.inputs.terms import Contract
 from pages.state import days, link
 from pages.state.fields import Field, choice
-from pages.state.schedules import Row, Schedule, schedule
+from pages.state.schedules import Pasted, Row, Schedule, counted_from_today, pasted_file, schedule
 from pages.ui import schedule_editor, widgets
 from pricing import Curve, InvalidInput
 from pricing import validation as check
+from pricing.quotes.curve_tables import FORMS, read_curve_table
 from pricing.quotes.numbers import proportion
 from pricing.quotes.schedules import Column
 from pricing.studies.what_if.levels import at_levels
 
 _TIME = Column(
     "time",
-    r"time|date|tenor|term|matur|expir|until|\b(t|year|month|week|day)s?\b",
+    "time",
     days.table_time,
     "Up to when the value holds: a date such as 2030-01-18, or years from today.",
     required=True,
     is_time=True,
-    downloaded=True,
-    never=r"rate|vol|%",
 )
 _VALUE = Column(
     "value",
-    r"value|rate|yield|vol|sigma|σ|zero|forward|fwd|implied|%|\b(iv|r|q|δ)\b",
+    "value",
     proportion,
     "A yearly decimal: 0.05 is 5%.",
     required=True,
-    never=r"date",
 )
 
 
-class Form(NamedTuple):
-    """A way to give a curve: its label, the words for it in a header, and the library's reader."""
-
-    title: str
-    header: str
-    curve: Callable[[Sequence[float], Sequence[float]], Curve]
-
-
-FORMS = {
-    "forward": Form("Forward", r"forward|fwd", lambda t, v: Curve(times=t, values=v)),
-    "zero": Form("Zero rates", r"zero|spot rate", Curve.from_zero_rates),
-    "implied": Form("Implied", r"implied|\biv\b", Curve.from_implied_volatilities),
+_FORM_TITLES = {
+    "forward": "Forward",
+    "zero": "Zero rates",
+    "par": "Par yields",
+    "implied": "Implied",
 }
 Point = tuple[float, float]
 
@@ -103,9 +93,12 @@ class CurveInput:
             for (time, _), (later, _) in pairwise(points):
                 if time == later:
                     raise InvalidInput(f"Two rows have the same time, {days.shown(time)}.")
-            typed: dict[str, Any] = {name: _curve(form, tuple(points))}
+            curve = _curve(form, tuple(points))
+            typed: dict[str, Any] = {name: curve}
             market = replace(contract.market, **typed)
         level = link.value(self.term, source) if self.term.key in source else points[0][1]
+        if form == "par":  # the slider holds the first yield, which is not compounded continuously
+            level += curve.values[0] - points[0][1]
         return contract._replace(market=at_levels(market, **{name: level}))
 
     def _shift(self, source: link.Texts) -> float:
@@ -135,16 +128,24 @@ class CurveInput:
         # A look at the other form does not make the example part of the contract.
         widgets.buttons(self.form, {}, width="stretch")
         schedule_editor.table(self.schedule, {**link.texts(), **preview})
-        schedule_editor.paste_box(self.schedule, self._form_named)
+        schedule_editor.paste_box(self.schedule, self._pasted)
 
-    def _form_named(self, pasted: str) -> dict[str, str]:
-        """A table that says what it holds is read as that."""
-        named = [form for form in FORMS if re.search(FORMS[form].header, pasted, re.IGNORECASE)]
-        if len(named) != 1:
-            return {}
-        if named[0] not in self.form.choices:
-            raise InvalidInput(f"That table is headed “{named[0]}”, and is for another curve.")
-        return {self.form.key: named[0]}
+    def _pasted(self, text: str) -> Pasted:
+        """A table that says what it holds is read as that; any other as the buttons say."""
+        day, forms = days.today() if days.in_use() else None, list(self.form.choices)
+        table = read_curve_table(pasted_file(text), day, forms=forms)
+        form = table.form or link.value_or_default(self.form)
+        if not table.form and table.holds_yields and form == "forward":
+            form = forms[-1]
+        reading = f"They are taken as {FORMS[form].name}"
+        ask = f"{reading}, but the table does not say. If they are not, choose above the table."
+        is_guess = not table.form and table.holds_yields
+        return Pasted(
+            counted_from_today(table.points),
+            table.notes if is_guess else [*table.notes, f"{reading}."],
+            {self.form.key: form},
+            lambda: [ask] * is_guess,
+        )
 
     def example(self, source: link.Texts) -> dict[str, str]:
         """It starts at the slider's value, so that adding it leaves the slider where it is."""
@@ -161,7 +162,7 @@ class CurveInput:
 
 def _curve_input(
     term: Field[float],
-    averages: str,
+    averages: Sequence[str],
     shape: Callable[[float], Sequence[float]],
     also_sets: link.Texts | None = None,
 ) -> CurveInput:
@@ -180,9 +181,11 @@ def _curve_input(
     form = choice(
         f"{term.key}_form",
         "The table's values are",
-        {name: FORMS[name].title for name in ("forward", averages)},
+        {name: _FORM_TITLES[name] for name in ("forward", *averages)},
         "A forward value holds from the row before up to its own time, and the last from then "
-        "on. A zero rate or an implied volatility is the average from today to its time.",
+        "on. A zero rate or an implied volatility is the average from today to its time."
+        + " A par yield is a bond's coupon, paid twice a year, as the Treasury quotes it."
+        * ("par" in averages),
     )
     return CurveInput(term, rows._replace(field=replace(rows.field, sets=sets)), form, shape)
 
@@ -191,11 +194,11 @@ def _rising(today: float) -> list[float]:
     return [today + each for each in (0.01, 0.025, 0.04)]
 
 
-RATE = _curve_input(terms.RATE, "zero", _rising)
-YIELD = _curve_input(terms.YIELD, "zero", _rising)
+RATE = _curve_input(terms.RATE, ("zero", "par"), _rising)
+YIELD = _curve_input(terms.YIELD, ("zero",), _rising)
 VOLATILITY = _curve_input(
     terms.VOLATILITY,
-    "implied",
+    ("implied",),
     lambda today: [today * each for each in (1.3, 1.1, 1)],
     {"volatility": "curve"},
 )

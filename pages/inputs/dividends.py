@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from pages.inputs import curves
 from pages.inputs.feature import Feature, Notice
-from pages.inputs.terms import MATURITY, YIELD, Contract
+from pages.inputs.terms import MATURITY, SPOT, YIELD, Contract
 from pages.state import aside, days, link, parsing, runs
 from pages.state.fields import Field, choice
-from pages.state.schedules import Row, rows_text, schedule
+from pages.state.schedules import Pasted, Row, counted_from_today, pasted_file, rows_text, schedule
 from pages.ui import schedule_editor, widgets
 from pricing import Dividend, InvalidInput
 from pricing import validation as check
 from pricing.quotes.dividends import COLUMNS as TABLE_COLUMNS
+from pricing.quotes.dividends import read_dividend_table
 from pricing.quotes.numbers import money
 
 COLUMNS = (TABLE_COLUMNS[0]._replace(read=days.table_time), *TABLE_COLUMNS[1:])
@@ -117,6 +118,18 @@ def _build(contract: Contract, source: link.Texts) -> Contract:
     return contract._replace(market=market)
 
 
+def pasted_dividends(text: str) -> Pasted:
+    table = read_dividend_table(pasted_file(text), days.today())
+    if not table.rows:
+        raise InvalidInput("The table holds no dividend.")
+
+    def doubts() -> list[str]:
+        spot = link.value_or_none(SPOT)
+        return table.doubts(spot) if spot else []
+
+    return Pasted(counted_from_today(table.rows), table.notes, doubts=doubts)
+
+
 def _controls(preview: link.Texts) -> None:
     # A look at another model does not make the example part of the contract.
     widgets.buttons(MODEL, {}, width="stretch")
@@ -126,7 +139,7 @@ def _controls(preview: link.Texts) -> None:
             texts[DIVIDENDS.key] = rows_text(_rows(texts))
     schedule_editor.table(SCHEDULE, texts)
     widgets.typed(RULE, placeholder="every quarter, 0.50")
-    schedule_editor.paste_box(SCHEDULE)
+    schedule_editor.paste_box(SCHEDULE, pasted_dividends)
 
 
 def _example(spot: float, maturity: float) -> dict[str, str]:

@@ -1,10 +1,11 @@
 """A schedule: rows of numbers, which a link holds with semicolons between rows, colons within."""
 
+import datetime
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pages.state import days, runs
 from pages.state.fields import Field
@@ -13,13 +14,14 @@ from pricing import validation as check
 from pricing.quotes import dates
 from pricing.quotes.cells import content
 from pricing.quotes.numbers import common_decimal_mark
-from pricing.quotes.schedules import Column, read_schedule
+from pricing.quotes.schedules import Column, find_layout, find_table
 
 Row = tuple[float | None, ...]
 # Each row with the number by which a message names it.
 NumberedRows = Iterable[tuple[int, Row]]
 
-_MOST_PASTED = 100_000
+# Room for some years of daily rates or prices.
+_MOST_PASTED = 300_000
 
 
 class Schedule(NamedTuple):
@@ -45,12 +47,36 @@ def schedule(
     return Schedule(Field(key, label, "", read, help, dated=True), columns, build)
 
 
-def pasted_rows(text: str, columns: Sequence[Column]) -> NumberedRows:
-    """A table from a spreadsheet or a quote site."""
+class Pasted(NamedTuple):
+    """What a table from a spreadsheet or a quote site gives."""
+
+    rows: NumberedRows
+    # How it was read.
+    notes: Sequence[str]
+    # The further changes to the link that it calls for.
+    changes: Mapping[str, str] = {}
+    # Questions about its values, beside the other inputs as they stand.
+    doubts: Callable[[], Sequence[str]] = tuple
+
+
+def pasted_file(text: str) -> io.StringIO:
     if len(text) > _MOST_PASTED:
         most = check.MAX_DATES
         raise InvalidInput(f"The text is too long: a schedule has at most {most:,} rows.")
-    return read_schedule(io.StringIO(text), columns)
+    return io.StringIO(text)
+
+
+def pasted_table(text: str, columns: Sequence[Column]) -> Pasted:
+    layout = find_layout(find_table(pasted_file(text), columns), columns)
+    return Pasted(layout.rows(), [layout.described()])
+
+
+def counted_from_today(rows: Iterable[tuple[int, tuple[Any, ...]]]) -> NumberedRows:
+    """The library's rows, whose time may be a calendar date."""
+    return [
+        (number, (days.on(when) if isinstance(when, datetime.date) else when, *rest))
+        for number, (when, *rest) in rows
+    ]
 
 
 def typed_rows(

@@ -2,53 +2,34 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from pages.state import days, link
+from pages.state.fields import FIELDS
 from pages.state.schedules import (
     NumberedRows,
+    Pasted,
     Row,
     Schedule,
     checked_rows,
-    pasted_rows,
+    pasted_table,
     rows_text,
     typed_rows,
 )
 from pricing import InvalidInput
 from pricing.quotes.schedules import Column
 
-# The further changes to the link that a box's text calls for.
-Also = Callable[[str], link.Texts]
-
 # A table's toolbar floats in this many pixels above it.
 _TOOLBAR_HEIGHT = 36
 _DATE_WIDTH = 84
 
 
-def commit(
-    schedule: Schedule, box: str, rows: Callable[[], NumberedRows], also: Also | None = None
-) -> None:
-    """From a callback: take the rows that a text box gives, or leave a message for `report`."""
-    st.session_state.pop(f"problem-{box}", None)
-    try:
-        _take(schedule, rows, **(also(st.session_state[box]) if also else {}))
-    except InvalidInput as error:
-        st.session_state[f"problem-{box}"] = st.session_state[box], str(error)
-
-
-def _take(schedule: Schedule, rows: Callable[[], NumberedRows], **also: str) -> None:
-    link.update({schedule.field.key: rows_text(checked_rows(rows(), schedule.build)), **also})
-
-
-def report(box: str) -> None:
-    """Why the box's text was refused, for as long as it holds that text."""
-    refused, problem = st.session_state.get(f"problem-{box}", (None, None))
-    if problem and refused == st.session_state.get(box):
-        st.error(f"{problem} The schedule is unchanged.")
+def _change(schedule: Schedule, rows: NumberedRows) -> dict[str, str]:
+    """The change to the link that makes these rows the schedule."""
+    return {schedule.field.key: rows_text(checked_rows(rows, schedule.build))}
 
 
 def table(schedule: Schedule, texts: link.Texts) -> None:
@@ -64,7 +45,7 @@ def table(schedule: Schedule, texts: link.Texts) -> None:
 
     def take() -> None:
         with suppress(InvalidInput):  # reported below, for as long as the table holds the edit
-            _take(schedule, edited)
+            link.update(_change(schedule, edited()))
 
     def undo() -> None:
         st.session_state[undone] = st.session_state.get(undone, 0) + 1
@@ -123,9 +104,20 @@ def _edited(rows: list[Row], columns: Sequence[Column], edits: dict[str, Any]) -
     return typed_rows(cells, columns)
 
 
-def paste_box(schedule: Schedule, also: Also | None = None) -> None:
-    def read() -> NumberedRows:
-        return pasted_rows(st.session_state["pasted"], schedule.columns)
+def paste_box(schedule: Schedule, read: Callable[[str], Pasted] | None = None) -> None:
+    """A box whose text replaces the schedule, and below it how the text was read, or why not."""
+    outcome = f"pasted-{schedule.field.key}"
+
+    def replace() -> None:
+        text = st.session_state["pasted"]
+        try:
+            pasted = read(text) if read else pasted_table(text, schedule.columns)
+            changes = {**_change(schedule, pasted.rows), **pasted.changes}
+        except InvalidInput as error:
+            st.session_state[outcome] = text, str(error)
+            return
+        st.session_state[outcome] = text, pasted._replace(changes=changes)
+        link.update(changes)
 
     names = ", ".join(column.name for column in schedule.columns)
     with st.form("paste", border=False):
@@ -136,7 +128,15 @@ def paste_box(schedule: Schedule, also: Also | None = None) -> None:
             placeholder=names,
             help=f"Columns {names}, or any order under a header; times in years or as dates.",
         )
-        st.form_submit_button(
-            "Replace the schedule", on_click=partial(commit, schedule, "pasted", read, also)
-        )
-    report("pasted")
+        st.form_submit_button("Replace the schedule", on_click=replace)
+    text, found = st.session_state.get(outcome, (None, None))
+    if isinstance(found, str) and text == st.session_state.get("pasted"):
+        st.error(f"{found} The schedule is unchanged.")
+    elif isinstance(found, Pasted) and _still_holds(found.changes):
+        for doubt in found.doubts():
+            st.warning(doubt, icon=":material/help:")
+        st.caption(" ".join(found.notes))
+
+
+def _still_holds(changes: link.Texts) -> bool:
+    return all(link.text_of(FIELDS[key]) == text for key, text in changes.items())

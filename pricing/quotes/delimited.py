@@ -16,7 +16,8 @@ _SAMPLE_LINES = 300
 _LONGEST_LINE = 20_000
 _NUMBER = r"[-+−$€£]?[.,]?\d"
 # Words that stay with the number before them, where spaces part the cells.
-_UNIT = r"(?i:%|[$€£¥](?!\S)|(?:y|yrs?|q|m|mo|w|wk|d|h|hr|usd|eur|gbp|chf|jpy|dividend)\b"
+_UNIT = r"(?i:%|[$€£¥](?!\S)|(?:y|yrs?|q|m|mo|w|wk|d|h|hr|usd|eur|gbp|chf|jpy|dividend"
+_UNIT += r"|p|cents?|pence|gbx|bps?)\b"
 _UNIT += r"|(?:year|quarter|month|week|day|hour)s?\b)"
 _HELD_SPACE, _HELD_COMMA = "\ue000", "\ue001"
 _RELEASE = str.maketrans(_HELD_SPACE + _HELD_COMMA, " ,")

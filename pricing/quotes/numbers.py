@@ -18,9 +18,10 @@ UNITS_IN_YEARS = {
 }
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _MOST_CHARACTERS = 60
+CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|HKD|SEK|NOK|DKK|BRL"
 CURRENCY = re.compile(
     r"(?:\b(?:US|CA?|AU?|HK|R))?\$|[€£¥₹]|\bRs\b\.?"
-    r"|(?<![A-Z])(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|HKD|SEK|NOK|DKK|BRL)\b"
+    rf"|(?<![A-Z])(?:{CURRENCY_CODES})\b"
 )
 # Numbers whose decimal mark, the point here, cannot be taken for a mark between thousands.
 _TELLING = r"[-+]?(0?\.\d+|[\d ']+\.(\d\d?|\d{4,})|\d{4,}\.\d+|\d+,[\d,]+[.,]\d+) ?[%a-zA-Z ]*"
@@ -78,9 +79,13 @@ def proportion(text: str, decimal_mark: str | None = None) -> float:
     """A decimal, or a percentage: 0.2 and 20% are the same."""
     text = text.strip()
     if text.endswith("%"):
-        # Through the decimal digits, so that 7% is the very float that 0.07 is.
-        return float(f"{number(text[:-1], decimal_mark) / 100:.15g}")
+        return hundredth(number(text[:-1], decimal_mark))
     return number(text, decimal_mark)
+
+
+def hundredth(value: float) -> float:
+    """Through the decimal digits, so that 7% is the very float that 0.07 is."""
+    return float(f"{value / 100:.15g}")
 
 
 def years(text: str, decimal_mark: str | None = None) -> float:

@@ -4,7 +4,7 @@ import pytest
 
 from pages.inputs import barriers, curves, dividends
 from pages.state import days
-from pages.state.schedules import pasted_rows, typed_rows
+from pages.state.schedules import pasted_table, typed_rows
 from pricing import InvalidInput
 
 
@@ -24,7 +24,7 @@ def test_cells_read_as_in_the_paste_box(schedule, text, expected):
     cells = [line.split("\t") for line in text.split("\n")]
     with days.counting_from("2027-01-20"):
         rows = list(typed_rows(cells, schedule.columns))
-        assert rows == list(pasted_rows(text, schedule.columns))
+        assert rows == list(pasted_table(text, schedule.columns).rows)
     assert [row for _, row in rows] == expected
 
 

@@ -4,14 +4,14 @@ import pytest
 
 from pages.inputs import barriers, dividends
 from pages.inputs.dividends import DIVIDENDS, read_rule
-from pages.state.schedules import pasted_rows, rows_text
+from pages.state.schedules import pasted_table, rows_text
 from pricing import InvalidInput
 
 SCHEDULE = [(0.25, 1.5, None), (1.25, 2.0, 0.01)]
 
 
-def rows(text, columns=dividends.COLUMNS):
-    return [row for _, row in pasted_rows(text, columns)]
+def rows(text):
+    return [row for _, row in dividends.pasted_dividends(text).rows]
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,8 @@ def test_a_quote_sites_table_gives_its_ex_dates_as_dates():
 
 def test_barrier_levels_under_a_header():
     text = "Upper;Start date;End date;Lower\n130;0;0,5;\n;0,75;;80"
-    assert rows(text, barriers.COLUMNS) == [(0, 0.5, None, 130), (0.75, None, 80, None)]
+    found = pasted_table(text, barriers.COLUMNS).rows
+    assert [row for _, row in found] == [(0, 0.5, None, 130), (0.75, None, 80, None)]
 
 
 @pytest.mark.parametrize(

@@ -94,6 +94,29 @@ def test_a_pasted_curve_sets_its_form_and_its_slider(table, form):
     assert figures(app)["Zero rate"] == "0.04"
 
 
+def test_treasurys_table_is_bootstrapped():
+    table = "Date,6 Mo,1 Yr\n01/05/2027,4.00,5.00\n01/04/2027,3.00,3.00"
+    app = paste(opened("volatility", f"{TERMS}&moving=rate"), table)
+    assert (app.query_params["r_form"], messages(app)) == ("par", "")
+    assert "5 January 2027" in " ".join(each.value for each in app.caption)
+    discount = (1 - 0.025 / 1.02) / 1.025
+    assert float(figures(app)["Zero rate"]) == pytest.approx(-math.log(discount), abs=1e-5)
+
+
+@pytest.mark.parametrize(("moving", "key", "form"), [("rate", "r", "par"), ("yield", "q", "zero")])
+def test_yields_are_never_silently_forward_values(moving, key, form):
+    app = paste(opened("volatility", f"{TERMS}&moving={moving}"), "Tenor,Yield\nO/N,3\n1-year,4")
+    assert app.query_params[f"{key}_form"] == form
+    assert "the table does not say" in messages(app)
+    assert "may be 0.45% or 45%" in messages(paste(app, "Tenor,Yield\n1Y,0.45"))
+
+
+def test_a_pasted_dividend_table_is_described_and_questioned():
+    app = paste(opened("dividends", "S=100&today=2027-01-05"), "Ex-date,Amount\n2027-03-19,26")
+    assert "26% of the spot" in messages(app)
+    assert "`Amount` for “cash”" in " ".join(each.value for each in app.caption)
+
+
 @pytest.mark.parametrize(
     ("table", "cause"),
     [

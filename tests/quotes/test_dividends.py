@@ -6,6 +6,7 @@ import pytest
 
 from pricing import Dividend, InvalidInput
 from pricing.quotes import read_dividends
+from pricing.quotes.dividends import read_dividend_table
 from tests.quotes.workbooks import workbook
 
 DAY = datetime.date(2027, 1, 5)
@@ -36,6 +37,25 @@ EXPECTED = (Dividend(time=73 / 365, cash=0.4), Dividend(time=213 / 365, cash=0.4
         '{"dividends": {"1805463000": {"amount": 0.4, "date": 1805463000},'
         '"1817559000": {"amount": 0.45, "date": 1817559000}}}',
         "Détachement;Montant\n19 mars 2027;0,40\n6 août 2027;0,45",
+        "Ex-date;Amount;Payment\n19.03.2027;0.40;02.04.2027\n06.08.2027;0.45;20.08.2027",
+        "Ex-date,Payable,EUR\n46465,46479,0.40\n46605,46619,0.45",
+        "Ex-date,Pay Date,CHF,Yield\n2027-03-19,46479,0.40,1.6\n2027-08-06,46619,0.45,1.8",
+        "Ex-date,Payout (TTM),Yearly dividend,Gross (USD),Div. %\n"
+        "2027-03-19,1.6,1.6,0.40,1.6\n2027-08-06,1.65,1.8,0.45,1.8",
+        "Ex-date,Dividend (cents)\n2027-03-19,40\n2027-08-06,45",
+        "Ex-date,Dividend (p),Franking\n2027-03-19,40,100%\n2027-08-06,45p,100%",
+        "Ex-date,Amount,Currency\n2027-03-19,40,GBp\n2027-08-06,0.45,GBP",
+        "19 Mar 2027 40.00p\n6 Aug 2027 45 cents",
+        "Date\tOpen\tHigh\tLow\tClose\tVolume\nAug 6, 2027\t99\t101\t98\t100\t1,200,300\n"
+        "Aug 6, 2027\t0.45 Dividend\nJun 1, 2027\t4:1 Stock Splits\nMar 19, 2027\t0.4 Dividend",
+        "08/13/2027 99 101 98 100\n08/06/2027 0.45 Dividend\n03/19/2027 0.4 Dividend",
+        "Date,Open,Close,Ex-Dividend,Split Ratio\n2027-03-18,9,9,,1\n2027-03-19,9,9,0.4,1\n"
+        "2027-08-06,9,9,0.45,1",
+        "Ex-date,Type,Amount\n2027-03-19,Cash,0.4\n2027-05-03,Split,2\n2027-05-04,Stock,0.05\n"
+        "2027-08-06,Cash,0.45",
+        "Ex-date\tAmount\n2027\n2027-08-06\t0.45\n2027-03-19\t0.4\n2026 total\t0.3\n"
+        "2026-11-02\t0.3\n2025\t\n2025-11-03\tN/A\nN/A\t0.2",
+        "Ex-date,Amount,Pay date\n2027-08-06,0.45,N/A\n2027-03-19,0.4,N/A\nN/A,0.1,2012-05-01",
     ],
 )
 def test_one_schedule_in_every_layout(text):
@@ -62,9 +82,36 @@ def test_from_a_time_of_day_the_dividend_comes_at_the_open():
         ("Pay date,Amount\n2027-03-19,1", "no column gives the time. The ex-date"),
         ("Ex-date,Amount\n2027-03-19,-1", "Row 2: dividend cash must be"),
         ("Ex-date,Amount\n2027-03-19,", "Row 2: A dividend needs cash"),
+        ("Ex-date,Annual dividend\n2027-03-19,4", "`Annual dividend` is for a whole year"),
+        ("Ex-date,Yield\n2027-03-19,2%", "`Yield` is for a whole year"),
+        ("Ex-date,Pay Date\n46465,46479", "no column gives the amount"),
+        ("2027-03-19,0.40,1.6%", "Row 1 has two amounts"),
+        ("2027-03-19,46479,0.40", "Row 1 has two amounts"),
+        ("Ex-date,Amount\nN/A,1\n2027-03-19,1\n2026-03-19,1", "Row 2 has no time"),
         ("Ex-date,Amount\n2027-03-19,1\n2027-06-18,TBA", "Row 3, cash: `TBA`"),
     ],
 )
 def test_a_table_without_one_reading_is_refused(text, says):
     with pytest.raises(InvalidInput, match=says):
         read_dividends(io.StringIO(text), date=DAY)
+
+
+def test_a_large_amount_in_won_is_no_day_number():
+    (dividend,) = read_dividends(io.StringIO("Ex-date,Dividend\n2027-03-19,35000"), date=DAY)
+    assert dividend.cash == 35_000
+
+
+def test_a_column_named_fraction_counts_beside_cash():
+    (dividend,) = read_dividends(io.StringIO("Date,Cash,Fraction\n2027-03-19,1,2%"), date=DAY)
+    assert dividend == Dividend(time=0.2, cash=1, fraction=0.02)
+
+
+def test_the_columns_are_named_and_an_implausible_amount_is_questioned():
+    table = read_dividend_table(io.StringIO("Ex-date,Yield,Amount\n2027-03-19,2%,26"), DAY)
+    assert table.notes == ["Took `Ex-date` for “time”, `Amount` for “cash”."]
+    assert "26% of the spot" in table.doubts(100)[0]
+    assert not table.doubts(2600)
+    pence = read_dividend_table(io.StringIO("Ex-date,Amount\n2027-03-19,5.20p"), DAY)
+    assert pence.dividends()[0].cash == 0.052
+    assert "spot in cents or pence" in pence.doubts(250)[0]
+    assert not pence.doubts(2.5)
