@@ -16,6 +16,9 @@ from pricing.numerics.checkpoints import checkpoint
 Rung = TypeVar("Rung")
 Values = TypeVar("Values", float, Floats)
 
+# The note of an engine that had to stop refining before its error was as small as promised.
+STOPPED_SHORT = "These inputs are hard for a grid: its error stays larger than usual."
+
 
 def climb(rungs: Iterable[Rung], is_enough: Callable[[Rung], bool]) -> Rung:
     """The first rung that is accurate enough or that can afford no finer one, or else the last."""

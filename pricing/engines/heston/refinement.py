@@ -37,8 +37,9 @@ _CELLS_PER_UNIT, _LEAST_CELLS = 2.4, 8
 _LEAST_DENSITY, _FEWEST_CELLS = 2.0, 5
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-7
-# In nodes times steps: what one solve may take.
-_MOST_WORK = 2e8
+# In nodes times steps: what one solve may take, and what refining may add to the grids before it.
+# Both keep a price under ten seconds, even on a grid too large for the processor's cache.
+_MOST_WORK, _MOST_TO_REFINE = 2e8, 1.3e8
 # Where that allows no doubling, grids this much finer are still worth a try.
 _LEAST_GROWTH = 1.25
 # See `_sharpened`. A mesh lists two clusters at the spot, then those wanted, then its own.
@@ -167,7 +168,7 @@ def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
 
 def _room(rung: Refined) -> float:
     """By what factor the work limit would let a grid be finer in all three variables."""
-    return (_MOST_WORK / rung.refinement.work(rung.grids[-1])) ** (1 / 3)
+    return (_MOST_TO_REFINE / rung.refinement.work(rung.grids[-1])) ** (1 / 3)
 
 
 def _grown(best: Refined, growth: float) -> Refined:

@@ -39,7 +39,9 @@ _LEAST_STEPS = 16
 # The steps of the third grid, the first from which a limit and its error follow.
 FIRST_STEPS = 96
 # Relative to `error_scale`: the error wanted, and one that will do where a finer grid is costly.
-_TOLERANCE, _COSTLY_TOLERANCE, _COSTLY_WORK = 3e-5, 4.5e-5, 1e9
+_TOLERANCE, _COSTLY_TOLERANCE, _COSTLY_WORK = 3e-5, 4.5e-5, 1.25e8
+# No finer grid is tried if it takes more. That keeps all the grids together under ten seconds.
+_MOST_TO_REFINE = 0.7 * MOST_WORK
 # Beyond this |ρ| a peak's exercise region is a needle across the cells, which the lattice follows.
 _NEEDLE_CORRELATION = 0.9
 # The Greeks take fourteen grids, so theirs are smaller.
@@ -119,10 +121,11 @@ def _refined(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimat
     scale = max([scale, *(each.rebate for each in option.barriers)])
 
     def is_enough(rung: _Rung) -> bool:
-        next_work = 8 * work_of(option, market, rung.mesh)
-        tolerance = _TOLERANCE if next_work < _COSTLY_WORK else _COSTLY_TOLERANCE
-        last = next_work > MOST_WORK or 2 * rung.steps > STEPS.most
-        return bool(steps) or last or not rung.error > tolerance * max(scale, rung.value / 2)
+        costly = work_of(option, market, rung.mesh) >= _COSTLY_WORK
+        wanted = (_COSTLY_TOLERANCE if costly else _TOLERANCE) * max(scale, rung.value / 2)
+        if steps or not rung.error > wanted or 2 * rung.steps > STEPS.most:
+            return True
+        return work_of(option, market, _mesh(option, market, rung.steps, 1)) > _MOST_TO_REFINE
 
     best = ladder.climb(_rungs(option, market, steps or FIRST_STEPS, scale), is_enough)
     least = payoff_today(option, market)

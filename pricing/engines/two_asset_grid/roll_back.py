@@ -20,8 +20,10 @@ from pricing.problem.rainbow_payoff import Block, payoff_of
 
 # What a date costs, in stages.
 _DATE_STAGES = 25
-# In values computed, each about a nanosecond.
+# In values computed, each a little under a nanosecond.
 MOST_WORK = 8e9
+# A grid of more nodes leaves the processor's cache, which makes each value so many times dearer.
+_CACHED_NODES, _UNCACHED_COST = 4e5, 2.3
 
 
 class Today(NamedTuple):
@@ -33,11 +35,12 @@ class Today(NamedTuple):
 
 
 def work_of(option: Rainbow, market: MultiMarket, mesh: Mesh) -> float:
-    """About how many values `roll_back` computes."""
+    """About how many values `roll_back` computes; those of a large grid count for more."""
     stiffness = operator_of(market, mesh.prices, monitored_assets(option)).stiffness
     stages = stage_counts(stiffness, np.diff(mesh.schedule.times) / mesh.steps) + 2
     nodes = mesh.prices[0].size * mesh.prices[1].size * (1 + knocks_in(option))
-    return float(nodes * (stages * mesh.steps + _DATE_STAGES).sum())
+    weight = _UNCACHED_COST if nodes > _CACHED_NODES else 1.0
+    return float(weight * nodes * (stages * mesh.steps + _DATE_STAGES).sum())
 
 
 def affordable(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Mesh:
