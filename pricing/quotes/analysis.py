@@ -160,7 +160,7 @@ def _spot_and_moment(
     """The caller's, or else the file's. One message names all that is lacking."""
     spot, date = chain.spot if spot is None else spot, chain.moment if date is None else date
     if spot is not None and date is not None:
-        return spot, dates.given_date("date", date)
+        return spot, chain.on_clock(date)
     lacking = []
     if date is None:
         lacking.append("The file does not give the date of its quotes, so `date` is needed.")

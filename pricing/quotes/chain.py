@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from pricing.errors import InvalidInput
+from pricing.quotes import dates
+from pricing.quotes.listings import Listing, listing_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +19,7 @@ class Chain:
     ----------
     quotes : DataFrame
         A row for each contract: `expiry`, `kind`, `strike`, `bid`, `ask` and `last`. A price that
-        the file lacks is NaN.
+        the file lacks is NaN. Where an index has roots such as SPXW, there is also `root`.
     spot : float or None
     date : date or None
         The day of the quotes.
@@ -28,6 +30,10 @@ class Chain:
     ticker : str or None
     columns : mapping
         The file's header for each of our names.
+    underlying_prices : mapping
+        For each expiry the underlying's price, if the file's differs between them.
+    listing : Listing
+        The contracts' style, clock and settlement. By default it follows from the ticker.
     """
 
     quotes: pd.DataFrame
@@ -37,6 +43,17 @@ class Chain:
     time: datetime.time | None = None
     ticker: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    underlying_prices: Mapping[datetime.date, float] = field(default_factory=dict)
+    listing: Listing = field(default_factory=Listing)
+
+    def __post_init__(self) -> None:
+        if self.listing == Listing():
+            object.__setattr__(self, "listing", listing_of(self.ticker))
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """An older pickle lacks the last two fields."""
+        vars(self).update({"underlying_prices": {}} | state)
+        self.__post_init__()
 
     @property
     def moment(self) -> datetime.date | None:
@@ -44,6 +61,10 @@ class Chain:
         if self.date is None or self.time is None:
             return self.date
         return datetime.datetime.combine(self.date, self.time)
+
+    def on_clock(self, date: datetime.date | str) -> datetime.date:
+        """A given date, with any time of day moved from its zone to the exchange's clock."""
+        return dates.on_clock(dates.given_date("date", date), self.listing.zone)
 
 
 class UnclearChain(InvalidInput):

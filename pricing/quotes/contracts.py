@@ -6,17 +6,17 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from pricing.errors import InvalidInput
-from pricing.quotes import cells, dates, headers, numbers, titles
+from pricing.quotes import cells, clocks, dates, headers, numbers, titles
 from pricing.quotes.chain import UnclearChain
 from pricing.quotes.dates import WrittenDate
 from pricing.quotes.headers import PRICES
 from pricing.quotes.layout import SHARED_NAMES, cell_at
+from pricing.quotes.listings import LISTINGS, Listing, listing_of, plain_root
 from pricing.quotes.sections import Section, Sections
 from pricing.quotes.sources import MAX_QUOTES, too_many_quotes
 from pricing.quotes.symbols import kind_of, read_symbol
@@ -59,15 +59,28 @@ class Contracts:
         table["kind"] = self._kinds(table, file_name)
         table["expiry"] = self._expiries()
         table["root"] = self._from_symbols("root")
+        self._named_root = _root_named(file_name, self._titles)
+        first = next(filter(None, [*table["root"].dropna()[:1], *texts["ticker"][:1]]), None)
+        self._first = self._listing_of(first)
+        self._zone, self._zone_is_written = self._first.zone, False
         table["moment"] = _each(texts["date"], self._moment_in)
+        table["index"] = texts.get("index", "")
         table[["row", "ticker", "spot"]] = texts[["row", "ticker", "spot"]]
         self.table = self._complete(table, found.skipped)
 
     def spot(self, table: pd.DataFrame) -> float | None:
         """From a column of the rows that are kept, or else from the titles."""
         values = _each(table["spot"], self._spot_in).dropna()
+        if len(index := _each(table["index"], self._spot_in).dropna()) and self._first.coin:
+            return float(index.median())
         if values.empty:
             return self._spot_in(titles.spot_text(self._titles) or "")
+        if prices := self.underlying_prices(table):
+            self.notes.append(
+                f"The underlying's price differs by expiry, from {min(prices.values()):g} to "
+                f"{max(prices.values()):g}, as that of futures does. The spot is the first one's."
+            )
+            return prices[min(prices)]
         middle = float(values.sort_values().iloc[len(values) // 2])
         if values.min() != values.max():
             self.notes.append(
@@ -76,10 +89,46 @@ class Contracts:
             )
         return middle
 
+    def underlying_prices(self, table: pd.DataFrame) -> dict[datetime.date, float]:
+        """Each expiry's, if they differ between the expiries by far more than within one."""
+        values = _each(table["spot"], self._spot_in).dropna().astype(float)
+        by_expiry = values.groupby(table["expiry"])
+        prices, within = by_expiry.median(), (by_expiry.max() - by_expiry.min()).max()
+        between = prices.max() - prices.min()
+        return prices.to_dict() if between > max(5 * within, 1e-3 * prices.min()) else {}
+
+    def listing(self, ticker: str | None) -> Listing:
+        """That of the ticker, or else of an index that the file's name or first title names."""
+        return self._listing_of(ticker)._replace(zone=self._zone)
+
+    @property
+    def has_symbols(self) -> bool:
+        return any(self._symbols)
+
     def moment(self, table: pd.DataFrame) -> tuple[datetime.date | None, datetime.time | None]:
-        """When the quotes were taken: from a column, a title or the file's name."""
+        """When the quotes were taken, on the exchange's clock."""
+        stamp = self._stamp(table)
+        if stamp is None:
+            return None, None
+        if stamp.time() != datetime.time() and not self._zone_is_written:
+            trade = clocks.latest_trade(self._sections, self._titles, self._orders)
+            if trade and clocks.is_utc(stamp, trade, self._zone):
+                local = dates.on_clock(stamp.replace(tzinfo=datetime.UTC), self._zone)
+                self.notes.append(
+                    f"The time stamp, {stamp:%H:%M}, is taken as UTC, since the latest trade is of "
+                    f"{trade:%H:%M}. On the exchange's clock it is {local:%H:%M}."
+                )
+                stamp = local
+        return _split(stamp)
+
+    def _listing_of(self, root: str | None) -> Listing:
+        coded = any(symbol and symbol.coded for symbol in self._symbols[:100])
+        return listing_of(root or self._named_root, in_the_us=coded)
+
+    def _stamp(self, table: pd.DataFrame) -> datetime.datetime | None:
+        """From a column, a title or the file's name."""
         if table["moment"].notna().any():
-            return _split(max(table["moment"].dropna()))
+            return max(table["moment"].dropna())
         expiries = set(table["expiry"])
         unclear = [text for text in self._texts["date"].unique() if cells.written_date(text)]
         sources = (
@@ -99,12 +148,12 @@ class Contracts:
                 if role or (day not in expiries and day < max(expiries)):
                     if source:
                         self.notes.append(f"The date of the quotes, {day}, is from {source}.")
-                    return _split(self._on_exchange_clock(day, rest))
+                    return self._on_exchange_clock(day, rest)
         if unclear:
             self.notes.append(
                 f"The date {quoted(unclear[0])} is not used: day and month cannot be told apart."
             )
-        return None, None
+        return None
 
     def _listed(self, texts: pd.DataFrame) -> pd.DataFrame:
         """Without the empty halves of rows, and the sections that a caption calls unusual."""
@@ -293,12 +342,15 @@ class Contracts:
         return None
 
     def _on_exchange_clock(self, day: datetime.date, rest: str) -> datetime.datetime:
-        """A time in UTC or an American zone is moved to New York's; any other is taken as local."""
+        """A time east of UTC, in a file that names no listed contract, is the exchange's own."""
         moment = datetime.datetime.combine(day, dates.time_of_day(rest) or datetime.time())
-        offset = moment.utcoffset()
-        if offset is not None and (offset <= datetime.timedelta() or self._symbols.iloc[0]):
-            moment = moment.astimezone(ZoneInfo("America/New_York"))
-        return moment.replace(tzinfo=None)
+        if moment.tzinfo is None:
+            return moment
+        self._zone_is_written = True
+        is_east = (moment.utcoffset() or datetime.timedelta()) > datetime.timedelta()
+        if is_east and not self._symbols.iloc[0] and self._first.underlying not in LISTINGS:
+            self._zone = moment.tzinfo
+        return dates.on_clock(moment, self._zone)
 
     def _complete(self, table: pd.DataFrame, skipped: Sequence[int]) -> pd.DataFrame:
         for name in ("strike", "kind", "expiry"):
@@ -313,6 +365,13 @@ class Contracts:
         if table.empty:
             raise InvalidInput(f"The file holds no complete quote. {' '.join(self.notes)}")
         return table
+
+
+def _root_named(file_name: str, titles: Sequence[Sequence[str]]) -> str | None:
+    """A root of the table of listings that starts the first title, or is a word of the name."""
+    first = " ".join(titles[0]).split()[:1] if titles else []
+    words = [*first, *re.findall(r"[^\W_]+", file_name)]
+    return next((root for root in map(plain_root, words) if root in LISTINGS), None)
 
 
 def _cell_texts(sections: Sequence[Section]) -> pd.DataFrame:

@@ -8,7 +8,8 @@ import datetime
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+from zoneinfo import ZoneInfo
 
 from pricing.errors import InvalidInput
 from pricing.quotes.calendar_words import is_weekday, month_number
@@ -17,12 +18,39 @@ from pricing.validation import refuse
 
 DAYS_IN_YEAR = 365
 EXPIRY_TIME = datetime.time(16)
+NEW_YORK = ZoneInfo("America/New_York")
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 ORDERS = frozenset({DAY_FIRST, MONTH_FIRST, YEAR_FIRST})
 
+_Moment = TypeVar("_Moment", bound=datetime.date)
 _MOST_CHARACTERS = 300
-_ZONES = dict.fromkeys(("Z", "UTC", "GMT"), 0)
-_ZONES |= {"CST": -6, "CDT": -5, "PST": -8, "PDT": -7, "CET": 1, "CEST": 2}
+# Each zone's names: with its hours from UTC, or with a place where they change with the season.
+_ZONE_NAMES: dict[str, float | str] = {
+    "Z UTC GMT": 0,
+    "ET EST EDT EASTERN": "America/New_York",
+    "CT CENTRAL": "America/Chicago",
+    "MT MOUNTAIN": "America/Denver",
+    "PT PACIFIC": "America/Los_Angeles",
+    "ADT BRT": -3,
+    "AST": -4,
+    "CDT": -5,
+    "CST MDT": -6,
+    "MST PDT": -7,
+    "PST AKDT": -8,
+    "AKST": -9,
+    "HST": -10,
+    "BST CET MEZ": 1,
+    "CEST MESZ EET": 2,
+    "EEST MSK": 3,
+    "IST": 5.5,
+    "HKT SGT AWST": 8,
+    "JST KST": 9,
+    "AEST": 10,
+    "AEDT": 11,
+    "NZST": 12,
+    "NZDT": 13,
+}
+_ZONES = {name: zone for names, zone in _ZONE_NAMES.items() for name in names.split()}
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er|º|o(?= de))?"
 _YEAR = r"['’]?(?P<year>\d{4}|\d\d)(?!\d|:\d\d(?<!\d{4}:\d\d))"
 _NAME = r"(?P<name>[^\W\d_]{3,12})"
@@ -42,7 +70,9 @@ _LAYOUTS = tuple(
 _CLOCK = re.compile(
     r"(?<![\d+-])(?P<hour>[012]?\d):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\b\.?)? ?"
-    r"(?P<zone>(?:UTC|GMT)? ?(?P<hours>[-+]\d\d?):?(?P<minutes>\d\d)?|Z\b|UTC|GMT|[A-Z]{1,3}T\b)?",
+    r"\(?(?P<zone>(?:UTC|GMT)? ?(?P<hours>[-+]\d\d?):?(?P<minutes>\d\d)?"
+    r"|(?P<place>(?:America|US|Europe|Asia|Australia|Pacific|Africa|Canada)/\w+)"
+    rf"|(?P<name>{'|'.join(_ZONES)}|[A-Z]{{1,3}}T)\b(?: (?:standard |daylight )?time)?)?",
     re.IGNORECASE,
 )
 
@@ -111,17 +141,33 @@ def read_dates(texts: Iterable[str]) -> list[datetime.date]:
 
 
 def given_date(field: str, value: object) -> datetime.date:
-    """An argument that is a date, with or without a time of day, or the text of one."""
+    """An argument that is a date, or the text of one. It keeps its time of day and its zone."""
     if isinstance(value, str) or type(value).__name__ == "datetime64":
         day, time = read_date(str(value)), time_of_day(str(value))
+        clock = _CLOCK.search(cleaned(str(value)))
+        if time and not time.tzinfo and clock and clock["zone"]:
+            raise InvalidInput(
+                f"The time zone {quoted(clock['zone'])} is not known. Write its offset from UTC, "
+                "as in 15:30-05:00."
+            )
     elif isinstance(value, datetime.date) and value == value:  # pandas's NaT differs from itself
-        day = datetime.date(value.year, value.month, value.day)
-        time = value.time() if isinstance(value, datetime.datetime) else None
+        day, time = datetime.date(value.year, value.month, value.day), None
+        if isinstance(value, datetime.datetime) and value.time() != datetime.time():
+            # The offset, since pytz's zones do not survive being joined to a date.
+            offset = value.utcoffset()
+            time = value.time().replace(
+                tzinfo=None if offset is None else datetime.timezone(offset)
+            )
     else:
         refuse(field, value, "a date")
-    if time in (None, datetime.time()):
-        return day
-    return datetime.datetime.combine(day, time or datetime.time(), tzinfo=None)
+    return day if time is None else datetime.datetime.combine(day, time)
+
+
+def on_clock(moment: _Moment, zone: datetime.tzinfo = NEW_YORK) -> _Moment:
+    """What the clock of `zone` shows at a moment. One without a zone is taken to be on it."""
+    if isinstance(moment, datetime.datetime) and moment.tzinfo:
+        return moment.astimezone(zone).replace(tzinfo=None)
+    return moment
 
 
 def looks_like_date(text: str) -> bool:
@@ -139,7 +185,7 @@ def years_between(start: datetime.date, end: datetime.date) -> float:
     """
     if not isinstance(start, datetime.datetime):
         return (end.toordinal() - start.toordinal()) / DAYS_IN_YEAR
-    span = datetime.datetime.combine(end, EXPIRY_TIME) - start.replace(tzinfo=None)
+    span = datetime.datetime.combine(end, EXPIRY_TIME) - on_clock(start)
     return span / datetime.timedelta(days=DAYS_IN_YEAR)
 
 
@@ -179,7 +225,7 @@ def whole_date(text: str) -> WrittenDate | None:
 
 
 def time_of_day(text: str) -> datetime.time | None:
-    """The time in `text`, with its offset from UTC if one is given. Midnight stands for none."""
+    """The time in `text`, with its zone if a known one is given. Midnight stands for none."""
     found = _CLOCK.search(cleaned(text[:_MOST_CHARACTERS]))
     if not found or (hour := int(found["hour"])) > 23:
         return None
@@ -188,14 +234,20 @@ def time_of_day(text: str) -> datetime.time | None:
     time = datetime.time(hour, int(found["minute"]), int(found["second"] or 0))
     if time == datetime.time():
         return None
-    if found["hours"] and abs(int(found["hours"])) <= 14:
-        offset = datetime.timedelta(
-            hours=int(found["hours"]), minutes=int(found["hours"][0] + (found["minutes"] or "0"))
-        )
-        return time.replace(tzinfo=datetime.timezone(offset))
-    if (hours := _ZONES.get((found["zone"] or "").upper())) is None:
-        return time
-    return time.replace(tzinfo=datetime.timezone(datetime.timedelta(hours=hours)))
+    return time.replace(tzinfo=_zone(found))
+
+
+def _zone(clock: re.Match[str]) -> datetime.tzinfo | None:
+    if clock["hours"] and abs(int(clock["hours"])) <= 14:
+        minutes = int(clock["hours"][0] + (clock["minutes"] or "0"))
+        return datetime.timezone(datetime.timedelta(hours=int(clock["hours"]), minutes=minutes))
+    zone = clock["place"] or _ZONES.get((clock["name"] or "").upper())
+    if isinstance(zone, str):
+        with suppress(KeyError, OSError, ValueError):
+            return ZoneInfo(zone)
+    elif zone is not None:
+        return datetime.timezone(datetime.timedelta(hours=zone))
+    return None
 
 
 def _candidates(text: str) -> Iterator[WrittenDate]:

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from pricing import validation as check
-from pricing.quotes import headers, selection
+from pricing.quotes import coin, headers, selection
 from pricing.quotes.chain import Chain
 from pricing.quotes.contracts import Answers, Contracts
 from pricing.quotes.dates import given_date
 from pricing.quotes.layout import NAMES, Columns
+from pricing.quotes.listings import listing_of, plain_root
+from pricing.quotes.quoted_prices import last_price_notes
 from pricing.quotes.sections import Section, find_sections
 from pricing.quotes.sources import Document, read_document
+from pricing.quotes.text import quoted
 
 
 def read_chain(
@@ -42,7 +45,7 @@ def read_chain(
     kind : {"call", "put"}, optional
         For a file of one kind that does not say which.
     ticker : str, optional
-        The underlying to keep, where the file has several.
+        The underlying to keep, where the file has several; or one root, such as SPXW.
     day_first : bool, optional
         Whether 03/04/2027 is 3 April, where no date in the file shows it.
     decimal_mark : {".", ","}, optional
@@ -72,14 +75,33 @@ def read_chain(
     found = find_sections(document, mapping)
     contracts = Contracts(found, document.file_name, answers)
     notes = contracts.notes
-    table, ticker = selection.one_underlying(contracts.table, ticker, notes)
+    table, name = selection.one_underlying(contracts.table, ticker, notes)
     table = selection.each_contract_once(selection.latest_snapshot(table, notes), notes)
-    spot = contracts.spot(table)
+    spot, prices = contracts.spot(table), contracts.underlying_prices(table)
     table = selection.strikes_in_currency(table, spot, notes)
     date, time = contracts.moment(table)
-    quotes = table[["expiry", "kind", "strike", *headers.PRICES]].reset_index(drop=True)
-    quotes = quotes.astype({"expiry": "datetime64[s]", "kind": "str"})
-    return Chain(quotes, spot, date, tuple(notes), time, ticker, _understood(found.sections[0]))
+    listing, understood = contracts.listing(name), _understood(found.sections[0])
+    roots = set(table["root"]) - {""}
+    notes += selection.listing_notes(listing, roots)
+    if listing.adjusted:
+        notes.append(
+            f"The root {quoted(name or '')} ends in a digit. In the US that marks a mini or "
+            "adjusted contract, which does not deliver the usual 100 shares."
+        )
+        # A share's own ticker may end in a digit too, and a root that is asked for is meant.
+        is_root = contracts.has_symbols or "root" in understood.get("ticker", "").casefold()
+        listing = listing._replace(adjusted=is_root and plain_root(ticker or "") != name)
+    if listing.coin and coin.is_in_coin(table):
+        table, listing = coin.in_currency(table, prices, spot), listing._replace(in_coin=True)
+        notes.append(
+            f"The prices are in coin ({listing.underlying}). They are converted to the currency of "
+            "the strikes at each expiry's forward."
+        )
+    names = ["expiry", "kind", "strike", *headers.PRICES]
+    names += ["root"] * any(listing_of(root) != listing_of(name) for root in roots)
+    quotes = table[names].reset_index(drop=True).astype({"expiry": "datetime64[s]", "kind": "str"})
+    notes += last_price_notes(quotes)
+    return Chain(quotes, spot, date, tuple(notes), time, name, understood, prices, listing)
 
 
 def chain_document(source: Any, columns: Columns) -> Document:

@@ -7,11 +7,12 @@ import pandas as pd
 
 from pricing.quotes.chain import UnclearChain
 from pricing.quotes.headers import PRICES
+from pricing.quotes.listings import LISTINGS, Listing, listing_of, plain_root
 from pricing.quotes.text import cleaned, counted, quoted
 
-_CONTRACT = ["expiry", "kind", "strike"]
-# An index's weekly or afternoon-settled options have a root of their own.
-_SAME_UNDERLYING = {"SPXW": "SPX", "SPXQ": "SPX", "NDXP": "NDX", "RUTW": "RUT", "VIXW": "VIX"}
+_CONTRACT = ["expiry", "kind", "strike", "series"]
+# A product, a month's letter and a year, as in CLH7 or /ESZ26.
+_FUTURE = re.compile(r"([A-Z\d]{1,3})[FGHJKMNQUVXZ]\d\d?")
 # If more of the rows than this share repeat a contract at another price, a column was missed.
 _MOST_REPEATS = 0.3
 
@@ -19,40 +20,94 @@ _MOST_REPEATS = 0.3
 def one_underlying(
     table: pd.DataFrame, ticker: str | None, notes: list[str]
 ) -> tuple[pd.DataFrame, str | None]:
-    """Without other tickers, or mini and adjusted contracts, whose root ends in a digit."""
+    """The rows on one underlying, and its ticker. A `ticker` such as SPXW keeps that root alone.
+
+    The rows gain a plain `root`, and a `series` that tells apart contracts of the same terms.
+    """
     written = table["root"].where(table["root"].notna(), table["ticker"])
-    roots = written.map({each: _plain(each) for each in written.unique()})
-    standard = roots.map({root: _standard(root) for root in roots.unique()})
-    tickers = sorted(set(standard) - {""})
-    if ticker is not None and tickers:
-        if _standard(_plain(ticker)) not in tickers:
-            raise UnclearChain(f"The file has no quotes on {quoted(ticker)}.", "ticker", tickers)
-        tickers = [_standard(_plain(ticker))]
-    if len(tickers) > 1:
-        listed = ", ".join(map(quoted, tickers[:6])) + ", …" * (len(tickers) > 6)
-        raise UnclearChain(f"The file holds several underlyings: {listed}.", "ticker", tickers)
-    if not tickers:
+    roots = written.map({each: plain_root(each) for each in written.unique()})
+    products = _futures_products(roots.unique().tolist())
+    families = {root: products.get(root) or listing_of(root).underlying for root in roots.unique()}
+    table, family = table.assign(root=roots, series=""), roots.map(families)
+    if not (tickers := sorted(set(family) - {""})):
         return table, None
-    kept = standard.isin([tickers[0], ""])
+    spellings = dict(zip(written, family, strict=True))
+    shown = {each: cleaned(text) for text, each in spellings.items() if plain_root(text) == each}
+    choices = [shown.get(each, each) for each in tickers]
+    if ticker is None and len(tickers) > 1:
+        listed = ", ".join(map(quoted, choices[:6])) + ", …" * (len(choices) > 6)
+        raise UnclearChain(f"The file holds several underlyings: {listed}.", "ticker", choices)
+    wanted = tickers[0] if ticker is None else plain_root(ticker)
+    if wanted in tickers or wanted not in families:
+        wanted = wanted if wanted in tickers else _family_of_alias(wanted)
+        if wanted not in tickers:
+            problem = f"The file has no quotes on {quoted(ticker or '')}."
+            raise UnclearChain(problem, "ticker", choices)
+        kept, others = family.isin([wanted, ""]), "underlyings"
+    else:
+        kept, others = roots == wanted, "roots"
     if not kept.all():
-        notes.append(f"Left out {counted((~kept).sum(), 'quote')} on other underlyings.")
-    unusual = kept & roots.str.fullmatch(r"[A-Z]+\d")
-    if unusual.any() and not unusual[kept].all():
-        named = ", ".join(map(quoted, roots[unusual].unique()[:5]))
-        notes.append(
-            f"Left out {counted(unusual.sum(), 'mini or adjusted contract')} with the root "
-            f"{named}: they do not deliver the usual 100 shares."
-        )
-        kept &= ~unusual
-    return table[kept], tickers[0]
+        notes.append(f"Left out {counted((~kept).sum(), 'quote')} on other {others}.")
+    table = table[kept]
+    if products:
+        notes.append(f"The tickers, such as {quoted(min(products))}, look like those of futures.")
+        return table.assign(root=""), wanted
+    table = _without_adjusted(table, notes)
+    named = sorted(set(table["root"]) - {""})
+    if len(named) == 1 and listing_of(named[0]).adjusted:
+        return table, named[0]
+    times = {root: str(listing_of(root or wanted).monthly_time) for root in table["root"].unique()}
+    return table.assign(series=table["root"].map(times)), families.get(wanted, wanted)
 
 
-def _plain(root: str) -> str:
-    return re.sub(r"\W", "", cleaned(root)).upper()
+def _family_of_alias(root: str) -> str:
+    """GSPC is another name for SPX, but SPXW and XYZ1 are other contracts than SPX and XYZ."""
+    listing = listing_of(root)
+    return listing.underlying if listing == listing_of(listing.underlying) else root
 
 
-def _standard(root: str) -> str:
-    return _SAME_UNDERLYING.get(root) or re.sub(r"^([A-Z]+)\d$", r"\1", root)
+def _futures_products(roots: list[str]) -> dict[str, str]:
+    """Each root's product, if they all are months of one. XYZ1 alone could be an adjusted root."""
+    found = [_FUTURE.fullmatch(root) for root in roots]
+    products = {each and each[1] for each in found}
+    if len(products) > 1 or None in products or any(root in LISTINGS for root in roots):
+        return {}
+    if len({listing_of(root).underlying for root in roots}) == 1 and listing_of(roots[0]).adjusted:
+        return {}
+    return {each[0]: each[1] for each in found if each}
+
+
+def _without_adjusted(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Mini and adjusted contracts have a root that ends in a digit. Without others they stay."""
+    roots = table["root"]
+    unusual = roots.map({root: listing_of(root).adjusted for root in roots.unique()})
+    named = sorted(set(roots[unusual]))
+    listed = ", ".join(map(quoted, named[:5]))
+    if unusual.all() and len(named) > 1:
+        raise UnclearChain(f"The file holds only adjusted roots: {listed}.", "ticker", named)
+    if unusual.all() or not named:
+        return table
+    notes.append(
+        f"Left out {counted(unusual.sum(), 'mini or adjusted contract')} with the root "
+        f"{listed}: they do not deliver the usual 100 shares."
+    )
+    return table[~unusual]
+
+
+def listing_notes(listing: Listing, roots: set[str]) -> list[str]:
+    """What the root says about the contracts, where that is not what a US share's would."""
+    name = listing.underlying
+    if listing.exercise == "american":
+        return []
+    notes = [f"Options on {name} are European, and are taken so unless another style is chosen."]
+    own = {root: listing_of(root) for root in sorted(roots) if root in LISTINGS} or {name: listing}
+    early = [root for root, each in own.items() if each.monthly_time != Listing().monthly_time]
+    if early:
+        first = own[early[0]]
+        which = "Monthly " * (first.monthly_time != first.other_time) + " and ".join(early)
+        place = str(first.zone).rpartition("/")[2].replace("_", " ")
+        notes.append(f"{which} options settle at {first.monthly_time:%H:%M} ({place}).")
+    return notes
 
 
 def latest_snapshot(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -110,7 +165,7 @@ def strikes_in_currency(table: pd.DataFrame, spot: float | None, notes: list[str
 def _parity_slope(table: pd.DataFrame) -> float:
     """How fast a put less a call rises with the strike, which is about 1; NaN without pairs."""
     prices = table.assign(price=table[["bid", "ask"]].mean(axis=1).fillna(table["last"]))
-    pairs = prices.pivot(index=["expiry", "strike"], columns="kind", values="price")
+    pairs = prices.pivot_table(index=["expiry", "strike"], columns="kind", values="price")
     pairs = pairs.reindex(columns=["call", "put"]).dropna().reset_index()
     pairs["gap"] = pairs["put"] - pairs["call"]
     steps = pairs.groupby("expiry")[["gap", "strike"]].diff()

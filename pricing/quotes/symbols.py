@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pricing.quotes.dates import MONTH_FIRST, ORDERS, find_dates
 from pricing.quotes.text import cleaned
 
-_ROOT = r"(?:O:|[-.+/ ]*)(?P<root>[A-Z][A-Z./]{0,5}\d?)"
+_ROOT = r"(?:O:|[-.+/^$_ ]*)(?P<root>[A-Z][A-Z./]{0,5}\d?)"
 _OCC = re.compile(_ROOT + r"[ -]*(?P<date>\d{6})(?P<kind>[CP])(?P<strike>\d{8}|\d{1,5}(\.\d+)?)")
 _MONTH_FIRST = re.compile(_ROOT + r"_(?P<date>\d{6})(?P<kind>[CP])(?P<strike>\d+(\.\d+)?)")
 # Cboe's older files: year, day, then a letter for the month, A to L for calls and M to X for puts.
@@ -27,6 +27,8 @@ class Symbol(NamedTuple):
     expiry: datetime.date
     kind: str
     strike: float
+    # Whether it is in one of the codes that only US exchanges and brokers use.
+    coded: bool = False
 
 
 def kind_of(text: str) -> str | None:
@@ -52,17 +54,18 @@ def _coded(text: str) -> Symbol | None:
         expiry = datetime.date(2000 + int(digits[:2]), int(digits[2:4]), int(digits[4:]))
         strike = found["strike"]
         scale = 1000 if len(strike) == 8 and "." not in strike else 1
-        return Symbol(found["root"], expiry, _KINDS[found["kind"].lower()], float(strike) / scale)
+        kind = _KINDS[found["kind"].lower()]
+        return Symbol(found["root"], expiry, kind, float(strike) / scale, coded=True)
     if found := _CBOE.fullmatch(text):
         is_put, month = divmod(ord(found[4]) - ord("A"), 12)
         expiry = datetime.date(2000 + int(found[2]), month + 1, int(found[3]))
-        return Symbol(found[1], expiry, "put" if is_put else "call", float(found[5]))
+        return Symbol(found[1], expiry, "put" if is_put else "call", float(found[5]), coded=True)
     return None
 
 
 def _spelled(text: str) -> Symbol | None:
     """Such as `XYZ 01/17/2025 150.00 C`, `XYZ|20250117|150.00C` or `XYZ Jan 17 2025 $150 Call`."""
-    root = re.match(r"([A-Z][A-Z.]{0,9}\d?)[ |_-]", text)
+    root = re.match(r"([$^./]?[A-Z][A-Z\d./&]{0,11}(?:[-_]USD[CT]?)?)[ |_-]", text)
     rest = text[root.end() :] if root else ""
     written = next(iter(find_dates(rest)), None)
     terms = written and _KIND_AND_STRIKE.fullmatch(rest[: written.start] + rest[written.end :])
