@@ -11,6 +11,7 @@ import numpy as np
 from pricing.contracts import Option, payoff_today, sign
 from pricing.engines.base import Engine, Estimate, Repriced, Steps
 from pricing.engines.deterministic.limit import is_deterministic
+from pricing.engines.ladder import STOPPED_SHORT
 from pricing.engines.parisian import exercise_region
 from pricing.engines.parisian.richardson import PROMISED, Refinement, extrapolated
 from pricing.errors import NotApplicable
@@ -53,7 +54,7 @@ def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
     if steps is not None and used != steps:
         notes += (f"The grid takes {used:,} steps, not {steps:,}: they must fit the window.",)
     if steps is None and refined.error > PROMISED * refinement.scale(refined):
-        notes += ("These inputs are hard for a grid: its error stays larger than usual.",)
+        notes += (STOPPED_SHORT,)
     value = max(refined.rows[0, 0], _floor(option, market.spot))
     return Estimate(value, refined.error, used, notes)
 

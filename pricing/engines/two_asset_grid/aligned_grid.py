@@ -129,7 +129,9 @@ def _refined(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimat
 
     best = ladder.climb(_rungs(option, market, steps or FIRST_STEPS, scale), is_enough)
     least = payoff_today(option, market)
-    return Estimate(least if best.exercised else max(best.value, least), best.error, best.steps)
+    value = least if best.exercised else max(best.value, least)
+    hard = not steps and best.error > _COSTLY_TOLERANCE * max(scale, best.value / 2)
+    return Estimate(value, best.error, best.steps, (ladder.STOPPED_SHORT,) if hard else ())
 
 
 def _rungs(option: Rainbow, market: MultiMarket, first: int, scale: float) -> Iterator[_Rung]:
