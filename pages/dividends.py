@@ -17,7 +17,7 @@ from pages.ui.display import Card, View
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart
 from pricing.charts.linked_tree import stair
-from pricing.studies.early_exercise.exercise import before_ex_dates
+from pricing.studies.early_exercise.exercise import before_ex_dates, is_alive
 from pricing.studies.lattices.drawn_bino_trinomial import stair_layers
 from pricing.studies.what_if import sweeps
 
@@ -123,7 +123,8 @@ def _boundary(current: Contract) -> None:
     if option.kind == "call":
         caption = "To catch a dividend, a call must be exercised before the ex-date."
     boundary_chart(FEATURE, "Without the dividends", caption)
-    if ex_dates := before_ex_dates(option, market, cache.exercise_boundary(option, market)):
+    ex_dates = before_ex_dates(option, market, cache.exercise_boundary(option, market))
+    if ex_dates and is_alive(option, market):
         st.markdown(advice.next_ex_date(option, ex_dates))
         display.notes([advice.calendar_note()])
 

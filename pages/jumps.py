@@ -70,6 +70,8 @@ def _cards(current: Contract) -> list[Card]:
 
 def _views(current: Contract) -> dict[str, View]:
     caption = "A jump can come at any moment, which makes waiting worth more and exercise rarer."
+    if current.option.barriers:
+        caption = "A jump can reward waiting, but can also carry the price across a barrier."
     return {
         "density": View("Returns", partial(_density, current)),
         "smile": View("Smile", partial(_smile, current)),

@@ -1,7 +1,6 @@
 """`Curve`, `CEV` and `Heston` as inputs: their checks, bumps, and what becomes a number."""
 
 import pickle
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -133,12 +132,15 @@ def test_a_method_without_the_feature_names_it(changes, feature):
 def test_every_question_is_answered_or_refused_by_name(changes, feature):
     market, european = replace(MARKET, **changes), replace(PUT, exercise="european")
     assert price(replace(PUT, maturity=0, strike=110), market).value == 10
-    for question in (
-        price,
-        greeks,
-        exercise_boundary,
-        lambda *pair: implied_volatility(*pair, 15),
-        lambda *pair: convergence(*pair, "trinomial", [50]),
-    ):
-        with suppress(NotApplicable):
-            question(european, market)
+    value = price(european, market).value
+    assert 0 < value < 100
+    assert -1 < greeks(european, market).delta < 0
+    assert np.isnan(exercise_boundary(european, market).lower).all()
+    implied = implied_volatility(european, market, value)
+    again = price(european, replace(market, volatility=implied)).value
+    assert again == pytest.approx(value, abs=1e-5)
+    if feature == "Heston":
+        with pytest.raises(NotApplicable, match=feature):
+            convergence(european, market, "trinomial", [50])
+    else:
+        assert convergence(european, market, "trinomial", [400]).error[0] < 0.01 * value

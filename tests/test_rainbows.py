@@ -151,13 +151,24 @@ def any_contract(draw):
 
 
 @pytest.mark.parametrize("method", ["auto", *MULTI_ASSET])
-@settings(max_examples=25)
-@given(any_contract(), st.integers(1, 4))
 @pytest.mark.slow
-def test_every_method_gives_finite_numbers_or_refuses(method, contract, steps):
-    with suppress(pricing.PricingError):
-        result = price(*contract, method, steps)
-        assert 0 <= result.value < math.inf
-        assert method == "correlated-trinomial" or 0 <= result.error < math.inf
-    with suppress(pricing.PricingError):
-        assert np.isfinite(np.hstack(astuple(greeks(*contract, method, steps)))).all()
+def test_every_method_gives_finite_numbers_or_refuses(method):
+    priced, with_greeks = [], []
+
+    @settings(max_examples=25)
+    @given(any_contract(), st.integers(1, 4))
+    def run(contract, steps):
+        with suppress(NotApplicable):
+            result = price(*contract, method, steps)
+            assert 0 <= result.value < math.inf
+            assert method == "correlated-trinomial" or 0 <= result.error < math.inf
+            priced.append(contract)
+        with suppress(NotApplicable):
+            assert np.isfinite(np.hstack(astuple(greeks(*contract, method, steps)))).all()
+            with_greeks.append(contract)
+
+    run()
+    # A closed form, or a grid for two assets, fits only some of the draws.
+    least = 8 if method in ("black-scholes", "aligned-grid") else 15
+    assert min(len(priced), len(with_greeks)) >= least
+    assert any(option.maturity > 0 for option, _ in priced)

@@ -66,7 +66,7 @@ def monitoring(counts: Sequence[int], values: Sequence[float], continuous: float
         "Monitoring dates (log scale)",
         VALUE,
         "Between two dates the price can cross the barrier unseen, so the gap to continuous "
-        "monitoring closes slowly: four times the dates only halve it.",
+        "monitoring closes slowly: once the dates are many, four times as many only halve it.",
         x_axis={"type": "log", "tickvals": list(counts)},
     )
     chart.main = chart.line("Discrete monitoring", counts, values, BLUE, mode="lines+markers")

@@ -32,8 +32,8 @@ def effects(spots: Floats, changes: Mapping[str, Floats], chosen: str, spot: flo
     chart = Chart(
         SPOT,
         "Change in value from the dividends (currency)",
-        "Each line is the value with the schedule less the value without it; the gaps between them "
-        "come from the model alone, as σ is the same in all three.",
+        "Each line is the value with the schedule less the value without it; the gaps between "
+        "them come from the model alone, as σ is the same in each.",
     )
     for (name, change), (colour, dash) in zip(changes.items(), _LOOKS, strict=False):
         trace = chart.line(name, spots, change, colour, dash, 3)

@@ -32,8 +32,8 @@ def draw_density(found: Densities) -> Chart:
     chart = Chart(
         "Log return to maturity (no unit)",
         "Risk-neutral density (log scale)",
-        "On a log scale a normal density is a parabola; jumps lift the tail on their side far "
-        "above it, and that tail is what a far strike pays for.",
+        "On a log scale a normal density is a parabola; jumps fatten the tail on their side, the "
+        "more so the larger and likelier they are, and that tail is what a far strike pays for.",
         y_axis=log_axis() | {"range": [peak - 4, peak + 0.4]},
     )
     chart.line("Without jumps", returns, plain, BLUE, "dash")
@@ -58,7 +58,7 @@ def draw_smile(found: Smile) -> Chart:
         "Strike K (currency)",
         "Implied volatility (% a year)",
         "Each point is the σ at which Black and Scholes would match the plain European price; "
-        "falls raise the low strikes, and a shorter maturity steepens the curve.",
+        "jumps down raise the low strikes most, and jumps up the high ones.",
     )
     plain = np.broadcast_to(100 * without_jumps, strikes.shape)
     chart.line("Without jumps", strikes, plain, BLUE, "dash", 1.8)
@@ -156,8 +156,8 @@ def bias(tree: Mapping[int, float], steps: int, limits: Mapping[int, float], mos
     chart = Chart(
         "Jump sizes on each side, jump_nodes (count)",
         "Tree less exact price (currency)",
-        "With a fixed number of jump sizes the tree tends to a slightly different model, so a bias "
-        "stays however large n grows; more sizes shrink it, while no probability is negative.",
+        "With a fixed number of jump sizes the tree tends to a model with only those jumps, and "
+        "that model's bias, if any, stays however large n grows.",
         x_axis={"tickvals": settings, "range": [0.5, most + 0.5]},
     )
     chart.level("Exact", [0.5, most + 0.5], 0, INK, "dash")

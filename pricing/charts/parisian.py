@@ -30,8 +30,7 @@ def against_window(option: Option, curve: WindowCurve, value: float) -> Chart:
     chart = Chart(
         "Parisian window (days)",
         VALUE,
-        "A window of 0 is the ordinary barrier, and the first few days change the price most; "
-        f"with a window longer than its life the option {goal}.",
+        f"A window of 0 is the ordinary barrier; with one longer than its life the option {goal}.",
     )
     # The price is smooth in the root of the window, so that is where to join the points.
     from scipy.interpolate import PchipInterpolator  # slow to import

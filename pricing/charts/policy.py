@@ -69,8 +69,8 @@ def draw_policy_value(curve: Curve, bounds: Bounds, american: float, european: f
         "Exercise level L (currency)",
         VALUE,
         "W is the option's value under the rule “exercise when the price first reaches L”. No "
-        "fixed level earns the full American price, so the top of W is a lower bound on it; a "
-        "level that is never reached leaves the European price.",
+        "fixed level earns more than the American price, so the top of W is a lower bound on it; "
+        "a level that is never reached leaves the European price.",
     )
     chart.main = chart.line("W(S, L)", *curve, _COLOUR)
     chart.level("American price", curve.x, american, INK, "dash")
@@ -126,8 +126,8 @@ def draw_passage(found: Passage) -> Chart:
     chart = Chart(
         TIME,
         "Risk-neutral probability of exercise (%)",
-        "The boundary comes to meet the price near maturity, so the probability of reaching it "
-        "climbs fastest at the end; a fixed level gives no such help.",
+        "Each line is the probability that the price has reached that boundary or level by then, "
+        "and so that a holder who follows it has exercised.",
         y_axis={"rangemode": "tozero"},
     )
     chart.main = chart.line("The true boundary", times, 100 * probabilities, INK)

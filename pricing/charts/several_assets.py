@@ -23,6 +23,17 @@ _SOFTENINGS = 4
 _BEYOND = 1.08
 
 
+def _trend(prices: Floats) -> str:
+    """How the curve runs, where moves under a hundredth of its span count as noise."""
+    known = prices[np.isfinite(prices)]
+    if known.size < 2 or np.ptp(known) <= 1e-3 * known.max():
+        return "that hardly changes the price"
+    moves, noise = np.diff(known), 0.01 * np.ptp(known)
+    if (moves > -noise).all():
+        return "that makes the option dearer"
+    return "that makes the option cheaper" if (moves < noise).all() else "that cuts both ways"
+
+
 def against_correlation(
     correlations: Floats,
     prices: Floats,
@@ -53,8 +64,7 @@ def against_correlation(
     chart = Chart(
         "Correlation ρ (no unit)",
         VALUE,
-        "Assets that move together stay close to each other: that cheapens a bet on the best or on "
-        "their gap, and makes a bet on the worst or on their sum dearer.",
+        f"The higher ρ, the closer the assets stay to each other; here {_trend(prices)}.",
         y_axis={"range": [bottom, top]},
         layout={"showlegend": True},
     )
@@ -90,8 +100,9 @@ def saw_tooth(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:
     """
     chart = against_steps(sweeps, reference, by_parity=False)
     chart.caption = (
-        "The plain lattice sees each barrier at the next nodes beyond it, so its price saws (even "
-        "n are drawn); the aligned grid has nodes on every barrier, and settles smoothly."
+        "The plain lattice sees each barrier at the next nodes beyond it, which makes a "
+        "saw-tooth if the barrier matters (even n are drawn); the aligned grid avoids that with "
+        "nodes on every barrier."
     )
     return chart
 
@@ -171,7 +182,7 @@ def surface(
     -------
     Chart
     """
-    sight = "the payoff's have corners, and time rounds them off in the value's"
+    sight = "time rounds off any corners that the payoff's have"
     if option and option.barrier:
         beyond = "the plain option starts" if knocks_in(option) else "only the rebate is left"
         sight = f"at a dashed barrier {beyond}"

@@ -37,7 +37,7 @@ _TERMS: dict[type, str] = {
 }
 _CURVE_TERM = (
     "The steps are what holds at each time, and the smooth line is their average from today: all "
-    "that a European option of that maturity depends on."
+    "that a plain European option of that maturity takes from this curve."
 )
 # White labels must stand out on all of it.
 _DARK_HALF = [[2 * place, colour] for place, colour in SEQUENTIAL if place <= 0.5]

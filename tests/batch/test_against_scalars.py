@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from pricing import Dividend, NotApplicable, batch, greeks, price
+from pricing import Dividend, batch, greeks, price
 from pricing.batch import one_by_one, routing
 from tests.batch.samples import MIXED, PUT, QUARTERLY, contracts, listed, wide, without_volatility
 from tests.strategies import any_market, any_option
@@ -110,10 +110,7 @@ def test_the_whole_allowed_range(option, market):
     row = {name: getattr(option, name) for name in ("kind", "strike", "maturity", "exercise")}
     row |= {name: getattr(market, name) for name in ("spot", "rate", "dividend_yield")}
     found = batch.price(volatility=market.volatility, **row)
-    try:
-        exact = price(option, market)
-    except NotApplicable:
-        return
+    exact = price(option, market)
     assert found.status == "ok"
     assert abs(found.value - exact.value) <= max(1e-5 * option.strike, found.error) + exact.error
     assert found.error <= max(1e-5 * option.strike, 100 * exact.error)

@@ -96,3 +96,15 @@ def test_so_is_one_on_two_assets():
     while waiting(app):
         click(app, waiting(app)[0])
     assert "only just before a barrier knocks the option out" in text(app)
+
+
+@pytest.mark.parametrize(
+    ("query", "trend"),
+    [
+        ("payoff=max", "cheaper"),
+        ("payoff=max&kind=put", "dearer"),
+        ("payoff=min&kind=put", "cheaper"),
+    ],
+)
+def test_the_caption_says_what_correlation_does_to_this_contract(query, trend):
+    assert f"makes the option {trend}" in text(opened("multi-asset", f"exercise=european&{query}"))

@@ -13,6 +13,7 @@ CONTRACT = "S=96&K=104&T=0.8&r=0.06&q=0.01&n=12&kind=put"
 FEATURES = {"barriers": "lower=80", "dividends": "dividends=0.4:2", "jumps": "lambda=0.5"}
 # The tables, and the sample, whose contracts are its own.
 WITHOUT = {"table", "others", "greeks", "sample"}
+NEED_THE_FEATURE = {"saw-tooth", "lattice", "watching", "paths", "bias", "chances", "steps"}
 CHARTS = [(page, view) for page, views in TABS.items() for view in views if view not in WITHOUT]
 
 
@@ -43,7 +44,9 @@ def test_a_chart_shows_the_pinned_contract_and_it_differs(page, view):
 def test_a_pinned_contract_without_the_feature_is_drawn_or_explained(page, view):
     app = pinned_app(page, view, f"{CONTRACT}&sigma=0.2")
     (chart,) = app.get("plotly_chart")
-    assert '"Pinned"' in chart.proto.spec or "The pinned contract has no such chart." in text(app)
+    explained = "The pinned contract has no such chart." in text(app)
+    assert explained == (view in NEED_THE_FEATURE)
+    assert ('"Pinned"' in chart.proto.spec) != explained
 
 
 def test_the_pin_keeps_its_tree_and_draws_all_of_it():

@@ -65,7 +65,8 @@ def test_a_sweep_gives_the_very_prices_of_single_calls(method, exercise, changes
             with suppress(NotApplicable):
                 result = price(option, market, method, count)
                 single[result.steps] = result.value
-        if single:
+        if method != "bbsr" or "dividends" not in changes:
+            assert single
             assert prices_at(option, market, method, counts) == single
         else:
             with pytest.raises(NotApplicable):

@@ -23,14 +23,15 @@ _STRIDES = {"crr": 2, "binomial-trinomial": 10}
 def render_saw_tooth(current: Contract) -> None:
     strides = dict(_STRIDES)
     caption = (
-        "The plain tree sees the barrier at the next row of nodes, so its price saws (even n are "
-        "drawn); the binomial-trinomial tree puts a row on the barrier and settles smoothly."
+        "The plain tree sees the barrier at the next row of nodes, which makes a saw-tooth if "
+        "the barrier matters (even n are drawn); the binomial-trinomial tree avoids that with a "
+        "row on the barrier."
     )
     if is_moving(current.option):
         del strides["crr"]
         caption = (
             "The rows of the binomial-trinomial tree move with the barrier, so that one stays on "
-            "it, and the price settles without a saw-tooth."
+            "it, and the barrier causes no saw-tooth."
         )
     if _prices_by_steps("saw-tooth", current, strides, min(current.steps, _SAW_STEPS), caption):
         feature_panel.say_where_n_stops(current, _SAW_STEPS)
@@ -38,8 +39,8 @@ def render_saw_tooth(current: Contract) -> None:
 
 def render_clocked_tree(current: Contract) -> None:
     caption = (
-        "The level is a row of nodes and the window a whole number of steps, so only some n exist; "
-        "each point has one more step in the window, and the error falls as 1/n."
+        "The level is a row of nodes and the window a whole number of steps, so only some n "
+        "exist; each point has one more step in the window."
     )
     if _prices_by_steps("clocked-tree", current, {"clocked-tree": 1}, current.steps, caption):
         display.notes(["For more points, raise n in the sidebar or lengthen the window."])

@@ -71,8 +71,8 @@ def gaps(current: Contract) -> None:
 
 def boundary(current: Contract) -> None:
     caption = (
-        "The holder waits longest where much volatility is still to come, so the boundary is not "
-        "that of constants with the same European price."
+        "The boundary depends on the volatility that is still to come, so it need not be that of "
+        "one constant σ."
     )
     if isinstance(current.market.volatility, float):
         caption = (
