@@ -7,11 +7,12 @@ import streamlit as st
 from pages.parts import pinning
 from pages.shell import lessons
 from pages.state import link
+from pages.ui import widgets
 
 
 def draw(preview: link.Texts) -> bool:
     """`preview` holds the texts of the page's example. Returns whether Share was pressed."""
-    if st.button("Lessons", icon=":material/school:"):
+    if widgets.button("Lessons", icon=":material/school:"):
         lessons.gallery()
     pinned = bool(link.text_of(pinning.PIN))
     st.button(
@@ -30,4 +31,4 @@ def draw(preview: link.Texts) -> bool:
         icon=":material/restart_alt:",
         type="tertiary",
     )
-    return st.button("Share", icon=":material/link:", type="tertiary")
+    return widgets.button("Share", icon=":material/link:", type="tertiary")

@@ -26,21 +26,29 @@ def _bound(
 
     When the link changes from elsewhere, a new widget takes this one's place, and the old one is no
     longer heard. A request already on its way would otherwise bring the old value back as an edit.
+    Streamlit also reports a change for a widget that has just left the page, with its last value.
     """
     name = f"{widget}-{field.key}"
-    serving = f"key-of-{name}"
+    serving, known = f"key-of-{name}", f"shown-{name}"
+
+    def differ(one: object, other: object) -> bool:
+        return one != other and (None in (one, other) or to_text(one) != to_text(other))
+
     key = st.session_state.setdefault(serving, name)
     # A switch of page can empty the server's record of a widget that the browser still holds.
-    current = st.session_state.get(key, st.session_state.get(f"shown-{name}", shown))
-    st.session_state[f"shown-{name}"] = shown
-    if current != shown and (None in (current, shown) or to_text(current) != to_text(shown)):
+    current = st.session_state.get(key, st.session_state.get(known, shown))
+    st.session_state[known] = shown
+    if differ(current, shown):
         key = st.session_state[serving] = f"{name}-{next(_SERIALS)}"
 
     rows = () if link.is_in_page() else (f"row-{field.key}",)
 
     def write() -> None:
         if key != st.session_state[serving]:
-            link.rerun_page()
+            return
+        if not differ(st.session_state[key], st.session_state[known]):
+            return
+        st.session_state[known] = st.session_state[key]
         changes = {**(preview or {}), field.key: to_text(st.session_state[key])}
         # The sidebar sums up each feature, so a change to one redraws everything.
         if widget.startswith("slider") and preview is None:
@@ -49,6 +57,21 @@ def _bound(
             link.update(changes)
 
     return {"key": key, "on_change": write}
+
+
+def button(label: str, **options: Any) -> bool:
+    """Like `st.button`, whose press is lost when it arrives together with an edit.
+
+    The edit's callback starts the run again, and Streamlit tells only the first run of a press.
+    """
+    pressed = f"pressed-{label}"
+
+    def note() -> None:
+        st.session_state[pressed] = True
+        st.rerun()
+
+    st.button(label, on_click=note, **options)
+    return st.session_state.pop(pressed, False)
 
 
 def _texts(preview: Preview) -> link.Texts:
