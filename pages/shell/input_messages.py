@@ -1,7 +1,7 @@
 """What stands just above every page's price about the inputs themselves."""
 
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from types import ModuleType
 
 import streamlit as st
@@ -15,8 +15,10 @@ from pages.ui import device
 def show(page: ModuleType) -> None:
     arrived = st.session_state.get("last-page") != page.__name__
     st.session_state["last-page"] = page.__name__
-    for error in link.bad_inputs():
-        _bad_input(error)
+    for place, error in enumerate(link.bad_inputs()):
+        # On a phone the boxes are a screen away from the top of the page.
+        with st.bottom if place == 0 and device.is_phone() else nullcontext():
+            _bad_input(error)
     for each in switching.notices():
         _notice(each)
     contract_of = getattr(page, "contract_of", contract.contract_of)

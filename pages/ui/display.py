@@ -79,14 +79,21 @@ def cards(items: Iterable[Card]) -> DeltaGenerator:
     row = st.container(horizontal=True, border=True, gap="small")
     for label, value, remark, help in items:
         row.metric(label, value, remark, "off", help=help, delta_arrow="off")
-        if is_phone():
-            st.session_state.setdefault("headline", f"{label}: **{value}** :small[{remark or ''}]")
+        _offer_headline(f"{label}: **{value}**" + (f" :small[{remark}]" if remark else ""))
     return row
 
 
+def _offer_headline(line: str) -> None:
+    st.session_state.setdefault("headline", line)
+
+
 def headline() -> str:
-    """The first card of this run, as one line."""
-    return st.session_state.pop("headline", "").removesuffix(" :small[]")
+    """The page's first card as one line, or the refusal that stands in its place."""
+    return st.session_state.pop("headline", "")
+
+
+def forget_headline() -> None:
+    st.session_state.pop("headline", None)
 
 
 def result_card(label: str, result: Result, digits: int = 9) -> Card:
@@ -114,14 +121,19 @@ def reporting() -> Iterator[None]:
         yield
     except link.BadInput as error:
         if error.field not in (each.field for each in link.bad_inputs()):
-            st.error(str(error), icon=":material/error:")
+            _refuse(st.error, error, ":material/error:")
     except StillCompiling:
         st.info("This part appears as soon as its code is compiled.", icon=":material/schedule:")
     except NotApplicable as error:
-        st.info(str(error), icon=":material/info:")
+        _refuse(st.info, error, ":material/info:")
     except PricingError as error:
         report = st.error if isinstance(error, InvalidInput) else st.warning
-        report(str(error), icon=":material/error:")
+        _refuse(report, error, ":material/error:")
+
+
+def _refuse(report: Callable[..., object], error: PricingError, icon: str) -> None:
+    report(str(error), icon=icon)
+    _offer_headline(f"{icon} {error}")
 
 
 def tabs(views: Mapping[str, View]) -> None:

@@ -39,6 +39,25 @@ def type_into(page, label, text):
     settle(page)
 
 
+def type_without_enter(page, label, text):
+    box(page, label).click()
+    box(page, label).fill(text)
+
+
+def press(page, target, milliseconds=120):
+    """A hand keeps the button down for a while, and does not follow a target that moves."""
+    page.mouse.click(*middle(target), delay=milliseconds)
+
+
+def middle(target):
+    at = target.bounding_box()
+    return at["x"] + at["width"] / 2, at["y"] + at["height"] / 2
+
+
+def address(page):
+    return dict(parse_qsl(urlsplit(page.url).query))
+
+
 def nudge(page, label):
     page.get_by_role("slider", name=label).press("ArrowRight")
 

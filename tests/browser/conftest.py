@@ -37,7 +37,9 @@ def laptop_profile(browser, tmp_path_factory):
 def phone_profile(browser, tmp_path_factory):
     agent = "Mozilla/5.0 (Linux; Android 10; K) AppleWebKit/537.36 Chrome/140 Mobile Safari/537.36"
     viewport = {"width": 390, "height": 844}
-    yield from _profile(browser, tmp_path_factory, viewport=viewport, user_agent=agent)
+    yield from _profile(
+        browser, tmp_path_factory, viewport=viewport, user_agent=agent, has_touch=True
+    )
 
 
 def _page(profile):
