@@ -14,7 +14,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.compute import first_start
+from pages.compute import effort, first_start
 from pages.inputs import contract
 from pages.parts import pinning
 from pages.shell import input_messages, lessons, share, sidebar, toolbar
@@ -116,12 +116,14 @@ def _load_pages() -> None:
 def _page(name: str) -> None:
     snippet.parts().clear()
     device.free_room()
-    with st.container(gap="xsmall"), first_start.without_waiting(), link.drawing_page():
+    body = st.container(gap="xsmall")
+    with body, first_start.without_waiting(), link.drawing_page():
         input_messages.show(import_module(f"pages.{name}"))
         lessons.show()
         with display.reporting():
             pinning.describe()
-            import_module(f"pages.{name}").render()
+            inputs = name, dict(link.texts())
+            effort.draw_page(inputs, import_module(f"pages.{name}").render, body)
     if is_phone():  # where the sliders are a screen away from the cards
         st.bottom.markdown(display.headline())
     link.let_chart_go_first()

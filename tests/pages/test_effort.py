@@ -3,6 +3,7 @@
 from urllib.parse import urlencode
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from pages.shell.lessons import LESSONS
 from tests.pages.driver import TABS, click, figures, messages, opened, text, waiting
@@ -56,3 +57,23 @@ def test_the_button_starts_the_work_and_its_result_stays():
     price = figures(click(app, "Price the current"))["American call"]
     assert figures(app.run())["American call"] == price
     assert not waiting(app)
+
+
+def _refusing_job():
+    from pages.compute import effort
+    from pages.ui import display
+    from pricing import NotApplicable
+
+    def refuse():
+        raise NotApplicable("It cannot be done.")
+
+    with display.reporting():
+        effort.on_request("refusing", 1, [refuse], "Try", 5)
+
+
+def test_a_refusal_leaves_only_its_reason():
+    app = click(AppTest.from_function(_refusing_job, default_timeout=60).run(), "Try")
+    assert messages(app) == "It cannot be done."
+    assert not app.get("progress")
+    assert not app.button
+    assert waiting(app.run()) == ["Try (about 5.0 s)"]

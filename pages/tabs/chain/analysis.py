@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import streamlit as st
 
-from pages.compute import effort
+from pages.compute import effort, progress
 from pages.inputs import contract, curves, dividends, terms
 from pages.inputs.dividends import MODEL
 from pages.state import link
@@ -122,17 +122,14 @@ def analysed(chain: Chain, assumed: Assumptions) -> Analysis | None:
     count = len(chain.quotes)
     seconds = count * (_SECONDS_WITH_DIVIDENDS if assumed.dividends else _SECONDS_A_QUOTE)
     seconds += count * _SECONDS_FOR_A_CURVE * isinstance(assumed.rate, Curve)
-    bar = st.empty()
 
     def task() -> pd.DataFrame:
         if source.current().is_untouched_example:
             return _analysed_example(assumed)
-        progress = bar.progress if seconds > 1 else None
-        return analyze_chain(chain, progress=progress, **assumed._asdict())
+        return analyze_chain(chain, progress=progress.report, **assumed._asdict())
 
     inputs = source.current().serial, repr(reading.arguments()), assumed
     table = effort.one("chain-analysis", inputs, task, f"Analyse {count:,} quotes", seconds)
-    bar.empty()
     return None if table is None else Analysis(chain, assumed, table, inputs)
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.compute import effort
+from pages.compute import effort, progress
 from pages.inputs import terms, volatility
 from pages.parts import pinning
 from pages.state import link
@@ -79,12 +79,8 @@ def render(analysis: Analysis, expiry: pd.Timestamp, height: int, open_row: Open
 
 def _fitted(analysis: Analysis) -> HestonFit | None:
     def task() -> HestonFit:
-        bar, given = st.empty(), analysis.assumed._asdict()
-        try:
-            shared = {name: given[name] for name in _SHARED}
-            return fit_heston(analysis.table, progress=bar.progress, **shared)
-        finally:
-            bar.empty()
+        shared = {name: getattr(analysis.assumed, name) for name in _SHARED}
+        return fit_heston(analysis.table, progress=progress.report, **shared)
 
     seconds = _SECONDS + _SECONDS_AN_EXPIRY * analysis.table["expiry"].nunique()
     found = effort.on_request("chain-heston", analysis.key, [task], "Fit Heston's model", seconds)
