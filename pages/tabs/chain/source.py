@@ -5,21 +5,18 @@ that sessions share.
 """
 
 import io
-import sys
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
+from pages.compute import effort
 from pages.inputs.position import Row
 from pages.state import link
+from pages.tabs.chain import retention
 from pricing.quotes.sources import MAX_MEGABYTES
 from pricing.studies.chains import example_chain
-
-# The web server would move an upload of over 1 MB into a temporary file while it arrives.
-MultiPartParser.spool_max_size = sys.maxsize
 
 PRIVACY = (
     "Your file is seen only in this browser tab. The server keeps it in memory, never on disk, "
@@ -81,7 +78,8 @@ def bound(name: str, place: str, blank: Any = "") -> dict[str, Any]:
 def controls() -> None:
     """Upload, paste, or go back to the example."""
     source = current()
-    # New widgets for each source, so that Streamlit lets go of its own copy of the last.
+    retention.end_with_the_tab()
+    # New widgets for each source, since a widget's value is a copy of the last.
     upload, pasted = f"chain-upload-{source.serial}", f"chain-pasted-{source.serial}"
 
     def take_upload() -> None:
@@ -111,8 +109,8 @@ def controls() -> None:
 
 
 def _replace(source: Source | None) -> None:
-    for key in [key for key in map(str, st.session_state) if key.startswith("kept-chain")]:
-        del st.session_state[key]
+    effort.forget("chain")
+    retention.let_go()
     st.session_state.pop(_KEY, None)
     if source:
         st.session_state[_KEY] = source
