@@ -139,7 +139,7 @@ def test_every_question_is_answered_or_refused_by_name(changes, feature):
     implied = implied_volatility(european, market, value)
     again = price(european, replace(market, volatility=implied)).value
     assert again == pytest.approx(value, abs=1e-5)
-    if feature == "Heston":
+    if feature != "curves":
         with pytest.raises(NotApplicable, match=feature):
             convergence(european, market, "trinomial", [50])
     else:

@@ -189,7 +189,8 @@ class Chart:
             legend = {"name": name, "legendgroup": name, "showlegend": place == 0}
             self.traces.append(_in_grey(trace) | legend)
         for trace in other.companions:
-            grey = _in_grey(trace) | {"name": f"{name}: {trace['name']}", "legendgroup": name}
+            grey = _in_grey(trace)
+            grey.update(name=f"{name}: {trace['name']}", legendgroup=name)
             if "line" in grey:
                 grey["line"] |= {"dash": "dot", "width": 1.4}
             self.traces.append(grey | {"showlegend": trace.get("showlegend", True)})

@@ -101,9 +101,9 @@ def test_so_is_one_on_two_assets():
 @pytest.mark.parametrize(
     ("query", "trend"),
     [
-        ("payoff=max", "cheaper"),
-        ("payoff=max&kind=put", "dearer"),
-        ("payoff=min&kind=put", "cheaper"),
+        ("payoff=maximum", "cheaper"),
+        ("payoff=maximum&kind=put", "dearer"),
+        ("payoff=minimum&kind=put", "cheaper"),
     ],
 )
 def test_the_caption_says_what_correlation_does_to_this_contract(query, trend):
