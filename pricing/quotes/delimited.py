@@ -25,7 +25,7 @@ _RELEASE = str.maketrans(_HELD_SPACE + _HELD_COMMA, " ,")
 
 def split_rows(text: str) -> list[list[str]]:
     """The rows of a table, with empty ones kept, so that a message can give a row's number."""
-    if re.search(r"<table\b", text[:200_000], re.IGNORECASE) and text.lstrip().startswith("<"):
+    if text.lstrip().startswith("<") and re.search(r"<table\b", text, re.IGNORECASE):
         return _HtmlRows(text).rows
     text = text.replace("\x00", "")
     sample = [

@@ -8,20 +8,22 @@ from typing import NamedTuple
 
 from pricing.quotes import cells, headers
 from pricing.quotes.chain import UnclearChain
-from pricing.quotes.dates import find_dates
+from pricing.quotes.dates import find_dates, time_of_day
 from pricing.quotes.headers import PRICES, Meaning
 from pricing.quotes.symbols import kind_of, read_symbol
 from pricing.quotes.text import cleaned, quoted
 
-SHARED_NAMES = ("strike", "expiry", "spot", "date", "ticker")
+_MAPPED_NAMES = ("strike", "expiry", "spot", "date", "ticker")
+SPOT_QUOTES = ("underlying bid", "underlying ask")
+SHARED_NAMES = (*_MAPPED_NAMES, *SPOT_QUOTES, "index")
 _OWN_NAMES = (*PRICES, "kind", "symbol")
 # What `columns` may map.
 NAMES = (
-    *SHARED_NAMES,
+    *_MAPPED_NAMES,
     *_OWN_NAMES,
     *(f"{side}_{price}" for side in ("call", "put") for price in PRICES),
 )
-_VAGUE_WORDS = frozenset({"price", "date", "call", "put", "calls", "puts"})
+_VAGUE_WORDS = frozenset({"price", "date", "time", "call", "put", "calls", "puts"})
 # Our names, each with a header of the file or a position from 0.
 Columns = Mapping[str, str | int]
 Rows = Sequence[Sequence[str]]
@@ -47,6 +49,15 @@ class Layout(NamedTuple):
                 return True
         return False
 
+    def underlying_price(self, row: Sequence[str]) -> str | None:
+        """The price in a row for the underlying itself, which has no strike, kind or expiry."""
+        places = self.sides[0].places
+        texts = {name: cells.content(cell_at(row, place)) for name, place in places.items()}
+        terms = [texts[name] for name in ("strike", "kind", "expiry") if name in texts]
+        is_own = len(self.sides) == 1 and len(terms) > 1 and not any(terms)
+        price = texts.get("last", "")
+        return price if is_own and cells.is_number(price) and not cells.is_total(row) else None
+
 
 def cell_at(row: Sequence[str], place: int) -> str:
     return row[place] if place < len(row) else ""
@@ -63,7 +74,7 @@ def find_layout(
     found = {p: m for p, name in enumerate(header) if (m := headers.meaning(name))}
     if not any(each.name in PRICES for each in (*found.values(), *mapped.values())):
         return None
-    found = _by_content(found, below, len(header))
+    found = _by_content(found, below, header)
     taken = {each.name for each in mapped.values()}
     found = {p: m for p, m in found.items() if m.name not in taken} | mapped
     names = {each.name for each in found.values()}
@@ -119,10 +130,10 @@ def _mapped(header: Sequence[str], row: Sequence[str], columns: Columns) -> _Fou
     return found
 
 
-def _by_content(found: _Found, below: Rows, width: int) -> _Found:
+def _by_content(found: _Found, below: Rows, header: Sequence[str]) -> _Found:
     """The meanings that the cells bear out. Symbols and kinds show under any header."""
     checked: _Found = {}
-    for place in range(width):
+    for place, heading in enumerate(header):
         meaning = found.get(place)
         column = [text for row in below if (text := cells.content(cell_at(row, place)))]
         name, side = (meaning.name, meaning.side) if meaning else ("", None)
@@ -139,9 +150,23 @@ def _by_content(found: _Found, below: Rows, width: int) -> _Found:
                 checked[place] = Meaning("ticker", 99)
         elif name in (*PRICES, "spot", "strike") and column and not numbers:
             continue
+        elif meaning and name == "date" and headers.is_clock_name(heading):
+            if any(map(_is_moment, column)):
+                checked[place] = meaning
+        elif meaning and not any(map(_is_filled, column)) and name in ("spot", "date"):
+            checked[place] = meaning._replace(rank=meaning.rank + headers.LAST_RESORT)
         elif meaning and name not in ("symbol", "kind"):
             checked[place] = meaning
     return checked
+
+
+def _is_moment(text: str) -> bool:
+    return bool(cells.written_date(text) and time_of_day(cells.date_text(text)))
+
+
+def _is_filled(text: str) -> bool:
+    """Vendors write 0 for a price or a time that they lack."""
+    return bool(text.strip("0.,$ "))
 
 
 def _sides(found: _Found, header: Sequence[str], order: Sequence[str]) -> tuple[Side, ...]:

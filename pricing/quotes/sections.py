@@ -7,6 +7,7 @@ from pricing.errors import InvalidInput
 from pricing.quotes import cells, headers
 from pricing.quotes.chain import UnclearChain
 from pricing.quotes.layout import Columns, Layout, find_layout
+from pricing.quotes.other_tables import not_a_chain
 from pricing.quotes.sources import MAX_QUOTES, Document, Sheet, too_many_quotes
 from pricing.quotes.text import quoted
 
@@ -67,6 +68,8 @@ def _scan(sheet: Sheet, columns: Columns, found: Sections) -> bool:
         values = sum(map(cells.is_number, row))
         if not values and (new := find_layout(row, above, _sample(sheet, number), columns)):
             layout, section = new, None
+        elif layout and not found.sections and (price := layout.underlying_price(row)):
+            lead.append(["Underlying price", price])
         elif layout and values > 1 and 2 * len(row) > len(layout.header):
             found.skipped.append(number)
         else:
@@ -95,6 +98,8 @@ def _no_quotes(document: Document, columns: Columns, has_header: bool) -> Invali
     header = likely_header(document)
     if len(header) < 2:
         return InvalidInput("The file holds no table: no row has two cells.")
+    if not (columns or has_header) and (refusal := not_a_chain(document, header)):
+        return refusal
     if not any(_sample(sheet, 0) or len(sheet.rows) > _SAMPLE_ROWS for sheet in document.sheets):
         return InvalidInput("The file holds no quotes: no row has a number.")
     if has_header:

@@ -10,7 +10,7 @@ from pricing.quotes.dates import WrittenDate
 _EXPIRY = re.compile(r"\bexp|verfall|fallig|matur|echeance|vencim|scadenza|\b(calls|puts)\b")
 _QUOTED = re.compile(
     r"\b(as (of|on|at)|date|datum|fecha|data|stand|timestamp|updated?|quoted?|snapshot)\b[\d ]*$"
-    r"|^(regular market|quote|last trade) time$"
+    r"|^(regular market|quote|last trade) time( in long)?$|^(time|ts?|updated at|update time)$"
 )
 _OTHER = re.compile(r"divid|earning|export|creat|generat|print|copyright|\bex date|first trade")
 # Labels of the spot, from the best to the least good.

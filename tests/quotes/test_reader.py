@@ -121,8 +121,11 @@ def test_a_workbook_with_a_sheet_for_each_kind():
         for kind in ("call", "put")
     }
     assert march(read_chain(workbook(sheets | {"Notes": [[1, 2, 3, 4]]}))) == QUOTES
+    far = '<row r="1048576"><c r="XFD1048576" s="0"{}</row>'
+    for blank in ("/>", "></c>"):
+        assert march(read_chain(workbook(sheets, far.format(blank)))) == QUOTES
     with pytest.raises(InvalidInput, match="too many cells"):
-        read_chain(workbook(sheets, corner="XFD1048576"))
+        read_chain(workbook(sheets, far.format("><v>1</v></c>")))
 
 
 @pytest.mark.parametrize(

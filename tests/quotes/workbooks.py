@@ -15,7 +15,7 @@ def _cell(value):
     return f"<c><v>{value}</v></c>"
 
 
-def workbook(sheets, corner="Z99"):
+def workbook(sheets, last_row=""):
     def relations(*targets):
         each = (
             f'<Relationship Id="r{i}" Type="{_RELATION}/{kind}" Target="{target}"/>'
@@ -24,6 +24,7 @@ def workbook(sheets, corner="Z99"):
         space = f"{_SCHEMAS}/package/2006/relationships"
         return f'<Relationships xmlns="{space}">{"".join(each)}</Relationships>'
 
+    corner = "XFD1048576" if last_row else "Z99"
     listed = (f'<sheet name="{n}" sheetId="{i + 1}" r:id="r{i}"/>' for i, n in enumerate(sheets))
     parts = {
         "_rels/.rels": relations(("officeDocument", "xl/workbook.xml")),
@@ -36,8 +37,8 @@ def workbook(sheets, corner="Z99"):
     for i, rows in enumerate(sheets.values()):
         body = "".join(f"<row>{''.join(map(_cell, row))}</row>" for row in rows)
         parts[f"xl/worksheets/sheet{i}.xml"] = (
-            f'<worksheet {_MAIN}><dimension ref="A1:{corner}"/><sheetData>{body}</sheetData>'
-            "</worksheet>"
+            f'<worksheet {_MAIN}><dimension ref="A1:{corner}"/><sheetData>{body}{last_row}'
+            "</sheetData></worksheet>"
         )
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
