@@ -1,6 +1,7 @@
 """`lattice-lab chain FILE --rate 4%`: a chain's analysis as CSV, with notes and progress."""
 
 import argparse
+import datetime
 import os
 import re
 import sys
@@ -10,8 +11,10 @@ from typing import Any
 
 from pricing import quotes
 from pricing.errors import InvalidInput, PricingError
-from pricing.markets import DIVIDEND_MODELS
+from pricing.markets import DIVIDEND_MODELS, Dividend, Rate
 from pricing.quotes import dates, numbers
+from pricing.quotes.curve_tables import FORMS, RATE_FORMS, UNNAMED_FORM, read_curve_table
+from pricing.quotes.dividends import read_dividend_table
 from pricing.quotes.early_exercise import CALLS_REST_ON_YIELD, calls_rest_on_yield
 from pricing.quotes.text import counted
 
@@ -50,8 +53,14 @@ def _parser() -> argparse.ArgumentParser:
         "as CSV. Notes and progress go to standard error.",
     )
     add, percentage = parser.add_argument, _typed(numbers.proportion)
-    add("file", help="a CSV, JSON or Excel download, or - for standard input")
-    add("--rate", required=True, type=percentage, help="the interest rate, such as 4%% or 0.04")
+    add("file", help="a CSV, JSON, Excel or Parquet file, or - for standard input")
+    add(
+        "--rate",
+        required=True,
+        type=_typed(_rate_or_file),
+        help="the interest rate, such as 4%% or 0.04, or a file with a curve of rates",
+    )
+    add("--rate-form", choices=RATE_FORMS, help="what that file holds, if it does not say")
     add("-o", "--output", type=Path, help="the file to write; by default standard output")
     add("--spot", type=_typed(numbers.money), help="the underlying's price, in place of the file's")
     add("--date", type=_typed(_moment), help="the date of the quotes, with a time of day if known")
@@ -90,8 +99,42 @@ def _moment(text: str) -> Any:
     return dates.given_date("date", text)
 
 
+def _rate_or_file(text: str) -> float | Path:
+    try:
+        return numbers.proportion(text)
+    except InvalidInput as error:
+        if os.path.exists(text):
+            return Path(text)
+        raise InvalidInput(f"{error} Nor is there a file of that name.") from error
+
+
+def _rate(given: argparse.Namespace, date: datetime.date | None) -> Rate:
+    if not isinstance(given.rate, Path):
+        return given.rate
+    try:
+        table = read_curve_table(given.rate, date, given.rate_form)
+        if table.form is None:
+            raise InvalidInput(f"{UNNAMED_FORM} Say which with --rate-form.")
+        _say(" ".join(["Rates:", *table.notes, f"They are taken as {FORMS[table.form].name}."]))
+        if date and not table.is_of(date):
+            _say(f"The table has no rates of the quotes' day, {dates.in_words(date)}.")
+        return table.curve(date)
+    except InvalidInput as error:
+        raise InvalidInput(f"--rate: {error}") from error
+
+
+def _dividends(file: str, date: datetime.date | None, spot: float | None) -> tuple[Dividend, ...]:
+    try:
+        table = read_dividend_table(file, date)
+        _say(" ".join(["Dividends:", *table.notes]), *(table.doubts(spot) if spot else ()))
+        return table.dividends()
+    except InvalidInput as error:
+        raise InvalidInput(f"--dividends: {error}") from error
+
+
 def _analyze(given: argparse.Namespace) -> None:
-    sources = [Path(each).resolve() for each in (given.file, given.dividends) if each]
+    files = (given.file, given.dividends, given.rate)
+    sources = [Path(each).resolve() for each in files if isinstance(each, str | Path)]
     if given.output and given.output.resolve() in sources:
         raise InvalidInput("--output names a file that is being read. Choose another.")
     mapped = (each.partition("=") for each in given.column)
@@ -106,9 +149,10 @@ def _analyze(given: argparse.Namespace) -> None:
     table = quotes.analyze_chain(
         chain,
         date=date,
-        dividends=quotes.read_dividends(given.dividends, date=date) if given.dividends else (),
+        rate=_rate(given, date),
+        dividends=_dividends(given.dividends, date, spot) if given.dividends else (),
         progress=_show_progress,
-        **_named(given, "rate", "spot", "dividend_yield", "dividend_model", "exercise"),
+        **_named(given, "spot", "dividend_yield", "dividend_model", "exercise"),
     )
     table.to_csv(given.output or sys.stdout, index=False, float_format="%.10g", lineterminator="\n")
     statuses = ", ".join(f"{n:,} {status}" for status, n in table["status"].value_counts().items())

@@ -15,7 +15,7 @@ from pricing.quotes import cells, clocks, dates, headers, numbers, titles
 from pricing.quotes.chain import UnclearChain
 from pricing.quotes.dates import WrittenDate
 from pricing.quotes.headers import PRICES
-from pricing.quotes.layout import SHARED_NAMES, cell_at
+from pricing.quotes.layout import SHARED_NAMES, SPOT_QUOTES, cell_at
 from pricing.quotes.listings import LISTINGS, Listing, listing_of, plain_root
 from pricing.quotes.sections import Section, Sections
 from pricing.quotes.sources import MAX_QUOTES, too_many_quotes
@@ -64,13 +64,14 @@ class Contracts:
         self._first = self._listing_of(first)
         self._zone, self._zone_is_written = self._first.zone, False
         table["moment"] = _each(texts["date"], self._moment_in)
-        table["index"] = texts.get("index", "")
-        table[["row", "ticker", "spot"]] = texts[["row", "ticker", "spot"]]
+        table["index"] = texts["index"]
+        table[["row", "ticker"]] = texts[["row", "ticker"]]
+        table["spot"] = self._spots()
         self.table = self._complete(table, found.skipped)
 
     def spot(self, table: pd.DataFrame) -> float | None:
         """From a column of the rows that are kept, or else from the titles."""
-        values = _each(table["spot"], self._spot_in).dropna()
+        values = table["spot"].dropna()
         if len(index := _each(table["index"], self._spot_in).dropna()) and self._first.coin:
             return float(index.median())
         if values.empty:
@@ -91,7 +92,7 @@ class Contracts:
 
     def underlying_prices(self, table: pd.DataFrame) -> dict[datetime.date, float]:
         """Each expiry's, if they differ between the expiries by far more than within one."""
-        values = _each(table["spot"], self._spot_in).dropna().astype(float)
+        values = table["spot"].dropna()
         by_expiry = values.groupby(table["expiry"])
         prices, within = by_expiry.median(), (by_expiry.max() - by_expiry.min()).max()
         between = prices.max() - prices.min()
@@ -127,7 +128,12 @@ class Contracts:
 
     def _stamp(self, table: pd.DataFrame) -> datetime.datetime | None:
         """From a column, a title or the file's name."""
-        if table["moment"].notna().any():
+        header, sides = self._sections[0].layout
+        place = sides[0].places.get("date")
+        # A bare "time" may be that of each contract's last trade, so a title's date prevails.
+        is_vague = place is not None and headers.is_clock_name(cell_at(header, place))
+        is_titled = any(each.role == "quoted" for each in self._in_titles)
+        if table["moment"].notna().any() and not (is_vague and is_titled):
             return max(table["moment"].dropna())
         expiries = set(table["expiry"])
         unclear = [text for text in self._texts["date"].unique() if cells.written_date(text)]
@@ -210,6 +216,17 @@ class Contracts:
                 f"row {bad['row'].iloc[0]} has {quoted(bad[name].iloc[0])}."
             )
         return values.astype(float)
+
+    def _spots(self) -> pd.Series:
+        """Each row's price of the underlying; in a file without one, the middle of its quote."""
+        spots, bids, asks = (
+            _each(self._texts[name], self._spot_in).astype(float) for name in ("spot", *SPOT_QUOTES)
+        )
+        middles = ((bids + asks) / 2).round(10)
+        if spots.notna().any() or middles.isna().all():
+            return spots
+        self.notes.append("The spot is the middle of the underlying's bid and ask.")
+        return middles
 
     def _spot_in(self, cell: str) -> float | None:
         with suppress(UnclearChain):

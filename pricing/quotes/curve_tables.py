@@ -41,6 +41,7 @@ FORMS = {
     ),
 }
 RATE_FORMS = ("par", "zero", "forward")
+UNNAMED_FORM = "The table does not say whether it holds par yields, zero rates or forward rates."
 
 _TREASURY_MONTHS = {1, 1.5, 2, 3, 4, 6, 12, 24, 36, 60, 84, 120, 240, 360}
 # The series of the Federal Reserve, the Treasury and the ECB, which are all in percent.
@@ -49,12 +50,6 @@ _IN_PERCENT = r"%|per ?cent|pct|prozent|\b(dgs|bc|sr|py|if|sven[a-z]+) \d|yield 
 _LARGEST_DECIMAL, _LEAST_PERCENTAGE = 0.2, 1.0
 # A weekend with a holiday on each side.
 _MOST_DAYS_CLOSED = 4
-
-
-class UnclearCurve(InvalidInput):
-    """The table does not say whether it holds par yields, zero rates or forward rates."""
-
-    problem = "The table does not say whether it holds par yields, zero rates or forward rates."
 
 
 class CurveTable(NamedTuple):
@@ -68,10 +63,14 @@ class CurveTable(NamedTuple):
     day: datetime.date | None
     notes: list[str]
 
+    def is_of(self, date: datetime.date) -> bool:
+        """Whether its values held on that date, as a Friday's do over the weekend."""
+        return not self.day or 0 <= date.toordinal() - self.day.toordinal() <= _MOST_DAYS_CLOSED
+
     def curve(self, date: datetime.date | None = None) -> Curve:
         """Calendar dates count from `date`, by default today."""
         if self.form is None:
-            raise UnclearCurve(f"{UnclearCurve.problem} Say which with the argument `form`.")
+            raise InvalidInput(f"{UNNAMED_FORM} Say which with the argument `form`.")
         start, values = date or datetime.date.today(), {}
         for number, (when, value) in self.points:
             if isinstance(when, datetime.date):
@@ -120,13 +119,9 @@ def read_curve(
     >>> read_curve(io.StringIO("Tenor,Zero rate (%)\\n1Y,25\\n2Y,50"))
     Curve(times=(1.0, 2.0), values=(0.25, 0.75))
     """
-    start = None if date is None else dates.given_date("date", date)
+    start = None if date is None else dates.on_clock(dates.given_date("date", date))
     table = read_curve_table(source, start, form and check.one_of("form", form, RATE_FORMS))
-    if (
-        start
-        and table.day
-        and not 0 <= start.toordinal() - table.day.toordinal() <= _MOST_DAYS_CLOSED
-    ):
+    if start and not table.is_of(start):
         raise InvalidInput(
             f"The table has no rates of {dates.in_words(start)}. Without `date` it gives those of "
             "its latest day."

@@ -128,7 +128,9 @@ def read_dividends(source: Any, *, date: datetime.date | str | None = None) -> t
 
 
 def read_dividend_table(source: Any, date: datetime.date | str | None = None) -> DividendTable:
-    start = datetime.date.today() if date is None else dates.given_date("date", date)
+    start = (
+        datetime.date.today() if date is None else dates.on_clock(dates.given_date("date", date))
+    )
     table, notes = dividend_rows.only_dividends(schedules.find_table(source, COLUMNS))
     layout = _with_one_amount(schedules.find_layout(table, COLUMNS))
     read, rows, in_hundredths = layout.row_reader(), [], False

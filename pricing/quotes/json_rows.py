@@ -12,7 +12,8 @@ from pricing.quotes.dates import find_dates
 # Whether an object with these field names is a row of the table that is wanted.
 IsRecord = Callable[[Sequence[str]], bool]
 _MOST_TITLES = 500
-_SYMBOL = re.compile(r"\d{6}[CP]\d")
+# What an option's symbol holds: at US exchanges, at those for coins, and at Bloomberg.
+_SYMBOL = re.compile(r"\d{6}[CP]\d|\d\d-[\d.]+-[CP]\b|/\d\d [CP]\d")
 # A group of records may state once what they have in common.
 _SHARED = re.compile(r"expir|maturity|strike|type$", re.IGNORECASE)
 

@@ -12,6 +12,11 @@ _OCC = re.compile(_ROOT + r"[ -]*(?P<date>\d{6})(?P<kind>[CP])(?P<strike>\d{8}|\
 _MONTH_FIRST = re.compile(_ROOT + r"_(?P<date>\d{6})(?P<kind>[CP])(?P<strike>\d+(\.\d+)?)")
 # Cboe's older files: year, day, then a letter for the month, A to L for calls and M to X for puts.
 _CBOE = re.compile(r".*\(([A-Z]+\d?)(\d\d)(\d\d)([A-X])([\d.]+)(-\w+)?\)")
+# Bloomberg's tickers: the root, perhaps an exchange, the expiry month first, and a market sector.
+_BLOOMBERG = re.compile(
+    r"(?P<root>[A-Z\d][A-Z\d./]{0,9})(?: [A-Z]{2})? (?P<month>\d\d?)/(?P<day>\d\d?)/(?:20)?"
+    r"(?P<year>\d\d) (?P<kind>[CP]) ?(?P<strike>\d*\.?\d+)(?: (?:EQUITY|INDEX|COMDTY|CURNCY))?"
+)
 _KIND_AND_STRIKE = re.compile(
     r"[\W_]*(?:(\d+(?:\.\d+)?)[\W_]*(CALL|PUT|CE?|PE?)|(CALL|PUT|CE?|PE?)[\W_]*(\d+(?:\.\d+)?))"
     r"(?: \(.*\))?"
@@ -41,7 +46,7 @@ def read_symbol(text: str) -> Symbol | None:
         return None
     text = cleaned(text).upper()
     try:
-        return _coded(text) or _spelled(text)
+        return _coded(text) or _bloomberg(text) or _spelled(text)
     except ValueError:  # no such date
         return None
 
@@ -61,6 +66,14 @@ def _coded(text: str) -> Symbol | None:
         expiry = datetime.date(2000 + int(found[2]), month + 1, int(found[3]))
         return Symbol(found[1], expiry, "put" if is_put else "call", float(found[5]), coded=True)
     return None
+
+
+def _bloomberg(text: str) -> Symbol | None:
+    """Such as `XYZ US 3/19/27 P95 Equity`."""
+    if not (found := _BLOOMBERG.fullmatch(text)):
+        return None
+    expiry = datetime.date(2000 + int(found["year"]), int(found["month"]), int(found["day"]))
+    return Symbol(found["root"], expiry, _KINDS[found["kind"].lower()], float(found["strike"]))
 
 
 def _spelled(text: str) -> Symbol | None:
