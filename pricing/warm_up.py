@@ -34,9 +34,9 @@ from pricing import (
     Rainbow,
     batch,
 )
+from pricing.engines.lanes.equivalent_rate import Contracts, Trees
 from pricing.numerics.first_call import first_calls
 from pricing.numerics.kernel_cache import cache_folder
-from pricing.quotes.equivalent_rate import Contracts, Trees
 from pricing.studies.accuracy.convergence import prices_at
 
 _PUT = Option(kind="put", strike=100, maturity=1)
@@ -106,8 +106,8 @@ def _every_kind_of_call() -> Iterator[Callable[[], object]]:
     quoted: Any = {"kind": "put", "spot": 100, "strike": 100, "maturity": 1, "rate": 0.05}
     for dividends in ((), _DIVIDENDS):
         yield partial(batch.implied_volatility, quote=8, dividends=dividends, **quoted)
-    trees = Trees(Curve(times=(0.5, 1), values=(0.01, 0.05)), 100, (), american=True)
-    yield partial(trees.equivalent_rates, Contracts(*np.full((5, 1), 1.0)))
+    trees = Trees(Curve(times=(0.5, 1), values=(0.01, 0.05)), (), american=True)
+    yield partial(trees.equivalent_rates, Contracts(*np.full((6, 1), 1.0)))
     for option, market in _EVERY_KIND:
         yield partial(pricing.greeks, option, market)
         for method in pricing.methods_for(option, market):

@@ -1,21 +1,27 @@
 """`analyze_chain`: what a chain's quotes imply, and which contracts to exercise."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from pricing import curves
 from pricing import validation as check
+from pricing.engines.lanes.equivalent_rate import zero_rates
 from pricing.errors import InvalidInput
-from pricing.markets import Dividend, GeneralMarket, Market, Rate
+from pricing.markets import UNDERLYINGS, Dividend, GeneralMarket, Market, Rate
+from pricing.numerics.arrays import Floats
 from pricing.quotes import dates
 from pricing.quotes.chain import Chain
+from pricing.quotes.diagnosis import findings
 from pricing.quotes.early_exercise import exercise_decisions, smile_volatilities
-from pricing.quotes.equivalent_rate import zero_rates
-from pricing.quotes.implied_yield import implied_yields, parity_spot
+from pricing.quotes.headers import PRICES
+from pricing.quotes.implied_yield import fresher_spot, implied_futures, implied_yields, parity_spot
+from pricing.quotes.listings import listing_of
+from pricing.quotes.quoted_prices import with_quotes
 from pricing.quotes.terms import Terms
+from pricing.quotes.text import quoted
 
 GREEKS = ("delta", "gamma", "theta", "vega", "rho")
 # Why a quote has no volatility.
@@ -32,8 +38,9 @@ STATUSES = {
 _ADDED = (
     *("maturity", "rate", "forward", "dividend_yield", "yield_error", "yield_source", "quote"),
     *("iv_bid", "iv", "iv_ask", "iv_error", "iv_smile", "iv_european", "status", *GREEKS),
-    *("payoff", "premium", "exercise_now", "exercise_before_dividend"),
+    *("payoff", "premium", "exercise_now", "exercise_before_dividend", "spot", "settlement"),
 )
+_NOON, _AFTERNOON = datetime.time(12), datetime.time(15)
 # Rows between two reports of progress; fewer with dividends or a curve.
 _STRETCH, _SLOW_STRETCH = 10_000, 1_000
 
@@ -46,7 +53,8 @@ def analyze_chain(
     date: datetime.date | str | None = None,
     dividend_yield: float | None = None,
     dividends: Sequence[Dividend] = (),
-    exercise: str = "american",
+    exercise: str | None = None,
+    underlying: str = "spot",
     dividend_model: str = "spot-drop",
     progress: Callable[[float], object] | None = None,
 ) -> pd.DataFrame:
@@ -59,13 +67,17 @@ def analyze_chain(
     rate : float or Curve
         A curve's times count from the date of the quotes.
     spot, date : optional
-        In place of the file's, and needed if it has none. From a date, maturities are whole days;
-        from a time of day, they run to 16:00 on the day of expiry.
+        In place of the file's, and needed if it has none. A date stands for that day's close. A
+        time of day without a zone is on the exchange's clock.
     dividend_yield : float, optional
         By default it is implied, for each expiry.
     dividends, dividend_model
         As in `Market`, with times that count from the date of the quotes.
-    exercise : {"american", "european"}
+    exercise : {"american", "european"}, optional
+        By default that of the contracts' root, and American if the root is not known.
+    underlying : {"spot", "futures"}
+        With "futures" each expiry has its own price, which is implied. A `dividend_yield` of 0
+        keeps the file's prices instead.
     progress : callable, optional
         Called now and then with the share of the work that is done.
 
@@ -73,7 +85,8 @@ def analyze_chain(
     -------
     DataFrame
         The chain's rows, with the columns that docs/chains.md lists. `iv` is the volatility at the
-        middle of bid and ask; where there is none, `status` says why.
+        middle of bid and ask; where there is none, `status` says why. `attrs["notes"]` says what
+        looks wrong, and `attrs` also has the `exercise` and the `underlying` that were used.
 
     Examples
     --------
@@ -87,6 +100,18 @@ def analyze_chain(
     1   140.0    NaN  at-floor          True
     """
     check.instance("chain", chain, Chain)
+    futures = check.one_of("underlying", underlying, UNDERLYINGS) == "futures"
+    exercise = chain.listing.exercise if exercise is None else exercise
+    if chain.listing.adjusted and not futures:
+        raise InvalidInput(
+            f"The root {quoted(chain.ticker or '')} is adjusted, and does not deliver 100 shares "
+            f"of {chain.listing.underlying}. To analyse it all the same, name it as the ticker, "
+            "and give as the spot what a contract delivers, divided by 100."
+        )
+    table = quoted_prices(chain)
+    if futures and spot is None and chain.spot is None:
+        spot = parity_spot(table)
+    listed = chain.underlying_prices if spot is None else {}
     spot, moment = _spot_and_moment(chain, spot, date)
     market: GeneralMarket = Market(
         spot=spot,
@@ -97,12 +122,16 @@ def analyze_chain(
         else check.finite("dividend_yield", dividend_yield),
         dividends=dividends,
         dividend_model=dividend_model,
+        underlying=underlying,
     )
-    table = quoted_prices(chain)
-    expiries = pd.to_datetime(table["expiry"])
-    years = {each: dates.years_between(moment, each.date()) for each in expiries.dropna().unique()}
-    table["maturity"] = expiries.map(years).astype(float).clip(lower=0)
+    table["maturity"], table["settlement"] = _maturities(chain, moment)
     table["rate"] = zero_rates(market.rate, table["maturity"].to_numpy())
+    own = chain.quotes.drop(columns=list(_ADDED), errors="ignore")
+    if chain.listing.in_coin:
+        # A price in coin times the forward is an amount at expiry.
+        discount = np.exp(-table["rate"] * table["maturity"]).to_numpy()
+        own = own.assign(**{name: own[name] * discount for name in PRICES})
+        table = table.assign(**{name: table[name] * discount for name in (*PRICES, "quote")})
     due = (each for each in market.dividends if 0 < each.time <= table["maturity"].max())
     terms = Terms(
         market.spot,
@@ -110,8 +139,19 @@ def analyze_chain(
         tuple(sorted(due, key=lambda each: each.time)),
         market.dividend_model,
         check.one_of("exercise", exercise, ("american", "european")),
+        underlying,
     )
-    if dividend_yield is None:
+    notes = _clock_notes(date, moment)
+    if futures:
+        table = _with_futures_prices(table, terms, listed, imply=dividend_yield is None)
+    elif dividend_yield is None:
+        if fresher := fresher_spot(table, terms):
+            notes.append(
+                f"The spot, {spot:g}, is not of the same moment as the quotes: some asks would be "
+                f"below the payoff. The first expiry's calls and puts imply {fresher:.6g}, which "
+                "is used. Give a yield to keep the spot."
+            )
+            terms = terms._replace(spot=fresher)
         table = table.join(implied_yields(table, terms), on="maturity")
     else:
         table = table.assign(
@@ -119,39 +159,18 @@ def analyze_chain(
             yield_error=np.nan,
             yield_source="given",
         )
-    table["forward"] = terms.forwards(table)
-    sign = np.where(table["kind"] == "call", 1, -1)
-    table["payoff"] = np.maximum(sign * (terms.spot - table["strike"]), 0)
-    table = table.join(_in_stretches(table, terms, progress or (lambda done: None)))
-    table["status"] = table["flaw"].where(table["flaw"] != "", table["status"])
-    table["status"] = table["status"].mask(table["maturity"] == 0, "expired").astype("str")
-    table["iv_smile"] = smile_volatilities(table)
-    table["exercise_now"], table["exercise_before_dividend"] = exercise_decisions(
-        table, terms, moment
-    )
-    own = chain.quotes.drop(columns=list(_ADDED), errors="ignore")
+    table = _analysed(table, terms, moment, progress or (lambda done: None))
     added = table[list(_ADDED)].set_axis(own.index)
-    return own.assign(**dict(added.items()))
+    result = own.assign(**dict(added.items()))
+    notes += findings(table, terms, chain)
+    result.attrs = {"notes": tuple(notes), "exercise": exercise, "underlying": underlying}
+    return result
 
 
 def quoted_prices(chain: Chain) -> pd.DataFrame:
-    """The chain's rows with `quote`, the price to imply from, or else the `flaw` that leaves none.
-
-    A last trade may be days old, so it stands in only where the whole chain has no bid or ask.
-    """
-    names = ["expiry", "kind", "strike", "bid", "ask", "last"]
-    if lacking := [name for name in names[:3] if name not in chain.quotes]:
-        raise InvalidInput(f"The chain's quotes have no column {lacking[0]!r}.")
-    table = chain.quotes.reindex(columns=names).reset_index(drop=True)
-    table = table.astype(dict.fromkeys(names[2:], float))
-    has_bid, has_ask = table["bid"] > 0, table["ask"] > 0
-    if (has_bid | has_ask).any():
-        quote = (table["bid"] + table["ask"]) / 2
-        flaws = [~has_bid & ~has_ask, has_bid != has_ask, table["bid"] > table["ask"]]
-        flaw = np.select(flaws, ["missing", "one-sided", "crossed"], "")
-    else:
-        quote, flaw = table["last"], np.where(table["last"] > 0, "", "missing")
-    return table.assign(quote=quote.where(flaw == ""), flaw=flaw)
+    """The chain's rows with `quote`, the price to imply from, or the `flaw` that leaves none."""
+    table = with_quotes(chain.quotes)
+    return table.assign(expiry=pd.to_datetime(table["expiry"]))
 
 
 def _spot_and_moment(
@@ -169,6 +188,66 @@ def _spot_and_moment(
         if rough := parity_spot(quoted_prices(chain)):
             lacking.append(f"Its calls and puts suggest about {rough:.5g}.")
     raise InvalidInput(" ".join(lacking))
+
+
+def _clock_notes(given: datetime.date | str | None, moment: datetime.date) -> list[str]:
+    written = None if given is None else dates.given_date("date", given)
+    if isinstance(written, datetime.datetime) and written.replace(tzinfo=None) != moment:
+        return [f"On the exchange's clock the time of the quotes is {moment:%Y-%m-%d %H:%M}."]
+    return []
+
+
+def _maturities(chain: Chain, moment: datetime.date) -> tuple[Floats, list[str]]:
+    """Each row's years to its settlement, and in which part of the day that is."""
+    roots = chain.quotes.get("root", [""] * len(chain.quotes))
+    contracts = list(zip(roots, pd.to_datetime(chain.quotes["expiry"]).dt.date, strict=True))
+    years, parts = {}, {}
+    for root, expiry in set(contracts):
+        if pd.isna(expiry):
+            continue
+        listing = listing_of(root) if isinstance(root, str) and root else chain.listing
+        end = listing.settlement(expiry)
+        part = "morning" if end.time() < _NOON else "midday" if end.time() < _AFTERNOON else "close"
+        if isinstance(moment, datetime.datetime):
+            start = moment
+        elif part == "morning" and not listing.coin:
+            start = datetime.datetime.combine(moment, dates.EXPIRY_TIME)
+        else:
+            start = datetime.datetime.combine(moment, end.time())
+        years[root, expiry] = max((end - start) / datetime.timedelta(dates.DAYS_IN_YEAR), 0.0)
+        parts[root, expiry] = part
+    maturities = np.array([years.get(each, np.nan) for each in contracts], dtype=float)
+    return maturities, [parts.get(each, "close") for each in contracts]
+
+
+def _with_futures_prices(
+    table: pd.DataFrame, terms: Terms, listed: Mapping[datetime.date, float], imply: bool
+) -> pd.DataFrame:
+    """Each expiry's price is implied, or else the file's, or else the spot."""
+    given = table["expiry"].dt.date.map(listed).astype(float).fillna(terms.spot)
+    table = table.join(implied_futures(table if imply else table[:0], terms), on="maturity")
+    return table.assign(
+        yield_source=np.where(table["spot"].notna(), "implied", "given"),
+        spot=table["spot"].fillna(given),
+        dividend_yield=table["rate"],
+    )
+
+
+def _analysed(
+    table: pd.DataFrame, terms: Terms, moment: datetime.date, progress: Callable[[float], object]
+) -> pd.DataFrame:
+    """The rows, whose forwards are settled, with all that follows from them."""
+    table = table.assign(spot=terms.spots(table), forward=terms.forwards(table))
+    sign = np.where(table["kind"] == "call", 1, -1)
+    table["payoff"] = np.maximum(sign * (table["spot"] - table["strike"]), 0)
+    table = table.join(_in_stretches(table, terms, progress))
+    table["status"] = table["flaw"].where(table["flaw"] != "", table["status"])
+    table["status"] = table["status"].mask(table["maturity"] == 0, "expired").astype("str")
+    table["iv_smile"] = smile_volatilities(table)
+    table["exercise_now"], table["exercise_before_dividend"] = exercise_decisions(
+        table, terms, moment
+    )
+    return table
 
 
 def _in_stretches(

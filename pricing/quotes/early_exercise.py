@@ -31,7 +31,7 @@ def exercise_decisions(
     sign = np.where(table["kind"] == "call", 1, -1)
     # The decision must hold wherever in its error the yield lies.
     wary = table["dividend_yield"] - sign * table["yield_error"].fillna(0)
-    rows = table.assign(dividend_yield=wary.clip(-1, 1), volatility=table["iv_smile"].fillna(0))
+    rows = table.assign(dividend_yield=wary, volatility=table["iv_smile"].fillna(0))
     live = ((rows["payoff"] > 0) & (rows["maturity"] > 0)).to_numpy()
     # Whoever can sell for more than the payoff should sell.
     offered = rows["bid"].where(rows["bid"] > 0, rows["quote"])
@@ -51,7 +51,8 @@ def exercise_decisions(
 def calls_rest_on_yield(table: pd.DataFrame) -> bool:
     """Whether an implied yield, which may stand for cash dividends, says to exercise a call."""
     calls = table[table["exercise_now"] & (table["kind"] == "call")]
-    return bool((calls["yield_source"] != "given").any())
+    on_futures = table.attrs.get("underlying") == "futures"
+    return bool((calls["yield_source"] != "given").any()) and not on_futures
 
 
 def _beats_holding(rows: pd.DataFrame, terms: Terms) -> Flags:

@@ -6,16 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pricing.numerics.arrays import Floats
+from pricing.quotes import diagnosis
 
-# Near the money: a strike within this share of the forward.
-NEAR = 0.05
+NEAR, Agreement, agreement = diagnosis.NEAR, diagnosis.Agreement, diagnosis.agreement
 _SURFACE_POINTS = 61
 _MOST_SMILES = 4
-
-
-class Agreement(NamedTuple):
-    agreeing: int
-    pairs: int
 
 
 class Surface(NamedTuple):
@@ -24,30 +19,6 @@ class Surface(NamedTuple):
     strikes: Floats
     maturities: Floats
     volatilities: Floats
-
-
-def agreement(table: pd.DataFrame) -> Agreement:
-    """How often a call and a put near the money allow one volatility within both their spreads.
-
-    Parameters
-    ----------
-    table : DataFrame
-        From `analyze_chain`.
-
-    Returns
-    -------
-    Agreement
-        Of the pairs with a strike within 5% of the forward and two-sided quotes.
-    """
-    near = (table["strike"] / table["forward"] - 1).abs() <= NEAR
-    quoted = table[near & table["quote"].notna() & (table["ask"] > 0) & (table["maturity"] > 0)]
-    # A bid under the floor allows any low volatility, and an ask under it none.
-    bands = quoted.assign(low=quoted["iv_bid"].fillna(0), high=quoted["iv_ask"].fillna(-1))
-    pairs = bands.groupby(["expiry", "strike"]).agg(
-        low=("low", "max"), high=("high", "min"), kinds=("kind", "nunique")
-    )
-    pairs = pairs[pairs["kinds"] == 2]
-    return Agreement(int((pairs["low"] <= pairs["high"]).sum()), len(pairs))
 
 
 def smile(table: pd.DataFrame) -> pd.DataFrame:
@@ -124,7 +95,7 @@ def to_exercise(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def expiries(table: pd.DataFrame) -> pd.DataFrame:
-    """A row for each expiry that is still to come, with its forward and its yield.
+    """A row for each expiry and settlement that is still to come, with its forward and its yield.
 
     Parameters
     ----------
@@ -136,7 +107,7 @@ def expiries(table: pd.DataFrame) -> pd.DataFrame:
     DataFrame
         With `forward_error` too, which follows from the yield's.
     """
-    rows = table[table["maturity"] > 0].drop_duplicates("expiry").sort_values("expiry")
+    rows = table[table["maturity"] > 0].drop_duplicates("maturity").sort_values("maturity")
     return rows.assign(forward_error=rows["forward"] * rows["yield_error"] * rows["maturity"])
 
 

@@ -213,7 +213,11 @@ def _shifts(
     """For the puts and the calls: their `iv` in this market, less the European smile."""
     model, shifts = market.volatility, {}
     assert isinstance(model, Heston)
-    market = replace(market, dividend_yield=float(expiry.rows["dividend_yield"].iloc[0]))
+    first = expiry.rows.iloc[0]
+    if abs(first["dividend_yield"]) > check.MAX_RATE:  # then the premium of a constant σ stands
+        return {}
+    spot, dividend_yield = float(first.get("spot", market.spot)), float(first["dividend_yield"])
+    market = replace(market, spot=spot, dividend_yield=dividend_yield)
     terms = Terms(
         market.spot, market.rate, tuple(market.dividends), market.dividend_model, exercise
     )

@@ -30,6 +30,7 @@ class Contracts(NamedTuple):
     """A column for each term. `sign` is 1 for a call and −1 for a put."""
 
     sign: Floats
+    spot: Floats
     strike: Floats
     maturity: Floats
     dividend_yield: Floats
@@ -50,9 +51,9 @@ class Trees(NamedTuple):
     """They hold the dividends in escrow, which is close enough to any model to weigh the rates."""
 
     curve: Curve
-    spot: float
     dividends: Sequence[Dividend]
     american: bool
+    futures: bool = False
 
     def equivalent_rates(self, rows: Contracts) -> Floats:
         """The constant rate at which holding each contract is worth what it is under the curve."""
@@ -94,8 +95,8 @@ class Trees(NamedTuple):
         )
         return np.array(
             [
-                first / self.spot,
-                (second - first) / self.spot**2,
+                first / rows.spot,
+                (second - first) / rows.spot**2,
                 (higher - lower) / (2 * bump),
                 (gap(rows, _RATE_BUMP)[1] - gap(rows, -_RATE_BUMP)[1]) / (2 * _RATE_BUMP),
             ]
@@ -110,9 +111,9 @@ class Trees(NamedTuple):
             return np.exp(-rate[:, None] * times)
 
         times = rows.maturity[:, None] * np.linspace(0, 1, _STEPS + 1)
-        share, cash = np.exp(-rows.dividend_yield[:, None] * times), discount(times)
-        cash *= rows.strike[:, None]
-        risky = np.full((len(times), 1), self.spot)
+        factors = discount(times)
+        share = factors if self.futures else np.exp(-rows.dividend_yield[:, None] * times)
+        risky, cash = rows.spot[:, None], rows.strike[:, None] * factors
         for dividend in self.dividends:
             paid = times >= dividend.time
             escrow = paid[:, -1:] * dividend.cash * discount(np.array([dividend.time]))
