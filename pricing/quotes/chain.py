@@ -52,7 +52,7 @@ class Chain:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """An older pickle lacks the last two fields."""
-        vars(self).update({"underlying_prices": {}} | state)
+        vars(self).update({"underlying_prices": {}, "listing": Listing()} | state)
         self.__post_init__()
 
     @property

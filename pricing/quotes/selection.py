@@ -31,8 +31,7 @@ def one_underlying(
     table, family = table.assign(root=roots, series=""), roots.map(families)
     if not (tickers := sorted(set(family) - {""})):
         return table, None
-    spellings = dict(zip(written, family, strict=True))
-    shown = {each: cleaned(text) for text, each in spellings.items() if plain_root(text) == each}
+    shown = {_family_of_alias(plain_root(text)): cleaned(text) for text in written.unique()}
     choices = [shown.get(each, each) for each in tickers]
     if ticker is None and len(tickers) > 1:
         listed = ", ".join(map(quoted, choices[:6])) + ", …" * (len(choices) > 6)
