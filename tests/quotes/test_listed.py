@@ -231,11 +231,11 @@ def test_disagreement_names_its_likely_cause():
 @pytest.fixture(scope="module")
 def futures():
     return [
-        f"{name},{DAY + datetime.timedelta(days)},{kind},{strike},{value - 0.01},{value + 0.01},{at}"
+        f"{name},{DAY + datetime.timedelta(days)},{kind},{strike},{mid - 0.01},{mid + 0.01},{at}"
         for name, days, at in (("CLH7", 40, 61.0), ("CLZ7", 300, 55.0))
         for strike in (54, 58, 62)
         for kind in KINDS
-        for value in [american(kind, strike, days, at, RATE)]
+        for mid in [american(kind, strike, days, at, RATE)]
     ]
 
 
@@ -297,7 +297,7 @@ def test_an_indexs_rows_are_not_another_tickers(index):
 
 def test_only_an_adjusted_root_is_refused_unless_it_is_asked_for():
     rows = "Symbol,Bid,Ask", "ABC2270618C00050000,2,2.2"
-    with pytest.raises(InvalidInput, match="`ABC2` is adjusted.* 100 shares of ABC"):
+    with pytest.raises(InvalidInput, match=r"`ABC2` is adjusted.* 100 shares of ABC"):
         analysed(rows[1:])
     share = read("Underlying Symbol,Expiry,Type,Strike,Bid,Ask", "VOW3,2027-06-18,C,50,2,2.2")
     for chain in (read(*rows, ticker="ABC2"), share):
