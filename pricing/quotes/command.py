@@ -11,7 +11,7 @@ from typing import Any
 
 from pricing import quotes
 from pricing.errors import InvalidInput, PricingError
-from pricing.markets import DIVIDEND_MODELS, Dividend, Rate
+from pricing.markets import DIVIDEND_MODELS, UNDERLYINGS, Dividend, Rate
 from pricing.quotes import dates, numbers
 from pricing.quotes.curve_tables import FORMS, RATE_FORMS, UNNAMED_FORM, read_curve_table
 from pricing.quotes.dividends import read_dividend_table
@@ -63,15 +63,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--rate-form", choices=RATE_FORMS, help="what that file holds, if it does not say")
     add("-o", "--output", type=Path, help="the file to write; by default standard output")
     add("--spot", type=_typed(numbers.money), help="the underlying's price, in place of the file's")
-    add("--date", type=_typed(_moment), help="the date of the quotes, with a time of day if known")
+    add("--date", type=_typed(_moment), help="the date of the quotes, with any time and zone")
     add("--yield", dest="dividend_yield", type=percentage, help="by default it is implied")
     add("--dividends", metavar="FILE", help="a table of ex-dates and amounts")
     add("--dividend-model", choices=DIVIDEND_MODELS, default=DIVIDEND_MODELS[0])
-    add("--exercise", choices=("american", "european"), default="american")
+    add("--exercise", choices=("american", "european"), help="by default it follows the root")
+    add("--underlying", choices=UNDERLYINGS, default="spot", help="futures have a price per expiry")
     add = parser.add_argument_group("where the file leaves it open").add_argument
     add("--expiry", type=_typed(dates.read_date), help="for quotes whose row gives none")
     add("--kind", choices=("call", "put"))
-    add("--ticker", help="the underlying to keep")
+    add("--ticker", help="the underlying to keep, or one root such as SPXW")
     add(
         "--column",
         action="append",
@@ -143,7 +144,8 @@ def _analyze(given: argparse.Namespace) -> None:
         columns={name: int(at) - 1 if at.isdecimal() else at for name, _, at in mapped},
         **_named(given, "expiry", "kind", "ticker", "day_first", "decimal_mark"),
     )
-    date, spot = given.date or chain.moment, chain.spot if given.spot is None else given.spot
+    date = chain.on_clock(given.date) if given.date else chain.moment
+    spot = chain.spot if given.spot is None else given.spot
     about = [f"{name} {each}" for name, each in (("spot", spot), ("date", date)) if each]
     _say(", ".join([f"Read {counted(len(chain.quotes), 'quote')}", *about]) + ".", *chain.notes)
     table = quotes.analyze_chain(
@@ -152,10 +154,13 @@ def _analyze(given: argparse.Namespace) -> None:
         rate=_rate(given, date),
         dividends=_dividends(given.dividends, date, spot) if given.dividends else (),
         progress=_show_progress,
-        **_named(given, "spot", "dividend_yield", "dividend_model", "exercise"),
+        **_named(given, "spot", "dividend_yield", "dividend_model", "exercise", "underlying"),
     )
     table.to_csv(given.output or sys.stdout, index=False, float_format="%.10g", lineterminator="\n")
     statuses = ", ".join(f"{n:,} {status}" for status, n in table["status"].value_counts().items())
+    on_futures = " on futures" * (given.underlying == "futures")
+    style = table.attrs["exercise"].capitalize()
+    _say(f"Analysed as {style} options{on_futures}.", *table.attrs["notes"])
     _say(f"Status: {statuses}. To exercise now: {table['exercise_now'].sum():,}.")
     if not given.dividends and calls_rest_on_yield(table):
         _say(f"{CALLS_REST_ON_YIELD} Give them with --dividends.")
