@@ -111,7 +111,7 @@ def _inputs() -> None:
     if count == 2 or not link.text_of(MATRIX):
         widgets.slider(CORRELATION)
     if count > 2:
-        widgets.typed(MATRIX, placeholder="1 0.3 0; 0.3 1 0; 0 0 1")
+        widgets.lines(MATRIX, assets.matrix_text, placeholder="1 0.3 0\n0.3 1 0\n0 0 1")
     if count == 2 or asset_barriers.any_given():
         spots = [link.value_or_default(each.spot) for each in assets.ASSETS[:2]]
         asset_barriers.controls(spots, link.value_or_default(terms.MATURITY))

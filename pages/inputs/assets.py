@@ -7,10 +7,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from pages.inputs import asset_barriers, terms
-from pages.state import link, parsing
+from pages.state import days, link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
-from pricing import MultiMarket, Rainbow
+from pricing import InvalidInput, MultiMarket, Rainbow
 from pricing.payoffs import PAYOFFS
+from pricing.quotes.correlations import read_correlations
 from pricing.validation import MAX_AMOUNT, MAX_ASSETS
 
 
@@ -66,11 +67,15 @@ def _asset(number: int) -> Asset:
 
 
 def _matrix(text: str) -> list[list[float]]:
-    return [
-        [parsing.number(cell) for cell in row.replace(":", " ").split()]
-        for row in text.split(";")
-        if row.strip()
-    ]
+    return read_correlations(text) if text.strip() else []
+
+
+def matrix_text(typed: str) -> str:
+    """The link's short text for a matrix. One that cannot be read stays as it was typed."""
+    try:
+        return ";".join(" ".join(map(days.written, row)) for row in _matrix(typed))
+    except InvalidInput:
+        return typed.strip()
 
 
 ASSETS = [_asset(number) for number in range(1, MAX_ASSETS + 1)]
@@ -94,7 +99,8 @@ MATRIX = Field(
     "Or a correlation matrix",
     "",
     _matrix,
-    "Rows parted by semicolons and numbers by spaces, each from −1 to 1; it replaces ρ.",
+    "Type its rows, or paste it from a spreadsheet: whole or a triangle, with or without labels. "
+    "It replaces ρ.",
 )
 # A spread or a distance is far smaller than a price, so its strike is an input of its own.
 GAP_STRIKE = ranged(

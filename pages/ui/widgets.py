@@ -86,6 +86,14 @@ def typed(field: Field[Any], preview: Preview = None, **options: Any) -> None:
     _box(field, preview, field.label, help=field.help, **options)
 
 
+def lines(field: Field[Any], to_text: Callable[[str], str], **options: Any) -> None:
+    """A box with a line for each row of a text, whose rows the link parts with semicolons."""
+    text = link.text_of(field)
+    shown = text if "\n" in text else text.replace(";", "\n")
+    bound = _bound(field, "typed", shown, to_text, None)
+    st.text_area(field.label, shown, help=field.help, **bound, **options)
+
+
 def _box(field: Field[Any], preview: Preview, label: str, **options: Any) -> None:
     text = link.text_of(field, _texts(preview))
     bound = _bound(field, "typed", text, str.strip, preview)

@@ -123,3 +123,11 @@ def test_the_saw_tooth_shows_both_methods_and_the_pinned_barriers():
 )
 def test_barriers_that_cannot_be_are_named(query, named):
     assert named in messages(opened("multi-asset", query))
+
+
+def test_a_matrix_pasted_from_a_spreadsheet_is_written_out_in_the_link():
+    app = opened("multi-asset", "assets=3&view=payoff")
+    (box,) = app.text_area
+    box.set_value("\tA\tB\tC\nA\t1\nB\t0,3\t1\nC\t-10%\t0\t1\n").run()
+    assert not app.error
+    assert app.query_params["correlations"] == "1 0.3 -0.1;0.3 1 0;-0.1 0 1"
