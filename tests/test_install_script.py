@@ -1,3 +1,6 @@
+import re
+from importlib.metadata import distributions
+
 import pytest
 
 import install
@@ -26,6 +29,29 @@ def test_a_machine_without_wheels_is_told_why(version, target, libc, says):
 @pytest.mark.parametrize("version", [(3, 11), (3, 14)])
 def test_a_machine_with_wheels_goes_ahead(version, target):
     assert install.objection(version, target, "glibc") is None
+
+
+@pytest.mark.parametrize(
+    ("target", "system", "too_old", "needed", "good"),
+    [
+        ("linux-x86_64", "glibc", ["2.17", "2.27", "2.5"], "2.28", ["2.28", "2.41", "3.0"]),
+        ("darwin-arm64", "macOS", ["11.7.10"], "12", ["12.0", "26.1", "10.16", ""]),
+    ],
+)
+def test_a_system_too_old_for_the_wheels_is_told_so(target, system, too_old, needed, good):
+    for release in too_old:
+        said = install.objection((3, 12), target, system, release)
+        assert f"{system} {release}, and the pinned packages need {needed} or later" in said
+    assert not any(install.objection((3, 12), target, system, release) for release in good)
+
+
+def test_no_installed_pin_needs_a_later_glibc_than_the_script_asks_for():
+    pins = (install.ROOT / "requirements.txt").read_text()
+    for each in distributions():
+        if f"{each.name.lower().replace('_', '-')}=={each.version}" in pins.split():
+            tags = re.findall(r"manylinux_(\d+)_(\d+)", each.read_text("WHEEL") or "")
+            oldest = min(((int(major), int(minor)) for major, minor in tags), default=())
+            assert oldest <= install.OLDEST_SYSTEMS["glibc"], each.name
 
 
 @pytest.mark.slow
