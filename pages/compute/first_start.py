@@ -13,6 +13,7 @@ from typing import Any
 import streamlit as st
 
 from pricing.numerics.first_call import StillCompiling, first_calls
+from pricing.numerics.numba_internals import is_cached
 from pricing.warm_up import BackgroundCompiler
 
 compiler = BackgroundCompiler()
@@ -57,7 +58,7 @@ def without_waiting() -> Iterator[None]:
 
 @st.fragment(run_every=1)
 def _rerun_when_compiled(asked: set[tuple[Any, tuple[Any, ...]]]) -> None:
-    if not compiler.running or all(kernel._cache.holds(types) for kernel, types in asked):
+    if not compiler.running or all(is_cached(kernel, types) for kernel, types in asked):
         st.rerun()
 
 

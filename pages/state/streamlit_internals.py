@@ -34,6 +34,11 @@ def _if_possible(function: Callable[Arguments, Answer]) -> Callable[Arguments, A
     return attempt
 
 
+def theme_colour(place: int) -> str:
+    """A stand-in that the browser swaps for a chart colour of the theme in use, light or dark."""
+    return f"#{place + 1:06d}"
+
+
 def _context() -> Any:
     from streamlit.runtime.scriptrunner import get_script_run_ctx
 

@@ -1,30 +1,28 @@
 """The pieces that every page is made of: cards, tabs, charts, tables and messages."""
 
-from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.state import days, link
 from pages.state.fields import Field
+from pages.state.streamlit_internals import theme_colour
 from pages.ui import widgets
 from pages.ui.device import chart_height, is_phone
 from pages.ui.downloads import as_csv
 from pages.ui.formatting import plus_minus, small, to_error
+from pages.ui.plotly_internals import figure_for_streamlit
 from pricing import InvalidInput, NotApplicable, PricingError, Result
 from pricing.charts.calendar import with_dates
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.style import PALETTE
 from pricing.numerics.first_call import StillCompiling
 
-# The browser swaps these stand-ins for the chart colours of the theme in use, light or dark.
-_THEME_COLOURS = {colour: f"#{place:06d}" for place, colour in enumerate(PALETTE, 1)}
+_THEME_COLOURS = {colour: theme_colour(place) for place, colour in enumerate(PALETTE)}
 # Streamlit styles a chart in the browser, and only needs a template to be there.
 _TEMPLATE = {"layout": {"colorway": list(_THEME_COLOURS.values())}}
 # Dragging zooms and a double click resets, so only the picture and full screen need a button.
@@ -50,29 +48,6 @@ class Card(NamedTuple):
 class View(NamedTuple):
     title: str
     render: Callable[[], object]
-
-
-class _ReadyFigure(go.Figure):  # type: ignore[misc]
-    """Streamlit only asks a figure for `to_dict`, and checks a plain dictionary all over again.
-
-    Building a real figure just for that would cost a page more than its prices do.
-    """
-
-    def __init__(self, spec: dict[str, Any]) -> None:
-        self._spec = spec
-
-    def to_dict(self) -> dict[str, Any]:
-        traces = [
-            {key: _packed(each) for key, each in trace.items()} for trace in self._spec["data"]
-        ]
-        return self._spec | {"data": traces}
-
-
-def _packed(item: object) -> object:
-    """An array of floats in Plotly's binary form."""
-    if not isinstance(item, np.ndarray) or item.ndim != 1:
-        return item
-    return {"dtype": "f8", "bdata": b64encode(item.astype("<f8").tobytes()).decode()}
 
 
 def cards(items: Iterable[Card]) -> DeltaGenerator:
@@ -186,7 +161,7 @@ def chart(
         drawn = with_dates(drawn, days.today(), most=3 if is_phone() else 7)
     layout = {"template": _TEMPLATE, "height": height} | (_PHONE_LAYOUT if is_phone() else {})
     st.plotly_chart(
-        _ReadyFigure(drawn.spec(_THEME_COLOURS, **layout)),
+        figure_for_streamlit(drawn.spec(_THEME_COLOURS, **layout)),
         key=key,
         height=height,
         config=_CONFIG,

@@ -16,11 +16,13 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
+from pricing.numerics.numba_internals import options_of, processor_of
+
 
 def fingerprint(kernel: Any, argument_types: tuple[Any, ...]) -> str:
     """Twenty hexadecimal digits, for this kernel on these numba types and on this processor."""
     platform = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK
-    processor = kernel.targetctx.codegen().magic_tuple()
+    processor = processor_of(kernel)
     parts = [repr((platform, processor)), *_described((kernel, argument_types), (), set())]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:20]
 
@@ -28,7 +30,7 @@ def fingerprint(kernel: Any, argument_types: tuple[Any, ...]) -> str:
 def _described(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[str]:
     """Texts that change whenever `value` does. Of a module, only the attributes in `names`."""
     if is_jitted(value):
-        yield from _described(value.targetoptions, names, seen)
+        yield from _described(options_of(value), names, seen)
         yield from _function(value.py_func, seen)
     elif isinstance(value, FunctionType) and not value.__module__.startswith("numpy"):
         yield from _function(value, seen)

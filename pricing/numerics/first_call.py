@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pricing.numerics.interpreter import NotInterpreted, interpret
+from pricing.numerics.numba_internals import compiled_for, is_cached, signature_of
 
 # Takes a kernel and the numba types of its arguments. Tells whether another process compiles it.
 Delegate = Callable[[Any, tuple[Any, ...]], bool]
@@ -49,8 +50,8 @@ def first_calls(interpret_for: float, delegate: Delegate | None = None) -> Itera
 
 def resolve(kernel: Any, *arguments: Any) -> Callable[..., Any]:
     """What to call with these arguments. numba asks when it has no machine code for their types."""
-    policy, signature = _policy.get(), tuple(map(kernel.typeof_pyval, arguments))
-    cached = kernel._cache.holds(signature)
+    policy, signature = _policy.get(), signature_of(kernel, arguments)
+    cached = is_cached(kernel, signature)
     delegated = not cached and policy.delegate is not None and policy.delegate(kernel, signature)
 
     def call(*arguments: Any) -> Any:
@@ -63,6 +64,6 @@ def resolve(kernel: Any, *arguments: Any) -> Callable[..., Any]:
                 policy.seconds_left -= time.thread_time() - started
         if delegated:
             raise StillCompiling(kernel.__name__)
-        return type(kernel)._compile_for_args(kernel, *arguments)(*arguments)
+        return compiled_for(kernel, arguments)(*arguments)
 
     return call

@@ -10,10 +10,14 @@ from typing import Any, TypeVar
 
 import numba
 
+from pricing.numerics import numba_internals
 from pricing.numerics.first_call import resolve
 from pricing.numerics.kernel_cache import KernelCache
+from pricing.numerics.without_jit import as_plain_python
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = not numba.config.DISABLE_JIT
 
 # Allows fused multiply-adds and vectorised sums, but keeps NaN and infinity meaningful.
 _VECTOR_MATH = {"contract", "reassoc", "nsz", "arcp"}
@@ -39,8 +43,9 @@ def interpretable(compiled: Function) -> Function:
 
 
 def _compile(function: Function, fastmath: bool | set[str]) -> Function:
+    if not COMPILING:
+        return as_plain_python(function)
     compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
-    compiled._cache = KernelCache(compiled)  # where `cache=True` would put numba's own
-    compiled._compile_for_args = partial(resolve, compiled)
+    numba_internals.attach(compiled, KernelCache(compiled), partial(resolve, compiled))
     compiled.interpretable = False
     return compiled

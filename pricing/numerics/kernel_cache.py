@@ -7,7 +7,6 @@ compiled again. Processes can share the folder, since a file appears whole or no
 
 import hashlib
 import os
-import pickle
 import re
 import shutil
 import tempfile
@@ -18,17 +17,15 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
 
 from pricing.numerics.fingerprint import fingerprint
+from pricing.numerics.numba_internals import CacheInterface, from_bytes, to_bytes
 
 _UNUSED_SECONDS = 30 * 24 * 3600
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-class KernelCache(NullCache):  # type: ignore[misc]
+class KernelCache(CacheInterface):  # type: ignore[misc]
     """What numba asks before it compiles a kernel, and tells afterwards."""
 
     def __init__(self, kernel: Any) -> None:
@@ -40,7 +37,6 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return os.path.exists(self._path(signature))
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
         with suppress(Exception):
             path = self._path(signature)
             stored = path.read_bytes()
@@ -49,14 +45,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
             if hashlib.sha256(payload).digest() == checksum:
                 with suppress(OSError):
                     path.touch()
-                return CompileResult._rebuild(target_context, *pickle.loads(payload))
+                return from_bytes(payload, target_context)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # it holds addresses within this process
-            return
         with suppress(Exception):
-            path, payload = self._path(signature), dumps(compiled._reduce())
+            path, payload = self._path(signature), to_bytes(compiled)
+            if payload is None:
+                return
             _remove_stale(path.parent)
             path.parent.mkdir(parents=True, exist_ok=True)
             draft = path.with_suffix(f".{os.getpid()}")

@@ -14,6 +14,7 @@ from pricing.numerics import kernel_cache
 from pricing.numerics.first_call import StillCompiling, first_calls
 from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.normal import pdf
+from pricing.numerics.numba_internals import is_cached
 from pricing.warm_up import BackgroundCompiler
 
 ANSWERS = """
@@ -99,8 +100,8 @@ def test_a_caller_with_a_delegate_never_compiles(uncompiled):
 def test_another_process_supplies_the_kernel_that_is_asked_for(empty_cache):
     compiler = BackgroundCompiler()
     try:
-        while compiler.compile(pdf, (float32,)) and not pdf._cache.holds((float32,)):
+        while compiler.compile(pdf, (float32,)) and not is_cached(pdf, (float32,)):
             time.sleep(0.1)
-        assert pdf._cache.holds((float32,))
+        assert is_cached(pdf, (float32,))
     finally:
         compiler._process.kill()

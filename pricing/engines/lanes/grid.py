@@ -13,6 +13,7 @@ from pricing.engines.lanes.heat_equation import roll_back
 from pricing.engines.lanes.periods import floors, periods_of
 from pricing.engines.lanes.rows import Rows, SharedTerms
 from pricing.numerics.arrays import Flags, Floats
+from pricing.numerics.jit import COMPILING
 from pricing.numerics.lanes import from_blocks, in_blocks
 
 _LEVELS = 5
@@ -36,7 +37,8 @@ def applies(rows: Rows, terms: SharedTerms) -> Flags:
     periods, deviation = periods_of(rows, terms), rows.deviation
     cash = np.cumsum(periods.drop, axis=0)[-1] + np.abs(periods.offset).max(axis=0)
     return (
-        ~(terms.american & (earned < 0) & (earned > forgone))
+        COMPILING  # lanes exist only in machine code
+        & ~(terms.american & (earned < 0) & (earned > forgone))
         & (np.maximum(np.abs(earned), np.abs(forgone)) * rows.maturity < _MOST_RATE)
         & (deviation > _LEAST_DEVIATION)
         & (deviation < _MOST_DEVIATION)

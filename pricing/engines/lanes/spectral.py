@@ -16,7 +16,7 @@ from pricing.engines.lanes.collocation import Level, Tables, tables
 from pricing.engines.lanes.premium import premium
 from pricing.engines.lanes.rows import Rows
 from pricing.numerics.arrays import Flags, Floats
-from pricing.numerics.jit import kernel
+from pricing.numerics.jit import COMPILING, kernel
 from pricing.numerics.lanes import WIDTH, as_lanes, filled, from_blocks, in_blocks, where
 
 LEVELS = (
@@ -66,7 +66,8 @@ def applies(rows: Rows) -> Flags:
     rate, dividend_yield = (each * rows.maturity for each in rows.put_rates)
     deviation = rows.deviation
     return (
-        (rate >= 0)
+        COMPILING  # lanes exist only in machine code
+        & (rate >= 0)
         & (np.maximum(rate, -dividend_yield) > _LEAST_GAIN)
         & (np.maximum(rate, dividend_yield) < _MOST_RATE)
         & (dividend_yield > _LEAST_YIELD)
