@@ -8,6 +8,8 @@ calls `run` too, as `app.py` does.
 """
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +19,7 @@ import streamlit as st
 from pages.compute import effort, first_start
 from pages.inputs import contract
 from pages.parts import pinning
-from pages.shell import input_messages, lessons, share, sidebar, toolbar
+from pages.shell import browser, input_messages, lessons, share, sidebar, toolbar
 from pages.state import link, parsing
 from pages.ui import device, display, snippet
 from pages.ui.device import is_phone
@@ -71,7 +73,21 @@ def run(home: str = "pricer") -> None:
     if pages[wanted].url_path != page.url_path:
         st.switch_page(pages[wanted])
     lessons.leave_unless_on(name)
+    _draw(name, page, unknown)
 
+
+@contextmanager
+def _keeping_the_link() -> Iterator[None]:
+    """A switch of page empties the address. After a crash, a reload needs the inputs there."""
+    try:
+        yield
+    except Exception:
+        link.write_address()
+        raise
+
+
+@_keeping_the_link()
+def _draw(name: str, page: st.Page, unknown: list[str]) -> None:
     module = import_module(f"pages.{name}")
     feature = contract.feature_of_page(module, link.texts())
     preview = feature.preview() if feature else {}
@@ -80,6 +96,7 @@ def run(home: str = "pricer") -> None:
     # On a phone the sidebar would cover the chart that its sliders move.
     with (st if is_phone() else st.sidebar).container(border=is_phone(), gap="xsmall"):
         getattr(module, "draw_sidebar", sidebar.draw)()
+    browser.mount()  # before the page, which may be slow or fail
     with main:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.title(module.QUESTION, anchor=False, width="content")
@@ -113,9 +130,11 @@ def _load_pages() -> None:
 
 
 @st.fragment(key=link.PAGE_FRAGMENT)
+@_keeping_the_link()
 def _page(name: str) -> None:
     snippet.parts().clear()
     device.free_room()
+    display.forget_headline()
     body = st.container(gap="xsmall")
     with body, first_start.without_waiting(), link.drawing_page():
         input_messages.show(import_module(f"pages.{name}"))

@@ -61,3 +61,11 @@ def page(laptop_profile):
 @pytest.fixture
 def phone(phone_profile):
     yield from _page(phone_profile)
+
+
+@pytest.fixture
+def tablet(browser):
+    """A touch screen that does not call itself a phone, so a finger on a chart drags it."""
+    with browser.new_context(viewport={"width": 1180, "height": 820}, has_touch=True) as context:
+        context.set_default_timeout(60_000)
+        yield context.new_page()
