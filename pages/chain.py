@@ -1,33 +1,38 @@
 """Option chains."""
 
 import datetime
+import math
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from pages.inputs import contract, position, terms
+from pages.inputs.chain import EXERCISE, YIELD
 from pages.inputs.dividends import MODEL
+from pages.parts import other_legs
 from pages.shell import lessons
 from pages.shell.frame import run
 from pages.state import link
-from pages.state.fields import Field
 from pages.state.parsing import quoted
-from pages.tabs.chain import analysis, rates, reading, selection, source, views
+from pages.tabs.chain import analysis, expiries, legs, rates, reading, selection, source, views
 from pages.tabs.chain.analysis import Analysis, Assumptions
+from pages.tabs.chain.expiries import Expiry
+from pages.tabs.chain.legs import Quote
 from pages.ui import device, display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import level, plus_minus, to_error
 from pricing.positions import MAX_LEGS
 from pricing.quotes import Chain
-from pricing.quotes.dates import in_words, read_date
+from pricing.quotes.dates import in_words
 from pricing.quotes.text import counted
 from pricing.studies.chains import chain as study
 
 QUESTION = "What do these quotes imply, and which to exercise?"
 HOW_IT_WORKS = r"""
-A quote's **implied volatility** $\sigma$ is the one at which an American option is worth that
-quote. A quote at its payoff has none, since every low $\sigma$ gives it.
+A quote's **implied volatility** $\sigma$ is the one at which an option of its exercise style is
+worth that quote. A quote at its payoff has none, since every low $\sigma$ gives it.
 
 Put–call parity does not hold with early exercise. So for each expiry the **yield** $\delta$ is the
 one at which a call and a put of the same strike imply the same $\sigma$, over the six strikes
@@ -38,7 +43,8 @@ F = S\,e^{(r - \delta)T}
 $$
 
 so the quotes fix $F$, and a wrong rate $r$ or a stale spot shows up in $\delta$. Beside cash
-dividends, $\delta$ is what remains: the cost of borrowing the share.
+dividends, $\delta$ is what remains: the cost of borrowing the share. No holder is paid it in cash.
+On futures, each expiry's futures price is implied instead.
 
 A contract is **to exercise** if, at the smile's $\sigma$ for its strike, holding is worth no more
 than the payoff, and nobody bids more than the payoff. Before an ex-date a call is exercised if
@@ -48,15 +54,13 @@ $S - K$ exceeds its value just after the share has dropped. Fees and taxes are l
 weighted by their spreads. A first fit shows how the model's own early-exercise premium differs from
 that of a constant $\sigma$, and a second allows for that.
 """
-EXPIRY = Field(
-    "chain_expiry",
-    "Expiry",
-    "",
-    lambda text: read_date(text) if text.strip() else None,
-    "The expiry that the cards and the smile show; by default the one nearest to three months.",
-)
-_USUAL_MATURITY = 0.25
-_LINE_HEIGHT = 26
+_LINE_HEIGHT, _CHARACTERS_A_LINE = 26, 150
+_FORWARD_SOURCES = {
+    "implied": "implied",
+    "given": "as given",
+    "other expiries": "from other expiries",
+    "assumed": "yield assumed 0",
+}
 _DESTINATIONS = (
     ("Its price", "pricer", "value"),
     ("Its tree", "pricer", "tree"),
@@ -66,15 +70,15 @@ _DESTINATIONS = (
 
 def draw_sidebar() -> None:
     source.controls()
-    styles = {name: terms.EXERCISE.choices[name] for name in ("american", "european")}
-    style = "european" if link.value_or_none(terms.EXERCISE) == "european" else "american"
-    widgets.segments(terms.EXERCISE, styles, style, label_visibility="collapsed", width="stretch")
+    widgets.buttons(EXERCISE, label_visibility="collapsed", width="stretch")
+    analysis.underlying_switch()
     rates.slider()
     with st.container(horizontal=True, wrap=False):
         analysis.spot_box("side")
         analysis.date_box("side")
-    widgets.typed(analysis.YIELD, placeholder="Implied for each expiry")
-    analysis.dividends_box()
+    if not analysis.on_futures():
+        widgets.typed(YIELD, placeholder="Implied for each expiry")
+        analysis.dividends_box()
     rates.curve_box()
 
 
@@ -94,18 +98,22 @@ def render() -> None:
     finally:
         with heading:
             _understood(chain, assumed)
-    if assumed:
-        rates.notices(assumed.date)
-    found = assumed and analysis.analysed(chain, assumed)
-    if not found:
+    if assumed is None or not reading.is_accepted(chain, assumed.underlying):
         return
-    expiry = _expiry(found.table)
+    rates.notices(assumed.date)
+    if not (found := analysis.analysed(chain, assumed)):
+        return
+    selection.follow(found)
+    with heading:
+        _notes(found.table.attrs["notes"])
+    expiry = expiries.shown(found.table)
     _add_snippet(found, expiry)
     with display.cards(_cards(found.table, expiry)):
-        _expiry_menu(found.table, expiry)
+        expiries.menu(found.table, expiry)
     _chosen(found)
+    legs.show(found, Quote.of(found, int(expiry.rows(found.table).index[0])), _open_position)
+    other_legs.show()
     display.tabs(views.views(found, expiry, partial(_open, found)))
-    display.notes(analysis.left_out(found.assumed))
 
 
 def _understood(chain: Chain, assumed: Assumptions | None) -> None:
@@ -114,48 +122,44 @@ def _understood(chain: Chain, assumed: Assumptions | None) -> None:
         origin = ":orange-badge[Made-up example]"
     else:
         origin = quoted(given.name) if given.name else "Pasted text"
-    expiries = chain.quotes["expiry"].nunique()
+    dates = chain.quotes["expiry"].nunique()
     facts = [
         counted(len(chain.quotes), "quote")
         + (f" on {quoted(chain.ticker)}" if chain.ticker else ""),
-        "1 expiry" if expiries == 1 else f"{expiries:,} expiries",
+        "1 expiry" if dates == 1 else f"{dates:,} expiries",
     ]
     if assumed:
         clock = f", {assumed.date:%H:%M}" if isinstance(assumed.date, datetime.datetime) else ""
         model = "" if assumed.dividend_model == MODEL.default else f" ({assumed.dividend_model})"
         paid = len(assumed.dividends)
         facts += [
-            f"spot {assumed.spot:,.8g}",
+            "on futures" if assumed.underlying == "futures" else f"spot {assumed.spot:,.8g}",
             f"{in_words(assumed.date)}{clock}",
+            assumed.exercise.title(),
             rates.described(assumed.rate),
-            counted(paid, "cash dividend") + model if paid else "no cash dividends",
         ]
+        if assumed.underlying == "spot":
+            facts.append(counted(paid, "cash dividend") + model if paid else "no cash dividends")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"{origin} {' · '.join(facts)}", width="content")
         reading.details(chain)
-    notes = list(chain.notes)
-    if not (chain.quotes[["bid", "ask"]] > 0).any(axis=None):
-        notes.append("There are no bids or asks, so the last prices are used; they may be stale.")
-    if notes:
-        display.notes(notes)
-        device.take_room(_LINE_HEIGHT)
+    if assumed is None:
+        _notes(chain.notes)
+        return
+    on_dividends, doubts = analysis.dividend_remarks(assumed)
+    _notes([*chain.notes, *on_dividends, *analysis.left_out(assumed)])
+    for doubt in doubts:
+        device.take_room(2 * _LINE_HEIGHT)
+        st.warning(f"**Cash dividends**: {doubt}", icon=":material/help:")
 
 
-def _expiry(table: pd.DataFrame) -> pd.Timestamp:
-    wanted = link.value_or_none(EXPIRY)
-    if wanted and (table["expiry"] == pd.Timestamp(wanted)).any():
-        return pd.Timestamp(wanted)
-    rows = table[table["iv"].notna()] if table["iv"].notna().any() else table
-    return rows.loc[(rows["maturity"] - _USUAL_MATURITY).abs().idxmin(), "expiry"]
+def _notes(notes: Sequence[str]) -> None:
+    display.notes(notes)
+    device.take_room(_LINE_HEIGHT * math.ceil(sum(map(len, notes)) / _CHARACTERS_A_LINE))
 
 
-def _expiry_menu(table: pd.DataFrame, expiry: pd.Timestamp) -> None:
-    days = {f"{each:%Y-%m-%d}": in_words(each) for each in sorted(table["expiry"].unique())}
-    widgets.menu_of(EXPIRY, days, f"{expiry:%Y-%m-%d}", width=190)
-
-
-def _cards(table: pd.DataFrame, expiry: pd.Timestamp) -> list[Card]:
-    rows, cards = table[table["expiry"] == expiry], []
+def _cards(table: pd.DataFrame, expiry: Expiry) -> list[Card]:
+    rows, cards = expiry.rows(table), []
     if rows["iv"].notna().any():
         row = study.at_the_money(rows)
         spread = 100 * (row["iv_ask"] - row["iv_bid"]) / 2
@@ -167,9 +171,10 @@ def _cards(table: pd.DataFrame, expiry: pd.Timestamp) -> list[Card]:
         )
     for row in study.expiries(rows).itertuples():
         error = row.forward_error if pd.notna(row.forward_error) else 0
-        remark = plus_minus(error) if error else f"yield {row.yield_source}"
+        remark = f"implied, {plus_minus(error)}" if error else _FORWARD_SOURCES[row.yield_source]
+        title = "Futures price" if table.attrs["underlying"] == "futures" else "Forward"
         help = "The price agreed today for delivery at this expiry."
-        cards.append(Card("Forward", to_error(row.forward, error, 6), remark, help))
+        cards.append(Card(title, to_error(row.forward, error, 6), remark, help))
     agreeing, pairs = study.agreement(table)
     if pairs:
         help = "Over all expiries, pairs within 5% of the forward whose spreads allow one σ."
@@ -185,28 +190,43 @@ def _chosen(found: Analysis) -> None:
     if label is None:
         return
     row = found.table.loc[label]
-    name = f"{level(row['strike'])} {row['kind']} of {in_words(row['expiry'])}"
+    name = f"{level(row['strike'])} {row['kind']} of {Expiry.of(row).words}"
     device.take_room(_LINE_HEIGHT + 20)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         help = "It is now the contract of the other pages, so its terms are in the link."
         st.markdown(f"**{name}**", help=help, width="content")
+        twin = Quote.of(found, label)._replace(kind="put" if row["kind"] == "call" else "call")
+        if (other := twin.label_in(found.table)) is not None:
+            st.button(
+                f"The {twin.kind}",
+                on_click=selection.choose,
+                args=(found, other),
+                help=f"Choose the {twin.kind} of the same strike instead.",
+                icon=":material/swap_horiz:",
+                type="tertiary",
+            )
         for title, page, view in _DESTINATIONS:
             st.button(title, on_click=_open, args=(found, label, page, {display.VIEW.key: view}))
         _trade_buttons(found, label)
+    notes = []
     if row["exercise_now"] and pd.notna(row["iv"]):
-        device.take_room(_LINE_HEIGHT)
-        note = (
+        notes.append(
             f"It is to be exercised at the smile's σ of {row['iv_smile']:.1%}. The contract takes "
             f"the {row['iv']:.1%} of its own middle price, at which it may be better held."
         )
-        display.notes([note])
+    if not math.isclose(spot := selection.spot_handed_over(), row["spot"]):
+        notes.append(
+            f"The other pages take a yield of at most 100% a year, so they get the spot "
+            f"{spot:.6g}, which gives the forward of these quotes."
+        )
+    _notes(notes)
 
 
 def _trade_buttons(found: Analysis, label: int) -> None:
-    legs, row = link.value_or_none(position.LEGS), found.table.loc[label]
-    if legs is None:  # the shell says what is wrong with them
+    held, row = link.value_or_none(position.LEGS), found.table.loc[label]
+    if held is None:  # the shell says what is wrong with them
         return
-    full = len(legs) >= MAX_LEGS
+    full = len(held) >= MAX_LEGS and legs.are_on(found, Quote.of(found, label))
     help = f"A position has at most {MAX_LEGS} legs." if full else "Add it to the position."
     for verb, quantity in (("Buy", 1), ("Sell", -1)) if row["maturity"] > 0 else ():
         paid = selection.price_paid(row, quantity)
@@ -218,9 +238,6 @@ def _trade_buttons(found: Analysis, label: int) -> None:
             disabled=full,
             help=help,
         )
-    if legs:
-        title = f"Position: {counted(len(legs), 'leg')}"
-        st.button(title, on_click=_open_position, type="primary")
 
 
 def _open_position() -> None:
@@ -233,7 +250,7 @@ def _open(found: Analysis, label: int, page: str, also: link.Texts) -> None:
     selection.choose(found, label, also)
 
 
-def _add_snippet(found: Analysis, expiry: pd.Timestamp) -> None:
+def _add_snippet(found: Analysis, expiry: Expiry) -> None:
     given, arguments = source.current(), reading.arguments()
     if given.is_example:
         snippet.add(
@@ -250,14 +267,15 @@ def _add_snippet(found: Analysis, expiry: pd.Timestamp) -> None:
         from pricing.quotes import analyze_chain, read_chain
         from pricing.studies.chains.chain import agreement
         table = analyze_chain(read_chain(source{", **layout" * bool(arguments)}), **assumed)
-        rows = table[table["expiry"] == expiry]
+        rows = table[(table["expiry"] == expiry) & (table["settlement"] == settlement)]
         print(agreement(table), table["exercise_now"].sum(), rows["forward"].iloc[0])
         """,
         layout=arguments,
         assumed=found.assumed._asdict() | {"date": found.assumed.date.isoformat()},
-        expiry=f"{expiry:%Y-%m-%d}",
+        expiry=f"{expiry.day:%Y-%m-%d}",
+        settlement=expiry.settlement,
     )
-    if found.table["iv"][found.table["expiry"] == expiry].notna().any():
+    if expiry.rows(found.table)["iv"].notna().any():
         snippet.add(
             """
             from pricing.studies.chains.chain import at_the_money

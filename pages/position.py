@@ -7,7 +7,7 @@ import streamlit as st
 from pages.compute import effort
 from pages.inputs import curves, position, scenario, terms
 from pages.inputs.position import LEGS, SIZE, STRATEGY, YIELD_PAID, Legs
-from pages.parts import pinning
+from pages.parts import other_legs, pinning
 from pages.shell.frame import run
 from pages.state import link
 from pages.tabs.position import editor, headline, views
@@ -43,6 +43,7 @@ _MESSAGE_HEIGHT = 64
 
 def render() -> None:
     legs = position.legs_of(link.texts())
+    other_legs.show()
     above = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="center"):
         words = st.container(width="stretch")

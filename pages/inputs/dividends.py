@@ -101,6 +101,12 @@ def _rows(source: link.Texts) -> list[Row]:
         return rows + rule.rows(maturity)
 
 
+def _at_the_opening(source: link.Texts) -> list[Row]:
+    """The rows as they are priced: a share goes ex-dividend as trading opens."""
+    with days.counting_from(source.get(link.TODAY.key)):
+        return [(time and days.at_opening(time), *paid) for time, *paid in _rows(source)]
+
+
 @link.after_each_edit
 def _table_or_rule(edit: link.Edit, texts: dict[str, str]) -> None:
     """A rule sets the table aside until it is cleared. An edit of its rows ends the rule."""
@@ -113,7 +119,7 @@ def _table_or_rule(edit: link.Edit, texts: dict[str, str]) -> None:
 
 
 def _build(contract: Contract, source: link.Texts) -> Contract:
-    dividends = [_dividend_of(row) for row in _rows(source)]
+    dividends = [_dividend_of(row) for row in _at_the_opening(source)]
     market = replace(contract.market, dividends=dividends, dividend_model=link.value(MODEL, source))
     return contract._replace(market=market)
 
@@ -154,7 +160,7 @@ def _fitted_example(spot: float, maturity: float) -> dict[str, str]:
 
 
 def _ex_dates(source: link.Texts) -> list[float]:
-    return sorted(row[0] for row in _rows(source) if row[0] is not None)
+    return sorted(row[0] for row in _at_the_opening(source) if row[0] is not None)
 
 
 def _summary() -> str:

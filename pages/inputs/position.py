@@ -1,10 +1,9 @@
 """The position: a strategy that follows the sidebar's contract, or legs of the user's own.
 
 The link holds the legs as rows of texts. Each row is read on its own, so a bad leg is named and
-kept as it was typed, while the others are priced. Another page adds legs with `with_legs`.
+kept as it was typed, while the others are priced.
 """
 
-import datetime
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
@@ -37,23 +36,6 @@ class Row(NamedTuple):
     paid: str = ""
     volatility: str = ""
     dividend_yield: str = ""
-
-
-class NewLeg(NamedTuple):
-    """A leg for `with_legs`.
-
-    `kind` is "call", "put" or "share", and a negative `quantity` is short. `expiry` is in years,
-    or a date. Without `paid` the leg costs today's value, and without `volatility` it takes the
-    sidebar's.
-    """
-
-    kind: str
-    strike: float | None = None
-    expiry: float | datetime.date | None = None
-    style: str = "american"
-    quantity: float = 1.0
-    paid: float | None = None
-    volatility: float | None = None
 
 
 class Legs(NamedTuple):
@@ -102,32 +84,6 @@ YIELD_PAID = choice(
 KEYS = (STRATEGY.key, LEGS.key, SIZE.key, YIELD_PAID.key)
 
 
-def with_legs(legs: Iterable[NewLeg]) -> dict[str, str]:
-    """The change to the link that adds these legs to the user's own; a strategy gives way.
-
-    Pass it to `link.update` in a callback. Raises `InvalidInput` if there would be too many legs.
-    """
-    rows = [*link.value(LEGS), *map(_row_of_new, legs)]
-    if len(rows) > MAX_LEGS:
-        raise InvalidInput(f"A position has at most {MAX_LEGS} legs; this would make {len(rows)}.")
-    return {LEGS.key: rows_text(rows)}
-
-
-def _row_of_new(leg: NewLeg) -> Row:
-    def written(value: float | datetime.date | None) -> str:
-        if isinstance(value, datetime.date):
-            return f"{value:%Y-%m-%d}"
-        if isinstance(value, days.Dated):
-            return days.written(value)
-        return "" if value is None else f"{value:.12g}"
-
-    style = "" if leg.kind == "share" else leg.style
-    quantity, strike, expiry = map(written, (leg.quantity, leg.strike, leg.expiry))
-    return Row(
-        leg.kind, quantity, strike, expiry, style, written(leg.paid), written(leg.volatility)
-    )
-
-
 def rows_text(rows: Iterable[Row]) -> str:
     lines = (":".join(cell.strip().translate(_WIDE_SEPARATORS) for cell in row) for row in rows)
     return ";".join(filter(None, (line.rstrip(":") for line in lines)))
@@ -140,10 +96,12 @@ def rows_of(source: link.Texts) -> tuple[Row, ...]:
     maturity = link.value(terms.MATURITY, source)
 
     def row(leg: Leg) -> Row:
+        quantity = f"{leg.quantity:.12g}"
         if (option := leg.option) is None:
-            return _row_of_new(NewLeg("share", quantity=leg.quantity))
-        expiry = maturity if option.maturity == maturity else option.maturity
-        return _row_of_new(NewLeg(option.kind, option.strike, expiry, option.style, leg.quantity))
+            return Row("share", quantity)
+        is_dated = option.maturity == maturity and isinstance(maturity, days.Dated)
+        expiry = days.written(maturity) if is_dated else f"{option.maturity:.12g}"
+        return Row(option.kind, quantity, f"{option.strike:.12g}", expiry, option.style)
 
     return tuple(map(row, _preset(source).legs))
 

@@ -85,4 +85,7 @@ def day_in_words(time: float) -> str:
 
 def expiry_in_words(time: float) -> str:
     """Short, beside a leg: "73 d", or its date for a user who types dates."""
-    return days.shown(days.nearest(time)) if days.in_use() else f"{time * DAYS_IN_YEAR:,.0f} d"
+    if not days.in_use():
+        return f"{time * DAYS_IN_YEAR:,.0f} d"
+    exact = days.dated(time)
+    return days.shown(exact if exact.clock == days.OPENING else days.on(days.nearest_day(time)))

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs import assets, contract, position, scenario, tree
+from pages.inputs import assets, chain, contract, position, scenario, tree
 from pages.inputs.terms import Contract
 from pages.inputs.tree import OnTree
 from pages.state import link
@@ -38,6 +38,7 @@ PIN = Field("pin", "Pinned contract", "", _read, "The inputs of a second contrac
 
 def _contract_texts(source: link.Texts) -> dict[str, str]:
     keys = {*contract.keys(), *assets.KEYS, *position.KEYS, *scenario.KEYS, *tree.KEYS}
+    keys.add(chain.EXERCISE.key)
     return {key: text for key, text in source.items() if key in keys}
 
 

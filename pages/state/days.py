@@ -1,7 +1,8 @@
 """Times that may be written as calendar dates, and the day from which those count.
 
 A date is read as its years from the link's `today`, and remembers the date to be shown again.
-If `today` has a time of day, dates count from then to the close, or to the opening if marked AM.
+Both stand for the close, unless they say otherwise: `today` as in "2027-01-05 from 15:30", and a
+date with "AM" for the opening, or as in "13h00". A colon would part the cells of a row.
 """
 
 import datetime
@@ -26,16 +27,17 @@ _STRETCH = 250
 _YEARS_OF_TODAY = range(1900, 2201)
 # A time of day counts only after this word, since older links may hold one that was ignored.
 _FROM = re.compile(r"\sfrom\s", re.IGNORECASE)
-_MORNING = " AM"
-_SESSION = 6.5 / 24 / dates.DAYS_IN_YEAR
+OPENING, _CLOSE = datetime.time(9, 30), dates.EXPIRY_TIME
+_WITH_CLOCK = re.compile(r"([^:]+) (?:AM|([01]?\d|2[0-3])h([0-5]\d))\s*", re.IGNORECASE)
+_YEAR = datetime.timedelta(days=dates.DAYS_IN_YEAR)
 _OTHER_TODAY: ContextVar[str | None] = ContextVar("today", default=None)
 
 
 class Dated(float):
-    """The years from today to `day`: to its close, or in the `morning` to its opening."""
+    """The years from today to `day`, at the time `clock`."""
 
     day: datetime.date
-    morning: bool = False
+    clock: datetime.time = _CLOSE
 
 
 def users_day() -> datetime.date:
@@ -104,16 +106,27 @@ def counting_from(text: str | None) -> Iterator[None]:
         _OTHER_TODAY.reset(token)
 
 
-def on(day: datetime.date, morning: bool = False) -> Dated:
-    early = _SESSION if morning and isinstance(start(), datetime.datetime) else 0.0
-    found = Dated(dates.years_between(start(), day) - early)
-    found.day, found.morning = day, morning
+def on(day: datetime.date, clock: datetime.time = _CLOSE) -> Dated:
+    early = datetime.datetime.combine(day, _CLOSE) - datetime.datetime.combine(day, clock)
+    found = Dated(dates.years_between(start(), day) - early / _YEAR)
+    found.day, found.clock = day, clock
     return found
 
 
 def at_opening(time: float) -> float:
-    """A date's opening, when a share goes ex-dividend. A time in years stays as it is."""
-    return on(time.day, morning=True) if isinstance(time, Dated) else time
+    """An ex-date is at the opening. That shows only if dates count from a time of day."""
+    if isinstance(time, Dated) and isinstance(start(), datetime.datetime):
+        return on(time.day, OPENING)
+    return time
+
+
+def dated(time: float) -> Dated:
+    """A computed time as a date and a time of day, to the minute."""
+    moment = start()
+    if not isinstance(moment, datetime.datetime):
+        moment = datetime.datetime.combine(moment, _CLOSE)
+    end = moment + time * _YEAR + datetime.timedelta(seconds=30)
+    return on(end.date(), datetime.time(end.hour, end.minute))
 
 
 def nearest_day(time: float) -> datetime.date:
@@ -122,22 +135,22 @@ def nearest_day(time: float) -> datetime.date:
     return today() + datetime.timedelta(days=round(time * dates.DAYS_IN_YEAR))
 
 
-def nearest(time: float) -> Dated:
-    """The close of a computed time's day, or its opening if that is nearer."""
-    day = nearest_day(time)
-    return min(on(day), on(day, morning=True), key=lambda each: abs(each - time))
-
-
 @lru_cache(maxsize=256)
 def holds_date(text: str) -> bool:
     return any(map(dates.find_dates, re.split("[;:]", text)))
 
 
+def day_and_clock(text: str) -> tuple[datetime.date, datetime.time]:
+    if not (found := _WITH_CLOCK.fullmatch(text)):
+        return dates.read_date(text), _CLOSE
+    clock = datetime.time(int(found[2]), int(found[3])) if found[2] else OPENING
+    return dates.read_date(found[1]), clock
+
+
 def time(text: str, decimal_mark: str | None = None) -> float:
     """Years from today, a span such as "3 months", or a calendar date with just one reading."""
     if holds_date(text):
-        morning = text.rstrip().upper().endswith(_MORNING) and ":" not in text
-        return on(dates.read_date(text.rstrip()[: -len(_MORNING)] if morning else text), morning)
+        return on(*day_and_clock(text))
     try:
         return years(text, decimal_mark)
     except InvalidInput:
@@ -201,7 +214,7 @@ def require_by(time: float | None, maturity: float) -> None:
 def shown(time: float) -> str:
     """A time in a sentence."""
     if isinstance(time, Dated):
-        return f"{time.day.day} {time.day:%b %Y}{_MORNING * time.morning}"
+        return f"{time.day.day} {time.day:%b %Y}{_clock_text(time.clock)}"
     return f"t = {time:.4g}"
 
 
@@ -213,12 +226,12 @@ def when(time: float) -> str:
 def written(value: float) -> str:
     """A time or any other number in a link, to the last digit."""
     if isinstance(value, Dated):
-        return date_text(value.day, value.morning)
+        return f"{value.day}{_clock_text(value.clock)}"
     return repr(value).removesuffix(".0")
 
 
-def date_text(day: datetime.date, morning: bool = False) -> str:
-    return f"{day:%Y-%m-%d}{_MORNING * morning}"
+def _clock_text(clock: datetime.time) -> str:
+    return {_CLOSE: "", OPENING: " AM"}.get(clock, f" {clock:%Hh%M}")
 
 
 def part_way(maturity: float, part: float) -> str:

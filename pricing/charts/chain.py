@@ -18,7 +18,7 @@ from pricing.studies.chains.heston_fit import HestonFit
 _STRIKE = "Strike K (currency)"
 _VOLATILITY = "Implied volatility σ (% a year)"
 _DAYS = "Time to expiry (days)"
-_KINDS = (("call", "Calls", BLUE, "circle"), ("put", "Puts", RED, "diamond"))
+_KINDS = {"call": ("Calls", BLUE, "circle-open"), "put": ("Puts", RED, "diamond")}
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up")
 
 
@@ -46,7 +46,7 @@ def smile(rows: pd.DataFrame, chosen: int | None = None) -> Chart:
         x_axis={"range": padded_range(firm["strike"], 0.04)},
         y_axis={"range": padded_range(ends, 0.15)},
     )
-    for kind, name, colour, symbol in _KINDS:
+    for kind, (name, colour, _) in _KINDS.items():
         own = rows[(rows["kind"] == kind) & rows["iv"].notna()].sort_values("strike")
         if len(own):
             if own["iv_ask"].notna().any():
@@ -55,13 +55,11 @@ def smile(rows: pd.DataFrame, chosen: int | None = None) -> Chart:
                 for side in ("bid", "ask"):  # for the chart's data only
                     volatilities = 100 * own[f"iv_{side}"]
                     chart.add(f"{name}, {side}", own["strike"], volatilities, visible=False)
-            chart.points(
-                name, own["strike"], 100 * own["iv"], colour, symbol, _size(own), **_picked(own)
-            )
+            _quotes(chart, kind, own, 100 * own["iv"])
     _forward_line(chart, rows)
     if chosen in rows.index:
         row = rows.loc[chosen].fillna({"iv": rows.loc[chosen, "iv_smile"]})
-        chart.mark("Chosen", row["strike"], 100 * row["iv"], "top center")
+        chart.mark("Chosen", row["strike"], 100 * row["iv"], "top center").update(NO_HOVER)
     return chart
 
 
@@ -84,11 +82,10 @@ def european_misreading(rows: pd.DataFrame) -> Chart:
         "A European formula takes the value of early exercise for volatility, most of all deep in "
         "the money; the grey lines are half of each quote's own spread.",
     )
-    for kind, name, colour, symbol in _KINDS:
+    for kind, (name, colour, _) in _KINDS.items():
         own = rows[(rows["kind"] == kind) & rows["iv"].notna()].sort_values("strike")
         excess = 100 * (own["iv_european"] - own["iv"])
-        joined: Trace = {"mode": "lines+markers", "line": {"color": colour}} | _picked(own)
-        chart.points(name, own["strike"], excess, colour, symbol, _size(own), **joined)
+        _quotes(chart, kind, own, excess).update(mode="lines+markers", line={"color": colour})
         half_spread, dash = 100 * (own["iv_ask"] - own["iv"]), "dot" if kind == "call" else "dash"
         chart.line(f"{name}, middle to ask", own["strike"], half_spread, GREY, dash, 1.5)
     excess = 100 * (rows["iv_european"] - rows["iv"])
@@ -162,6 +159,24 @@ def yields(table: pd.DataFrame) -> Chart:
     return chart
 
 
+def futures_prices(table: pd.DataFrame) -> Chart:
+    """Each expiry's futures price, with its error. The parameters are those of `yields`."""
+    rows = study.expiries(table)
+    if rows.empty:
+        raise NotApplicable("Every contract has expired by the date of the quotes.")
+    chart = Chart(
+        _DAYS,
+        "Futures price (currency)",
+        "Each expiry's quotes are read at its own futures price; any bars are what the spreads "
+        "leave open.",
+        x_axis={"rangemode": "tozero"},
+    )
+    bars = {"array": rows["forward_error"].fillna(0).tolist(), "color": BLUE, "thickness": 1.5}
+    days = DAYS_IN_YEAR * rows["maturity"]
+    chart.points("Futures price", days, rows["forward"], BLUE, size=10, error_y=bars)
+    return chart
+
+
 def exercise_map(table: pd.DataFrame) -> Chart:
     """The contracts in the money, by strike and expiry, with those to exercise marked.
 
@@ -213,7 +228,7 @@ def fitted_smiles(fit: HestonFit, expiries: Sequence[pd.Timestamp]) -> Chart:
     """
     chart = Chart(_STRIKE, _VOLATILITY, "The lines are the model's smiles; the points, the quotes.")
     for name, rows, colour, symbol in _by_expiry(fit, expiries):
-        curve = fit.smiles[fit.smiles["expiry"] == rows["expiry"].iloc[0]]
+        curve = fit.smiles[fit.smiles["maturity"] == rows["maturity"].iloc[0]]
         own: Trace = {"legendgroup": name, "showlegend": False}
         chart.line(f"{name}, model", curve["strike"], 100 * curve["iv_model"], colour, **own)
         own |= {"showlegend": True} | _picked(rows)
@@ -242,6 +257,8 @@ def _by_expiry(
     """The name, the quotes, the colour and the symbol of each expiry that the fit has."""
     for place, expiry in enumerate(expiries):
         if len(rows := fit.quotes[fit.quotes["expiry"] == expiry]):
+            # A date may settle twice, in the morning and at the close. The chart has room for one.
+            rows = rows[rows["maturity"] == rows["maturity"].max()]
             colour, symbol = PALETTE[place % len(PALETTE)], _SYMBOLS[place % len(_SYMBOLS)]
             yield f"{DAYS_IN_YEAR * rows['maturity'].iloc[0]:.0f} days", rows, colour, symbol
 
@@ -250,6 +267,15 @@ def _with_volatility(rows: pd.DataFrame) -> pd.DataFrame:
     if rows["iv"].isna().all():
         raise NotApplicable("None of these quotes has a volatility. The table says why.")
     return firm if len(firm := study.smile(rows)) else rows[rows["iv"].notna()]
+
+
+def _quotes(chart: Chart, kind: str, rows: pd.DataFrame, heights: pd.Series) -> Trace:
+    """Near the money a call lies on its put. So it is a ring around it, and each can be clicked."""
+    name, colour, symbol = _KINDS[kind]
+    size = _size(rows) + 7 if kind == "call" else _size(rows) - 1
+    points = chart.points(name, rows["strike"], heights, colour, symbol, size, **_picked(rows))
+    points["marker"]["line"] = {"width": 2 * (kind == "call")}
+    return points
 
 
 def _size(rows: pd.DataFrame) -> int:

@@ -1,6 +1,5 @@
 """The page on positions, and the Pricer's scenario."""
 
-import datetime
 from urllib.parse import quote
 
 import numpy as np
@@ -81,15 +80,10 @@ def test_the_tables_edits_become_the_links_rows():
     assert rows_text(edited(rows, edits)) == "share:1;put:2::::1：5;call:-1"
 
 
-def test_quotes_from_another_page_keep_their_dates_prices_and_volatilities(monkeypatch):
-    from pages.inputs import position
-
-    monkeypatch.setattr(position.link, "texts", lambda: {"legs": "share:1::::100"})
-    quoted = position.NewLeg("put", 95, datetime.date(2027, 3, 19), paid=3.5, volatility=0.4)
-    legs = position.with_legs([quoted])["legs"]
-    monkeypatch.undo()
+def test_a_leg_keeps_its_date_price_volatility_and_yield():
+    legs = "share:1::::100;put:1:95:2027-03-19:american:3.5:0.4:0.03"
     app = opened("position", f"{PLAIN}&today=2027-01-05&legs={legs}&days=0&move=0")
-    own = Market(spot=100, rate=0.05, volatility=0.4)
+    own = Market(spot=100, rate=0.05, volatility=0.4, dividend_yield=0.03)
     expected = price(Option(kind="put", strike=95, maturity=73 / 365), own).value - 3.5
     assert number(figures(app)[PROFIT]) == pytest.approx(expected, abs=1e-4)
     assert shared(app)[0][1].value == pytest.approx(expected, abs=1e-9)

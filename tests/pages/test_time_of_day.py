@@ -17,10 +17,12 @@ HOURS_A_YEAR = 24 * 365
         ("2027-01-05 from 15:30", "2027-01-06 AM", 18),
         ("2027-01-06 from 15:30", "2027-01-06", 0.5),
         ("2027-01-05 from 00:00", "6 January 2027 am", 33.5),
+        ("2027-01-05 from 15:30", "2027-01-06 13h00", 21.5),
+        ("2027-01-05", "2027-01-06 AM", 17.5),
         ("2027-01-05 15:30", "2027-01-06 9:30 AM", 24),  # as released links were read
     ],
 )
-def test_a_date_runs_to_its_close_or_its_opening(today, maturity, hours):
+def test_a_date_runs_to_its_close_or_to_its_own_time(today, maturity, hours):
     texts = {"today": today, "T": maturity, "legs": f"put:1:100:{maturity.replace(' 9:30 AM', '')}"}
     assert contract_of(texts).option.maturity * HOURS_A_YEAR == pytest.approx(hours)
     assert legs_of(texts).position.expiries[0] * HOURS_A_YEAR == pytest.approx(hours)

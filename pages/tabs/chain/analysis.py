@@ -10,29 +10,24 @@ import pandas as pd
 import streamlit as st
 
 from pages.compute import effort, progress
-from pages.inputs import contract, curves, dividends, terms
+from pages.inputs import contract, curves, dividends, futures, terms
+from pages.inputs.chain import EXERCISE, YIELD
 from pages.inputs.dividends import MODEL
 from pages.state import link
-from pages.state.fields import Field
 from pages.tabs.chain import rates, reading, source
 from pages.ui.formatting import level
 from pricing import Curve, Dividend, InvalidInput
 from pricing import validation as check
 from pricing.markets import Rate
-from pricing.quotes import Chain, analyze_chain, read_chain, read_dividends
+from pricing.quotes import Chain, analyze_chain, read_chain
 from pricing.quotes.analysis import quoted_prices
 from pricing.quotes.dates import given_date
+from pricing.quotes.dividends import DividendTable, read_dividend_table
 from pricing.quotes.implied_yield import parity_spot
 from pricing.quotes.numbers import money
-from pricing.studies.chains.example_chain import example_csv
+from pricing.studies.chains.example_chain import DIVIDEND_TABLE, example_csv
 
-YIELD = Field(
-    "chain_yield",
-    "Yield δ",
-    "",
-    lambda text: terms.YIELD.read(text) if text.strip() else None,
-    "The chain's dividend yield, as 0.03 or 3%. Left empty, it is implied for each expiry.",
-)
+_UNDERLYINGS = {"spot": "A share or index", "futures": "Futures"}
 _HINTS = {"side": "From the file", "page": ""}
 _SECONDS_A_QUOTE, _SECONDS_WITH_DIVIDENDS, _SECONDS_FOR_A_CURVE = 1e-4, 1e-3, 7e-4
 
@@ -41,16 +36,14 @@ class Assumptions(NamedTuple):
     """The arguments of `analyze_chain`."""
 
     rate: Rate
-    spot: float
+    # On futures, None leaves each expiry's price to its quotes.
+    spot: float | None
     date: datetime.date
     dividend_yield: float | None
     dividends: tuple[Dividend, ...]
     dividend_model: str
     exercise: str
-
-    def under(self, texts: link.Texts) -> "Assumptions":
-        """A pin holds a rate and an exercise style, under which the same quotes are read again."""
-        return self._replace(rate=rates.rate_of(texts), exercise=exercise_of(texts))
+    underlying: str
 
 
 class Analysis(NamedTuple):
@@ -60,19 +53,52 @@ class Analysis(NamedTuple):
     # What a kept result of this analysis depends on.
     key: Hashable
 
+    def under(self, texts: link.Texts) -> Assumptions:
+        """A pin holds a rate and an exercise style, under which the same quotes are read again."""
+        exercise = _exercise_of(self.chain, texts)
+        return self.assumed._replace(rate=rates.rate_of(texts), exercise=exercise)
 
-def exercise_of(texts: link.Texts) -> str:
-    """Listed options are never Bermudan, whatever the contract from another page is."""
-    return "european" if link.value(terms.EXERCISE, texts) == "european" else "american"
+
+def _exercise_of(chain: Chain, texts: link.Texts) -> str:
+    """The example has no root to go by, so it follows the contract, but is never Bermudan."""
+    if (chosen := link.value(EXERCISE, texts)) != "auto":
+        return chosen
+    if source.current().is_example and link.value(terms.EXERCISE, texts) == "european":
+        return "european"
+    return chain.listing.exercise
+
+
+def on_futures() -> bool:
+    return source.current().answers.get("underlying") == "futures"
+
+
+def underlying_switch() -> None:
+    st.segmented_control(
+        "Options on",
+        list(_UNDERLYINGS),
+        format_func=_UNDERLYINGS.__getitem__,
+        required=True,
+        help="On futures, each expiry has its own price, and there is no yield or dividend.",
+        width="stretch",
+        **source.bound("underlying", "side", "spot"),
+    )
 
 
 def spot_box(place: str) -> None:
-    help = "The underlying's price when the quotes were taken."
-    st.text_input("Spot S", placeholder=_HINTS[place], help=help, **source.bound("spot", place))
+    label, hint, help = (
+        "Spot S",
+        _HINTS[place],
+        "The underlying's price when the quotes were taken.",
+    )
+    if on_futures():
+        label, hint = "Futures price", "Implied"
+        help = "One price for every expiry. Left empty, each expiry's own is implied."
+    st.text_input(label, placeholder=hint, help=help, **source.bound("spot", place))
 
 
 def date_box(place: str) -> None:
-    help = "When the quotes were taken, as 2027-01-05 or 2027-01-05 15:30."
+    help = "When the quotes were taken, as 2027-01-05, 2027-01-05 15:30 or 2027-01-05 14:30 CT. "
+    help += "A time without a zone is the exchange's."
     st.text_input(
         "Date", placeholder=_HINTS[place] or "2027-01-05", help=help, **source.bound("date", place)
     )
@@ -90,28 +116,51 @@ def dividends_box() -> None:
 
 def assumptions(chain: Chain) -> Assumptions | None:
     """None, after asking for what the file lacks."""
-    spot = _typed("spot", "Spot S", lambda text: check.amount("It", money(text))) or chain.spot
-    date = _typed("date", "Date", lambda text: given_date("It", text)) or chain.moment
-    if spot is None or date is None:
-        _ask(chain, spot is None, date is None)
+    is_future = on_futures()
+    spot = _typed("spot", "Spot S", lambda text: check.amount("It", money(text)))
+    date = _typed("date", "Date", lambda text: chain.on_clock(given_date("It", text)))
+    spot, date = spot if is_future else spot or chain.spot, date or chain.moment
+    lacks_spot = spot is None and not (is_future and (chain.spot or _rough_spot(chain)))
+    if lacks_spot or date is None:
+        _ask(chain, lacks_spot, date is None)
         return None
-    paid = _typed(
-        "dividends", "Cash dividends", lambda t: read_dividends(io.StringIO(t), date=date)
-    )
+    if is_future:
+        # A yield of 0 tells `analyze_chain` to keep the price that it is given.
+        dividend_yield, paid = 0.0 if spot else None, ()
+    else:
+        dividend_yield = link.value(YIELD)
+        paid = _typed("dividends", "Cash dividends", lambda t: _dividend_table(t, date).dividends())
     return Assumptions(
         rate=rates.rate_of(link.texts()),
         spot=spot,
         date=date,
-        dividend_yield=link.value(YIELD),
+        dividend_yield=dividend_yield,
         dividends=paid or (),
         dividend_model=link.value(MODEL),
-        exercise=exercise_of(link.texts()),
+        exercise=_exercise_of(chain, link.texts()),
+        underlying="futures" if is_future else "spot",
     )
+
+
+def _dividend_table(text: str, date: datetime.date) -> DividendTable:
+    return read_dividend_table(io.StringIO(text), date)
+
+
+def dividend_remarks(assumed: Assumptions) -> tuple[list[str], list[str]]:
+    """How the user's table of dividends was read, and any doubts about its amounts."""
+    text = source.current().answers.get("dividends", "")
+    if assumed.underlying == "futures" or text.strip() in ("", DIVIDEND_TABLE.strip()):
+        return [], []
+    assert assumed.spot is not None
+    table = _dividend_table(text, assumed.date)
+    return table.notes, table.doubts(assumed.spot)
 
 
 def left_out(assumed: Assumptions) -> list[str]:
     """A note that names what the other pages' contract has and the analysis does not use."""
-    used = [curves.RATE_CURVE, dividends.FEATURE] if assumed.dividends else [curves.RATE_CURVE]
+    used = [curves.RATE_CURVE]
+    used += [dividends.FEATURE] * bool(assumed.dividends)
+    used += [futures.FEATURE] * (assumed.underlying == "futures")
     names = " and ".join(on.name for on in contract.features_on(link.texts()) if on not in used)
     note = f"The quotes are read without the {names} of the other pages' contract."
     return [note] if names else []
@@ -151,9 +200,13 @@ def _typed(name: str, label: str, read: Callable[[str], Any]) -> Any:
         raise InvalidInput(f"**{label}**: {error}") from error
 
 
+def _rough_spot(chain: Chain) -> float | None:
+    return parity_spot(quoted_prices(chain))
+
+
 def _ask(chain: Chain, for_spot: bool, for_date: bool) -> None:
     lacking = ["the underlying's price"] * for_spot + ["the date of its quotes"] * for_date
-    rough = parity_spot(quoted_prices(chain)) if for_spot else None
+    rough = _rough_spot(chain) if for_spot else None
     hint = f" Its calls and puts suggest a price of about {level(rough)}." if rough else ""
     st.warning(f"The file does not give {' or '.join(lacking)}.{hint}", icon=":material/help:")
     with st.container(horizontal=True, width=480):

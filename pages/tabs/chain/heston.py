@@ -22,7 +22,7 @@ from pricing.quotes.dates import in_words
 from pricing.studies.chains import chain as study
 from pricing.studies.chains.heston_fit import HestonFit, fit_heston
 
-_SHARED = ("spot", "rate", "dividends", "dividend_model", "exercise")
+_SHARED = ("rate", "dividends", "dividend_model", "exercise")
 _SECONDS, _SECONDS_AN_EXPIRY = 0.4, 0.08
 _MOST_LISTED = 200
 # Opens a row as the contract, on a page, with further texts for the link.
@@ -44,7 +44,8 @@ def render(analysis: Analysis, expiry: pd.Timestamp, height: int, open_row: Open
         from pricing.charts.chain import fitted_smiles
         from pricing.studies.chains.chain import spread_out
         from pricing.studies.chains.heston_fit import fit_heston
-        fit = fit_heston(table, **{{name: assumed[name] for name in {_SHARED}}})
+        shared = {{name: assumed[name] for name in {_SHARED}}}
+        fit = fit_heston(table, spot=table["spot"].iloc[0], **shared)
         print(fit.model, fit.miss)
         chart = fitted_smiles(fit, spread_out(fit.quotes, expiry))
         """
@@ -60,9 +61,7 @@ def render(analysis: Analysis, expiry: pd.Timestamp, height: int, open_row: Open
 
     left, right = st.columns([3, 2])
     with left:
-        pinning.chart(
-            "chain-heston", build, analysis.assumed, height, clicked, analysis.assumed.under
-        )
+        pinning.chart("chain-heston", build, analysis.assumed, height, clicked, analysis.under)
     with right:
         display.chart("chain-misses", charts.misses(fit, shown), height)
     display.notes(fit.notes)
@@ -80,7 +79,9 @@ def render(analysis: Analysis, expiry: pd.Timestamp, height: int, open_row: Open
 def _fitted(analysis: Analysis) -> HestonFit | None:
     def task() -> HestonFit:
         shared = {name: getattr(analysis.assumed, name) for name in _SHARED}
-        return fit_heston(analysis.table, progress=progress.report, **shared)
+        return fit_heston(
+            analysis.table, spot=analysis.table["spot"].iloc[0], progress=progress.report, **shared
+        )
 
     seconds = _SECONDS + _SECONDS_AN_EXPIRY * analysis.table["expiry"].nunique()
     found = effort.on_request("chain-heston", analysis.key, [task], "Fit Heston's model", seconds)

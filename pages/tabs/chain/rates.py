@@ -45,8 +45,9 @@ def notices(quoted_on: datetime.date) -> None:
     if not RATE_CURVE.is_on(link.texts()):
         return
     found = [(each.text, each.action, each.changes) for each in RATE_CURVE.notices(link.texts())]
-    day = f"{quoted_on:%Y-%m-%d}"
-    if days.holds_date(link.text_of(RATE.field)) and days.today().isoformat() != day:
+    is_dated = days.holds_date(link.text_of(RATE.field))
+    if is_dated and days.today().toordinal() != quoted_on.toordinal():
+        day = days.start_text(quoted_on)
         text = f":orange-badge[Other day] The curve's dates count from {in_words(days.today())}."
         found.append((text, "Count from the quotes' date", {link.TODAY.key: day}))
     for text, action, changes in found:

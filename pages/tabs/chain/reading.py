@@ -11,7 +11,7 @@ from pages.state.parsing import quoted
 from pages.tabs.chain import source
 from pages.ui import display
 from pricing import InvalidInput
-from pricing.quotes import Chain, UnclearChain, read_chain
+from pricing.quotes import Chain, UnclearChain, headers, read_chain
 from pricing.quotes.dates import read_date
 from pricing.quotes.reader import chain_document
 from pricing.quotes.sections import likely_header
@@ -31,6 +31,7 @@ _COLUMNS = {
         for price in ("bid", "ask")
     },
 }
+_BY_A_COLUMN = ("columns", "expiry", "kind")
 _MOST_COLUMNS = 200
 _PREVIEW_ROWS = 5
 
@@ -51,6 +52,21 @@ def chain() -> Chain | None:
         st.error(str(found), icon=":material/error:")
         _questions(None)
     return None
+
+
+def is_accepted(found: Chain, underlying: str) -> bool:
+    """False, after asking, for an adjusted root. A futures contract's name only looks like one."""
+    if not found.listing.adjusted or underlying == "futures":
+        return True
+    st.warning(
+        "An adjusted contract cannot be priced from the share's spot. If these are options on "
+        "futures, say so under **Options on**. Otherwise type as **Spot S** what one contract "
+        "delivers, divided by 100.",
+        icon=":material/help:",
+    )
+    answers = {"ticker": found.ticker, "tickers": (found.ticker,)}
+    st.button("Analyse at this spot", on_click=source.current().answers.update, args=(answers,))
+    return False
 
 
 def arguments() -> dict[str, Any]:
@@ -130,8 +146,17 @@ def _questions(unclear: UnclearChain | None) -> None:
                 "Underlying", answers["tickers"], None, **source.bound("ticker", "page", None)
             )
     # A column that was not recognised may hold the expiry or the kind.
-    if _is_mapped() or (unclear and unclear.argument in ("columns", "expiry", "kind")):
+    if _is_mapped() or (unclear and unclear.argument in _BY_A_COLUMN and _wants_mapping()):
         _mapping()
+
+
+def _wants_mapping() -> bool:
+    """At once for a table with any header of a chain. Any other is most likely something else."""
+    names = {each.name for header in _header() if (each := headers.meaning(header))}
+    if names & {"strike", "bid", "ask"}:
+        return True
+    st.caption("No header names a strike, a bid or an ask, so this may be no option chain.")
+    return st.toggle("It is one: map its columns")
 
 
 def _mapping() -> None:

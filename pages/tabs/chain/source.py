@@ -12,7 +12,7 @@ from typing import Any
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs.position import Row
+from pages.inputs import chain, terms
 from pages.state import link
 from pages.tabs.chain import retention
 from pricing.quotes.sources import MAX_MEGABYTES
@@ -33,10 +33,8 @@ class Source:
 
     name: str = ""
     content: bytes | None = None
-    # What the user has said: arguments of `read_chain`, and the spot, date and dividends.
+    # What the user has said: arguments of `read_chain`, the underlying, spot, date and dividends.
     answers: dict[str, Any] = field(default_factory=dict)
-    # The legs that were made from its quotes, each with its row's label.
-    legs: dict[Row, int] = field(default_factory=dict)
     serial: int = field(default_factory=lambda: next(_SERIALS))
 
     @property
@@ -91,7 +89,8 @@ def controls() -> None:
             _replace(Source("", text.encode(errors="replace")))
 
     st.file_uploader(
-        "Your chain, as CSV, JSON or Excel",
+        "Your chain",
+        help="CSV, JSON, Excel or Parquet; also one such file in a gzip or zip archive.",
         key=upload,
         on_change=take_upload,
         max_upload_size=MAX_MEGABYTES,
@@ -114,4 +113,6 @@ def _replace(source: Source | None) -> None:
     st.session_state.pop(_KEY, None)
     if source:
         st.session_state[_KEY] = source
-    link.update({}, without=["lesson", "chain_expiry"])
+    # The example would follow the contract's style, which a quote of the last file may have set.
+    is_european = source is None and link.value_or_none(terms.EXERCISE) == "european"
+    link.update({chain.EXERCISE.key: "american"} if is_european else {}, ["lesson", *chain.KEYS])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from pages.tabs.chain import selection, source
+from pages.tabs.chain import expiries, selection
 from pages.tabs.chain.analysis import Analysis
 from pages.ui import display
 from pages.ui.device import chart_height
@@ -46,8 +46,10 @@ def quotes(
     name: str, analysis: Analysis, rows: pd.DataFrame, shown: Sequence[str], height: int
 ) -> None:
     """The download has every column of `rows`, and not just those `shown`."""
-    key = f"chain-rows-{name}-{source.current().serial}-{hash(analysis.assumed)}"
+    # The widget holds a selected row by its place, so other rows need another widget.
+    key = f"chain-rows-{name}-{hash((analysis.key, rows.index.to_numpy().tobytes()))}"
     dated = rows.astype({"expiry": str})
+    marks = rows["settlement"].map(expiries.mark)
     percent = {each: 100 * rows[each] for each in shown if COLUMNS[each].format == _PERCENT}
 
     def clicked() -> None:
@@ -55,7 +57,7 @@ def quotes(
             selection.choose(analysis, int(rows.index[place]))
 
     st.dataframe(
-        dated[list(shown)].assign(**percent),
+        dated[list(shown)].assign(expiry=dated["expiry"] + marks, **percent),
         key=key,
         on_select=clicked,
         selection_mode="single-row",
