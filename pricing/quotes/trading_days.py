@@ -49,8 +49,8 @@ def last_trading_day_before(day: datetime.date) -> datetime.date:
     datetime.date(2027, 3, 25)
     """
     closed = _holidays_in(day.year)
-    found: datetime.date = np.busday_offset(day, -1, roll="forward", holidays=closed).item()
-    return found
+    found = np.busday_offset(day, -1, roll="forward", holidays=closed)
+    return datetime.date.fromisoformat(str(found))
 
 
 def ex_day(moment: datetime.date, wait: float) -> datetime.date:

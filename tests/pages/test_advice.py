@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from pricing import Market, Option, price
-from tests.pages.driver import click, figures, opened, table, text, waiting
+from tests.pages.driver import click, figures, opened, rerun, table, text, waiting
 
 CALL = "K=100&T=2027-05-07&sigma=0.22&r=0.04&q=0"
 MATURITY = datetime.date(2027, 5, 7)
@@ -76,6 +76,13 @@ def test_the_other_pages_on_the_last_day_and_after_it():
     (row,) = table(opened("position", f"{link('2027-02-09')}&legs=call:-1&view=map"), "Leg")
     assert row["Is exercised early"] == "first for a dividend"
     assert row["Before an ex-date"].startswith("today above")
+
+
+def test_the_chain_follows_the_same_rule():
+    app = opened("chain", "view=exercise")  # its quotes are of 5 January
+    assert "exercise **by Tue 5 Jan 2027**" in text(app)
+    rerun(app.text_area("chain-dividends-side").set_value("Ex-date,Amount\n2027-01-19,3"))
+    assert "exercise **by Fri 15 Jan 2027**" in text(app)  # the Monday is a holiday
 
 
 def test_a_put_is_first_exercised_on_the_ex_date_itself():

@@ -160,7 +160,7 @@ def _pace(current: Contract, method: str, sweep: Sweep, true: Result) -> list[Ca
         Card(
             "Fitted order",
             f"{fit[0]:.2f}" if fit else "none",
-            None if fit else "too few errors to fit",
+            f"up to n = {sweep.steps[-1]:,.0f} only" if fit else "too few errors to fit",
             "The error falls as 1/nᵏ, and k is the order. At 1, ten times the steps gain a digit.",
         ),
         Card(
