@@ -1,6 +1,7 @@
 """Where a table holds the points of a curve: with its tenors across the top, or down the side."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -30,6 +31,7 @@ class Entry(NamedTuple):
     # Empty in a table of a single day.
     day: str
     time: str
+    # Empty where the table has none.
     value: str
     # The words that say what the value is.
     label: str
@@ -65,6 +67,11 @@ def _is_amount(cell: str) -> bool:
     return tables.is_value(cell) and not find_tenor(cell) and not dates.looks_like_date(cell)
 
 
+def _value_at(row: list[str], place: int) -> str:
+    text = cell_at(row, place)
+    return "" if text == "ND" else text  # the Federal Reserve's "no data"
+
+
 def _tenors_in(row: list[str]) -> dict[int, str]:
     """The tenors of a header, by their places; none if the row is something else."""
     first, *rest = filter(None, row)
@@ -86,28 +93,39 @@ def _across(sheet: FilledSheet) -> Entries | None:
     tenors = headers[start] if headers else {}
     rows = sheet.rows[start + 1 :] if tenors else []
     rows = [(n, row) for n, row in rows if any(_is_amount(cell_at(row, p)) for p in tenors)]
+    if len(tenors) > 2 and len(sheet.rows) == start + 1:
+        raise InvalidInput("The table has tenors, but no row of values under them.")
     if not rows or any(map(find_tenor, rows[0][1])):
         return None
-    table = Table(sheet.rows[start], rows, tables.title_of(sheet.name, sheet.rows[:start]))
-    others = [place for place in range(len(rows[0][1])) if place not in tenors]
-    dated = next((place for place in others if cells.written_date(rows[0][1][place])), None)
+    # Rows between the header and the first day say more about each column, such as its unit.
+    first = next((i for i, (_, row) in enumerate(rows) if _day_place(row, tenors) is not None), 0)
+    titles = [each for each in sheet.rows[:_TITLE_ROWS] if each[0] < rows[first][0]]
+    titles = [each for each in titles if each is not sheet.rows[start]]
+    table = Table(sheet.rows[start], rows[first:], tables.title_of(sheet.name, titles))
+    dated = _day_place(rows[first][1], tenors)
     if dated is None and len(tenors) == 1:
         return None
+    others = [place for place in range(len(table.names)) if place not in (*tenors, dated)]
     table.require_width(len(table.names))
     entries = []
-    for number, row in rows:
+    for number, row in table.body:
         if cells.is_total(row) or says(_NOT_VALUE, row[0]):
             continue
         day = "" if dated is None else cell_at(row, dated)
-        about = " ".join(cell_at(row, place) for place in others if place != dated)
+        about = " ".join(cell_at(row, place) for place in others)
         entries += [
-            Entry(number, day, tenor, value, f"{tenor} {about}".strip())
+            Entry(number, day, tenor, _value_at(row, place), f"{tenor} {about}".strip())
             for place, tenor in tenors.items()
-            if (value := cell_at(row, place)) not in ("", "ND")  # the Federal Reserve's "no data"
         ]
-    names = list(tenors.values())
+    names = [tenor for place, tenor in tenors.items() if any(table.column(place))]
     taken = f"Took the tenors {quoted(names[0])} to {quoted(names[-1])}."
     return Entries(entries, table, taken, names)
+
+
+def _day_place(row: list[str], tenors: dict[int, str]) -> int | None:
+    return next(
+        (p for p, cell in enumerate(row) if p not in tenors and cells.written_date(cell)), None
+    )
 
 
 def _days_turned_down(sheet: FilledSheet) -> FilledSheet:
@@ -129,13 +147,12 @@ def _down(table: Table) -> Entries:
         time = min(next(place for place, cell in enumerate(row) if cell) for _, row in table.body)
         table.require_width(time + 2)
         values = [time + 1]
-    times, day = table.column(time), None
-    if len(set(times)) < len(times):  # a history lists every tenor again for each day
-        others = (p for p, name in enumerate(table.names) if p != time and not says(_END, name))
-        day = next((p for p in others if all(map(cells.written_date, table.column(p)))), None)
+    day = _day_column(table, time)
     unit = tables.unit_of_time(cell_at(table.names, time))
     entries = []
     for number, row in table.body:
+        if cells.is_total(row):
+            continue
         when = cell_at(row, time)
         when += unit * cells.is_number(when)
         entries += [
@@ -143,17 +160,27 @@ def _down(table: Table) -> Entries:
                 number,
                 "" if day is None else row[day],
                 when,
-                value,
+                _value_at(row, place),
                 f"{cell_at(table.names, place)} {when}".strip(),
             )
             for place in values
-            if (value := cell_at(row, place))
         ]
     if not table.header:
         return Entries(entries, table, "Took the first column as times, and the second as values.")
     named = " or ".join(quoted(table.names[place]) for place in values)
     taken = f"Took the times from {quoted(table.names[time])}, and the values from {named}."
     return Entries(entries, table, taken)
+
+
+def _day_column(table: Table, time: int) -> int | None:
+    """In a history, every day has several rows, or the tenors come again."""
+    times = table.column(time)
+    for place, name in enumerate(table.names):
+        days = table.column(place)
+        if place != time and not says(_END, name) and all(map(cells.written_date, days)):
+            is_history = min(Counter(days).values()) > 1 or len(set(times)) < len(times)
+            return place if is_history else None
+    return None
 
 
 def _named_places(table: Table) -> tuple[int, list[int]]:

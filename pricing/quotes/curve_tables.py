@@ -140,14 +140,20 @@ def read_curve_table(
     `forms` are those that the curve can have; with "implied" among them it holds volatilities.
     """
     found = find_entries(source)
-    if not found.entries:
-        raise InvalidInput("No row of the table has both a time and a value.")
     notes, of_rates = [found.taken], "implied" not in forms
     entries, form = _of_one_form(found, form, forms)
-    if form is None and "par" in forms and _has_treasury_tenors(found):
-        form = "par"
     words = " ".join([found.table.title, *dict.fromkeys(each.label for each in entries)])
-    entries, day = _of_one_day(found, entries, date)
+    is_treasurys = _has_treasury_tenors(found) or (says("treasury", words) and says("yield", words))
+    if form is None and "par" in forms and is_treasurys:
+        form = "par"
+    filled, day = _of_one_day(found, [each for each in entries if each.value], date)
+    if not filled:
+        raise InvalidInput("No row of the table has both a time and a value.")
+    blank = [each.time for each in entries if each.day == filled[0].day and not each.value]
+    given = {each.time for each in filled}
+    if lacking := [time for time in blank if time not in given]:
+        notes.append(f"Left out, for lack of a value: {', '.join(map(quoted, lacking[:5]))}.")
+    entries = filled
     if day:
         notes.append(f"The values are those of {dates.in_words(day)}.")
     values = _values(found, entries, words, of_rates, notes)
@@ -171,7 +177,8 @@ def _of_one_form(
     found: Entries, form: str | None, forms: Sequence[str]
 ) -> tuple[list[Entry], str | None]:
     named = {label: _form_in(label, forms) for label in {each.label for each in found.entries}}
-    present = [name for name in FORMS if name in named.values()]
+    filled = {named[each.label] for each in found.entries if each.value}
+    present = [name for name in FORMS if name in filled]
     suitable = [name for name in present if name in forms]
     if present and not suitable and not form:
         raise InvalidInput(f"That table holds {FORMS[present[0]].name}, and is for another curve.")
@@ -188,7 +195,7 @@ def _of_one_form(
 
 def _has_treasury_tenors(found: Entries) -> bool:
     """A row for each day, under some of the Treasury's tenors and no other words."""
-    return bool(found.across and found.entries[0].day) and all(
+    return bool(found.across and any(each.day for each in found.entries[:1])) and all(
         len(re.findall(r"[^\W\d_]+", name)) == 1
         and round(12 * (find_tenor(name) or 0), 6) in _TREASURY_MONTHS
         for name in found.across
@@ -205,7 +212,7 @@ def _of_one_day(
     found: Entries, entries: list[Entry], date: datetime.date | None
 ) -> tuple[list[Entry], datetime.date | None]:
     rows = {each.day: each.row for each in entries}
-    if set(rows) == {""}:
+    if not any(rows):
         return entries, None
     written = {text: cells.written_date(text) for text in rows}
     orders = dates.common_orders(filter(None, written.values()))
@@ -252,7 +259,7 @@ def _values(
         unit = ""
     elif abs(bare[largest]) >= _LEAST_PERCENTAGE:
         unit = "%"
-    elif abs(bare[largest]) < _LARGEST_DECIMAL:
+    elif abs(bare[largest]) < _LARGEST_DECIMAL and not (hundredths and _has_treasury_tenors(found)):
         unit = ""
     else:
         value = bare[largest]

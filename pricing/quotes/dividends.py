@@ -16,10 +16,11 @@ from pricing.quotes.text import quoted
 # The ex-date or its years from today, the cash and the fraction.
 Row = tuple[datetime.date | float, float | None, float | None]
 
-# A hundredth of the currency, after a number or alone. GBp is pence, where GBP is pounds.
+# A hundredth of the currency. GBp is pence, where GBP is pounds. A lone p may also stand for "per",
+# so it counts only after a number, in brackets or at a header's end.
 _HUNDREDTHS = re.compile(
-    r"(?<![^\W\d])(?:(?i:(?<!per )(?:euro|us)? ?cents?|pence|cts?|cps|pps|gbx|zac|usx)|GBp|[pc¢])"
-    r"(?![^\W\d]|\.?[ /]?a\b)"
+    r"(?<![^\W\d])(?:(?i:(?<!per )(?:euro|us)? ?cents?|pence|cts?|cps|pps|gbx|zac|usx)|GBp)\b"
+    r"|¢|(?<=\d) ?[pc]\b|(?<=\()[pc](?=\)|(/| per )share)|(?<=\w )[pc]$"
 )
 _YIELD = r"yield|\byld|rendite|rendement|rendimento|rentabilidad"
 _FOR_A_YEAR = r"annu|anual|year|\byr\b|jahr|\b(ttm|ltm|ytd|fy|p a|12 m\w*)\b|trailing|forward|fwd"
@@ -48,7 +49,7 @@ TIME = Column(
 CASH = Column(
     "cash",
     r"cash|amount|amt|div|pay|value|distribution|per share|dps|betrag|aussch|montant|import"
-    rf"|^rate$|[$€£]|\b(cents|pence|cps|gbx|gb p|{numbers.CURRENCY_CODES.lower()})\b",
+    rf"|^(rate|gross)$|[$€£]|\b(cents|pence|cps|gbx|gb p|{numbers.CURRENCY_CODES.lower()})\b",
     _cash,
     "Cash a share, in currency.",
     prefer=r"^(?!.*(adj|\bnet|prev|prior))",

@@ -8,6 +8,7 @@ import QuantLib as ql
 
 from pricing import Curve, InvalidInput, curves
 from pricing.quotes import read_curve
+from pricing.quotes.curve_tables import read_curve_table
 from pricing.quotes.par_yields import curve_from_par_yields
 from pricing.quotes.tenors import find_tenor
 from tests.quotes.workbooks import workbook
@@ -55,6 +56,10 @@ def test_flat_par_yields_are_one_rate_compounded_twice_a_year():
         "Date;3M;1Y;2Y\n04.03.2027;3;3;3\n05.03.2027;3,1;3,5;4,2",
         "Date,3M,1Y,2Y\n2027-03-05,0.031,0.035,0.042",
         "observation_date,DGS1,DGS2,DGS3MO\n2027-03-05,3.5,4.2,3.1\n2027-03-08,.,.,.",
+        "Maturity,Treasury yield\n3M,3.1\n1Y,3.5\n2Y,4.2",
+        "Date,4 WEEKS DISCOUNT,3 Mo,1 Yr,2 Yr\n03/04/2027,N/A,3,3,3\n03/05/2027,N/A,3.1,3.5,4.2",
+        "Series,3-month CMT,1-year CMT,2-year CMT\nMultiplier:,1,1,1\n2027-03-05,3.1,3.5,4.2\n"
+        "2027-03-08,ND,ND,ND",
         "Maturity,Par yield\n3-month,3.1\n1-year,3.5\n2-year,4.2",
         "Par yields\nName,Coupon,Price,Yield,1 Month,1 Year\nGB3 3 Month,0,3.0,3.1%,+1,-9\n"
         "GB12 12 Month,0,3.4,3.5%,+2,-8\nGT2 2 Year,4,99.6,4.2%,+3,-7",
@@ -76,7 +81,9 @@ def test_par_yields_in_every_layout(text):
         "Maturity (months)\t3\t12\t24\nZero rate\t3.1%\t3.5%\t4.2%",
         "Zero rates\nTenor,2027-03-05,2027-03-04\n3M,3.1,3\n1Y,3.5,3\n2Y,4.2,3",
         "Years,Yield,Zero,Forward,Discount\n0.25,3,3.1,3,0.99\n1,3,3.5,4,0.96\n2,4,4.2,5,0.9",
-        "Tenor,Zero (bp)\n2Y,420\n3M,310\n1Y,350",
+        "Date,Months,Zero\n20270304,2,3\n20270304,9,3\n20270305,3,3.1\n20270305,12,3.5\n"
+        "20270305,24,4.2",
+        "Tenor,Zero (bp)\n2Y,420\n3M,310\n1Y,350\n5Y,n/a\nAverage,360",
         "Laufzeit;Zerozins\n3 Monate;3,100\n1 Jahr;3,500\n2 Jahre;4,200",
         "Date,Tenor,Zero rate\n2027-03-05,3M,0.031\n2027-03-05,1Y,0.035\n2027-03-05,2Y,0.042",
     ],
@@ -91,6 +98,15 @@ def test_a_frame_a_workbook_and_maturities_as_dates():
     assert read_curve(book, date="2027-03-05") == ZERO
     dated = "Until,Forward\n2026-12-01,9%\n2027-03-19,3%\n2028-01-05,4%"
     assert read(dated, date="2027-01-05") == Curve(times=[0.2, 1], values=[0.03, 0.04])
+
+
+def test_the_notes_give_the_day_the_gaps_and_the_unit():
+    assert read_curve_table(io.StringIO(TREASURY)).notes == [
+        "Took the tenors `3 Mo` to `2 Yr`.",
+        "Left out, for lack of a value: `4 Mo`.",
+        "The values are those of 5 March 2027.",
+        "`4.20` is read as 4.2%.",
+    ]
 
 
 def test_the_day_is_chosen_and_a_weekend_has_fridays_rates():
@@ -128,6 +144,8 @@ def test_the_unit_of_small_rates(text, rate):
         ("Tenor,Zero rate\n-1Y,4%", "after today"),
         ("Tenor,Implied vol\n1Y,20%", "for another curve"),
         ("Tenor,Par yield\n10Y,1%\n11Y,60%", "No curve gives"),
+        ("Date,1 Mo,3 Mo,1 Yr", "no row of values"),
+        ("Date,1M,1Y\n2021-01-04,0.09,0.1", "may be 0.1% or 10%"),
         ("Tenor,Price\n1Y,99", "no column gives the values"),
     ],
 )

@@ -42,6 +42,7 @@ EXPECTED = (Dividend(time=73 / 365, cash=0.4), Dividend(time=213 / 365, cash=0.4
         "Ex-date,Pay Date,CHF,Yield\n2027-03-19,46479,0.40,1.6\n2027-08-06,46619,0.45,1.8",
         "Ex-date,Payout (TTM),Yearly dividend,Gross (USD),Div. %\n"
         "2027-03-19,1.6,1.6,0.40,1.6\n2027-08-06,1.65,1.8,0.45,1.8",
+        "Ex-Tag;Dividende p. Aktie\n19.03.2027;0,40\n06.08.2027;0,45",
         "Ex-date,Dividend (cents)\n2027-03-19,40\n2027-08-06,45",
         "Ex-date,Dividend (p),Franking\n2027-03-19,40,100%\n2027-08-06,45p,100%",
         "Ex-date,Amount,Currency\n2027-03-19,40,GBp\n2027-08-06,0.45,GBP",
