@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import short_beside_long
 from benchmarks.measure import Figure, duration
 from benchmarks.student import Student, joined
 from pages.shell.frame import PAGES
@@ -123,6 +124,7 @@ def _slowest_twentieth(what: str, moves: list[Move]) -> Figure:
 def figures() -> Iterator[Figure]:
     with served() as server:
         moves, memory = asyncio.run(_lecture(server))
+        waits = asyncio.run(short_beside_long.figures(server))
     yield Figure("Reruns with an error", sum(move.failed for move in moves), "", most=0)
     yield Figure("Reruns with another's inputs", sum(move.foreign for move in moves), "", most=0)
     yield _slowest_twentieth("95% of reruns take at most", [m for m in moves if m.at < SECONDS])
@@ -137,3 +139,4 @@ def figures() -> Iterator[Figure]:
         most=2,
         detail=detail,
     )
+    yield from waits
