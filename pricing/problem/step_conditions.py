@@ -12,6 +12,7 @@ date, and continuation values just after it, which the engine reads at `after_dr
 from typing import NamedTuple
 
 from pricing.numerics.jit import kernel
+from pricing.payoffs.payout import gain, gain_size
 from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
 # Where a price lies against the barriers.
@@ -34,14 +35,14 @@ def live_outcome(period: Period, terms: Terms, x: float, side: int, continuation
     """The date for an option that is in force, where the price after the drop lies on `side`."""
     event, value = CONTINUES, continuation
     if period.exercise_after:
-        exercised, value = _exercise(terms, share_after(period, x), value)
+        exercised, value = _exercise(period, terms, share_after(period, x), value)
         event = EXERCISED_AFTER if exercised else event
     if side == BELOW and not terms.knocks_in:
         event, value = OUT_BELOW, period.date_lower_rebate
     if side == ABOVE and not terms.knocks_in:
         event, value = OUT_ABOVE, period.date_upper_rebate
     if period.exercise_before:
-        exercised, value = _exercise(terms, share_before(period, x), value)
+        exercised, value = _exercise(period, terms, share_before(period, x), value)
         event = EXERCISED_BEFORE if exercised else event
     return Outcome(event, value)
 
@@ -51,14 +52,15 @@ def knocked_in_outcome(period: Period, terms: Terms, x: float, continuation: flo
     """The date for a knock-in that starts on it, which is too late to exercise before the drop."""
     if not period.exercise_after:
         return Outcome(KNOCKED_IN, continuation)
-    exercised, value = _exercise(terms, share_after(period, x), continuation)
+    exercised, value = _exercise(period, terms, share_after(period, x), continuation)
     return Outcome(EXERCISED_AFTER if exercised else KNOCKED_IN, value)
 
 
 @kernel
-def _exercise(terms: Terms, share: float, value: float) -> tuple[bool, float]:
-    gain, least = terms.omega * (share - terms.strike), max(value, 0.0)
-    return gain > least + _TIE * (share + terms.strike), gain if gain > least else value
+def _exercise(period: Period, terms: Terms, share: float, value: float) -> tuple[bool, float]:
+    paid, least = gain(terms.payout, share, period.end), max(value, terms.payout.least)
+    tie = _TIE * gain_size(terms.payout, share, paid)
+    return paid > least + tie, paid if paid > least else value
 
 
 @kernel
@@ -99,4 +101,4 @@ def value_at_barrier(period: Period, terms: Terms, lower: bool, time: float) -> 
     """A knock-out at a continuous barrier: the rebate, or exercise just before the hit."""
     level = compiled_levels_at(period, time)[0 if lower else 1]
     rebate = period.lower_rebate if lower else period.upper_rebate
-    return max(rebate, terms.omega * (level - terms.strike)) if period.american else rebate
+    return max(rebate, gain(terms.payout, level, time)) if period.american else rebate

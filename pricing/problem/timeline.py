@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import curves
-from pricing.contracts import Option, exercisable_today, exercise_dates, sign
+from pricing.contracts import Option, exercisable_today, exercise_dates, payout_of
 from pricing.markets import GeneralMarket, Jumps, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records, packed, repeated
+from pricing.payoffs.payout import Payout
 from pricing.problem import dividends, monitoring
 from pricing.problem.averages import average_volatility
 from pricing.validation import SAME_TIME
@@ -70,14 +71,21 @@ Periods = Records[Period]
 class Terms(NamedTuple):
     """What holds in every period."""
 
-    # 1 for a call, −1 for a put.
-    omega: float
-    strike: float
+    payout: Payout
     bermudan: bool
     exercisable_today: bool
     knocks_in: bool
     # What a knock-in pays if it never starts.
     rebate_at_maturity: float
+
+    @property
+    def omega(self) -> float:
+        """1 for a call, −1 for a put. Kernels read this and the strike from the `payout`."""
+        return self.payout.omega
+
+    @property
+    def strike(self) -> float:
+        return self.payout.strike
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,8 +190,7 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
         mark_dividends(periods, market)
     _mark_exercise(periods, option, times)
     terms = Terms(
-        sign(option),
-        option.strike,
+        payout_of(option),
         option.style == "bermudan",
         exercisable_today(option),
         monitoring.knocks_in(option),

@@ -17,6 +17,7 @@ from pricing.engines.deterministic.parisian_limit import path_timeline
 from pricing.errors import InvalidInput
 from pricing.markets import GeneralMarket
 from pricing.numerics.jit import kernel
+from pricing.payoffs.payout import gain
 from pricing.problem.bumps import bumped
 from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.monitoring import knocked_today
@@ -118,10 +119,10 @@ def _better(best: Ending, later: Ending) -> Ending:
 def best_ending(periods: Periods, terms: Terms, first: int, start: float, x: float) -> Ending:
     """The holder's best plan, from the lognormal variable x at `start`, in period `first`."""
     best, live = Ending(0.0, 0.0, 0.0, first, _EXPIRED), not terms.knocks_in
-    omega, strike, time, discount = terms.omega, terms.strike, start, 1.0
+    payout, strike, time, discount = terms.payout, terms.payout.strike, start, 1.0
     if live and start == 0.0 and terms.exercisable_today:
-        gain = omega * (_share(periods[0], 0.0, x, 0.0) - strike)
-        best = _better(best, Ending(gain, gain + strike, 0.0, first, _EXERCISED_AT_ONCE))
+        paid = gain(payout, _share(periods[0], 0.0, x, 0.0), 0.0)
+        best = _better(best, Ending(paid, paid + strike, 0.0, first, _EXERCISED_AT_ONCE))
     for index in range(first, len(periods)):
         period = periods[index]
         rate, carry, longest = period.rate, period.rate - period.dividend_yield, period.end - time
@@ -134,9 +135,9 @@ def best_ending(periods: Periods, terms: Terms, first: int, start: float, x: flo
             empty = _wait_for_decay(period, -offset_at(period, time) / asset, longest)
             for wait in (opens, min(turn, empty), max(turn, empty), closes):
                 wait = min(max(wait, opens), closes) if wait == wait else opens
-                gain = omega * (_share(period, time, x, wait) - strike)
+                paid = gain(payout, _share(period, time, x, wait), time + wait)
                 factor = discount * math.exp(-rate * wait)
-                value, size = factor * gain, factor * (gain + strike)
+                value, size = factor * paid, factor * (paid + strike)
                 event = _EXERCISED_LATER if wait else _EXERCISED_AT_ONCE
                 best = _better(best, Ending(value, size, time - start + wait, index, event))
         if hit <= longest and not terms.knocks_in:
@@ -170,7 +171,7 @@ def _exercises(periods: Periods, terms: Terms, index: int, time: float, share: f
     lower, upper = compiled_levels_at(period, time)
     if x <= 0.0 or not lower < share < upper:
         return False
-    if not terms.bermudan and terms.omega * (share - terms.strike) <= 0.0:
+    if not terms.bermudan and gain(terms.payout, share, time) <= 0.0:
         return False
     value, _, wait, _, event = best_ending(periods, terms, index, time, x)
     if event == _EXERCISED_AT_ONCE:  # on a date, that is right after it
@@ -185,15 +186,15 @@ def _region(periods: Periods, terms: Terms, index: int, time: float) -> tuple[fl
     # Under escrow the share cannot fall below the dividends that it still holds.
     floor = max(offset_at(period, time), 0.0)
     bottom, top = compiled_levels_at(period, time)
-    low = max(bottom, floor, terms.strike * math.exp(-_FARTHEST))
-    high = min(top, max(low, terms.strike) * math.exp(_FARTHEST))
-    least, most = math.log(low / terms.strike), math.log(high / terms.strike)
+    low = max(bottom, floor, terms.payout.strike * math.exp(-_FARTHEST))
+    high = min(top, max(low, terms.payout.strike) * math.exp(_FARTHEST))
+    least, most = math.log(low / terms.payout.strike), math.log(high / terms.payout.strike)
     least, most = math.asinh(20.0 * least) + 1e-9, math.asinh(20.0 * most) - 1e-9
     lower = upper = opened = math.nan
     inside, previous = False, low
     for i in range(_SCANNED + 2):
         place = least + (most - least) * min(i / _SCANNED, 1.0)
-        share = terms.strike * math.exp(math.sinh(place) / 20.0)
+        share = terms.payout.strike * math.exp(math.sinh(place) / 20.0)
         if inside != (i <= _SCANNED and _exercises(periods, terms, index, time, share)):
             edge = share
             while 0 < i <= _SCANNED and edge - previous > 1e-11 * edge:

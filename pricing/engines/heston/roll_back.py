@@ -30,6 +30,7 @@ from pricing.numerics import adi
 from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.records import Records
+from pricing.payoffs.payout import gain, gain_size
 from pricing.problem.timeline import Period, Periods, Terms, Timeline
 from pricing.volatility_models import Heston
 
@@ -148,9 +149,10 @@ def _roll_back(
             discount, grown = exact_factors(period, frame, time)
             for i in range(len(nodes)):
                 price = max(share.scale * nodes[i] + share.offset, 0.0)
-                floor[i] = terms.omega * (price - terms.strike)
+                floor[i] = gain(terms.payout, price, share.time)
                 paid = period.dividend_yield * share.scale * nodes[i]
-                support[i] = max(terms.omega * (paid - period.rate * terms.strike), 0.0)
+                interest = period.rate * terms.payout.strike
+                support[i] = max(terms.payout.omega * (paid - interest), 0.0)
             # The waiting claim's jumps land on the live one, so both are taken before either moves.
             for waiting in range(1 + terms.knocks_in if jumps.intensity > 0.0 else 0):
                 for j in range(len(live.values)):
@@ -168,7 +170,7 @@ def _roll_back(
                 operator = adi.Operator(
                     sheet.span, weights, variances, drift, bands, mixed, implicitness
                 )
-                side = int(terms.omega) if period.american and not waiting else 0
+                side = int(terms.payout.omega) if period.american and not waiting else 0
                 obstacle = adi.Obstacle(side, detached, floor, support)
                 adi.advance(operator, time, sheet.values, obstacle, work)
             recorded = taken < surface.after_steps.shape[1]
@@ -194,7 +196,7 @@ def _step_end(fraction: float, easing: float) -> float:
 @kernel
 def _may_detach(period: Period, terms: Terms) -> bool:
     """Whether this period may make it pay to wait deep in the money, but not nearer the strike."""
-    earned = period.dividend_yield if terms.omega > 0.0 else period.rate
+    earned = period.dividend_yield if terms.payout.omega > 0.0 else period.rate
     barred = period.date_upper < math.inf or period.date_lower > 0.0
     return barred or period.ex_date or earned <= 0.0
 
@@ -286,9 +288,9 @@ def _find_region(terms: Terms, share: Share, claim: Claim, edges: Floats, region
     roots = np.zeros(len(points))
     for i in range(first, last + 1):
         price = max(share.scale * points[i] + share.offset, 0.0)
-        gain = terms.omega * (price - terms.strike)
-        excess = claim.values[i] - gain
-        exercised[i] = gain > 0.0 and excess <= _TIE * (price + terms.strike)
+        paid = gain(terms.payout, price, share.time)
+        excess = claim.values[i] - paid
+        exercised[i] = paid > 0.0 and excess <= _TIE * gain_size(terms.payout, price, paid)
         roots[i] = math.sqrt(max(excess, 0.0))
     for end, inner in ((first, first + 1), (last, last - 1)):
         exercised[end] = exercised[inner]

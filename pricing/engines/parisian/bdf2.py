@@ -17,6 +17,7 @@ from pricing.engines.parisian.mesher import Mesh
 from pricing.numerics.arrays import Floats
 from pricing.numerics.interpolation import Index
 from pricing.numerics.jit import kernel, vector_kernel
+from pricing.payoffs.payout import gain
 from pricing.problem.parisian import Clock
 from pricing.problem.timeline import Period, Terms, offset_at
 
@@ -90,14 +91,15 @@ def take_steps(
 ) -> None:
     """Take the period's steps from `start` to before `stop`, counted from its end."""
     shares, low, high, rates = mesh
-    rows, towards, one, top = len(shares), int(terms.omega), np.intp(1), np.intp(len(shares) - 1)
+    rows, towards = len(shares), int(terms.payout.omega)
+    one, top = np.intp(1), np.intp(rows - 1)
     zero = one - one
     factors, still, knocked = np.empty((2, 3, rows)), np.zeros(rows), np.empty(rows)
     never, live = np.full(rows, -math.inf), np.full(rows, -math.inf)
     for i in range(rows):
-        gain = terms.omega * (max(shares[i], 0.0) - terms.strike)
-        if period.american and gain > 0.0:
-            live[i] = gain
+        paid = gain(terms.payout, max(shares[i], 0.0), period.end)
+        if period.american and paid > 0.0:
+            live[i] = paid
         knocked[i] = max(clock.rebate, live[i])
     floor, factored = never if clock.knocks_in else live, math.nan
     for index in range(start, stop):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Option, exercise_dates, payoff_today, sign
+from pricing.contracts import Option, exercise_dates, payoff_today, payout_of
 from pricing.engines.base import Engine, Estimate, Repriced, Steps
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.parisian.mesher import Mesh, read
@@ -133,7 +133,7 @@ def _reading(tree: _Tree, option: Option, market: Market) -> Floats:
         rights[max(round(option.exercise_from / tree.length), option.exercise_from > 0) :] = 1
     for date in filter(None, exercise_dates(option)[:-1]):
         rights[min(max(round(date / tree.length), 1), tree.steps)] = 1
-    gains = np.maximum(sign(option) * (shares - option.strike), 0.0)
+    gains = payout_of(option).values(shares)
     payoff, clock = gains.copy(), parisian.clock_of(option)
     smooth_kink(payoff, shares, option.strike, 1.0)
     early = option.style == "american"

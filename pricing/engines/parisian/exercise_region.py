@@ -44,7 +44,7 @@ def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Bounda
 
     def observe(period: Period, time: float, mesh: Mesh, values: Floats) -> None:
         on_date = time == period.end and period.exercise_after
-        gains = timeline.terms.omega * (np.maximum(mesh.shares, 0.0) - option.strike)
+        gains = timeline.terms.payout.gains(np.maximum(mesh.shares, 0.0))
         if on_date and not american and period.end > 0:
             gains = exercise_values(period, timeline.terms, mesh.shares)
         if on_date or period.american:
@@ -56,7 +56,7 @@ def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Bounda
     mesh, today = rollback.solve(fineness, observe)
     regions[0.0] = math.nan, math.nan
     if timeline.terms.exercisable_today:
-        gains = timeline.terms.omega * (np.maximum(mesh.shares, 0.0) - option.strike)
+        gains = timeline.terms.payout.gains(np.maximum(mesh.shares, 0.0))
         regions[0.0] = _widest(mesh.shares, today - gains, gains, american)
     times = [time for time in sorted(regions) if time <= last_knock]
     lower, upper, later = *np.transpose([regions[time] for time in times]), plain.times > last_knock

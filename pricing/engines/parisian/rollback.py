@@ -165,6 +165,5 @@ class Rollback:
         """The values if the clock runs out at the period's end."""
         if self.clock.knocks_in:
             return now.plain[:, FIRST]
-        terms = self.timeline.terms
-        gains = terms.omega * (np.maximum(mesh.shares, 0.0) - terms.strike)
+        gains = self.timeline.terms.payout.gains(np.maximum(mesh.shares, 0.0))
         return np.maximum(gains * period.american, self.clock.rebate)

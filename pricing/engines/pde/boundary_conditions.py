@@ -15,6 +15,7 @@ from pricing.engines.pde.frame import Frame
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import cell_of, cubic, mend_break
 from pricing.numerics.jit import kernel
+from pricing.payoffs.payout import gain, gain_slope
 from pricing.problem.timeline import Period, Terms, compiled_levels_at, offset_at
 
 # A relative difference below this is rounding, which must not grow with the forward price.
@@ -78,22 +79,23 @@ def set_boundary_values(
     At a barrier a waiting claim becomes the live one, and a knock-out pays its rebate. Where the
     holder may exercise, the value at either end is at least the payoff.
     """
-    top, lines = len(nodes) - 1, claim.asymptotes
+    top, lines, payout = len(nodes) - 1, claim.asymptotes, terms.payout
     exercisable = period.american and not claim.waiting
     for side in range(2):
         z, intercept, slope = claim.points[claim.span[side]], 2 * side, 2 * side + 1
         price = max(share.scale * z + share.offset, 0.0)
-        gain = terms.omega * (price - terms.strike) if exercisable else 0.0
+        paid = gain(payout, price, share.time) if exercisable else payout.least
         if z == nodes[side * top]:
             value = lines[intercept] + lines[slope] * z
-            if value < max(gain, 0.0):
-                value = max(gain, 0.0)
-                lines[slope] = terms.omega * share.scale if gain > 0.0 and price > 0.0 else 0.0
+            if value < max(paid, payout.least):
+                value, lines[slope] = max(paid, payout.least), 0.0
+                if paid > payout.least and price > 0.0:
+                    lines[slope] = gain_slope(payout, price, share.time) * share.scale
                 lines[intercept] = value - lines[slope] * z
         elif claim.waiting:
             value = cubic(nodes, live_values, np.intp(0), top, z)
         else:
-            value = max(period.upper_rebate if side else period.lower_rebate, gain)
+            value = max(period.upper_rebate if side else period.lower_rebate, paid)
         claim.values[claim.span[side]] = value
 
 

@@ -19,6 +19,7 @@ from pricing.engines.pde.boundary_conditions import Share
 from pricing.engines.pde.claim import Claim
 from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import vector_kernel
+from pricing.payoffs.payout import gain
 from pricing.problem.timeline import Period, Terms
 
 # Rows of the array that holds a system. EDGE is, at the last node of an exercise region, how far
@@ -33,15 +34,16 @@ def set_floor(period: Period, terms: Terms, share: Share, claim: Claim, system: 
     """Enter the payoff, and as the floor only where waiting to take it would lose money."""
     first, last = claim.span[0], claim.span[1]
     z, payoff, floor = claim.points[first:], system[PAYOFF, first:], system[FLOOR, first:]
-    omega, strike, (_, scale, offset) = terms.omega, terms.strike, share
+    payout, (time, scale, offset) = terms.payout, share
+    omega, strike = payout.omega, payout.strike
     earned, forgone = omega * period.dividend_yield * scale, omega * period.rate * strike
     if omega < 0.0 and offset < 0.0:  # the share can be worthless, and the put then gains no more
         earned, forgone = 0.0, -1.0
-    least = 0.0 if period.american and not claim.waiting else math.inf
+    least = payout.least if period.american and not claim.waiting else math.inf
     for i in range(last - first + 1):
-        gain = omega * (max(scale * z[i] + offset, 0.0) - strike)
-        payoff[i] = gain
-        floor[i] = gain if (gain > least) & (earned * z[i] > forgone) else -math.inf
+        paid = gain(payout, max(scale * z[i] + offset, 0.0), time)
+        payoff[i] = paid
+        floor[i] = paid if (paid > least) & (earned * z[i] > forgone) else -math.inf
 
 
 @vector_kernel

@@ -111,7 +111,7 @@ def _within_barriers(period: Period, terms: Terms, times: Floats, regions: Float
     regions = np.clip(regions, lower, upper)
     for level, rebate in ((lower, period.lower_rebate), (upper, period.upper_rebate)):
         if period.american and 0 < level[0, 0] < math.inf:
-            pays = terms.omega * (level - terms.strike) > rebate
+            pays = terms.payout.gains(level, times[:, None]) > rebate
             regions = np.where(np.isnan(regions) & pays, level, regions)
     return np.where(lower < upper, regions, np.nan)
 

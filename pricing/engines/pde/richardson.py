@@ -93,7 +93,7 @@ class Refinement(NamedTuple):
         """What exercise pays today at these z."""
         timeline, terms = self.timeline, self.timeline.terms
         shares = timeline.spot + timeline.lognormal_spot * (where - 1)
-        return np.maximum(terms.omega * (shares - terms.strike), 0.0)
+        return terms.payout.values(shares)
 
     def values(self, solution: Solution, where: Floats, live: bool = False) -> Floats:
         """One grid's values there, with the payoff inside an American exercise region."""

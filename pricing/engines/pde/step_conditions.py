@@ -15,6 +15,7 @@ from pricing.engines.pde.frame import Frame
 from pricing.numerics.arrays import Floats
 from pricing.numerics.interpolation import cubic, mend_break
 from pricing.numerics.jit import kernel
+from pricing.payoffs.payout import gain
 from pricing.problem.step_conditions import (
     CONTINUES,
     EXERCISED_AFTER,
@@ -151,10 +152,10 @@ def _event_value(
     dropped = 0.0 if empty and period.drop > 0.0 else period.keep * x - period.drop
     if event == EXERCISED_BEFORE:
         share = 0.0 if code & _EMPTY_BEFORE else period.scale * x + period.offset_end
-        return terms.omega * (share - terms.strike)
+        return gain(terms.payout, share, period.end)
     if event == EXERCISED_AFTER:
         share = 0.0 if empty else period.scale_after * dropped + period.offset_after
-        return terms.omega * (share - terms.strike)
+        return gain(terms.payout, share, period.end)
     if event >= OUT_BELOW:
         return period.date_lower_rebate if event == OUT_BELOW else period.date_upper_rebate
     points, values, first, last = own if event == CONTINUES else started

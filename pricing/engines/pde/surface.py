@@ -31,7 +31,7 @@ def values_over(option: Option, market: GeneralMarket, times: Floats, spots: Flo
     at = np.minimum(at, len(periods) - 1)
     units = periods["scale"][at] * frames["start"][at]
     where = (spots - periods["offset_start"][at, None]) / units[:, None]
-    payoffs = np.maximum(timeline.terms.omega * (spots - option.strike), 0.0)
+    payoffs = timeline.terms.payout.values(spots, times[:, None])
     coarse, fine = (_on_level(refinement, level, at.tolist(), where, payoffs) for level in (0, 1))
     floors = payoffs * periods["american"][at, None]
     return np.where(where > 0, np.maximum(extrapolated(coarse, fine), floors), np.nan)

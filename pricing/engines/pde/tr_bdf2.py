@@ -139,7 +139,7 @@ def cross_period(
                     known[i] += arrivals * portion[i] * (jump[i] + ahead * trend)
                 early = period.american and not waiting
                 set_floor(period, terms, share, claim, system)
-                solve(system, values, exercised, first, last, terms.omega if early else 0.0)
+                solve(system, values, exercised, first, last, terms.payout.omega if early else 0.0)
                 for i in range(count):
                     added[i] += values[i]
                 for i in range(count if uncovered else 0):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pricing.contracts import Option, sign
+from pricing.contracts import Option, payout_of
 from pricing.engines.trees.vanilla.exercise import exercisable_throughout
 from pricing.errors import NotApplicable
 from pricing.markets import Market
@@ -43,7 +43,7 @@ def with_exercise(option: Option, shares: Floats, continuation: Floats) -> Float
     """
     if not exercisable_throughout(option) or knocks_in(option):
         return continuation
-    return np.maximum(continuation, sign(option) * (shares - option.strike))
+    return np.maximum(continuation, payout_of(option).gains(shares))
 
 
 def node_greeks(market: Market, nodes: Floats, values: Floats, own: int) -> dict[str, float]:

@@ -12,6 +12,7 @@ import numpy as np
 from pricing.engines.trees.vanilla.induction import averaged_payoff
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
+from pricing.payoffs.payout import gain
 from pricing.problem.step_conditions import (
     ABOVE,
     BELOW,
@@ -62,8 +63,8 @@ def cross_date(
             exercised[j] = values[0, j] if values[0, j] > rebate else 0.0
             continue
         if averaged:
-            gain = terms.omega * (share_after(period, x) - terms.strike)
-            continuation = averaged_payoff(gain, period.scale_after * period.keep * x, layer.gap)
+            paid = gain(terms.payout, share_after(period, x), period.end)
+            continuation = averaged_payoff(paid, period.scale_after * period.keep * x, layer.gap)
         below = min(max(layer.lower - j + 0.5, 0.0), 1.0) if inside else 1.0
         above = min(max(j - layer.upper + 0.5, 0.0), 1.0 - below)
         value, chosen = 0.0, False

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from pricing.contracts import Option, payoff, sign
+from pricing.contracts import Option, payoff, payout_of
 from pricing.curves import Curve
 from pricing.engines.analytic.barriers import always_monitored, keeps_its_levels
 from pricing.engines.base import Estimate
@@ -114,7 +114,7 @@ def boundary(stair: bool, option: Option, market: GeneralMarket, steps: int) -> 
             # Only an American holder can still exercise at the barrier.
             shares[knocked] = level if today.american else option.strike
             continuation[knocked] = rebate
-        gains = sign(option) * (shares - option.strike)
+        gains = payout_of(option).gains(shares)
         exercise_region.note_region(gains, continuation, logs[0], gap, window, found[0])
     times = layer_times(tree)
     within = tree.periods[np.searchsorted(tree.periods["end"], times)]

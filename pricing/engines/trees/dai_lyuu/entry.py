@@ -10,6 +10,7 @@ from pricing.engines.trees.dai_lyuu.tree import Grid, anchor_at
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching, branching
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
+from pricing.payoffs.payout import gain
 from pricing.problem.step_conditions import value_at_barrier
 from pricing.problem.timeline import Period, Terms
 
@@ -60,7 +61,7 @@ def continuation_at(
     if terms.knocks_in:
         touched = _expected(period, grid, values, row - 1, place)
         if period.american:
-            touched = max(touched, terms.omega * (math.exp(place) - terms.strike))
+            touched = max(touched, gain(terms.payout, math.exp(place), period.start))
     else:
         touched = value_at_barrier(period, terms, lower, period.start)
     if distance <= 0.0:

@@ -17,6 +17,7 @@ from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY, DateLaye
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
+from pricing.payoffs.payout import gain
 from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
 
@@ -68,8 +69,8 @@ def _shares(period: Period, grid: Grid, terms: Terms) -> Floats:
 @kernel
 def _fill_gains(terms: Terms, shares: Floats, factor: float, gains: Floats) -> None:
     for j in range(gains.size):
-        gain = terms.omega * (factor * shares[j] - terms.strike)
-        gains[j] = gain if gain > TINY else TINY
+        paid = gain(terms.payout, factor * shares[j], 0.0)
+        gains[j] = paid if paid > TINY else TINY
 
 
 @kernel
@@ -206,7 +207,7 @@ def roll_back(
             later = _count_back(period, grid, terms, values, points)
         else:
             later = _step_back(period, grid, terms, values, window, regions[start:end])
-        end, at_zero = start, max(-terms.omega * terms.strike, 0.0)
+        end, at_zero = start, max(gain(terms.payout, 0.0, period.end), 0.0)
         worthless = max(worthless, at_zero if period.exercise_after else 0.0)
         worthless *= math.exp(-period.rate * (period.end - period.start))
     found = np.empty(points.size)

@@ -172,7 +172,7 @@ def _lay(
     """
     periods, grids, terms = tree
     usual, top, (low, high) = periods[-1].end / steps, log_spot, span
-    floor = min(log_spot, math.log(terms.strike)) + math.log(_NEARLY_NOTHING)
+    floor = min(log_spot, math.log(terms.payout.strike)) + math.log(_NEARLY_NOTHING)
     work = nodes = longest = highest = variance = 0.0
     for index in range(len(periods)):
         period, grid = periods[index], grids[index]
@@ -189,7 +189,7 @@ def _lay(
             min(usual, period.start) if monitored and not standing else usual
         )
         half_gap = sigma * math.sqrt(usual if instant else length / count)
-        grid.anchor = top + count * half_gap if stair else math.log(terms.strike) + half_gap
+        grid.anchor = top + count * half_gap if stair else math.log(terms.payout.strike) + half_gap
         if instant and index:
             half_gap, grid.anchor = grids[index - 1].half_gap, grids[index - 1].anchor
         elif instant:  # the points for the Greeks lie whole gaps away

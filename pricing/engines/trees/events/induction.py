@@ -18,6 +18,7 @@ from pricing.engines.trees.vanilla.induction import TINY
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.records import Records
+from pricing.payoffs.payout import Payout, gain
 from pricing.problem.timeline import Periods, Terms, offset_at
 
 
@@ -66,11 +67,12 @@ def _continue(later: Floats, now: Floats, first: float, second: float, third: fl
 
 
 @vector_kernel
-def _gains(gains: Floats, ratios: Floats, scale: float, offset: float, terms: Terms) -> None:
-    omega, strike = terms.omega, terms.strike
+def _gains(
+    gains: Floats, ratios: Floats, scale: float, offset: float, payout: Payout, time: float
+) -> None:
     for j in range(gains.size):
         share = scale * ratios[j] + offset
-        gains[j] = omega * ((share if share > 0.0 else 0.0) - strike)
+        gains[j] = gain(payout, share if share > 0.0 else 0.0, time)
 
 
 @vector_kernel
@@ -124,7 +126,7 @@ def roll_back(
             may = (period.american and not on_date) or (step == 0 and terms.exercisable_today)
             if may:
                 scale = period.scale * math.exp(lowest)
-                _gains(gains, ratios, scale, offset_at(period, time), terms)
+                _gains(gains, ratios, scale, offset_at(period, time), terms.payout, time)
             if period.lower > 0.0 or period.upper < math.inf:
                 first, last = _between(period.lower, period.upper, lowest, gap, count)
             for start, end, level, rebate in (
@@ -132,12 +134,12 @@ def roll_back(
                 (last, count, period.upper, period.upper_rebate),
             ):
                 # An American holder's last moment to exercise is at the barrier.
-                gain = terms.omega * (level - terms.strike) if period.american else 0.0
+                at_level = gain(terms.payout, level, time) if period.american else 0.0
                 for j in range(start, end):
                     if terms.knocks_in:
                         values[1, j] = max(values[0, j], gains[j]) if may else values[0, j]
                     else:
-                        values[0, j], gains[j] = rebate, gain
+                        values[0, j], gains[j] = rebate, at_level
             if may and len(regions):
                 note_region(gains, now[0, low:high], lowest, gap, window, regions[step])
             if may and step:
