@@ -33,6 +33,9 @@ class Leg:
     def __post_init__(self) -> None:
         if self.option is not None:
             check.instance("option", self.option, Option)
+            if self.option.payoff is not None:
+                hint = " A position holds calls, puts and shares, and no digital or formula."
+                check.refuse("payoff", self.option.payoff, "None for the option of a leg", hint)
         most = check.MAX_AMOUNT
         check.store(
             self,

@@ -53,11 +53,21 @@ class MultiGreeks:
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """At `times[i]`, exercise where `lower[i] <= spot <= upper[i]`; NaN where it never pays."""
+    """At `times[i]`, exercise where `lower[i] <= spot <= upper[i]`; NaN where it never pays.
+
+    A formula's region can be in several pieces. `lower` and `upper` then hold the lowest, and
+    `higher` the others, in rising order.
+    """
 
     times: Floats
     lower: Floats
     upper: Floats
+    higher: tuple["Boundary", ...] = ()
+
+    @property
+    def pieces(self) -> tuple["Boundary", ...]:
+        """Every piece of the region, from the lowest up."""
+        return (Boundary(self.times, self.lower, self.upper), *self.higher)
 
 
 @dataclass(frozen=True)

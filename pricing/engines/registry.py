@@ -40,6 +40,7 @@ _TREE_STEPS = Steps(default=1_000, most=1_000_000)
 _BROADIE_DETEMPLE = "Broadie and Detemple (1996)"
 
 OneAsset = Engine[Option, Market]
+_extended = partial(event_tree.extended, grid_price=crank_nicolson.price)
 
 
 def _binomial(rule: moves.MoveRule) -> OneAsset:
@@ -53,7 +54,7 @@ def _binomial(rule: moves.MoveRule) -> OneAsset:
         supports=exercise.SUPPORTS,
         steps=_TREE_STEPS,
     )
-    return event_tree.extended(vanilla, partial(event_tree.binomial_shape, rule), rule is moves.crr)
+    return _extended(vanilla, partial(event_tree.binomial_shape, rule), rule is moves.crr)
 
 
 def _dai_lyuu(feature: str) -> OneAsset:
@@ -131,7 +132,7 @@ _TABLE = (
         "leisen-reimer",
         "Leisen–Reimer tree",
         "Leisen and Reimer (1996)",
-        event_tree.extended(
+        _extended(
             OneAsset(
                 price=leisen_reimer.price,
                 cost=BINOMIAL_TREE,
@@ -188,7 +189,7 @@ _TABLE = (
         "trinomial",
         "Trinomial tree",
         "Kamrad and Ritchken (1991)",
-        event_tree.extended(
+        _extended(
             _trinomial(
                 price=trinomial.price,
                 cost=TRINOMIAL_TREE,

@@ -7,6 +7,7 @@ from pricing import validation as check
 from pricing.contracts import Option, Rainbow
 from pricing.engines.base import ContractT, Engine, MarketT, Method
 from pricing.engines.deterministic import limit, multi_asset_limit
+from pricing.engines.pde import payoff_range
 from pricing.engines.registry import (
     AUTO,
     AUTO_ALIGNED,
@@ -19,6 +20,7 @@ from pricing.engines.two_asset_grid import aligned_grid
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.payoffs import PAYOFFS
+from pricing.payoffs.kinds import Formula
 from pricing.problem.features import features_of
 from pricing.problem.parisian import is_parisian
 from pricing.problem.relevant_market import OneAssetT, relevant_market
@@ -195,8 +197,22 @@ def _objection(method: Method, option: Contract, market: AnyMarket) -> str | Non
     if option.style not in engine.styles:
         styles = " and ".join(style.title() for style in engine.styles)
         return f"It prices {styles} exercise only."
-    clause = engine.objection(option, market) if engine.objection else None
-    return clause and f"{clause[0].upper()}{clause[1:]}."
+    if clause := engine.objection(option, market) if engine.objection else None:
+        return f"{clause[0].upper()}{clause[1:]}."
+    if features and isinstance(option, Option) and option.payoff and isinstance(market, Market):
+        return _payoff_objection(option, market, engine)
+    return None
+
+
+def _payoff_objection(
+    option: Option, market: GeneralMarket, engine: Engine[Any, Any]
+) -> str | None:
+    if option.barrier and option.maturity and is_deterministic(option, market, engine):
+        return "Without volatility it does not handle a digital or a formula with barriers."
+    # A tree with given factors reaches other prices, and checks its own nodes.
+    if isinstance(option.payoff, Formula) and engine.uses_volatility and option.maturity:
+        return payoff_range.objection(option, market)
+    return None
 
 
 def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str, float]]:
@@ -215,6 +231,8 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
         if reason is None:
             return METHODS[method_id], settings
     which = "one for a Parisian barrier" if candidates is AUTO_PARISIAN else "one"
+    if candidates is AUTO_HESTON and option.payoff:
+        which = "one for Heston's model"
     raise NotApplicable(f"No method prices this contract. The most general {which} says: {reason}")
 
 

@@ -31,6 +31,11 @@ class Digital:
             check.refuse("cash", cash, "left out for a digital that pays the share")
         check.store(self, cash=cash, asset=asset)
 
+    @property
+    def shares_and_cash(self) -> tuple[float, float]:
+        """How much of each it pays in the money."""
+        return (1.0, 0.0) if self.asset else (0.0, self.cash)
+
     def expression(self, kind: str, american: bool) -> str:
         """The payoff as a formula."""
         comparison = (">" if kind == "call" else "<") + "=" * american

@@ -12,12 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.errors import NotApplicable
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import packed
 from pricing.payoffs.parser import parse
 from pricing.payoffs.program import (
     BESIDE,
+    MOST_BREAKS,
     SHARE,
     STRIKE,
     TIME,
@@ -33,6 +35,8 @@ _SAMPLES = 400
 _FARTHEST = 25.0
 # The relative step of a difference.
 _STEP = 1e-6
+# A formula counts as infinite above this, or where it grows by this factor within the step.
+_HUGE, _POLE = 1e150, 20.0
 
 
 class Payout(NamedTuple):
@@ -48,6 +52,11 @@ class Payout(NamedTuple):
     least: float = 0.0
     # Whether the payoff changes with the time of exercise.
     timed: bool = False
+
+    @property
+    def burden(self) -> float:
+        """How many times longer than a call or a put the payoff takes at a node, roughly."""
+        return 1.0 if self.program is None else 1 + len(self.program) / 8
 
     def gains(self, shares: ArrayLike, times: ArrayLike = 0.0) -> Floats:
         """`gain` for arrays, which broadcast."""
@@ -117,6 +126,36 @@ class Payout(NamedTuple):
             return np.array([self.strike] if low <= self.strike <= high else [])
         return breaks_among(self.program, SHARE, np.geomspace(low, high, samples), float(time))
 
+    def largest(self, low: float, high: float, time: float) -> float:
+        """A program's largest size between two prices. It is refused if it is not finite there."""
+        start = max(low, 1e-12 * high, 1e-300)
+        end = max(high, start)
+        breaks = self.breaks(start, end, time)
+        if len(breaks) == MOST_BREAKS:
+            raise NotApplicable(f"The formula has {MOST_BREAKS} or more kinks and jumps.")
+        beside = np.outer(breaks, 1 + np.array([0, -BESIDE, BESIDE, -_STEP, _STEP]))
+        shares = np.r_[low, np.geomspace(start, end, _SAMPLES), beside.clip(low, high).ravel()]
+        sizes = np.abs(self.as_written(shares, time))
+        # Towards a division by 0, the formula still grows between the last two distances.
+        around = sizes[1 + _SAMPLES :].reshape(beside.shape)
+        usual = np.maximum(around[:, 3:].max(axis=1), np.median(sizes))
+        poles = breaks[around[:, :3].max(axis=1) > _POLE * usual + 1e-300]
+        self._refuse_any(np.r_[shares[~(sizes < _HUGE)], poles], time)
+        return float(sizes.max())
+
+    def require_finite(self, shares: Floats, time: float) -> None:
+        """Refuse a program that is not finite at one of these prices."""
+        self._refuse_any(shares[~(np.abs(self.as_written(shares, time)) < _HUGE)], time)
+
+    def _refuse_any(self, shares: Floats, time: float) -> None:
+        if len(shares):
+            share = shares[np.abs(shares - self.strike).argmin()]
+            when = f" and t = {time:.6g}" if self.timed else ""
+            raise NotApplicable(
+                f"The formula has no finite value at S = {share:.6g}{when}, which the price can "
+                "reach. Keep a logarithm, a root or a divisor in range, for example with max."
+            )
+
     def dates(self) -> list[float]:
         """The times at which the payoff breaks whatever the price, as (t > 0.5) does."""
         if self.program is None or not self.timed:
@@ -141,7 +180,7 @@ def written_payout(text: str, omega: float, strike: float, maturity: float) -> P
 
 
 def _program(text: str, strike: float) -> Program:
-    program = packed(parse(text).instructions)
+    program = packed(list(parse(text).instructions))
     program["number"][STRIKE] = strike
     return program
 
@@ -184,6 +223,12 @@ def is_written(payout: Payout) -> bool:
 @kernel
 def _is_program(program: Program | None) -> bool:
     return program is not None
+
+
+@kernel
+def just_after(payout: Payout, time: float) -> float:
+    """An instant later. A period that starts at one of the payoff's `dates` sees its later side."""
+    return time + BESIDE * payout.maturity
 
 
 @kernel

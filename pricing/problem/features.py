@@ -12,6 +12,7 @@ from typing import Any
 
 from pricing.contracts import Barrier, Option, Rainbow
 from pricing.curves import Curve
+from pricing.errors import NotApplicable
 from pricing.markets import Dividend, GeneralMarket, Jumps, Market, MultiMarket, is_constant
 from pricing.payoffs.kinds import Digital, Formula
 from pricing.volatility_models import CEV, Heston
@@ -105,6 +106,12 @@ def features_of(*records: object) -> list[str]:
                 found += [feature for each, feature in _MODELS.items() if isinstance(model, each)]
                 found += features_of(model)
     return found and list(dict.fromkeys(found))
+
+
+def require_call_or_put(option: Option, subject: str) -> None:
+    """Refuse any other payoff by name. The `subject` starts the sentence."""
+    if option.payoff is not None:
+        raise NotApplicable(f"{subject} is for calls and puts, not for {_payoff_feature(option)}.")
 
 
 def is_plain(option: Option, market: GeneralMarket) -> bool:

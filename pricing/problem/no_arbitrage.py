@@ -6,11 +6,19 @@ from pricing import curves
 from pricing.contracts import Option, first_exercise_time
 from pricing.curves import Curve
 from pricing.markets import GeneralMarket, Rate
+from pricing.payoffs.kinds import Formula
 
 
 def upper_bound(option: Option, market: GeneralMarket) -> float:
-    """The present value of the strike or the share at the best allowed time, plus any rebate."""
-    if option.kind == "put":
+    """The present value of the strike or the share at the best allowed time, plus any rebate.
+
+    A digital is worth at most its cash or its share. A formula has no such bound.
+    """
+    if isinstance(option.payoff, Formula):
+        return math.inf
+    if option.payoff and not option.payoff.asset:
+        amount, decay = option.payoff.cash, market.rate
+    elif option.kind == "put":
         amount, decay = option.strike, market.rate
     elif market.dividends:  # cash in escrow pays no yield
         amount, decay = market.spot, min(*curves.values_of(market.dividend_yield), 0.0)

@@ -12,7 +12,7 @@ date, and continuation values just after it, which the engine reads at `after_dr
 from typing import NamedTuple
 
 from pricing.numerics.jit import kernel
-from pricing.payoffs.payout import gain, gain_size
+from pricing.payoffs.payout import gain, gain_size, is_written
 from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
 # Where a price lies against the barriers.
@@ -35,7 +35,7 @@ def live_outcome(period: Period, terms: Terms, x: float, side: int, continuation
     """The date for an option that is in force, where the price after the drop lies on `side`."""
     event, value = CONTINUES, continuation
     if period.exercise_after:
-        exercised, value = _exercise(period, terms, share_after(period, x), value)
+        exercised, value = _exercise_after(period, terms, x, value)
         event = EXERCISED_AFTER if exercised else event
     if side == BELOW and not terms.knocks_in:
         event, value = OUT_BELOW, period.date_lower_rebate
@@ -52,8 +52,17 @@ def knocked_in_outcome(period: Period, terms: Terms, x: float, continuation: flo
     """The date for a knock-in that starts on it, which is too late to exercise before the drop."""
     if not period.exercise_after:
         return Outcome(KNOCKED_IN, continuation)
-    exercised, value = _exercise(period, terms, share_after(period, x), continuation)
+    exercised, value = _exercise_after(period, terms, x, continuation)
     return Outcome(EXERCISED_AFTER if exercised else KNOCKED_IN, value)
+
+
+@kernel
+def _exercise_after(period: Period, terms: Terms, x: float, value: float) -> tuple[bool, float]:
+    """At maturity a formula is paid whatever its sign."""
+    share = share_after(period, x)
+    if is_written(terms.payout) and period.end >= terms.payout.maturity:
+        return True, gain(terms.payout, share, period.end)
+    return _exercise(period, terms, share, value)
 
 
 @kernel

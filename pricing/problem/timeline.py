@@ -173,7 +173,9 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
     Under CEV and Heston the periods hold the `average_volatility`.
     """
     paid = [each.time for each in market.dividends]
-    rights = [option.exercise_from, *exercise_dates(option)]
+    payout, rights = payout_of(option), [option.exercise_from, *exercise_dates(option)]
+    if payout.timed and option.style == "american":
+        rights += payout.dates()
     dates = [*rights, *paid, *monitoring.monitoring_times(option)]
     times, knots = monitoring.distinct_times(dates, option.maturity), _NO_KNOTS
     if is_constant(market):
@@ -190,7 +192,7 @@ def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
         mark_dividends(periods, market)
     _mark_exercise(periods, option, times)
     terms = Terms(
-        payout_of(option),
+        payout,
         option.style == "bermudan",
         exercisable_today(option),
         monitoring.knocks_in(option),

@@ -7,6 +7,7 @@ import numpy as np
 
 from pricing.contracts import Option, exercise_dates
 from pricing.engines.american import broadie_detemple
+from pricing.engines.analytic import closed_form
 from pricing.engines.analytic.black_scholes import european_value
 from pricing.engines.deterministic import limit
 from pricing.engines.selection import checked_market, is_deterministic, plan_untuned
@@ -43,7 +44,8 @@ def exercise_boundary(
     Returns
     -------
     Boundary
-        The lower and upper edge of the exercise region at each time.
+        The lower and upper edge of the exercise region at each time. A formula's region may be in
+        several `pieces`.
 
     Examples
     --------
@@ -55,9 +57,10 @@ def exercise_boundary(
     """
     checked_market(option, market)
     job = plan_untuned(option, market, method, steps, settings)
-    # These two apply only where early exercise never pays.
-    if option.style == "european" or job.method.id in ("black-scholes", "heston-fourier"):
+    if option.style == "european":
         return no_boundary(np.unique([0.0, option.maturity]))
+    if job.method.id in ("black-scholes", "heston-fourier"):
+        return closed_form.boundary(option)
     if knocks_in(option):  # the plain option's region holds once it has started
         option = replace(option, barrier=None)
     if is_deterministic(option, job.market, job.engine):

@@ -5,11 +5,12 @@ from typing import Any, overload
 
 import numpy as np
 
-from pricing.contracts import Option, Rainbow, exercisable_today, payoff, sign
+from pricing.contracts import Option, Rainbow, exercisable_today, payoff, payout_of
 from pricing.engines.deterministic import limit
 from pricing.engines.selection import AnyMarket, Contract, Job, is_deterministic, plan_untuned
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket, MultiMarket
+from pricing.payoffs.payout import Payout
 from pricing.positions import Position
 from pricing.problem.monitoring import knocked_today
 from pricing.results import Greeks, MultiGreeks
@@ -94,7 +95,7 @@ def one_asset_greeks(job: Job[Option, GeneralMarket]) -> Greeks:
         with np.errstate(all="ignore"):
             known = engine.greeks(option, market, job.steps, **job.settings)
     if known is None:
-        return Greeks(sign(option), 0.0, 0.0, 0.0, 0.0)
+        return _exercised_greeks(payout_of(option), market.spot)
     # A price from steps is slightly rough in every input, and a tiny bump would magnify that.
     size = 1e-3 if job.steps is None else 2e-2
     try:
@@ -107,6 +108,11 @@ def one_asset_greeks(job: Job[Option, GeneralMarket]) -> Greeks:
     return Greeks(**{name: float(each) for name, each in values.items()})
 
 
+def _exercised_greeks(payout: Payout, spot: float) -> Greeks:
+    """The option is worth its payoff, so it moves as that does."""
+    return Greeks(payout.slope(spot), payout.curvature(spot), payout.change_in_time(spot), 0.0, 0.0)
+
+
 def _smooth_value(job: Job[Option, GeneralMarket]) -> float:
     if smooth_price := job.engine.smooth_price:
         job = job._replace(engine=replace(job.engine, price=smooth_price))
@@ -116,4 +122,5 @@ def _smooth_value(job: Job[Option, GeneralMarket]) -> float:
 def is_exercised(option: Option, market: GeneralMarket, value: float) -> bool:
     """Whether a value says that the holder exercises today."""
     now = payoff(option, market.spot)
-    return exercisable_today(option) and now > 0 and abs(value - now) <= 1e-14 * now
+    pays = exercisable_today(option) and now > payout_of(option).least
+    return pays and abs(value - now) <= 1e-14 * abs(now)

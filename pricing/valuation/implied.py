@@ -17,6 +17,7 @@ from pricing.engines.selection import checked_market
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.problem.averages import averaged
+from pricing.problem.features import require_call_or_put
 from pricing.results import Result
 from pricing.validation import MAX_VOLATILITY
 from pricing.valuation.prices import price
@@ -111,6 +112,7 @@ def implied_volatility(option: Option, market: GeneralMarket, quote: float) -> f
     0.2
     """
     market, _ = checked_market(option, market)
+    require_call_or_put(option, "An implied volatility")
     curve = _PriceCurve(option, market, check.finite("quote", quote))
     if sigma := _from_guess(curve):
         return sigma

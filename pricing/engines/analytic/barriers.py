@@ -14,6 +14,7 @@ from pricing.engines.analytic.black_scholes import european_greeks, european_val
 from pricing.engines.analytic.corridor import Corridor, add_hits, add_survivors
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
+from pricing.payoffs.kinds import Digital
 from pricing.problem import monitoring
 from pricing.problem.dynamics import carry, theta_from_equation
 
@@ -34,25 +35,30 @@ def keeps_its_levels(option: Option) -> bool:
 
 def value(option: Option, market: Market) -> float:
     plain = european_value(option, market) if monitoring.knocks_in(option) else 0.0
-    return max(plain + float(_barrier_part(option, market)[0]), 0.0)
+    return max(plain + float(barrier_part(option, market)[0]), 0.0)
 
 
 def greeks(option: Option, market: Market) -> dict[str, float]:
     """Delta, gamma and theta."""
-    worth, first, second = _barrier_part(option, market)
-    drift, diffusion = carry(market) * first, market.volatility**2 * (second - first)
-    found = {
-        "delta": first / market.spot,
-        "gamma": (second - first) / market.spot**2,
-        "theta": theta_from_equation(market.rate, worth, drift, diffusion),
-    }
+    found = greeks_from(barrier_part(option, market), market)
     if not monitoring.knocks_in(option):
         return found
     plain = european_greeks(option, market)
     return {name: found[name] + plain[name] for name in found}
 
 
-def _barrier_part(option: Option, market: Market) -> Floats:
+def greeks_from(total: Floats, market: Market) -> dict[str, float]:
+    """Delta, gamma and theta from a value and its two derivatives in ln S."""
+    worth, first, second = total
+    drift, diffusion = carry(market) * first, market.volatility**2 * (second - first)
+    return {
+        "delta": first / market.spot,
+        "gamma": (second - first) / market.spot**2,
+        "theta": theta_from_equation(market.rate, worth, drift, diffusion),
+    }
+
+
+def barrier_part(option: Option, market: Market) -> Floats:
     """The value and two derivatives in ln S; for a knock-in, less those of the plain option."""
     spot, time, omega = market.spot, option.maturity, sign(option)
     if monitoring.is_moving(option):
@@ -70,8 +76,11 @@ def _barrier_part(option: Option, market: Market) -> Floats:
     low, high = sorted([_log_ratio(option.strike, spot), omega * math.inf])
     asset, discount = spot * math.exp(-market.dividend_yield * time), math.exp(-interest)
     total = np.zeros(3)
-    add_survivors(total, omega * asset, 1.0, in_shares, low, high)
-    add_survivors(total, -omega * option.strike * discount, 0.0, corridor, low, high)
+    shares, cash = omega, -omega * option.strike
+    if isinstance(option.payoff, Digital):
+        shares, cash = option.payoff.shares_and_cash
+    add_survivors(total, shares * asset, 1.0, in_shares, low, high)
+    add_survivors(total, cash * discount, 0.0, corridor, low, high)
     if monitoring.knocks_in(option):
         total = -total
         rebate = discount * monitoring.rebate_at_maturity(option)

@@ -3,15 +3,19 @@
 import sys
 from dataclasses import replace
 
+import numpy as np
+
 from pricing.contracts import Option, has_early_rights
-from pricing.engines.analytic import barriers, cev, merton
+from pricing.engines.analytic import barriers, cev, digitals, merton
 from pricing.engines.analytic.black_scholes import european_greeks, european_value
 from pricing.engines.base import Estimate
 from pricing.markets import GeneralMarket, is_constant
+from pricing.payoffs.kinds import Digital
 from pricing.problem import dividends, features, monitoring
 from pricing.problem.averages import averaged, rate_pairs
 from pricing.problem.no_arbitrage import largest_discount, upper_bound
-from pricing.problem.symmetry import boundary_count, why_never_exercised
+from pricing.problem.symmetry import boundary_count, no_boundary, why_never_exercised
+from pricing.results import Boundary
 from pricing.volatility_models import CEV
 
 SUPPORTS = (
@@ -22,10 +26,16 @@ SUPPORTS = (
     features.EXERCISE_FROM,
     features.CURVES,
     features.CEV_VOLATILITY,
+    features.DIGITAL,
 )
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
+    if isinstance(option.payoff, Digital):
+        if has_early_rights(option):
+            return digitals.early_objection(option, market, option.payoff)
+        if isinstance(market.volatility, CEV):
+            return "under CEV volatility it takes no digital payoffs"
     if has_early_rights(option) and _early_exercise_can_pay(option, market):
         return "early exercise can pay here, and no closed form values it"
     if option.style != "european" and option.maturity in [each.time for each in market.dividends]:
@@ -49,6 +59,9 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
 
 
 def price(option: Option, market: GeneralMarket, steps: None) -> Estimate:
+    if isinstance(option.payoff, Digital):
+        value = digitals.value(option, market, option.payoff)
+        return Estimate(value, _series_error(option, market, value))
     notes = (why_never_exercised(option),) if has_early_rights(option) else ()
     if not is_constant(market):
         value = _with_changing_inputs(option, market)["value"]
@@ -64,6 +77,8 @@ def price(option: Option, market: GeneralMarket, steps: None) -> Estimate:
 
 
 def greeks(option: Option, market: GeneralMarket, steps: None) -> dict[str, float]:
+    if isinstance(option.payoff, Digital):
+        return digitals.greeks(option, market, option.payoff)
     if not is_constant(market):
         found = _with_changing_inputs(option, market)
     elif option.barrier is not None:
@@ -74,6 +89,13 @@ def greeks(option: Option, market: GeneralMarket, steps: None) -> dict[str, floa
         return european_greeks(option, market)
     del found["value"]
     return found
+
+
+def boundary(option: Option) -> Boundary:
+    """But for a one-touch, closed forms apply only where early exercise never pays."""
+    if option.payoff and has_early_rights(option):
+        return digitals.one_touch_boundary(option)
+    return no_boundary(np.unique([0.0, option.maturity]))
 
 
 def _with_changing_inputs(option: Option, market: GeneralMarket) -> dict[str, float]:

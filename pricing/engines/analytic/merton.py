@@ -73,18 +73,23 @@ def _mixture(
     return _Mixture(probability, trend, density)
 
 
+def share_at_maturity(option: Option, market: GeneralMarket) -> tuple[float, float, float]:
+    """X today, and the scale and the offset that make the share of it at maturity."""
+    if not market.dividends:
+        return market.spot, 1.0, 0.0
+    paid = dividends.schedule(market, option.maturity)
+    scale = max(float(np.prod(1 - paid.fractions)), 1e-100)
+    offset = float(dividends.share_map(market, paid, option.maturity).offset)
+    return dividends.lognormal_spot(market), scale, offset
+
+
 def value_and_greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
     """The value and the Greeks; no rho with cash dividends, whose worth depends on the rate."""
-    spot, scale, offset = market.spot, 1.0, 0.0
-    if market.dividends:
-        paid = dividends.schedule(market, option.maturity)
-        spot = dividends.lognormal_spot(market)
-        scale = max(float(np.prod(1 - paid.fractions)), 1e-100)
-        offset = float(dividends.share_map(market, paid, option.maturity).offset)
+    spot, scale, offset = share_at_maturity(option, market)
     mean = averaged(market, option.maturity)
-    found = _struck_at(option.strike - offset, option, mean, spot, scale)
+    found = struck_at(option.strike - offset, option, mean, spot, scale)
     if option.kind == "put" and offset < 0:
-        floor = _struck_at(-offset, option, mean, spot, scale)
+        floor = struck_at(-offset, option, mean, spot, scale)
         found = {name: found[name] - floor[name] for name in found}
     found["value"] = max(found["value"], 0.0)
     if not is_constant(market):
@@ -109,7 +114,7 @@ def _along_curves(
     return {"theta": theta, "vega": vega}
 
 
-def _struck_at(
+def struck_at(
     strike: float, option: Option, market: Market, spot: float, scale: float
 ) -> dict[str, float]:
     """The option with this strike on `scale` times a lognormal variable that is `spot` today."""

@@ -1,7 +1,8 @@
 """The deterministic limit: with no volatility or no time left, S(t) = S e^((r − δ)t).
 
 The option is then worth its best discounted payoff along that path, whatever the method. A plain
-option has the closed forms here; `limit_with_events.py` follows the timeline of any other.
+option has the closed forms here; `limit_with_events.py` follows the timeline of any other, and
+`payoff_limit.py` that of a digital or a formula.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 from pricing.contracts import Option, exercise_dates, sign
 from pricing.engines.analytic.closed_form import rounding_error
 from pricing.engines.base import Estimate
-from pricing.engines.deterministic import limit_with_events
+from pricing.engines.deterministic import limit_with_events, payoff_limit
 from pricing.engines.deterministic.parisian_limit import path_timeline
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, Market, is_constant
@@ -39,6 +40,7 @@ SUPPORTS = (
     features.EXERCISE_FROM,
     features.CURVES,
     features.CEV_VOLATILITY,
+    *features.PAYOFFS,
 )
 # Below this σ√T, randomness moves the price by less than a float can show.
 NO_DEVIATION = 1e-15
@@ -63,6 +65,8 @@ def price(option: Option, market: GeneralMarket) -> Estimate:
     if _cannot_knock_in(option):
         note = "No time is left to be knocked in: the value is the rebate."
         return Estimate(monitoring.rebate_at_maturity(option), 0.0, notes=(note,))
+    if option.payoff:
+        return payoff_limit.price(option, market)
     if not _has_formula(market, option):
         timeline = path_timeline(option, market)
         ending = limit_with_events.from_today(timeline)
@@ -86,6 +90,8 @@ def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
     values = dict.fromkeys(("delta", "gamma", "theta", "vega", "rho"), 0.0)
     if _cannot_knock_in(option):
         return values
+    if option.payoff:
+        return payoff_limit.greeks(option, market)
     if not _has_formula(market, option):
         return limit_with_events.greeks(option, market)
     time = _best_time(option, market)
@@ -104,6 +110,8 @@ def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
 
 def boundary(option: Option, market: GeneralMarket) -> Boundary:
     """Exercise where the payoff is positive and no later date gives more."""
+    if option.payoff:
+        return payoff_limit.boundary(option, market)
     if option.maturity > 0 and is_parisian(option):
         raise NotApplicable(
             "Without volatility a Parisian option has a price but no boundary here: each spot has "

@@ -18,6 +18,7 @@ from pricing.engines.heston import fourier_integral as integral
 from pricing.engines.heston.variance import model_of, needs_heston
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
+from pricing.payoffs.kinds import Digital
 from pricing.problem import features
 from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.symmetry import why_never_exercised
@@ -62,13 +63,44 @@ def european_values(
     return discount * np.where(np.greater(omega, 0), calls, puts), discount * errors
 
 
+def _digital_values(
+    option: Option, digital: Digital, law: integral.Law, end: AtMaturity, ratios: Floats
+) -> tuple[Floats, Floats]:
+    """The values and their errors, for forwards that are these multiples of the `end`'s.
+
+    With M = E[min(Y, K)], the part of Y's mean below K is F·∂M/∂F. The rest of M is K·P(Y > K).
+    """
+    discount, forward, offset = end
+
+    def below(level: float) -> Floats:
+        """E[Y; Y < level] and P(Y < level), and then their errors."""
+        strikes = level / ratios
+        capped, missed = integral.capped_means(law, forward, strikes)
+        mean, error = integral.capped_means(law, forward, strikes, integral.BY_FORWARD)
+        chance = np.clip(1 - (capped - mean) / strikes, 0.0, 1.0)
+        return np.array([ratios * mean, chance, ratios * error, (missed + error) / strikes])
+
+    found = below(option.strike - offset)
+    if option.kind == "call":
+        found[0], found[1] = ratios * forward - found[0], 1 - found[1]
+    elif digital.asset and offset < 0:  # below this level the share is worthless
+        found += [[-1], [-1], [1], [1]] * below(-offset)
+    shares, cash = digital.shares_and_cash
+    values = shares * found[0] + (cash + shares * offset) * found[1]
+    errors = shares * found[2] + abs(cash + shares * offset) * (found[3] + 1e-14)
+    return discount * np.maximum(values, 0.0), discount * errors
+
+
 def objection(option: Option, market: GeneralMarket) -> str | None:
     return needs_heston(market) or closed_form.objection(option, market)
 
 
 def price(option: Option, market: GeneralMarket, steps: None) -> Estimate:
     law, end = _law(option, market), at_maturity(timeline_of(option, market))
-    (value,), (error,) = european_values(law, end, sign(option), np.array([option.strike]))
+    if isinstance(option.payoff, Digital):
+        (value,), (error,) = _digital_values(option, option.payoff, law, end, np.ones(1))
+    else:
+        (value,), (error,) = european_values(law, end, sign(option), np.array([option.strike]))
     error += closed_form.rounding_error(value, end.discount * min(end.forward, option.strike))
     notes = (why_never_exercised(option),) if has_early_rights(option) else ()
     return Estimate(value, error, notes=notes)
@@ -80,6 +112,9 @@ def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
     law, end = _law(option, market), at_maturity(timeline)
     ratios = 1 + (np.asarray(spots, dtype=float) - market.spot) / timeline.lognormal_spot
     values, valid = np.full_like(ratios, np.nan), ratios > 0
+    if isinstance(option.payoff, Digital):
+        values[valid] = _digital_values(option, option.payoff, law, end, ratios[valid])[0]
+        return values
 
     def struck_at(level: float) -> Floats:
         unshifted, strikes = end._replace(offset=0.0), level / ratios[valid]
@@ -93,6 +128,8 @@ def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
 
 def greeks(option: Option, market: GeneralMarket, steps: None) -> dict[str, float | Repriced]:
     """Derivatives under the integral sign; rho by repricing, which carries the dividends."""
+    if option.payoff:
+        return {}
     timeline, law = timeline_of(option, market), _law(option, market)
     (discount, forward, offset), today = at_maturity(timeline), timeline.rows[0]
     floored = offset < 0 and option.kind == "put"
@@ -135,6 +172,7 @@ ENGINE = Engine(
         features.JUMPS,
         *features.DIVIDENDS,
         features.EXERCISE_FROM,
+        features.DIGITAL,
     ),
     objection=objection,
 )

@@ -25,7 +25,7 @@ from pricing.engines.pde.frame import Frame
 from pricing.engines.pde.jump_integral import Convolution
 from pricing.engines.pde.operator import exact_factors, update_jump_term
 from pricing.engines.pde.solution import Grid, Solution
-from pricing.engines.pde.step_conditions import cross_date, keep_wider
+from pricing.engines.pde.step_conditions import cross_date, keep_piece
 from pricing.numerics import adi
 from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
@@ -210,7 +210,7 @@ def _cross_date(period: Period, frame: Frame, terms: Terms, surface: Surface, in
         for j in range(len(live.values)):
             claim = _row(monitored if waiting else live, j)
             region = cross_date(period, frame, terms, claim, _row(live, j), nodes)
-            surface.on_dates[j, index, 0], surface.on_dates[j, index, 1] = region
+            surface.on_dates[j, index, 0], surface.on_dates[j, index, 1] = region[0], region[1]
             fit_asymptotes(nodes, claim.values, claim.asymptotes)
     place_barriers(period, share, nodes, monitored.points, monitored.span)
     for waiting in range(1 + terms.knocks_in):
@@ -307,8 +307,8 @@ def _find_region(terms: Terms, share: Share, claim: Claim, edges: Floats, region
         edges[0 if exercised[i] else 1, inside] = max(part, 0.0)
         price = max(share.scale * (points[inside] + part * cell) + share.offset, 0.0)
         if exercised[i]:
-            keep_wider(region, opened, price)
+            keep_piece(region, opened, price)
         else:
             opened = price
     if exercised[last]:
-        keep_wider(region, opened, math.inf)
+        keep_piece(region, opened, math.inf)

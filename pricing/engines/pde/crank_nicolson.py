@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from pricing.contracts import Option
+from pricing.contracts import Option, payout_of
 from pricing.engines.base import Estimate, Repriced, Steps
 from pricing.engines.cost import Cost, event_count
 from pricing.engines.ladder import extrapolated
@@ -43,6 +43,7 @@ SUPPORTS = (
     features.EXERCISE_FROM,
     features.CURVES,
     features.CEV_VOLATILITY,
+    *features.PAYOFFS,
 )
 STEPS = Steps(default=None, most=100_000)
 boundary = exercise_region.boundary
@@ -57,6 +58,7 @@ _COST = Cost(5e-4, per_date=1e-4, per_unit=5e-7, changing=6e-4, per_knot=8e-5)
 _REFINING_COST = Cost(1.2e-3, per_date=1.2e-4, changing=6e-4, per_knot=8e-5)
 _EVENT_SECONDS = 4.3e-4
 _FUNNEL_BURDEN = 6  # between two barriers that move apart or together
+_PAYOFF_BURDEN = 3  # of a digital or a formula, besides that of its length
 _MOST_SECONDS = 1.0  # it stops refining there
 
 
@@ -85,6 +87,8 @@ def cost(option: Option, market: GeneralMarket, steps: int | None) -> float:
     if jumps := market.jumps:
         # The more jumps there are, and the larger, the finer the grid and the wider its integral.
         burden = 5 + 10 * jumps.intensity * option.maturity * jumps.typical_size
+    if option.payoff:
+        burden *= _PAYOFF_BURDEN * payout_of(option).burden
     if steps:
         return min(burden * _COST(option, market, steps), _MOST_SECONDS)
     seconds = _REFINING_COST(option, market, None) + _EVENT_SECONDS * event_count(option, market)
@@ -124,7 +128,8 @@ def greeks(
     refined = refine(timeline_of(option, market), steps, _WORK_FOR_GREEKS)
     timeline = refined.refinement.timeline
     coarse, fine = (each.read(np.ones(1)) for each in refined.solutions)
-    if fine.exercised[0] or (timeline.terms.bermudan and refined.value == refined.floor > 0):
+    taken = refined.value == refined.floor > timeline.terms.payout.least
+    if fine.exercised[0] or (timeline.terms.bermudan and taken):
         return None
     found = (
         np.array(fine) if coarse.exercised[0] else extrapolated(np.array(coarse), np.array(fine))

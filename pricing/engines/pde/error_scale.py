@@ -9,11 +9,10 @@ import math
 from itertools import compress
 
 from pricing.engines.pde.mesher import reach
+from pricing.engines.pde.payoff_range import TAIL, size_and_tail
 from pricing.problem.monitoring import Levels
 from pricing.problem.timeline import Timeline, levels_at
 
-# The mesh leaves out prices whose probability is below e^−_TAIL.
-_TAIL = 18.0
 # A call's strike stands for its payoff while it is within this factor of the share.
 _NEAR_THE_MONEY = 4.0
 # Payments within this factor of each other are of one size.
@@ -24,8 +23,9 @@ _MOST_DECADES = 30
 
 
 def scale_and_tail(timeline: Timeline) -> tuple[float, float]:
-    """The scale, and the tail that the mesh needs to leave out no more than e^−_TAIL of it."""
-    payoff = _size_of_payoff(timeline)
+    """The scale, and the tail that the mesh needs to leave out no more than e^−TAIL of it."""
+    written = timeline.terms.payout.program is not None
+    payoff, least_tail = size_and_tail(timeline) if written else (_size_of_payoff(timeline), TAIL)
     payments = {payoff, timeline.terms.rebate_at_maturity}
     for each in () if timeline.terms.knocks_in else timeline.rows:
         payments |= {each.lower_rebate, each.date_lower_rebate}
@@ -33,12 +33,12 @@ def scale_and_tail(timeline: Timeline) -> tuple[float, float]:
     payments.discard(0.0)
     most = max(payments)
     if most <= _ONE_SIZE * min(payments):
-        return most, _TAIL
+        return most, least_tail
     scale, weight = max(min(payments), most / 10**_MOST_DECADES), 1.0
     while weight * most > scale:
         tail = -math.log(_UNLIKELY * weight / 10)
         scale, weight = max(scale, weight * _most_paid(timeline, payoff, tail)), weight / 10
-    return scale, _TAIL + math.log(most / scale)
+    return scale, least_tail + math.log(most / scale)
 
 
 def _size_of_payoff(timeline: Timeline) -> float:
@@ -79,6 +79,6 @@ def _most_paid(timeline: Timeline, payoff: float, tail: float) -> float:
                 if low > high:
                     return most
             in_the_money = high > terms.strike if terms.omega > 0 else low < terms.strike
-            if live and exercisable and in_the_money:
+            if live and exercisable and (in_the_money or terms.payout.program is not None):
                 most = max(most, payoff)
     return most

@@ -13,6 +13,7 @@ from pricing.engines.pde.solution import Solution
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats, Indices
 from pricing.problem import dividends, monitoring
+from pricing.problem.exercise_pieces import boundary_of, where_positive
 from pricing.problem.timeline import Period, Terms, Timeline, levels_at, timeline_of
 from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT
@@ -34,6 +35,8 @@ def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Bounda
 
 def timeline_around_strike(option: Option, market: GeneralMarket) -> Timeline:
     """The region does not depend on the spot, so the mesh is laid around the strike."""
+    if option.payoff:  # a formula need not have anything to do with the strike
+        return timeline_of(_today_as_a_date(option), market)
     escrow = market.spot - dividends.lognormal_spot(market)
     market = replace(market, spot=min(option.strike + escrow, max(market.spot, MAX_AMOUNT)))
     return timeline_of(_today_as_a_date(option), market)
@@ -56,13 +59,23 @@ def boundary_from(
     else:
         times = np.array(exercise_dates(_today_as_a_date(option)))
         regions = solution.on_dates[monitoring.positions(timeline.periods["end"], times)]
-        if not last.ex_date:  # the edge is the strike, but for the bisection's last digits
+        if option.payoff:
+            regions[-1] = _paying_at_maturity(timeline)
+        elif not last.ex_date:  # the edge is the strike, but for the bisection's last digits
             regions[-1, np.abs(regions[-1] - option.strike) < 1e-8 * option.strike] = option.strike
         if exercise_dates(option)[0] == 0:
             times[0] = 0.0
         else:
-            times, regions = np.append(0.0, times), np.vstack([[np.nan, np.nan], regions])
-    return Boundary(times, regions[:, 0].copy(), regions[:, 1].copy())
+            times, regions = np.append(0.0, times), np.vstack([regions[0] * np.nan, regions])
+    return boundary_of(times, regions)
+
+
+def _paying_at_maturity(timeline: Timeline) -> Floats:
+    """Where a digital or a formula pays above 0 at maturity, inside that date's barriers."""
+    last, ratio = timeline.rows[-1], math.exp(_FARTHEST)
+    row = where_positive(timeline.terms.payout, timeline.spot / ratio, timeline.spot * ratio)
+    pieces = row.reshape(-1, 2).clip(last.date_lower, last.date_upper)
+    return np.where(pieces[:, :1] < pieces[:, 1:], pieces, np.nan).ravel()
 
 
 def likely_places(timeline: Timeline) -> list[Cluster]:
@@ -71,6 +84,8 @@ def likely_places(timeline: Timeline) -> list[Cluster]:
     width = bounded_width(deviation_of(timeline))
     strike = math.log(timeline.terms.strike / timeline.lognormal_spot)
     places = [Cluster(strike, _FARTHEST, 0.0), Cluster(strike, 2.5 * width, 2.0)]
+    if timeline.terms.payout.program is not None:
+        return [*places, Cluster(0.0, 2.5 * width, 2.0)]
     ratios = {
         math.log(abs(each.rate)) - math.log(abs(each.dividend_yield))
         for each in timeline.rows
@@ -94,7 +109,9 @@ def _american(timeline: Timeline, steps: Indices, solution: Solution) -> tuple[F
             regions[0] = solution.on_dates[index - 1]
         all_times.append(times)
     last = solution.on_dates[-1:]
-    if not periods[-1].ex_date:
+    if terms.payout.program is not None:
+        last = all_regions[-1][-1:]  # the last step is very short, and stands for the limit
+    elif not periods[-1].ex_date:
         last = _within_barriers(
             periods[-1], terms, times=np.array([timeline.maturity]), regions=_at_maturity(timeline)
         )
@@ -112,6 +129,9 @@ def _within_barriers(period: Period, terms: Terms, times: Floats, regions: Float
     for level, rebate in ((lower, period.lower_rebate), (upper, period.upper_rebate)):
         if period.american and 0 < level[0, 0] < math.inf:
             pays = terms.payout.gains(level, times[:, None]) > rebate
+            if terms.payout.program is not None:  # a piece of its own, in the first free place
+                pays = pays & ~(regions == level).any(axis=1, keepdims=True)
+                pays = pays & (np.isnan(regions).cumsum(axis=1) <= 2)
             regions = np.where(np.isnan(regions) & pays, level, regions)
     return np.where(lower < upper, regions, np.nan)
 

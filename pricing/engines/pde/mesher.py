@@ -20,6 +20,8 @@ from pricing.numerics.jit import kernel
 from pricing.problem.timeline import Period, Timeline, levels_at
 
 _FARTHEST = 100.0
+# In logarithms: how far from the spot a formula's breaks are sought.
+_FARTHEST_BREAK = 12.0
 _LEAST_WIDTH = 1e-4
 # A thinner boundary layer is worth next to nothing, and nodes in it would add rounding to gamma.
 _THINNEST_LAYER = 3e-8
@@ -183,8 +185,9 @@ def _usual_width(timeline: Timeline) -> float:
 
 
 def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
-    """The strike at maturity first; then wherever else the strike and the barriers appear."""
-    strike, last, bounded = timeline.terms.strike, timeline.rows[-1], has_boundary(timeline)
+    """The payoff's breaks at maturity first; then wherever else they and the barriers appear."""
+    last, bounded = timeline.rows[-1], has_boundary(timeline)
+    final = _payoff_breaks(timeline, timeline.maturity)
     width, compensator = _usual_width(timeline), mean_return(timeline.jumps)
 
     def at(level: float, scale: float, offset: float, width: float) -> Iterator[Cluster]:
@@ -211,17 +214,23 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
         return layers
 
     at_maturity = last.scale_after * frames[-1].after, last.offset_after
-    yield from at(strike, *at_maturity, width)
+    for level, room in final:
+        yield from at(level, *at_maturity, min(width, room))
     # A date just before maturity meets the payoff's kink while it is still sharp.
     sharp = bounded_width(4 * math.sqrt(frames[-1].smoothing))
     if len(frames) > 1 and sharp < width / 2:
-        yield from at(strike, *at_maturity, sharp)
+        for level, _ in final:
+            yield from at(level, *at_maturity, sharp)
+    if timeline.terms.payout.program is not None:
+        for place in _breaks_on_dates(timeline, frames, width):
+            yield from at(*place)
     american, rows = False, timeline.rows
     for period, frame, later in zip(rows, frames, [*rows[1:], None], strict=True):
         during = period.scale * frame.start, period.offset_start
         if period.american and not american:
             american = True
-            yield from at(strike, *during, boundary_layer(period))
+            for level, room in _payoff_breaks(timeline, period.start):
+                yield from at(level, *during, min(boundary_layer(period), room))
         if period.date_lower == 0 and period.date_upper == math.inf:
             continue
         opening, closing = levels_at(period, period.start), levels_at(period, period.end)
@@ -244,6 +253,41 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
             yield from at(level, scale * frame.after, offset, layer if level in closing else gap)
             if period.drop or period.keep != 1:  # the price that drops onto the level
                 yield from at(level, period.keep * frame.end, -period.drop, gap)
+
+
+def _payoff_breaks(timeline: Timeline, time: float) -> list[tuple[float, float]]:
+    """Each price at which the payoff breaks, and its distance in logarithms from the next one.
+    That nearest to the strike comes first."""
+    payout = timeline.terms.payout
+    if payout.program is None:
+        return [(payout.strike, math.inf)]
+    spot, ratio = timeline.spot, math.exp(_FARTHEST_BREAK)
+    levels = payout.breaks(spot / ratio, spot * ratio, time, samples=2_000)
+    distances = np.diff(np.r_[-math.inf, np.log(levels), math.inf])
+    rooms = np.maximum(np.minimum(distances[1:], distances[:-1]), _LEAST_WIDTH)
+    found = zip(levels.tolist(), rooms.tolist(), strict=True)
+    return sorted(found, key=lambda each: abs(each[0] - payout.strike))
+
+
+def _breaks_on_dates(
+    timeline: Timeline, frames: list[Frame], width: float
+) -> Iterator[tuple[float, float, float, float]]:
+    """Where a formula's breaks appear on the dates: the level, scale, offset and width of each."""
+    breaks = _payoff_breaks(timeline, timeline.maturity)
+    for period, frame in zip(timeline.rows, frames, strict=True):
+        if not period.exercise_after or period.end in timeline.knots:
+            continue
+        if timeline.terms.payout.timed:
+            breaks = _payoff_breaks(timeline, period.end)
+        spread = min(max(2 * math.sqrt(frame.smoothing), _SHARP * width), width)
+        for level, room in breaks:
+            own = min(spread, room)
+            yield level, period.scale_after * frame.after, period.offset_after, own
+            if period.ex_date:
+                yield level, period.scale * frame.end, period.offset_end, own
+            if period.drop or period.keep != 1:
+                # The price that drops onto the level. No node lies on the corner that it meets.
+                yield level, period.keep * frame.end, -period.drop, min(own, _SHARP * width)
 
 
 def _sharp_gaps(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:

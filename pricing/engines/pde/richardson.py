@@ -87,13 +87,15 @@ class Refinement(NamedTuple):
         nodes = len(grid.nodes)
         if self.timeline.jumps:
             nodes += nodes + len(grid.jumps.weights) // _WEIGHTS_PER_NODE
+        if self.timeline.rows[-1].american:
+            nodes = int(nodes * self.timeline.terms.payout.burden)
         return 2.0 * nodes * int(grid.steps.sum()) * (1 + self.timeline.terms.knocks_in)
 
     def payoffs(self, where: Floats) -> Floats:
         """What exercise pays today at these z."""
         timeline, terms = self.timeline, self.timeline.terms
         shares = timeline.spot + timeline.lognormal_spot * (where - 1)
-        return terms.payout.values(shares)
+        return terms.payout.values(shares) if terms.bermudan else terms.payout.within_reach(shares)
 
     def values(self, solution: Solution, where: Floats, live: bool = False) -> Floats:
         """One grid's values there, with the payoff inside an American exercise region."""
@@ -106,7 +108,7 @@ class Refined(NamedTuple):
 
     value: float
     error: float
-    # The payoff, if it can be had today.
+    # The payoff if it can be had today, and else the least that any value can be.
     floor: float
     refinement: Refinement
     grids: Sequence[Grid]
@@ -115,7 +117,7 @@ class Refined(NamedTuple):
     @property
     def relative_error(self) -> float:
         """Against the scale or the value, whichever is larger; infinite after an overflow."""
-        error = self.error / max(self.refinement.scale, self.value)
+        error = self.error / max(self.refinement.scale, abs(self.value))
         return error if math.isfinite(error + self.value) else math.inf
 
 
@@ -227,7 +229,7 @@ def _results(refinement: Refinement) -> Iterator[Refined]:
     where = _spot_and_neighbours(timeline)
     unseen = _UNSEEN * max(mesher.bounded_width(deviation_of(timeline)), 0.03)
     available = terms.exercisable_today and not terms.knocks_in
-    floor = float(refinement.payoffs(where)[0]) if available else 0.0
+    floor = float(refinement.payoffs(where)[0]) if available else terms.payout.least
     grids, solutions, found = [], [], []
     for level in count():
         grids.append(refinement.grid(level))
@@ -236,5 +238,5 @@ def _results(refinement: Refinement) -> Iterator[Refined]:
         if level >= 2:
             value, error = ladder.limit_and_error(found[-3:], ladder.GRID)
             value = floor if found[-1][0] == floor else max(value, floor)
-            error += unseen * max(refinement.scale, value)
+            error += unseen * max(refinement.scale, abs(value))
             yield Refined(value, error, floor, refinement, tuple(grids), solutions[-2:])

@@ -17,6 +17,7 @@ from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import basis, cell_of
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records
+from pricing.problem.exercise_pieces import row_length
 from pricing.problem.timeline import Periods, Terms, Timeline
 
 _STENCIL = 6
@@ -41,7 +42,7 @@ class Reading(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """Today's state, and the lower and upper end of the exercise region through time."""
+    """Today's state, and the exercise region through time, in rows of `exercise_pieces.py`."""
 
     state: State
     on_dates: Floats
@@ -79,7 +80,8 @@ def _at_maturity(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solu
     if terms.knocks_in:
         monitored = Claim.at_maturity(nodes, True, terms.rebate_at_maturity)
     state = State(nodes, live, monitored, np.zeros((ROWS, len(nodes))))
-    return Solution(state, np.empty((len(frames), 2)), np.full((grid.steps.sum(), 2), np.nan))
+    ends = row_length(terms.payout)
+    return Solution(state, np.empty((len(frames), ends)), np.full((grid.steps.sum(), ends), np.nan))
 
 
 @kernel
@@ -98,7 +100,8 @@ def _roll_back(
         for waiting in range(-1 if unchanged else int(terms.knocks_in), -1, -1):
             claim = state.monitored if waiting else state.live
             region = cross_date(period, frame, terms, claim, state.live, state.nodes)
-            on_dates[index, 0], on_dates[index, 1] = region
+            for end in range(len(region)):
+                on_dates[index, end] = region[end]
         regions = after_steps[taken : taken + steps]
         cross_period(period, frame, terms, local, grid.jumps, state, regions)
         taken += steps

@@ -46,7 +46,7 @@ def values_at(
     while True:
         grid = refinement.grid(level)
         coarse, found, level = found, _values(refinement, grid, where, knocks), level + 1
-        visible = _VISIBLE * max(found.max(), 1e-3 * refinement.scale)
+        visible = _VISIBLE * max(np.abs(found).max(), 1e-3 * refinement.scale)
         if not np.abs(found - coarse).max() > visible or refinement.work(grid) > _ENOUGH_WORK:
             break
     values[valid] = found
@@ -57,10 +57,11 @@ def _values(
     refinement: Refinement, grid: Grid, where: Floats, knocks: list[Knocked | None]
 ) -> Floats:
     solution, terms = refinement.solve(grid), refinement.timeline.terms
-    floor = refinement.payoffs(where) * terms.exercisable_today
+    least = terms.payout.least
+    floor = refinement.payoffs(where) if terms.exercisable_today else least
     found = plain = np.maximum(refinement.values(solution, where, live=True), floor)
     if terms.knocks_in:
-        found = np.maximum(refinement.values(solution, where), 0)
+        found = np.maximum(refinement.values(solution, where), least)
     for index, knocked in enumerate(knocks):
         if knocked:
             found[index] = plain[index] if knocked.plain else knocked.rebate

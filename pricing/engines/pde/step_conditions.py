@@ -15,7 +15,8 @@ from pricing.engines.pde.frame import Frame
 from pricing.numerics.arrays import Floats
 from pricing.numerics.interpolation import cubic, mend_break
 from pricing.numerics.jit import kernel
-from pricing.payoffs.payout import gain
+from pricing.payoffs.payout import continued_gain, is_written, piece_of
+from pricing.problem.exercise_pieces import append_piece, empty_row
 from pricing.problem.step_conditions import (
     CONTINUES,
     EXERCISED_AFTER,
@@ -34,6 +35,8 @@ from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
 # A code is an event, plus these where the share is worthless after, or already before, the drop.
 _EMPTY_AFTER, _EMPTY_BEFORE = 8, 16
+# Where the holder exercises, it also holds the piece of the payoff, times this.
+_PIECE = 32
 _MOST_BREAKS = 4  # in one cell
 
 
@@ -56,8 +59,8 @@ class _Continuation(NamedTuple):
 @kernel
 def cross_date(
     period: Period, frame: Frame, terms: Terms, claim: Claim, live: Claim, nodes: Floats
-) -> tuple[float, float]:
-    """Take the claim from just after the date to just before it; give its widest exercise region.
+) -> Floats:
+    """Take the claim from just after the date to just before it, and give its exercise region.
 
     A waiting claim must cross first, as it reads the `live` one's values after the date.
     """
@@ -67,13 +70,13 @@ def cross_date(
     unmoved = period.keep == 1.0 and period.drop == 0.0 and frame.after == frame.end
     codes = np.empty(count, np.intp)
     for i in range(count):
-        if unmoved and own.first < i < own.last:
+        if unmoved and own.first < i < own.last and own.points[i] == nodes[i]:
             codes[i], values[i] = _outcome(date, nodes[i], own.values[i], started.values[i])
         else:
             codes[i], values[i] = _outcome_between(date, own, started, nodes[i])
     has_barriers = claim.waiting == terms.knocks_in
     lower, upper = compiled_levels_at(period, period.end) if has_barriers else (0.0, math.inf)
-    region, opened = np.full(2, math.nan), 0.0
+    region, opened = empty_row(terms.payout), 0.0
     for i in range(count - 1):
         code, place = codes[i], float(i)
         for _ in range(_MOST_BREAKS):
@@ -92,7 +95,7 @@ def cross_date(
             was = in_exercise_region(period, terms, code % _EMPTY_AFTER)
             if was != in_exercise_region(period, terms, following % _EMPTY_AFTER):
                 if was:
-                    keep_wider(region, max(opened, lower), min(share, upper))
+                    keep_piece(region, max(opened, lower), min(share, upper))
                 opened = share
             margin = 0.01 * period.scale * frame.end * cell
             if (lower == 0.0 or share > lower + margin) and share < upper - margin:
@@ -100,17 +103,31 @@ def cross_date(
                 # square, or it would add the same to every grid, unseen by their comparison.
                 spread = frame.smoothing * (z / cell) ** 2
                 left = centre = right = 0.0
+                before, after = _z_at(nodes, place), z
                 for side in range(3):
                     z = _z_at(nodes, place + 0.25 * (side - 1))
-                    step = _event_value(date, own, started, z, following)
-                    step -= _event_value(date, own, started, z, code)
+                    step = _event_value(date, own, started, z, following, after)
+                    step -= _event_value(date, own, started, z, code, before)
                     left, centre, right = centre, right, min(1.0, 9.0 * spread) ** 2 * step
                 kink, convexity = 2.0 * (right - left), 16.0 * (right - 2.0 * centre + left)
-                mend_break(values, place, centre, kink, convexity)
+                if not (abs(centre) > 1e-3 * abs(kink) and _is_pinned(date, before, after)):
+                    mend_break(values, place, centre, kink, convexity)
             code, place = following, min(beyond, i + 1.0 - 1e-12)
     if in_exercise_region(period, terms, codes[count - 1] % _EMPTY_AFTER):
-        keep_wider(region, max(opened, lower), upper)
-    return region[0], region[1]
+        keep_piece(region, max(opened, lower), upper)
+    for i in range(own.first + 1, own.last if is_written(terms.payout) else 0):
+        claim.points[i] = nodes[i]  # a pinned node had moved
+    return region
+
+
+@kernel
+def _is_pinned(date: _Date, before: float, after: float) -> bool:
+    """Whether the payoff breaks between these two z, in an American period. A jump there gets a
+    node, as in `pinned_breaks.py`, and must not be mended."""
+    period, frame, terms, waiting = date
+    one = piece_of(terms.payout, share_before(period, before * frame.end), period.end)
+    other = piece_of(terms.payout, share_before(period, after * frame.end), period.end)
+    return one != other and period.american and not waiting
 
 
 @kernel
@@ -125,6 +142,9 @@ def _outcome(date: _Date, z: float, own: float, started: float) -> tuple[int, fl
         event, value = knocked_in_outcome(period, terms, x, started)
     else:
         event, value = CONTINUES, own
+    if event in (EXERCISED_BEFORE, EXERCISED_AFTER):
+        share = share_before(period, x) if event == EXERCISED_BEFORE else share_after(period, x)
+        event += _PIECE * piece_of(terms.payout, share, period.end)
     event += _EMPTY_AFTER * (share_after(period, x) == 0.0)
     return event + _EMPTY_BEFORE * (share_before(period, x) == 0.0), value
 
@@ -144,18 +164,20 @@ def _outcome_between(
 
 @kernel
 def _event_value(
-    date: _Date, own: _Continuation, started: _Continuation, z: float, code: int
+    date: _Date, own: _Continuation, started: _Continuation, z: float, code: int, edge: float
 ) -> float:
-    """The value of one event, continued smoothly to where it does not happen."""
+    """The value of one event, continued smoothly from the z of its `edge` to where it ends."""
     period, frame, terms, _ = date
     event, empty, x = code % _EMPTY_AFTER, code & _EMPTY_AFTER, z * frame.end
     dropped = 0.0 if empty and period.drop > 0.0 else period.keep * x - period.drop
     if event == EXERCISED_BEFORE:
         share = 0.0 if code & _EMPTY_BEFORE else period.scale * x + period.offset_end
-        return gain(terms.payout, share, period.end)
+        inside = share_before(period, edge * frame.end)
+        return continued_gain(terms.payout, share, period.end, inside)
     if event == EXERCISED_AFTER:
         share = 0.0 if empty else period.scale_after * dropped + period.offset_after
-        return gain(terms.payout, share, period.end)
+        inside = share_after(period, edge * frame.end)
+        return continued_gain(terms.payout, share, period.end, inside)
     if event >= OUT_BELOW:
         return period.date_lower_rebate if event == OUT_BELOW else period.date_upper_rebate
     points, values, first, last = own if event == CONTINUES else started
@@ -171,7 +193,11 @@ def _z_at(nodes: Floats, place: float) -> float:
 
 
 @kernel
-def keep_wider(region: Floats, lower: float, upper: float) -> None:
-    """Replace the range of prices in `region`, NaN if there is none, by a relatively wider one."""
-    if lower <= upper and upper > 0.0 and not lower / upper >= region[0] / region[1]:
+def keep_piece(region: Floats, lower: float, upper: float) -> None:
+    """Add a range of prices to the `region`. With room for one only, the relatively wider stays."""
+    if not (lower <= upper and upper > 0.0):
+        return
+    if len(region) > 2:
+        append_piece(region, lower, upper)
+    elif not lower / upper >= region[0] / region[1]:
         region[0], region[1] = lower, upper

@@ -33,7 +33,7 @@ def values_over(option: Option, market: GeneralMarket, times: Floats, spots: Flo
     where = (spots - periods["offset_start"][at, None]) / units[:, None]
     payoffs = timeline.terms.payout.values(spots, times[:, None])
     coarse, fine = (_on_level(refinement, level, at.tolist(), where, payoffs) for level in (0, 1))
-    floors = payoffs * periods["american"][at, None]
+    floors = np.where(periods["american"][at, None], payoffs, timeline.terms.payout.least)
     return np.where(where > 0, np.maximum(extrapolated(coarse, fine), floors), np.nan)
 
 

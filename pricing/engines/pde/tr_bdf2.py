@@ -28,9 +28,11 @@ from pricing.engines.pde.frame import Frame
 from pricing.engines.pde.jump_integral import Convolution
 from pricing.engines.pde.local_volatility import LocalVariance, scaling
 from pricing.engines.pde.operator import assemble, exact_factors, update_jump_term
-from pricing.engines.pde.step_conditions import keep_wider
+from pricing.engines.pde.pinned_breaks import Corners, breaks_on_mesh, pin, solve_between
+from pricing.engines.pde.step_conditions import keep_piece
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
+from pricing.payoffs.payout import is_written
 from pricing.problem.timeline import Period, Terms
 
 # The first stage's share of a period's first step. Rannacher's two equal halves suit a boundary
@@ -96,6 +98,9 @@ def cross_period(
     stage, discount = _Stage(0.0, 0.0, 0.0, 0.0, 0.0), 1.0
     # The nodes strictly between these have been inside the barriers for the whole step.
     settled = (0, 0)
+    payout, breaks = terms.payout, np.empty(0)
+    corners = Corners(np.empty(0, np.intp), np.empty(0, np.intp))
+    breaks_move = payout.timed or frame.growth != 0.0 or period.offset_end != 0.0
     # Stage −1 takes no time: it sets the boundary values and the jump term.
     for index in range(-1, 2 * steps):
         previous, last_discount, stage = stage, discount, _stage(period, frame, steps, index, stage)
@@ -121,6 +126,12 @@ def cross_period(
             set_boundary_values(period, terms, share, nodes, claim, live.values)
             first, last = span[0], span[1]
             if index >= 0:
+                early = period.american and not waiting
+                pinning = is_written(payout) and early
+                if pinning:
+                    if index == 0 or breaks_move:
+                        breaks = breaks_on_mesh(payout, share, nodes)
+                    corners = pin(payout, share, breaks, nodes, claim, system)
                 assemble(frame, variance, local.ratios, drift, claim, system)
                 uncovered = has_barriers and (first < settled[0] or last > settled[1])
                 for i in range(first + 1, last if uncovered else 0):
@@ -137,9 +148,11 @@ def cross_period(
                 for i in range(count if arrivals else 0):
                     trend = jump[i] - last_discount * earlier_jump[i]
                     known[i] += arrivals * portion[i] * (jump[i] + ahead * trend)
-                early = period.american and not waiting
                 set_floor(period, terms, share, claim, system)
-                solve(system, values, exercised, first, last, terms.payout.omega if early else 0.0)
+                if pinning:
+                    solve_between(system, claim, corners, payout.omega)
+                else:
+                    solve(system, values, exercised, first, last, payout.omega if early else 0.0)
                 for i in range(count):
                     added[i] += values[i]
                 for i in range(count if uncovered else 0):
@@ -181,7 +194,7 @@ def _uncovered(claim: Claim, old: _Ends, i: int) -> tuple[float, float]:
 
 @kernel
 def _find_region(claim: Claim, system: Floats, share: Share, region: Floats) -> None:
-    """Put the widest range of share prices at which the holder exercises into `region`."""
+    """Put the share prices at which the holder exercises into `region`."""
     points, exercised, opened = claim.points, claim.exercised, 0.0
     for i in range(claim.span[0], claim.span[1]):
         if exercised[i + 1] and not exercised[i]:
@@ -189,6 +202,6 @@ def _find_region(claim: Claim, system: Floats, share: Share, region: Floats) -> 
             opened = max(share.scale * z + share.offset, 0.0)
         elif exercised[i] and not exercised[i + 1]:
             z = points[i] + system[EDGE, i] * (points[i + 1] - points[i])
-            keep_wider(region, opened, share.scale * z + share.offset)
+            keep_piece(region, opened, share.scale * z + share.offset)
     if exercised[claim.span[1]]:
-        keep_wider(region, opened, math.inf)
+        keep_piece(region, opened, math.inf)

@@ -75,6 +75,8 @@ def cross_date(
                 value += weight * outcome.value
                 chosen |= in_exercise_region(period, terms, outcome.event)
         values[0, j], exercised[j] = value, value if chosen else 0.0
+        if chosen and value <= 0.0 and period.end < terms.payout.maturity:
+            exercised[j] = terms.payout.strike  # a formula is exercised to cut a loss
         if terms.knocks_in and below + above > 0.0:
             started = knocked_in_outcome(period, terms, x, continuation).value
             values[1, j] = (1.0 - below - above) * values[1, j] + (below + above) * started

@@ -1,4 +1,4 @@
-"""The vanilla trees on contracts with barriers, escrowed or forward dividends, or curves.
+"""The vanilla trees on contracts with barriers, escrowed or forward dividends, curves or a payoff.
 
 A barrier between two rows of nodes acts as if it lay on the outer one. So the error is of order
 1/√n, and drops each time a row crosses the barrier: the saw-tooth of Boyle and Lau (1994).
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing.contracts import Option, payoff
+from pricing.contracts import Option, payoff, payout_of
 from pricing.engines.base import Engine, Estimate
 from pricing.engines.cost import TRINOMIAL_TREE
 from pricing.engines.trees import exercise_region, node_sensitivities
@@ -22,13 +22,15 @@ from pricing.engines.trees.dai_lyuu.tree import MOST_WORK, NOTING_COST, too_few_
 from pricing.engines.trees.events.induction import Events, Shape, band, roll_back
 from pricing.engines.trees.events.uneven_steps import EVEN_STEPS, gap_of, uneven_steps
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
-from pricing.engines.trees.vanilla import discrete_boundary, moves, trinomial
+from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves, trinomial
 from pricing.engines.trees.vanilla.induction import TINY
 from pricing.engines.trees.vanilla.leisen_reimer import with_odd_steps_note
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.numerics.arrays import Floats
+from pricing.payoffs.payout import Payout
 from pricing.problem import averages, dividends, features
+from pricing.problem.exercise_pieces import row_length
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
 from pricing.problem.timeline import Timeline, timeline_of
 from pricing.results import Boundary
@@ -37,19 +39,27 @@ from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 ShapeRule = Callable[..., Shape]
 
 _WIDEST_UNEVEN_GAP = 1.0
+# Following a payoff's program at a node costs as much as this many plain nodes.
+_PAYOFF_COST = 30
 
 
 def extended(
-    engine: Engine[Option, Market], rule: ShapeRule, barriers: bool
+    engine: Engine[Option, Market],
+    rule: ShapeRule,
+    barriers: bool,
+    grid_price: Callable[[Option, GeneralMarket, None], Estimate],
 ) -> Engine[Option, Market]:
-    """Extend a vanilla engine to escrowed and forward dividends and, if asked, to barriers.
+    """Extend a vanilla engine to digitals, formulas, escrowed and forward dividends and, if asked,
+    to barriers. The trinomial tree takes curves too.
 
-    The trinomial tree takes curves too.
+    A bump of σ shifts the nodes against a jump of the payoff, and the saw-tooth then swamps the
+    difference. So a digital's or a formula's vega and rho come from the `grid_price`.
     """
 
     def either(vanilla: Any, with_events: Callable[..., Any]) -> Callable[..., Any]:
         def chosen(option: Option, market: GeneralMarket, steps: int, **settings: float) -> Any:
-            plain = not (option.barrier or market.dividends) and is_constant(market)
+            events = option.barrier or market.dividends or option.payoff
+            plain = not events and is_constant(market)
             function = vanilla if plain else partial(with_events, rule)
             return function(option, market, steps, **settings)
 
@@ -57,21 +67,37 @@ def extended(
 
     def cost(option: Option, market: Market, steps: int) -> float:
         """With barriers, a binomial tree takes about as long as a trinomial one."""
-        return (TRINOMIAL_TREE if option.barrier else engine.cost)(option, market, steps)
+        seconds = (TRINOMIAL_TREE if option.barrier else engine.cost)(option, market, steps)
+        return seconds * _burden(payout_of(option), option.style == "american")
 
-    added = (features.ESCROWED, features.FORWARD, *[features.BARRIERS] * barriers)
+    def bumped_price(option: Option, market: Market, steps: int) -> Estimate:
+        if option.payoff:
+            return grid_price(option, market, None)
+        return either(engine.smooth_price or engine.price, smooth_price)(option, market, steps)
+
+    added = (
+        features.ESCROWED,
+        features.FORWARD,
+        *features.PAYOFFS,
+        *[features.BARRIERS] * barriers,
+    )
     added += (features.CURVES,) * (rule is trinomial_shape)
     return replace(
         engine,
         price=either(engine.price, price),
-        cost=cost if barriers else engine.cost,
+        cost=cost,
         prices=engine.prices and either(engine.prices, prices),
         greeks=either(engine.greeks, greeks),
-        smooth_price=either(engine.smooth_price or engine.price, smooth_price),
+        smooth_price=bumped_price,
         boundary=either(engine.boundary, boundary),
         supports=engine.supports + added,
         objection=_objection,
     )
+
+
+def _burden(payout: Payout, american: bool) -> float:
+    """How many times longer a node takes than with a call or a put."""
+    return 1.0 if payout.program is None else 2.0 + _PAYOFF_COST * payout.burden * american
 
 
 def _objection(option: Option, market: GeneralMarket) -> str | None:
@@ -155,13 +181,14 @@ def _continuation(
     if max(-lowest, width, lowest + width) > LARGEST_LOG_IN_MONEY:
         raise too_high()
     cost = NOTING_COST if len(found) else 3 if events.terms.knocks_in else 2
+    cost *= math.ceil(_burden(events.terms.payout, bool(events.periods[-1].american)))
     if (high - low) * (shape.steps * cost + 100 * len(events.periods)) > MOST_WORK:
         raise NotApplicable(
-            f"With these barriers, dividends or curves, {shape.steps:,} steps take too many nodes. "
-            "Use fewer steps, or 'auto'."
+            f"With this payoff or these barriers, dividends or curves, {shape.steps:,} steps take "
+            "too many nodes. Use fewer steps, or 'auto'."
         )
     values = roll_back(shape, events, averaged, window, found)
-    return np.where(values < 1e50 * TINY, 0.0, values)
+    return np.where(np.abs(values) < 1e50 * TINY, 0.0, values)
 
 
 def _root_value(
@@ -230,10 +257,12 @@ def greeks(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -
     On one step delta is the textbook's.
     """
     shape, events = laid_out(rule, option, market, steps)
+    if not (option.barrier or market.dividends or shape.third) and shape.steps > 1:
+        return _textbook_greeks(option, market, shape, events)
     today = events.periods[0]
     stencil = node_sensitivities.stencil(today, market.spot, shape.gap)
     widened = shape._replace(origin=shape.origin + stencil.start * shape.gap, roots=len(stencil))
-    continuation = _continuation(widened, events, averaged=not option.barrier)
+    continuation = _continuation(widened, events, averaged=not (option.barrier or option.payoff))
     nodes = np.exp(widened.origin + shape.gap * np.arange(widened.roots))
     shares = nodes + (market.spot - nodes[-stencil.start])
     if not today.lower < shares[0] <= shares[-1] < today.upper:
@@ -247,6 +276,18 @@ def greeks(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -
     )
     textbook = shape.steps == 1 and is_constant(market)
     return found | {"delta": _one_step_delta(shape, events)} if textbook else found
+
+
+def _textbook_greeks(
+    option: Option, market: GeneralMarket, shape: Shape, events: Events
+) -> dict[str, float]:
+    """From the first two steps of a binomial tree, as for a call or a put."""
+    nodes = [(np.array([market.spot]), np.array([_root_value(option, market, shape, events)]))]
+    for step in (1, 2):
+        spots = np.exp(shape.origin + step * shape.fall + shape.gap * np.arange(step + 1))
+        nodes.append((spots, _continuation(shape._replace(stop=step), events)))
+    found = binomial.gamma_and_theta(nodes, option.maturity, shape.steps)
+    return {"delta": node_sensitivities.textbook_delta(*nodes[1]), **found}
 
 
 def _one_step_delta(shape: Shape, events: Events) -> float:
@@ -269,7 +310,7 @@ def boundary(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int)
         covered = window[0] - max(path.max(), 0.0), window[1] - min(path.min(), 0.0)
     first, roots = discrete_boundary.roots_covering(covered, shape.origin, shape.gap, travel, steps)
     shape = shape._replace(origin=shape.origin + first * shape.gap, roots=roots)
-    found = np.full((steps + 1, 2), np.nan)
+    found = np.full((steps + 1, row_length(events.terms.payout)), np.nan)
     _continuation(shape, events, False, window, found)
     within = events.periods[np.searchsorted(events.date_steps, np.arange(steps + 1))]
     return exercise_region.as_boundary(times, found, within)

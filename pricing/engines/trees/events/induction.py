@@ -34,6 +34,8 @@ class Shape(NamedTuple):
     third: float
     steps: int
     roots: int = 1
+    # The step at which the induction stops. On a binomial tree only, it may be 1 or 2.
+    stop: int = 0
 
 
 class Events(NamedTuple):
@@ -109,7 +111,7 @@ def roll_back(
         ratios[j] = math.exp(min(j * gap, 700.0))
     now[-1, low:high] = terms.rebate_at_maturity
     index, dt = len(periods), periods[-1].end / steps
-    for step in range(steps, -1, -1):
+    for step in range(steps, shape.stop - 1, -1):
         if uneven:
             here = layers[step]
             time, fall, low, high = here.time, here.fall, here.low, here.high + shape.roots
@@ -154,4 +156,4 @@ def roll_back(
             if len(regions):
                 note_region(paid, np.zeros(count), lowest, gap, window, regions[step])
         later, now = now, later
-    return later[-1, : shape.roots].copy()
+    return later[-1, : shape.roots + shape.stop].copy()

@@ -103,9 +103,16 @@ def greeks(
         tree = tree._replace(origin=tree.origin - 2 * tree.tilt, steps=steps + 2)
         allowed = np.concatenate([np.full(2, exercisable_throughout(option)), allowed])
         nodes = _first_nodes(option, tree, allowed, last)
+    return {"delta": delta, **gamma_and_theta(nodes, option.maturity, steps)}
+
+
+def gamma_and_theta(
+    nodes: Sequence[tuple[Floats, Floats]], maturity: float, steps: int
+) -> dict[str, float]:
+    """From the spots and the values at steps 0, 1 and 2."""
     ((root_spot,), (root,)), _, (spots, values) = nodes
     _, gamma = delta_and_gamma(spots, values)
     # On a tilted tree the middle node is off the root's price; read step 2 at that price instead.
     chord = (values[1] - values[0]) / (spots[1] - spots[0])
     later = values[1] + (root_spot - spots[1]) * (chord + 0.5 * gamma * (root_spot - spots[0]))
-    return {"delta": delta, "gamma": gamma, "theta": (later - root) * steps / (2 * option.maturity)}
+    return {"gamma": gamma, "theta": (later - root) * steps / (2 * maturity)}

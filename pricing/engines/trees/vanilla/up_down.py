@@ -8,13 +8,17 @@ has no limit.
 import math
 from functools import partial
 
-from pricing.contracts import Option
+import numpy as np
+
+from pricing.contracts import Option, payout_of
 from pricing.engines.base import Engine, Estimate, Repriced, Setting, Steps
 from pricing.engines.cost import BINOMIAL_TREE
+from pricing.engines.trees.events import event_tree
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, exercise
 from pricing.engines.trees.vanilla.moves import Move, risk_neutral
 from pricing.errors import NotApplicable
 from pricing.markets import Market
+from pricing.problem import features
 from pricing.results import Boundary
 
 NOTE = "The volatility is ignored: the factors up and down take its place."
@@ -32,8 +36,25 @@ def move(option: Option, market: Market, steps: int, up: float, down: float) -> 
     return risk_neutral(growth, (log_up + log_down) / 2, (log_up - log_down) / 2)
 
 
+def _payoff_rule(
+    option: Option, market: Market, steps: int, up: float, down: float
+) -> event_tree.ShapeRule:
+    """The tree for a digital or a formula, which must be finite at the nodes that can pay it."""
+    move(option, market, steps, up, down)
+    payout, allowed = payout_of(option), exercise.exercise_steps(option, steps)
+    for step in np.flatnonzero(allowed).tolist():
+        ups = np.arange(step + 1)
+        logs = np.clip(ups * math.log(up) + (step - ups) * math.log(down), -100, 100)
+        payout.require_finite(market.spot * np.exp(logs), option.maturity * step / steps)
+    return partial(event_tree.binomial_shape, partial(move, up=up, down=down))
+
+
 def price(option: Option, market: Market, steps: int, up: float, down: float) -> Estimate:
-    estimate = binomial.price(partial(move, up=up, down=down), option, market, steps)
+    if option.payoff:
+        rule = _payoff_rule(option, market, steps, up, down)
+        estimate = event_tree.price(rule, option, market, steps)
+    else:
+        estimate = binomial.price(partial(move, up=up, down=down), option, market, steps)
     return estimate._replace(notes=(NOTE, *estimate.notes))
 
 
@@ -43,12 +64,22 @@ def greeks(
     """Rho holds the factors, and its bump is small beside the room that they leave for the rate."""
     rule = partial(move, up=up, down=down)
     bump = 1e-5 * min(math.log(up / down), 1.0) / max(option.maturity, 0.1)
-    rho = Repriced(lambda bumped: binomial.price(rule, option, bumped, steps).value, bump)
-    return {**binomial.greeks(rule, option, market, steps), "vega": 0.0, "rho": rho}
+    rho = Repriced(lambda bumped: price(option, bumped, steps, up, down).value, bump)
+    if option.payoff:
+        shape_rule = _payoff_rule(option, market, steps, up, down)
+        # On one step the event tree takes theta from σ, which plays no part here.
+        found = event_tree.greeks(shape_rule, option, market, steps)
+        found = found if steps > 1 else {"delta": found["delta"]}
+    else:
+        found = binomial.greeks(rule, option, market, steps)
+    return {**found, "vega": 0.0, "rho": rho}
 
 
 def boundary(option: Option, market: Market, steps: int, up: float, down: float) -> Boundary:
     move(option, market, steps, up, down)  # refuses arbitrage even if there is no boundary to find
+    if option.payoff:
+        rule = _payoff_rule(option, market, steps, up, down)
+        return event_tree.boundary(rule, option, market, steps)
     return discrete_boundary.boundary(partial(move, up=up, down=down), option, market, steps)
 
 
@@ -57,7 +88,7 @@ ENGINE = Engine[Option, Market](
     cost=BINOMIAL_TREE,
     greeks=greeks,
     boundary=boundary,
-    supports=exercise.SUPPORTS,
+    supports=(*exercise.SUPPORTS, *features.PAYOFFS),
     steps=Steps(default=3, most=10_000),
     settings={"up": _FACTOR, "down": _FACTOR},
     uses_volatility=False,
