@@ -24,6 +24,7 @@ import pricing
 from pricing import (
     Barrier,
     Curve,
+    Digital,
     Dividend,
     Heston,
     Jumps,
@@ -57,6 +58,7 @@ _EVERY_KIND: tuple[tuple[Any, Any], ...] = (
     (Rainbow(payoff="minimum", kind="put", strike=100, maturity=1, exercise="american"), _PAIR),
     (Rainbow(payoff="exchange", maturity=1, exercise="american", barrier=Barrier(lower=80)), _PAIR),
     *((each, Market(spot=100, rate=0.05, volatility=_HESTON)) for each in (_EUROPEAN, _PUT)),
+    (replace(_PUT, strike=90, payoff=Digital()), _MARKET),
 )
 _FEW_STEPS = 12
 # On two cores, even the other process's imports would slow the page that is being drawn.
