@@ -13,6 +13,7 @@ from pages.state import days, link, parsing
 from pages.state.fields import Field, choice
 from pricing import InvalidInput, Leg, Option, Position
 from pricing.positions import MAX_LEGS, QuotedLeg
+from pricing.quotes.numbers import CURRENCY, money
 from pricing.studies.holdings.strategies import STRATEGIES, strategy
 from pricing.studies.what_if.variants import even_dates
 
@@ -138,13 +139,17 @@ def _cell(name: str, text: str, read: Callable[[str], Cell]) -> Cell | None:
         raise InvalidInput(f"Its {name}: {error}") from error
 
 
+def _strike(text: str) -> float:
+    return terms.STRIKE.read(CURRENCY.sub("", text))
+
+
 def _leg(row: Row, source: link.Texts) -> Leg:
     kind = row.kind.lower()
     if kind not in KINDS:
         given = f", not {parsing.quoted(row.kind)}" if kind else ""
         raise InvalidInput(f"Its kind must be call, put or share{given}.")
     quantity = _cell("quantity", row.quantity, parsing.number)
-    paid = _cell("price paid", row.paid, parsing.number)
+    paid = _cell("price paid", row.paid, money)
     volatility = _cell("volatility", row.volatility, terms.VOLATILITY.read)
     own_yield = _cell("yield", row.dividend_yield, terms.YIELD.read)
     if kind == "share" and row != Row(row.kind, row.quantity, paid=row.paid):
@@ -168,7 +173,7 @@ def _leg(row: Row, source: link.Texts) -> Leg:
 
 
 def _option(kind: str, row: Row, source: link.Texts) -> Option:
-    strike = _cell("strike", row.strike, terms.STRIKE.read) or link.value(terms.STRIKE, source)
+    strike = _cell("strike", row.strike, _strike) or link.value(terms.STRIKE, source)
     expiry = _cell("expiry", row.expiry, terms.MATURITY.read)
     maturity = link.value(terms.MATURITY, source) if expiry is None else expiry
     style = _cell("style", row.style, terms.EXERCISE.read) or link.value(terms.EXERCISE, source)

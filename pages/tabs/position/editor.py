@@ -5,20 +5,22 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.inputs import position, terms
+from pages.inputs import position
 from pages.inputs.position import LEGS, Row
 from pages.state import link
 from pages.ui import device
+from pricing.quotes.cells import content
 
 _ROW_HEIGHT, _MOST_HEIGHT, _TOOLBAR_HEIGHT = 35, 250, 28
 _NUMBER = "Leg"
 
 
 def _columns() -> dict[str, Any]:
-    text, menu = st.column_config.TextColumn, st.column_config.SelectboxColumn
+    """Every cell is a text. A menu would ignore a pasted "Call", and leave the leg a put."""
+    text = st.column_config.TextColumn
     return {
         _NUMBER: st.column_config.NumberColumn(width=40, disabled=True),
-        "kind": menu("Kind", options=position.KINDS, default="call"),
+        "kind": text("Kind", default="call", help="Call, put or share."),
         "quantity": text("Quantity", default="1", help="Negative is short."),
         "strike": text("Strike", help="Empty is the sidebar's K."),
         "expiry": text(
@@ -26,10 +28,10 @@ def _columns() -> dict[str, Any]:
             help="Years, 30 days, or a date, with AM after it if it settles in the morning. "
             "Empty is the sidebar's T.",
         ),
-        "style": menu(
+        "style": text(
             "Exercise",
-            options=list(terms.EXERCISE.choices),
-            help="Empty is the sidebar's. A Bermudan leg has the sidebar's dates within its life.",
+            help="American, European or Bermudan; empty is the sidebar's. A Bermudan leg has the "
+            "sidebar's dates within its life.",
         ),
         "paid": text("Price paid", help="For each share, also if short. Empty is today's value."),
         "volatility": text("Own σ", help="As 0.25 or 25%. Empty is the sidebar's volatility."),
@@ -73,8 +75,8 @@ def edited(rows: tuple[Row, ...], edits: dict[str, Any]) -> list[Row]:
     """The rows after the table's edits. An option that becomes a share loses its terms."""
 
     def changed(row: Row, cells: dict[str, Any]) -> Row:
-        texts = {name: str(cells[name] or "") for name in Row._fields if name in cells}
-        if texts.get("kind") == "share" and row.kind != "share":
+        texts = {name: content(str(cells[name] or "")) for name in Row._fields if name in cells}
+        if texts.get("kind", "").lower() == "share" and row.kind.lower() != "share":
             row = Row(quantity=row.quantity)
         if texts.get("volatility") == "":  # the leg then follows the sidebar altogether
             row = row._replace(dividend_yield="")
