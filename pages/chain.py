@@ -122,11 +122,11 @@ def _understood(chain: Chain, assumed: Assumptions | None) -> None:
         origin = ":orange-badge[Made-up example]"
     else:
         origin = quoted(given.name) if given.name else "Pasted text"
-    dates = chain.quotes["expiry"].nunique()
+    count = len(chain.quotes.filter(["expiry", "root"]).drop_duplicates())
     facts = [
         counted(len(chain.quotes), "quote")
         + (f" on {quoted(chain.ticker)}" if chain.ticker else ""),
-        "1 expiry" if dates == 1 else f"{dates:,} expiries",
+        "1 expiry" if count == 1 else f"{count:,} expiries",
     ]
     if assumed:
         clock = f", {assumed.date:%H:%M}" if isinstance(assumed.date, datetime.datetime) else ""
@@ -140,8 +140,8 @@ def _understood(chain: Chain, assumed: Assumptions | None) -> None:
         ]
         if assumed.underlying == "spot":
             facts.append(counted(paid, "cash dividend") + model if paid else "no cash dividends")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"{origin} {' · '.join(facts)}", width="content")
+    with st.container(horizontal=not device.is_phone(), vertical_alignment="center"):
+        st.markdown(f"{origin} {' · '.join(facts)}", width="stretch")
         reading.details(chain)
     if assumed is None:
         _notes(chain.notes)

@@ -33,7 +33,8 @@ TODAY = Field(
     "Today",
     "",
     days.read_today,
-    "The day from which calendar dates count. It is in the link, so that the link keeps its price.",
+    "The day from which calendar dates count. It is in the link, so that the link keeps its price. "
+    "To count from a time of day, write it as in 2027-01-05 from 15:30.",
 )
 
 

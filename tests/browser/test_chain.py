@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from pricing.studies.chains.example_chain import made_up_chain
 from testkit.browser import settle
-from tests.browser.actions import await_address, box, chart_data, first_figure, visit
+from tests.browser.actions import await_address, box, chart_data, first_figure, middle, visit
 
 
 def upload(page, name, text):
@@ -40,6 +40,22 @@ def test_an_uploaded_quote_becomes_the_contract_and_no_other_tab_sees_the_file(p
     page.get_by_role("button", name="Trading").click()
     page.get_by_role("menuitem", name="Option chain").click()
     expect(page.get_by_test_id("stMain")).to_contain_text("mine.csv")
+
+
+def test_a_call_at_the_money_is_clicked_by_its_ring_and_its_put_within(page, site):
+    visit(page, f"{site}/chain")
+    upload(page, "mine.csv", made_up_chain([73], [100, 120, 140], ()))
+    for kind, off_centre in (("put", 0), ("call", 7)):
+        chart_data(page)
+        x, y = middle(
+            page.locator(".scatterlayer .trace:has(.point)").first.locator(".point").nth(1)
+        )
+        page.mouse.move(x + off_centre, y)
+        page.wait_for_selector(".hovertext")
+        page.mouse.down()
+        page.mouse.up()
+        await_address(page, K="120", kind=kind)
+        settle(page)
 
 
 def test_the_chain_fits_a_phone(phone, site):

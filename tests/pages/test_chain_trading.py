@@ -243,3 +243,11 @@ def test_a_table_of_other_numbers_gets_its_menus_only_on_request():
     app = rerun(opened("chain").file_uploader[0].upload("flowers.csv", flowers))
     assert "may be no option chain" in text(app) and not app.selectbox
     assert rerun(app.toggle[0].set_value(True)).selectbox("chain-column-strike-page")
+
+
+def test_hestons_model_is_fitted_to_futures_and_stays_on_them():
+    app = switch(with_chain(FUTURES, "view=heston"), "Options on", "futures")
+    switch(app, "The chain's exercise", "european")
+    option, market, _ = contract_of(texts(click(click(app, "Fit Heston"), "Use this model")))
+    assert (market.underlying, option.strike) == ("futures", 70)
+    assert price(option, market).value == pytest.approx(sum(sides(FUTURES[2])) / 2, abs=0.05)

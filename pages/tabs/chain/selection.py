@@ -39,9 +39,9 @@ def trade(analysis: Analysis, label: int, quantity: int) -> NoReturn:
 
 
 def price_paid(row: pd.Series, quantity: int) -> float | None:
-    """A buyer pays the ask, and a seller gets the bid."""
+    """A buyer pays the ask, and a seller gets the bid. One converted from coin is rounded."""
     price = row["ask" if quantity > 0 else "bid"]
-    return float(price) if price > 0 and row["status"] != "crossed" else None
+    return float(f"{price:.8g}") if price > 0 and row["status"] != "crossed" else None
 
 
 def chosen(analysis: Analysis) -> int | None:

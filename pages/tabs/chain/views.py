@@ -67,7 +67,9 @@ def _smile(analysis: Analysis, expiry: Expiry) -> None:
 
     _chart("chain-smile", analysis, f"smile(rows, {chosen})".replace(", None", ""), draw)
     if chosen is None:
-        st.caption("Click a point to make that quote the contract of the other pages, or a leg.")
+        st.caption(
+            "Click a call's ring or a put to make it the contract of the other pages, or a leg."
+        )
 
 
 def _surface(analysis: Analysis) -> None:
