@@ -39,11 +39,12 @@ def _start(rows: Rows, terms: SharedTerms, quotes: Floats, floors: Floats) -> Fl
 
     start = np.array(european_volatilities(rows, terms, quotes))
     rows, paying = rows._replace(volatility=start[0]), terms.dividends_within(rows.maturity) > 0
-    if terms.american and (at := np.flatnonzero(~paying & spectral.applies(rows))).size:
+    plain = terms.american & ~paying & spectral.applies(rows)
+    if (at := np.flatnonzero(plain)).size:
         guess = implied.volatilities(rows.take(at), quotes[at], floors[at], start[1, at])
         better = (guess > 0).all(axis=0) & (guess[0] < MAX_VOLATILITY)
         start[:, at[better]] = guess[:, better]
-    if (at := np.flatnonzero(paying)).size:
+    if (at := np.flatnonzero(paying | (terms.american & rows.two_boundaries & ~plain))).size:
         found = search(rows.take(at), quotes[at], floors[at], start[:, at], rough_prices)
         better = np.isfinite(found.volatility) & (found.error < 0.1 * found.volatility)
         start[:, at[better]] = found.volatility[better], found.vega[better]

@@ -18,14 +18,17 @@ _Route = tuple[Flags, Callable[[Rows], Floats]]
 def _routed(
     rows: Rows, figures: int, routes: list[_Route], last: Callable[[Rows], Floats]
 ) -> Floats:
-    found = np.full((figures, rows.size), np.nan)
-    for which, engine in routes:
+    """A row that one of its routes leaves without figures takes the next."""
+    found, left = np.full((figures, rows.size), np.nan), np.ones(rows.size, dtype=bool)
+    for suited, engine in (*routes, (left.copy(), last)):
+        which = suited & left
         if which.all():
             found = engine(rows)
         elif (indices := np.flatnonzero(which)).size:
             found[:, indices] = engine(rows.take(indices))
-    if (left := ~np.isfinite(found).all(axis=0)).any():
-        found[:, left] = last(rows.take(left))
+        else:
+            continue
+        left = ~np.isfinite(found).all(axis=0)
     return found
 
 
@@ -34,10 +37,11 @@ def _kinds_of_row(rows: Rows, terms: SharedTerms) -> tuple[Flags, Flags, Flags]:
     earned, forgone = rows.put_rates
     paying = terms.dividends_within(rows.maturity) > 0
     early = terms.american & ((earned > 0) | (earned > forgone))
+    gridded = paying | (early & rows.two_boundaries)
     return (
         ~paying & ~early & (rows.deviation >= NO_DEVIATION),
         ~paying & early & spectral.applies(rows),
-        paying & grid.applies(rows, terms) if paying.any() else paying,
+        gridded & grid.applies(rows, terms) if gridded.any() else gridded,
     )
 
 
@@ -51,11 +55,11 @@ def floors(rows: Rows, terms: SharedTerms) -> Floats:
 
 def prices(rows: Rows, terms: SharedTerms) -> Floats:
     """A row of values and a row of errors; NaN where no method gives a price."""
-    closed, plain, paying = _kinds_of_row(rows, terms)
+    closed, plain, gridded = _kinds_of_row(rows, terms)
     routes: list[_Route] = [
         (closed, european.prices),
         (plain, spectral.prices),
-        (paying, partial(grid.prices, terms=terms)),
+        (gridded, partial(grid.prices, terms=terms)),
         (rows.deviation < NO_DEVIATION, partial(floors, terms=terms)),
     ]
     return _routed(rows, 2, routes, partial(one_by_one.prices, terms=terms))
@@ -63,10 +67,10 @@ def prices(rows: Rows, terms: SharedTerms) -> Floats:
 
 def greeks(rows: Rows, terms: SharedTerms) -> Floats:
     """A row for each of the five Greeks; NaN where no method gives them."""
-    closed, plain, paying = _kinds_of_row(rows, terms)
+    closed, plain, gridded = _kinds_of_row(rows, terms)
     routes: list[_Route] = [
         (closed, partial(european.greeks, futures=terms.futures)),
         (plain, partial(spectral.greeks, futures=terms.futures)),
-        (paying, partial(grid.greeks, terms=terms)),
+        (gridded, partial(grid.greeks, terms=terms)),
     ]
     return _routed(rows, 5, routes, partial(one_by_one.greeks, terms=terms))

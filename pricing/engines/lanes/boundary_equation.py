@@ -36,7 +36,7 @@ def first_guess(put: Put, nodes: Floats, depths: LaneArray) -> None:
     """The asymptotic depth near expiry, capped by the perpetual one, as in the scalar solver."""
     rate, dividend_yield, sigma, log_level = put
     variance, carry = sigma * sigma, rate - dividend_yield
-    drift = carry - 0.5 * variance
+    drift, rate = carry - 0.5 * variance, max(rate, 0.0)
     xi = math.sqrt(drift * drift + 2.0 * rate * variance)
     deepest = log_level + log(1.0 + variance / max(xi + drift, _TINY))
     speed = max(sigma * math.sqrt(0.5) - math.sqrt(max(-dividend_yield, 0.0)), 0.0)

@@ -1,4 +1,4 @@
-"""Options with dividends: Richardson extrapolation over ever finer grids of `heat_equation`.
+"""Dividends, or two boundaries: Richardson extrapolation over finer grids of `heat_equation`.
 
 Each level halves the spacing and the steps. It also reaches a little further, so that an error
 from the ends of the mesh shows as a change between levels.
@@ -32,13 +32,12 @@ _VOLATILITY_BUMP, _RATE_BUMP, _LARGEST_RATE_BUMP = 5e-3, 2e-3, 1e-3
 
 
 def applies(rows: Rows, terms: SharedTerms) -> Flags:
-    """Which rows have at most one exercise boundary, and terms that suit an even mesh."""
+    """Which rows have terms that suit an even mesh."""
     earned, forgone = rows.put_rates
     periods, deviation = periods_of(rows, terms), rows.deviation
     cash = np.cumsum(periods.drop, axis=0)[-1] + np.abs(periods.offset).max(axis=0)
     return (
         COMPILING  # lanes exist only in machine code
-        & ~(terms.american & (earned < 0) & (earned > forgone))
         & (np.maximum(np.abs(earned), np.abs(forgone)) * rows.maturity < _MOST_RATE)
         & (deviation > _LEAST_DEVIATION)
         & (deviation < _MOST_DEVIATION)
@@ -84,6 +83,7 @@ class _Grids:
         )
         contracts = [rows.sign, rows.rate, rows.dividend_yield, rows.volatility**2, rows.maturity]
         contracts += [self.spacing[which] / refinement, spot_node]
+        contracts += [rows.two_boundaries & self.american]
         found = in_blocks(spot_node + np.append(_STENCIL, refinement * _NEIGHBOURS)[:, None])
         tables = in_blocks(np.array(contracts)), in_blocks(self.periods[..., which])
         roll_back(*tables, self.american, intervals + 1, refinement, found)

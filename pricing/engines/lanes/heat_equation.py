@@ -4,7 +4,8 @@ Values are discounted to today, and the nodes drift with the log price. What is 
 equation is the heat equation, which Crank–Nicolson steps solve on an even mesh, in the compact
 form that is of fourth order in the price (Crandall, 1955). Its matrix has constant diagonals, so a
 step is two exponential smoothings, of which the second applies early exercise (Brennan and
-Schwartz, 1977). For that, node 0 lies at the end where the option is in the money.
+Schwartz, 1977). For that, node 0 lies at the end where the option is in the money. An exercise
+region with two boundaries takes such a step from either end, and the larger of the two values.
 """
 
 import math
@@ -28,7 +29,7 @@ from pricing.numerics.lanes import (
 from pricing.numerics.vector_math import exp, log
 
 # The rows of a table of contracts. Node i lies at e^((i − SPOT_NODE)·SPACING) times today's price.
-SIGN, RATE, DIVIDEND_YIELD, VARIANCE, MATURITY, SPACING, SPOT_NODE = range(7)
+SIGN, RATE, DIVIDEND_YIELD, VARIANCE, MATURITY, SPACING, SPOT_NODE, TWO_SIDED = range(8)
 # The rows of a table of periods, each of which ends on an ex-date or at maturity. In strikes and
 # discounted, the share is SCALE·e^(−(δ + σ²/2)t)·node + OFFSET. At the END the node falls by DROP.
 END, LENGTH, STEPS, SCALE, OFFSET, EX_DATE, DROP = range(7)
@@ -135,6 +136,7 @@ def roll_back(
     all_terms, table, found = as_lanes(contracts), as_lanes(periods), as_lanes(read)
     nodes, values = as_lanes(np.empty((size, WIDTH))), as_lanes(np.empty((size, WIDTH)))
     spare, terms = as_lanes(np.empty((size, WIDTH))), as_lanes(np.empty((len(contracts), WIDTH)))
+    mirrored_nodes = as_lanes(np.empty((size, WIDTH)))
     early, final = filled(1.0 if american else 0.0), table.shape[1] - 1
     for block in range(all_terms.shape[1]):
         for row in range(terms.size):
@@ -142,6 +144,9 @@ def roll_back(
         sign, spacing, maturity = terms[SIGN], terms[SPACING], terms[MATURITY]
         for i in range(size):
             nodes[i], values[i] = exp((float(i) - terms[SPOT_NODE]) * spacing), 0.0
+        two_sided = terms[TWO_SIDED] > 0.0
+        for i in range(size):
+            mirrored_nodes[i] = nodes[size - 1 - i]
         scale, offset = table[SCALE, final, block], table[OFFSET, final, block]
         _exercise_on_date(values, nodes, _payoff(terms, scale, offset, maturity, filled(1.0)))
         diffusion = 0.5 * terms[VARIANCE] / (spacing * spacing)
@@ -170,8 +175,15 @@ def roll_back(
                     where(moving, half + 1 / 12, 0.0),
                     where(moving, half - 1 / 12, 0.0),
                 )
-                _step(
-                    values, nodes, explicit, implicit, _payoff(terms, scale, offset, time, allowed)
-                )
+                payoff = _payoff(terms, scale, offset, time, allowed)
+                if any_lane(two_sided):
+                    for i in range(size):
+                        spare[i] = values[size - 1 - i]
+                    _step(spare, mirrored_nodes, explicit, implicit, payoff)
+                _step(values, nodes, explicit, implicit, payoff)
+                if any_lane(two_sided):
+                    for i in range(size):
+                        larger = max(values[i], spare[size - 1 - i])
+                        values[i] = where(two_sided, larger, values[i])
         for row in range(found.shape[0]):
             found[row, block] = pick(values, found[row, block])

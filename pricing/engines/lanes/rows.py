@@ -43,6 +43,12 @@ class Rows(NamedTuple):
             np.where(call, self.rate, self.dividend_yield),
         )
 
+    @property
+    def two_boundaries(self) -> Flags:
+        """Whether an American option is held both above its exercise region and below it."""
+        earned, forgone = self.put_rates
+        return (earned < 0) & (earned > forgone)
+
     def take(self, which: Indices | Flags) -> "Rows":
         if which.dtype == bool and which.all():
             return self

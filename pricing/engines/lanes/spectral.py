@@ -2,6 +2,9 @@
 
 All rows are solved on the two coarsest levels. Only those that still miss their tolerance go on to
 the next, each starting from its own last boundary.
+
+With δ < r < 0 a put has a second boundary, which starts at K·r/δ. The method solves for the upper
+one alone, and serves the rows that are too far from the lower one to feel it.
 """
 
 import math
@@ -33,6 +36,8 @@ _LEAST_DEVIATION, _MOST_DEVIATION, _LEAST_GAIN = 1e-5, 4.0, 1e-12
 # Gamma's integrand is a spike as narrow as the distance to the boundary, here in deviations.
 _NEAREST_FOR_GREEKS = 2e-3
 _BUMP = 1e-6
+# The least deviations between two boundaries, and the lower one's share of the tolerance.
+_LEAST_WIDTH, _LOWER_SHARE = 2.5, 0.1
 
 
 class _Solution(NamedTuple):
@@ -61,13 +66,33 @@ class _UnitPuts(NamedTuple):
     yield_share: Floats
 
 
+def _lower_boundary_errors(rows: Rows) -> Floats:
+    """The most that a lower boundary adds to a price; infinite if it is close to the upper one.
+
+    Exercise loses only below K·r/δ, and there at most |r|K a year. The chance of being there is
+    a normal tail, which is below e^(−z²/2)/max(2, 2.5z).
+    """
+    errors = np.zeros(rows.size)
+    if not (two := rows.two_boundaries).any():
+        return errors
+    rows = rows.take(two)
+    rate, dividend_yield, deviation, log_spot, *_ = unit_puts(rows, False)
+    width, fall = np.log(dividend_yield / rate), deviation**2 / 2 - (rate - dividend_yield)
+    z = np.maximum(log_spot + width - np.maximum(fall, 0.0), 0.0) / deviation
+    chance = np.where(z > 0, np.exp(-z * z / 2) / np.maximum(2.0, 2.5 * z), 1.0)
+    most = scale_of(rows) * np.expm1(-rate) * chance
+    errors[two] = np.where(width > _LEAST_WIDTH * deviation, most, np.inf)
+    return errors
+
+
 def applies(rows: Rows) -> Flags:
-    """Which rows have one exercise boundary, and terms that suit the fixed rules."""
+    """Which rows have one boundary that matters, and terms that suit the fixed rules."""
     rate, dividend_yield = (each * rows.maturity for each in rows.put_rates)
     deviation = rows.deviation
     return (
         COMPILING  # lanes exist only in machine code
-        & (rate >= 0)
+        & ((rate >= 0) | rows.two_boundaries)
+        & (_lower_boundary_errors(rows) <= _LOWER_SHARE * rows.tolerance)
         & (np.maximum(rate, -dividend_yield) > _LEAST_GAIN)
         & (np.maximum(rate, dividend_yield) < _MOST_RATE)
         & (dividend_yield > _LEAST_YIELD)
@@ -211,7 +236,8 @@ def prices(rows: Rows) -> Floats:
     )
     value = np.maximum(value + scale * np.maximum(solution.premium, 0.0), payoff)
     value = np.where(solution.distance > 0, value, payoff)
-    return np.array([np.where(np.isnan(errors), np.nan, value), scale * errors + rounding])
+    errors = scale * errors + rounding + _lower_boundary_errors(rows)
+    return np.array([np.where(np.isnan(errors), np.nan, value), errors])
 
 
 def _greek_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: int) -> Floats:
