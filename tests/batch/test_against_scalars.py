@@ -14,7 +14,23 @@ from tests.strategies import any_market, any_option
 pytestmark = pytest.mark.slow
 
 FUTURES = listed(100, 3) | {"dividend_yield": np.zeros(100)}
+
+
+def two_boundaries(count, seed):
+    """A put's yield is below its negative rate, and a call's rate below its negative yield."""
+    columns, random = listed(count, seed), np.random.default_rng(seed)
+    higher = -random.uniform(0.001, 0.02, count)
+    lower = higher * np.exp(random.uniform(0.05, 3, count))
+    is_put = columns["kind"] == "put"
+    return columns | {
+        "rate": np.where(is_put, higher, lower),
+        "dividend_yield": np.where(is_put, lower, higher),
+    }
+
+
 CASES = {
+    "two boundaries": (two_boundaries(60, 6), {}),
+    "two boundaries, quarterly": (two_boundaries(12, 7), {"dividends": QUARTERLY}),
     "listed": (listed(600), {}),
     "wide": (wide(400), {}),
     "european": (wide(100, 1), {"exercise": "european"}),
@@ -63,7 +79,9 @@ def test_greeks(columns, terms):
 
 @each_case
 def test_implied_volatilities_come_back_within_their_errors(columns, terms):
-    quotes, _ = scalar_prices(columns, terms)
+    # With two boundaries the scalar default is less accurate than the lanes.
+    finer = {"method": "crank-nicolson", "steps": 1200} if (columns["rate"] < 0).all() else {}
+    quotes, _ = scalar_prices(columns, terms, **finer)
     found = batch.implied_volatility(quote=quotes, **without_volatility(columns), **terms)
     floors, _ = scalar_prices(columns | {"volatility": 0 * quotes}, terms)
     clear = quotes - floors > 1e-5 * columns["strike"]
@@ -169,3 +187,29 @@ def test_dividends_on_the_day_of_maturity_count_and_others_do_not():
 def test_listed_contracts_need_no_slow_path(dividends, monkeypatch):
     monkeypatch.delattr(one_by_one, "plan")
     assert (batch.price(**listed(300, 10), dividends=dividends).status == "ok").all()
+
+
+@pytest.mark.parametrize("dividends", [(), QUARTERLY])
+def test_two_boundaries_need_no_slow_path(dividends, monkeypatch):
+    monkeypatch.delattr(one_by_one, "plan")
+    assert (batch.price(**two_boundaries(100, 11), dividends=dividends).status == "ok").all()
+
+
+def test_a_put_is_held_on_both_sides_of_its_exercise_region():
+    columns = PUT | {"rate": -0.02, "dividend_yield": -0.06, "volatility": 0.1, "maturity": 3}
+    columns |= {"strike": 100, "spot": np.array([25, 31, 34, 36, 60, 88, 100])}
+    columns = {name: np.broadcast_to(each, 7) for name, each in columns.items()}
+    found, (exact, _) = batch.price(**columns), scalar_prices(columns, {})
+    assert found.value == pytest.approx(exact, abs=1e-3)
+    held = found.value > 100 - columns["spot"] + 1e-3
+    assert held[[0, 4, 6]].tolist() == [True, False, True]
+
+
+def test_greeks_beside_a_dividend_that_dwarfs_the_interest_need_no_slow_path(monkeypatch):
+    terms = {"dividends": [Dividend(time=0.1, cash=3)]}
+    row = {"kind": "put", "spot": 120, "strike": 130, "maturity": 0.2, "volatility": 0.1632}
+    columns = {name: np.array([each]) for name, each in row.items()}
+    columns |= {"rate": np.array([0.02]), "dividend_yield": np.array([-0.1351])}
+    exact = [astuple(greeks(*each)) for each in contracts(columns, **terms)]
+    monkeypatch.delattr(one_by_one, "plan")
+    assert np.ravel(astuple(batch.greeks(**columns, **terms))[:5]) == pytest.approx(exact[0], 5e-3)

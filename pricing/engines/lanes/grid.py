@@ -13,10 +13,12 @@ from pricing.engines.lanes.heat_equation import roll_back
 from pricing.engines.lanes.periods import floors, periods_of
 from pricing.engines.lanes.rows import Rows, SharedTerms
 from pricing.numerics.arrays import Flags, Floats
+from pricing.numerics.checkpoints import checkpoint
 from pricing.numerics.jit import COMPILING
 from pricing.numerics.lanes import from_blocks, in_blocks
 
-_LEVELS = 5
+# The last level serves the few rows whose Greeks converge slowly, which are far dearer one by one.
+_LEVELS = 6
 # Of the coarsest grid. A period gets the steps times the square root of its share of the life.
 _INTERVALS, _STEPS = 64, 18.0
 # In deviations, on either side of the spot.
@@ -111,6 +113,7 @@ def _refined(
     best, pending = np.full((figures, tolerance.size), np.nan), np.ones(tolerance.size, dtype=bool)
     readings: list[Floats] = []
     for level in range(_LEVELS):
+        checkpoint()
         readings = [*readings[-2:], read(level, pending)]
         if level < 2:
             continue
