@@ -137,8 +137,8 @@ class CurveInput:
         form = table.form or link.value_or_default(self.form)
         if not table.form and table.holds_yields and form == "forward":
             form = forms[-1]
-        reading = f"They are taken as {FORMS[form].name}"
-        ask = f"{reading}, but the table does not say. If they are not, choose above the table."
+        reading = f"The values are taken as {FORMS[form].name}"
+        ask = f"{reading}, but the table does not say. To change that, use the buttons above."
         is_guess = not table.form and table.holds_yields
         return Pasted(
             counted_from_today(table.points),

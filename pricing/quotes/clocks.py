@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from pricing.errors import InvalidInput
 from pricing.quotes import cells, dates
-from pricing.quotes.layout import cell_at
 from pricing.quotes.sections import Section
+from pricing.quotes.tables import cell_at
 
 _TRADE_TIME = re.compile(r"(last )?trade (date )?time|last trade date")
 _SLACK, _RECENT = datetime.timedelta(minutes=2), datetime.timedelta(hours=1)

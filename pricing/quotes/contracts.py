@@ -15,11 +15,12 @@ from pricing.quotes import cells, clocks, dates, headers, numbers, titles
 from pricing.quotes.chain import UnclearChain
 from pricing.quotes.dates import WrittenDate
 from pricing.quotes.headers import PRICES
-from pricing.quotes.layout import SHARED_NAMES, SPOT_QUOTES, cell_at
+from pricing.quotes.layout import SHARED_NAMES, SPOT_QUOTES
 from pricing.quotes.listings import LISTINGS, Listing, listing_of, plain_root
 from pricing.quotes.sections import Section, Sections
 from pricing.quotes.sources import MAX_QUOTES, too_many_quotes
 from pricing.quotes.symbols import kind_of, read_symbol
+from pricing.quotes.tables import cell_at
 from pricing.quotes.text import counted, quoted
 
 _NAMES = (*SHARED_NAMES, *PRICES, "kind", "symbol")

@@ -11,6 +11,7 @@ from pricing.quotes.chain import UnclearChain
 from pricing.quotes.dates import find_dates, time_of_day
 from pricing.quotes.headers import PRICES, Meaning
 from pricing.quotes.symbols import kind_of, read_symbol
+from pricing.quotes.tables import cell_at
 from pricing.quotes.text import cleaned, quoted
 
 _MAPPED_NAMES = ("strike", "expiry", "spot", "date", "ticker")
@@ -57,10 +58,6 @@ class Layout(NamedTuple):
         is_own = len(self.sides) == 1 and len(terms) > 1 and not any(terms)
         price = texts.get("last", "")
         return price if is_own and cells.is_number(price) and not cells.is_total(row) else None
-
-
-def cell_at(row: Sequence[str], place: int) -> str:
-    return row[place] if place < len(row) else ""
 
 
 def find_layout(
