@@ -12,7 +12,8 @@ from benchmarks.student import Student, joined
 from pricing.studies.chains.example_chain import made_up_chain
 from testkit.browser import Server
 
-HESTON_LEGS = "volatility=heston&legs=" + ";".join(f"put:1:{100 + leg}" for leg in range(20))
+_LEGS = ";".join(f"put:1:{110 + leg}" for leg in range(20))
+HESTON_LEGS = f"volatility=heston&r=0.06&q=0&dividends=0.4:1;0.9:1;1.4:1&legs={_LEGS}"
 # 100 expiries of 250 strikes, each with a call and a put.
 CHAIN_DAYS, CHAIN_STRIKES = np.arange(7, 707, 7), 60 + 0.5 * np.arange(250)
 _IDLE_SHARE = 0.1
