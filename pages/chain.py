@@ -140,7 +140,7 @@ def _understood(chain: Chain, assumed: Assumptions | None) -> None:
         ]
         if assumed.underlying == "spot":
             facts.append(counted(paid, "cash dividend") + model if paid else "no cash dividends")
-    with st.container(horizontal=not device.is_phone(), vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=device.is_phone()):
         st.markdown(f"{origin} {' · '.join(facts)}", width="stretch")
         reading.details(chain)
     if assumed is None:

@@ -1,6 +1,7 @@
 """Quotes of a user's chain as the contract and as legs: the money, the time and the underlying."""
 
 import datetime
+import gzip
 import math
 from itertools import product
 from urllib.parse import urlencode
@@ -251,3 +252,14 @@ def test_hestons_model_is_fitted_to_futures_and_stays_on_them():
     option, market, _ = contract_of(texts(click(click(app, "Fit Heston"), "Use this model")))
     assert (market.underlying, option.strike) == ("futures", 70)
     assert price(option, market).value == pytest.approx(sum(sides(FUTURES[2])) / 2, abs=0.05)
+
+
+def test_a_packed_chain_is_read_under_a_pasted_curve_of_par_yields():
+    packed = gzip.compress("\n".join([HEADER, *OTHER]).encode())
+    app = rerun(opened("chain").file_uploader[0].upload("mine.csv.gz", packed))
+    app.session_state["chain-curve"] = True
+    rerun(app).text_area("pasted").set_value("Date,3 Mo,6 Mo,1 Yr\n01/05/2027,5.00,5.00,5.00")
+    app.session_state["chain-curve"] = True
+    rate = contract_of(texts(click(app, "Replace the schedule"))).market.rate
+    assert rate.values[0] == pytest.approx(4 * math.log(1 + 0.05 / 4), abs=2e-5)
+    assert "6 quotes" in text(app) and "rates from 4.969%" in text(app)
