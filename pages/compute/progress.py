@@ -89,6 +89,9 @@ class Job:
         self._panel = self._bar = None
 
     def _show(self, waiting: bool = False) -> None:
+        if streamlit_internals.take_over_stop():
+            self.on_stop()
+            st.rerun()
         if streamlit_internals.user_is_waiting():
             st.rerun()
         if not self._bar:

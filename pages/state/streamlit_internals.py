@@ -1,7 +1,7 @@
 """All that the dashboard takes from Streamlit beyond its documented interface.
 
 If a later Streamlit lacks one of these names, the function logs that and the app goes on without
-it. `test_streamlit_internals.py` or `test_privacy.py` then fails.
+it. `test_streamlit_internals.py`, `test_shared_server.py` or `test_privacy.py` then fails.
 """
 
 import asyncio
@@ -67,6 +67,25 @@ def own_session() -> "Session | None":
     sessions = getattr(_runtime(), "_session_mgr", None)
     found = sessions and sessions.get_session_info(_context().session_id)
     return Session(found.session) if found else None
+
+
+@_if_possible
+def take_over_stop() -> bool:
+    """Whether the user has pressed Stop in Streamlit's header. If so, the caller ends the run.
+
+    Streamlit would end it with the page as it is, and so with a bar that no longer moves.
+    """
+    context = _context()
+    requests = context.script_requests
+    if requests._state.name != "STOP":
+        return False
+    # Streamlit also stops a run whose tab has closed, and one that a newer run replaces.
+    connected = _runtime()._session_mgr.get_active_session_info(context.session_id)
+    runner = connected and connected.session._scriptrunner
+    if not runner or runner._requests is not requests:
+        return False
+    requests._state = type(requests._state).CONTINUE
+    return True
 
 
 class Session:

@@ -63,6 +63,13 @@ def test_a_job_yields_survives_a_click_stops_and_ends_with_its_tab(page, jobs, j
     await_no_job(page, jobs)
 
 
+def test_the_stop_in_streamlits_header_does_the_same(page, jobs):
+    start(page, jobs, "asked")
+    page.get_by_test_id("stHeader").get_by_role("button", name="Stop").click()
+    expect(button(page, "(stopped)")).to_be_visible()
+    expect(page.locator("h1")).to_have_text("0 running")
+
+
 def test_behind_one_long_kernel_a_long_job_says_that_it_waits_and_a_short_one_runs(page, jobs):
     """It comes last, since the kernel holds the lane until a short job takes it."""
     first, second = page.context.new_page(), page.context.new_page()
