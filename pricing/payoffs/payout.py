@@ -126,6 +126,13 @@ class Payout(NamedTuple):
             return np.array([self.strike] if low <= self.strike <= high else [])
         return breaks_among(self.program, SHARE, np.geomspace(low, high, samples), float(time))
 
+    def roughness(self, breaks: Floats, time: float) -> Floats:
+        """How much the payoff breaks at each price: its jump, plus what its kink adds over 1% of
+        the price. It is about 0 where a sign changes within a smooth formula."""
+        offsets = np.array([-_STEP, -BESIDE, BESIDE, _STEP])
+        left, jump, right = np.diff(self.values(np.outer(breaks, 1 + offsets), time)).T
+        return np.abs(jump) + np.abs(right - left) * 0.01 / _STEP
+
     def largest(self, low: float, high: float, time: float) -> float:
         """A program's largest size between two prices. It is refused if it is not finite there."""
         start = max(low, 1e-12 * high, 1e-300)

@@ -6,12 +6,13 @@ Crank and Nicolson (1947). The other modules know the problem only as a `Timelin
 extrapolates over several grids and estimates the error.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from pricing.contracts import Option, payout_of
+from pricing.contracts import Option, payoff, payout_of
 from pricing.engines.base import Estimate, Repriced, Steps
 from pricing.engines.cost import Cost, event_count
 from pricing.engines.ladder import extrapolated
@@ -129,7 +130,13 @@ def greeks(
     timeline = refined.refinement.timeline
     coarse, fine = (each.read(np.ones(1)) for each in refined.solutions)
     taken = refined.value == refined.floor > timeline.terms.payout.least
-    if fine.exercised[0] or (timeline.terms.bermudan and taken):
+    # On a formula's jump, rounding decides on which side of the pinned node the spot falls.
+    on_jump = (
+        bool(option.payoff)
+        and refined.floor > payoff(option, market.spot)
+        and math.isclose(refined.value, refined.floor, rel_tol=1e-8)
+    )
+    if fine.exercised[0] or on_jump or (timeline.terms.bermudan and taken):
         return None
     found = (
         np.array(fine) if coarse.exercised[0] else extrapolated(np.array(coarse), np.array(fine))

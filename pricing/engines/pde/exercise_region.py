@@ -67,7 +67,17 @@ def boundary_from(
             times[0] = 0.0
         else:
             times, regions = np.append(0.0, times), np.vstack([regions[0] * np.nan, regions])
-    return boundary_of(times, regions)
+    return boundary_of(times, _within_reach(regions, timeline.spot) if option.payoff else regions)
+
+
+def _within_reach(regions: Floats, spot: float) -> Floats:
+    """Near its ends the mesh takes the value for a straight line, which a formula's need not be.
+    So a piece out there is dropped, and one that gets there goes on to 0 or to infinity."""
+    low, high = spot * math.exp(-_FARTHEST), spot * math.exp(_FARTHEST)
+    pieces = regions.reshape(len(regions), -1, 2)
+    beyond = (pieces[..., 1:] < low) | (pieces[..., :1] > high)
+    pieces = np.where(pieces < low, 0.0, np.where(pieces > high, math.inf, pieces))
+    return np.where(beyond, np.nan, pieces).reshape(regions.shape)
 
 
 def _paying_at_maturity(timeline: Timeline) -> Floats:
@@ -110,7 +120,7 @@ def _american(timeline: Timeline, steps: Indices, solution: Solution) -> tuple[F
         all_times.append(times)
     last = solution.on_dates[-1:]
     if terms.payout.program is not None:
-        last = all_regions[-1][-1:]  # the last step is very short, and stands for the limit
+        last = _near_maturity(timeline, all_regions[-1][-1:], timeline.maturity - times[-1])
     elif not periods[-1].ex_date:
         last = _within_barriers(
             periods[-1], terms, times=np.array([timeline.maturity]), regions=_at_maturity(timeline)
@@ -134,6 +144,18 @@ def _within_barriers(period: Period, terms: Terms, times: Floats, regions: Float
                 pays = pays & (np.isnan(regions).cumsum(axis=1) <= 2)
             regions = np.where(np.isnan(regions) & pays, level, regions)
     return np.where(lower < upper, regions, np.nan)
+
+
+def _near_maturity(timeline: Timeline, regions: Floats, left: float) -> Floats:
+    """A formula's limit, from its region with very little time left. An edge that is then within
+    diffusion's reach of a break ends on it."""
+    reach = 8 * timeline.rows[-1].volatility * math.sqrt(left)
+    payout, regions = timeline.terms.payout, regions.copy()
+    for place, edge in enumerate(regions[0].tolist()):
+        if 0 < edge < math.inf:
+            near = payout.breaks(edge * math.exp(-reach), edge * math.exp(reach), timeline.maturity)
+            regions[0, place] = near[np.abs(near - edge).argmin()] if len(near) else edge
+    return regions.clip(*levels_at(timeline.rows[-1], timeline.maturity))
 
 
 def _at_maturity(timeline: Timeline) -> Floats:

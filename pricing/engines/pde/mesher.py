@@ -257,7 +257,7 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
 
 def _payoff_breaks(timeline: Timeline, time: float) -> list[tuple[float, float]]:
     """Each price at which the payoff breaks, and its distance in logarithms from the next one.
-    That nearest to the strike comes first."""
+    The roughest comes first."""
     payout = timeline.terms.payout
     if payout.program is None:
         return [(payout.strike, math.inf)]
@@ -265,8 +265,8 @@ def _payoff_breaks(timeline: Timeline, time: float) -> list[tuple[float, float]]
     levels = payout.breaks(spot / ratio, spot * ratio, time, samples=2_000)
     distances = np.diff(np.r_[-math.inf, np.log(levels), math.inf])
     rooms = np.maximum(np.minimum(distances[1:], distances[:-1]), _LEAST_WIDTH)
-    found = zip(levels.tolist(), rooms.tolist(), strict=True)
-    return sorted(found, key=lambda each: abs(each[0] - payout.strike))
+    order = np.argsort(-payout.roughness(levels, time), kind="stable")
+    return list(zip(levels[order].tolist(), rooms[order].tolist(), strict=True))
 
 
 def _breaks_on_dates(

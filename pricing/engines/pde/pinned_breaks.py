@@ -55,7 +55,7 @@ def pin(
         i = cell_of(points, first, last, z)
         i = min(max(i + int(z - points[i] > points[i + 1] - z), first + 1), last - 1)
         below, above = price * (1.0 - BESIDE), price * (1.0 + BESIDE)
-        paid = max(gain(payout, below, time), gain(payout, above, time))
+        paid = max(gain(payout, below, time), gain(payout, price, time), gain(payout, above, time))
         part = (z - points[i - 1]) / (points[i + 1] - points[i - 1])
         between = values[i - 1] + part * (values[i + 1] - values[i - 1])
         if paid <= payout.least:
