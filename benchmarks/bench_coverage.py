@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks import asset_greeks
+from benchmarks import asset_greeks, random_payoffs
 from benchmarks import random_cases as draw
 from benchmarks.measure import Figure
 from benchmarks.random_cases import EARLY, pick
@@ -48,6 +48,8 @@ class Study(NamedTuple):
     what: str
     size: int
     trial: Callable[[Generator], Trial]
+    # The largest distance from the reference that is promised, if any.
+    promised: float | None = None
 
 
 def _seed(rng: Generator) -> int:
@@ -357,6 +359,7 @@ STUDIES = (
     Study("`aligned-grid`, early exercise, a contract on one asset", 40, aligned_on_one_asset),
     Study("`aligned-grid`, barriers on both assets", 40, aligned_on_both_assets),
     Study("`aligned-grid`, madonna and pyramid puts", 12, aligned_at_a_peak),
+    *(Study(*each) for each in random_payoffs.STUDIES),
 )
 
 
@@ -390,6 +393,9 @@ def coverage(study: Study, seed: int = SEED) -> Figure:
         f"{study.size:,} contracts; worst miss {max(ratios):.2g} times its error; "
         f"median error {statistics.median(errors):.2g}"
     )
+    if study.promised:
+        within = sum(miss <= study.promised for miss in misses)
+        detail += f"; {within} within {study.promised:g}, the furthest {max(misses):.2g} off"
     covered = 100 * sum(ratio <= 1 for ratio in ratios) / study.size
     return Figure(study.what, covered, "%", least=99, detail=detail)
 

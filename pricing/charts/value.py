@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing.charts.chart import SPOT, VALUE, Chart
 from pricing.charts.style import BLUE, EXERCISE, GREY, INK, SEQUENTIAL
-from pricing.contracts import Option, payoff
+from pricing.contracts import Option, payout_of
 from pricing.numerics.arrays import Floats
 
 
@@ -45,8 +45,7 @@ def against_spot(
     if european is not None:
         caption += ", and the gap to the European curve is the early-exercise premium"
     chart = Chart(SPOT, VALUE, caption + ".", x_axis={"range": [spots[0], spots[-1]]})
-    corners = np.sort(np.r_[spots[[0, -1]], np.clip(option.strike, spots[0], spots[-1])])
-    payoffs = [payoff(option, spot) for spot in corners]
+    corners, payoffs = payout_of(option).outline(spots[0], spots[-1])
     if exercised is not None and max(exercised[0], spots[0]) < min(exercised[1], spots[-1]):
         ends = np.clip(exercised, spots[0], spots[-1])
         chart.band("Exercise today", ends, 0, max(*payoffs, np.nanmax(values)), EXERCISE)

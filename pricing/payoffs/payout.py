@@ -126,6 +126,15 @@ class Payout(NamedTuple):
             return np.array([self.strike] if low <= self.strike <= high else [])
         return breaks_among(self.program, SHARE, np.geomspace(low, high, samples), float(time))
 
+    def outline(self, low: float, high: float, time: float = 0.0) -> tuple[Floats, Floats]:
+        """Prices from `low` to `high` and the payoff at each, enough to draw it with its breaks."""
+        if self.program is None:
+            shares = np.array([low, min(max(self.strike, low), high), high])
+        else:
+            sides = np.outer(self.breaks(low, high, time), [1 - BESIDE, 1 + BESIDE])
+            shares = np.union1d(np.linspace(low, high, _SAMPLES // 2), sides)
+        return shares, self.values(shares, time)
+
     def roughness(self, breaks: Floats, time: float) -> Floats:
         """How much the payoff breaks at each price: its jump, plus what its kink adds over 1% of
         the price. It is about 0 where a sign changes within a smooth formula."""

@@ -108,7 +108,7 @@ def piece_at(program: Program, share: float, time: float) -> int:
         state = int(step.number < 0.0)
         if step.operation > MIN:
             state = int(step.number > 0.0)
-        elif step.operation >= MAX:
+        if step.operation >= MAX:
             state += 2 * int(program[step.left].number < program[step.right].number)
         piece = (5 * piece + state) & 0xFFFFFFFFFFFF
     return piece

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from pricing import curves
 from pricing import validation as check
-from pricing.contracts import Barrier, Option, Rainbow
+from pricing.contracts import Barrier, Option, Rainbow, payout_of
 from pricing.curves import Curve
+from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, MultiMarket
 from pricing.volatility_models import volatility_model
 
@@ -53,6 +54,8 @@ def aged(option: ContractT, wait: float, keep_today: bool = False) -> ContractT:
     if not isinstance(option.exercise, str):
         changes["exercise"] = coming(option.exercise)
     if isinstance(option, Option):
+        if option.payoff and wait and payout_of(option).timed:
+            raise NotApplicable("A formula of t cannot be aged, since its t counts from today.")
         changes["exercise_from"] = _start(option.exercise_from, wait)
     if option.barriers:
         moved = [part for each in option.barriers for part in _moved_barrier(each, wait)]

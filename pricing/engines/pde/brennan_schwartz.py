@@ -46,8 +46,8 @@ def set_floor(period: Period, terms: Terms, share: Share, claim: Claim, system: 
         time = just_after(payout, time)
         for i in range(last - first + 1):
             paid = gain(payout, max(scale * z[i] + offset, 0.0), time) if least <= 0.0 else 0.0
-            payoff[i] = paid
-            floor[i] = paid - _TIE * abs(paid) if paid > least else -math.inf
+            payoff[i] = paid - _TIE * abs(paid)
+            floor[i] = payoff[i] if paid > least else -math.inf
         return
     for i in range(last - first + 1):
         paid = gain(payout, max(scale * z[i] + offset, 0.0), time)

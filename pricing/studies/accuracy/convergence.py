@@ -20,6 +20,7 @@ from pricing.extrapolation import two_point
 from pricing.markets import GeneralMarket, MultiMarket
 from pricing.numerics.arrays import Floats
 from pricing.numerics.first_call import first_calls
+from pricing.payoffs.kinds import Digital
 from pricing.problem.monitoring import knocked_today
 from pricing.problem.no_arbitrage import upper_bound
 from pricing.problem.parisian import is_parisian
@@ -117,7 +118,7 @@ class Sweep(NamedTuple):
 
 def noise_of(reference: Result) -> float:
     """The smallest error that can be told from none."""
-    return max(reference.error or 0.0, 1e-13 * reference.value, 1e-300)
+    return max(reference.error or 0.0, 1e-13 * abs(reference.value), 1e-300)
 
 
 def order_of(sweep: Sweep, reference: Result) -> tuple[float, float] | None:
@@ -147,8 +148,9 @@ def recentred(sweep: Sweep, own: Result, other: Result) -> Sweep:
 
 
 def usual_accuracy(option: Option) -> float:
-    """The power of ten nearest to 1e-5 of the strike."""
-    return 10.0 ** round(math.log10(1e-5 * option.strike))
+    """The power of ten nearest to 1e-5 of the strike, or of a digital's cash."""
+    pays_cash = isinstance(option.payoff, Digital) and option.payoff.shares_and_cash[1]
+    return 10.0 ** round(math.log10(1e-5 * (pays_cash or option.strike)))
 
 
 def step_counts(largest: int, dense: int = 1_000, sparse: int = 40) -> list[int]:

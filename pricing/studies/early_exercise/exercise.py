@@ -19,6 +19,7 @@ from pricing.engines.trees.vanilla.moves import crr, moment_matched
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
+from pricing.payoffs.kinds import Formula
 from pricing.problem import monitoring
 from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of
 from pricing.problem.symmetry import boundary_count, why_never_exercised
@@ -87,19 +88,28 @@ def edges_of(boundary: Boundary) -> list[Floats]:
     Returns
     -------
     list of ndarray
-        None, one or two edges, the lower first, with NaN at the times where they are missing.
+        Up to two edges for each piece, the lowest first, with NaN where they are missing.
     """
     edges = [
         np.where(np.isfinite(edge) & (edge > 0), edge, np.nan)
-        for edge in (boundary.lower, boundary.upper)
+        for piece in boundary.pieces
+        for edge in (piece.lower, piece.upper)
     ]
     return [edge for edge in edges if not np.isnan(edge).all()]
 
 
 def first_region(boundary: Boundary) -> Region | None:
-    """The exercise region at the first time at which there is one."""
-    regions = map(Region, boundary.times, boundary.lower, boundary.upper)
-    return next((each for each in regions if not math.isnan(each.lower)), None)
+    """The exercise region at the first time at which there is one; of several pieces, the
+    lowest."""
+    return next(iter(_first_pieces(boundary)), None)
+
+
+def _first_pieces(boundary: Boundary) -> list[Region]:
+    pieces = (map(Region, each.times, each.lower, each.upper) for each in boundary.pieces)
+    for regions in zip(*pieces, strict=True):
+        if found := [each for each in regions if not math.isnan(each.lower)]:
+            return found
+    return []
 
 
 def is_at_barrier(option: Option, region: Region) -> bool:
@@ -114,7 +124,8 @@ def _ex_times(option: Option, market: GeneralMarket) -> list[float]:
 
 def may_catch_dividend(option: Option, market: GeneralMarket) -> bool:
     """Whether this is a call that can be exercised early, with an ex-date in its life."""
-    return option.kind == "call" and has_early_rights(option) and bool(_ex_times(option, market))
+    call = option.kind == "call" and option.payoff is None
+    return call and has_early_rights(option) and bool(_ex_times(option, market))
 
 
 def before_ex_dates(option: Option, market: GeneralMarket, boundary: Boundary) -> list[Region]:
@@ -153,14 +164,18 @@ def region_today(
     market: GeneralMarket,
     boundary_of: Callable[[Option, GeneralMarket], Boundary] = exercise_boundary,
 ) -> Region | None:
-    """The prices at which exercising today is best, if there are any. `boundary_of` may cache."""
+    """The prices at which exercising today is best, if there are any. `boundary_of` may cache.
+
+    Of several pieces it is the one nearest to the spot.
+    """
     if not may_exercise_today(option, market):
         return None
-    if option.maturity == 0:
+    if option.maturity == 0 and not isinstance(option.payoff, Formula):
         call = option.kind == "call"
         return Region(0, option.strike, math.inf) if call else Region(0, 0, option.strike)
-    region = first_region(boundary_of(option, market))
-    return region if region and region.time == 0 else None
+    today = [each for each in _first_pieces(boundary_of(option, market)) if each.time == 0]
+    spot = market.spot
+    return min(today, key=lambda each: max(each.lower - spot, spot - each.upper), default=None)
 
 
 def tree_boundary(

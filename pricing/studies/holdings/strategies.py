@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pricing import validation as check
 from pricing.contracts import Option, exercise_dates
 from pricing.positions import Leg, Position
+from pricing.problem.features import require_call_or_put
 
 
 class _Part(NamedTuple):
@@ -89,6 +90,7 @@ def strategy(name: str, option: Option) -> Position:
     [(1.0, 90.0), (-1.0, 95.0), (-1.0, 105.0), (1.0, 110.0)]
     """
     parts = STRATEGIES[check.one_of("strategy", name, STRATEGIES)].parts
+    require_call_or_put(option, "A strategy")
     return Position(legs=[_leg(part, option) for part in parts])
 
 

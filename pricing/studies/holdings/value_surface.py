@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pricing import batch
-from pricing.contracts import Option, exercisable_today, sign
+from pricing.contracts import Option, exercisable_today, payout_of
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.pde.surface import values_over
 from pricing.engines.selection import checked_market, plan
@@ -14,7 +14,7 @@ from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.problem.bumps import aged, aged_market
-from pricing.problem.features import features_of
+from pricing.problem.features import features_of, require_call_or_put
 from pricing.problem.symmetry import boundary_count
 from pricing.studies.accuracy.cost import expected_seconds
 from pricing.studies.what_if import sweeps
@@ -30,7 +30,8 @@ def values(option: Option, market: GeneralMarket, times: Floats, spots: Floats) 
 
     From the maturity on it is the payoff. The option has no barrier.
     """
-    payoffs = np.maximum(sign(option) * (spots - option.strike), 0.0)
+    require_call_or_put(option, "The value over time")
+    payoffs = payout_of(option).values(spots)
     found, alive = np.tile(payoffs, (len(times), 1)), times < option.maturity * (1 - 4 * SAME_TIME)
     # Under "forward" a dividend that was paid lingers in the model, but not in a later market.
     paid = sorted(each.time for each in market.dividends if market.dividend_model == "forward")

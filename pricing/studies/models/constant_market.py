@@ -56,7 +56,7 @@ def constant_market(option: Option, market: GeneralMarket) -> ConstantMarket:
         return ConstantMarket(constant)
     # Out of the money the price is all time value, and tells σ best.
     kind = "put" if option.strike < forward_price(market, option.maturity) else "call"
-    european = replace(plain_european(option), kind=kind)
+    european = replace(plain_european(option), kind=kind, payoff=None)
     quote = price(european, market)
     with suppress(InvalidInput):
         constant = replace(constant, volatility=implied_volatility(european, constant, quote.value))

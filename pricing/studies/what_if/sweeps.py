@@ -58,6 +58,7 @@ def _premium(option: Option, market: GeneralMarket) -> float:
 
 def _critical_price(option: Option, market: GeneralMarket) -> float:
     """Today's edge of the exercise region on the strike's side; NaN if there is none."""
+    features.require_call_or_put(option, "A single critical price")
     boundary = exercise_boundary(option, market)
     return float((boundary.lower if option.kind == "call" else boundary.upper)[0])
 
