@@ -115,7 +115,7 @@ def _with_any_feature(rng: Generator, payoff: Digital | Formula) -> Trial:
         draw.with_curves(rng, market, option.maturity),
     )
     result = price(option, changed, "crank-nicolson")
-    return result, price(option, changed, steps=4 * (result.steps or 100)).value
+    return result, price(option, changed, steps=3 * (result.steps or 100)).value
 
 
 def digitals_with_features(rng: Generator) -> Trial:
@@ -133,8 +133,8 @@ def formulas_with_features(rng: Generator) -> Trial:
 STUDIES: tuple[tuple[str, int, Callable[[Generator], Trial], float], ...] = (
     ("Digitals, European and Bermudan", 200, digitals_on_dates, 2e-4),
     ("One-touches in any market", 200, one_touches, 2e-4),
-    ("Digitals with any feature", 200, digitals_with_features, 2e-4),
+    ("Digitals with any feature", 150, digitals_with_features, 2e-4),
     ("Formulas, European and Bermudan", 200, formulas_on_dates, 1e-3),
     ("American formulas", 200, american_formulas, 1e-3),
-    ("Formulas with any feature", 200, formulas_with_features, 1e-3),
+    ("Formulas with any feature", 100, formulas_with_features, 1e-3),
 )

@@ -154,8 +154,9 @@ class Payout(NamedTuple):
         sizes = np.abs(self.as_written(shares, time))
         # Towards a division by 0, the formula still grows between the last two distances.
         around = sizes[1 + _SAMPLES :].reshape(beside.shape)
-        usual = np.maximum(around[:, 3:].max(axis=1), np.median(sizes))
-        poles = breaks[around[:, :3].max(axis=1) > _POLE * usual + 1e-300]
+        near, far = around[:, 1:3].max(axis=1), around[:, 3:].max(axis=1)
+        large = np.maximum(around[:, 0], near) > _POLE * np.maximum(far, np.median(sizes))
+        poles = breaks[large & (near > 2 * far)]
         self._refuse_any(np.r_[shares[~(sizes < _HUGE)], poles], time)
         return float(sizes.max())
 
