@@ -60,15 +60,17 @@ def _follow(edit: link.Edit, texts: dict[str, str]) -> None:
         return
     if {key for key, _ in before.items() ^ texts.items()}.intersection(contract.keys()):
         st.session_state.pop(_ANNOUNCED, None)
-    for title, offer in offers().items():
-        if offer.items() <= changes.items():
-            del aside.shelf()[title]
-    if before.get(LEGS.key) and not texts.get(LEGS.key):
+    # What is brought back changes places with whatever stood there meanwhile.
+    brought_back = [title for title, offer in offers().items() if offer.items() <= changes.items()]
+    for title in brought_back:
+        del aside.shelf()[title]
+    if before.get(LEGS.key) and (_OWN_LEGS in brought_back or not texts.get(LEGS.key)):
         aside.shelf()[_OWN_LEGS] = {LEGS.key: before[LEGS.key]}
 
     was_on, still_held = contract.features_on(before), _held(texts)
     for feature in _held(before):
-        if feature not in still_held or (feature in was_on and not feature.is_on(texts)):
+        gives_way = feature.title in brought_back or not feature.is_on(texts)
+        if feature not in still_held or (feature in was_on and gives_way):
             _set_aside(feature, before)
     for feature in contract.features_on(texts):
         if feature not in was_on:

@@ -111,3 +111,11 @@ def test_a_quote_says_what_it_sets_aside_and_gives_it_back():
     click(click(app, "Buy"), "Bring back")
     assert "Set aside" not in text(app)
     assert own.items() <= click(app, "Position: 1 leg").query_params.items()
+
+
+def test_what_is_brought_back_changes_places_with_what_stood_there():
+    app = opened("position", "exercise=european&legs=put:2:95")
+    rerun(app.selectbox[0].set_value("straddle"))
+    app.session_state["texts"]["legs"] = "call:3:105"  # AppTest cannot edit a grid
+    assert click(rerun(app), "Your own legs").query_params["legs"] == "put:2:95"
+    assert click(app, "Your own legs").query_params["legs"] == "call:3:105"
