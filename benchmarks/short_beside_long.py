@@ -43,7 +43,7 @@ async def _beside(
         checked, used = time.perf_counter(), server.cpu_seconds()
         await asyncio.sleep(0.5)
         if server.cpu_seconds() - used < 0.5 * _IDLE_SHARE:
-            return seconds, checked - closed
+            return seconds, round(checked - closed, 1)
 
 
 async def figures(server: Server) -> list[Figure]:
