@@ -1,22 +1,37 @@
 """Inverse contracts, whose prices are in the coin itself, into the currency of their strikes."""
 
 import datetime
+import math
 from collections.abc import Mapping
 
 import pandas as pd
 
 from pricing.errors import InvalidInput
 from pricing.quotes.headers import PRICES
+from pricing.quotes.listings import Listing
 
 # With lower strikes, prices in currency are as small as prices in coin.
 _LEAST_STRIKE = 20
+# Of the spot: a payoff that is clear of any gap between the spot and the forward.
+_IN_THE_MONEY = 0.05
 
 
-def is_in_coin(table: pd.DataFrame) -> bool:
-    """A call is worth at most one coin, and a put at most as many as its strike buys."""
-    strikes, prices = table["strike"], table[list(PRICES)].min(axis=1)
-    most = (strikes / strikes.min()).where(table["kind"] == "put", 1.0)
-    return bool(strikes.median() > _LEAST_STRIKE and prices.any() and not (prices > most).any())
+def is_in_coin(table: pd.DataFrame, listing: Listing, spot: float | None) -> bool:
+    """A call is worth at most one coin, and a put at most as many as its strike buys.
+
+    Unless the root is a coin's, the options in the money must show it too: their prices are far
+    below the payoff, and reach it once they are multiplied by the spot.
+    """
+    strikes, prices = table["strike"], table[list(PRICES)].where(lambda each: each > 0).min(axis=1)
+    is_put = table["kind"] == "put"
+    most = (strikes / min(strikes.min(), spot or math.inf)).where(is_put, 1.0)
+    if strikes.median() <= _LEAST_STRIKE or prices.isna().all() or (prices > most).any():
+        return False
+    if listing.coin or spot is None:
+        return listing.coin
+    payoffs = (strikes - spot).where(is_put, spot - strikes)
+    shares = (prices / payoffs)[payoffs > _IN_THE_MONEY * spot].dropna()
+    return bool(len(shares) > 1 and shares.max() < 0.5 < shares.median() * spot)
 
 
 def in_currency(

@@ -89,7 +89,7 @@ class Listing(NamedTuple):
 
 
 def _listings() -> dict[str, Listing]:
-    found = {}
+    found: dict[str, Listing] = {}
     for line in _TABLE.strip().splitlines():
         roots, underlying, exercise, zone, times, *marks = map(str.strip, line.split("|"))
         clocks = [datetime.time.fromisoformat(each) for each in times.split()]

@@ -91,11 +91,12 @@ def read_chain(
         # A share's own ticker may end in a digit too, and a root that is asked for is meant.
         is_root = contracts.has_symbols or "root" in understood.get("ticker", "").casefold()
         listing = listing._replace(adjusted=is_root and plain_root(ticker or "") != name)
-    if listing.coin and coin.is_in_coin(table):
-        table, listing = coin.in_currency(table, prices, spot), listing._replace(in_coin=True)
+    if coin.is_in_coin(table, listing, spot):
+        table = coin.in_currency(table, prices, spot)
+        listing = listing._replace(exercise="european", coin=True, in_coin=True)
         notes.append(
-            f"The prices are in coin ({listing.underlying}). They are converted to the currency of "
-            "the strikes at each expiry's forward."
+            "The prices are in coin, as those of inverse European options are. They are converted "
+            "to the currency of the strikes at each expiry's forward."
         )
     names = ["expiry", "kind", "strike", *headers.PRICES]
     names += ["root"] * any(listing_of(root) != listing_of(name) for root in roots)

@@ -17,9 +17,13 @@ _BLOOMBERG = re.compile(
     r"(?P<root>[A-Z\d][A-Z\d./]{0,9})(?: [A-Z]{2})? (?P<month>\d\d?)/(?P<day>\d\d?)/(?:20)?"
     r"(?P<year>\d\d) (?P<kind>[CP]) ?(?P<strike>\d*\.?\d+)(?: (?:EQUITY|INDEX|COMDTY|CURNCY))?"
 )
+# Coin exchanges, with the date year first: BTC-270326-60000-C or BTC-USD-270326-60000-C.
+_COIN = re.compile(
+    r"(?P<root>[A-Z]{2,6})(?:[-_]USD[A-Z_]*)?-(?P<date>\d{6})-(?P<strike>[\d.]+)-(?P<kind>[CP])"
+)
 _KIND_AND_STRIKE = re.compile(
     r"[\W_]*(?:(\d+(?:\.\d+)?)[\W_]*(CALL|PUT|CE?|PE?)|(CALL|PUT|CE?|PE?)[\W_]*(\d+(?:\.\d+)?))"
-    r"(?: \(.*\))?"
+    r"(?: \(.*\)|-USD[CT])?"
 )
 _KINDS = {
     **dict.fromkeys(("c", "call", "calls", "ce", "call option", "kauf", "认购"), "call"),
@@ -52,7 +56,7 @@ def read_symbol(text: str) -> Symbol | None:
 
 
 def _coded(text: str) -> Symbol | None:
-    if found := _OCC.fullmatch(text) or _MONTH_FIRST.fullmatch(text):
+    if found := _OCC.fullmatch(text) or _MONTH_FIRST.fullmatch(text) or _COIN.fullmatch(text):
         digits = found["date"]
         if found.re is _MONTH_FIRST:
             digits = digits[4:] + digits[:4]
@@ -60,7 +64,9 @@ def _coded(text: str) -> Symbol | None:
         strike = found["strike"]
         scale = 1000 if len(strike) == 8 and "." not in strike else 1
         kind = _KINDS[found["kind"].lower()]
-        return Symbol(found["root"], expiry, kind, float(strike) / scale, coded=True)
+        return Symbol(
+            found["root"], expiry, kind, float(strike) / scale, coded=found.re is not _COIN
+        )
     if found := _CBOE.fullmatch(text):
         is_put, month = divmod(ord(found[4]) - ord("A"), 12)
         expiry = datetime.date(2000 + int(found[2]), month + 1, int(found[3]))

@@ -284,6 +284,34 @@ def test_prices_in_coin(last_column, in_coin):
     assert table.iv.to_numpy() == pytest.approx([SIGMA] * 8, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        "BTC-5MAR27-60000-C",
+        "BTC-USD-270305-60000-C",
+        "BTC-270305-60000-C",
+        "BTC-5MAR27-60000-C-USDT",
+        "BTC_USDC-5MAR27-60000-C",
+    ],
+)
+def test_each_coin_exchanges_symbol(symbol):
+    chain = read("Symbol,Bid,Ask", f"{symbol},900,950")
+    assert (chain.ticker, chain.listing.exercise) == ("BTC", "european")
+    assert chain.quotes.iloc[0, :4].tolist() == [pd.Timestamp("2027-03-05"), "call", 60000, 900]
+
+
+def test_prices_show_a_coin_that_is_not_in_the_table():
+    rows = [
+        f"2027-03-19,{kind},{strike},{black(kind, strike, 0.2, 500, 0) / 500},500"
+        for strike in (450, 550)
+        for kind in KINDS
+    ]
+    chain = read("Expiry,Type,Strike,Last,Underlying Price", *rows)
+    assert analyze_chain(chain, rate=0, date=DAY).iv.to_numpy() == pytest.approx([SIGMA] * 4)
+    cheap = read("Expiry,Type,Strike,Last,Underlying Price", "2027-03-19,C,700,0.2,500")
+    assert cheap.quotes["last"][0] == 0.2
+
+
 @pytest.mark.parametrize("index", ["^GSPC", "$DJI", "^N225"])
 def test_an_indexs_rows_are_not_another_tickers(index):
     rows = "Symbol,Strike,Type,Expiry,Bid", "AB 3/19/27 C90,90,C,2027-03-19,1"
