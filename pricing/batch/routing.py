@@ -71,6 +71,7 @@ def greeks(rows: Rows, terms: SharedTerms) -> Floats:
     routes: list[_Route] = [
         (closed, partial(european.greeks, futures=terms.futures)),
         (plain, partial(spectral.greeks, futures=terms.futures)),
-        (gridded, partial(grid.greeks, terms=terms)),
+        # Without dividends the scalar Greeks are ten times as close as the grid's.
+        (gridded & (terms.dividends_within(rows.maturity) > 0), partial(grid.greeks, terms=terms)),
     ]
     return _routed(rows, 5, routes, partial(one_by_one.greeks, terms=terms))

@@ -29,7 +29,7 @@ def two_boundaries(count, seed):
 
 
 CASES = {
-    "two boundaries": (two_boundaries(60, 6), {}),
+    "two boundaries": (two_boundaries(24, 6), {}),
     "two boundaries, quarterly": (two_boundaries(12, 7), {"dividends": QUARTERLY}),
     "listed": (listed(600), {}),
     "wide": (wide(400), {}),

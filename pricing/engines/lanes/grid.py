@@ -31,6 +31,7 @@ _LEAST_DEVIATION, _MOST_DEVIATION, _MOST_RATE, _MOST_CASH = 2e-3, 2.0, 1.5, 0.5
 _STENCIL, _SPOT, _NEIGHBOURS = np.arange(-2.0, 3.0), 2, np.array([-2.0, 2.0])
 _UNSEEN, _ROUGH_ERROR = 2e-7, 2e-5
 _VOLATILITY_BUMP, _RATE_BUMP, _LARGEST_RATE_BUMP = 5e-3, 2e-3, 1e-3
+_GAP_BUMP, _LEAST_RATE_BUMP = 0.02, 1e-7
 
 
 def applies(rows: Rows, terms: SharedTerms) -> Flags:
@@ -85,7 +86,7 @@ class _Grids:
         )
         contracts = [rows.sign, rows.rate, rows.dividend_yield, rows.volatility**2, rows.maturity]
         contracts += [self.spacing[which] / refinement, spot_node]
-        contracts += [rows.two_boundaries & self.american]
+        contracts += [(rows.two_boundaries & self.american).astype(float)]
         found = in_blocks(spot_node + np.append(_STENCIL, refinement * _NEIGHBOURS)[:, None])
         tables = in_blocks(np.array(contracts)), in_blocks(self.periods[..., which])
         roll_back(*tables, self.american, intervals + 1, refinement, found)
@@ -169,6 +170,9 @@ def greeks(rows: Rows, terms: SharedTerms) -> Floats:
     """A row for each of the five Greeks. NaN also where the exercise boundary is at hand."""
     by_volatility = _VOLATILITY_BUMP * rows.volatility
     by_rate = np.minimum(_RATE_BUMP * rows.deviation / rows.maturity, _LARGEST_RATE_BUMP)
+    # Between two boundaries the premium bends within the gap between the rate and the yield.
+    within_gap = np.maximum(_GAP_BUMP * np.abs(rows.rate - rows.dividend_yield), _LEAST_RATE_BUMP)
+    by_rate = np.where(rows.two_boundaries, np.minimum(by_rate, within_gap), by_rate)
     bumped = [rows._replace(volatility=rows.volatility + side * by_volatility) for side in (1, -1)]
     bumped += [rows._replace(rate=rows.rate + side * by_rate) for side in (1, -1)]
     grids, *others = (_Grids(each, terms) for each in (rows, *bumped))

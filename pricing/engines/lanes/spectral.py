@@ -3,8 +3,9 @@
 All rows are solved on the two coarsest levels. Only those that still miss their tolerance go on to
 the next, each starting from its own last boundary.
 
-With δ < r < 0 a put has a second boundary, which starts at K·r/δ. The method solves for the upper
-one alone, and serves the rows that are too far from the lower one to feel it.
+With δ < r < 0 a put has a second boundary, which rises from K·r/δ. Until the two meet, the upper
+one and the values above it do not depend on the lower. So the method solves for the upper one
+alone, and serves the rows in which both it and the spot are clear of the lower.
 """
 
 import math
@@ -36,8 +37,8 @@ _LEAST_DEVIATION, _MOST_DEVIATION, _LEAST_GAIN = 1e-5, 4.0, 1e-12
 # Gamma's integrand is a spike as narrow as the distance to the boundary, here in deviations.
 _NEAREST_FOR_GREEKS = 2e-3
 _BUMP = 1e-6
-# The least deviations between two boundaries, and the lower one's share of the tolerance.
-_LEAST_WIDTH, _LOWER_SHARE = 2.5, 0.1
+# A lower boundary rises by about 0.64 deviations, besides the drift. This many are safe.
+_MOST_RISE = 0.75
 
 
 class _Solution(NamedTuple):
@@ -66,23 +67,15 @@ class _UnitPuts(NamedTuple):
     yield_share: Floats
 
 
-def _lower_boundary_errors(rows: Rows) -> Floats:
-    """The most that a lower boundary adds to a price; infinite if it is close to the upper one.
-
-    Exercise loses only below K·r/δ, and there at most |r|K a year. The chance of being there is
-    a normal tail, which is below e^(−z²/2)/max(2, 2.5z).
-    """
-    errors = np.zeros(rows.size)
-    if not (two := rows.two_boundaries).any():
-        return errors
-    rows = rows.take(two)
-    rate, dividend_yield, deviation, log_spot, *_ = unit_puts(rows, False)
-    width, fall = np.log(dividend_yield / rate), deviation**2 / 2 - (rate - dividend_yield)
-    z = np.maximum(log_spot + width - np.maximum(fall, 0.0), 0.0) / deviation
-    chance = np.where(z > 0, np.exp(-z * z / 2) / np.maximum(2.0, 2.5 * z), 1.0)
-    most = scale_of(rows) * np.expm1(-rate) * chance
-    errors[two] = np.where(width > _LEAST_WIDTH * deviation, most, np.inf)
-    return errors
+def _clear_of_lower_boundary(rows: Rows, distance: Floats | float) -> Flags:
+    """Whether the spot is above any lower boundary, and so is an upper one `distance` under it."""
+    clear = ~rows.two_boundaries
+    if (at := np.flatnonzero(~clear)).size:
+        rate, dividend_yield, deviation, log_spot, *_ = unit_puts(rows.take(at), False)
+        highest = np.log(rate / dividend_yield) + _MOST_RISE * deviation + deviation**2 / 2
+        below = np.maximum(np.broadcast_to(distance, rows.size)[at], 0.0)
+        clear[at] = np.minimum(log_spot - below, -deviation) > highest
+    return clear
 
 
 def applies(rows: Rows) -> Flags:
@@ -92,7 +85,7 @@ def applies(rows: Rows) -> Flags:
     return (
         COMPILING  # lanes exist only in machine code
         & ((rate >= 0) | rows.two_boundaries)
-        & (_lower_boundary_errors(rows) <= _LOWER_SHARE * rows.tolerance)
+        & _clear_of_lower_boundary(rows, 0.0)
         & (np.maximum(rate, -dividend_yield) > _LEAST_GAIN)
         & (np.maximum(rate, dividend_yield) < _MOST_RATE)
         & (dividend_yield > _LEAST_YIELD)
@@ -236,7 +229,8 @@ def prices(rows: Rows) -> Floats:
     )
     value = np.maximum(value + scale * np.maximum(solution.premium, 0.0), payoff)
     value = np.where(solution.distance > 0, value, payoff)
-    errors = scale * errors + rounding + _lower_boundary_errors(rows)
+    clear = _clear_of_lower_boundary(rows, solution.distance)
+    errors = np.where(clear, scale * errors + rounding, np.nan)
     return np.array([np.where(np.isnan(errors), np.nan, value), errors])
 
 
@@ -272,4 +266,5 @@ def greeks(rows: Rows, futures: bool) -> Floats:
     values[1], values[2] = np.maximum(values[1], 0.0), np.minimum(values[2], 0.0)
     exercised = found.distance < 0
     values[:, exercised], values[0, exercised] = 0.0, rows.sign[exercised]
-    return np.where(np.isnan(errors), np.nan, values)
+    clear = _clear_of_lower_boundary(rows, found.distance)
+    return np.where(np.isnan(errors) | ~clear, np.nan, values)
