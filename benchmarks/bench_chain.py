@@ -64,7 +64,7 @@ def figures() -> Iterator[Figure]:
         )
     misfit = _seconds(made_up_chain(DAYS, STRIKES, QUARTERLY), MISFIT, RATE)
     yield median_ratio(
-        "The same with dividends that do not fit, over those that do",
+        "Dividends that do not fit the quotes, over those that do",
         [misfit],
         [times[QUARTERLY]],
         most=3,
@@ -72,4 +72,4 @@ def figures() -> Iterator[Figure]:
     # At −0.5% the implied yields are lower still, which gives every put two boundaries.
     text = made_up_chain(DAYS, STRIKES, ())
     negative, positive = (_seconds(text, (), rate) for rate in (-0.005, 0.04))
-    yield median_ratio("The same at r = −0.5%, over r = 4%", [negative], [positive], most=5)
+    yield median_ratio("At r = −0.5%, over r = 4%", [negative], [positive], most=5)
