@@ -126,6 +126,7 @@ def update(changes: Texts, without: Iterable[str] = ()) -> NoReturn:
 def switch_to(wanted: Texts) -> NoReturn:
     """The same, from all the texts as they are to be."""
     changes = {key: text for key, text in wanted.items() if texts().get(key) != text}
+    changes |= {key: wanted[key] for key in _set_by(changes) if key in wanted}
     update(changes, without(wanted))
 
 

@@ -22,7 +22,7 @@ _SAYS = {
     "long_run reversion vol_of_vol correlation",
     "“Scale to my spot”": " ".join(key for key in assets.KEYS if re.match(r"[SK]\d|gap", key)),
     "“Drop the yield”": "q_form",
-    "“Your own legs”": "legs",
+    "“Your own legs”|“Clear the legs”|button chain-leg": "legs",
 }
 
 

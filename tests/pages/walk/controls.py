@@ -99,7 +99,11 @@ def _choices(control):
     options = control.element.options
     if isinstance(control.element.value, list):
         return [[], *([each] for each in options), options[:2]]
-    return options
+    return [each for each in options if each != _shown(control.element)] or options
+
+
+def _shown(switch):
+    return None if switch.value is None else switch.format_func(switch.value)
 
 
 _VALUES: dict[str, Callable] = {

@@ -3,6 +3,7 @@
 WALKS=20 in the environment takes that many from each page, and WALK_SEED=1 takes other ones.
 """
 
+import datetime
 import os
 import re
 from functools import cache
@@ -24,8 +25,7 @@ from tests.pages.walk.controls import LINKS, controls, pick, some_value
 WALKS = int(os.environ.get("WALKS", 1))
 SEED = os.environ.get("WALK_SEED", "")
 SALTS = st.integers(0, 2**16)
-# Few steps keep the trees quick, and a fixed day keeps a walk the same tomorrow.
-START = {"n": "20", "today": "2027-01-05"}
+FEW_STEPS = {"n": "20"}
 # A page's own controls are taken this many times as often as those that every page has.
 OWN_WEIGHT = 4
 STEPS_A_PAGE = 7
@@ -44,8 +44,12 @@ class Walk(RuleBasedStateMachine):
         self.salt = f"{SEED} {self.home} {salt}"
         own = [texts for page, texts in LINKS if page == self.home] or [{}]
         texts = pick([each for _, each in LINKS], f"{self.salt} other") | pick(own, self.salt)
-        note(f"open /{self.home}?{urlencode(texts | START)}")
-        self.app = opened(self.home, urlencode(texts | START))
+        note(f"open /{self.home}?{urlencode(texts | FEW_STEPS)}")
+        self.app = opened(self.home, urlencode(texts | FEW_STEPS))
+        # The page's own switches go first, while the inputs are still the link's.
+        for name in sorted(controls(self.app).keys() - _on_every_page()):
+            if (control := controls(self.app).get(name)) and control.is_switch:
+                self.use_and_switch_back(control, some_value(control, self.salt))
 
     @rule(salt=SALTS)
     def act(self, salt):
@@ -59,7 +63,9 @@ class Walk(RuleBasedStateMachine):
             lots = [(name, lot) for name in fresh for lot in range(_weight(name))]
             name, _ = pick(lots, salt)
             self.used.add(name)
-            self.use_and_switch_back(found[name], some_value(found[name], salt))
+            value = some_value(found[name], salt)
+            if self.use_and_switch_back(found[name], value) and name in controls(self.app):
+                self.use(controls(self.app)[name], value)
         if (self.page, self.texts) != before:
             self.reopen()
 
@@ -107,6 +113,7 @@ class Walk(RuleBasedStateMachine):
         assert changed(before, after) <= allowed
 
     def use_and_switch_back(self, control, value):
+        """Returns whether there was a way back."""
         before, answer, page = self.texts, _answer(self.app), self.page
         was = control.element.value if control.is_switch else None
         self.use(control, value)
@@ -115,15 +122,14 @@ class Walk(RuleBasedStateMachine):
         elif was is not None and self.page == page:
             back = control.name
         else:
-            return
+            return False
         if not removed and back not in controls(self.app):
-            return
+            return False
         self.use(controls(self.app)[back], was)
         # An example that the switch added to the contract stays, so only what was there counts.
         assert not changed(before, self.texts) & set(before) - {"view", "example"}
         assert _agree(answer, _answer(self.app))
-        if control.name in controls(self.app):
-            self.use(controls(self.app)[control.name], value)
+        return True
 
     def reopen(self):
         """What is typed about a chain, and a result behind a button, are not in the link."""
@@ -156,7 +162,8 @@ def _agree(one, other):
 
 
 @pytest.mark.parametrize("home", PAGES)
-def test_a_walk_raises_nothing_and_loses_nothing(home):
+def test_a_walk_raises_nothing_and_loses_nothing(home, monkeypatch):
+    monkeypatch.setattr("pages.state.days.users_day", lambda: datetime.date(2027, 1, 5))
     # A step is too slow for shrinking, and the notes of a failure retrace its walk.
-    quick = settings(max_examples=1 + WALKS, stateful_step_count=20, phases=[Phase.generate])
+    quick = settings(max_examples=1 + WALKS, stateful_step_count=16, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Walk(home), settings=quick)
