@@ -268,16 +268,16 @@ def _switch(
 
 def _change_style() -> None:
     texts = link.texts() | FEATURE.preview()
-    _take_style(texts, st.session_state["style"])
+    style = st.session_state["style"]
+    _take_style(texts, moving=style == "Moving", parisian=style == "Parisian")
     link.switch_to(texts)
 
 
-def _take_style(texts: dict[str, str], style: str) -> None:
+def _take_style(texts: dict[str, str], moving: bool, parisian: bool) -> None:
     """Keep the terms that this kind of barrier reads, and set the others aside."""
-    parisian, was_parisian = style == "Parisian", WINDOW.key in texts
+    was_parisian = WINDOW.key in texts
     for key, growth in _GROWTHS.items():
-        moves = style == "Moving" and key in texts
-        aside.switch(texts, growth, on=moves, example={growth.key: "0.05"})
+        aside.switch(texts, growth, on=moving and key in texts, example={growth.key: "0.05"})
     life = DAYS_IN_YEAR * (link.value_or_none(MATURITY) or 1.0)
     window = f"{float(f'{min(life / 10, 20):.1g}'):g}"
     aside.switch(texts, WINDOW, CLOCK, on=parisian, example={WINDOW.key: window})
@@ -292,15 +292,16 @@ def _change_side() -> None:
     start, half, late = (days.part_way(end, part) for part in (0, 0.5, 0.75))
     example[LEVELS.key] = f"{start}:{half}:{example[LOWER.key]};{late}:::{example[UPPER.key]}"
 
-    if _given(texts):  # a schedule has no kind, so the last one waits for the way back
-        st.session_state["last-levels"] = style_of(texts), bool(texts.get(LEVELS.key))
-    style, with_schedule = st.session_state.get("last-levels", ("Fixed", False))
+    if given := _given(texts):  # a schedule has no kind, so the last one waits for the way back
+        moving = any(_GROWTHS[each.key].key in texts for each in given)
+        st.session_state["last-levels"] = moving, WINDOW.key in texts, bool(texts.get(LEVELS.key))
+    moving, parisian, with_schedule = st.session_state.get("last-levels", (False, False, False))
     if not texts.get(LEVELS.key):
         texts.pop(LEVELS.key, None)
     aside.switch(texts, LEVELS, on=with_schedule or not fields, example=example)
     for side in (LOWER, UPPER):
         aside.switch(texts, side, on=side in fields, example=example)
-    _take_style(texts, style if fields else "Fixed")
+    _take_style(texts, moving, parisian and bool(fields))
     link.switch_to(texts)
 
 

@@ -31,6 +31,7 @@ def go_to(app, page):
         ("lower=91.5&lower_growth=2%", "Barrier", "Up Both Schedule Down"),
         ("upper=171&parisian_days=7&clock=cumulative", "Barrier", "Schedule Down Up"),
         ("levels=0:1:93;1.5:::170", "Barrier", "Down Up Schedule"),
+        ("lower=91&lower_growth=2%&parisian_days=7", "Barrier", "Up Down"),
         ("lower=91&levels=1:::170", "Barrier", "Schedule Down"),
         ("lower=91&lower_growth=0.02&watch=12", "Kind of barrier", "Parisian Fixed Moving"),
         ("lower=91&parisian_days=7&clock=cumulative", "Kind of barrier", "Moving Parisian"),

@@ -126,6 +126,8 @@ class Walk(RuleBasedStateMachine):
         if not removed and back not in controls(self.app):
             return False
         self.use(controls(self.app)[back], was)
+        if control.name.endswith("“Kind of barrier”") and answer == {}:
+            return True  # a link may mix two kinds, which has no price and no button to go back to
         # An example that the switch added to the contract stays, so only what was there counts.
         assert not changed(before, self.texts) & set(before) - {"view", "example"}
         assert _agree(answer, _answer(self.app))
