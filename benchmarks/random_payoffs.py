@@ -66,13 +66,14 @@ def one_touches(rng: Generator) -> Trial:
     option, market = draw.plain(rng, "american", least_rate=0)
     kind, side = ("call", "upper") if market.spot < 100 else ("put", "lower")
     option = replace(option, kind=kind, payoff=Digital(cash=100))
+    general: GeneralMarket = market
     changed: GeneralMarket = pick(
         rng,
         market,
         draw.with_jumps(rng, market),
         draw.with_cev(rng, market),
         draw.with_dividends(rng, market, option.maturity),
-        replace(market, rate=draw.curve(rng, option.maturity, rng.uniform(0, 0.12, 4))),
+        replace(general, rate=draw.curve(rng, option.maturity, rng.uniform(0, 0.12, 4))),
     )
     touch = _paid_at_a_touch(option, 100, **{side: 100})
     finer = 4 * (price(touch, changed).steps or 1)

@@ -82,7 +82,7 @@ def value(example: Example, dates: Sequence[float], market: Market) -> float:
         breaks = np.log([each for each in example.breaks if abs(math.log(each) - centre) < reach])
         if holding is not None:
             gain = partial(excess, time, holding)
-            probes = np.sort(np.r_[np.linspace(*edges[[0, -1]], 4 * count), breaks - 1e-12])
+            probes = np.sort(np.r_[np.linspace(edges[0], edges[-1], 4 * count), breaks - 1e-12])
             probes = np.sort(np.r_[probes, breaks + 1e-12])
             crossed = np.flatnonzero(np.diff(gain(probes) > 1e-13))
             roots = [brentq(lambda x, f=gain: f(x) - 1e-13, *probes[i : i + 2]) for i in crossed]

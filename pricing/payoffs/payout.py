@@ -102,7 +102,8 @@ class Payout(NamedTuple):
         found = []
         for side in (-1, 1):
             start, step = share * (1 + side * BESIDE), side * share * 1e-4
-            breaks = self.breaks(*sorted((start, start + 3 * step)), time, samples=2)
+            low, high = sorted((start, start + 3 * step))
+            breaks = self.breaks(low, high, time, samples=2)
             step *= np.abs(breaks - start).min(initial=abs(4 * step)) / abs(4 * step)
             values = self.values(start + step * np.arange(4), time)
             first, second, third = (float(np.diff(values, n)[0]) for n in (1, 2, 3))

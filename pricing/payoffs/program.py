@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.numerics.arrays import Floats
+from pricing.numerics.interpolation import Index
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records
 
@@ -115,12 +116,12 @@ def piece_at(program: Program, share: float, time: float) -> int:
 
 
 @kernel
-def _piece_along(program: Program, moving: int, value: float, other: float) -> int:
+def _piece_along(program: Program, moving: Index, value: float, other: float) -> int:
     return piece_at(program, value, other) if moving == SHARE else piece_at(program, other, value)
 
 
 @kernel
-def breaks_among(program: Program, moving: int, samples: Floats, other: float) -> Floats:
+def breaks_among(program: Program, moving: Index, samples: Floats, other: float) -> Floats:
     """Where the formula passes from one piece to the next, by bisection between rising samples.
 
     The variable `moving` is SHARE or TIME, and the `other` one is fixed.

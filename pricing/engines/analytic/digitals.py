@@ -58,8 +58,8 @@ def greeks(option: Option, market: GeneralMarket, digital: Digital) -> dict[str,
 def one_touch_boundary(option: Option) -> Boundary:
     """Exercise wherever it pays anything."""
     times = np.unique(boundary_times(option.maturity))
-    ends = (option.strike, math.inf) if option.kind == "call" else (0.0, option.strike)
-    return Boundary(times, *(np.full_like(times, each) for each in ends))
+    lower, upper = (option.strike, math.inf) if option.kind == "call" else (0.0, option.strike)
+    return Boundary(times, np.full_like(times, lower), np.full_like(times, upper))
 
 
 def _european(option: Option, market: GeneralMarket, digital: Digital) -> float:

@@ -84,7 +84,7 @@ def _digital_values(
     if option.kind == "call":
         found[0], found[1] = ratios * forward - found[0], 1 - found[1]
     elif digital.asset and offset < 0:  # below this level the share is worthless
-        found += [[-1], [-1], [1], [1]] * below(-offset)
+        found += np.array([[-1], [-1], [1], [1]]) * below(-offset)
     shares, cash = digital.shares_and_cash
     values = shares * found[0] + (cash + shares * offset) * found[1]
     errors = shares * found[2] + abs(cash + shares * offset) * (found[3] + 1e-14)
