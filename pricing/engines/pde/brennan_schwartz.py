@@ -19,7 +19,7 @@ from pricing.engines.pde.boundary_conditions import Share
 from pricing.engines.pde.claim import Claim
 from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import vector_kernel
-from pricing.payoffs.payout import gain, is_written, just_after
+from pricing.payoffs.payout import gain
 from pricing.problem.timeline import Period, Terms
 
 # Rows of the array that holds a system. EDGE is, at the last node of an exercise region, how far
@@ -27,8 +27,6 @@ from pricing.problem.timeline import Period, Terms
 BELOW, ABOVE, KNOWN, PAYOFF, FLOOR, _CONSTANT, _FACTOR, EDGE = range(8)
 ROWS = EDGE + 2
 _MOST_SWEEPS = 16
-# Where exercise and waiting pay the same, rounding must not make the choice.
-_TIE = 1e-10
 
 
 @vector_kernel
@@ -42,13 +40,6 @@ def set_floor(period: Period, terms: Terms, share: Share, claim: Claim, system: 
     if omega < 0.0 and offset < 0.0:  # the share can be worthless, and the put then gains no more
         earned, forgone = 0.0, -1.0
     least = payout.least if period.american and not claim.waiting else math.inf
-    if is_written(payout):  # nothing simple tells where waiting loses money
-        time = just_after(payout, time)
-        for i in range(last - first + 1):
-            paid = gain(payout, max(scale * z[i] + offset, 0.0), time) if least <= 0.0 else 0.0
-            payoff[i] = paid - _TIE * abs(paid)
-            floor[i] = payoff[i] if paid > least else -math.inf
-        return
     for i in range(last - first + 1):
         paid = gain(payout, max(scale * z[i] + offset, 0.0), time)
         payoff[i] = paid

@@ -21,6 +21,8 @@ from pricing.payoffs.payout import Payout, gain, gain_breaks, just_after
 from pricing.payoffs.program import BESIDE
 
 _ROUNDING = 1e-12
+# Where exercise and waiting pay the same, rounding must not make the choice.
+_TIE = 1e-10
 
 
 class Corners(NamedTuple):
@@ -89,12 +91,25 @@ def _release(nodes: Floats, claim: Claim, known: Floats) -> None:
 
 
 @kernel
-def solve_between(system: Floats, claim: Claim, corners: Corners, omega: float) -> None:
+def _set_floor(payout: Payout, share: Share, claim: Claim, system: Floats) -> None:
+    """Unlike a call's or a put's, it holds everywhere: nothing simple tells where waiting loses."""
+    time = just_after(payout, share.time)
+    for i in range(claim.span[0], claim.span[1] + 1):
+        paid = gain(payout, max(share.scale * claim.points[i] + share.offset, 0.0), time)
+        system[PAYOFF, i] = paid - _TIE * abs(paid)
+        system[FLOOR, i] = system[PAYOFF, i] if paid > payout.least else -math.inf
+
+
+@kernel
+def solve_between(
+    payout: Payout, share: Share, corners: Corners, claim: Claim, system: Floats
+) -> None:
     """Solve each stretch from one end or pin to the next.
 
     The solver fits a smooth edge to an exercise region, so it must not see the payoff across a
     corner. At a pin it sees the pinned value, and beside a loose corner nobody exercises.
     """
+    _set_floor(payout, share, claim, system)
     start, pins = claim.span[0], corners.pinned
     for i in pins:
         system[PAYOFF, i] = claim.values[i]
@@ -103,7 +118,7 @@ def solve_between(system: Floats, claim: Claim, corners: Corners, omega: float) 
             system[FLOOR, near] = -math.inf
     for index in range(len(pins) + 1):
         end = pins[index] if index < len(pins) else claim.span[1]
-        solve(system, claim.values, claim.exercised, start, end, omega)
+        solve(system, claim.values, claim.exercised, start, end, payout.omega)
         start = end
     for i in pins:
         claim.exercised[i], system[EDGE, i], system[EDGE + 1, i] = True, 0.0, 0.0

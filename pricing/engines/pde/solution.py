@@ -103,7 +103,7 @@ def _roll_back(
             for end in range(len(region)):
                 on_dates[index, end] = region[end]
         regions = after_steps[taken : taken + steps]
-        cross_period(period, frame, terms, local, grid.jumps, state, regions)
+        cross_period(period, frame, terms, local, grid.jumps, state, regions, terms.payout.program)
         taken += steps
 
 

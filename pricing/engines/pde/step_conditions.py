@@ -70,7 +70,8 @@ def cross_date(
     unmoved = period.keep == 1.0 and period.drop == 0.0 and frame.after == frame.end
     codes = np.empty(count, np.intp)
     for i in range(count):
-        if unmoved and own.first < i < own.last and own.points[i] == nodes[i]:
+        pinned = is_written(terms.payout) and own.points[i] != nodes[i]
+        if unmoved and own.first < i < own.last and not pinned:
             codes[i], values[i] = _outcome(date, nodes[i], own.values[i], started.values[i])
         else:
             codes[i], values[i] = _outcome_between(date, own, started, nodes[i])
@@ -142,7 +143,7 @@ def _outcome(date: _Date, z: float, own: float, started: float) -> tuple[int, fl
         event, value = knocked_in_outcome(period, terms, x, started)
     else:
         event, value = CONTINUES, own
-    if event in (EXERCISED_BEFORE, EXERCISED_AFTER):
+    if is_written(terms.payout) and EXERCISED_BEFORE <= event <= EXERCISED_AFTER:
         share = share_before(period, x) if event == EXERCISED_BEFORE else share_after(period, x)
         event += _PIECE * piece_of(terms.payout, share, period.end)
     event += _EMPTY_AFTER * (share_after(period, x) == 0.0)

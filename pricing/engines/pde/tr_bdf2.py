@@ -32,7 +32,7 @@ from pricing.engines.pde.pinned_breaks import Corners, breaks_on_mesh, pin, solv
 from pricing.engines.pde.step_conditions import keep_piece
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
-from pricing.payoffs.payout import is_written
+from pricing.payoffs.program import Program
 from pricing.problem.timeline import Period, Terms
 
 # The first stage's share of a period's first step. Rannacher's two equal halves suit a boundary
@@ -85,8 +85,12 @@ def cross_period(
     jumps: Convolution,
     state: State,
     regions: Floats,
+    program: Program | None,
 ) -> None:
-    """Take one step for each row of `regions`, and note there where the holder exercises."""
+    """Take one step for each row of `regions`, and note there where the holder exercises.
+
+    The payout's `program` is an argument so that numba drops its branches for a call or a put.
+    """
     nodes, live, monitored, system = state
     count, steps, known = len(nodes), len(regions), system[KNOWN]
     portion, scratch = np.ones(count), np.empty((3, count))
@@ -98,9 +102,10 @@ def cross_period(
     stage, discount = _Stage(0.0, 0.0, 0.0, 0.0, 0.0), 1.0
     # The nodes strictly between these have been inside the barriers for the whole step.
     settled = (0, 0)
-    payout, breaks = terms.payout, np.empty(0)
-    corners = Corners(np.empty(0, np.intp), np.empty(0, np.intp))
-    breaks_move = payout.timed or frame.growth != 0.0 or period.offset_end != 0.0
+    payout = terms.payout
+    if program is not None:
+        breaks, corners = np.empty(0), Corners(np.empty(0, np.intp), np.empty(0, np.intp))
+        breaks_move = payout.timed or frame.growth != 0.0 or period.offset_end != 0.0
     # Stage −1 takes no time: it sets the boundary values and the jump term.
     for index in range(-1, 2 * steps):
         previous, last_discount, stage = stage, discount, _stage(period, frame, steps, index, stage)
@@ -127,8 +132,7 @@ def cross_period(
             first, last = span[0], span[1]
             if index >= 0:
                 early = period.american and not waiting
-                pinning = is_written(payout) and early
-                if pinning:
+                if program is not None and early:
                     if index == 0 or breaks_move:
                         breaks = breaks_on_mesh(payout, share, nodes)
                     corners = pin(payout, share, breaks, nodes, claim, system)
@@ -148,10 +152,10 @@ def cross_period(
                 for i in range(count if arrivals else 0):
                     trend = jump[i] - last_discount * earlier_jump[i]
                     known[i] += arrivals * portion[i] * (jump[i] + ahead * trend)
-                set_floor(period, terms, share, claim, system)
-                if pinning:
-                    solve_between(system, claim, corners, payout.omega)
+                if program is not None and early:
+                    solve_between(payout, share, corners, claim, system)
                 else:
+                    set_floor(period, terms, share, claim, system)
                     solve(system, values, exercised, first, last, payout.omega if early else 0.0)
                 for i in range(count):
                     added[i] += values[i]
