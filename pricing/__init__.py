@@ -9,6 +9,7 @@ from pricing.engines.selection import methods_for
 from pricing.errors import InvalidInput, NotApplicable, PricingError
 from pricing.markets import Dividend, Jumps, Market, MultiMarket
 from pricing.payoffs.kinds import Digital, Formula
+from pricing.payoffs.paths import Asian, Lookback
 from pricing.positions import Leg, Position
 from pricing.results import Applicability, Boundary, Bounds, Greeks, MultiGreeks, Result
 from pricing.studies.accuracy.convergence import convergence
@@ -16,11 +17,14 @@ from pricing.valuation.boundaries import exercise_boundary, price_bounds
 from pricing.valuation.greeks import greeks
 from pricing.valuation.implied import implied_volatility
 from pricing.valuation.prices import price
+from pricing.valuation.solved_tree import SolvedTree
+from pricing.valuation.trees import tree
 from pricing.volatility_models import CEV, Heston
 
 __all__ = [
     "CEV",
     "Applicability",
+    "Asian",
     "Barrier",
     "Boundary",
     "Bounds",
@@ -33,6 +37,7 @@ __all__ = [
     "InvalidInput",
     "Jumps",
     "Leg",
+    "Lookback",
     "Market",
     "MultiGreeks",
     "MultiMarket",
@@ -42,6 +47,7 @@ __all__ = [
     "PricingError",
     "Rainbow",
     "Result",
+    "SolvedTree",
     "convergence",
     "exercise_boundary",
     "greeks",
@@ -49,4 +55,5 @@ __all__ = [
     "methods_for",
     "price",
     "price_bounds",
+    "tree",
 ]

@@ -7,6 +7,7 @@ from pricing import validation as check
 from pricing.errors import InvalidInput
 from pricing.payoffs import PAYOFFS, SUM
 from pricing.payoffs.kinds import OneAssetPayoff
+from pricing.payoffs.paths import Asian
 from pricing.payoffs.payout import Payout, written_payout
 
 
@@ -112,7 +113,7 @@ class Option:
     barrier : Barrier or sequence of Barrier, optional
     exercise_from : float
         American exercise is allowed from this time on, as with vesting.
-    payoff : Digital or Formula, optional
+    payoff : Digital, Formula, Asian or Lookback, optional
         What exercise pays in place of the call or the put.
 
     Examples
@@ -142,7 +143,12 @@ class Option:
         )
         if self.payoff is not None and not isinstance(self.payoff, OneAssetPayoff):
             hint = " Put a text into Formula(...)." if isinstance(self.payoff, str) else ""
-            check.refuse("payoff", self.payoff, "None, a Digital or a Formula", hint)
+            check.refuse(
+                "payoff", self.payoff, "None, a Digital, a Formula, an Asian or a Lookback", hint
+            )
+        if isinstance(self.payoff, Asian) and self.payoff.fixings:
+            fixings = [check.time_in_life("fixings", t, maturity) for t in self.payoff.fixings]
+            check.store(self, payoff=replace(self.payoff, fixings=fixings))
         for each in self.barriers:
             if each.asset:
                 hint = " An Option has one asset; a Rainbow has several."

@@ -28,6 +28,7 @@ from pricing import (
     Dividend,
     Heston,
     Jumps,
+    Lookback,
     Market,
     MultiMarket,
     Option,
@@ -105,6 +106,7 @@ def _every_kind_of_call() -> Iterator[Callable[[], object]]:
     """Calls that between them use every kernel; those of the plain American option come first."""
     yield partial(pricing.price_bounds, _PUT, _MARKET)
     yield partial(prices_at, _PUT, _MARKET, "moment-matched", [_FEW_STEPS])
+    yield partial(pricing.tree, replace(_PUT, payoff=Lookback()), _MARKET)
     quoted: Any = {"kind": "put", "spot": 100, "strike": 100, "maturity": 1, "rate": 0.05}
     for dividends in ((), _DIVIDENDS):
         yield partial(batch.implied_volatility, quote=8, dividends=dividends, **quoted)

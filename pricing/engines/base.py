@@ -1,7 +1,8 @@
 """What a pricing method is: a row of `registry.py`, with an engine for one asset or for several.
 
 An engine's functions take `(option, market, steps)`, and settings by keyword: `price` all that
-the user gave, the others only the `required` ones. They can rely on this:
+the user gave, the others only those that are `required` or `in_greeks`.
+They can rely on this:
 
 - The inputs are checked, and ask for no feature beyond those that the engine `supports`.
 - `steps` is filled in, or None for an engine without steps.
@@ -61,6 +62,8 @@ class Setting(NamedTuple):
     most: float
     whole: bool = False
     required: bool = False
+    # Whether Greeks take it too, because it shapes the tree that they are read from.
+    in_greeks: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

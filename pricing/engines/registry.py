@@ -18,6 +18,7 @@ from pricing.engines.trees.dai_lyuu import bino_trinomial
 from pricing.engines.trees.events import event_tree
 from pricing.engines.trees.jump_diffusion import jump_law, jump_tree
 from pricing.engines.trees.multi_asset import correlated
+from pricing.engines.trees.states import path_tree
 from pricing.engines.trees.vanilla import (
     bbsr,
     binomial,
@@ -43,6 +44,23 @@ OneAsset = Engine[Option, Market]
 _extended = partial(event_tree.extended, grid_price=crank_nicolson.price)
 
 
+# The shape of each method that is one plain tree, which `pricing.tree` can keep whole.
+TREE_SHAPES: Mapping[str, event_tree.ShapeRule] = {
+    "crr": partial(event_tree.binomial_shape, moves.crr),
+    "moment-matched": partial(event_tree.binomial_shape, moves.moment_matched),
+    "jarrow-rudd": partial(event_tree.binomial_shape, moves.jarrow_rudd),
+    "tian": partial(event_tree.binomial_shape, moves.tian),
+    "leisen-reimer": partial(event_tree.binomial_shape, moves.leisen_reimer),
+    "trinomial": event_tree.trinomial_shape,
+    "up-down": up_down.shape,
+}
+
+
+def _with_every_payoff(vanilla: OneAsset, rule: moves.MoveRule) -> OneAsset:
+    shape = partial(event_tree.binomial_shape, rule)
+    return path_tree.extended(_extended(vanilla, shape, rule is moves.crr), shape)
+
+
 def _binomial(rule: moves.MoveRule) -> OneAsset:
     vanilla = OneAsset(
         price=partial(binomial.price, rule),
@@ -54,7 +72,7 @@ def _binomial(rule: moves.MoveRule) -> OneAsset:
         supports=exercise.SUPPORTS,
         steps=_TREE_STEPS,
     )
-    return _extended(vanilla, partial(event_tree.binomial_shape, rule), rule is moves.crr)
+    return _with_every_payoff(vanilla, rule)
 
 
 def _dai_lyuu(feature: str) -> OneAsset:
@@ -132,7 +150,7 @@ _TABLE = (
         "leisen-reimer",
         "Leisen–Reimer tree",
         "Leisen and Reimer (1996)",
-        _extended(
+        _with_every_payoff(
             OneAsset(
                 price=leisen_reimer.price,
                 cost=BINOMIAL_TREE,
@@ -141,8 +159,7 @@ _TABLE = (
                 supports=exercise.SUPPORTS,
                 steps=_TREE_STEPS._replace(default=1_001),
             ),
-            partial(event_tree.binomial_shape, moves.leisen_reimer),
-            barriers=False,
+            moves.leisen_reimer,
         ),
     ),
     Method(
@@ -306,7 +323,12 @@ _TABLE = (
         "Avellaneda and Wu (1999)",
         clocked_tree.ENGINE,
     ),
-    Method("up-down", "Tree with given factors", "Cox, Ross and Rubinstein (1979)", up_down.ENGINE),
+    Method(
+        "up-down",
+        "Tree with given factors",
+        "Cox, Ross and Rubinstein (1979)",
+        path_tree.extended(up_down.ENGINE, up_down.shape, (up_down.NOTE,)),
+    ),
     Method("heston-fourier", "Fourier integral", "Heston (1993); Lewis (2001)", fourier.ENGINE),
     Method(
         "heston-adi",

@@ -21,8 +21,10 @@ from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import GeneralMarket, Market, MultiMarket
 from pricing.payoffs import PAYOFFS
 from pricing.payoffs.kinds import Formula
-from pricing.problem.features import features_of
+from pricing.payoffs.paths import Lookback
+from pricing.problem.features import PATH_PAYOFFS, features_of
 from pricing.problem.parisian import is_parisian
+from pricing.problem.path_record import remembered
 from pricing.problem.relevant_market import OneAssetT, relevant_market
 from pricing.results import Applicability
 from pricing.volatility_models import Heston
@@ -91,6 +93,8 @@ def _checked_pair(option: Contract, market: AnyMarket) -> tuple[Any, tuple[str, 
         if not isinstance(market, Market):
             hint = " A MultiMarket goes with a Rainbow." if isinstance(market, MultiMarket) else ""
             check.refuse("market", market, "of type Market for an Option", hint)
+        if isinstance(option.payoff, Lookback):
+            option.payoff.check_extreme(option.kind, market.spot)
         return relevant_market(option, market)
     return checked_assets(option, market), ()
 
@@ -136,8 +140,7 @@ def plan(
     else:
         chosen = METHODS[method]
         if reason := _objection(chosen, option, market):
-            better = _automatic(option, market)[0].id
-            raise NotApplicable(f"'{chosen.id}' does not apply. {reason} Use '{better}' or 'auto'.")
+            raise NotApplicable(f"'{chosen.id}' does not apply. {reason} {_advice(option, market)}")
         engine = engine_of(chosen, option)
     if engine.steps is None:
         if steps is not None:
@@ -160,12 +163,14 @@ def plan_untuned(
     steps: int | None,
     settings: Mapping[str, object],
 ) -> Job[ContractT, MarketT]:
-    """`plan` for Greeks and boundaries, which take only the settings that a method requires."""
+    """`plan` for Greeks and boundaries, which take no setting that only tunes a price."""
     job = plan(option, market, method, steps, settings)
-    required = [name for name, setting in job.engine.settings.items() if setting.required]
-    if tuning := [name for name in settings if name not in required]:
+    taken = [name for name, each in job.engine.settings.items() if each.required or each.in_greeks]
+    if tuning := [name for name in settings if name not in taken]:
         raise InvalidInput(f"Only price takes the setting {tuning[0]}; leave it out here.")
-    return job._replace(settings={name: job.settings[name] for name in required})
+    return job._replace(
+        settings={name: each for name, each in job.settings.items() if name in taken}
+    )
 
 
 def is_deterministic(option: Any, market: Any, engine: Engine[Any, Any]) -> bool:
@@ -209,8 +214,10 @@ def _payoff_objection(
 ) -> str | None:
     if option.barrier and option.maturity and is_deterministic(option, market, engine):
         return "Without volatility it does not handle a digital or a formula with barriers."
-    # A tree with given factors reaches other prices, and checks its own nodes.
-    if isinstance(option.payoff, Formula) and engine.uses_volatility and option.maturity:
+    # A tree with given factors, or one that follows the path, checks its own nodes.
+    if not engine.uses_volatility or remembered(option):
+        return None
+    if isinstance(option.payoff, Formula) and option.maturity:
         return payoff_range.objection(option, market)
     return None
 
@@ -230,10 +237,24 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:
             return METHODS[method_id], settings
+    if isinstance(option, Option) and remembered(option):
+        (payoffs,) = set(features_of(option)) & set(PATH_PAYOFFS)
+        raise NotApplicable(
+            f"Only the binomial trees, such as 'crr', price {payoffs}. Choose one, and its steps."
+        )
     which = "one for a Parisian barrier" if candidates is AUTO_PARISIAN else "one"
     if candidates is AUTO_HESTON and option.payoff:
         which = "one for Heston's model"
     raise NotApplicable(f"No method prices this contract. The most general {which} says: {reason}")
+
+
+def _advice(option: Contract, market: AnyMarket) -> str:
+    """Which method to use in place of one that does not apply."""
+    if not (isinstance(option, Option) and remembered(option)):
+        return f"Use '{_automatic(option, market)[0].id}' or 'auto'."
+    if _objection(METHODS["crr"], option, market):
+        return "No method prices this payoff of the path with these terms."
+    return "Use a binomial tree, such as 'crr'."
 
 
 def _is_setting(name: str) -> bool:
@@ -255,7 +276,7 @@ def _checked_settings(
         if name not in engine.settings:
             known = ", ".join(engine.settings) or "none"
             raise InvalidInput(f"'{method.id}' has no setting {name!r}. Its settings: {known}.")
-        least, most, whole, _ = engine.settings[name]
+        least, most, whole, *_ = engine.settings[name]
         checked[name] = (
             check.whole(name, value, int(least), int(most))
             if whole

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pricing import validation as check
 from pricing.payoffs.parser import parse
+from pricing.payoffs.paths import Asian, Lookback
 
 _OF_THE_PATH = frozenset({"high", "low", "mean"})
 
@@ -53,7 +54,8 @@ class Formula:
     text : str
         At most 500 characters: numbers, the price `S`, the strike `K`, the time of exercise `t`,
         `+ - * /`, `^` or `**`, comparisons (1 or 0), `max`, `min`, `abs`, `sqrt`, `exp`, and `ln`
-        or `log`.
+        or `log`. On a binomial tree of up to 16 steps it may also use the path's `high`, `low`
+        and `mean`, which count today and every step since.
 
     Examples
     --------
@@ -77,4 +79,4 @@ class Formula:
         return self.text
 
 
-OneAssetPayoff = Digital | Formula
+OneAssetPayoff = Digital | Formula | Asian | Lookback

@@ -15,6 +15,7 @@ from pricing.curves import Curve
 from pricing.errors import NotApplicable
 from pricing.markets import Dividend, GeneralMarket, Jumps, Market, MultiMarket, is_constant
 from pricing.payoffs.kinds import Digital, Formula
+from pricing.payoffs.paths import Asian, Lookback
 from pricing.volatility_models import CEV, Heston
 
 BARRIERS = "barriers"
@@ -33,6 +34,9 @@ HESTON_VOLATILITY = "Heston volatility"
 DIGITAL = "digital payoffs"
 FORMULA = "formula payoffs"
 PATH_FORMULA = "formulas of the path's high, low or mean"
+ASIAN = "Asian payoffs"
+LOOKBACK = "lookback payoffs"
+PATH_PAYOFFS = (ASIAN, LOOKBACK, PATH_FORMULA)
 # The payoffs that depend only on the price and the time of exercise.
 PAYOFFS = (DIGITAL, FORMULA)
 # The feature that r, δ or σ asks for when it is not a number.
@@ -50,7 +54,9 @@ def _read_by_all(*names: str) -> dict[str, Decision]:
 def _payoff_feature(option: Option) -> str:
     if isinstance(option.payoff, Formula):
         return PATH_FORMULA if option.payoff.follows_path else FORMULA
-    return DIGITAL
+    if isinstance(option.payoff, Asian):
+        return ASIAN
+    return LOOKBACK if isinstance(option.payoff, Lookback) else DIGITAL
 
 
 DECISIONS: Mapping[type, Mapping[str, Decision]] = {
@@ -62,6 +68,8 @@ DECISIONS: Mapping[type, Mapping[str, Decision]] = {
     },
     Digital: _read_by_all("cash", "asset"),
     Formula: _read_by_all("text"),
+    Asian: _read_by_all("fixings", "average", "floating", "so_far", "elapsed"),
+    Lookback: _read_by_all("floating", "extreme"),
     Market: {
         **_read_by_all("spot", "rate", "volatility", "dividend_yield", "dividend_model"),
         "dividends": lambda market: f"{market.dividend_model} dividends",

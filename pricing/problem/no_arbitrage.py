@@ -6,15 +6,15 @@ from pricing import curves
 from pricing.contracts import Option, first_exercise_time
 from pricing.curves import Curve
 from pricing.markets import GeneralMarket, Rate
-from pricing.payoffs.kinds import Formula
+from pricing.payoffs.kinds import Digital
 
 
 def upper_bound(option: Option, market: GeneralMarket) -> float:
     """The present value of the strike or the share at the best allowed time, plus any rebate.
 
-    A digital is worth at most its cash or its share. A formula has no such bound.
+    A digital is worth at most its cash or its share. Other payoffs have no such bound.
     """
-    if isinstance(option.payoff, Formula):
+    if not isinstance(option.payoff, Digital | None):
         return math.inf
     if option.payoff and not option.payoff.asset:
         amount, decay = option.payoff.cash, market.rate

@@ -13,6 +13,7 @@ from pricing.markets import GeneralMarket, MultiMarket
 from pricing.payoffs.payout import Payout
 from pricing.positions import Position
 from pricing.problem.monitoring import knocked_today
+from pricing.problem.path_record import remembered
 from pricing.results import Greeks, MultiGreeks
 from pricing.valuation import leg_sums
 from pricing.valuation.multi_asset_greeks import multi_asset_greeks
@@ -53,7 +54,7 @@ def greeks(
     option, market, method, steps
         As for `price`.
     **settings : float
-        Those that the method requires, such as `up` and `down`.
+        Those that the method requires, such as `up` and `down`, and a tree's `averages`.
 
     Returns
     -------
@@ -121,6 +122,8 @@ def _smooth_value(job: Job[Option, GeneralMarket]) -> float:
 
 def is_exercised(option: Option, market: GeneralMarket, value: float) -> bool:
     """Whether a value says that the holder exercises today."""
+    if remembered(option):  # what it pays is not a function of the spot
+        return False
     now = payoff(option, market.spot)
     pays = exercisable_today(option) and now > payout_of(option).least
     return pays and abs(value - now) <= 1e-14 * abs(now)

@@ -24,7 +24,7 @@ from pricing.engines.trees.events.uneven_steps import EVEN_STEPS, gap_of, uneven
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, moves, trinomial
 from pricing.engines.trees.vanilla.induction import TINY
-from pricing.engines.trees.vanilla.leisen_reimer import with_odd_steps_note
+from pricing.engines.trees.vanilla.leisen_reimer import odd_steps_notes
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, Market, is_constant
 from pricing.numerics.arrays import Floats
@@ -222,18 +222,21 @@ def price(
 ) -> Estimate:
     """The tree's value, with the payoff `averaged` over the strike's cell if asked."""
     shape, events = laid_out(rule, option, market, steps, **settings)
-    periods, value = events.periods, _root_value(option, market, shape, events, averaged)
+    value = _root_value(option, market, shape, events, averaged)
+    return Estimate(value, None, shape.steps, layout_notes(option, events, shape.steps, steps))
+
+
+def layout_notes(option: Option, events: Events, steps: int, asked: int) -> tuple[str, ...]:
+    """Which dates moved to reach a step, and why the tree has other `steps` than were `asked`."""
     if len(events.layers):
         note = (
-            f"The tree takes {shape.steps:,} steps, not {steps:,}: it cuts a step at each date, "
+            f"The tree takes {steps:,} steps, not {asked:,}: it cuts a step at each date, "
             "and where a low volatility would make it long."
         )
-        return Estimate(value, None, shape.steps, () if shape.steps == steps else (note,))
+        return () if steps == asked else (note,)
     # A dividend keeps its true date, so an ex-date is moved only if the holder can act on it.
-    dates = periods["end"][periods["exercise_after"] | bool(option.barrier)]
-    notes = moved_dates_notes(dates, option.maturity, shape.steps, "date")
-    estimate = Estimate(value, None, shape.steps, notes)
-    return estimate if shape.steps == steps else with_odd_steps_note(estimate, steps)
+    dates = events.periods["end"][events.periods["exercise_after"] | bool(option.barrier)]
+    return odd_steps_notes(asked, steps) + moved_dates_notes(dates, option.maturity, steps, "date")
 
 
 def smooth_price(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -> Estimate:

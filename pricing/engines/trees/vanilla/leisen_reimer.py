@@ -13,12 +13,12 @@ from pricing.results import Boundary
 
 def price(option: Option, market: Market, steps: int) -> Estimate:
     estimate = binomial.price(leisen_reimer, option, market, steps | 1)
-    return estimate if steps % 2 else with_odd_steps_note(estimate, steps)
+    return estimate._replace(notes=odd_steps_notes(steps, steps | 1) + estimate.notes)
 
 
-def with_odd_steps_note(estimate: Estimate, asked: int) -> Estimate:
-    note = f"Steps moved up from {asked} to {estimate.steps}: this tree needs an odd number."
-    return estimate._replace(notes=(note, *estimate.notes))
+def odd_steps_notes(asked: int, taken: int) -> tuple[str, ...]:
+    note = f"Steps moved up from {asked} to {taken}: this tree needs an odd number."
+    return () if taken == asked else (note,)
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:

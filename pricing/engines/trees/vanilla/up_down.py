@@ -14,6 +14,7 @@ from pricing.contracts import Option, payout_of
 from pricing.engines.base import Engine, Estimate, Repriced, Setting, Steps
 from pricing.engines.cost import BINOMIAL_TREE
 from pricing.engines.trees.events import event_tree
+from pricing.engines.trees.events.induction import Shape
 from pricing.engines.trees.vanilla import binomial, discrete_boundary, exercise
 from pricing.engines.trees.vanilla.moves import Move, risk_neutral
 from pricing.errors import NotApplicable
@@ -36,6 +37,10 @@ def move(option: Option, market: Market, steps: int, up: float, down: float) -> 
     return risk_neutral(growth, (log_up + log_down) / 2, (log_up - log_down) / 2)
 
 
+def shape(option: Option, market: Market, steps: int, up: float, down: float) -> Shape:
+    return event_tree.binomial_shape(partial(move, up=up, down=down), option, market, steps)
+
+
 def _payoff_rule(
     option: Option, market: Market, steps: int, up: float, down: float
 ) -> event_tree.ShapeRule:
@@ -46,7 +51,7 @@ def _payoff_rule(
         ups = np.arange(step + 1)
         logs = np.clip(ups * math.log(up) + (step - ups) * math.log(down), -100, 100)
         payout.require_finite(market.spot * np.exp(logs), option.maturity * step / steps)
-    return partial(event_tree.binomial_shape, partial(move, up=up, down=down))
+    return partial(shape, up=up, down=down)
 
 
 def price(option: Option, market: Market, steps: int, up: float, down: float) -> Estimate:

@@ -1,0 +1,1 @@
+"""Trees that keep every state of every node: to be drawn, and for payoffs of the path."""
