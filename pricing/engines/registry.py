@@ -27,6 +27,7 @@ from pricing.engines.trees.vanilla import (
     exercise,
     explicit_fd,
     geske_johnson,
+    implicit_fd,
     leisen_reimer,
     moves,
     trinomial,
@@ -335,6 +336,12 @@ _TABLE = (
         "ADI grid",
         "in 't Hout and Foulon (2010); Brennan and Schwartz (1977)",
         adi_grid.ENGINE,
+    ),
+    Method(
+        "implicit-fd",
+        "Implicit finite differences",
+        "Brennan and Schwartz (1977)",
+        implicit_fd.ENGINE,
     ),
 )
 

@@ -60,9 +60,10 @@ DIVIDENDS = st.lists(
 
 
 @st.composite
-def options(draw, barriers=st.none()):
+def options(draw, barriers=None):
     kind = draw(st.sampled_from(["call", "put"]))
-    return replace(PUT, kind=kind, payoff=draw(PAYOFFS), barrier=draw(barriers), **draw(RIGHTS))
+    barrier = None if barriers is None else draw(barriers)
+    return replace(PUT, kind=kind, payoff=draw(PAYOFFS), barrier=barrier, **draw(RIGHTS))
 
 
 def settings_of(method):
