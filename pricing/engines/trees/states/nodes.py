@@ -191,7 +191,7 @@ class _Arrivals:
     def differences(self) -> list[Floats]:
         """All that can tell apart two arrivals with the same count of up moves."""
         rights = [each.shares for each in self.rights]
-        return [self.variable, self.dividends, 1.0 - self.waiting, *rights]
+        return [self.variable, self.dividends, np.where(self.waiting, 0.0, 1.0), *rights]
 
     def as_nodes(self, time: float, ups: Indices, kept: Indices) -> Nodes:
         return Nodes(
