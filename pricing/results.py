@@ -56,17 +56,27 @@ class Boundary:
     """At `times[i]`, exercise where `lower[i] <= spot <= upper[i]`; NaN where it never pays.
 
     A formula's region can be in several pieces. `lower` and `upper` then hold the lowest, and
-    `higher` the others, in rising order.
+    `pieces` has them all.
     """
 
     times: Floats
     lower: Floats
     upper: Floats
-    higher: tuple["Boundary", ...] = ()
 
     @property
     def pieces(self) -> tuple["Boundary", ...]:
         """Every piece of the region, from the lowest up."""
+        return (self,)
+
+
+@dataclass(frozen=True, eq=False)
+class SplitBoundary(Boundary):
+    """A region in several pieces. `Boundary` itself keeps the three fields that programs unpack."""
+
+    higher: tuple[Boundary, ...]
+
+    @property
+    def pieces(self) -> tuple[Boundary, ...]:
         return (Boundary(self.times, self.lower, self.upper), *self.higher)
 
 

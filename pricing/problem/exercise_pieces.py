@@ -10,7 +10,7 @@ from pricing.errors import NotApplicable
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.payoffs.payout import Payout, is_written
-from pricing.results import Boundary
+from pricing.results import Boundary, SplitBoundary
 
 _MOST_PIECES = 12
 
@@ -60,5 +60,5 @@ def boundary_of(times: Floats, rows: Floats) -> Boundary:
         distances = np.abs(logs[index, own, None] - logs[fullest, present[fullest]]).sum(axis=2)
         places = np.sort(linear_sum_assignment(distances)[1])
         placed[index, places] = pieces[index, own][np.argsort(pieces[index, own, 0])]
-    (lower, upper), *others = placed.transpose(1, 2, 0).copy()
-    return Boundary(times, lower, upper, tuple(Boundary(times, *each) for each in others))
+    lowest, *higher = (Boundary(times, *each) for each in placed.transpose(1, 2, 0).copy())
+    return SplitBoundary(times, lowest.lower, lowest.upper, tuple(higher)) if higher else lowest

@@ -234,7 +234,7 @@ def test_a_straddle_is_exercised_in_two_pieces(exercise):
 def test_the_regions_of_a_digital_a_butterfly_and_a_square():
     for method in ("auto", GRID):
         region = exercise_boundary(paying(CASH), MARKET, method)
-        assert not region.higher
+        assert len(region.pieces) == 1
         assert not region.lower.any()
         assert region.upper == pytest.approx(100)
     peak = exercise_boundary(paying("max(20 - abs(S - K), 0)"), MARKET)
