@@ -6,13 +6,24 @@ pin, reset and the Python lines take it from there.
 
 from types import ModuleType
 
-from pages.inputs import barriers, curves, dividends, futures, jumps, terms, vesting, volatility
+from pages.inputs import (
+    barriers,
+    curves,
+    dividends,
+    futures,
+    jumps,
+    payoff,
+    terms,
+    vesting,
+    volatility,
+)
 from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
 from pages.state import link
 from pricing import NotApplicable
 
 FEATURES = (
+    payoff.FEATURE,
     barriers.FEATURE,
     dividends.FEATURE,
     jumps.FEATURE,
@@ -47,7 +58,8 @@ def labels() -> dict[str, str]:
 
 def unused() -> dict[str, str]:
     """The plain terms that the features leave without effect, each with the reason."""
-    return {key: text for each in features_on(link.texts()) for key, text in each.unused.items()}
+    source = link.texts()
+    return {key: text for each in features_on(source) for key, text in each.unused(source).items()}
 
 
 def require_in_use(key: str) -> None:

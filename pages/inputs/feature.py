@@ -63,7 +63,7 @@ class Feature:
     notices: Callable[[link.Texts], Sequence[Notice]] = lambda source: ()
     # While it is on, by the link names of plain terms: their other labels, and why they are unused.
     labels: Mapping[str, str] = field(default_factory=dict)
-    unused: Mapping[str, str] = field(default_factory=dict)
+    unused: Callable[[link.Texts], Mapping[str, str]] = lambda source: {}
 
     @property
     def keys(self) -> list[str]:

@@ -36,5 +36,7 @@ FEATURE = Feature(
     summary=lambda: f"S is the {link.value(UNDERLYING)} price",
     controls=lambda preview: widgets.buttons(UNDERLYING, preview, width="stretch"),
     labels={SPOT.key: "Futures price S"},
-    unused={YIELD.key: "The dividend yield δ is not used: a futures price has no drift."},
+    unused=lambda source: {
+        YIELD.key: "The dividend yield δ is not used: a futures price has no drift."
+    },
 )

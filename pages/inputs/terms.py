@@ -75,7 +75,7 @@ DATE_COUNT = counted(
 )
 
 
-def _times_ahead(text: str) -> tuple[float, ...]:
+def times_ahead(text: str) -> tuple[float, ...]:
     times = parsing.times(text)
     for time in times:
         days.require_ahead(time)
@@ -86,7 +86,7 @@ TIMES = Field(
     "times",
     "Or exact exercise times",
     "",
-    _times_ahead,
+    times_ahead,
     "Years or dates, as in 0.5; 18 months; 2030-01-18, or a run such as 2030-01-18 every 3m x8. "
     "They replace the count, and the maturity is added.",
     dated=True,

@@ -18,12 +18,15 @@ _STEP_STOPS = (
 
 
 def draw() -> None:
-    switch(terms.KIND)
+    labels, unused = contract.labels(), contract.unused()
+    if terms.KIND.key in unused:
+        st.caption(unused[terms.KIND.key])
+    else:
+        switch(terms.KIND)
     with exercise():
         for feature in contract.features_on(link.texts()):
             _summary(feature)
         _set_aside()
-    labels, unused = contract.labels(), contract.unused()
     for field in terms.NUMBERS:
         if field.key in unused:
             st.caption(unused[field.key])

@@ -7,10 +7,10 @@ _INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\ufeff\u200b\u200e\u200f\x00]")
 _MINUS_SIGNS = str.maketrans("−‐‑", "---")
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, most: int = 40) -> str:
     """A user's text as a Markdown code span, the one place where nothing in it takes effect."""
     shown = "".join(each if each.isprintable() else " " for each in text).replace("`", "'").strip()
-    return f"`{shown[:40]}{'…' if len(shown) > 40 else ''}`" if shown else "an empty text"
+    return f"`{shown[:most]}{'…' if len(shown) > most else ''}`" if shown else "an empty text"
 
 
 def cleaned(text: str) -> str:

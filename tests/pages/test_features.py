@@ -12,6 +12,7 @@ from pages.state.fields import FIELDS, Field
 from tests.pages.driver import click, figures, number, opened, shared, text
 
 EXAMPLES = {
+    "Payoff": "pays=asset",
     "Barrier": "lower=90",
     "Dividends": "dividends=1:5",
     "Jumps": "lambda=1",
@@ -28,7 +29,7 @@ EXAMPLES = {
 def assert_it_follows_everywhere(title, query):
     key = query.partition("=")[0]
     plain, app = figures(opened("pricer"))["American call"], opened("pricer", f"n=20&{query}")
-    price = figures(app)["American call"]
+    price = app.metric[0].value
     assert price != plain
     assert f":blue-badge[{title}]" in text(app)
     printed, _ = shared(app)
