@@ -16,7 +16,7 @@ from pages.state import days, link
 from pages.state.fields import choice
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
-from pages.ui.formatting import level, price_region, signed
+from pages.ui.formatting import level, signed
 from pricing import Boundary, NotApplicable, Option
 from pricing.charts import boundary as charts
 from pricing.charts import policy
@@ -96,28 +96,28 @@ def _ex_dates(current: Contract) -> list[Region]:
     return exercise.before_ex_dates(option, market, cache.exercise_boundary(option, market))
 
 
-def _region_card(when: str, option: Option, region: Region, remark: str | None = None) -> Card:
-    if exercise.is_at_barrier(option, region):
+def _region_card(
+    when: str, option: Option, regions: list[Region], remark: str | None = None
+) -> Card:
+    if all(exercise.is_at_barrier(option, each) for each in regions):
         help = "Exercise pays only in the last moment before the option would be knocked out."
-        return Card(
-            f"Exercise {when}", "Just before the barrier", f"at {level(region.lower)}", help
-        )
-    prices = price_region(region.lower, region.upper)
+        levels = " or ".join(level(each.lower) for each in regions)
+        return Card(f"Exercise {when}", "Just before the barrier", f"at {levels}", help)
+    prices = advice.prices(regions)
     return Card(f"Exercise {when} if", prices, remark, "The edge of the true exercise region.")
 
 
 def _when_cards(current: Contract, true: Boundary) -> list[Card]:
     """The first chance to exercise, and the last day to do so for the next dividend."""
     option, market, _ = current
-    first, ex_dates = exercise.first_chance(option, market, true), _ex_dates(current)
-    assert first is not None
-    cards = []
+    pieces, ex_dates = exercise.first_chances(option, market, true), _ex_dates(current)
+    first, cards = pieces[0], []
     if not advice.is_for_dividend(first, ex_dates):
         when = f"first {days.when(first.time)}" if first.time else "today"
-        cards.append(_region_card(when, option, first))
+        cards.append(_region_card(when, option, pieces))
     for region in advice.still_open(ex_dates)[:1]:
         remark = f"the last trading day before {advice.ex_date(region.time)}"
-        cards.append(_region_card(advice.last_day(region.time), option, region, remark))
+        cards.append(_region_card(advice.last_day(region.time), option, [region], remark))
     return cards or [Card("Exercise for the dividend", "Too late", "no trading day is left")]
 
 
@@ -127,9 +127,9 @@ def _cards(current: Contract) -> list[Card]:
     cards = _when_cards(current, true)
     snippet.add(
         """
-        from pricing.studies.early_exercise.exercise import before_ex_dates, first_chance
+        from pricing.studies.early_exercise.exercise import before_ex_dates, first_chances
         true = exercise_boundary(option, market)
-        print(first_chance(option, market, true), *before_ex_dates(option, market, true))
+        print(*first_chances(option, market, true), *before_ex_dates(option, market, true))
         """
     )
     if continuous.objection(option, market) is None:

@@ -70,6 +70,8 @@ def _cards(current: Contract) -> list[Card]:
 
 def _views(current: Contract) -> dict[str, View]:
     caption = "A jump can come at any moment, which makes waiting worth more and exercise rarer."
+    if current.option.payoff:
+        caption = "A jump can carry the price past what this payoff rewards, or into it."
     if current.option.barriers:
         caption = "A jump can reward waiting, but can also carry the price across a barrier."
     return {

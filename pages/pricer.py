@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.compute import cache, effort, first_start
 from pages.inputs import contract
+from pages.inputs.payoff import name_of
 from pages.inputs.terms import Contract
 from pages.inputs.tree import priced
 from pages.parts import advice, pinning, trees
@@ -17,7 +18,7 @@ from pages.tabs.pricer import any_against_any, implied, scenario, tree, value
 from pages.ui import display, snippet
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, outward, plus_minus, small, to_error
-from pricing import NotApplicable, PricingError, Result
+from pricing import Formula, NotApplicable, PricingError, Result
 from pricing.contracts import payoff
 from pricing.studies.accuracy.methods import title_of
 from pricing.studies.early_exercise import exercise
@@ -79,7 +80,7 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
     )
     error = (result.error or 0) + (european.error or 0)
     cards = [
-        display.result_card(f"{option.style.title()} {option.kind}", result),
+        display.result_card(f"{option.style.title()} {name_of(option)}", result),
         Card("= Intrinsic value", to_error(intrinsic, 0, 6), help="What exercising today pays."),
         Card(
             "+ Time value",
@@ -115,11 +116,13 @@ def _verdict(current: Contract, result: Result) -> str:
         return "**Knocked out.** Only the rebate is left."
     if exercise.awaits_knock_in(option, market):
         return "**Not started.** It cannot be exercised until it has knocked in."
-    region, ex_dates = cache.region_today(option, market), _ex_dates(current)
-    if region and is_exercised(option, market, result.value):
-        where = advice.where(option, region)
+    if option.maturity == 0 and isinstance(option.payoff, Formula):
+        return "**It has matured.** The formula is paid now, even if it is negative."
+    regions, ex_dates = cache.regions_today(option, market), _ex_dates(current)
+    if regions and is_exercised(option, market, result.value):
+        where = advice.where(option, *regions)
         return f"**Exercise now.** Today that is best {where}: no time value is lost."
-    if region and option.maturity == 0:
+    if regions and option.maturity == 0:
         return "**Let it lapse.** No time is left, and it is not in the money."
     for each in ex_dates:
         if advice.days_left(each.time) == 0 and each.lower <= market.spot <= each.upper:
@@ -128,8 +131,8 @@ def _verdict(current: Contract, result: Result) -> str:
                 f", and the dividend is worth more than waiting **{advice.where(option, each)}**."
             )
     reasons = [advice.next_ex_date(option, ex_dates)] if ex_dates else []
-    if region:
-        reasons.insert(0, f"Today, exercise only {advice.where(option, region)}.")
+    if regions:
+        reasons.insert(0, f"Today, exercise only {advice.where(option, *regions)}.")
     reasons = reasons or [exercise.why_not_today(option, market, days.when)]
     return f"**Hold.** {' '.join(reasons)}{_forfeit(current, result)}"
 
@@ -140,6 +143,8 @@ def _forfeit(current: Contract, result: Result) -> str:
         return ""
     if (intrinsic := payoff(option, market.spot)) == 0:
         return " Exercising now would pay nothing, and forfeit the whole price."
+    if intrinsic < 0:
+        return f" Exercising now would cost you **{to_error(-intrinsic, 0, 6)}**."
     lost = to_error(result.value - intrinsic, result.error, 5)
     return f" Exercising now would forfeit the time value, **{lost}**."
 

@@ -4,7 +4,7 @@ The terms of the payoffs that are not chosen stay in the link, so they are there
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from pages.inputs.terms import KIND, MATURITY, SPOT, STRIKE, Contract, times_ahe
 from pages.state import days, link, parsing
 from pages.state.fields import PRICES, Field, Value, choice, ranged
 from pages.ui import widgets
-from pricing import Asian, Digital, Formula, InvalidInput, Lookback
+from pricing import Asian, Digital, Formula, InvalidInput, Lookback, Option
 from pricing.payoffs.kinds import OneAssetPayoff
 from pricing.payoffs.parser import MAX_LENGTH, parse
 
@@ -230,17 +230,37 @@ def _build(contract: Contract, source: link.Texts) -> Contract:
     pays = link.value(PAYS, source)
     if pays not in _CHOICES:
         return contract
-    # A formula has no kind, so two links that differ only in it are one contract.
-    kind = KIND.default if pays == "formula" else contract.option.kind
-    option = replace(contract.option, kind=kind, payoff=_CHOICES[pays].read(source))
+    option, unused = replace(contract.option, payoff=_CHOICES[pays].read(source)), _unused(source)
+    # What the sidebar hides must not count. Charts take their scale from the strike.
+    if KIND.key in unused:
+        option = replace(option, kind=KIND.default)
+    if STRIKE.key in unused:
+        option = replace(option, strike=contract.market.spot)
     return contract._replace(option=option)
 
 
-def _controls(preview: link.Texts) -> None:
+def controls(preview: link.Texts, offered: Iterable[str] = PAYS.choices) -> None:
+    """The choice among the `offered` payoffs, and the terms of the chosen one."""
     pays = link.value_or_none(PAYS, {**link.texts(), **preview})
-    widgets.segments(PAYS, PAYS.choices, pays, preview, apart=True, help=PAYS.help)
+    choices = {each: PAYS.choices[each] for each in offered}
+    chosen = pays if pays in choices else None
+    widgets.segments(PAYS, choices, chosen, preview, apart=True, help=PAYS.help)
     if pays in _CHOICES:
         _CHOICES[pays].controls(preview)
+
+
+def name_of(option: Option) -> str:
+    """What follows "American": "call", "digital put" or "formula"."""
+    match option.payoff:
+        case Formula():
+            return "formula"
+        case Digital(asset=asset):
+            return f"{'share ' * asset}digital {option.kind}"
+        case Asian():
+            return f"Asian {option.kind}"
+        case Lookback():
+            return f"lookback {option.kind}"
+    return option.kind
 
 
 def _summary() -> str:
@@ -267,6 +287,6 @@ FEATURE = Feature(
     off="plain",
     build=_build,
     summary=_summary,
-    controls=_controls,
+    controls=controls,
     unused=_unused,
 )

@@ -5,6 +5,8 @@ trading day before the ex-date. Times typed in years have no calendar, so it is 
 """
 
 import datetime
+import math
+from collections.abc import Sequence
 
 from pages.state import days
 from pages.ui.formatting import level, price_region
@@ -52,11 +54,20 @@ def calendar_note() -> str:
     return trading_days.CALENDAR if days.in_use() else _WITHOUT_CALENDAR
 
 
-def where(option: Option, region: Region) -> str:
+def prices(regions: Sequence[Region]) -> str:
+    """The pieces of a region as a condition: "S ≤ 22.1 or S ≥ 180"."""
+    return " or ".join(price_region(each.lower, each.upper) for each in regions)
+
+
+def where(option: Option, *regions: Region) -> str:
     """Words to follow "exercise": "if S ≥ 121.3", or "just before the barrier at 80"."""
-    if is_at_barrier(option, region):
-        return f"just before the barrier at {level(region.lower)}"
-    return f"if {price_region(region.lower, region.upper)}"
+    if (regions[0].lower, regions[0].upper) == (0, math.inf):
+        return "at any price"
+    at_barriers = [each for each in regions if is_at_barrier(option, each)]
+    ways = [f"just before the barrier at {level(each.lower)}" for each in at_barriers]
+    if others := [each for each in regions if each not in at_barriers]:
+        ways.insert(0, f"if {prices(others)}")
+    return ", or ".join(ways)
 
 
 def is_for_dividend(first: Region, ex_dates: list[Region]) -> bool:

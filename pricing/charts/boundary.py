@@ -1,6 +1,7 @@
 """Charts of exercise boundaries."""
 
 from collections.abc import Mapping
+from itertools import chain
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from pricing.studies.early_exercise.exercise import (
     edges_of,
     is_at_barrier,
 )
+from pricing.studies.exotics.payoff_shape import uses_strike
 
 _MOST_POINTS, _MOST_DOTS = 200, 60
 # A level farther off than this, as a ratio, would flatten everything else.
@@ -105,7 +107,7 @@ def exercise_regions(
     bottom = max(bottom, 0.0)
     caption = _caption(option, market, true, root is not None, _has_band(option, tree))
     chart = Chart(TIME, SPOT, caption, y_axis={"range": [bottom, top]}).about(market)
-    _shade(chart, option, true, bottom, top)
+    _shade(chart, option, true, top + 50 * (top - bottom))  # a pinned contract may widen the axis
     if tree is not None:
         _draw_tree(chart, option, tree)
     if option.style == "bermudan":
@@ -120,7 +122,8 @@ def exercise_regions(
     if perpetual:
         chart.level("Perpetual", true.times, perpetual, VIOLET, "dashdot")
     draw_barriers(chart, option, BROWN)
-    chart.level("Strike", true.times, option.strike)
+    if uses_strike(option):
+        chart.level("Strike", true.times, option.strike)
     chart.mark("Today", 0, market.spot, "middle right")
     return chart
 
@@ -129,13 +132,20 @@ def _has_band(option: Option, tree: TreeBoundary | None) -> bool:
     return tree is not None and tree.node_ratio is not None and option.style == "american"
 
 
+def _is_one_price(region: Region) -> bool:
+    """As at the peak of a butterfly."""
+    return region.lower == region.upper
+
+
 def _caption(
     option: Option, market: GeneralMarket, true: Boundary, has_root: bool, has_band: bool
 ) -> str:
-    regions = map(Region, true.times, true.lower, true.upper)
+    regions = chain(*(map(Region, each.times, each.lower, each.upper) for each in true.pieces))
     early = [each for each in regions if each.time < option.maturity and not np.isnan(each.lower)]
     at_barrier = [is_at_barrier(option, each) for each in early]
     caption = "Exercise where the price is in the orange region"
+    if any(_is_one_price(each) and not is_at_barrier(option, each) for each in early):
+        caption += ", or reaches a line that has no region beside it"
     if any(at_barrier):
         caption += ", or just before the barrier knocks the option out"
     if early and all(at_barrier):
@@ -187,6 +197,7 @@ def _with_jumps(option: Option, boundary: Boundary) -> Boundary:
         np.insert(boundary.times, after, boundary.times[after - 1]),
         np.insert(boundary.lower, after, boundary.lower[after]),
         np.insert(boundary.upper, after, boundary.upper[after]),
+        tuple(_with_jumps(option, each) for each in boundary.higher),
     )
 
 
@@ -194,18 +205,20 @@ def _is_near(option: Option, level: float) -> bool:
     return 1 / _FARTHEST_LEVEL < level / option.strike < _FARTHEST_LEVEL
 
 
-def _shade(chart: Chart, option: Option, true: Boundary, bottom: float, top: float) -> None:
-    far = top + 50 * (top - bottom)  # beyond the axis, since a pinned contract may widen it
-    low, high = np.maximum(true.lower, 0.0), np.minimum(true.upper, far)
+def _shade(chart: Chart, option: Option, true: Boundary, far: float) -> None:
+    """Every piece of the region, up to the price `far`."""
+    rows = [np.c_[each.times, each.lower, each.upper] for each in true.pieces]
+    times, lower, upper = np.vstack([np.vstack([each, [np.nan] * 3]) for each in rows])[:-1].T
+    low, high = np.maximum(lower, 0.0), np.minimum(upper, far)
     if option.exercise_from:
         chart.band("Not vested yet", [0, option.exercise_from], 0, far, GREY)
     present = ~np.isnan(np.r_[np.nan, low, np.nan])
     alone = present[1:-1] & (option.style == "bermudan" or ~(present[:-2] | present[2:]))
     if (present[1:-1] & ~alone).any():
-        chart.band("Exercise region", true.times, np.where(alone, np.nan, low), high, EXERCISE)
+        chart.band("Exercise region", times, np.where(alone, np.nan, low), high, EXERCISE)
     if alone.any():
         gaps = np.full(alone.sum(), np.nan)
-        x = np.c_[true.times[alone], true.times[alone], gaps].ravel()
+        x = np.c_[times[alone], times[alone], gaps].ravel()
         y = np.c_[low[alone], high[alone], gaps].ravel()
         width = 7 if alone.sum() < 40 else 2
         chart.line("Exercise on a date", x, y, EXERCISE, width=width, opacity=0.4, **NO_HOVER)
@@ -221,7 +234,7 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
         shown = np.unique(np.r_[present[::stride], present[-1]])
         legend: Trace = {"legendgroup": "tree", "showlegend": index == 0}
         if tree.node_ratio and _has_band(option, tree):
-            is_lower = np.allclose(edge, tree.boundary.lower, equal_nan=True)
+            is_lower = any(np.any(edge == each.lower) for each in tree.boundary.pieces)
             neighbour = edge[shown] * tree.node_ratio ** (-1 if is_lower else 1)
             quiet: Trace = legend | {"showlegend": False}
             chart.band(
@@ -264,5 +277,6 @@ def family(option: Option, boundaries: Mapping[str, Boundary], varied: str) -> C
         dash = dashes[index % len(dashes)]
         if draw_edges(chart, name, _with_jumps(option, boundary), colours[index], dash) is None:
             chart.line(f"{name}: never exercised", [0], [np.nan], colours[index], dash)
-    chart.level("Strike", [0, option.maturity], option.strike, GREY)
+    if uses_strike(option):
+        chart.level("Strike", [0, option.maturity], option.strike, GREY)
     return chart

@@ -55,9 +55,9 @@ def prices(sweeps: Mapping[str, Sweep], reference: Result, by_parity: bool = Tru
     chart = Chart(
         STEPS,
         VALUE,
-        "Where a price swings as n grows, the method's nodes are sliding past the strike, a "
-        "barrier or the exercise boundary; the axis is cut to the later n, and a double click "
-        "shows all.",
+        "Where a price swings as n grows, the method's nodes are sliding past a kink or a jump of "
+        "the payoff, a barrier or the exercise boundary; the axis is cut to the later n, and a "
+        "double click shows all.",
     )
     settled = [reference.value]
     for method, (steps, values) in sweeps.items():

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pricing.charts.chart import SPOT, VALUE, Chart
+from pricing.charts.chart import NO_HOVER, SPOT, VALUE, Chart
 from pricing.charts.style import BLUE, EXERCISE, GREY, INK, SEQUENTIAL
 from pricing.contracts import Option, payout_of
 from pricing.numerics.arrays import Floats
@@ -16,7 +17,7 @@ def against_spot(
     values: Floats,
     european: Floats | None,
     today: tuple[float, float],
-    exercised: tuple[float, float] | None,
+    exercised: ArrayLike | None,
 ) -> Chart:
     """The value against the spot, over the payoff.
 
@@ -32,8 +33,8 @@ def against_spot(
         The European option's, if that is another curve.
     today : tuple[float, float]
         The spot and its value.
-    exercised : tuple[float, float] | None
-        The ends of today's exercise region, if there is one.
+    exercised : array_like | None
+        The two ends of today's exercise region, if there is one, or those of each of its pieces.
 
     Returns
     -------
@@ -46,15 +47,29 @@ def against_spot(
         caption += ", and the gap to the European curve is the early-exercise premium"
     chart = Chart(SPOT, VALUE, caption + ".", x_axis={"range": [spots[0], spots[-1]]})
     corners, payoffs = payout_of(option).outline(spots[0], spots[-1])
-    if exercised is not None and max(exercised[0], spots[0]) < min(exercised[1], spots[-1]):
-        ends = np.clip(exercised, spots[0], spots[-1])
-        chart.band("Exercise today", ends, 0, max(*payoffs, np.nanmax(values)), EXERCISE)
+    if exercised is not None:
+        heights = min(0, *payoffs), max(0, *payoffs, np.nanmax(values))
+        _shade_pieces(chart, np.reshape(exercised, (-1, 2)), heights)
     chart.line("Payoff", corners, payoffs, GREY, "dot", 2)
     if european is not None:
         chart.line("European", spots, european, BLUE, "dash")
     chart.main = chart.line(option.style.title(), spots, values, INK, width=3)
-    chart.mark("Today", *today, "top left" if option.kind == "call" else "top right")
+    is_rising = np.interp(today[0], spots, np.gradient(values)) >= 0
+    chart.mark("Today", *today, "top left" if is_rising else "top right")
     return chart
+
+
+def _shade_pieces(chart: Chart, pieces: Floats, heights: tuple[float, float]) -> None:
+    """A band for each piece of today's region that the axis shows, and a line for one price."""
+    low, high = chart.x_axis["range"]
+    shown = pieces[(pieces[:, 0] < high) & (pieces[:, 1] > low)].clip(low, high)
+    is_thin = np.diff(shown)[:, 0] < 2e-3 * (high - low)
+    if len(wide := shown[~is_thin]):
+        ends = np.c_[wide, np.full(len(wide), np.nan)].ravel()[:-1]
+        chart.band("Exercise today", ends, heights[0] + 0 * ends, heights[1], EXERCISE)
+    if len(thin := shown[is_thin, 0]):
+        x, y = np.repeat(thin, 3), np.tile([*heights, np.nan], len(thin))
+        chart.line("Exercise today at this price", x, y, EXERCISE, opacity=0.6, **NO_HOVER)
 
 
 def against_volatility(
@@ -62,6 +77,7 @@ def against_volatility(
     values: Sequence[float],
     today: tuple[float, float],
     implied: tuple[float, float] | None,
+    call_or_put: bool = True,
 ) -> Chart:
     """The price against the volatility.
 
@@ -75,6 +91,8 @@ def against_volatility(
         The market's σ and its price.
     implied : tuple[float, float] | None
         A quote's implied volatility, and the quote.
+    call_or_put : bool
+        False for any other payoff, which has no implied volatility.
 
     Returns
     -------
@@ -86,6 +104,11 @@ def against_volatility(
         "The implied volatility is where this curve meets the quoted price; where the curve is "
         "flat, a price says little about σ.",
     )
+    if not call_or_put:
+        chart.caption = (
+            "The price of such a payoff can rise or fall with σ, so one quote may fit several "
+            "volatilities, or none."
+        )
     chart.main = chart.line("Price", sigmas, values, INK, width=3)
     chart.mark("Today", *today, "top left")
     if implied:

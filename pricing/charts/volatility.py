@@ -142,8 +142,15 @@ def against_constant(option: Option, market: GeneralMarket, found: Gaps) -> Char
         "from early exercise or barriers, which also depend on when and where the price moves.",
         y_axis={"range": padded_range(np.r_[own, european, -1e-5 * option.strike, 0], 0.12)},
     )
+    if option.payoff:
+        chart.caption = (
+            "The constants fit a European call or put at today's spot; this payoff weighs other "
+            "prices than those do, so it differs there even without early exercise."
+        )
     chart.level("No difference", spots, 0, GREY)
-    chart.line("Plain European", spots, european, BLUE, "dash")
+    chart.line(
+        "As a European option" if option.payoff else "Plain European", spots, european, BLUE, "dash"
+    )
     chart.main = chart.line("This option", spots, own, INK, width=3)
     chart.mark("Today", market.spot, own[spots == market.spot][0])
     return chart

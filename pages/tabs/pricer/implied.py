@@ -16,6 +16,7 @@ from pages.ui.display import Card
 from pages.ui.formatting import plus_minus, to_error
 from pricing.charts.chart import Chart
 from pricing.charts.value import against_volatility
+from pricing.problem.features import require_call_or_put
 from pricing.studies.accuracy.cost import expected_seconds
 from pricing.studies.what_if import implied_curve, sweeps
 
@@ -34,6 +35,7 @@ def render(current: Contract) -> None:
     left, right = st.columns([7, 3])
     found = None
     with right, display.reporting():
+        require_call_or_put(option, "An implied volatility")
         widgets.typed(QUOTE, placeholder=f"such as {cache.price(option, market).value:.4g}")
         if (quote := link.value(QUOTE)) is None:
             st.caption("Type a price to find the volatility at which this contract is worth it.")
@@ -53,7 +55,9 @@ def _chart(current: Contract, found: tuple[float, float] | None) -> None:
         expected = _POINTS * expected_seconds(option, markets[_POINTS // 2])
         values = effort.gathered("sigmas", (option, *markets), tasks, "Draw the curve", expected)
         today = implied_curve.own_point(option, market)
-        return against_volatility(sigmas, values, today, found) if values else None
+        return (
+            against_volatility(sigmas, values, today, found, not option.payoff) if values else None
+        )
 
     snippet.add(
         f"""
@@ -64,7 +68,8 @@ def _chart(current: Contract, found: tuple[float, float] | None) -> None:
         sigmas = volatilities_around(option, market, {"implied" if found else 0}, {_POINTS})
         values = [value_or_gap(option, replace(market, volatility=each)) for each in sigmas]
         today = own_point(option, market)
-        chart = against_volatility(sigmas, values, today, {"(implied, quote)" if found else None})
+        found = {"implied, quote" if found else None}
+        chart = against_volatility(sigmas, values, today, found, option.payoff is None)
         """
     )
     pinning.chart("price-against-volatility", build, current, display.FULL_HEIGHT - 25)

@@ -16,7 +16,7 @@ from pricing.studies.models import constant_market
 _AVERAGES = {
     "volatility": (
         "Implied volatility",
-        "The constant σ that gives the plain European option of this strike the same price.",
+        "The constant σ that gives a European call or put of this strike the same price.",
     ),
     "rate": ("Zero rate", "The average of r from today to the maturity."),
     "dividend_yield": ("Average yield", "The average of δ from today to the maturity."),
@@ -48,7 +48,7 @@ def cards(current: Contract, title: str, name: str) -> list[Card]:
         display.result_card("With constants", result, 7)._replace(
             help="At the zero rates to maturity and the implied volatility, all held constant."
         ),
-        gap._replace(remark="that constants miss", help="0 for a plain European option."),
+        gap._replace(remark="that constants miss", help="0 for a plain European call or put."),
         Card(label, to_error(getattr(constant.market, name), error, 4), remark, help),
     ]
 

@@ -114,7 +114,14 @@ def _first_pieces(boundary: Boundary) -> list[Region]:
 
 def is_at_barrier(option: Option, region: Region) -> bool:
     """Whether exercise pays only in the last moment before a barrier knocks the option out."""
-    return bool(option.barriers) and math.isclose(region.lower, region.upper, rel_tol=1e-4)
+    if not (option.barriers and math.isclose(region.lower, region.upper, rel_tol=1e-4)):
+        return False
+    # A formula's region can also be a single price at a peak of the payoff.
+    lines = (line for each in option.barriers for line in monitoring.lines_of(each))
+    return not isinstance(option.payoff, Formula) or any(
+        math.isclose(region.lower, each.level * math.exp(each.growth * region.time), rel_tol=2e-3)
+        for each in lines
+    )
 
 
 def _ex_times(option: Option, market: GeneralMarket) -> list[float]:
@@ -159,22 +166,38 @@ def first_chance(option: Option, market: GeneralMarket, boundary: Boundary) -> R
     return first._replace(time=float(step_before)) if opens else first
 
 
+def first_chances(option: Option, market: GeneralMarket, boundary: Boundary) -> list[Region]:
+    """Every piece of the `first_chance`, from the lowest up."""
+    first = first_chance(option, market, boundary)
+    return [each._replace(time=first.time) for each in _first_pieces(boundary)] if first else []
+
+
+def regions_today(
+    option: Option,
+    market: GeneralMarket,
+    boundary_of: Callable[[Option, GeneralMarket], Boundary] = exercise_boundary,
+) -> list[Region]:
+    """The stretches of prices at which exercising today is best, from the lowest up.
+
+    Only a formula can have several. `boundary_of` may cache.
+    """
+    if not may_exercise_today(option, market):
+        return []
+    if option.maturity == 0:
+        if isinstance(option.payoff, Formula):  # it is paid whatever the price
+            return [Region(0, 0, math.inf)]
+        call = option.kind == "call"
+        return [Region(0, option.strike, math.inf) if call else Region(0, 0, option.strike)]
+    return [each for each in _first_pieces(boundary_of(option, market)) if each.time == 0]
+
+
 def region_today(
     option: Option,
     market: GeneralMarket,
     boundary_of: Callable[[Option, GeneralMarket], Boundary] = exercise_boundary,
 ) -> Region | None:
-    """The prices at which exercising today is best, if there are any. `boundary_of` may cache.
-
-    Of several pieces it is the one nearest to the spot.
-    """
-    if not may_exercise_today(option, market):
-        return None
-    if option.maturity == 0 and not isinstance(option.payoff, Formula):
-        call = option.kind == "call"
-        return Region(0, option.strike, math.inf) if call else Region(0, 0, option.strike)
-    today = [each for each in _first_pieces(boundary_of(option, market)) if each.time == 0]
-    spot = market.spot
+    """The one of `regions_today` that is nearest to the spot, if there is any."""
+    today, spot = regions_today(option, market, boundary_of), market.spot
     return min(today, key=lambda each: max(each.lower - spot, spot - each.upper), default=None)
 
 
@@ -231,6 +254,8 @@ def require_early_exercise(option: Option, market: GeneralMarket, boundary: Boun
         reason = "A European option cannot be exercised early; choose American or Bermudan."
     elif not has_early_rights(option):
         reason = "The only exercise date is the maturity."
+    elif first_region(boundary) and option.payoff:
+        reason = "Exercising at the first chance pays at every price."
     else:
         reason = why_never(option, market) or "At no time and price does exercising early pay."
     raise NotApplicable(f"{reason} So there is no boundary to draw.")

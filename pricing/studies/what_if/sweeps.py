@@ -22,6 +22,7 @@ from pricing.problem.averages import average_volatility
 from pricing.problem.relevant_market import relevant_market
 from pricing.problem.symmetry import boundary_count
 from pricing.studies.accuracy.cost import BOUNDARY_PRICES, GREEKS_PRICES, expected_seconds
+from pricing.studies.exotics.payoff_shape import rough_prices
 from pricing.studies.what_if import variants
 from pricing.studies.what_if.levels import at_levels, level_of
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
@@ -184,6 +185,8 @@ def evenly(low: float, high: float, count: int, also: float | None = None) -> Fl
 def spots_around(option: Option, market: GeneralMarket, count: int, also: list[float]) -> Floats:
     """Prices over which the value is curved, with the spot, the strike and `also` among them."""
     levels = [level for each in option.barriers for level in (each.lower, each.upper) if level]
+    if option.payoff:
+        levels += rough_prices(option, option.strike / 3, 3 * option.strike)
     marked = [market.spot, option.strike]
     marked += [each for each in (*also, *levels[:20]) if 0.2 < each / option.strike < 5]
     spots = np.r_[np.linspace(*_price_range(option, market, marked), count), marked]
