@@ -121,9 +121,7 @@ def _boundary(current: Contract) -> None:
     option, market, _ = current
     caption = "A dividend makes a put's holder wait: the drop on the ex-date adds to the payoff."
     if option.payoff:
-        caption = (
-            "The price drops on each ex-date, so the exercise region can change at once there."
-        )
+        caption = "The price drops on each ex-date, so the exercise region can jump there."
     elif option.kind == "call":
         caption = "To catch a dividend, a call must be exercised before the ex-date."
     boundary_chart(FEATURE, "Without the dividends", caption)

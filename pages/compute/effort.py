@@ -15,6 +15,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.compute import cache, progress
+from pages.inputs.payoff import needs_tree
 from pages.ui.formatting import duration
 from pricing import Option, PricingError
 from pricing.markets import GeneralMarket
@@ -103,6 +104,8 @@ def on_request(
 
 def may_price(option: Option, market: GeneralMarket, which: str = "current") -> bool:
     """Whether a page may go ahead with this contract: it is quick, or the user has asked."""
+    if needs_tree(option):  # a notice says so, and leads there
+        return False
     seconds = _PRICES_A_PAGE * expected_seconds(option, market)
     task = partial(cache.price, option, market)
     return bool(one(which, (option, market), task, f"Price the {which} contract", seconds))

@@ -23,6 +23,8 @@ class Notice(NamedTuple):
     text: str
     action: str = ""
     changes: link.Texts | None = None
+    # The page that the button opens instead. That page does not show the notice.
+    page: str = ""
 
     @property
     def key(self) -> str:

@@ -6,16 +6,18 @@ The terms of the payoffs that are not chosen stay in the link, so they are there
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from pages.inputs.feature import Feature
-from pages.inputs.terms import KIND, MATURITY, SPOT, STRIKE, Contract, times_ahead
+from pages.inputs.feature import Feature, Notice
+from pages.inputs.terms import KIND, MATURITY, SPOT, STRIKE, Contract, plain_contract, times_ahead
 from pages.state import days, link, parsing
 from pages.state.fields import PRICES, Field, Value, choice, ranged
 from pages.ui import widgets
 from pricing import Asian, Digital, Formula, InvalidInput, Lookback, Option
 from pricing.payoffs.kinds import OneAssetPayoff
 from pricing.payoffs.parser import MAX_LENGTH, parse
+from pricing.problem.features import PATH_PAYOFFS, features_of
 
 PAYS = choice(
     "pays",
@@ -268,6 +270,20 @@ def _summary() -> str:
     return chosen.summary() if chosen else "a call or a put"
 
 
+def needs_tree(option: Option) -> bool:
+    """Whether its payoff depends on the path, so that only the page of the tree prices it."""
+    return any(each in PATH_PAYOFFS for each in features_of(option))
+
+
+def _notices(source: link.Texts) -> list[Notice]:
+    if not needs_tree(_build(plain_contract(source), source).option):
+        return []
+    names = {"asian": "an Asian option", "lookback": "a lookback"}
+    name = names.get(link.value(PAYS, source), "a formula of the path")
+    text = f":orange-badge[Tree only] Only a small tree prices {name} so far."
+    return [Notice(text)]
+
+
 def _unused(source: link.Texts) -> dict[str, str]:
     pays, unused = link.value_or_none(PAYS, source), {}
     if pays == "formula":
@@ -282,11 +298,15 @@ def _unused(source: link.Texts) -> dict[str, str]:
 
 FEATURE = Feature(
     title="Payoff",
+    noun="special payoff",
     switches=(PAYS,),
     details=(CASH, FORMULA, FLOATING, AVERAGE, FIXINGS, SO_FAR, ELAPSED, EXTREME),
     off="plain",
     build=_build,
     summary=_summary,
-    controls=controls,
+    # On its page, a call or a put would only bring back the example.
+    controls=partial(controls, offered=_CHOICES),
+    example_for=lambda source: {PAYS.key: "formula"},
+    notices=_notices,
     unused=_unused,
 )

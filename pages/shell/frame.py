@@ -34,6 +34,7 @@ GROUPS: dict[str, dict[str, str]] = {
         "comparison": "Comparison",
     },
     "Contracts": {
+        "payoffs": "Payoffs",
         "barriers": "Barriers",
         "multi-asset": "Multi-asset",
     },

@@ -7,7 +7,8 @@ from types import ModuleType
 import streamlit as st
 
 from pages.inputs import assets, contract, examples, switching
-from pages.inputs.feature import Feature, Notice
+from pages.inputs.feature import Notice
+from pages.shell import lessons
 from pages.state import link, meanings
 from pages.ui import device
 
@@ -29,25 +30,28 @@ def show(page: ModuleType) -> None:
             if notice := examples.assets_notice():
                 _notice(notice)
     elif contract_of is contract.contract_of:
-        _about_features(contract.feature_of_page(page, link.texts()))
+        _about_features(page)
 
 
-def _about_features(own: Feature | None) -> None:
-    if own:
+def _about_features(page: ModuleType) -> None:
+    if own := contract.feature_of_page(page, link.texts()):
         examples.fit_feature(own)
     texts = link.texts() | (own.preview() if own else {})
     for feature in contract.features_on(texts):
         with suppress(link.BadInput):
             for notice in feature.notices(texts):
-                _notice(notice)
+                if page.__name__ != f"pages.{notice.page}":
+                    _notice(notice)
 
 
 def _notice(notice: Notice) -> None:
-    device.take_room(46 if notice.changes else 34)
+    device.take_room(46 if notice.action else 34)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(notice.text, width="content")
         if notice.changes:
             st.button(notice.action, notice.key, on_click=link.update, args=(notice.changes,))
+        elif notice.page:
+            st.button(notice.action, notice.key, on_click=lessons.go_to, args=(notice.page,))
 
 
 def _bad_input(error: link.BadInput) -> None:

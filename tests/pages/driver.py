@@ -14,6 +14,7 @@ TABS = {
     "boundary": ["boundaries", "family", "h", "w", "h-map", "passage"],
     "convergence": ["prices", "order", "two-point", "geske-johnson", "timing", "explicit"],
     "comparison": ["error-time", "table", "others", "sample"],
+    "payoffs": ["value", "region", "steps", "nodes"],
     "barriers": ["saw-tooth", "lattice", "watching", "paths"],
     "dividends": ["models", "stair", "ex-dates"],
     "jumps": ["density", "smile", "bias", "chances", "steps", "boundary"],
