@@ -11,7 +11,7 @@ from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, V
 from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.problem.monitoring import lines_of
-from pricing.results import Boundary
+from pricing.results import Boundary, SplitBoundary
 from pricing.studies.early_exercise.exercise import (
     Region,
     TreeBoundary,
@@ -193,12 +193,12 @@ def _with_jumps(option: Option, boundary: Boundary) -> Boundary:
         return boundary
     gaps = np.diff(boundary.times[:-1])
     after = np.flatnonzero(gaps[1:] > _LONGER_AFTER_EVENT * gaps[:-1]) + 2
-    return Boundary(
-        np.insert(boundary.times, after, boundary.times[after - 1]),
-        np.insert(boundary.lower, after, boundary.lower[after]),
-        np.insert(boundary.upper, after, boundary.upper[after]),
-        tuple(_with_jumps(option, each) for each in boundary.higher),
+    times = np.insert(boundary.times, after, boundary.times[after - 1])
+    lowest, *higher = (
+        Boundary(times, *(np.insert(edge, after, edge[after]) for edge in (each.lower, each.upper)))
+        for each in boundary.pieces
     )
+    return SplitBoundary(times, lowest.lower, lowest.upper, tuple(higher))
 
 
 def _is_near(option: Option, level: float) -> bool:
