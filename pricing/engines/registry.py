@@ -59,7 +59,8 @@ TREE_SHAPES: Mapping[str, event_tree.ShapeRule] = {
 
 def _with_every_payoff(vanilla: OneAsset, rule: moves.MoveRule) -> OneAsset:
     shape = partial(event_tree.binomial_shape, rule)
-    return path_tree.extended(_extended(vanilla, shape, rule is moves.crr), shape)
+    tilted = rule not in (moves.crr, moves.moment_matched)
+    return path_tree.extended(_extended(vanilla, shape, rule is moves.crr), shape, tilted)
 
 
 def _binomial(rule: moves.MoveRule) -> OneAsset:
@@ -328,7 +329,7 @@ _TABLE = (
         "up-down",
         "Tree with given factors",
         "Cox, Ross and Rubinstein (1979)",
-        path_tree.extended(up_down.ENGINE, up_down.shape, (up_down.NOTE,)),
+        path_tree.extended(up_down.ENGINE, up_down.shape, tilted=True, notes=(up_down.NOTE,)),
     ),
     Method("heston-fourier", "Fourier integral", "Heston (1993); Lewis (2001)", fourier.ENGINE),
     Method(

@@ -14,7 +14,6 @@ from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.problem import dividends, features
 from pricing.problem.monitoring import knocked_today
-from pricing.problem.step_dates import moved_dates_notes
 from pricing.valuation.solved_tree import SolvedTree
 
 # What every kept tree handles, even where its method's `price` does not.
@@ -57,6 +56,11 @@ def tree(
     """
     check.instance("option", option, Option)
     relevant, notes = checked_market(option, market)
+    if isinstance(method, str) and method in METHODS.keys() - TREE_SHAPES.keys():
+        raise NotApplicable(
+            f"'{method}' is not one tree whose every value follows from its branches. These are: "
+            f"{', '.join(map(repr, TREE_SHAPES))}."
+        )
     rule = TREE_SHAPES[check.one_of("method", method, TREE_SHAPES)]
     steps = check.whole("steps", steps, 1, MOST_STEPS, " These are the limits of a kept tree.")
     _require_support(method, option, relevant)
@@ -73,9 +77,6 @@ def tree(
         notes += (knocked.note,)
     notes += () if job.engine.uses_volatility else (up_down.NOTE,)
     notes += path_tree.notes_of(option, lattice, steps)
-    if relevant.dividend_model == "spot-drop" and not len(lattice.events.layers):
-        ex_dates = [each.time for each in relevant.dividends]
-        notes += moved_dates_notes(ex_dates, option.maturity, len(lattice.branchings), "ex-date")
     states = tuple(space(step) for step in range(len(lattice.nodes)))
     return SolvedTree(option, market, method, job.settings, notes, lattice, states)
 

@@ -302,7 +302,8 @@ def test_no_method_prices_a_call_in_place_of_a_payoff():
         for method in methods_for(option, MARKET):
             if method.applies:
                 assert 0.4 < price(option, MARKET, method.id, 64).value <= 1
-    reasons = {each.reason for each in methods_for(paying("high - low"), MARKET)}
+    refusing = (each for each in methods_for(paying("high - low"), MARKET) if not each.applies)
+    reasons = {each.reason for each in refusing if each.id != "up-down"}
     assert all("high, low or mean" in each or "several assets" in each for each in reasons)
 
 

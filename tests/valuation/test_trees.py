@@ -238,7 +238,8 @@ def test_the_tree_of_paths_has_a_row_for_each_and_the_same_value(method):
     ("changes", "how", "error", "words"),
     [
         ({}, {"steps": 1001}, InvalidInput, "1,000"),
-        ({}, {"method": "spectral"}, InvalidInput, "method"),
+        ({}, {"method": "oak"}, InvalidInput, "method"),
+        ({}, {"method": "bbsr"}, NotApplicable, "not one tree"),
         ({}, {"averages": 4}, InvalidInput, "Asian"),
         ({"volatility": 0}, {}, NotApplicable, "deterministic"),
         ({"jumps": Jumps(intensity=1, mean=0, stdev=0.1)}, {}, NotApplicable, "jumps"),

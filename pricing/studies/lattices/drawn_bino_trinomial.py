@@ -1,6 +1,7 @@
 """The nodes and branches of a small trinomial, binomial-trinomial or stair tree, for drawing."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from pricing.engines.selection import checked_market, plan
 from pricing.engines.trees.dai_lyuu.entry import branches
 from pricing.engines.trees.dai_lyuu.tree import Grid, anchor_at, log_after_drop, tree_for
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching
-from pricing.engines.trees.events import event_tree
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
 from pricing.engines.trees.vanilla.exercise import other_features
 from pricing.errors import NotApplicable
@@ -20,6 +20,7 @@ from pricing.numerics.arrays import Flags, Floats
 from pricing.problem import monitoring
 from pricing.problem.averages import average_volatility
 from pricing.problem.features import CURVES
+from pricing.valuation import trees
 
 MOST_STEPS = 60
 # Dates and narrow corridors add steps of their own.
@@ -57,26 +58,19 @@ def trinomial_layers(option: Option, market: GeneralMarket, steps: int) -> list[
         raise NotApplicable(
             f"The trinomial tree is drawn for plain options; {feature} have their own page."
         )
-    shape, events = event_tree.laid_out(event_tree.trinomial_shape, option, market, steps)
-    if shape.steps > _MOST_TRINOMIAL_STEPS:
-        raise _too_large(f"{shape.steps:,} steps")
-    times, falls = np.linspace(0, option.maturity, steps + 1), shape.fall * np.arange(steps + 1)
-    weights = np.tile([shape.first, shape.second, shape.third], (steps, 1))
-    if len(events.layers):
-        times, falls = events.layers["time"], events.layers["fall"]
-        weights = np.column_stack([events.layers[name][:-1] for name in ("down", "middle", "up")])
+    solved = trees.tree(option, market, "trinomial", steps)
+    if solved.steps > _MOST_TRINOMIAL_STEPS:
+        raise _too_large(f"{solved.steps:,} steps")
     nodes = [0]
     layers = [Layer(0.0, np.array([market.spot]), np.array([False]), [], "root")]
-    for time, fall, weight in zip(times[1:], falls[1:], weights, strict=True):
-        moves = np.flatnonzero(weight).tolist()
-        reached = sorted({node + move for node in nodes for move in moves})
-        index = {node: j for j, node in enumerate(reached)}
-        pairs = [(i, index[node + move]) for i, node in enumerate(nodes) for move in moves]
-        logs = np.minimum(shape.origin + fall + shape.gap * np.array(reached), LARGEST_LOG_IN_MONEY)
+    for now, later in pairwise(solved.layers):
+        assert now.branching is not None
+        targets = now.children[nodes][:, np.flatnonzero(now.branching.probabilities)]
+        nodes = np.unique(targets).tolist()
+        pairs = [(i, nodes.index(node)) for i, each in enumerate(targets.tolist()) for node in each]
         layers.append(
-            Layer(float(time), np.exp(logs), np.zeros(len(logs), bool), pairs, "trinomial")
+            Layer(later.time, later.spots[nodes], later.knocked[nodes], pairs, "trinomial")
         )
-        nodes = reached
     return layers
 
 

@@ -226,7 +226,9 @@ def price(
     return Estimate(value, None, shape.steps, layout_notes(option, events, shape.steps, steps))
 
 
-def layout_notes(option: Option, events: Events, steps: int, asked: int) -> tuple[str, ...]:
+def layout_notes(
+    option: Option, events: Events, steps: int, asked: int, every_date: bool = False
+) -> tuple[str, ...]:
     """Which dates moved to reach a step, and why the tree has other `steps` than were `asked`."""
     if len(events.layers):
         note = (
@@ -234,8 +236,10 @@ def layout_notes(option: Option, events: Events, steps: int, asked: int) -> tupl
             "and where a low volatility would make it long."
         )
         return () if steps == asked else (note,)
-    # A dividend keeps its true date, so an ex-date is moved only if the holder can act on it.
-    dates = events.periods["end"][events.periods["exercise_after"] | bool(option.barrier)]
+    # A dividend keeps its true date, so an ex-date is moved only if the holder can act on it,
+    # or if the price at `every_date` matters.
+    moved = events.periods["exercise_after"] | bool(option.barrier or every_date)
+    dates = events.periods["end"][moved]
     return odd_steps_notes(asked, steps) + moved_dates_notes(dates, option.maturity, steps, "date")
 
 

@@ -12,7 +12,7 @@ from pricing.engines.base import Engine, Estimate, Repriced, Setting
 from pricing.engines.trees.events.event_tree import ShapeRule, layout_notes
 from pricing.engines.trees.states import spaces
 from pricing.engines.trees.states.induction import Valued, node_greeks, roll_back
-from pricing.engines.trees.states.nodes import Lattice, grow
+from pricing.engines.trees.states.nodes import MOST_STEPS, Lattice, grow
 from pricing.errors import InvalidInput, NotApplicable
 from pricing.markets import Market
 from pricing.numerics.checkpoints import checkpoint
@@ -23,15 +23,15 @@ from pricing.problem.path_record import PathRecord, remembered
 # A price holds one step at a time, so it can visit many more states than a kept tree has.
 MOST_STATES = 100_000_000
 _AVERAGES = Setting(2, 10_000, whole=True, in_greeks=True)
-_SECONDS_A_STATE, _SECONDS_A_STEP = 6e-8, 2e-4
+_SECONDS_A_STATE, _SECONDS_A_STEP = 3e-8, 2e-4
 
 
 def extended(
-    engine: Engine[Option, Market], rule: ShapeRule, notes: tuple[str, ...] = ()
+    engine: Engine[Option, Market], rule: ShapeRule, tilted: bool, notes: tuple[str, ...] = ()
 ) -> Engine[Option, Market]:
     """Extend a binomial engine to the payoffs of the path, and give it the setting `averages`.
 
-    The `notes` go with each of these prices.
+    A tree is `tilted` unless u·d = 1. The `notes` go with each of these prices.
     """
 
     def either(usual: Any, on_paths: Callable[..., Any]) -> Callable[..., Any]:
@@ -50,7 +50,7 @@ def extended(
     return replace(
         engine,
         price=either(engine.price, path_price),
-        cost=either(engine.cost, _cost),
+        cost=either(engine.cost, partial(_cost, tilted)),
         prices=engine.prices and either(engine.prices, partial(prices, rule)),
         greeks=either(engine.greeks, partial(greeks, rule, engine.uses_volatility)),
         smooth_price=either(engine.smooth_price or engine.price, path_price),
@@ -83,7 +83,7 @@ def notes_of(option: Option, lattice: Lattice, asked: int) -> tuple[str, ...]:
     """What was adjusted to fit this contract onto the lattice."""
     steps = len(lattice.branchings)
     fixings = PathRecord(option, steps).notes if isinstance(option.payoff, Asian) else ()
-    return layout_notes(option, lattice.events, steps, asked) + fixings
+    return layout_notes(option, lattice.events, steps, asked, every_date=True) + fixings
 
 
 def _first_steps(
@@ -149,11 +149,12 @@ def greeks(
     return {**found, "vega": 0.0, "rho": rho}
 
 
-def _cost(option: Option, market: Market, steps: int) -> float:
-    """A lookback's states where u·d = 1. An average is taken to be followed path by path."""
-    exact = 2.0 ** (min(steps, spaces.MOST_EXACT_STEPS) + 3)
-    states = min(steps**3 / 12, MOST_STATES) if isinstance(option.payoff, Lookback) else exact
-    return _SECONDS_A_STEP * steps + _SECONDS_A_STATE * states
+def _cost(tilted: bool, option: Option, market: Market, steps: int) -> float:
+    """An average is taken to be followed path by path."""
+    states = 2.0 ** (min(steps, spaces.MOST_EXACT_STEPS) + 2)
+    if isinstance(option.payoff, Lookback):
+        states = min(steps**4 / 35 if tilted else steps**3 / 12, MOST_STATES)
+    return _SECONDS_A_STEP * min(steps, MOST_STEPS) + _SECONDS_A_STATE * states
 
 
 def _no_boundary(option: Option, market: Market, steps: int, **settings: float) -> None:

@@ -225,7 +225,7 @@ def _cost(option: Option, market: Market, steps: int) -> float:
         cells = steps * grid_of(option, market, steps).intervals
     except (NotApplicable, ZeroDivisionError):
         cells = 0
-    return 2e-4 + 8e-9 * cells
+    return 2e-4 + 6e-9 * cells
 
 
 ENGINE = Engine[Option, Market](
