@@ -19,7 +19,10 @@ from pricing.numerics.records import packed
 from pricing.payoffs.parser import parse
 from pricing.payoffs.program import (
     BESIDE,
+    EXP,
+    LOG,
     MOST_BREAKS,
+    POWER,
     SHARE,
     STRIKE,
     TIME,
@@ -56,7 +59,11 @@ class Payout(NamedTuple):
     @property
     def burden(self) -> float:
         """How many times longer than a call or a put the payoff takes at a node, roughly."""
-        return 1.0 if self.program is None else 1 + len(self.program) / 8
+        if self.program is None:
+            return 1.0
+        slow = np.isin(self.program["operation"], (POWER, EXP, LOG)).sum()
+        # The breaks of a payoff that changes with time are sought anew at each step.
+        return float(1 + len(self.program) / 8 + 3 * slow) * (1 + self.timed)
 
     def gains(self, shares: ArrayLike, times: ArrayLike = 0.0) -> Floats:
         """`gain` for arrays, which broadcast."""

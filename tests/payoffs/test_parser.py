@@ -135,10 +135,17 @@ def test_any_formula_has_a_finite_price_or_a_refusal(text, exercise, method):
         assert math.isfinite(value)
 
 
-def test_the_longest_formula_is_refused_on_a_tree_that_would_take_long():
+def test_the_longest_formula_is_refused_where_it_would_take_long():
     longest = "+".join(["S^t"] * (MAX_LENGTH // 4))
     with pytest.raises(PricingError, match="too many nodes"):
         price(option_of(longest, "american"), MARKET, "crr", 100_000)
+    for exercise, how, factors in (
+        ("american", ("crank-nicolson", 100_000), {}),
+        ("american", ("up-down", 3_000), {"up": 1.01, "down": 0.99}),
+        ([day / 365 for day in range(1, 366)], (), {}),
+    ):
+        with pytest.raises(PricingError, match="too long"):
+            price(option_of(longest, exercise), MARKET, *how, **factors)
 
 
 def test_payoffs_are_frozen_values_that_check_themselves():

@@ -21,6 +21,8 @@ TAIL = 18.0
 _TAILS = TAIL * 1.2 ** np.arange(12)
 # The prices that the mesh leaves out may hold this share of the payoff's size.
 _NEGLIGIBLE = 1e-6
+# Summed over the dates of exercise. It keeps a price within a few seconds.
+_MOST_BURDEN = 3e4
 _TIMES = 16  # at which a payoff that changes with time is sampled
 
 
@@ -44,7 +46,12 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
 
 def size_and_tail(timeline: Timeline) -> tuple[float, float]:
     """The amount that stands for the payoff, and the tail that the mesh must cover."""
-    payout = timeline.terms.payout
+    payout, dates = timeline.terms.payout, int(timeline.periods["exercise_after"].sum())
+    if dates * payout.burden > _MOST_BURDEN:
+        raise NotApplicable(
+            f"A formula this long would take too long on {dates:,} dates; it can have "
+            f"{int(_MOST_BURDEN / payout.burden):,}."
+        )
 
     def largest(tail: float) -> float:
         return max((payout.largest(*each) for each in _reached(timeline, tail)), default=0.0)

@@ -18,6 +18,7 @@ from pricing.engines.pde.frame import Frame, deviation_of, framed, has_other_fra
 from pricing.engines.pde.jump_integral import convolution
 from pricing.engines.pde.solution import Grid, Solution, solve
 from pricing.engines.pde.straddling import Integrals, step_by_step
+from pricing.errors import NotApplicable
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.records import Records, packed
 from pricing.problem.timeline import Timeline
@@ -160,7 +161,18 @@ def refinement_for(
     if density * counts.sum() > 1e3:
         affordable = min(1, _MOST_WORK / (16 * refinement.work(refinement.grid(0))))
         refinement = refinement._replace(density=max(density * affordable, _LEAST_DENSITY))
+        if timeline.terms.payout.program is not None and steps:
+            _require_affordable(16 * refinement.work(refinement.grid(0)), steps)
     return refinement
+
+
+def _require_affordable(work: float, steps: int) -> None:
+    """Even the fewest nodes take too long if a long formula is followed at each of many steps."""
+    if work > 2 * _MOST_WORK:
+        raise NotApplicable(
+            f"With this formula, {steps:,} steps would take too long. Use fewer, or leave the "
+            "count to the grid."
+        )
 
 
 def refine(

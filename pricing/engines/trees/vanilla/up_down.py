@@ -23,6 +23,8 @@ from pricing.problem import features
 from pricing.results import Boundary
 
 NOTE = "The volatility is ignored: the factors up and down take its place."
+# A formula's burden, summed over the nodes that can pay it. It keeps a price within seconds.
+_MOST_BURDEN = 1.5e8
 _FACTOR = Setting(1e-3, 1e3, required=True)
 
 
@@ -47,6 +49,8 @@ def _payoff_rule(
     """The tree for a digital or a formula, which must be finite at the nodes that can pay it."""
     move(option, market, steps, up, down)
     payout, allowed = payout_of(option), exercise.exercise_steps(option, steps)
+    if np.flatnonzero(allowed).sum() * payout.burden > _MOST_BURDEN:
+        raise NotApplicable(f"With this formula, {steps:,} steps would take too long. Use fewer.")
     for step in np.flatnonzero(allowed).tolist():
         ups = np.arange(step + 1)
         logs = np.clip(ups * math.log(up) + (step - ups) * math.log(down), -100, 100)
