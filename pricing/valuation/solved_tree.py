@@ -123,6 +123,15 @@ class SolvedTree:
 
     `dt`, `up`, `down`, `up_probability`, `discount` and `share_growth` are those of the first
     step. Only under curves do later steps differ; see each layer's `branching`.
+
+    Attributes
+    ----------
+    option, market, method, settings
+        The arguments of `tree`.
+    notes : tuple of str
+        Sentences on anything that was adjusted or ignored.
+    _lattice, _states, _overruled
+        Private: the prices, the states and the imposed decisions, from which `layers` follows.
     """
 
     option: Option
