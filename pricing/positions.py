@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from pricing import validation as check
 from pricing.contracts import Option
@@ -29,6 +30,8 @@ class Leg:
     option: Option | None = None
     quantity: float
     paid: float | None = None
+    # Whether a refusal begins with its number.
+    is_numbered: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if self.option is not None:

@@ -10,14 +10,15 @@ from functools import partial
 from typing import NamedTuple
 
 from pages.inputs.feature import Feature, Notice
-from pages.inputs.terms import KIND, MATURITY, SPOT, STRIKE, Contract, plain_contract, times_ahead
+from pages.inputs.terms import KIND, MATURITY, SPOT, STRIKE, Contract, times_ahead
 from pages.state import days, link, parsing
-from pages.state.fields import PRICES, Field, Value, choice, ranged
+from pages.state.fields import PRICES, Field, choice, ranged
 from pages.ui import widgets
 from pricing import Asian, Digital, Formula, InvalidInput, Lookback, Option
 from pricing.payoffs.kinds import OneAssetPayoff
-from pricing.payoffs.parser import MAX_LENGTH, parse
+from pricing.payoffs.parser import parse
 from pricing.problem.features import PATH_PAYOFFS, features_of
+from pricing.validation import MAX_MATURITY, SAME_TIME
 
 PAYS = choice(
     "pays",
@@ -43,11 +44,6 @@ EXAMPLES = {
 }
 
 
-def _of(pays: str, field: Field[Value]) -> Field[Value]:
-    """A term of one payoff, which also chooses that payoff."""
-    return replace(field, sets=lambda value: {PAYS.key: pays})
-
-
 def _formula(text: str) -> Formula:
     """The library's message quotes the text, which on a page must stand in a code span."""
     try:
@@ -63,7 +59,7 @@ def _price_if_any(text: str) -> float | None:
     return SPOT.read(text) if text.strip() else None
 
 
-CASH = _of(
+CASH = PAYS.term(
     "digital",
     ranged(
         "cash",
@@ -73,7 +69,7 @@ CASH = _of(
         PRICES._replace(low=1, high=100),
     ),
 )
-FORMULA = _of(
+FORMULA = PAYS.term(
     "formula",
     Field(
         "formula",
@@ -92,7 +88,7 @@ FLOATING = choice(
     "With a fixed strike, the average or the extreme takes the place of the price. With a floating "
     "one, it takes the place of the strike.",
 )
-AVERAGE = _of(
+AVERAGE = PAYS.term(
     "asian",
     choice(
         "average",
@@ -101,7 +97,7 @@ AVERAGE = _of(
         "The sum of the prices over their count, or that root of their product.",
     ),
 )
-FIXINGS = _of(
+FIXINGS = PAYS.term(
     "asian",
     Field(
         "fixings",
@@ -114,11 +110,11 @@ FIXINGS = _of(
         write=parsing.times_text,
     ),
 )
-SO_FAR = _of(
+SO_FAR = PAYS.term(
     "asian",
     Field("so_far", "Average so far", "", _price_if_any, "Leave it empty if it begins today."),
 )
-ELAPSED = _of(
+ELAPSED = PAYS.term(
     "asian",
     Field(
         "elapsed",
@@ -128,7 +124,7 @@ ELAPSED = _of(
         "The years that the average so far covers or, with fixings, its count of fixings.",
     ),
 )
-EXTREME = _of(
+EXTREME = PAYS.term(
     "lookback",
     Field(
         "extreme",
@@ -145,21 +141,24 @@ def _is_floating(source: link.Texts) -> bool:
 
 
 def _asian(source: link.Texts) -> Asian:
-    fixings, so_far, maturity = (link.value(each, source) for each in (FIXINGS, SO_FAR, MATURITY))
-    elapsed = link.value(ELAPSED, source)
-    with link.blaming(FIXINGS):
-        days.require_by(max(fixings, default=0), maturity)
+    fixings, maturity = link.value(FIXINGS, source), link.value(MATURITY, source)
+    so_far, elapsed = link.value(SO_FAR, source), link.value(ELAPSED, source)
+    if fixings and max(fixings) > maturity * (1 + SAME_TIME):
+        cause = f"{days.shown(max(fixings))} is after the maturity, {days.shown(maturity)}."
+        raise link.BadInput(FIXINGS, cause)
     if so_far and elapsed <= 0:
         raise link.BadInput(ELAPSED, "Say how many years or fixings the average so far covers.")
     if so_far and fixings and not elapsed.is_integer():
         raise link.BadInput(ELAPSED, "With fixings, it counts those of the past: a whole number.")
-    asian = Asian(
+    if so_far and not fixings and elapsed > MAX_MATURITY:
+        raise link.BadInput(ELAPSED, f"Without fixings it is at most {MAX_MATURITY:g} years.")
+    return Asian(
         fixings=fixings or None,
         average=link.value(AVERAGE, source),
         floating=_is_floating(source),
+        so_far=so_far,
+        elapsed=elapsed if so_far else 0.0,
     )
-    with link.blaming(ELAPSED):
-        return replace(asian, so_far=so_far, elapsed=elapsed) if so_far else asian
 
 
 def _lookback(source: link.Texts) -> Lookback:
@@ -174,7 +173,7 @@ def _lookback(source: link.Texts) -> Lookback:
 
 def _formula_controls(preview: link.Texts) -> None:
     text = link.text_of(FORMULA, {**link.texts(), **preview})
-    widgets.typed(FORMULA, preview, max_chars=MAX_LENGTH)
+    widgets.typed(FORMULA, preview)
     widgets.segments(
         FORMULA,
         EXAMPLES,
@@ -276,11 +275,13 @@ def needs_tree(option: Option) -> bool:
 
 
 def _notices(source: link.Texts) -> list[Notice]:
-    if not needs_tree(_build(plain_contract(source), source).option):
-        return []
+    pays = link.value(PAYS, source)
     names = {"asian": "an Asian option", "lookback": "a lookback"}
-    name = names.get(link.value(PAYS, source), "a formula of the path")
-    text = f":orange-badge[Tree only] Only a small tree prices {name} so far."
+    if pays == "formula" and link.value(FORMULA, source).follows_path:
+        names[pays] = "a formula of the path"
+    if pays not in names:
+        return []
+    text = f":orange-badge[Tree only] Only a small tree prices {names[pays]} so far."
     return [Notice(text)]
 
 

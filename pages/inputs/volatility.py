@@ -9,7 +9,7 @@ from pages.inputs import curves
 from pages.inputs.feature import Feature
 from pages.inputs.terms import SPOT, VOLATILITIES, VOLATILITY, Contract
 from pages.state import link, parsing
-from pages.state.fields import Field, Span, Value, choice, ranged
+from pages.state.fields import Field, Span, choice, ranged
 from pages.ui import widgets
 from pricing import CEV, Heston
 from pricing.volatility_models import LEAST_ELASTICITY, MAX_REVERSION, MAX_VOL_OF_VOL
@@ -22,12 +22,7 @@ MODEL = choice(
 )
 
 
-def _of(model: str, field: Field[Value]) -> Field[Value]:
-    """A model's parameter, which also chooses that model."""
-    return replace(field, sets=lambda value: {MODEL.key: model})
-
-
-ELASTICITY = _of(
+ELASTICITY = MODEL.term(
     "cev",
     ranged(
         "elasticity",
@@ -37,7 +32,7 @@ ELASTICITY = _of(
         Span(LEAST_ELASTICITY, 0, 0.05, LEAST_ELASTICITY, 0),
     ),
 )
-REFERENCE = _of(
+REFERENCE = MODEL.term(
     "cev",
     Field(
         "reference",
@@ -48,7 +43,7 @@ REFERENCE = _of(
     ),
 )
 _HESTON = LONG_RUN, REVERSION, VOL_OF_VOL, CORRELATION = [
-    _of("heston", field)
+    MODEL.term("heston", field)
     for field in (
         ranged(
             "long_run",

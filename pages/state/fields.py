@@ -1,7 +1,7 @@
 """An input of the dashboard: its name in the link, its default, and how its text is read."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from pages.state import days, parsing
@@ -9,6 +9,7 @@ from pricing import InvalidInput
 from pricing import validation as check
 
 Value = TypeVar("Value")
+Other = TypeVar("Other")
 
 # Every input of every page, by its name in the link.
 FIELDS: dict[str, "Field[Any]"] = {}
@@ -43,9 +44,15 @@ class Field(Generic[Value]):
     write: Callable[[Value], str] | None = None
     # The texts that its value gives other fields: at an edit, and in a link that lacks them.
     sets: Callable[[Value], Mapping[str, str]] | None = None
+    # The same whatever its text, so that a bad term of a model is never priced without the model.
+    chooses: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         FIELDS[self.key] = self
+
+    def term(self, chosen: str, term: "Field[Other]") -> "Field[Other]":
+        """A term of one of this field's choices, which also makes that choice."""
+        return replace(term, chooses={self.key: chosen})
 
 
 def ranged(

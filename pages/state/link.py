@@ -207,6 +207,7 @@ def _complete() -> None:
 def _set_by(keys: Iterable[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     for field in map(FIELDS.__getitem__, keys):
+        found |= field.chooses
         if field.sets:
             with suppress(BadInput):
                 found |= field.sets(value(field))

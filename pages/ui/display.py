@@ -107,8 +107,8 @@ def reporting() -> Iterator[None]:
 
 
 def _refuse(report: Callable[..., object], error: PricingError, icon: str) -> None:
-    report(str(error), icon=icon)
-    _offer_headline(f"{icon} {error}")
+    report(error.in_words, icon=icon)
+    _offer_headline(f"{icon} {error.in_words}")
 
 
 def tabs(views: Mapping[str, View]) -> None:

@@ -209,7 +209,7 @@ def buttons(field: Field[str], preview: Preview = None, **options: Any) -> None:
 
 
 def segments(
-    field: Field[str],
+    field: Field[Any],
     choices: Mapping[str, str],
     chosen: str | None,
     preview: Preview = None,

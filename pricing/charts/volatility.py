@@ -145,7 +145,7 @@ def against_constant(option: Option, market: GeneralMarket, found: Gaps) -> Char
     if option.payoff:
         chart.caption = (
             "The constants fit a European call or put at today's spot; this payoff weighs other "
-            "prices than those do, so it differs there even without early exercise."
+            "prices than those do, so it can differ there even without early exercise."
         )
     chart.level("No difference", spots, 0, GREY)
     chart.line(

@@ -140,7 +140,10 @@ def plan(
     else:
         chosen = METHODS[method]
         if reason := _objection(chosen, option, market):
-            raise NotApplicable(f"'{chosen.id}' does not apply. {reason} {_advice(option, market)}")
+            raise NotApplicable(
+                f"'{chosen.id}' does not apply. {reason} {_advice(option, market)}",
+                in_words=f"{chosen.title} does not apply. {reason}",
+            )
         engine = engine_of(chosen, option)
     if engine.steps is None:
         if steps is not None:

@@ -55,7 +55,9 @@ def aged(option: ContractT, wait: float, keep_today: bool = False) -> ContractT:
         changes["exercise"] = coming(option.exercise)
     if isinstance(option, Option):
         if option.payoff and wait and payout_of(option).timed:
-            raise NotApplicable("A formula of t cannot be aged, since its t counts from today.")
+            raise NotApplicable(
+                "A formula of t has a value today only, as its t counts from today."
+            )
         changes["exercise_from"] = _start(option.exercise_from, wait)
     if option.barriers:
         moved = [part for each in option.barriers for part in _moved_barrier(each, wait)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import astuple
 from typing import TypeVar
 
@@ -29,7 +30,7 @@ def of_each_leg(
     """A figure for one unit of each leg."""
     found = []
     for number, leg in enumerate(position.legs, 1):
-        with naming_leg(number):
+        with naming_leg(number) if leg.is_numbered else nullcontext():
             found.append(of_option(leg.option, leg.market_in(market)) if leg.option else of_share)
     return found
 

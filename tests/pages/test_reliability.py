@@ -12,12 +12,22 @@ import pytest
 
 from pages.compute import cache
 from pages.inputs import contract
+from pages.inputs.payoff import needs_tree
 from pages.shell.frame import PAGES
 from pages.state import link, packing
 from pages.state.fields import FIELDS
 from pages.tabs.position.holding import holding_of
 from pages.ui.display import VIEW
-from pricing import InvalidInput, NotApplicable, PricingError, exercise_boundary, price
+from pricing import (
+    Digital,
+    Formula,
+    InvalidInput,
+    NotApplicable,
+    Option,
+    PricingError,
+    exercise_boundary,
+    price,
+)
 from pricing.contracts import has_early_rights
 from pricing.markets import is_constant
 from pricing.problem.averages import average_volatility
@@ -54,6 +64,8 @@ EXTREMES = {
     "r_curve": ["0.5:-0.02;1:0.1", "99:0.05"],
     "q_curve": ["0.5:0;1:1"],
     "down": ["0.001", "1.1"],
+    "cash": ["1e-12", "100", "1e15"],
+    "formula": ["S - K", "0", "-1", "max(20 - abs(S - 110), 0)", "ln(S - K)", "t * S", "high - S"],
 }
 JUNK = [
     "",
@@ -91,6 +103,8 @@ def has_what_it_names(message, option, market):
         "dividends": market.dividends,
         "jumps": market.jumps,
         "vesting": option.exercise_from,
+        "digital": isinstance(option.payoff, Digital),
+        "formula pay": isinstance(option.payoff, Formula),
         **{word: word in " ".join(features_of(market)) for word in ("curves", "CEV", "Heston")},
     }
     named = [word for word in has if word in message]
@@ -100,8 +114,8 @@ def has_what_it_names(message, option, market):
 def is_a_true_cause(message, option, market, texts):
     """Whether a tab's refusal names a cause that this contract has."""
     causes = {
-        "not handle|not drawn with|have their own page": lambda: has_what_it_names(
-            message, option, market
+        "not handle|not drawn with|have their own page|is for calls and puts": lambda: (
+            has_what_it_names(message, option, market)
         ),
         "mix of features": lambda: len(features_of(option, market)) > 1,
         "American exercise only": lambda: option.style != "american",
@@ -121,6 +135,7 @@ def is_a_true_cause(message, option, market, texts):
         "takes the spot past its limit": lambda: not 1e-10 < market.spot < 1e13,
         "Greeks need room": lambda: not is_constant(market),
         "takes the volatility": lambda: "vol_change" in texts,
+        "formula of t": lambda: "t" in texts["formula"],
         "allow arbitrage": lambda: texts["tree"] == "up-down",
         r"It works from [\d,]+ steps": lambda: not is_deterministic(option, market),
     }
@@ -144,9 +159,9 @@ def contract_on(name, texts):
 
 
 def shows(app, result):
-    values = [number(each) for each in figures(app).values() if re.fullmatch(r"[\d,.]+", each)]
+    values = [number(each) for each in figures(app).values() if re.fullmatch(r"−?[\d,.]+", each)]
     return any(
-        abs(each - result.value) <= 1e-6 * each + 10 * result.error + 1e-9 for each in values
+        abs(each - result.value) <= 1e-6 * abs(each) + 10 * result.error + 1e-9 for each in values
     )
 
 
@@ -185,6 +200,10 @@ def assert_the_right_answer(name, app):
         return
     try:
         option, market = contract_on(name, texts)
+        if isinstance(option, Option) and needs_tree(option):
+            assert "Only a small tree prices" in text(app)
+            assert not (app.metric or said)
+            return
         result = price(option, market)
     except PricingError as error:
         assert str(error) in messages(app)

@@ -27,6 +27,11 @@ def render_saw_tooth(current: Contract) -> None:
         "the barrier matters (even n are drawn); the binomial-trinomial tree avoids that with a "
         "row on the barrier."
     )
+    if current.option.payoff:
+        caption = (
+            "The plain tree sees the barrier and the payoff's kinks and jumps only at its nodes, "
+            "which can make a saw-tooth (even n are drawn)."
+        )
     if is_moving(current.option):
         del strides["crr"]
         caption = (

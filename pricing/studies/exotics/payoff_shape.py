@@ -58,7 +58,7 @@ def last_nodes(option: Option, market: GeneralMarket, steps: int) -> LastNodes:
     spots, node_of = np.unique(last.spots[last.spots > 0], return_inverse=True)
     if len(spots) < 2:
         raise NotApplicable("The price cannot move, so the tree has a single node at maturity.")
-    probabilities = np.bincount(node_of, last.probabilities[last.spots > 0])
+    probabilities = np.bincount(node_of, last.probabilities[last.spots > 0]).astype(float)
     between = np.sqrt(spots[1:] * spots[:-1])
     edges = np.r_[spots[0] ** 2 / between[0], between, spots[-1] ** 2 / between[-1]]
     likely = np.flatnonzero(probabilities >= _LEAST_PROBABILITY * probabilities.max())

@@ -162,8 +162,19 @@ def leg_greeks(position: Position, market: GeneralMarket) -> tuple[Floats, Float
     return quantities * values + 0.0, np.abs(quantities) * errors
 
 
+class _LoneOption(Leg):
+    """One option on its own. A scenario only reprices it, so it may have any payoff."""
+
+    is_numbered = False
+
+    def __post_init__(self) -> None:
+        check.instance("option", self.option, Option)
+
+
 def as_position(held: Option | Position) -> Position:
-    return held if isinstance(held, Position) else Position(legs=[Leg(option=held, quantity=1)])
+    if isinstance(held, Position):
+        return held
+    return Position(legs=[_LoneOption(option=held, quantity=1.0)])
 
 
 def outcome(
@@ -197,15 +208,10 @@ def outcome(
     (2.44, 2.16)
     """
     position, market = as_position(held), leg_sums.one_asset(market)
-    try:
-        before, after = (
-            Amount(each.value, each.error or 0.0)
-            for each in (price(position, market), value_in(position, market, scenario))
-        )
-    except InvalidInput as error:
-        if isinstance(held, Position) or not isinstance(error.__cause__, InvalidInput):
-            raise
-        raise error.__cause__ from None  # an option alone has no leg to name
+    before, after = (
+        Amount(each.value, each.error or 0.0)
+        for each in (price(position, market), value_in(position, market, scenario))
+    )
     values, errors = (each.sum(axis=0) for each in known_greeks or leg_greeks(position, market))
     step = scenario.spot_from(market) - market.spot
     moves = {
