@@ -12,10 +12,9 @@ from pricing.errors import PricingError
 from pricing.markets import GeneralMarket
 from pricing.numerics.first_call import StillCompiling
 from pricing.results import Result
-from pricing.studies.accuracy.convergence import prices_at
 from pricing.studies.accuracy.cost import expected_seconds
 from pricing.studies.accuracy.methods import allowed_steps, applicable, worth_charting
-from pricing.studies.accuracy.settling import settling
+from pricing.studies.accuracy.settling import needs_more, settling
 from pricing.studies.accuracy.timing import Run, Timing, measure, timed_price, timing_of
 from pricing.valuation.prices import price
 
@@ -24,7 +23,6 @@ _SIZES = (25, 100, 400, 1_600, 6_400)
 _QUICK, _QUICK_IF_ALONE, _SLOWEST = 0.002, 0.015, 1.0
 # The same for one price of a sample, all of whose contracts are priced at every size.
 _QUICK_IN_SAMPLE = 3e-4
-_JUST_BEYOND = (1.0, 1.013, 1.029, 1.047, 1.071, 1.097, 1.127, 1.163)
 # Times within this factor swap places from one machine, or one busy minute, to the next.
 TIE_FACTOR = 1.5
 
@@ -190,17 +188,40 @@ def settled_trials(
     for each in sorted(trials, key=lambda each: each.steps or 0):
         by_method.setdefault(each.method, []).append(each)
 
-    def least_seconds(own: list[Trial]) -> float:
-        too_few = next((each for each in reversed(own) if each.error > accuracy), own[0])
-        return too_few.seconds - too_few.spread
+    def first_within(own: list[Trial]) -> Trial:
+        return next(each for each in own if _stays_within(each, own, accuracy))
 
+    # The likely winners come first, so that their times rule the others out without a search.
+    accurate = [own for own in by_method.values() if own[-1].error <= accuracy]
     found, limit = [], math.inf
-    for own in sorted(by_method.values(), key=least_seconds):
-        may_win = own[-1].error <= accuracy and least_seconds(own) <= limit
-        if may_win and (settled := _settled(option, market, own, true, accuracy)):
+    for own in sorted(accurate, key=lambda own: first_within(own).seconds):
+        if _is_too_slow(option, market, own, true, accuracy, limit):
+            continue
+        if settled := _settled(option, market, own, true, accuracy):
             found.append(settled)
             limit = min(limit, TIE_FACTOR * (settled.seconds + settled.spread))
     return found
+
+
+def _is_too_slow(
+    option: Option,
+    market: GeneralMarket,
+    own: list[Trial],
+    true: Result,
+    accuracy: float,
+    limit: float,
+) -> bool:
+    """Whether a method surely needs more steps than were timed, or than fit in `limit` seconds."""
+    too_few = next((each for each in reversed(own) if each.error > accuracy), own[0])
+    if too_few.seconds - too_few.spread > limit:
+        return True
+    if own[-1].steps is None:
+        return False
+    # No method's time grows faster than n squared, so this errs towards more steps.
+    seconds = np.maximum.accumulate([each.seconds - each.spread for each in own])
+    squares = [(each.steps or 0) ** 2 for each in own]
+    affordable = math.ceil(np.interp(limit, seconds, squares) ** 0.5)
+    return needs_more(option, market, own[0].method, true, accuracy, affordable)
 
 
 def _settled(
@@ -210,12 +231,6 @@ def _settled(
     method, most = own[-1].method, own[-1].steps
     if most is None:
         return own[-1]
-    # A miss just beyond the timed sizes is quickly found, and spares the whole search.
-    if own[-1].expected <= _QUICK_IN_SAMPLE:
-        further = [allowed_steps(method, round(most * each) + 1) or most for each in _JUST_BEYOND]
-        values = prices_at(option, market, method, further).values()
-        if any(abs(value - true.value) > accuracy for value in values):
-            return None
     found = settling(option, market, method, true, accuracy)
     if found.steps is None:  # a slow method's timed sizes may reach beyond those that were run
         beyond = (each for each in own if (each.steps or 0) > found.largest)

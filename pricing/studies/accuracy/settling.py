@@ -32,7 +32,10 @@ _CLEAR_RUN = 4
 _UNSEEN_PEAKS = 1.05
 # Peaks that fall more slowly than this order are taken for a bias.
 _LEAST_ORDER = 0.3
+_MOST_ORDER = 2.0
 _FITTED_DOUBLINGS = 5
+# `needs_more` runs so many of the nearest counts, and then looks further if none tells.
+_NEAREST, _FURTHER = 8, 48
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 
@@ -67,6 +70,27 @@ def settling(
         if prices and counts[-1] >= _CLEAR_RUN * max(missed, min(prices), 16):
             break
     return _settling_in(sweep_of([dict(sorted(prices.items()))]), reference, wanted, complete_to)
+
+
+@lru_cache(maxsize=256)
+def needs_more(
+    option: Option, market: GeneralMarket, method: str, reference: Result, wanted: float, steps: int
+) -> bool:
+    """Whether a few counts near `steps` already show that `settling` would ask for more.
+
+    They are among its own, and take a tenth of its time. False proves nothing.
+    """
+    doubling = _doubling(option, market, method, max(steps.bit_length() - 1, _FIRST_DOUBLING))
+    counts, is_complete = doubling or ([], True)
+    counts = sorted(counts, key=lambda n: abs(n - steps))
+    for batch in (counts[:_NEAREST], counts[_NEAREST:_FURTHER]):
+        for n, value in prices_at(option, market, method, batch).items() if batch else ():
+            peak = abs(value - reference.value) / wanted
+            # A sampled miss is carried forward, at best at the highest order.
+            reach = n if is_complete else n * (_UNSEEN_PEAKS * peak) ** (1 / _MOST_ORDER)
+            if peak > 1 and reach >= steps:
+                return True
+    return False
 
 
 def in_view_of(found: Settling, sweep: Sweep, reference: Result, wanted: float) -> Settling:
@@ -104,20 +128,28 @@ def _doublings(
 ) -> Iterator[tuple[list[int], bool]]:
     """The counts to run in each doubling of n, and whether they are all of its counts."""
     for power in range(_FIRST_DOUBLING, _LAST_DOUBLING + 1):
-        start, end = (2**power if power > _FIRST_DOUBLING else 0), 2 ** (power + 1)
-        typical = allowed_steps(method, 3 * end // 4)
-        seconds = expected_seconds(option, market, method, typical)
-        if 2 * _FEWEST_PAIRS * seconds > _MOST_SECONDS:
+        if (doubling := _doubling(option, market, method, power)) is None:
             return
-        counts = np.arange(start + 1, end + 1)
-        is_complete = counts.size * seconds <= _USUAL_SECONDS
-        if not is_complete:
-            # Neighbours show both parities, and uneven gaps cannot keep time with the swings.
-            pairs = max(int(_USUAL_SECONDS / seconds / 2), _FEWEST_PAIRS)
-            picked = end - (np.arange(pairs) * _GOLDEN_RATIO % 1 * (end - start - 1)).astype(int)
-            counts = np.unique(np.r_[picked - 1, picked])
-        if taken := [n for n in counts.tolist() if allowed_steps(method, n) == n]:
-            yield taken, is_complete
+        if doubling[0]:
+            yield doubling
+
+
+def _doubling(
+    option: Option, market: GeneralMarket, method: str, power: int
+) -> tuple[list[int], bool] | None:
+    """One of `_doublings`, from 2 to this power on; None if it would take too long."""
+    start, end = (2**power if power > _FIRST_DOUBLING else 0), 2 ** (power + 1)
+    seconds = expected_seconds(option, market, method, allowed_steps(method, 3 * end // 4))
+    if 2 * _FEWEST_PAIRS * seconds > _MOST_SECONDS:
+        return None
+    counts = np.arange(start + 1, end + 1)
+    is_complete = counts.size * seconds <= _USUAL_SECONDS
+    if not is_complete:
+        # Neighbours show both parities, and uneven gaps cannot keep time with the swings.
+        pairs = max(int(_USUAL_SECONDS / seconds / 2), _FEWEST_PAIRS)
+        picked = end - (np.arange(pairs) * _GOLDEN_RATIO % 1 * (end - start - 1)).astype(int)
+        counts = np.unique(np.r_[picked - 1, picked])
+    return [n for n in counts.tolist() if allowed_steps(method, n) == n], is_complete
 
 
 def _order_of_peaks(steps: Floats, errors: Floats) -> float | None:
@@ -128,7 +160,7 @@ def _order_of_peaks(steps: Floats, errors: Floats) -> float | None:
     if len(peaks) < 3:
         return None
     order = -np.polyfit(np.log(steps[peaks]), np.log(errors[peaks]), 1)[0]
-    return min(round(2 * order) / 2, 2.0) if order >= _LEAST_ORDER else None
+    return min(round(2 * order) / 2, _MOST_ORDER) if order >= _LEAST_ORDER else None
 
 
 def _rounded_up(steps: float) -> int:
