@@ -12,6 +12,7 @@ from pages.state.fields import counted
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import to_error
+from pricing import NotApplicable
 from pricing.charts.boundary import exercise_regions
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
@@ -45,6 +46,7 @@ kink takes ten times. The grid puts a node on the jump and allows for it.
 An **Asian** option pays on the average price so far, and a **lookback** on the highest or the
 lowest. Their value depends on the path, so only a small tree prices them so far.
 """
+_HEIGHT = display.FULL_HEIGHT - 25  # its caption takes two lines
 _TREE_STEPS, _MOST_SEEN_STEPS = 300, 200
 SEEN_STEPS = counted(
     "seen_steps",
@@ -78,18 +80,24 @@ def _cards(current: Contract) -> list[Card]:
         ),
     ]
     if exercise.may_exercise_today(option, market):
-        regions = cache.regions_today(option, market)
-        help = "The prices at which exercising today is better than holding on."
-        if regions:
-            cards.append(Card("Exercise today if", advice.prices(regions), help=help))
-        else:
-            cards.append(Card("Exercise today", "At no price", help=help))
+        cards.append(_exercise_card(current))
     return cards
+
+
+def _exercise_card(current: Contract) -> Card:
+    try:
+        regions = cache.regions_today(current.option, current.market)
+    except NotApplicable as reason:
+        return Card("Exercise today", "Not known", help=reason.in_words)
+    help = "The prices at which exercising today is better than holding on."
+    if not regions:
+        return Card("Exercise today", "At no price", help=help)
+    return Card("Exercise today if", advice.prices(regions), help=help)
 
 
 def _views(current: Contract) -> dict[str, View]:
     return {
-        "value": View("Payoff and value", partial(value_chart.render, current)),
+        "value": View("Payoff and value", partial(value_chart.render, current, _HEIGHT)),
         "region": View("Exercise region", partial(_region, current)),
         "steps": View("A tree's price", partial(_convergence, current)),
         "nodes": View("What a tree sees", partial(_last_nodes, current)),
@@ -145,7 +153,7 @@ def _last_nodes(current: Contract) -> None:
         seen_steps=steps,
     )
     with display.reporting():
-        pinning.chart("last-nodes", build, current, display.FULL_HEIGHT - 40)
+        pinning.chart("last-nodes", build, current, display.FULL_HEIGHT - 65)
     widgets.whole(SEEN_STEPS, steps, 1, _MOST_SEEN_STEPS, width=180)
 
 

@@ -3,13 +3,14 @@
 from pages.compute import cache
 from pages.inputs.terms import Contract
 from pages.parts import pinning
-from pages.ui import display, snippet
+from pages.ui import snippet
+from pricing import NotApplicable
 from pricing.charts import value as charts
 from pricing.charts.chart import Chart
 from pricing.studies.what_if import sweeps, variants
 
 
-def render(current: Contract, height: int = display.FULL_HEIGHT) -> None:
+def render(current: Contract, height: int) -> None:
     """Share's earlier lines must have left the price in `true`."""
     held = "values_at(european(option), market, spots)"
     snippet.add(
@@ -30,7 +31,10 @@ def render(current: Contract, height: int = display.FULL_HEIGHT) -> None:
 
 def _against_spot(current: Contract) -> Chart:
     option, market, _ = current
-    regions = cache.regions_today(option, market)
+    try:
+        regions = cache.regions_today(option, market)
+    except NotApplicable:  # as for a formula without volatility, which still has its values
+        regions = []
     edges = [edge for each in regions for edge in (each.lower, each.upper)]
     spots = sweeps.spots_around(option, market, 40, edges)
     european = None

@@ -51,7 +51,7 @@ def price_region(lower: float, upper: float) -> str:
     if level(lower) == level(min(upper, 1e300)):
         return f"S = {level(lower)}"
     if upper == math.inf:
-        return f"S ≥ {level(lower)}"
+        return f"S ≥ {level(lower)}" if lower else "S is any price"
     return f"S ≤ {level(upper)}" if lower == 0 else f"{level(lower)} ≤ S ≤ {level(upper)}"
 
 

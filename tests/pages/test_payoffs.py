@@ -136,8 +136,20 @@ def test_a_straddle_is_exercised_on_both_sides_on_every_page():
         assert np.nanmin(y) < low < high < np.nanmax(y)
 
 
+def test_a_tree_that_refuses_few_steps_still_has_its_prices_for_a_formula():
+    app = opened("payoffs", "S=100&T=100&n=20&pays=formula&view=steps")
+    assert traces(app)["crr, even n"][0][-1] == 20
+
+
+def test_without_volatility_a_formula_has_its_values_but_no_region():
+    app = opened("payoffs", "pays=formula&sigma=0")
+    assert figures(app)["Exercise today"] == "Not known"
+    (spots, values), (corners, paid) = (traces(app)[name] for name in ("American", "Payoff"))
+    assert (values >= np.interp(spots, corners, paid) - 1e-6).all()
+
+
 def test_a_butterflys_peak_is_not_taken_for_a_barrier():
-    query = f"{TERMS}&r=0&q=0&formula=max(20 - abs(S - K), 0)&S=104&lower=40&r=-0.02&q=-0.02"
+    query = f"{TERMS}&formula=max(20 - abs(S - K), 0)&S=104&lower=40&r=-0.02&q=-0.02"
     assert "Today that is best if S = 104:" in text(opened("pricer", query))
 
 

@@ -118,6 +118,7 @@ def is_a_true_cause(message, option, market, texts):
             has_what_it_names(message, option, market)
         ),
         "mix of features": lambda: len(features_of(option, market)) > 1,
+        "but not both at once": lambda: option.barrier and market.dividends,
         "American exercise only": lambda: option.style != "american",
         "European option cannot": lambda: option.style == "european",
         "σ = 0 or T = 0|Without volatility": lambda: is_deterministic(option, market),

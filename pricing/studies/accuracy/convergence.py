@@ -203,7 +203,7 @@ def prices_at(
     knocked = knocked_today(option, job.market.spot)
     at_once = not knocked and job.engine.prices and job.engine.prices(option, job.market, counts)
     for count in counts:
-        if at_once and at_once.get(count, math.inf) <= most:
+        if at_once and count in at_once and at_once[count] <= most:
             priced[count] = at_once[count]
         elif count > last:  # a method that moves n up has priced the next counts already
             with suppress(PricingError):
