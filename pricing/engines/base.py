@@ -11,8 +11,9 @@ They can rely on this:
   assets at least one σ is above 0.
 - `price` and `greeks` never see a contract that is knocked today, and `boundary` never a knock-in.
 
-On several assets `greeks` and `smooth_price` take a fourth argument, `retake`. It is 0 for the
-answer itself; 1 and 2 ask for a coarser lattice or another sample, to estimate the Greeks' errors.
+On several assets `greeks` and `smooth_price` take a fourth argument, `retake`. A retake computes
+the same Greeks again on a coarser lattice or another random sample, and the differences estimate
+their errors. `retake` is 0 for the answer itself, and 1 or 2 for the two retakes.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -40,7 +41,10 @@ class Estimate(NamedTuple):
 
 
 class Repriced(NamedTuple):
-    """In place of a vega or a rho: how to price a bumped market on the same mesh, and the bump."""
+    """An engine returns this in place of a vega or a rho that the caller should find by bumping.
+
+    `value_in` prices a bumped market on the same mesh, and `bump` is the size of bump to use.
+    """
 
     value_in: Callable[[Any], float]
     bump: float
@@ -71,7 +75,8 @@ class Engine(Generic[ContractT, MarketT]):
     """When a method applies, and how to run it."""
 
     price: Callable[Concatenate[ContractT, MarketT, ...], Estimate]
-    # About how many seconds `price` takes; see `cost.py`. It is asked even after an objection.
+    # About how many seconds `price` takes; see `cost.py`. It must also work for a contract that the
+    # engine refuses.
     cost: Callable[[ContractT, MarketT, Any], float]
     styles: tuple[str, ...] = EVERY_STYLE
     # The features of `problem/features.py` that it handles. Any other makes it refuse.
@@ -80,10 +85,12 @@ class Engine(Generic[ContractT, MarketT]):
     objection: Callable[[ContractT, MarketT], str | None] | None = None
     steps: Steps | None = None
     settings: Mapping[str, Setting] = field(default_factory=dict)
-    # If not, its settings describe a model of their own, which σ = 0 does not make deterministic.
+    # False if the engine's settings define a model of their own, so that σ = 0 does not make it
+    # deterministic.
     uses_volatility: bool = True
-    # The Greeks that it knows better than repricing would, by name; the rest are repriced. Rho
-    # holds the yield. For futures it is repriced too, unless "yield_rho" gives ∂V/∂δ beside it.
+    # The Greeks that the engine computes itself, by name; the rest are found by repricing. Its rho
+    # keeps the yield fixed. For futures, whose yield follows the rate, rho is therefore repriced,
+    # unless the engine also gives ∂V/∂δ as "yield_rho".
     greeks: Callable[Concatenate[ContractT, MarketT, ...], Mapping[str, Any] | None] | None = None
     # If so, `greeks` returns None inside the exercise region. Otherwise that region is recognised
     # by a value equal to the payoff, which is less sharp right at the boundary.
@@ -114,5 +121,5 @@ class Method:
 
     @property
     def steps(self) -> Steps | None:
-        """Those of the engine for one asset, if there is one."""
+        """The allowed steps of the engine for one asset, or else of the engine for several."""
         return self.engines[0].steps

@@ -26,10 +26,12 @@ class Cost:
 
     call: float
     per_date: float = 0.0
-    # For each unit of steps^power. A tree keeps a band of about √n nodes at each of n steps.
+    # Seconds for each unit of steps^power. The usual power is 1.5, because a tree keeps a band of
+    # about √n nodes at each of n steps.
     per_unit: float = 0.0
     power: float = 1.5
-    # What curves or CEV add to the call, and what each step of a curve adds.
+    # The seconds that curves or CEV add to the call, and those for each knot: a time at which a
+    # curve changes its value.
     changing: float = 0.0
     per_knot: float = 0.0
 

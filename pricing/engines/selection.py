@@ -166,7 +166,7 @@ def plan_untuned(
     steps: int | None,
     settings: Mapping[str, object],
 ) -> Job[ContractT, MarketT]:
-    """`plan` for Greeks and boundaries, which take no setting that only tunes a price."""
+    """Plan a job for Greeks or a boundary, refusing any setting that only tunes a price."""
     job = plan(option, market, method, steps, settings)
     taken = [name for name, each in job.engine.settings.items() if each.required or each.in_greeks]
     if tuning := [name for name in settings if name not in taken]:
@@ -236,7 +236,8 @@ def _automatic(option: Contract, market: AnyMarket) -> tuple[Method, Mapping[str
     style, last = option.style, candidates[-1][0]
     for method_id, settings in candidates:
         if method_id != last and style not in engine_of(METHODS[method_id], option).styles:
-            continue  # without wording a reason, which costs a sixth of a closed form
+            # Skip it without building the reason, which takes a sixth as long as a closed form.
+            continue
         reason = _objection(METHODS[method_id], option, market)
         if reason is None:
             return METHODS[method_id], settings
@@ -286,7 +287,7 @@ def _checked_settings(
             else check.within(name, value, least, most)
         )
     if reason := _missing(engine, checked):
-        # Without any, it is the refusal that `methods_for` foretells.
+        # With no settings at all, the method does not apply, just as `methods_for` says.
         error = InvalidInput if checked else NotApplicable
         raise error(f"'{method.id}' lacks a setting. {reason}")
     return checked

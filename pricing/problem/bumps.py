@@ -73,7 +73,7 @@ def _left(time: float, wait: float) -> float:
 
 
 def _start(time: float, wait: float) -> float:
-    """What has begun stays begun."""
+    """Return the time until something begins, `wait` years on, or 0 if it has begun."""
     return time and max(_left(time, wait), 0.0)
 
 
@@ -97,7 +97,10 @@ def _moved_barrier(barrier: Barrier, wait: float) -> list[Barrier]:
 
 
 def _aged_barrier(barrier: Barrier, wait: float, dates: list[float]) -> Barrier | None:
-    """None if it is no longer monitored. `dates` are those of its own that are still to come."""
+    """Return the barrier `wait` years on, or None if it is no longer monitored.
+
+    `dates` are its monitoring dates that are still to come.
+    """
     if barrier.window:
         start, end = _start(barrier.window[0], wait), _left(barrier.window[1], wait)
         if end > 0:
@@ -109,9 +112,10 @@ def _aged_barrier(barrier: Barrier, wait: float, dates: list[float]) -> Barrier 
 
 
 def _lapsed_knock_in(barriers: Sequence[Barrier], monitored: Sequence[Barrier]) -> list[Barrier]:
-    """A knock-in that is no longer monitored cannot start, but still pays its rebate.
+    """Return a stand-in for a knock-in whose monitoring is over, if one is needed.
 
-    A level that no price reaches stands for it, unless the other barriers say as much.
+    Such a knock-in cannot start, but it still pays its rebate. A level that no price reaches has
+    the same effect. It is not needed if a barrier that is still monitored has that rebate.
     """
     rebate = max(each.rebate for each in barriers)
     if barriers[0].knock == "out" or any(each.rebate == rebate for each in monitored):

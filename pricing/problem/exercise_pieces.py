@@ -16,7 +16,7 @@ _MOST_PIECES = 12
 
 
 def row_length(payout: Payout) -> int:
-    """A spare place shows if there are too many pieces."""
+    """Return the length of a row, with a spare place that shows if there are too many pieces."""
     return 2 if payout.program is None else 2 * (_MOST_PIECES + 1)
 
 

@@ -73,8 +73,7 @@ def monitoring_times(option: Option) -> list[float]:
 
 
 def crossing_times(option: Option) -> list[float]:
-    """When, of the levels monitored continuously, one overtakes the innermost on its side, or the
-    innermost of the two sides meet."""
+    """List the times at which the innermost continuous level changes, or the two sides meet."""
     maturity, continuous = option.maturity, [each for each in option.barriers if not each.dates]
     rows = [(*line, *(b.window or (0, maturity))) for b in continuous for line in lines_of(b)]
     if len({growth for _, growth, *_ in rows}) < 2:
@@ -111,7 +110,10 @@ def positions(times: Floats, wanted: ArrayLike) -> NDArray[np.intp]:
 
 
 def monitored_on(option: Option, times: Floats) -> Levels:
-    """The levels at each of `times`, the `distinct_times` of all `monitoring_times`."""
+    """Return the levels monitored at each time.
+
+    `times` must be the `distinct_times` of all `monitoring_times`.
+    """
     spans = [
         (each, _span(each, times, 1) if each.dates is None else positions(times, each.dates))
         for each in option.barriers
@@ -130,7 +132,10 @@ def monitored_between(option: Option, times: Floats) -> Levels:
 
 
 def moving_between(option: Option, times: Floats) -> tuple[Levels, Floats]:
-    """The same for levels that move: where they stand today, and a row of growths for each side."""
+    """Return the moving levels monitored from each time to the next.
+
+    The levels are given as they stand today, with a row of growth rates for each side.
+    """
     return _innermost_moving(_continuous_spans(option, times), (times[:-1] + times[1:]) / 2)
 
 

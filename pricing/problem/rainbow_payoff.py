@@ -1,6 +1,6 @@
 """The payoff of a `Rainbow` as numbers that a kernel can read, and what follows from its shape.
 
-Every payoff is floor + (ω(X − K))⁺, or for a binary 1 if X > K. `pricing/payoffs.py` lists the
+Every payoff is floor + (ω(X − K))⁺, or for a binary 1 if X > K. `pricing/payoffs/` lists the
 shapes: the ways to make X from the prices, such as their weighted sum or the highest of them.
 """
 
@@ -112,7 +112,11 @@ def range_objection(option: Rainbow, market: MultiMarket) -> str | None:
 
 
 def early_exercise_can_pay(option: Rainbow, market: MultiMarket) -> bool:
-    """False if the payoff is the largest of linear ones that each gain by waiting (Jensen)."""
+    """Tell whether early exercise can pay.
+
+    It cannot if the payoff is the largest of several linear ones that each gain by waiting, by
+    Jensen's inequality.
+    """
     if not has_early_rights(option) or option.maturity == 0:
         return False
     if any(each.knock == "out" for each in option.barriers):

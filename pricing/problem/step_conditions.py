@@ -58,7 +58,10 @@ def knocked_in_outcome(period: Period, terms: Terms, x: float, continuation: flo
 
 @kernel
 def _exercise_after(period: Period, terms: Terms, x: float, value: float) -> tuple[bool, float]:
-    """At maturity a formula is paid whatever its sign."""
+    """Apply the right to exercise after the drop.
+
+    At maturity a formula is paid whatever its sign.
+    """
     share = share_after(period, x)
     if is_written(terms.payout) and period.end >= terms.payout.maturity:
         return True, gain(terms.payout, share, period.end)
@@ -99,8 +102,11 @@ def monitored_side(period: Period, x: float) -> int:
 
 @kernel
 def in_exercise_region(period: Period, terms: Terms, event: int) -> bool:
-    """On an ex-date an American option's region is that before the drop; the other is the next
-    period's."""
+    """Tell whether this event counts towards the date's exercise region.
+
+    On an ex-date an American option's region is the one before the drop, since exercise just after
+    it belongs to the next period.
+    """
     after_counts = terms.bermudan or not period.ex_date
     return event == EXERCISED_BEFORE or (event == EXERCISED_AFTER and after_counts)
 

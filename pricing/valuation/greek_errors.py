@@ -15,12 +15,19 @@ from pricing.valuation.multi_asset_greeks import multi_asset_greeks
 from pricing.valuation.prices import run
 
 _ROUNDING = 1e-9
-# On several assets, an error holds so many times a Greek's own gap to a retake, or the typical one.
-_OWN_GAPS, _TYPICAL_GAPS = 4, 2
+# On several assets, a Greek's error is at least this many times its distance from a retake: the
+# same Greek from a coarser lattice or another sample.
+_OWN_GAPS = 4
+# It is also at least this many times the typical relative distance of all the Greeks.
+_TYPICAL_GAPS = 2
 
 
 def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greeks:
-    """A method with steps is run again with half of them; one without is repriced instead."""
+    """Estimate each Greek's error as its distance from a rougher estimate.
+
+    A method with steps is run again with half of them. One without steps is checked by bumping and
+    repricing.
+    """
     job = plan(option, market, "auto", None, {})
     if job.engine.steps and (steps := run(job).steps):
         job = job._replace(steps=max(steps // 2, job.engine.steps.least))
@@ -31,9 +38,11 @@ def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greek
 
 
 def rainbow_greek_errors(option: Rainbow, market: MultiMarket, greeks: MultiGreeks) -> MultiGreeks:
-    """From the larger gap to two retakes, but at least the median relative gap of all Greeks.
+    """Estimate each Greek's error on several assets, from its distance to two retakes.
 
-    Retakes can share a bias, or agree by accident. So the price's own error counts too.
+    A retake finds the Greeks again on a coarser lattice or another sample. Retakes can agree by
+    accident, so the median relative distance of all Greeks sets a minimum. They can also share a
+    bias, so the price's own error is added.
     """
     job = plan(option, market, "auto", None, {})
     retakes = (astuple(multi_asset_greeks(job, retake)) for retake in (1, 2))
@@ -52,8 +61,11 @@ def rainbow_greek_errors(option: Rainbow, market: MultiMarket, greeks: MultiGree
 
 
 def _in_units_of_greeks(error: float, option: Rainbow, market: MultiMarket) -> list[Any]:
-    """What each Greek would lose if the price's error came and went over one standard deviation
-    of a price, over the life, or over the whole of a volatility."""
+    """Convert the price's error into an error for each Greek.
+
+    It assumes that the error comes and goes over one standard deviation of a price, over the life,
+    or over the whole of a volatility.
+    """
     if is_deterministic(option, market):
         return [0.0] * 5
     sigmas = np.maximum(market.volatilities, max(market.volatilities) / 10)

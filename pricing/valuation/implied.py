@@ -26,8 +26,9 @@ from pricing.valuation.volatility_guess import volatility_guess
 _SCAN = (0.0, 0.005, 0.015, 0.03, 0.05, 0.08, 0.12, 0.18, 0.27, 0.4, 0.6, 0.9, 1.4, 2.2, 3.3, 5.0)
 # Volatilities closer together than this count as one solution.
 _RESOLUTION = 1e-4
-# A guess is corrected until what is left of its miss is this share of the price's own error.
-_SHARE_OF_NOISE, _MOST_CORRECTIONS = 1e-2, 4
+# A guess is corrected until its remaining miss is below this share of the price's own error.
+_SHARE_OF_NOISE = 1e-2
+_MOST_CORRECTIONS = 4
 
 
 class _PriceCurve:
@@ -120,7 +121,7 @@ def implied_volatility(option: Option, market: GeneralMarket, quote: float) -> f
 
 
 def _from_guess(curve: _PriceCurve) -> float | None:
-    """Newton's steps from a close guess. None unless they find a volatility that is clear-cut."""
+    """Correct a close guess by Newton's method, or return None if that gives no clear answer."""
     if (guess := volatility_guess(curve.option, curve.market, curve.quote)) is None:
         return None
     sigma, vega, doubt = guess

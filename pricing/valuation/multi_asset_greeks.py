@@ -21,12 +21,16 @@ from pricing.results import MultiGreeks
 from pricing.valuation.prices import price, require_finite, run
 from pricing.valuation.repricing import completed_greeks
 
-# Every lattice and grid on several assets allows so many.
+# Every lattice and grid on several assets allows at least this many steps.
 _MOST_STEPS = 400
 
 
 def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> MultiGreeks:
-    """Retakes 1 and 2 find them again, with other bumps and a coarser lattice or a new sample."""
+    """Return the Greeks that a job from `plan` asks for.
+
+    A `retake` of 1 or 2 finds them again with other bumps and a coarser lattice or a new sample, to
+    estimate their errors.
+    """
     option, market, engine = job.option, job.market, job.engine
     if knocked := knocked_today(option, market):
         zeros = (0.0,) * len(market.spots)
@@ -69,14 +73,18 @@ def multi_asset_greeks(job: Job[Rainbow, MultiMarket], retake: int = 0) -> Multi
 
 
 def _steps_that_continue(option: Rainbow, market: MultiMarket) -> int | None:
-    """The price's steps, if it finds that the holder waits: a coarser lattice can miss that."""
+    """Return the steps of the price if it finds that the holder waits, and else None.
+
+    The Greeks' coarser lattice may wrongly find that the holder exercises, and is then redone with
+    these steps.
+    """
     result = price(option, market)
     waits = result.value > payoff_today(option, market)
     return min(result.steps, _MOST_STEPS) if waits and result.steps else None
 
 
 def _room(option: Rainbow, market: MultiMarket) -> float:
-    """The bump, in standard deviations, that fits well between two levels."""
+    """Return the largest bump, in standard deviations, that fits well between two barriers."""
     room = math.inf
     for asset in monitored_assets(option):
         lower, upper = lasting_levels(option, asset)

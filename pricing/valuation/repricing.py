@@ -106,7 +106,7 @@ def _along(
 
 
 def _first_event(job: Job[Any, Any]) -> float:
-    """Theta's bump in time must stay short of this date."""
+    """Return the time of the first date or knot, which theta's bump in time must not reach."""
     times = [first_exercise_time(job.option), *exercise_dates(job.option)]
     if isinstance(job.option, Option):
         times += [*monitoring_times(job.option), *(each.time for each in job.market.dividends)]

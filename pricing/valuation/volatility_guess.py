@@ -15,10 +15,12 @@ from pricing.numerics.arrays import Floats
 from pricing.problem import features
 from pricing.problem.symmetry import boundary_count, unit_put
 
-# Multiples of the European solution that bracket most American ones.
+# The first trial volatilities, as multiples of the European one. They bracket most American ones.
 _SPREAD = np.array([0.45, 0.65, 0.78, 0.87, 0.93, 0.98, 1.03, 1.1])
 # Then a parabola goes through the guess and two neighbours, this share of it away.
-_CLOSE, _MOST_PASSES = 0.01, 3
+_CLOSE = 0.01
+# That is repeated at most this often.
+_MOST_PASSES = 3
 _GRID_TOLERANCE = 3e-5
 
 
@@ -58,7 +60,7 @@ def _plain(option: Option, market: Market, quote: float) -> Guess | None:
 
 
 def _with_dividends(option: Option, market: Market, quote: float) -> Guess | None:
-    """The lanes of the batch grid hold one contract at several volatilities."""
+    """Guess the volatility with the batch grid, which prices several trial values at once."""
     terms = shared_terms(option.style == "american", market)
     contract = sign(option), market.spot, option.strike, option.maturity
     model, tolerance = (0.0, market.rate, market.dividend_yield), _GRID_TOLERANCE * option.strike
@@ -74,7 +76,7 @@ def _with_dividends(option: Option, market: Market, quote: float) -> Guess | Non
     excess = excess_at(sigma * _SPREAD)
     if not (excess[0] < 0 < excess[-1] and np.isfinite(excess).all()):
         return None
-    # Roots, since a price leaves its floor like a parabola.
+    # Interpolate in square roots, since the price rises from its floor like a parabola.
     heights = np.sqrt(excess - excess.min())
     sigma *= float(np.interp(math.sqrt(-excess.min()), heights, _SPREAD))
     for _ in range(_MOST_PASSES):

@@ -45,7 +45,7 @@ def _shortfall(exponent: float, d: float) -> float:
 def _critical(
     omega: float, time: float, rate: float, dividend_yield: float, sigma: float
 ) -> tuple[float, float, float]:
-    """ω·ln(S*/K) for the critical price S*, by bisection; then q, and A for a strike of 1."""
+    """Find the critical price S* by bisection, and return ω·ln(S*/K), q, and A for K = 1."""
     drift = rate - dividend_yield - 0.5 * sigma * sigma
     source = rate / -math.expm1(-rate * time) if abs(rate * time) > 1e-16 else 1.0 / time
     root = math.sqrt(drift * drift + 2.0 * sigma * sigma * source)

@@ -147,7 +147,11 @@ def price_upper(option: Option, market: Market, steps: None) -> Estimate:
 
 
 def greeks(option: Option, market: Market, steps: None) -> dict[str, float] | None:
-    """None beyond the root of H, where both methods exercise; elsewhere all are repriced."""
+    """Return None where the spot is beyond the root of H, since both methods exercise there.
+
+    Elsewhere the result is empty, so that every Greek is repriced. An option that is never
+    exercised early gets the European Greeks.
+    """
     if boundary_count(option, market) == 0:
         return european_greeks(option, market)
     log_spot, _, model = unit_call(option, market)

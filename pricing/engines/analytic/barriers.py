@@ -26,7 +26,10 @@ def always_monitored(option: Option | Rainbow) -> bool:
 
 
 def keeps_its_levels(option: Option) -> bool:
-    """Whether, of barriers that are `always_monitored`, one level on each side stays innermost."""
+    """Tell whether the same level stays innermost on each side for the whole life.
+
+    The barriers must be `always_monitored`.
+    """
     if len(option.barriers) == 1 or not monitoring.is_moving(option):
         return True
     times = np.array([0.0, *monitoring.crossing_times(option), option.maturity])

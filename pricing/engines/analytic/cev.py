@@ -56,7 +56,7 @@ def value_and_greeks(option: Option, market: GeneralMarket, model: CEV) -> dict[
 
 
 def _clock(market: GeneralMarket, maturity: float, power: float) -> tuple[float, float]:
-    """ln ∫(F(t)/S)^(−2b) dt over the life, and the mean of t under that weight."""
+    """Return ln ∫(F(t)/S)^(−2b) dt over the life, and the mean of t under that weight."""
     times = np.array([0.0, *knots_of(market), maturity])
     growth = curves.integrals(market.rate, times) - curves.integrals(market.dividend_yield, times)
     logs, lengths = -2 * power * growth, np.diff(times)

@@ -92,7 +92,10 @@ def greeks(option: Option, market: GeneralMarket, steps: None) -> dict[str, floa
 
 
 def boundary(option: Option) -> Boundary:
-    """But for a one-touch, closed forms apply only where early exercise never pays."""
+    """Return a one-touch's exercise region, or else an empty one.
+
+    Every other closed form applies only where early exercise never pays.
+    """
     if option.payoff and has_early_rights(option):
         return digitals.one_touch_boundary(option)
     return no_boundary(np.unique([0.0, option.maturity]))
@@ -110,9 +113,10 @@ def rounding_error(*amounts: float) -> float:
 
 
 def _series_error(option: Option, market: GeneralMarket, value: float) -> float:
-    """What a sum of dozens of terms may lose, where none is larger than what can be paid.
+    """Estimate the rounding in a sum of dozens of terms, none larger than what can be paid.
 
-    So a call's strike and a put's spot do not count: a huge one meets a tiny probability.
+    A call's strike and a put's spot do not count, since a huge one is multiplied by a tiny
+    probability.
     """
     growth = largest_discount(market.rate, 0.0, option.maturity)
     paid_out = growth * sum(each.cash for each in market.dividends)
@@ -120,7 +124,11 @@ def _series_error(option: Option, market: GeneralMarket, value: float) -> float:
 
 
 def _early_exercise_can_pay(option: Option, market: GeneralMarket) -> bool:
-    """With or without jumps the signs of r and δ decide; a knock-out or a dividend overrides."""
+    """Tell whether early exercise can pay.
+
+    With a knock-out or a known dividend it is assumed to. Otherwise the signs of r and δ decide,
+    with or without jumps.
+    """
     knocks_out = option.barrier is not None and not monitoring.knocks_in(option)
     if knocks_out or market.dividends:
         return True

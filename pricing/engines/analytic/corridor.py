@@ -24,15 +24,19 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel
 from pricing.numerics.normal import mills, pdf
 
-# On either side of v = w, the first term that is left out is below e^-80.
-_IMAGES, _SINES = 6, 4
-# Where the width changes no sine series helps. But once v² is this many times w·(w + Δ), fewer
-# than e^-45 of the paths survive; and until then, so many images leave out less than that.
-_NONE_SURVIVE, _MOVING_IMAGES = 10.0, 16
+# The images on each side, which are used while v ≤ w.
+_IMAGES = 6
+# The terms of the sine series, used beyond. Either way the first term left out is below e^−80.
+_SINES = 4
+# If the corridor's width changes, there is no sine series. But once v² is this many times
+# w·(w + Δ), fewer than e^−45 of the paths survive.
+_NONE_SURVIVE = 10.0
+# Until then, this many images on each side leave out less than that.
+_MOVING_IMAGES = 16
 
 
 class Corridor(NamedTuple):
-    """a, b, M and v, and how far a and b move by maturity."""
+    """The module's a, b, M and v, and how far a and b move by maturity."""
 
     lower: float
     upper: float

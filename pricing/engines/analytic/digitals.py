@@ -47,7 +47,10 @@ def value(option: Option, market: GeneralMarket, digital: Digital) -> float:
 
 
 def greeks(option: Option, market: GeneralMarket, digital: Digital) -> dict[str, float]:
-    """Those that a bump could carry across the strike or a barrier. The rest are repriced."""
+    """Return the Greeks for which a bump could cross the strike or a barrier.
+
+    The rest are repriced.
+    """
     if not is_constant(market) or knocks_in(option):
         return {}
     if has_early_rights(option):
@@ -67,7 +70,7 @@ def _european(option: Option, market: GeneralMarket, digital: Digital) -> float:
     mean, omega = averaged(market, option.maturity), sign(option)
 
     def beyond(level: float) -> Floats:
-        """What scale·X is worth, and what 1 is, if paid where scale·X ends beyond this level."""
+        """Value scale·X and 1, each paid only if scale·X ends in the money against this level."""
         found = merton.struck_at(level, option, mean, spot, scale)
         return omega * np.array([found["delta"] * spot, found["rho"] / option.maturity / level])
 

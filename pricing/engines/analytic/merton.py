@@ -26,7 +26,8 @@ from pricing.problem.averages import averaged
 from pricing.problem.dynamics import carry
 
 _NO_JUMPS = Jumps(intensity=0, mean=0, stdev=0)
-# Only a share term with e^g > 100 counts more jumps, and its d₁ is then in the hundreds.
+# Beyond this many expected jumps the mixture is not summed. Only the share term with e^g > 100 gets
+# there, and its d₁ is then in the hundreds.
 _MOST_JUMPS = 1e6
 
 
@@ -74,7 +75,7 @@ def _mixture(
 
 
 def share_at_maturity(option: Option, market: GeneralMarket) -> tuple[float, float, float]:
-    """X today, and the scale and the offset that make the share of it at maturity."""
+    """Return X today, and the scale and offset such that the share ends at scale·X + offset."""
     if not market.dividends:
         return market.spot, 1.0, 0.0
     paid = dividends.schedule(market, option.maturity)
@@ -103,7 +104,11 @@ def value_and_greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
 def _along_curves(
     found: dict[str, float], market: GeneralMarket, mean: Market, spot: float, maturity: float
 ) -> dict[str, float]:
-    """Theta goes by today's r, δ and σ, not their `mean`, and vega moves a curve in parallel."""
+    """Correct theta and vega for curves.
+
+    Theta depends on today's r, δ and σ and not on their `mean`, and vega moves a curve of σ in
+    parallel.
+    """
     today, in_shares = averaged(market, 0.0), spot * found["delta"]
     theta = found["theta"] + (today.rate - mean.rate) * (found["value"] - in_shares)
     theta += (today.dividend_yield - mean.dividend_yield) * in_shares
@@ -154,5 +159,5 @@ def return_density(market: Market, maturity: float, log_returns: Floats) -> Floa
 
 
 def log_drift(market: Market) -> float:
-    """Of ln S between jumps: r − δ − λk̄ − σ²/2."""
+    """Return the drift of ln S between jumps: r − δ − λk̄ − σ²/2."""
     return carry(market) - 0.5 * market.volatility**2

@@ -23,12 +23,14 @@ from pricing.numerics.arrays import Floats
 from pricing.problem.asset_barriers import lasting_levels, on_asset
 from pricing.problem.monitoring import knocks_in
 
-# Less than e^-70 of the paths stay in a narrower corridor, and further images are as small.
-_NARROWEST, _FURTHEST_IMAGE = 0.25, 6.0
+# Fewer than e^−70 of the paths stay in a corridor narrower than this many standard deviations.
+_NARROWEST = 0.25
+# Images further away than this many are as negligible.
+_FURTHEST_IMAGE = 6.0
 
 
 class Bridge(NamedTuple):
-    """a and b; and the mean of y, which is z plus that."""
+    """The module's levels a and b, and the `mean` of y, so that y = z + mean."""
 
     lower: float
     upper: float

@@ -38,7 +38,12 @@ _MOST_HALVINGS, _MOST_PANELS = 12, 2_000
 _WIDEST_PANEL = 1.5
 _BESIDE_A_KINK = np.concatenate([[0.0], 8.0 ** -np.arange(1, 7), -(8.0 ** -np.arange(1, 7))])
 _LEAST_BARRIER_DEVIATION = 1e-6
-_OUTER_NODES, _INNER_NODES, _CHECKING_NODES = 7, 48, 40
+# The Gauss points on each panel of the outer integral.
+_OUTER_NODES = 7
+# The points of the madonna's inner integral.
+_INNER_NODES = 48
+# The points of a second inner rule, whose difference from the first estimates its error.
+_CHECKING_NODES = 40
 
 
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
@@ -89,7 +94,10 @@ def _pair(option: Rainbow, market: MultiMarket, order: list[int]) -> Pair:
 
 
 def _offsets(payoff: RainbowPayoff, pair: Pair) -> Floats:
-    """Where panels end beside a kink. The madonna's are costly, so none is finer than needed."""
+    """Return the distances from a kink at which panels end.
+
+    The madonna's integrand is costly, so it gets no finer panels than it needs.
+    """
     if payoff.shape != RADIUS:
         return _BESIDE_A_KINK
     speed = pair.first_loading * max(pair.first / pair.second, 1.0) + abs(pair.second_loading)

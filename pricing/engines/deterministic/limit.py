@@ -86,7 +86,11 @@ def price(option: Option, market: GeneralMarket) -> Estimate:
 
 
 def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
-    """The best time to exercise does not move to first order, so only gamma feels it."""
+    """Return the Greeks of the best discounted payoff.
+
+    The best time to exercise moves with the inputs, but that has no effect of first order, so it
+    enters gamma only.
+    """
     values = dict.fromkeys(("delta", "gamma", "theta", "vega", "rho"), 0.0)
     if _cannot_knock_in(option):
         return values

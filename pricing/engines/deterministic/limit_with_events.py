@@ -44,8 +44,10 @@ from pricing.results import Boundary
 _EXERCISED_AT_ONCE, _EXERCISED_LATER, _HIT, _EXPIRED = range(OUT_ABOVE + 1, OUT_ABOVE + 5)
 # Of two choices this close, relative to the amounts, the holder takes the later.
 _TIE = 4e-15
-# The boundary is sought at so many prices, within this logarithm of the strike.
-_SCANNED, _FARTHEST = 96, 12.0
+# The boundary is sought at this many prices.
+_SCANNED = 96
+# They lie within this distance of the strike, in the log price.
+_FARTHEST = 12.0
 
 
 class Ending(NamedTuple):
@@ -250,9 +252,10 @@ def greeks(option: Option, market: GeneralMarket) -> dict[str, float]:
 def _one_sided(
     ending_at: Callable[[float], Ending | None], own: Ending, bump: float, rounding: float
 ) -> tuple[float, float]:
-    """Two derivatives of the value, from a side on which the option ends as its `own` does.
+    """Return the value's first and second derivatives, by one-sided differences.
 
-    The value jumps where the ending changes, so a central difference will not do.
+    The value jumps where the way in which the option ends changes. So the bumps go to a side on
+    which it still ends as its `own` ending does.
     """
     for step in (side * bump / 16**k for k in range(4) for side in (1, -1)):
         found = [ending_at(k * step) for k in (1, 2, 3)]

@@ -17,8 +17,10 @@ from pricing.numerics.arrays import Floats
 from pricing.problem import features, monitoring
 from pricing.problem.rainbow_payoff import largest_amount, largest_deviation, payoff_of, payoffs
 
-# An American holder's best time: scan so many, then again around the best one, so many times.
-_SCANNED, _ZOOMS = 4_097, 4
+# To find an American holder's best time, scan this many times.
+_SCANNED = 4_097
+# Then scan again around the best one, this often.
+_ZOOMS = 4
 SUPPORTS = (features.MULTI_ASSET_BARRIERS,)
 
 
@@ -77,7 +79,10 @@ def _first_hit(option: Rainbow, barrier: Barrier, market: MultiMarket) -> float:
 def _best_between(
     option: Rainbow, market: MultiMarket, start: float, knock: float
 ) -> tuple[float, float]:
-    """From `start` on. Only an American holder may still exercise at the time of the `knock`."""
+    """Return the best time to exercise from `start` on, and what that is worth today.
+
+    Only an American holder may still exercise at the time of the `knock`.
+    """
     times = np.array([date for date in exercise_dates(option) if start <= date < knock])
     if option.style != "american" and not times.size:
         return start, 0.0

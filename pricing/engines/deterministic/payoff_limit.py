@@ -18,8 +18,10 @@ from pricing.problem.exercise_pieces import boundary_of, where_positive
 from pricing.problem.timeline import Period, timeline_of
 from pricing.results import Boundary
 
-# An American period is sampled so often, and then again and again around the best sample.
-_SAMPLES, _ZOOMS = 2_000, 5
+# An American period is sampled at this many times.
+_SAMPLES = 2_000
+# It is sampled this often in all, each time more narrowly around the best sample.
+_ZOOMS = 5
 _WIDEST = 1e6
 
 

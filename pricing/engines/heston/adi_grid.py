@@ -38,11 +38,16 @@ from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary
 
 _SPOT = np.ones(1)
-# In nodes times steps: a boundary takes the finer of two grids if that stays below this.
+# A boundary takes the finer of two grids if its nodes times steps stay below this.
 _WORK_FOR_BOUNDARY = 6e6
-# The cost of a step is that at the usual pace, which is the number of steps without dates.
-_CALL_SECONDS, _DATE_SECONDS, _STEP_SECONDS, _USUAL_PACE = 3e-3, 8e-4, 2.5e-4, 48
-_MOST_SECONDS = 4.0  # it stops refining there
+# For `cost`: the seconds of any call, of each date, and of each step at the usual pace.
+_CALL_SECONDS = 3e-3
+_DATE_SECONDS = 8e-4
+_STEP_SECONDS = 2.5e-4
+# The usual pace, which is the number of steps that a contract without dates takes.
+_USUAL_PACE = 48
+# The grid stops refining at about this many seconds.
+_MOST_SECONDS = 4.0
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
@@ -50,7 +55,11 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
 
 
 def cost(option: Option, market: GeneralMarket, steps: int | None) -> float:
-    """The nodes in each of the two variables grow with the steps, but slower beyond 80."""
+    """Estimate the seconds that a price takes.
+
+    The nodes in each of the two variables grow in proportion to the steps, and more slowly beyond
+    80 steps.
+    """
     dates = exercise_date_count(option) + event_count(option, market) + len(knots_of(market))
     shares, burden = (1 + dates) ** 0.5, 1.0
     if jumps := market.jumps:
@@ -110,7 +119,11 @@ def greeks(
 
 
 def _derivatives(refinement: Refinement, surface: Surface) -> Floats:
-    """The value, its two derivatives by z and the jump term; then each by v, once and twice."""
+    """Return a table of derivatives at the spot and today's variance.
+
+    The columns are the value, its first and second derivatives in z, and the jump term. The rows
+    are those four themselves, and their first and second derivatives in v.
+    """
     timeline = refinement.timeline
     payoff = [refinement.payoffs(_SPOT)[0], timeline.terms.omega * timeline.lognormal_spot, 0, 0]
     rows, weights = stencil_at(surface.variances, refinement.model.variance)
@@ -155,7 +168,10 @@ def boundaries(
 
 
 def _slice(surface: Surface, variance: float) -> Solution:
-    """The regions between the two nearest rows; those of the nearer where only one has an edge."""
+    """Return the solution at one variance, with exercise regions interpolated between two rows.
+
+    Where only one of the two rows has a finite edge, the nearer row's is kept.
+    """
     place = float(np.interp(variance, surface.variances, np.arange(len(surface.variances))))
     nearer = round(place)
     other = nearer + int(np.sign(place - nearer))

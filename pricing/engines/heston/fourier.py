@@ -34,7 +34,7 @@ class AtMaturity(NamedTuple):
 
 
 def at_maturity(timeline: Timeline) -> AtMaturity:
-    """Cash under "spot-drop" is left out."""
+    """Return the discount factor, forward and offset at maturity, ignoring "spot-drop" cash."""
     rows = timeline.rows
     interest = sum(each.rate * (each.end - each.start) for each in rows)
     paid = sum(each.dividend_yield * (each.end - each.start) for each in rows)
@@ -66,7 +66,7 @@ def european_values(
 def _digital_values(
     option: Option, digital: Digital, law: integral.Law, end: AtMaturity, ratios: Floats
 ) -> tuple[Floats, Floats]:
-    """The values and their errors, for forwards that are these multiples of the `end`'s.
+    """Return a digital's values and errors, with the forward multiplied by each of the `ratios`.
 
     With M = E[min(Y, K)], the part of Y's mean below K is F·∂M/∂F. The rest of M is K·P(Y > K).
     """
@@ -107,7 +107,11 @@ def price(option: Option, market: GeneralMarket, steps: None) -> Estimate:
 
 
 def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
-    """One integral for all: the value scales with the forward and the strike together."""
+    """Return today's value at each spot, all from one integral.
+
+    The value is homogeneous in the forward and the strike, so a change of spot acts as a change of
+    strike.
+    """
     timeline = timeline_of(option, market)
     law, end = _law(option, market), at_maturity(timeline)
     ratios = 1 + (np.asarray(spots, dtype=float) - market.spot) / timeline.lognormal_spot
@@ -127,7 +131,10 @@ def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
 
 
 def greeks(option: Option, market: GeneralMarket, steps: None) -> dict[str, float | Repriced]:
-    """Derivatives under the integral sign; rho by repricing, which carries the dividends."""
+    """Find the Greeks by differentiating under the integral sign.
+
+    Rho is repriced instead, because the rate also changes the dividends' present value.
+    """
     if option.payoff:
         return {}
     timeline, law = timeline_of(option, market), _law(option, market)

@@ -25,7 +25,7 @@ from pricing.volatility_models import Heston
 # What to find: the expectation M, F·∂M/∂F, F²·∂²M/∂F², and ∂M/∂v₀ and ∂M/∂T at a fixed F.
 VALUE, BY_FORWARD, TWICE_BY_FORWARD, BY_VARIANCE, BY_MATURITY = range(5)
 _POINTS = 20
-# What a panel may miss, of an integral that is about π.
+# The error allowed on each panel. The whole integral is about π.
 _TOLERANCE = 1e-12
 _MOST_PANELS = 20_000
 _FARTHEST = 1e13
@@ -63,7 +63,10 @@ def capped_means(
 
 @cache
 def _rule() -> Floats:
-    """Gauss's points in [−1, 1]; then for each Legendre coefficient, its weights at these."""
+    """Return a table whose first row is the Gauss points in [−1, 1].
+
+    Row n + 1 holds the weights that turn values at those points into Legendre coefficient n.
+    """
     shares, weights = gauss_legendre(_POINTS)
     polynomials = np.polynomial.legendre.legvander(2 * shares - 1, _POINTS - 1).T
     return np.vstack(
@@ -110,8 +113,11 @@ def _diffusion(law: Law, u: float) -> tuple[complex, complex, complex]:
 
 @kernel
 def _integrand(law: Law, quantity: int, u: float, wave: float) -> tuple[complex, float]:
-    """The amplitude: the integrand less e^(iux) and less a `wave` of phase. Also a size that it
-    stays below further out, where jumps of one size make it swing."""
+    """Return the integrand's amplitude at u, and a bound on its size beyond u.
+
+    The amplitude is the integrand divided by e^(iux) and by e^(i·wave). The bound is needed because
+    jumps of nearly one size make the amplitude dip and rise again.
+    """
     exponent, by_variance, by_maturity = _diffusion(law, u)
     power, most = complex(0.5, u), exponent.real
     if law.intensity > 0.0:
@@ -127,7 +133,7 @@ def _integrand(law: Law, quantity: int, u: float, wave: float) -> tuple[complex,
 
 @kernel
 def _frequency(law: Law, low: float, high: float) -> float:
-    """How fast φ turns between these u, apart from the swings that jumps add."""
+    """Return how fast φ's phase turns between these u, without the swings that jumps add."""
     turn = _diffusion(law, high)[0].imag - _diffusion(law, low)[0].imag
     mean_return = law.intensity * math.expm1(law.jump_mean + 0.5 * law.jump_stdev**2)
     return turn / (high - low) - law.maturity * mean_return
@@ -174,7 +180,10 @@ def _add_panel(
     logs: Floats,
     totals: Floats,
 ) -> None:
-    """∫ Pₙ(t) e^(iωt) dt over [−1, 1] is 2iⁿjₙ(ω), with the spherical Bessel function jₙ."""
+    """Add one panel's integral to the total of each strike.
+
+    It uses ∫ Pₙ(t) e^(iωt) dt = 2iⁿjₙ(ω) over [−1, 1], where jₙ is the spherical Bessel function.
+    """
     bessel = np.empty(_POINTS)
     for row in range(len(logs)):
         _spherical_bessel(half * (logs[row] + frequency), bessel)

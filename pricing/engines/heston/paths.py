@@ -19,9 +19,10 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.normal import cdf
 
-# A step is at most this share of a year, of the life, of 1/ξ², and four times that of 1/κ.
+# The longest step is this times the least of one year, the life, 1/ξ² and 4/κ.
 _LONGEST_STEP = 0.07
-# Above this variance over squared mean, the next variance is drawn as an exponential.
+# The next variance is drawn as an exponential if its own variance over its squared mean is above
+# this.
 _SWITCH = 1.5
 
 
@@ -43,7 +44,10 @@ class Paths(NamedTuple):
 
 
 def step_counts(process: Process, times: Sequence[float]) -> list[int]:
-    """The steps up to each date. Powers of two, so that a bumped input rarely changes them."""
+    """Count the steps from each date to the next.
+
+    The counts are powers of two, so that a bumped input rarely changes them.
+    """
     pace = max(1, 1 / times[-1], process.vol_of_vol**2, abs(process.reversion) / 4) / _LONGEST_STEP
     needed = [max(pace * (end - start), 1.0) for start, end in pairwise([0.0, *times])]
     return [2 ** math.ceil(math.log2(each)) for each in needed]
@@ -70,7 +74,7 @@ def simulate(
 
 
 def _poisson(mean: float, uniforms: Floats) -> Floats:
-    """By inversion, so that a slightly different mean changes few of the counts."""
+    """Draw Poisson counts by inversion, so that a slightly different mean changes few of them."""
     from scipy.special import pdtr  # slow to import
 
     cumulative = pdtr(np.arange(int(mean + 9 * math.sqrt(mean)) + 20), mean)

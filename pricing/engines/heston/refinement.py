@@ -27,23 +27,36 @@ from pricing.volatility_models import Heston
 PROMISED = 1e-5
 # The finest grid has this many times the steps of the coarsest.
 MULTIPLE = 4
-# Against the grid in one variable: the steps to start with, and the nodes for as many steps.
+# Without a count of steps, start with this many times the steps of the grid in one variable.
 _FIRST_FINER = 1.2
+# For the same steps, take this share of that grid's nodes in the price.
 _DENSITY = 0.45
+# The density in the price to which the next two constants refer.
 _USUAL_DENSITY = 5.4
-# At the usual density: cells for each unit of the variance mesh, and the least.
-_CELLS_PER_UNIT, _LEAST_CELLS = 2.4, 8
-# However few the steps.
-_LEAST_DENSITY, _FEWEST_CELLS = 2.0, 5
+# The cells in the variance for each unit of its mesh's range.
+_CELLS_PER_UNIT = 2.4
+# The fewest cells, if that range is short.
+_LEAST_CELLS = 8
+# However few steps are asked for, the density in the price is at least this.
+_LEAST_DENSITY = 2.0
+# The variance then still has this many cells.
+_FEWEST_CELLS = 5
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-7
-# In nodes times steps: what one solve may take, and what refining may add to the grids before it.
-# Both keep a price under ten seconds, even on a grid too large for the processor's cache.
-_MOST_WORK, _MOST_TO_REFINE = 2e8, 1.3e8
-# Where that allows no doubling, grids this much finer are still worth a try.
+# One solve may take this many nodes times steps. Both limits keep a price under ten seconds, even
+# on a grid too large for the processor's cache.
+_MOST_WORK = 2e8
+# Refining adds no grid that takes more than this.
+_MOST_TO_REFINE = 1.3e8
+# If that limit allows no grid twice as fine, grids that are finer by at least this factor are still
+# worth a try.
 _LEAST_GROWTH = 1.25
-# See `_sharpened`. A mesh lists two clusters at the spot, then those wanted, then its own.
-_SHARPENING, _SHARPEST, _FIRST_FEATURE = 3.0, 0.03, 2
+# `_sharpened` divides a cluster's width by 1 + this times the dispersion.
+_SHARPENING = 3.0
+# It keeps at least this share of the width.
+_SHARPEST = 0.03
+# A mesh lists this many clusters at the spot, then the wanted ones, then those of the contract.
+_FIRST_FEATURE = 2
 
 
 class Plane(NamedTuple):
@@ -77,7 +90,9 @@ class Refinement(NamedTuple):
         return Plane(self.in_price.grid(level), self.mesh.nodes(cells, 2**level))
 
     def scaled(self, in_time: float, in_space: float) -> "Refinement":
-        """With so many times the steps, and the nodes in each variable."""
+        """Return these grids with `in_time` times the steps and `in_space` times the nodes each
+        way.
+        """
         steps = np.rint(in_time * self.in_price.steps).astype(np.intp)
         density = max(in_space * self.in_price.density, _LEAST_DENSITY)
         return self._replace(in_price=self.in_price._replace(steps=steps, density=density))
@@ -124,8 +139,11 @@ def refinement_for(
     variances: Sequence[float] = (),
     moving: bool = True,
 ) -> Refinement:
-    """The grids whose level 2 has about `steps` steps. They cover the `wanted` log prices and
-    `variances`; unless `moving`, their frame stands still."""
+    """Plan a sequence of grids whose level 2 has about `steps` steps.
+
+    They cover the `wanted` log prices and the `variances`. If `moving` is false, the nodes stay at
+    fixed prices and do not follow the drift.
+    """
     maturity, spread = timeline.maturity, volatility_spread(model, timeline.maturity)
     # A variance that rises takes the price further than its mean would.
     tails = Cluster(0.0, min(5 * spread * math.sqrt(maturity), 10), 0.0)
@@ -146,9 +164,11 @@ def refinement_for(
 
 
 def _sharpened(mesh: Mesh, wanted: int, dispersion: float) -> Mesh:
-    """Narrower clusters at the strike and the barriers, by the variance of √v over the mean of v.
+    """Narrow the clusters of nodes at the strike and the barriers where the variance is erratic.
 
-    The larger that is, the longer v stays near 0, where nothing smooths a kink or a step.
+    `dispersion` is the variance of √v over the mean of v. The larger it is, the longer v stays near
+    0, where nothing smooths a kink or a discontinuity. `wanted` counts the clusters that the caller
+    added, which stay as they are.
     """
     clusters = mesh.clusters.copy()
     clusters[_FIRST_FEATURE + wanted :, 1] *= max(1 / (1 + _SHARPENING * dispersion), _SHARPEST)
@@ -156,7 +176,10 @@ def _sharpened(mesh: Mesh, wanted: int, dispersion: float) -> Mesh:
 
 
 def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
-    """The price. Without `steps`, go on until the error is small or a grid would take too long."""
+    """Return the extrapolated price.
+
+    Without `steps`, it refines until the error is small or the next grid would take too long.
+    """
     rungs = _results(refinement_for(model, timeline, steps))
     if steps is not None:
         return next(rungs)
@@ -167,12 +190,14 @@ def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
 
 
 def _room(rung: Refined) -> float:
-    """By what factor the work limit would let a grid be finer in all three variables."""
+    """Return how many times finer, in all three variables, the work limit lets a grid be."""
     return (_MOST_TO_REFINE / rung.refinement.work(rung.grids[-1])) ** (1 / 3)
 
 
 def _grown(best: Refined, growth: float) -> Refined:
-    """The better of `best` and three new grids, which are finer than its own but not twice."""
+    """Try three new grids that are `growth` times finer than those of `best`, and keep the better
+    price.
+    """
     coarsest, finest = best.refinement.in_price.steps, best.grids[-1].in_price.steps
     growth *= finest[0] / (MULTIPLE * coarsest[0])
     other = next(_results(best.refinement.scaled(growth, growth)))
@@ -180,7 +205,7 @@ def _grown(best: Refined, growth: float) -> Refined:
 
 
 def _results(refinement: Refinement) -> Iterator[Refined]:
-    """The result of levels 0 to 2, then of 1 to 3, and so on."""
+    """Yield the price extrapolated from levels 0 to 2, then from levels 1 to 3, and so on."""
     timeline, terms = refinement.timeline, refinement.timeline.terms
     # Errors change sign along the spot, so a small one at the spot alone may be luck.
     width = bounded_width(math.sqrt(timeline.variance))

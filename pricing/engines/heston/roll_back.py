@@ -2,8 +2,9 @@
 
     ∂V/∂τ = ½vz² V_zz + μz V_z + ρξvz V_zv + ½ξ²v V_vv + κ(θ − v) V_v − rV + λ(E[V(z·e^Y)] − V)
 
-z and μ are those of `pde/operator.py`. The values at one variance are a `Claim` of that grid, so
-its dates, barriers and jump integral serve here too, row by row. Only the time step differs.
+z and μ are those of `pde/operator.py`. The values at one variance form a `Claim`, which is one
+option's values on that grid. So its dates, barriers and jump integral serve here too, row by row.
+Only the time step differs.
 """
 
 import math
@@ -36,12 +37,13 @@ from pricing.volatility_models import Heston
 
 # An excess over the payoff below this share of the two prices is rounding.
 _TIE = 1e-14
-# See `_step_end`. A region is recorded at the times that the grid in one variable has.
+# How much `_step_end` shortens the steps nearest to today. It is not used while exercise regions
+# are recorded, since those must fall on the same times as in the grid in one variable.
 _EASING = 0.7
 
 
 class Sheet(NamedTuple):
-    """A `Claim` for each variance. They share their points and their span."""
+    """One option's values at all variances: a `Claim` for each, with shared points and span."""
 
     waiting: bool
     values: Floats
@@ -86,7 +88,7 @@ class Surface(NamedTuple):
     # Today: how far the exercise region reaches into the cell above each node, and the one below.
     edges: Floats
     on_dates: Floats
-    # Without any step, unless the regions were asked for.
+    # The exercise region after each step. It is empty unless the regions were asked for.
     after_steps: Floats
 
     def row(self, j: int) -> Solution:
@@ -153,7 +155,8 @@ def _roll_back(
                 paid = period.dividend_yield * share.scale * nodes[i]
                 interest = period.rate * terms.payout.strike
                 support[i] = max(terms.payout.omega * (paid - interest), 0.0)
-            # The waiting claim's jumps land on the live one, so both are taken before either moves.
+            # A jump across a barrier turns the waiting option into the live one. So compute both
+            # jump terms before either option takes its step.
             for waiting in range(1 + terms.knocks_in if jumps.intensity > 0.0 else 0):
                 for j in range(len(live.values)):
                     claim = _row(monitored if waiting else live, j)
@@ -179,7 +182,8 @@ def _roll_back(
                     region = surface.after_steps[j, taken] if recorded else np.zeros(2)
                     _find_region(terms, share, _row(live, j), surface.edges[j], region)
             taken += 1
-    for j in range(len(live.values) if jumps.intensity > 0.0 else 0):  # theta reads today's
+    # Bring the jump term up to today, because theta reads it.
+    for j in range(len(live.values) if jumps.intensity > 0.0 else 0):
         update_jump_term(periods[0], jumps, nodes, _row(monitored, j), _row(live, j), scratch)
 
 
@@ -195,7 +199,10 @@ def _step_end(fraction: float, easing: float) -> float:
 
 @kernel
 def _may_detach(period: Period, terms: Terms) -> bool:
-    """Whether this period may make it pay to wait deep in the money, but not nearer the strike."""
+    """Tell whether the exercise region may come away from the in-the-money end of the mesh.
+
+    That happens if waiting pays deep in the money, but not nearer the strike.
+    """
     earned = period.dividend_yield if terms.payout.omega > 0.0 else period.rate
     barred = period.date_upper < math.inf or period.date_lower > 0.0
     return barred or period.ex_date or earned <= 0.0
@@ -238,7 +245,11 @@ def _discount(sheet: Sheet, discount: float, grown: float) -> None:
 def _set_jump_source(
     jumps: Convolution, sheet: Sheet, time: float, earlier: float, known: Floats
 ) -> None:
-    """The jump term, extrapolated over the `earlier` step to mid-step (Adams and Bashforth)."""
+    """Write the step's jump term into `known`.
+
+    It is extrapolated to the middle of the step from its last two values, which are `earlier` years
+    apart (Adams and Bashforth).
+    """
     ahead = 0.5 * time / earlier
     arrivals, history = time * jumps.intensity, sheet.history
     for j in range(len(known)):
@@ -269,6 +280,7 @@ def _move_barriers(period: Period, share: Share, nodes: Floats, sheet: Sheet) ->
 def _set_end_changes(
     period: Period, terms: Terms, share: Share, surface: Surface, sheet: Sheet, known: Floats
 ) -> None:
+    """Write into `known` how much the boundary values at both ends change over this step."""
     values, first, last = sheet.values, sheet.span[0], sheet.span[1]
     for j in range(len(values)):
         lower, upper, live = values[j, first], values[j, last], surface.live.values[j]

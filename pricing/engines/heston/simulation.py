@@ -40,8 +40,10 @@ MOST_DRAWS = 50_000_000
 _MOST_STEPS = 20_000
 # The powers of the payoff that go with each power of √v.
 _DEGREES = (5, 3, 1)
-# What the fit and the time steps may lose, in standard deviations of the samples.
-_MISFIT, _STEP_BIAS = 0.004, 0.001
+# The error allows for an imperfect exercise rule by this share of the samples' standard deviation.
+_MISFIT = 0.004
+# It allows this share for the bias of the time steps.
+_STEP_BIAS = 0.001
 _ONLY_UNDER_HESTON = (features.JUMPS, features.CURVES)
 
 
@@ -57,7 +59,10 @@ class _UnitPut(NamedTuple):
 
 
 class _Tilted(NamedTuple):
-    """`Jumps` with the share as the unit of account, which may pass that type's limits."""
+    """The jumps as seen with the share as the unit of account.
+
+    They may exceed the limits that `Jumps` checks, so they have a type of their own.
+    """
 
     intensity: float
     mean: float
@@ -154,7 +159,10 @@ def _deviation(option: Option, market: GeneralMarket) -> float:
 
 
 def _stop(put: _UnitPut, times: list[float], paths: Paths) -> tuple[Stopped, float]:
-    """The stopped paths, and the yearly cost of waiting: the peak of e^(−rt) E[(r − δS)⁺; S<1]."""
+    """Stop each path by the fitted exercise rule, and also return the yearly cost of waiting.
+
+    That cost is the largest e^(−rt) E[(r − δS)⁺; S < 1] on any date.
+    """
     interest, paid = (curves.integrals(each, times) for each in (put.rate, put.dividend_yield))
     most_earned = max(curves.values_of(put.rate))
     least_paid = min(curves.values_of(put.dividend_yield))
@@ -191,13 +199,13 @@ def _standardised(states: Floats) -> Floats:
 
 
 def cost(option: Option, market: GeneralMarket, steps: int) -> float:
-    """It grows with the paths' steps, up to the count beyond which there are fewer paths."""
+    """Estimate the seconds, which grow with the steps until the limit on draws cuts the paths."""
     taken = min(time_steps(option, market, steps), MOST_DRAWS // DEFAULT_PATHS)
     return Cost(5e-3, per_unit=8e-3, power=1)(option, market, taken)
 
 
 def extended(constant: Engine[Option, Any]) -> Engine[Option, Any]:
-    """The engine for a constant σ, with this one under Heston's model."""
+    """Extend the engine for a constant σ, so that it uses this module under Heston's model."""
 
     def either(own: Callable[..., Any], other: Any) -> Callable[..., Any]:
         def chosen(option: Option, market: GeneralMarket, *rest: Any, **settings: Any) -> Any:

@@ -20,7 +20,7 @@ def needs_heston(market: GeneralMarket) -> str | None:
 
 
 def memory(model: Heston, time: float) -> float:
-    """∫e^(−κt) dt up to `time`: for how long a shock to the variance counts."""
+    """Return ∫e^(−κt) dt up to `time`, which is how long a shock to the variance is felt."""
     return time * model.persistence(time)
 
 

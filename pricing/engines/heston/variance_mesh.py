@@ -18,9 +18,11 @@ from pricing.numerics.interpolation import basis
 from pricing.numerics.jit import kernel
 from pricing.volatility_models import Heston
 
-# The mesh reaches this many standard deviations of √v, and this share beyond its expected path.
-_DEVIATIONS, _MARGIN = 4.5, 0.15
-# d, as a share of the usual variance.
+# The mesh reaches this many standard deviations of √v.
+_DEVIATIONS = 4.5
+# It reaches a further such share beyond the expected path of √v.
+_MARGIN = 0.15
+# The d of asinh(v/d), as a share of the usual variance.
 _CROWDING = 0.3
 _LEAST_VARIANCE = 1e-10
 
@@ -34,8 +36,10 @@ class VarianceMesh(NamedTuple):
     highest: float
 
     def nodes(self, cells: int, splits: int) -> Floats:
-        """About so many cells, each split into equal parts. Today's variance is on a node, unless
-        it is next to 0."""
+        """Return the nodes of about `cells` cells, each divided into `splits` equal parts.
+
+        Today's variance is on a node, unless it is next to 0.
+        """
         spacing = (self.highest - self.lowest) / cells
         if below := round((self.today - self.lowest) / spacing):
             spacing = (self.today - self.lowest) / below
@@ -46,7 +50,7 @@ class VarianceMesh(NamedTuple):
 def variance_mesh(
     model: Heston, maturity: float, mean: float, wanted: Sequence[float] = ()
 ) -> VarianceMesh:
-    """For a life whose `mean` variance is given; it also covers the `wanted` variances."""
+    """Plan the range of variances for a life with this `mean` variance, covering those `wanted`."""
     path = [model.variance, expected_variance(model, 2 * maturity), *wanted]
     reach = _DEVIATIONS * volatility_spread(model, maturity)
     lowest = max((1 - _MARGIN) * math.sqrt(min(path)) - reach, 0.0) ** 2
@@ -77,7 +81,8 @@ def _fill_bands(
             drift = drift if inward else 0.0
         else:
             diffusion = 0.5 * vol_of_vol**2 * v
-        # Where the drift outruns the diffusion, it drops the farthest node that it leads away from.
+        # Where the drift dominates the diffusion, lean towards an upwind difference, which leaves
+        # out the farthest node on the side that the drift points away from.
         pull = abs(drift) * (nodes[high] - nodes[low])
         leaning = pull**2 / (pull**2 + (16.0 * diffusion) ** 2) if pull > 0.0 else 0.0
         start = max(low, j - 1) if drift > 0.0 else low

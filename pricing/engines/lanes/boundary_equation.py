@@ -1,4 +1,4 @@
-"""Newton's method on the equation of `american/spectral/boundary_equation.py`, a put in each lane.
+"""Solve the equation of `american/spectral/boundary_equation.py` for one put in each lane.
 
 The maturity is the unit of time. The yield times the maturity must not be far below 0.
 """
@@ -33,7 +33,10 @@ def unit_put(rate: Lanes, dividend_yield: Lanes, deviation: Lanes) -> Put:
 
 @kernel
 def first_guess(put: Put, nodes: Floats, depths: LaneArray) -> None:
-    """The asymptotic depth near expiry, capped by the perpetual one, as in the scalar solver."""
+    """Fill `depths` with Newton's starting point.
+
+    As in the scalar solver, it is the asymptotic depth near expiry, capped by the perpetual one.
+    """
     rate, dividend_yield, sigma, log_level = put
     variance, carry = sigma * sigma, rate - dividend_yield
     drift, rate = carry - 0.5 * variance, max(rate, 0.0)
@@ -119,7 +122,7 @@ def _eliminate(system: LaneArray, count: int) -> None:
 
 @kernel
 def solve(put: Put, depths: LaneArray, tables: Tables, system: LaneArray) -> Lanes:
-    """Improve `depths` in place, and give the size of the last step beside today's depth.
+    """Improve `depths` in place by Newton's method, and return the last step over today's depth.
 
     A lane that has converged stands still while the others go on.
     """

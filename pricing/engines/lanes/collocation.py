@@ -13,14 +13,16 @@ from pricing.engines.american.spectral.collocation import interpolant, node_weig
 from pricing.numerics.arrays import Floats
 from pricing.numerics.quadrature import gauss_legendre
 
-# The columns of a quadrature rule. From `NODES` on come the weights of the squared depths at the
-# nodes in the squared depth at that point.
+# The columns of a quadrature rule, which has a row for each point. The columns from `NODES` on hold
+# the weights that interpolate the squared depth at that point from the nodes.
 WAIT, INVERSE_ROOT, WEIGHT, NODES = range(4)
 # Close to expiry the squared depth is about z² ln(1/z).
 _POWER_AT_EXPIRY = 1.8
 
 
 class Level(NamedTuple):
+    """The resolution of one refinement level."""
+
     nodes: int
     # Quadrature points: for each node's equation, for the premium, and for its derivatives.
     equation_points: int
@@ -32,16 +34,20 @@ class Level(NamedTuple):
 
 class Tables(NamedTuple):
     nodes: Floats
-    # [i, j]: the weight of the coarser level's squared depth j in a guess of squared depth i.
+    # Entry [i, j] is the weight of the coarser level's squared depth j in the first guess of this
+    # level's squared depth i.
     from_coarser: Floats
-    # [node, point, column] and [point, column].
+    # The equations' rules are indexed [node, point, column], and the premium's [point, column].
     equation_rules: Floats
     premium_rule: Floats
     last_step: float
 
 
 def _rule(node: float, points: int, power: int, count: int) -> Floats:
-    """For an integral over the wait from 0 to node². z = node·(1 − x^power) crowds short waits."""
+    """Build the quadrature rule for an integral over the waiting time from 0 to node².
+
+    The substitution z = node·(1 − x^power) puts more points at short waits.
+    """
     x, weights = gauss_legendre(points)
     gone = x**power
     waits = node**2 * gone * (2 - gone)

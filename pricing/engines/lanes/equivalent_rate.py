@@ -20,10 +20,13 @@ from pricing.numerics.jit import kernel
 from pricing.validation import MAX_RATE
 
 _STEPS = 200
-# Of the strike: a curve that changes a price by less is left at its zero rate.
+# If the curve changes a price by less than this share of the strike, the zero rate is used.
 _NEGLIGIBLE = 1e-9
 _RATE_TOLERANCE = 1e-6
-_VOLATILITY_BUMP, _RATE_BUMP = 0.05, 2e-3
+# Vega's bump, as a share of σ.
+_VOLATILITY_BUMP = 0.05
+# Rho's bump. It also widens the bracket in which the equivalent rate is sought.
+_RATE_BUMP = 2e-3
 
 
 class Contracts(NamedTuple):
@@ -48,7 +51,11 @@ def zero_rates(rate: float | Curve, maturities: Floats) -> Floats:
 
 
 class Trees(NamedTuple):
-    """They hold the dividends in escrow, which is close enough to any model to weigh the rates."""
+    """Small binomial trees that compare a curve of rates with a constant rate.
+
+    They treat cash dividends as escrowed. Only the difference between two prices is used, so that
+    is close enough under any dividend model.
+    """
 
     curve: Curve
     dividends: Sequence[Dividend]
@@ -80,7 +87,10 @@ class Trees(NamedTuple):
         return np.clip(rates, -MAX_RATE, MAX_RATE)
 
     def corrections(self, rows: Contracts, rates: Floats) -> Floats:
-        """Rows of delta, gamma, vega and rho: those under the curve, less those at `rates`."""
+        """Return what to add to the Greeks at the constant `rates` to get those under the curve.
+
+        The four rows are delta, gamma, vega and rho.
+        """
 
         def gap(rows: Contracts, shift: float = 0.0) -> Floats:
             curve = curves.mapped(self.curve, lambda each: each + shift)
@@ -103,7 +113,9 @@ class Trees(NamedTuple):
         )
 
     def _held(self, rows: Contracts, rate: Curve | Floats) -> Floats:
-        """Rows of continuation values: at the node below the spot, at it, and above it."""
+        """Return today's continuation values in three rows: one node below the spot, at it, and
+        above.
+        """
 
         def discount(times: Floats) -> Floats:
             if isinstance(rate, Curve):
@@ -126,7 +138,11 @@ class Trees(NamedTuple):
 
 @kernel
 def _roll_back(sign: Floats, share: Floats, cash: Floats, up: Floats, american: bool) -> Floats:
-    """In today's money exercise gives sign · (share · X − cash), with X a martingale from 1."""
+    """Roll back a tree for each row, and return the continuation values at today's three nodes.
+
+    Discounted to today, exercise pays sign · (share · X − cash), where X is a martingale that
+    starts at 1.
+    """
     last = share.shape[1] - 1
     found, values, nodes = np.empty((3, sign.size)), np.empty(last + 3), np.empty(last + 3)
     for row in range(sign.size):

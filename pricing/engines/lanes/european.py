@@ -18,7 +18,7 @@ _BLIND_GUESS = 0.3
 
 
 def present_values(rows: Rows) -> tuple[Floats, Floats]:
-    """Of the share and of the strike, both delivered at maturity."""
+    """Return the present values of the share and of the strike, both delivered at maturity."""
     return (
         rows.spot * np.exp(-rows.dividend_yield * rows.maturity),
         rows.strike * np.exp(-rows.rate * rows.maturity),
@@ -27,7 +27,7 @@ def present_values(rows: Rows) -> tuple[Floats, Floats]:
 
 @kernel
 def _terms(sign: Floats, asset: Floats, cash: Floats, deviation: Floats, found: Floats) -> None:
-    """The formula's term in the asset and its term in cash, the asset times φ(d₁), and d₁."""
+    """Fill the rows of `found`: the formula's asset term, its cash term, asset·φ(d₁), and d₁."""
     for i in range(sign.size):
         d1 = math.log(asset[i] / cash[i]) / deviation[i] + 0.5 * deviation[i]
         found[0, i] = sign[i] * asset[i] * cdf(sign[i] * d1)
@@ -66,7 +66,10 @@ def greeks(rows: Rows, futures: bool) -> Floats:
 
 
 def european_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tuple[Floats, Floats]:
-    """Where a search starts: σ and vega of the European option on the share less its dividends."""
+    """Return the European implied volatilities and their vegas, from which a search can start.
+
+    The share counts without the dividends that it pays before maturity.
+    """
     asset, root = share_at_maturity(rows, periods_of(rows, terms)), np.sqrt(rows.maturity)
     deviation, slope = _implied_deviations(rows.sign, asset, present_values(rows)[1], quotes)
     volatility = np.where(deviation > 0, deviation / root, _BLIND_GUESS)
@@ -85,7 +88,11 @@ def _implied_deviations(sign: Floats, asset: Floats, cash: Floats, quote: Floats
 @interpretable
 @kernel
 def implied_deviation(sign: float, asset: float, cash: float, quote: float) -> tuple[float, float]:
-    """The log of the time value is concave in σ√T, so Newton's method rises to it from below."""
+    """Return the σ√T at which Black's formula gives the quote, and the price's derivative in it.
+
+    Both are NaN if no σ gives the quote. The log of the time value is concave in σ√T, so Newton's
+    method converges from a start below the root.
+    """
     time_value = quote - max(sign * (asset - cash), 0.0)
     if not 0.0 < time_value < min(asset, cash):
         return math.nan, math.nan

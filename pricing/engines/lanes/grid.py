@@ -1,4 +1,4 @@
-"""Dividends, or two boundaries: Richardson extrapolation over finer grids of `heat_equation`.
+"""Price rows with dividends or two exercise boundaries on ever finer grids of `heat_equation`.
 
 Each level halves the spacing and the steps. It also reaches a little further, so that an error
 from the ends of the mesh shows as a change between levels.
@@ -17,21 +17,46 @@ from pricing.numerics.checkpoints import checkpoint
 from pricing.numerics.jit import COMPILING
 from pricing.numerics.lanes import from_blocks, in_blocks
 
-# The last level serves the few rows whose Greeks converge slowly, which are far dearer one by one.
+# The number of levels. The last is for the few rows whose Greeks converge slowly, which would take
+# far longer if they were left to be priced one by one.
 _LEVELS = 6
-# Of the coarsest grid. A period gets the steps times the square root of its share of the life.
-_INTERVALS, _STEPS = 64, 18.0
-# In deviations, on either side of the spot.
+# The coarsest grid's intervals in the price.
+_INTERVALS = 64
+# The coarsest grid's time steps. A period gets this many times the square root of its share of the
+# life.
+_STEPS = 18.0
+# The mesh reaches this many standard deviations on either side of the spot.
 _REACH = 4.5
+# Each level widens the mesh by this share of its first width.
 _WIDENING = 1 / 16
-# Cash dividends can take the price to 0, which a mesh in its logarithm follows only this far.
+# Cash dividends can take the price to 0. The mesh extends downwards for them by at most this much
+# in the log price.
 _MOST_EXTRA_REACH = 1.5
-_LEAST_DEVIATION, _MOST_DEVIATION, _MOST_RATE, _MOST_CASH = 2e-3, 2.0, 1.5, 0.5
-# The rows of a reading: five nodes around the spot, then two further out that no level moves.
-_STENCIL, _SPOT, _NEIGHBOURS = np.arange(-2.0, 3.0), 2, np.array([-2.0, 2.0])
-_UNSEEN, _ROUGH_ERROR = 2e-7, 2e-5
-_VOLATILITY_BUMP, _RATE_BUMP, _LARGEST_RATE_BUMP = 5e-3, 2e-3, 1e-3
-_GAP_BUMP, _LEAST_RATE_BUMP = 0.02, 1e-7
+# The grid takes a row only if its σ√T lies between these two.
+_LEAST_DEVIATION = 2e-3
+_MOST_DEVIATION = 2.0
+# The limit on |r|T and |δ|T.
+_MOST_RATE = 1.5
+# The limit on the cash dividends, as a share of the spot.
+_MOST_CASH = 0.5
+# A reading holds the values at seven nodes. The first five are these, counted from the spot.
+_STENCIL = np.arange(-2.0, 3.0)
+# The spot's row in a reading.
+_SPOT = 2
+# The last two, counted in cells of the coarsest grid, so they are the same prices on every level.
+_NEIGHBOURS = np.array([-2.0, 2.0])
+# The error that no comparison of grids shows, in strikes for each unit of σ√T.
+_UNSEEN = 2e-7
+# The typical error of `rough_prices`, in the same unit.
+_ROUGH_ERROR = 2e-5
+# Vega's bump, as a share of σ.
+_VOLATILITY_BUMP = 5e-3
+# Rho's bump moves rT by this share of σ√T, up to the largest bump of r below.
+_RATE_BUMP = 2e-3
+_LARGEST_RATE_BUMP = 1e-3
+# With two boundaries, rho's bump is also at most this share of |r − δ|, down to the least below.
+_GAP_BUMP = 0.02
+_LEAST_RATE_BUMP = 1e-7
 
 
 def applies(rows: Rows, terms: SharedTerms) -> Flags:
@@ -78,7 +103,7 @@ class _Grids:
         self.spot_share = np.where(rows.sign > 0, up, down) / (up + down)
 
     def read(self, level: int, which: Flags) -> Floats:
-        """The values at the stencil and the neighbours, on this level."""
+        """Solve the chosen rows on this level, and return the seven values of a reading."""
         rows, refinement = self.rows.take(which), 2.0**level
         intervals = round(_INTERVALS * refinement * (1 + _WIDENING * level))
         spot_node = np.clip(
@@ -103,14 +128,18 @@ class _Grids:
         return self.american & (payoffs > 0) & (values[: _STENCIL.size] <= payoffs + 1e-13)
 
 
-# From a level, the rows on it, and their readings on it and the two before: figures and an error.
+# A function that returns results and their errors. It takes the level, the rows still being
+# refined, and their readings on the last three levels.
 _Estimate = Callable[[int, Flags, list[Floats]], tuple[Floats, Floats]]
 
 
 def _refined(
     read: Callable[[int, Flags], Floats], estimate: _Estimate, tolerance: Floats, figures: int
 ) -> Floats:
-    """Each row's figures from the first level that is within its tolerance; else NaN."""
+    """Refine each row until its error is within its tolerance, and return its results.
+
+    A row that never gets there has NaN.
+    """
     best, pending = np.full((figures, tolerance.size), np.nan), np.ones(tolerance.size, dtype=bool)
     readings: list[Floats] = []
     for level in range(_LEVELS):
@@ -120,7 +149,7 @@ def _refined(
             continue
         found, errors = estimate(level, pending, readings)
         done = errors <= tolerance[pending]
-        # No level gains more than a factor of about eight.
+        # A level reduces the error about eightfold at best, so give up on rows that need more.
         left = ~done & (errors <= tolerance[pending] * 8.0 ** (_LEVELS - 1 - level))
         best[:, pending] = np.where(done, found, np.nan)
         pending[pending], readings = left, [each[..., left] for each in readings]
@@ -130,7 +159,11 @@ def _refined(
 
 
 def _value_and_error(rows: Rows, readings: list[Floats]) -> tuple[Floats, Floats]:
-    """Errors change sign along the spot, so a small change at the spot alone may be luck."""
+    """Extrapolate the value at the spot from three levels, and estimate its error, in strikes.
+
+    The error changes sign along the price axis, so a small change at the spot alone may be luck.
+    The changes at two neighbouring prices therefore count too.
+    """
     coarse, middle, fine = (each[[_SPOT, -2, -1]] for each in readings)
     best = extrapolated(middle, fine)
     change = np.abs(best - extrapolated(coarse, middle))
@@ -154,23 +187,28 @@ def prices(rows: Rows, terms: SharedTerms) -> Floats:
         return np.array([value, own.strike * error]), error
 
     value, error = _refined(grids.read, estimate, rows.tolerance / rows.strike, 2)
-    # Only a put on a share that its dividends ruin can be worth clearly less than its floor.
+    # Raise a value to its floor if it is below by no more than its error. It can be clearly below
+    # only for a put on a share that its dividends may make worthless.
     floor = floors(rows, terms, grids.cut)
     return np.array([np.where((value < floor) & (floor <= value + error), floor, value), error])
 
 
 def rough_prices(rows: Rows, terms: SharedTerms) -> Floats:
-    """`prices` from the two coarsest grids alone, with a typical error: to start a search."""
+    """Return quick prices and a typical error from the two coarsest grids, to start a search."""
     grids, every = _Grids(rows, terms), np.ones(rows.size, dtype=bool)
     value = extrapolated(*(grids.read(level, every)[_SPOT] for level in range(2)))
     return rows.strike * np.array([value, _ROUGH_ERROR * np.minimum(rows.deviation, 1.0)])
 
 
 def greeks(rows: Rows, terms: SharedTerms) -> Floats:
-    """A row for each of the five Greeks. NaN also where the exercise boundary is at hand."""
+    """Return a row for each of the five Greeks.
+
+    They are NaN where the grids do not converge, or where the spot is next to the exercise
+    boundary.
+    """
     by_volatility = _VOLATILITY_BUMP * rows.volatility
     by_rate = np.minimum(_RATE_BUMP * rows.deviation / rows.maturity, _LARGEST_RATE_BUMP)
-    # Between two boundaries the premium bends within the gap between the rate and the yield.
+    # With two boundaries, the premium is close to linear in r only over a part of |r − δ|.
     within_gap = np.maximum(_GAP_BUMP * np.abs(rows.rate - rows.dividend_yield), _LEAST_RATE_BUMP)
     by_rate = np.where(rows.two_boundaries, np.minimum(by_rate, within_gap), by_rate)
     bumped = [rows._replace(volatility=rows.volatility + side * by_volatility) for side in (1, -1)]
@@ -178,7 +216,9 @@ def greeks(rows: Rows, terms: SharedTerms) -> Floats:
     grids, *others = (_Grids(each, terms) for each in (rows, *bumped))
 
     def read(level: int, which: Flags) -> Floats:
-        """The value and its derivatives in the log price, σ and r; then the nodes exercised."""
+        """Return the value, its derivatives in the log price, σ and r, and the count of exercised
+        nodes.
+        """
         values, spacing = grids.read(level, which), grids.spacing[which] / 2**level
         far_down, down, value, up, far_up = values[: _STENCIL.size]
         higher, lower, dearer, cheaper = (each.read(level, which)[_SPOT] for each in others)

@@ -30,11 +30,14 @@ from pricing.numerics.vector_math import exp, log
 
 # The rows of a table of contracts. Node i lies at e^((i − SPOT_NODE)·SPACING) times today's price.
 SIGN, RATE, DIVIDEND_YIELD, VARIANCE, MATURITY, SPACING, SPOT_NODE, TWO_SIDED = range(8)
-# The rows of a table of periods, each of which ends on an ex-date or at maturity. In strikes and
-# discounted, the share is SCALE·e^(−(δ + σ²/2)t)·node + OFFSET. At the END the node falls by DROP.
+# The rows of a table of periods, each of which ends on an ex-date or at maturity. Discounted and
+# measured in strikes, the share is worth SCALE·e^(−(δ + σ²/2)t)·node + OFFSET. At the period's END
+# a cash dividend lowers the node by DROP.
 END, LENGTH, STEPS, SCALE, OFFSET, EX_DATE, DROP = range(7)
 
+# A payoff so low that the holder never takes it.
 _NEVER = -1e300
+# After a date, exercise is allowed again once σ²t/2 reaches this many squared cells.
 _SPREAD = 0.5
 
 
@@ -106,7 +109,12 @@ def _exercise_on_date(values: LaneArray, nodes: LaneArray, payoff: Payoff) -> No
 def _pay_cash(
     values: LaneArray, nodes: LaneArray, after: LaneArray, spacing: Lanes, drop: Lanes, ruin: Lanes
 ) -> None:
-    """Read each value at its node less `drop`: on a cubic, or under the mesh a line to `ruin`."""
+    """Take the values back across a cash dividend: each node gets the value at its price less
+    `drop`.
+
+    Within the mesh that value is interpolated by a cubic. Below the mesh it lies on a straight line
+    to `ruin`, the value when the share is worthless.
+    """
     last, per_spacing = values.size - 1.0, 1.0 / spacing
     for i in range(values.size):
         after[i] = values[i]
@@ -131,7 +139,8 @@ def roll_back(
 ) -> None:
     """Solve on `size` nodes, with `refinement` times the periods' steps.
 
-    The arrays are in blocks. `read` comes with the indices of nodes and leaves with their values.
+    The arrays are laid out in blocks of lanes. On entry `read` holds the indices of the wanted
+    nodes, and on return it holds today's values at those nodes.
     """
     all_terms, table, found = as_lanes(contracts), as_lanes(periods), as_lanes(read)
     nodes, values = as_lanes(np.empty((size, WIDTH))), as_lanes(np.empty((size, WIDTH)))
@@ -160,7 +169,8 @@ def roll_back(
             before_drop = early * sign * table[EX_DATE, period, block]
             if any_lane(before_drop > 0.0):
                 _exercise_on_date(values, nodes, _payoff(terms, scale, offset, end, before_drop))
-            # Steps grow with the time from the date, which damps what its kink leaves behind.
+            # Steps start short and grow with the time from the date. That damps the oscillations
+            # which the date's kink would cause.
             steps, step = refinement * table[STEPS, period, block], 0.0
             unit = table[LENGTH, period, block] / max(steps * steps, 1.0)
             while any_lane(steps > step):
@@ -168,7 +178,8 @@ def roll_back(
                 half = 0.5 * diffusion * unit * (2.0 * step + 1.0)
                 step += 1.0
                 elapsed = unit * (step * step)
-                # Exercise would cut off a kink's correction, until that has spread over a node.
+                # Exercise would undo the correction at a kink, so it waits until diffusion has
+                # spread that correction over a cell.
                 spread = where(steps > step, diffusion * elapsed, _SPREAD)
                 time, allowed = end - elapsed, where(moving & (spread >= _SPREAD), early, 0.0)
                 explicit, implicit = (

@@ -1,7 +1,7 @@
 """Close guesses at the implied volatilities of American options without dividends.
 
-The secant method of `american/spectral/implied.py`, a put in each lane: on one coarse level, each
-trial starting from the last one's boundary.
+This is the secant method of `american/spectral/implied.py`, with a put in each lane. It uses one
+coarse level, and each trial starts from the boundary of the trial before.
 """
 
 import math
@@ -28,9 +28,11 @@ from pricing.numerics.lanes import (
 from pricing.numerics.vector_math import PDF_AT_ZERO, exp, mills_ratio
 
 _MOST_TRIALS = 12
-# As a share of σ. A secant over a shorter step would be mostly noise.
+# The search stops after a step below this share of σ. A secant over a shorter step would be mostly
+# noise.
 _LAST_STEP = 5e-4
-# Within so many deviations of the boundary, a parabola is closer to the time value than the level.
+# Within this many standard deviations of the boundary, the time value is taken from its limiting
+# parabola, which is more accurate there than the coarse level's integral.
 _BESIDE = 0.03
 
 
@@ -47,7 +49,12 @@ def _european(put: Put, log_spot: Lanes) -> Lanes:
 
 @kernel
 def _search_blocks(terms: Floats, level: Tables, found: Floats) -> None:
-    """On the root of the time value, which goes on below 0 as a line in the exercise region."""
+    """Find each put's implied σ√T and its vega by the secant method, and write them into `found`.
+
+    The search matches the square root of the time value, which is nearly linear in σ. Inside the
+    exercise region the time value is 0 and gives no direction, so there the root is continued below
+    0, in proportion to the distance from the boundary.
+    """
     puts, results, count = as_lanes(terms), as_lanes(found), level.nodes.size
     depths = as_lanes(np.empty((count, WIDTH)))
     system = as_lanes(np.empty((count + 2, count + 1, WIDTH)))
@@ -82,7 +89,7 @@ def _search_blocks(terms: Floats, level: Tables, found: Floats) -> None:
 
 
 def volatilities(rows: Rows, quotes: Floats, floors: Floats, vegas: Floats) -> Floats:
-    """A row of σ and a row of vegas, from rougher ones: those of `rows`, and `vegas`."""
+    """Improve the rough volatilities in `rows` and their `vegas`, and return a row of each."""
     scale, root, level = scale_of(rows), np.sqrt(rows.maturity), LEVELS[1]
     target = np.sqrt((quotes - floors) / scale)
     slope = vegas / (2 * target * scale * root)

@@ -1,4 +1,4 @@
-"""One schedule of dividends, as each row's life cuts it: `problem/dividends.py` over rows."""
+"""Cut each row's life into periods at the ex-dates, as `problem/dividends.py` does for one."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ from pricing.numerics.arrays import Flags, Floats
 
 
 class Periods(NamedTuple):
-    """[period, row]. Those after a row's maturity have no length, and repeat its last.
+    """The periods of all rows, in arrays indexed [period, row].
+
+    A row that matures early is padded with copies of its last period, of length 0.
 
     Discounted to today, the share is scale·X + offset. X starts at `lognormal_spot`, and falls by
     `drop` at the end of a period.
@@ -45,13 +47,17 @@ def periods_of(rows: Rows, terms: SharedTerms) -> Periods:
 
 
 def forward_values(rows: Rows, periods: Periods) -> Floats:
-    """[period, row]: X without volatility is this times e^(−δt), discounted; below 0 after ruin."""
+    """Return X in each period if there were no volatility, indexed [period, row].
+
+    Multiply by e^(−δt) to get the discounted X at time t. It is negative once the dividends have
+    used up the share.
+    """
     drops = np.cumsum(periods.drop * np.exp(rows.dividend_yield * periods.end), axis=0)
     return periods.lognormal_spot - np.vstack([np.zeros(rows.size), drops[:-1]])
 
 
 def share_at_maturity(rows: Rows, periods: Periods) -> Floats:
-    """Its present value without volatility."""
+    """Return the present value of the share at maturity, if there were no volatility."""
     last = forward_values(rows, periods)[-1] * np.exp(-rows.dividend_yield * rows.maturity)
     return np.maximum(periods.scale[-1] * last + periods.offset[-1], 0.0)
 
@@ -59,7 +65,7 @@ def share_at_maturity(rows: Rows, periods: Periods) -> Floats:
 def floors(rows: Rows, terms: SharedTerms, periods: Periods) -> Floats:
     """The price without volatility: the best discounted payoff along the one path.
 
-    Within a period that is at either end, or where the interest and the yield balance.
+    Within a period the best time is at either end, or where the interest and the yield balance.
     """
     rate, dividend_yield = rows.rate, rows.dividend_yield
     if not terms.american:

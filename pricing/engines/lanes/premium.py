@@ -14,7 +14,7 @@ from pricing.numerics.vector_math import PDF_AT_ZERO, exp, mills_ratio
 def premium(
     put: Put, log_spot: Lanes, depths: LaneArray, rule: Floats
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """The premium P for a spot above today's boundary, S·P′ and S²·P″."""
+    """Return the early-exercise premium P, S·P′ and S²·P″, for a spot above today's boundary."""
     rate, dividend_yield, deviation, log_level = put
     drift, per_deviation = rate - dividend_yield - 0.5 * deviation * deviation, 1.0 / deviation
     height, paid = log_spot - log_level, min(rate, dividend_yield)

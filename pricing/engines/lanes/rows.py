@@ -65,12 +65,12 @@ class SharedTerms(NamedTuple):
     dividend_model: str
 
     def dividends_within(self, maturity: Floats) -> Indices:
-        """How many ex-dates each life holds."""
+        """Count the ex-dates within each maturity."""
         return np.searchsorted(self.dividends.times, maturity * (1 + SAME_TIME), side="right")
 
 
 def shared_terms(american: bool, market: Market) -> SharedTerms:
-    """The terms of this market that are not numbers."""
+    """Collect the terms that all rows share: the style, the underlying and the dividends."""
     paid = schedule(market, maturity=0.0)
     counts = (paid.times > 0) & (paid.cash + paid.fractions > 0)
     dividends = Schedule(*(column[counts] for column in paid))

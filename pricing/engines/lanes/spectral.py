@@ -5,7 +5,7 @@ the next, each starting from its own last boundary.
 
 With δ < r < 0 a put has a second boundary, which rises from K·r/δ. Until the two meet, the upper
 one and the values above it do not depend on the lower. So the method solves for the upper one
-alone, and serves the rows in which both it and the spot are clear of the lower.
+alone, and takes only the rows in which both that boundary and the spot stay above the lower one.
 """
 
 import math
@@ -31,13 +31,25 @@ LEVELS = (
     Level(18, 24, 64, 72, 3e-5),
     Level(27, 38, 100, 100, 3e-6),
 )
-# Fixed quadrature rules follow neither a drift of many deviations nor steep discounting.
-_MOST_DRIFT, _MOST_RATE, _LEAST_YIELD = 5.0, 3.0, -1.0
-_LEAST_DEVIATION, _MOST_DEVIATION, _LEAST_GAIN = 1e-5, 4.0, 1e-12
-# Gamma's integrand is a spike as narrow as the distance to the boundary, here in deviations.
+# The fixed quadrature rules fail under a strong drift or steep discounting, so the method has
+# limits. The drift |r − δ|T must be below this many times σ√T.
+_MOST_DRIFT = 5.0
+# The unit put's rT and δT must be below this.
+_MOST_RATE = 3.0
+# Its δT must be above this.
+_LEAST_YIELD = -1.0
+# σ√T must lie between these two.
+_LEAST_DEVIATION = 1e-5
+_MOST_DEVIATION = 4.0
+# Early exercise must earn something: rT or −δT must be above this.
+_LEAST_GAIN = 1e-12
+# Greeks need the spot at least this many standard deviations from the boundary, because gamma's
+# integrand is a spike as narrow as that distance.
 _NEAREST_FOR_GREEKS = 2e-3
+# The relative bump for vega and rho.
 _BUMP = 1e-6
-# A lower boundary rises by about 0.64 deviations, besides the drift. This many are safe.
+# A lower boundary rises by about 0.64 standard deviations, besides the drift. This is a safe bound
+# on that rise.
 _MOST_RISE = 0.75
 
 
@@ -68,7 +80,10 @@ class _UnitPuts(NamedTuple):
 
 
 def _clear_of_lower_boundary(rows: Rows, distance: Floats | float) -> Flags:
-    """Whether the spot is above any lower boundary, and so is an upper one `distance` under it."""
+    """Tell for each row whether the spot and the upper boundary are above any lower boundary.
+
+    `distance` is ln(S/B) for the upper boundary B.
+    """
     clear = ~rows.two_boundaries
     if (at := np.flatnonzero(~clear)).size:
         rate, dividend_yield, deviation, log_spot, *_ = unit_puts(rows.take(at), False)
@@ -99,10 +114,13 @@ def applies(rows: Rows) -> Flags:
 def _solve_blocks(
     terms: Floats, start: Floats, level: Tables, with_greeks: bool, end: Floats, solution: Floats
 ) -> None:
-    """From the `_UnitPuts` and any depths on a coarser level, to finer depths and a `_Solution`.
+    """Solve the boundary and the premium of each put on one level.
 
-    Vega and rho are forward differences. Each of their three boundaries is one Newton step from
-    the same solution, so that what remains of its error cancels.
+    `terms` holds the `_UnitPuts`, and `start` the depths on a coarser level, if there is one. The
+    new depths go into `end`, and the fields of a `_LevelResult` into `solution`.
+
+    Vega and rho are forward differences. The unbumped boundary and the two bumped ones are each one
+    Newton step from the same solution, so what remains of its error cancels.
     """
     puts, coarse, fine, found = as_lanes(terms), as_lanes(start), as_lanes(end), as_lanes(solution)
     count = level.nodes.size
@@ -128,7 +146,8 @@ def _solve_blocks(
             solve(put, depths, one_step, system)
         value, delta, gamma = premium(put, log_spot, depths, level.premium_rule)
         found[2, block], found[3, block], found[4, block] = value, delta, gamma
-        # A yield alone is bumped downwards, which leaves the boundary of r = δ at the strike.
+        # If only the yield moves, bump it downwards: at r = δ that keeps the boundary at expiry on
+        # the strike.
         by_rate, by_yield = max(rate, -dividend_yield), max(rate, abs(dividend_yield))
         step = _BUMP * where(rate_share > 0.0, min(by_rate, deviation), -min(by_yield, deviation))
         for row in range(5, 7 if with_greeks else 5):
@@ -162,14 +181,18 @@ def unit_puts(rows: Rows, futures: bool) -> Floats:
     )
 
 
-# From the puts' deviations, the last two levels' solutions, and the finer one's nodes.
+# A function that returns the errors. It takes each put's σ√T, the results of the finer and the
+# coarser level, and the finer level's number of nodes.
 _Errors = Callable[[Floats, _Solution, _Solution, int], Floats]
 
 
 def _refined(
     puts: Floats, tolerance: Floats, errors_of: _Errors, with_greeks: bool
 ) -> tuple[_Solution, Floats]:
-    """Each put's first solution within its tolerance, and that solution's error; else NaN."""
+    """Refine each put until its error is within its tolerance, and return the results and errors.
+
+    The error is NaN for a put that never gets there.
+    """
     size, fields = tolerance.size, len(_Solution._fields)
     best, best_errors = np.full((fields, size), np.nan), np.full(size, np.nan)
     pending, coarse = np.arange(size), None
@@ -200,15 +223,15 @@ def _refined(
 
 
 def scale_of(rows: Rows) -> Floats:
-    """Each row's value over that of its unit put."""
+    """Return the factor that turns the value of each row's unit put into the row's own value."""
     return np.where(rows.sign > 0, rows.spot, rows.strike)
 
 
 def _price_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: int) -> Floats:
-    """From the changes since the coarser level, in a mix that was fitted on 18,000 contracts.
+    """Estimate the premium's error from what changed since the coarser level.
 
-    The premium's own change may be small by luck; those of its slope and of the boundary rarely are
-    at the same time. Later levels gain less on the one before, so their changes count for more.
+    The premium's own change may be small by luck. The changes in its slope and in the boundary are
+    rarely small at the same time, so they count too.
     """
     size = np.abs(fine.premium) + np.abs(fine.delta) * deviation
     shift = np.abs(fine.distance - coarse.distance)

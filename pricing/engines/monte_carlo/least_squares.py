@@ -23,7 +23,7 @@ from pricing.numerics.arrays import Floats
 from pricing.validation import MAX_SEED
 
 STEPS = Steps(default=50, most=1_000)
-# So many paths that pay may be absent from a sample by accident.
+# A sample can by accident lack about this many paths that would have paid.
 _UNSEEN_PATHS = 3.0
 # The high bias, in sampling errors, is this times √(basis functions / paths).
 _FORESIGHT = 5.0
@@ -59,7 +59,10 @@ def exercise_times(option: Option | Rainbow, steps: int, early: bool) -> list[fl
 
 
 def mean_delay(option: Option, steps: int) -> float:
-    """American exercise comes half an interval late, and up to a whole one if dates are few."""
+    """Return how late an American holder exercises on average, if only on the simulated dates.
+
+    That is half an interval, rising to a whole one if the dates are few.
+    """
     intervals = max(steps - 1, 1) if option.exercise_from else steps
     return (option.maturity - option.exercise_from) / intervals * (1 + 1 / intervals) / 2
 

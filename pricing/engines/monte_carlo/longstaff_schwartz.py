@@ -25,11 +25,17 @@ from pricing.problem.no_arbitrage import upper_bound
 from pricing.problem.symmetry import UnitPut, boundary_count, unit_put, why_never_exercised
 
 DEFAULT_PATHS = 100_000
-# Paths times dates.
-_MOST_DRAWS, _MOST_GREEK_DRAWS = 1e8, 25_000_000
-_DEGREE, _MISFIT = 5, 0.003
-# Where the cost of waiting is evaluated: shares of the exercise period, and normal variables.
-_SHARES, _NORMALS = np.geomspace(1e-4, 1, 16)[:, None], np.linspace(-6, 6, 97)
+# The most paths times dates, for a price and for the Greeks.
+_MOST_DRAWS = 1e8
+_MOST_GREEK_DRAWS = 25_000_000
+# The highest power among the basis functions.
+_DEGREE = 5
+# What their misfit may lose, in standard deviations of the samples.
+_MISFIT = 0.003
+# The cost of waiting is evaluated at these shares of the exercise period.
+_SHARES = np.geomspace(1e-4, 1, 16)[:, None]
+# At each, it is averaged over these values of the normal variable.
+_NORMALS = np.linspace(-6, 6, 97)
 # Gamma compares deltas this many standard deviations to either side; closer, noise would win.
 GAMMA_SHIFT = 0.2
 
@@ -133,7 +139,7 @@ def _powers(states: Floats, chosen: Indices) -> Floats:
 
 
 def cost(option: Option, market: Market, steps: int) -> float:
-    """A regression at each time of exercise takes nearly all of it."""
+    """Estimate the seconds, nearly all of which go to the regression on each exercise date."""
     times = steps if option.style == "american" else exercise_date_count(option)
     return Cost(5e-3, per_unit=4.5e-3, power=1)(option, market, times)
 

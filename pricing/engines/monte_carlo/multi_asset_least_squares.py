@@ -39,12 +39,19 @@ from pricing.problem.rainbow_payoff import (
 )
 
 DEFAULT_PATHS = 50_000
-# Paths times dates; for each repricing of the Greeks, times assets too.
-_MOST_DRAWS, _MOST_DEFAULT_DRAWS, _MOST_GREEK_DRAWS = 8_000_000, 5_000_000, 2_000_000
+# The most paths times dates that a price may ask for.
+_MOST_DRAWS = 8_000_000
+# The most that it takes by default.
+_MOST_DEFAULT_DRAWS = 5_000_000
+# The most paths times dates times assets for each repricing of the Greeks.
+_MOST_GREEK_DRAWS = 2_000_000
 _MOST_DEVIATION = 2.5
-# The basis functions fit best where the payoff is linear in the prices, and worst where it has a
-# floor: that kink lies among the paths that are fitted.
-_LINEAR_MISFIT, _MISFIT, _FLOORED_MISFIT = 0.015, 0.025, 0.045
+# What the basis functions' misfit may lose, in standard deviations of the samples. It is least
+# where the payoff is linear in the prices.
+_LINEAR_MISFIT = 0.015
+_MISFIT = 0.025
+# It is most where the payoff has a floor, since that kink lies among the paths that are fitted.
+_FLOORED_MISFIT = 0.045
 # The paths on which the cost of delaying exercise is measured.
 _DELAYED_PATHS = 4_096
 # Gamma compares deltas over about this many standard deviations; closer, noise would win.

@@ -23,7 +23,7 @@ class Snapshot(NamedTuple):
     payoffs: Floats
     # For the chosen paths, the basis functions: a row each, a constant among them.
     basis: Callable[[Indices], Floats]
-    # Called with the paths that exercise on this date; an earlier date may take them over.
+    # Called with the paths that exercise on this date. Going back, they may yet exercise earlier.
     on_exercise: Callable[[Indices], None] | None = None
 
 
@@ -38,7 +38,10 @@ class Stopped(NamedTuple):
 
 
 def stop_paths(latest_first: Iterable[Snapshot]) -> Stopped:
-    """Snapshots are used one at a time, so a generator needs memory for one date only."""
+    """Fit the exercise rule date by date, and return what each path earns and when.
+
+    Snapshots are used one at a time, so a generator needs memory for one date only.
+    """
     snapshots = iter(latest_first)
     last = next(snapshots)
     cash, times = last.payoffs.copy(), np.full_like(last.payoffs, last.time)

@@ -37,8 +37,10 @@ from pricing.validation import MAX_SEED
 _SCRAMBLINGS = 16
 _BLOCK = 2**11
 _BITS = 30
-# By default it stops at this standard error, relative to `error_scale`, or at about so many draws.
-_TOLERANCE, _MOST_DRAWS = 1e-5 / 4.5, 2**22
+# By default it stops at this standard error, as a share of `error_scale`.
+_TOLERANCE = 1e-5 / 4.5
+# It also stops after about this many draws.
+_MOST_DRAWS = 2**22
 _FIXED_POINTS = 2**15
 
 
@@ -74,7 +76,7 @@ def price(
 
 
 def fixed_price(option: Rainbow, market: MultiMarket, points: int, seed: int = 0) -> Estimate:
-    """On the same points whatever the inputs, so that it moves smoothly with them."""
+    """Price on the same points whatever the inputs, so that the price moves smoothly with them."""
     normals = _fixed_normals(len(market.spots), points, seed)
     return Estimate(_summation(option, market)(normals) / points)
 
@@ -117,7 +119,8 @@ def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float
     else:
         cash = abs(payoff.strike) + sum(option.strikes or ()) / count
         shares = np.abs(payoff.coefficients) if payoff.shape == SUM else np.full(count, 1 / count)
-        # Any N is exact, but a huge part of it that is never paid would hide the tail again.
+        # Any portfolio N gives the exact value. But if a huge part of it is never paid, the sample
+        # misses the tail again.
         most = 4 * largest_amount(payoff, market.spots)
         cash, shares = min(cash, most), np.minimum(shares, most / spots)
     discounts = np.exp(-time * np.array([market.rate, *market.yields]))

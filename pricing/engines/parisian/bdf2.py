@@ -1,11 +1,16 @@
-"""Time stepping with a clock c: backward differences of second order along the characteristics.
+"""Take the clocked grid's time steps, by backward differences of second order (BDF2).
+
+With c the time on the Parisian clock, the equation is
 
     ∂V/∂t + 1{beyond}·∂V/∂c + ½σ²(S − offset)² V″ + (rS − δ(S − offset)) V′ − rV = 0
 
-A full time step is one tick of the clock, so a node beyond a level finds its past in the next
-column, and a node inside in its own. A shorter step interpolates between the two. The window ends
-half a tick after the last column, which makes the knock a midpoint rule, of second order. All
-columns share one matrix, and Brennan and Schwartz's (1977) sweep runs through them side by side.
+The values have a row for each node and a column for each reading of the clock. A full time step is
+one tick of the clock. So a node beyond a barrier level takes its later value from the next column,
+and a node inside takes it from its own. A shorter step interpolates between the two.
+
+The window ends half a tick after the last column, which makes the knock accurate to second order,
+like a midpoint rule. All columns share one matrix, and Brennan and Schwartz's (1977) sweep solves
+them side by side.
 """
 
 import math
@@ -21,17 +26,21 @@ from pricing.payoffs.payout import gain
 from pricing.problem.parisian import Clock
 from pricing.problem.timeline import Period, Terms, offset_at
 
-# The two matrices: that of the equation, and the same with given values on the levels.
+# There are two matrices: the equation's own, and one in which the values on the barrier levels are
+# given.
 _FREE, _PINNED = range(2)
 # The rows of a matrix's factors.
 _PIVOT, _BEHIND, _AHEAD = range(3)
-# A sheet's column for the lowest clock. The one before it is spare.
+# The column that holds the lowest reading of the clock. Column 0 is working space.
 FIRST = 1
 
 
 class Sheets(NamedTuple):
-    """Each is indexed [layer, node, column]. After n steps the values are in layer n % 2, and those
-    of a step earlier in layer 2 + n % 2."""
+    """The arrays of values, each indexed [layer, node, column].
+
+    After n steps the current values are in layer n % 2, and those of one step earlier are in layer
+    2 + n % 2.
+    """
 
     clocked: Floats
     # What a knock-in becomes.
@@ -41,7 +50,9 @@ class Sheets(NamedTuple):
 
 
 class Ticks(NamedTuple):
-    """The number of `clocks`, which are `length` years apart, and of time `steps` in the life."""
+    """How time is divided: the clock has `clocks` readings, `length` years apart, and the life has
+    `steps` time steps.
+    """
 
     clocks: int
     length: float
@@ -49,7 +60,11 @@ class Ticks(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """A period's `steps`, which follow `done` others. All but the last take `length` years."""
+    """The time steps of one period.
+
+    It has `steps` of them, and `done` others lie between it and maturity. All but the last take
+    `length` years.
+    """
 
     done: int
     steps: int
@@ -58,7 +73,7 @@ class Stretch(NamedTuple):
 
 
 class _Step(NamedTuple):
-    """It solves V − implicit·∂V/∂τ = now·(V a step ago) + earlier·(V two steps ago)."""
+    """One time step, which solves V − implicit·∂V/∂τ = now·(V a step ago) + earlier·(V two ago)."""
 
     layer: int
     ticks: float
@@ -69,9 +84,11 @@ class _Step(NamedTuple):
 
 @kernel
 def band(ticks: Ticks, done: int) -> tuple[int, int]:
-    """The lowest clock and the number of columns, after `done` steps back from maturity.
+    """Return the lowest reading of the clock that is needed, and the number of columns from there.
 
-    The lowest cannot run out in time, so it stands for all below. The highest has run since today.
+    `done` counts the steps back from maturity. A clock at the lowest reading cannot run out before
+    maturity, so that column also stands for all lower readings. The highest reading is that of a
+    clock which has run ever since today.
     """
     lowest = max(ticks.clocks - 1 - done, 0)
     return lowest, max(min(ticks.clocks - 1, ticks.steps - done) - lowest, 0) + 1
@@ -89,7 +106,12 @@ def take_steps(
     start: int,
     stop: int,
 ) -> None:
-    """Take the period's steps from `start` to before `stop`, counted from its end."""
+    """Roll the `sheets` back through the period's steps from `start` up to, but not including,
+    `stop`.
+
+    Steps are counted from the period's end. Each one solves the plain option if this is a knock-in,
+    then every column of the clock, and then the first stay if it is being followed.
+    """
     shares, low, high, rates = mesh
     rows, towards = len(shares), int(terms.payout.omega)
     one, top = np.intp(1), np.intp(rows - 1)
@@ -122,7 +144,8 @@ def take_steps(
         lowest, count = band(ticks, done + 1)
         clocked, values, moved = sheets.clocked, sheets.clocked[new], was - lowest
         if lowest + count == ticks.clocks:
-            # No clock can run out before the first stay's does, so none may blur into the knock.
+            # The column after the last holds the knocked value. But no clock can run out before the
+            # first stay's does, so until then it repeats the last column.
             spare = FIRST + ticks.clocks - was
             for layer in (step.layer, 2 + step.layer):
                 for i in range(rows):
@@ -160,7 +183,11 @@ def take_steps(
 
 @kernel
 def _step(layer: int, length: float, ratio: float, ticks: Ticks) -> _Step:
-    """`ratio` is this step's length over the last one's; 0 gives the implicit Euler step."""
+    """Return the weights of one BDF2 step.
+
+    `ratio` is this step's length over the previous one's, and a ratio of 0 gives an implicit Euler
+    step.
+    """
     unit = 1.0 / (1.0 + 2.0 * ratio)
     now, earlier = (1.0 + ratio) ** 2 * unit, -ratio * ratio * unit
     return _Step(layer, length / ticks.length, (1.0 + ratio) * unit * length, now, earlier)
@@ -170,7 +197,7 @@ def _step(layer: int, length: float, ratio: float, ticks: Ticks) -> _Step:
 def _factor(
     period: Period, time: float, implicit: float, mesh: Mesh, towards: int, factors: Floats
 ) -> None:
-    """Eliminate `towards` the side on which the holder exercises, in both matrices.
+    """Factor both matrices, eliminating in the direction `towards` the exercise region.
 
     Differences are central, with just the added diffusion that keeps the weights positive.
     """
@@ -202,7 +229,10 @@ def _factor(
 def _gather(
     sheet: Floats, step: _Step, rates: Floats, first: Index, last: Index, count: Index, moved: Index
 ) -> None:
-    """Put the right-hand side into the new layer. The band has `moved` down by 0 or 1 columns."""
+    """Write the step's right-hand side into the new layer, for the rows from `first` to `last`.
+
+    `moved` is 1 if the lowest reading of the clock is one tick lower than a step ago, and else 0.
+    """
     values, earlier = sheet[step.layer], sheet[2 + step.layer]
     known, aligned = sheet[1 - step.layer], sheet[3 - step.layer]
     # Unsigned indices spare the test for a negative one, which would stop the vectorising.
@@ -229,7 +259,7 @@ def _solve(
     skipped: Index,
     count: Index,
 ) -> None:
-    """Solve in place on these rows, for `count` columns less the first `skipped`."""
+    """Solve the rows from `first` to `last` in place, in columns `skipped` to `count` − 1."""
     start, stop = np.uintp(FIRST + skipped), np.uintp(FIRST + count)
     begin, end = (first, last) if towards > 0 else (last, first)
     for j in range(start, stop):
@@ -251,7 +281,7 @@ def _solve(
 
 @vector_kernel
 def _solve_column(values: Floats, factors: Floats, floor: Floats, towards: int) -> None:
-    """`_solve` for the first column on all rows, which is quicker with its value in a register."""
+    """Do what `_solve` does for the first column alone, which is faster than its general loop."""
     top, value = len(floor) - 1, 0.0
     for order in range(top + 1):
         i = np.uintp(order if towards > 0 else top - order)

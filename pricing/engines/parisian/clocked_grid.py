@@ -21,10 +21,13 @@ from pricing.problem import dividends, features, parisian
 from pricing.problem.dynamics import theta_from_equation
 from pricing.problem.monitoring import knocks_in
 
-# These two grids give a value to about a thousandth of its size.
+# Charts use the grids of these two finenesses, which give a value to about a thousandth.
 _FOR_CHARTS = (9, 17)
+# Vega and rho move to coarser grids if the finest computes more values than this.
 _MOST_WORK_FOR_BUMPS = 3e7
-_CALL_SECONDS, _SECONDS_A_VALUE = 3e-3, 1.6e-9
+# For `cost`: the seconds of any call, and those for each value computed.
+_CALL_SECONDS = 3e-3
+_SECONDS_A_VALUE = 1.6e-9
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
@@ -74,8 +77,9 @@ def greeks(
     diffusion = (today.volatility * x) ** 2
     theta = theta_from_equation(today.rate, value, drift * delta, diffusion * gamma)
     floor = _floor(option, market.spot)
-    # At an American boundary the value is too flat to tell the side. But there the equation's theta
-    # steps from 0 to what waiting loses in the exercise region.
+    # Near an American boundary the value is too close to the payoff to tell which side the spot is
+    # on. Theta tells better: the equation gives 0 on the holding side, and in the exercise region
+    # it gives `loss`, what waiting loses in a year.
     loss = sign(option) * (today.dividend_yield * x - today.rate * option.strike)
     margin = 2 * refined.error if today.american and theta > loss / 2 > 0 else 1e-9 * option.strike
     if floor > 0 and value <= floor + margin:

@@ -25,15 +25,24 @@ from pricing.problem import features, parisian
 from pricing.problem.dynamics import carry, theta_from_equation
 from pricing.problem.parisian import Clock
 
-# The spacing in units of σ√Δt, before it is widened to fit a corridor; and the least allowed.
-_STRETCH, _LEAST_STRETCH = math.sqrt(1.5), 1.05
-_DEVIATIONS, _SPARE_NODES = 6.0, 5
+# The spacing of the nodes in units of σ√Δt, before it is adjusted to fit a corridor.
+_STRETCH = math.sqrt(1.5)
+# The least spacing that this adjustment may leave.
+_LEAST_STRETCH = 1.05
+# The tree reaches this many standard deviations each way, and then this many more nodes.
+_DEVIATIONS = 6.0
+_SPARE_NODES = 5
 _MOST_STEPS, _MOST_NODES = 1_000_000, 8e9
-_CALL_SECONDS, _SECONDS_A_VALUE = 3e-4, 5e-10
+# For `cost`: the seconds of any call, and those for each value computed.
+_CALL_SECONDS = 3e-4
+_SECONDS_A_VALUE = 5e-10
 
 
 class _Tree(NamedTuple):
-    """`steps` steps of `length` years but for the last, of which `ticks` make the window."""
+    """A tree of `steps` steps, of which `ticks` make up the window.
+
+    Every step but the last takes `length` years.
+    """
 
     steps: int
     length: float
@@ -62,7 +71,7 @@ def cost(option: Option, market: Market, steps: int) -> float:
 
 
 def expected_work(option: Option, asked: int) -> float:
-    """About how many values `price` computes; 0 if it refuses as many."""
+    """Estimate how many values `price` computes, or return 0 if it would refuse that many."""
     steps, _, ticks = _size(option, asked)
     rows = 2 * (min(_DEVIATIONS / _STRETCH * math.sqrt(steps), steps) + _SPARE_NODES)
     return rows * steps * (ticks + 8) * _affordable(steps, rows, ticks)
@@ -152,7 +161,10 @@ def _roll_back(
     rights: Floats,
     american: bool,
 ) -> Floats:
-    """Column c holds the values with c ticks on the clock; the last column, those once knocked."""
+    """Roll the tree back, and return today's values with the clock at 0.
+
+    Column c holds the values with c ticks on the clock, and the last column those after the knock.
+    """
     rates, rows, ticks = tree.mesh.rates, len(payoff), max(tree.ticks, 1)
     later, now = np.empty((rows, ticks + 1)), np.empty((rows, ticks + 1))
     plain, earlier_plain = payoff.copy(), payoff.copy()

@@ -17,12 +17,21 @@ from pricing.problem import parisian
 from pricing.problem.timeline import Period
 from pricing.results import Boundary
 
-_FINENESSES, _WORK, _MOST_WORK = (63, 43, 31, 21, 15, 11), 6e7, 2e9
+# The finenesses that a boundary may use, from the finest down.
+_FINENESSES = (63, 43, 31, 21, 15, 11)
+# It takes the first whose grid computes fewer values than this.
+_WORK = 6e7
+# It is refused if even the coarsest computes more than this.
+_MOST_WORK = 2e9
+# A value above the payoff by less than this share of the price counts as exercised.
 _TIE = 1e-11
 
 
 def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Boundary:
-    """Once less than the window is left, the region is the plain option's. `steps` is unused."""
+    """Find the exercise region through time, with the clock at 0.
+
+    Once less time is left than the window, it is the plain option's region. `steps` is unused.
+    """
     plain = ordinary.boundary(replace(option, barrier=None), market, None)
     if option.barrier is None:
         return plain
@@ -68,10 +77,11 @@ def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Bounda
 
 
 def _widest(shares: Floats, excess: Floats, gains: Floats, touching: bool) -> tuple[float, float]:
-    """The widest range of prices at which the value has no `excess` over exercise.
+    """Return the widest range of prices in which the holder exercises.
 
-    An edge is where the excess outside would reach 0: as a parabola if the value is `touching` the
-    payoff there, else as a line.
+    `excess` is the value less the payoff. Each edge is placed between the nodes by extrapolating
+    the excess outside to 0: as a parabola if the value is `touching` the payoff smoothly there, and
+    else as a line.
     """
     exercised = (gains > 0) & (excess <= _TIE * np.abs(shares))
     runs = np.flatnonzero(np.diff(np.r_[False, exercised, False])).reshape(-1, 2)

@@ -19,10 +19,11 @@ from pricing.problem.timeline import Timeline
 
 # The mesh reaches this many standard deviations, but no further than this logarithm.
 _DEVIATIONS, _FARTHEST = 5.5, 40.0
-# Any nearer to −shift, rounding would merge neighbouring nodes.
+# The lowest y keeps S + shift above this share of the shift, or rounding would merge nodes.
 _LEAST_OF_SHIFT = 1e-6
 # At fineness 1, the cells for each unit of u.
 _DENSITY = 0.9
+# Only the first few ex-dates get clusters of nodes.
 _MOST_EX_DATES = 3
 
 
@@ -37,7 +38,7 @@ class Mesh(NamedTuple):
 
 
 class Mesher:
-    """Meshes of any fineness for one problem. Every cell shrinks in proportion to it."""
+    """Builds meshes of any fineness for one problem. The cells shrink as 1/fineness."""
 
     def __init__(self, timeline: Timeline, clock: Clock, spots: Sequence[float]) -> None:
         self._clock = clock
@@ -55,7 +56,7 @@ class Mesher:
 
     @property
     def cells(self) -> int:
-        """How many there are at fineness 1."""
+        """The number of cells at fineness 1."""
         return int(self._cells.sum())
 
     def mesh(self, fineness: int) -> Mesh:
@@ -123,7 +124,7 @@ class Mesher:
         return np.sum(weights * np.arcsinh((logs - centres) / widths), axis=0)
 
     def _unstretched(self, stretched: Floats) -> Floats:
-        """From a table that is dense at every cluster, then by Newton's method."""
+        """Invert `_stretched`: interpolate in a table, then take two steps of Newton's method."""
         centres, widths, weights = self._clusters
         table = np.sort(centres + widths * np.sinh(np.linspace(-15, 15, 121)), axis=None)
         logs = np.interp(stretched, self._stretched(table), table)

@@ -1,8 +1,8 @@
 """Extrapolation over ever finer clocked grids, and the error that remains.
 
-A time step is at most a tick of the clock, so a window that is a tiny part of the life, or falls
-short of it by a tiny part, would take too many. The price is smooth in the root of that part, and
-is then interpolated between four windows that a grid can afford.
+A time step is at most one tick of the clock. So a grid needs too many steps if the window is a tiny
+part of the life, or falls short of the life by a tiny part. The price is smooth in the square root
+of that part, so it is then interpolated between four windows that a grid can afford.
 """
 
 import math
@@ -23,34 +23,48 @@ from pricing.problem.timeline import Timeline
 FINENESSES = (7, 11, 15, 21, 31, 43, 63, 89, 127, 179, 255, 361, 511)
 # The error estimate needs four grids, or three if their prices converge smoothly.
 _LEAST_GRIDS = 4
-# Errors as shares of the strike: what refinement aims for, and what it settles for when costly.
-_AIM, PROMISED = 3e-6, 1e-5
+# Refinement aims for an error below this share of the strike.
+_AIM = 3e-6
+# It settles for this share where finer grids are costly.
+PROMISED = 1e-5
 
 # Work is counted in values computed. This much is always spent, however small the error.
 _CHEAP = 4e6
-# Refinement usually stops at this much work, without and with early exercise.
-_USUAL, _USUAL_EARLY = 3e7, 2e8
+# Refinement usually stops at this much work.
+_USUAL = 3e7
+# With early exercise it stops at this much.
+_USUAL_EARLY = 2e8
 # It goes on up to this much while the error is above the promised one.
 _MOST = 6e8
 # A number of steps that the user asks for is refused if it takes more than this.
 _MOST_ASKED = 6e9
 
-# Margins on the error, empirical like the ladder's safety factors. The first applies if the prices
-# converge irregularly: with early exercise, with dates, or with a window longer than `_LONG` of
-# the life. The second applies if a date falls between two steps, which makes them converge slowly.
-_NOISE_MARGIN, _BLUR_MARGIN, _LONG = 2.0, 5.0, 0.25
-# The first limit from three smooth grids has no like one to be compared with.
+# The margins on the error are empirical, like the ladder's safety factors. This one applies if the
+# prices converge irregularly: with early exercise, with dates, or with a long window.
+_NOISE_MARGIN = 2.0
+# This one applies if a stay can end within a step or two of a date, which slows convergence.
+_BLUR_MARGIN = 5.0
+# A window is long if it exceeds this share of the life.
+_LONG = 0.25
+# The first limit from three smooth grids gets this margin, since there is no earlier limit of its
+# order to compare it with.
 _FIRST_SMOOTH_MARGIN = 2
 
-# A window counts as tiny below `_TINY` of the life. One of a day or more does so only below
-# `_TINIEST`, so that a day in a life of a few decades is still solved directly.
-_TINY, _TINIEST, _DAY = 1 / 2_000, 1 / 20_000, 1 / 366
+# A window counts as tiny below this share of the life.
+_TINY = 1 / 2_000
+# A window of a day or more does so only below this share, so that a day in a life of a few decades
+# is still solved directly.
+_TINIEST = 1 / 20_000
+_DAY = 1 / 366
 # The shortest window, as a part of the life, from which a tiny one's price is interpolated.
 _AFFORDABLE = 1 / 1_000
 
 
 class Reading(NamedTuple):
-    """Rows of the value, delta and gamma at the spots, and what interpolation may add to errors."""
+    """The value, delta and gamma at the spots, a row each, from the grids of one fineness.
+
+    `doubt` is the error that interpolating between windows may add.
+    """
 
     rows: Floats
     doubt: float
@@ -76,7 +90,8 @@ class Refinement:
         short = clock.window < life / 2
         part = (clock.window if short else life - clock.window) / life
         tiny = 0 < part < (_TINIEST if short and clock.window >= _DAY else _TINY)
-        # The window's place among the four, in units of the root of the affordable part.
+        # The four windows lie at 0, 1, 2 and 3 on a scale of √(part/_AFFORDABLE). This is the true
+        # window's place on that scale.
         self._place = math.sqrt(part / _AFFORDABLE) if tiny else None
         parts = [_AFFORDABLE * life * k**2 for k in range(4)]
         windows = [each if short else life - each for each in parts] if tiny else [clock.window]
@@ -93,7 +108,10 @@ class Refinement:
         return sum(each.work(fineness) for each in self.rollbacks)
 
     def reading(self, fineness: int, bumped: Timeline | None = None) -> Reading:
-        """From the grids of this fineness; in a `bumped` market, from the same grids."""
+        """Solve the grids of this fineness, and read them at the spots.
+
+        With a `bumped` timeline, the same nodes and steps are used in that market.
+        """
         rollbacks = [each.bumped(bumped) if bumped else each for each in self.rollbacks]
         found = np.array([read(*each.solve(fineness), self.spots) for each in rollbacks])
         if (place := self._place) is None:
@@ -109,7 +127,11 @@ class Refinement:
         return Reading(rows, float(doubt.max()))
 
     def refine(self, steps: int | None) -> Refined:
-        """Until the error is small enough; or with about this many steps on the finest grid."""
+        """Solve ever finer grids until the error is small enough, and return the extrapolated
+        result.
+
+        If `steps` is given, the finest grid has about that many steps instead.
+        """
         if steps is not None:
             *_, (last, _) = self._sequence(self._finenesses_for(steps))
             return last
@@ -127,7 +149,10 @@ class Refinement:
         return ladder.climb(self._sequence(FINENESSES), is_enough)[0]
 
     def expected_work(self, steps: int | None) -> float:
-        """About what `refine` computes. The coarser grids add half to the finest one's."""
+        """Estimate how many values `refine` computes.
+
+        All its grids together take about 1.6 times the work of the finest.
+        """
         if steps is not None:
             return 1.6 * self.work(self._finest_for(steps))
         least, usual = (1.6 * self.work(FINENESSES[k]) for k in (_LEAST_GRIDS - 1, 5 + self.early))
@@ -151,7 +176,9 @@ class Refinement:
         return sorted({max(each, 3) for each in coarser})
 
     def _sequence(self, finenesses: Sequence[int]) -> Iterator[tuple[Refined, float]]:
-        """The best answer after each grid, and the part of its error that no grid can reduce."""
+        """Yield the best answer after each grid, with the part of its error that no grid can
+        reduce.
+        """
         readings: list[Floats] = []
         limits: list[Floats] = []
         bests: list[Floats] = []
@@ -162,7 +189,8 @@ class Refinement:
             limits.append(extrapolated(pair, readings[max(index - 2, 0)], rows) if index else rows)
             error = ladder.CLOCKED_GRID.error([each[0] for each in limits], rows[0])
             bests.append(limits[-1])
-            if index >= 2 and not self._noisy:  # the fourth power can then be taken out as well
+            # Smooth convergence lets the error of fourth order be extrapolated away too.
+            if index >= 2 and not self._noisy:
                 bests[-1] = _twice_extrapolated(finenesses[index - 2 : index + 1], readings[-3:])
                 move, gain = (np.abs(bests[-1] - each)[0].max() for each in (bests[-2], limits[-1]))
                 correction = np.abs(limits[-1][0] - rows[0]).max()

@@ -23,11 +23,11 @@ from pricing.validation import SAME_TIME
 _LEAST_STEPS = 8
 # How often in a life an observer sees the values.
 _OBSERVATIONS = 200
-# A node's fixed cost in a step, in columns.
+# The fixed cost of a node in one step equals that of this many columns.
 _ROW_WORK = 6
 
-# It gets the period, a time in it, the mesh, and the values with the clock at 0. At the period's
-# end, those are the values just before the date.
+# A function that watches the rollback. It gets the period, a time in it, the mesh, and the values
+# with the clock at 0. At the period's end, those are the values just before the date.
 Observer = Callable[[Period, float, Mesh, Floats], None]
 
 
@@ -46,8 +46,9 @@ class Rollback:
         if self._has_clock:
             longest = min(self._unit, 2 * (life - window))
             self._unit = 2 * window / (2 * math.ceil(window / longest - 0.5) + 1)
-        # With the spot beyond, the price jumps where the window passes a date. Interpolating in the
-        # clock would blur that, so the first stay then gets a column that ends exactly on time.
+        # The "first stay" is the one that has already begun if the spot is beyond a level. The
+        # price jumps as the end of its window passes a date, and interpolating between clock
+        # readings would blur that jump. So near a date it gets a column of its own.
         events = [each for each in timeline.rows if each.ex_date or each.exercise_after]
         leads = np.array([each.end - window for each in events])
         self._first_stay = 0 < window <= life and np.abs(leads).min() < 0.45 * self._unit
@@ -56,10 +57,11 @@ class Rollback:
         levels = [each for each in (clock.lower, clock.upper) if math.isfinite(each)]
         self._distance = np.abs(np.log(np.divide.outer(spots, levels))).min()
         if clock.cumulative and any(map(clock.side, spots)):
-            self._distance = 0.0  # a brief visit inside delays the knock as a late start does
+            # A brief visit inside the levels delays the knock just as a late start does.
+            self._distance = 0.0
 
     def blurs_a_date(self, fineness: int) -> bool:
-        """Whether a stay that starts within the first few steps can just end before a date.
+        """Tell whether a stay that starts in the first few steps can end just before a date.
 
         The error then falls only with the root of the step.
         """
@@ -77,7 +79,7 @@ class Rollback:
         return other
 
     def _schedule(self, fineness: int) -> tuple[Ticks, list[Stretch]]:
-        """The stretches run from maturity back to today."""
+        """Plan the time steps: the clock's ticks, and each period's stretch, the last first."""
         tick, window, done, stretches = self._unit / fineness, self.clock.window, 0, []
         for period in reversed(self.timeline.rows):
             span, length = period.end - period.start, tick

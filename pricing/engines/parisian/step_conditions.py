@@ -12,9 +12,11 @@ from pricing.problem.timeline import Period, Terms
 
 @kernel
 def continuation_values(period: Period, mesh: Mesh, after: Floats, reset: Floats) -> Floats:
-    """The values just `after` the date, by the price just before it; a row for each clock.
+    """Turn the values just `after` a date into values at the prices just before it.
 
-    A price that is not in its stay after the drop takes the values `reset`, unless that is empty.
+    There is a row for each reading of the clock. If the dividend's drop ends a stay or starts a new
+    one, the price takes its value from `reset`. A cumulative clock never resets, and passes an
+    empty array.
     """
     shares, low, high, _ = mesh
     held, top = after.copy(), len(shares) - 1

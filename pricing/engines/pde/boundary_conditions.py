@@ -74,10 +74,10 @@ def place_barriers(
 def set_boundary_values(
     period: Period, terms: Terms, share: Share, nodes: Floats, claim: Claim, live_values: Floats
 ) -> None:
-    """Set the claim's value at both ends of its span.
+    """Set an option's value at both ends of its span.
 
-    At a barrier a waiting claim becomes the live one, and a knock-out pays its rebate. Where the
-    holder may exercise, the value at either end is at least the payoff.
+    At a barrier a waiting knock-in becomes the live option, and a knock-out pays its rebate. Where
+    the holder may exercise, the value at either end is at least the payoff.
     """
     top, lines, payout = len(nodes) - 1, claim.asymptotes, terms.payout
     exercisable = period.american and not claim.waiting
@@ -123,7 +123,8 @@ def extend_past_barriers(
         if points[end] != nodes[side * top] and span[1] - span[0] > 2:
             near, further = end + inward, end + 2 * inward
             rebate = period.upper_rebate if side else period.lower_rebate
-            # From the inside: without volatility, the value need not tend to that at the barrier.
+            # Extrapolate to the barrier from inside. Without volatility the value there need not
+            # tend to the value on the barrier.
             excess = values[near] - (live.values[near] if claim.waiting else rebate)
             slope = values[further] - (live.values[further] if claim.waiting else rebate) - excess
             gap = (points[end] - nodes[near]) / (nodes[end] - nodes[near])

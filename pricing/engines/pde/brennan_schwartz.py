@@ -31,7 +31,10 @@ _MOST_SWEEPS = 16
 
 @vector_kernel
 def set_floor(period: Period, terms: Terms, share: Share, claim: Claim, system: Floats) -> None:
-    """Enter the payoff, and as the floor only where waiting to take it would lose money."""
+    """Write the payoff into the system, and make it the floor where exercise can be optimal.
+
+    That is where the holder would lose money by putting off exercise for an instant.
+    """
     first, last = claim.span[0], claim.span[1]
     z, payoff, floor = claim.points[first:], system[PAYOFF, first:], system[FLOOR, first:]
     payout, (time, scale, offset) = terms.payout, share
@@ -50,7 +53,10 @@ def set_floor(period: Period, terms: Terms, share: Share, claim: Claim, system: 
 def solve(
     system: Floats, values: Floats, exercised: Flags, first: int, last: int, omega: float
 ) -> None:
-    """Fill the values between `first` and `last`. `omega` is the payoff's sign; 0 for no floor."""
+    """Solve the system for the values between `first` and `last`, and mark the exercised nodes.
+
+    `omega` is 1 for a call and −1 for a put, or 0 if there is no early exercise.
+    """
     inside, flags, floor = values[first + 1 : last], exercised[first + 1 : last], system[FLOOR]
     floor = floor[first + 1 : last]
     for i in range(len(inside)):
@@ -87,7 +93,8 @@ def _sweep(
     known, payoff, floor = system[KNOWN], system[PAYOFF], system[FLOOR]
     constant, factor, edge = system[_CONSTANT], system[_FACTOR], system[EDGE + (step < 0)]
     count = (stop - start) * step
-    # Vᵢ = (free + coupled·Vᵢ₋₁)/shared. As a fraction, so that no row waits for a division.
+    # Elimination gives Vᵢ = (free + coupled·Vᵢ₋₁)/shared. The fraction is carried undivided, so
+    # that no row has to wait for the division in the row before.
     free, coupled, shared = values[stop], 0.0, 1.0
     for back in range(1, count):
         i = np.uintp(stop - back * step)
@@ -117,7 +124,8 @@ def _sweep(
             stiffness = behind[j] + ahead[j]
             pull = (1.0 + stiffness) * payoff[j] - known[j]
             pull -= behind[j] * payoff[j - step] + ahead[j] * payoff[j + step]
-            # The parabola's rise over one cell. It fades where a stage diffuses less than a cell.
+            # How much the parabola rises over one cell. It is scaled down if the stage diffuses
+            # over less than a cell.
             rise = max(pull, 0.0) / max(stiffness, 1.0)
             if value - payoff[i] > rise > 0.0 and exercised[j - step]:
                 excess = constant[j] + factor[j] * payoff[j - step] - payoff[j]
@@ -150,7 +158,10 @@ def _reach(excess: float, factor: float, rise: float) -> float:
 def _review(
     system: Floats, values: Floats, exercised: Flags, first: int, last: int
 ) -> tuple[int, bool]:
-    """Count the regions, and release any node within one whose continuation value is higher."""
+    """Count the exercise regions, and unmark any node in one whose continuation value is higher.
+
+    The second result tells whether a node was unmarked.
+    """
     below, above, known = system[BELOW], system[ABOVE], system[KNOWN]
     regions, released = 0, False
     for index in range(first + 1, last):
@@ -158,7 +169,8 @@ def _review(
         if not exercised[i]:
             continue
         regions += not exercised[down]
-        # An edge is for the next sweep to move, but a lone node would anchor it from both sides.
+        # Leave a region's edge for the next sweep to move. Do check a lone exercised node, which
+        # would otherwise stay anchored from both sides.
         if exercised[down] == exercised[up] or index in (first + 1, last - 1):
             continuation = known[i] + below[i] * values[down] + above[i] * values[up]
             diagonal = 1.0 + below[i] + above[i]

@@ -12,8 +12,11 @@ EARLIER, CHANGE, JUMP, EARLIER_JUMP = range(4)
 
 
 class Claim(NamedTuple):
-    """One option's values on the mesh. A knock-in is two claims: the live, plain option, and the
-    one that is `waiting` to become it."""
+    """A claim is one option's values on the mesh, with what the time stepping remembers about them.
+
+    Most contracts need one claim. A knock-in needs two: the live claim is the plain option, and the
+    `waiting` claim is the option whose barrier has not been hit yet.
+    """
 
     waiting: bool
     values: Floats

@@ -52,15 +52,22 @@ values_at = spot_profile.values_at
 
 _MOST_JUMPS = 1_000
 _MOST_JUMP_RETURN = 200.0
-# A difference of two prices needs a finer grid than a price does.
-_WORK_FOR_GREEKS, _MOST_WORK_FOR_GREEKS = 6e4, 1e7
+# A difference of two prices needs a finer grid than a price does. So for Greeks, refine until a
+# grid takes at least this many nodes times stages.
+_WORK_FOR_GREEKS = 6e4
+# Vega and rho avoid grids that take more than this.
+_MOST_WORK_FOR_GREEKS = 1e7
 _COST = Cost(5e-4, per_date=1e-4, per_unit=5e-7, changing=6e-4, per_knot=8e-5)
-# A grid that refines itself. A date that cuts or shifts the values costs more than another.
+# The cost if the grid chooses its own steps.
 _REFINING_COST = Cost(1.2e-3, per_date=1.2e-4, changing=6e-4, per_knot=8e-5)
+# What each ex-date and monitoring date then adds to it.
 _EVENT_SECONDS = 4.3e-4
-_FUNNEL_BURDEN = 6  # between two barriers that move apart or together
-_PAYOFF_BURDEN = 3  # of a digital or a formula, besides that of its length
-_MOST_SECONDS = 1.0  # it stops refining there
+# The cost is this many times higher between two barriers that move apart or together.
+_FUNNEL_BURDEN = 6
+# It is this many times higher for a digital or a formula, besides the factor for its length.
+_PAYOFF_BURDEN = 3
+# The grid stops refining at about this many seconds.
+_MOST_SECONDS = 1.0
 
 
 def objection(option: Option, market: GeneralMarket) -> str | None:
@@ -164,7 +171,10 @@ def greeks(
 
 
 def _grids_to_bump(refined: Refined, steps: int | None) -> Sequence[Grid]:
-    """The finest two that are affordable. If none are, `steps` asks for more than a bump needs."""
+    """Choose the two grids on which vega and rho are repriced: the finest two that are affordable.
+
+    If the user's `steps` leave no such two, the two coarsest are used with fewer steps.
+    """
     own, grids = refined.refinement, refined.grids
     affordable = sum(own.work(grid) < _MOST_WORK_FOR_GREEKS for grid in grids)
     if affordable >= 2 or steps is None:
@@ -177,7 +187,7 @@ def _grids_to_bump(refined: Refined, steps: int | None) -> Sequence[Grid]:
 def _on_grids(
     own: Refinement, grids: Sequence[Grid], option: Option, market: GeneralMarket
 ) -> float:
-    """The value in a bumped market, with the nodes, the steps and the frame left as they are."""
+    """Price a bumped market on unchanged nodes and steps, so that the grid's error cancels."""
     if clause := dividends.objection(market):
         raise NotApplicable(f"The grid cannot bump this market: {clause}.")
     bumped, spot = own.bumped(timeline_of(option, market)), np.ones(1)

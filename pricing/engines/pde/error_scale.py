@@ -23,7 +23,11 @@ _MOST_DECADES = 30
 
 
 def scale_and_tail(timeline: Timeline) -> tuple[float, float]:
-    """The scale, and the tail that the mesh needs to leave out no more than e^−TAIL of it."""
+    """Return the scale of the errors, and the `tail` that says how far the mesh must reach.
+
+    The mesh leaves out prices whose probability is below e^−tail. A payment far above the scale
+    raises the tail, so that what is left out stays below e^−TAIL of the scale.
+    """
     written = timeline.terms.payout.program is not None
     payoff, least_tail = size_and_tail(timeline) if written else (_size_of_payoff(timeline), TAIL)
     payments = {payoff, timeline.terms.rebate_at_maturity}
@@ -66,7 +70,9 @@ def _most_paid(timeline: Timeline, payoff: float, tail: float) -> float:
         ):
             lower, upper, *rebates = (getattr(period, prefix + name) for name in Levels._fields)
             inner = lower, upper
-            if not prefix:  # a moving level may be touched at its innermost, and passed until then
+            # A moving level is first touched at its innermost position, while the price can survive
+            # as far as its outermost.
+            if not prefix:
                 lowers, uppers = zip(
                     *(levels_at(period, t) for t in (period.start, period.end)), strict=True
                 )

@@ -1,4 +1,4 @@
-"""The exercise region through time, read off one fine grid whose frame stands still."""
+"""The exercise region through time, read off one fine grid whose nodes do not follow the drift."""
 
 import math
 from dataclasses import replace
@@ -34,7 +34,7 @@ def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Bounda
 
 
 def timeline_around_strike(option: Option, market: GeneralMarket) -> Timeline:
-    """The region does not depend on the spot, so the mesh is laid around the strike."""
+    """Build the timeline with the spot moved to the strike; the region does not depend on it."""
     if option.payoff:  # a formula need not have anything to do with the strike
         return timeline_of(_today_as_a_date(option), market)
     escrow = market.spot - dividends.lognormal_spot(market)
@@ -43,7 +43,9 @@ def timeline_around_strike(option: Option, market: GeneralMarket) -> Timeline:
 
 
 def _today_as_a_date(option: Option) -> Option:
-    """A Bermudan holder's choice today is a date like any other, a moment from now."""
+    """Move a Bermudan date that is today a moment later, so that the grid crosses it like any
+    other.
+    """
     if option.style != "bermudan" or exercise_dates(option)[0] > 0:
         return option
     return replace(option, exercise=[2e-12 * option.maturity, *exercise_dates(option)[1:]])
@@ -52,7 +54,9 @@ def _today_as_a_date(option: Option) -> Option:
 def boundary_from(
     option: Option, timeline: Timeline, steps: Indices, solution: Solution
 ) -> Boundary:
-    """From a solve of the `timeline_around_strike`, with these steps in its periods."""
+    """Build the boundary from a solve of `timeline_around_strike` with these `steps` in each
+    period.
+    """
     last = timeline.rows[-1]
     if last.american:
         times, regions = _american(timeline, steps, solution)
@@ -71,8 +75,12 @@ def boundary_from(
 
 
 def _within_reach(regions: Floats, spot: float) -> Floats:
-    """Near its ends the mesh takes the value for a straight line, which a formula's need not be.
-    So a piece out there is dropped, and one that gets there goes on to 0 or to infinity."""
+    """Drop the pieces of the region that lie far from the spot, and extend those that reach that
+    far.
+
+    Near its ends the mesh assumes that the value is a straight line, which need not hold for a
+    formula. So it cannot place an edge there, and such a piece goes on to 0 or to infinity.
+    """
     low, high = spot * math.exp(-_FARTHEST), spot * math.exp(_FARTHEST)
     pieces = regions.reshape(len(regions), -1, 2)
     beyond = (pieces[..., 1:] < low) | (pieces[..., :1] > high)
@@ -89,8 +97,11 @@ def _paying_at_maturity(timeline: Timeline) -> Floats:
 
 
 def likely_places(timeline: Timeline) -> list[Cluster]:
-    """Sparse nodes over the whole range; dense ones at the strike, and near S = rK/δ, where the
-    boundary starts at maturity and after each step of r or δ."""
+    """Return clusters of nodes for the places where the exercise boundary is likely to be.
+
+    Nodes are sparse over the whole range, and dense at the strike. They are also dense near
+    S = rK/δ, where the boundary starts at maturity and after each change of r or δ.
+    """
     width = bounded_width(deviation_of(timeline))
     strike = math.log(timeline.terms.strike / timeline.lognormal_spot)
     places = [Cluster(strike, _FARTHEST, 0.0), Cluster(strike, 2.5 * width, 2.0)]
@@ -130,7 +141,10 @@ def _american(timeline: Timeline, steps: Indices, solution: Solution) -> tuple[F
 
 
 def _within_barriers(period: Period, terms: Terms, times: Floats, regions: Floats) -> Floats:
-    """Cut at the barriers. With no region, the holder may still exercise just before a hit."""
+    """Clip the regions to the barriers, and add a barrier at which exercise beats the rebate.
+
+    Even with no other region, the holder then exercises just before the hit.
+    """
     if period.lower == 0 and period.upper == math.inf:
         return regions
     lower = period.lower * np.exp(period.lower_growth * times[:, None])
@@ -147,8 +161,11 @@ def _within_barriers(period: Period, terms: Terms, times: Floats, regions: Float
 
 
 def _near_maturity(timeline: Timeline, regions: Floats, left: float) -> Floats:
-    """A formula's limit, from its region with very little time left. An edge that is then within
-    diffusion's reach of a break ends on it."""
+    """Estimate a formula's exercise region at maturity from its region with very little time
+    `left`.
+
+    An edge that is within diffusion's reach of a kink or jump of the payoff is moved onto it.
+    """
     reach = 8 * timeline.rows[-1].volatility * math.sqrt(left)
     payout, regions = timeline.terms.payout, regions.copy()
     for place, edge in enumerate(regions[0].tolist()):
@@ -159,7 +176,7 @@ def _near_maturity(timeline: Timeline, regions: Floats, left: float) -> Floats:
 
 
 def _at_maturity(timeline: Timeline) -> Floats:
-    """The limit of the region: in the money, where waiting an instant loses more than it gains."""
+    """Return the region's limit at maturity: the prices in the money at which waiting loses."""
     from scipy.optimize import brentq
 
     period, omega, strike = timeline.rows[-1], timeline.terms.omega, timeline.terms.strike

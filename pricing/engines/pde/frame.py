@@ -1,14 +1,16 @@
-"""The moving frame: where the drift outruns the volatility, the nodes follow the price.
+"""The frame of reference in which the grid's nodes stand still.
 
-Differences carry a sharp kink badly across many nodes, but in its own frame it stands still. So the
-grid's variable is z = X/unit, where X is the timeline's lognormal variable and the unit, which
-starts at today's X, may grow with the drift and fall with the dividends.
+The grid's variable is z = X/unit, where X is the timeline's lognormal variable. The unit starts at
+today's X. If it stays there, the frame is at rest and every node keeps its X. If it grows with the
+drift and falls with the dividends, the frame moves and the nodes follow the price.
 
-A continuous barrier or an exercise boundary that the price drifts away from has a thin boundary
-layer that does not move. With those the frame waits until the price has had time to leave.
-It also moves in any period in which a curve leaves too little volatility for the drift.
+The frame moves where the drift is large beside the volatility. Finite differences smear a sharp
+kink that travels across many nodes, and in the moving frame the kink stays in place.
 
-Beside a moving barrier, to stand still means to move with that barrier.
+A continuous barrier or an exercise boundary does not move with the drift, and the value changes
+quickly in a thin layer beside it. With those, the frame rests until the price has had time to drift
+away. It still moves in any period in which a curve leaves too little volatility for the drift.
+Beside a moving barrier, a frame "at rest" moves with that barrier.
 """
 
 import math
@@ -19,18 +21,27 @@ from pricing.jump_laws import mean_return
 from pricing.problem.timeline import Period, Timeline, levels_at
 from pricing.validation import SAME_TIME
 
-# The frame stands still while the drift is within this many standard deviations.
-_SLACK, _SLACK_WITH_BOUNDARY = 1.0, 4.0
-# In logarithms: the most that the price may drift away from the frame.
+# The frame rests if the drift over the whole life is within this many standard deviations.
+_SLACK = 1.0
+# With a continuous barrier or American exercise, it rests up to this many.
+_SLACK_WITH_BOUNDARY = 4.0
+# The log price may drift away from the frame by at most this much.
 _LARGEST_LAG = 40.0
 # With this many jumps expected, hardly a path is without one, and they smooth as diffusion does.
 _MANY_JUMPS = 12.0
-# Either wears down a gap: so many expected jumps, or diffusion as this share of the deviation.
-_SEVERAL_JUMPS, _SOME_DIFFUSION = 5.0, 0.02
-# A period's variance is faint below this share of the mean. The frame then moves if the drift
-# across one deviation of the whole life outruns the diffusion this many times.
-_FAINT, _OUTRUN = 0.25, 8.0
+# A discontinuity in the value is soon smoothed if this many jumps are expected.
+_SEVERAL_JUMPS = 5.0
+# It is also smoothed if diffusion gives this share of the log price's standard deviation.
+_SOME_DIFFUSION = 0.02
+# A period's variance counts as faint below this share of the life's mean variance.
+_FAINT = 0.25
+# In such a period the frame moves if |drift|·(the life's standard deviation) is above this many
+# times σ².
+_OUTRUN = 8.0
+# The value is smooth at a knot if the variance from there to the next date is above this share of
+# the variance in the period before.
 _SMOOTHED = 0.3
+# The frame does not follow a dividend that leaves less than this share of the forward price.
 _NEXT_TO_NOTHING = 1e-3
 
 
@@ -43,11 +54,13 @@ class Frame(NamedTuple):
     after: float
     # The yearly growth of the unit.
     growth: float
-    # Whether the differences are upwinded for the drift that is left.
+    # Whether the drift that the frame does not follow is differenced upwind.
     upwind: bool
-    # The variance of the log price that smooths whatever break the period's date leaves.
+    # The variance of the log price that is available to smooth a kink or discontinuity at the
+    # period's end.
     smoothing: float
-    # Whether that date is only a knot of a curve, at which the value is smooth already.
+    # Whether the period ends only at a knot, a time at which a curve changes its value, and the
+    # option's value is smooth there.
     smooth_date: bool
 
 
@@ -71,9 +84,10 @@ def is_jump_smoothed(timeline: Timeline) -> bool:
 
 
 def has_other_frame(timeline: Timeline) -> bool:
-    """Whether the opposite of that guess is safe to try.
+    """Tell whether it is safe to try the frame that `is_jump_smoothed` did not choose.
 
-    A barrier leaves a gap in the value, which rings unless jumps or diffusion soon wear it down.
+    A barrier leaves a discontinuity in the value. In the other frame that causes oscillations,
+    unless jumps or diffusion soon smooth it.
     """
     count = timeline.jumps.intensity * timeline.maturity if timeline.jumps else 0.0
     return not timeline.has_barriers or count >= _SEVERAL_JUMPS or _diffuses(timeline)
@@ -84,10 +98,10 @@ def _diffuses(timeline: Timeline) -> bool:
 
 
 def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, list[Frame]]:
-    """The timeline with the further dates that the frame needs, and the frame in each period.
+    """Choose the frame in each period, and add to the timeline the dates at which it needs a cut.
 
-    Where the value is `smoothed` by jumps, they count as volatility and their mean as drift.
-    Unless it is `moving`, the frame stands still.
+    If the value is `smoothed` by jumps, they count as volatility and their mean as drift. If
+    `moving` is false, the frame stays at rest throughout.
     """
     maturity, deviation = timeline.maturity, math.sqrt(timeline.variance)
     compensator, upwind = mean_return(timeline.jumps), True
@@ -97,7 +111,7 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
     beside_barrier = moving and timeline.has_moving_barriers
 
     def drift(period: Period) -> float:
-        """Against a frame at rest."""
+        """Return the price's drift in this period, relative to a frame at rest."""
         carry = period.rate - period.dividend_yield - compensator
         return carry - _barrier_growth(timeline, period) if beside_barrier else carry
 
@@ -112,7 +126,8 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
             timeline = timeline.split(_first_touch(timeline))
     frames: list[Frame] = []
     unit = timeline.lognormal_spot
-    # The forward price is tracked as drifted·left, and no longer once next to nothing is left.
+    # The forward price is drifted·left, where `left` is the share that the dividends have left of
+    # it. `lag` is the part of their drops that the frame has not followed yet.
     drifted, left, lag = unit, 1.0, 1.0
     smooth = _smooth_knots(timeline) if moving and timeline.knots else ()
     faint, smoothing = _FAINT * timeline.variance / maturity, 0.0
@@ -139,14 +154,18 @@ def framed(timeline: Timeline, smoothed: bool, moving: bool) -> tuple[Timeline, 
 
 
 def _barrier_growth(timeline: Timeline, period: Period) -> float:
-    """Of two barriers, that of the one on the payoff's side, where the value breaks most."""
+    """Return the growth rate of the barrier that the frame should follow.
+
+    Of two barriers it is the one on the in-the-money side, where the value's discontinuity is
+    larger.
+    """
     if period.lower > 0 and period.upper < math.inf:
         return period.upper_growth if timeline.terms.omega > 0 else period.lower_growth
     return period.lower_growth + period.upper_growth
 
 
 def _smooth_knots(timeline: Timeline) -> set[float]:
-    """The knots with enough variance between them and the next date to smooth its kink."""
+    """Find the knots at which diffusion has already smoothed the next date's kink."""
     found, ahead = set(), 0.0
     for period in reversed(timeline.rows):
         own = period.volatility**2 * (period.end - period.start)
@@ -159,9 +178,10 @@ def _smooth_knots(timeline: Timeline) -> set[float]:
 
 
 def _first_touch(timeline: Timeline) -> list[float]:
-    """When the path that never jumps drifts onto a continuous barrier, if it does.
+    """Return the time at which the path without jumps drifts onto a continuous barrier, if it does.
 
-    Its node errs by where in a step the barrier crosses it, unless that is the end of one.
+    A time step should end there. Otherwise the error at that path's node depends on where within a
+    step the barrier crosses it.
     """
     x, compensator = timeline.lognormal_spot, mean_return(timeline.jumps)
     for period in timeline.rows:

@@ -15,7 +15,10 @@ from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.interpolation import basis, cell_of
 from pricing.numerics.jit import kernel, vector_kernel
 
-_PIECE = 0.4  # the widest range, of scores, that one Gauss rule covers
+# The widest range of scores that one Gauss rule covers. A score is a log jump, less the law's
+# centre, over its width.
+_PIECE = 0.4
+# Each node's expectation is interpolated from this many samples.
 _STENCIL = 8
 _GAUSS_POINTS = (-math.sqrt(0.15), 0.0, math.sqrt(0.15))
 _GAUSS_WEIGHTS = (5 / 18, 8 / 18, 5 / 18)

@@ -38,7 +38,7 @@ def local_variance(timeline: Timeline, nodes: Floats) -> LocalVariance:
 
 @kernel
 def scaling(local: LocalVariance, scale: float) -> float:
-    """The factor that all nodes share."""
+    """Return the factor (scale/spot)^power of the local variance, which all nodes share."""
     return (scale / local.spot) ** local.power if local.power else 1.0
 
 

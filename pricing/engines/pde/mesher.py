@@ -28,13 +28,19 @@ _THINNEST_LAYER = 3e-8
 # The density that remains far from every cluster.
 _BACKGROUND = 0.2
 _MOST_CLUSTERS = 24
-# A gap in the value is sharp while it has spread over less than this share of the usual width.
+# A discontinuity in the value is sharp while it has spread over less than this share of the usual
+# width.
 _SHARP = 0.02
-_SHARPEST, _GAP_WEIGHT = 4e-6, 0.35
+# The least width of the cluster at a sharp discontinuity.
+_SHARPEST = 4e-6
+# The weight of that cluster.
+_GAP_WEIGHT = 0.35
+# The first period gets at least this share of the steps of a contract without dates.
 _FIRST_SHARE = 0.6
 # In cells: a node closer to a price of 0 than this gives way to the node at 0.
 _NEAREST_TO_ZERO = 0.3
-# A period that ends at a knot gets at least this part of what a date would give it.
+# With a barrier or American exercise, a period that ends at a knot gets at least this share of the
+# steps that it would get if it ended at a date.
 _JOLT = 0.3
 # The exponents that Chernoff's bound tries.
 _POWERS = 2.0 ** np.arange(-4, 24, 0.5)
@@ -49,7 +55,9 @@ class Cluster(NamedTuple):
 
 
 class Mesh(NamedTuple):
-    """The range of y, the y that must be a node, and a row for each `Cluster`.
+    """The plan from which nodes of any density are laid out.
+
+    It holds the range of y, the `anchor` that must be a node, and a row for each `Cluster`.
 
     With a `shift`, y is ln(z + shift), and the lowest node is z = 0.
     """
@@ -72,7 +80,11 @@ class Mesh(NamedTuple):
 
 
 def bounded_width(width: float) -> float:
-    """Below the least width, differences drown in rounding; above 1, e^y itself curves more."""
+    """Limit a width in the log price to the range that is useful for placing nodes.
+
+    Below the least width, rounding swamps the differences. Above 1, the curvature of e^y itself
+    sets the spacing.
+    """
     return min(max(width, _LEAST_WIDTH), 1.0)
 
 
@@ -130,9 +142,11 @@ def step_shares(timeline: Timeline) -> Floats:
 
 
 def _shares_with_knots(timeline: Timeline) -> Floats:
-    """The periods between two dates share the steps of one, by time or by variance.
+    """Return `step_shares` for a timeline with knots.
 
-    A knot leaves no kink, but it jolts an exercise boundary and the slope at a barrier.
+    The periods between two dates divide among them the steps that one such period would get, by
+    their time or their variance. A knot leaves no kink, but it abruptly moves an exercise boundary
+    and the slope at a barrier, so with those each period gets a minimum.
     """
     shares: list[float] = []
     time, variance, first = 0.0, 0.0, 0
@@ -152,7 +166,7 @@ def _shares_with_knots(timeline: Timeline) -> Floats:
 
 
 def least_steps(timeline: Timeline, frames: Iterable[Frame]) -> Indices:
-    """What keeps the discounting, the drift and the explicit jump term small within a stage."""
+    """Count the steps that each period needs to keep discount, drift and jumps small."""
     jumps, counts = timeline.jumps, []
     for_jumps = 3 * max(jumps.intensity, abs(jumps.compensator)) if jumps else 0.0
     for period, frame in zip(timeline.rows, frames, strict=True):
@@ -185,7 +199,11 @@ def _usual_width(timeline: Timeline) -> float:
 
 
 def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
-    """The payoff's breaks at maturity first; then wherever else they and the barriers appear."""
+    """Yield a cluster for each place where the value is not smooth.
+
+    The payoff's kinks and jumps at maturity come first. Then come their places on other dates, and
+    the barriers.
+    """
     last, bounded = timeline.rows[-1], has_boundary(timeline)
     final = _payoff_breaks(timeline, timeline.maturity)
     width, compensator = _usual_width(timeline), mean_return(timeline.jumps)
@@ -202,8 +220,11 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
         return width
 
     def barrier_layers(period: Period, frame: Frame, gap: bool) -> list[float]:
-        """Jumps keep a barrier in reach long after it has swept past any thin cluster. One is then
-        of use only where the barrier leaves a `gap`."""
+        """Return the width of the cluster at the lower and at the upper barrier.
+
+        With jumps, a barrier that moves through the frame still matters long after it has left any
+        thin cluster. A thin one then helps only if the value has a discontinuity there.
+        """
         if not (timeline.jumps or period.lower_growth or period.upper_growth):
             return [boundary_layer(period)] * 2
         layers = []
@@ -256,8 +277,10 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
 
 
 def _payoff_breaks(timeline: Timeline, time: float) -> list[tuple[float, float]]:
-    """Each price at which the payoff breaks, and its distance in logarithms from the next one.
-    The roughest comes first."""
+    """List the prices of the payoff's kinks and jumps, the roughest first.
+
+    Each comes with its distance in the log price from the nearest other one.
+    """
     payout = timeline.terms.payout
     if payout.program is None:
         return [(payout.strike, math.inf)]
@@ -291,13 +314,13 @@ def _breaks_on_dates(
 
 
 def _sharp_gaps(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
-    """The gaps that barriers leave in the value, where too little diffusion follows to smooth them.
+    """Yield a cluster at each discontinuity that a barrier leaves and diffusion hardly smooths.
 
-    Such a gap errs by its height times its cell, so the cell is made tiny. Going back in time, it
-    moves with each dividend that it meets while still sharp.
+    Its error is its height times the width of its cell, so the cell is made tiny. Going back in
+    time, it is shifted by each dividend that it meets while it is still sharp.
     """
     sharp, rows = (0.5 * _SHARP * _usual_width(timeline)) ** 2, timeline.rows
-    # Each gap's z just after the date, and the variance that has smoothed it.
+    # Each discontinuity's z just after the date, and the variance that has smoothed it so far.
     gaps: list[tuple[float, float]] = []
     for period, frame, later in zip(rows[::-1], frames[::-1], [None, *rows[:0:-1]], strict=True):
         own = period.volatility**2 * (period.end - period.start)
@@ -313,7 +336,7 @@ def _sharp_gaps(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
 
 
 def _gaps_on_date(period: Period, later: Period | None) -> Iterator[float]:
-    """The lognormal variable just before the date, where a barrier makes the value break."""
+    """Yield each X, just before the date, at which a barrier makes the value discontinuous."""
     closing = levels_at(period, period.end)
     opening = levels_at(later, period.end) if later else (0.0, math.inf)
     eventful = period.ex_date or (period.exercise_after and not period.american)
@@ -328,7 +351,7 @@ def _gaps_on_date(period: Period, later: Period | None) -> Iterator[float]:
 def _uncovered(
     gaps: Iterator[Cluster], others: list[Cluster], lowest: float, highest: float
 ) -> list[Cluster]:
-    """The gaps that no other cluster resolves; none if they are too many to afford."""
+    """Keep the clusters that no other cluster resolves, or none if they are too many."""
     kept: list[Cluster] = []
     for gap in gaps:
         near = (each for each in others + kept if abs(gap.centre - each.centre) <= gap.width)

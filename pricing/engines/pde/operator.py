@@ -68,7 +68,8 @@ def update_jump_term(
     jump, earlier_jump, values = claim.history[JUMP], claim.history[EARLIER_JUMP], claim.values
     for i in range(len(nodes)):
         earlier_jump[i], jump[i] = jump[i], expected[i] - values[i]
-    # A node that a moving barrier uncovers will start from the value at that barrier.
+    # Beyond a barrier, use the value at the barrier: a node that a moving barrier uncovers will
+    # start from that value.
     first, last = claim.span[0], claim.span[1]
     for start, stop, end in ((0, first, first), (last + 1, len(nodes), last)):
         for i in range(start, stop):

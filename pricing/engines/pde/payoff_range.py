@@ -21,9 +21,11 @@ TAIL = 18.0
 _TAILS = TAIL * 1.2 ** np.arange(12)
 # The prices that the mesh leaves out may hold this share of the payoff's size.
 _NEGLIGIBLE = 1e-6
-# Summed over the dates of exercise. It keeps a price within a few seconds.
+# The limit on the exercise dates times the formula's relative cost. It keeps a price within a few
+# seconds.
 _MOST_BURDEN = 3e4
-_TIMES = 16  # at which a payoff that changes with time is sampled
+# A payoff that changes with time is sampled about this many times in the life.
+_TIMES = 16
 
 
 class Reached(NamedTuple):

@@ -26,7 +26,10 @@ _TIE = 1e-10
 
 
 class Corners(NamedTuple):
-    """The nodes at the payoff's jumps and peaks, in order: where the holder exercises, and not."""
+    """The nodes at the payoff's jumps and peaks, in rising order.
+
+    The holder exercises at the `pinned` ones, and not at the `loose` ones.
+    """
 
     pinned: Indices
     loose: Indices
@@ -92,7 +95,11 @@ def _release(nodes: Floats, claim: Claim, known: Floats) -> None:
 
 @kernel
 def _set_floor(payout: Payout, share: Share, claim: Claim, system: Floats) -> None:
-    """Unlike a call's or a put's, it holds everywhere: nothing simple tells where waiting loses."""
+    """Write the payoff into the system, and make it the floor at every node.
+
+    For a call or a put the floor is left out where waiting surely gains, but a formula has no such
+    simple test.
+    """
     time = just_after(payout, share.time)
     for i in range(claim.span[0], claim.span[1] + 1):
         paid = gain(payout, max(share.scale * claim.points[i] + share.offset, 0.0), time)

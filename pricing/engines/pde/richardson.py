@@ -29,10 +29,12 @@ _TARGET = 7.5e-7
 _TARGET_WITH_KNOTS = 1.5e-6
 # What is still promised where that would take long.
 PROMISED = 2e-6
-# With jumps, a first error above this is worth a try in another frame. With jumps or moving
-# barriers it is worth another balance of steps and nodes: one grows by a factor in this range.
+# An error above this on the first three grids marks a hard problem. With jumps, the other frame is
+# then tried. With jumps or moving barriers, steps and nodes are also rebalanced.
 _HARD = 5e-6
-_LEAST_REBALANCING, _MOST_REBALANCING = 2.0, 8.0
+# Rebalancing multiplies either the steps or the nodes by a factor between these two.
+_LEAST_REBALANCING = 2.0
+_MOST_REBALANCING = 8.0
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-8
 # More where a payoff's breaks are pinned, since a pin's place in its cell differs from grid to
@@ -40,14 +42,19 @@ _UNSEEN = 3e-8
 _UNSEEN_WITH_PINS = 2e-7
 # A step has two stages, and the finest grid four times the steps of the coarsest.
 STAGES = 8
+# The steps of the coarsest grid, for a contract without dates.
 _FIRST_STEPS = 10
 # With curves the error lies more in time than in price.
 _FIRST_STEPS_WITH_KNOTS = 20
+# The density of the nodes is this times the steps.
 _DENSITY_PER_STEP = 1.2
+# Beyond this many steps, the density grows only with their square root.
 _AMPLE_STEPS = 20
 _LEAST_DENSITY = 4.0
-# In nodes times stages of the finest grid: where refining stops, and what no request may exceed.
-_ENOUGH_WORK, _MOST_WORK = 4e7, 1.2e8
+# Refining stops before a grid takes this many nodes times stages, if the error is as promised.
+_ENOUGH_WORK = 4e7
+# It stops before this many in any case, and a given count of steps gets fewer nodes to fit.
+_MOST_WORK = 1.2e8
 _WEIGHTS_PER_NODE = 25  # so many terms of the jump integral cost as much as a node
 
 
@@ -61,7 +68,7 @@ class Refinement(NamedTuple):
     density: float
     # The amount that errors are measured against.
     scale: float
-    # The curves, if the timeline leaves out knots that the steps straddle.
+    # The curves' integrals, if the timeline leaves out some of their knots; see `straddling.py`.
     straddled: Integrals | None = None
 
     def grid(self, level: int) -> Grid:
@@ -133,7 +140,11 @@ def refinement_for(
     other_frame: bool = False,
     straddled: Integrals | None = None,
 ) -> Refinement:
-    """The grids whose level 2 has about `steps` stages, on a mesh that covers what is `wanted`."""
+    """Plan a sequence of grids whose level 2 has about `steps` stages.
+
+    The mesh covers the `wanted` ranges of the log price. `moving` and `other_frame` choose the
+    frame; see `frame.py`.
+    """
     timeline, frames = framed(timeline, is_jump_smoothed(timeline) != other_frame, moving)
     shares = mesher.step_shares(timeline)
     if steps is None:
@@ -167,7 +178,7 @@ def refinement_for(
 
 
 def _require_affordable(work: float, steps: int) -> None:
-    """Even the fewest nodes take too long if a long formula is followed at each of many steps."""
+    """Refuse so many steps that a long formula would take too long even on the fewest nodes."""
     if work > 2 * _MOST_WORK:
         raise NotApplicable(
             f"With this formula, {steps:,} steps would take too long. Use fewer, or leave the "
@@ -178,10 +189,15 @@ def _require_affordable(work: float, steps: int) -> None:
 def refine(
     timeline: Timeline, steps: int | None, least_work: float = 0, straddled: Integrals | None = None
 ) -> Refined:
-    """The price. Without `steps`, go on until the error is small and a grid takes `least_work`."""
+    """Return the extrapolated price.
+
+    Without `steps`, it refines until the error is small and the finest grid takes at least
+    `least_work`.
+    """
     tries = [_started(refinement_for(timeline, steps, straddled=straddled))]
     if timeline.jumps and tries[0][0].relative_error > _HARD and has_other_frame(timeline):
-        # Whether to follow the drift between jumps or the whole forward price shows only in trying.
+        # The frame can follow the drift between jumps or the whole forward price. Only a trial
+        # shows which is better.
         other = refinement_for(timeline, steps, other_frame=True)
         if 16 * other.work(other.grid(0)) < _ENOUGH_WORK:
             tries = sorted([*tries, _started(other)], key=lambda each: each[0].relative_error)
@@ -194,7 +210,7 @@ def refine(
 
 
 def _started(refinement: Refinement) -> tuple[Refined, Iterator[Refined]]:
-    """The first result, and the further ones."""
+    """Solve the first three grids, and return their price and an iterator of finer ones."""
     results = _results(refinement)
     return next(results), results
 
@@ -215,7 +231,10 @@ def _finished(best: Refined, results: Iterator[Refined], least_work: float) -> R
 
 
 def _balanced(refined: Refined) -> Refinement | None:
-    """Grids that err about as much in time as in price; None if these nearly do, or cost enough."""
+    """Return grids with more steps or more nodes, so that they err alike in time and in price.
+
+    The result is None if they nearly do already, or if such grids would cost too much.
+    """
     own, (coarse, middle, fine) = refined.refinement, refined.grids
     where = _spot_and_neighbours(own.timeline)
     first, between, second = (
@@ -233,13 +252,16 @@ def _balanced(refined: Refined) -> Refinement | None:
 
 
 def _spot_and_neighbours(timeline: Timeline) -> Floats:
-    """Errors change sign along the spot, so a small one at the spot alone may be luck."""
+    """Return the z at which grids are compared: the spot, and a point on either side of it.
+
+    The error changes sign along the price axis, so a small change at the spot alone may be luck.
+    """
     near = 0.3 * mesher.bounded_width(math.sqrt(timeline.variance))
     return np.exp([0.0, -near, near])
 
 
 def _results(refinement: Refinement) -> Iterator[Refined]:
-    """The result of levels 0 to 2, then of 1 to 3, and so on."""
+    """Yield the price extrapolated from levels 0 to 2, then from levels 1 to 3, and so on."""
     timeline, terms = refinement.timeline, refinement.timeline.terms
     where = _spot_and_neighbours(timeline)
     unseen = _UNSEEN * max(mesher.bounded_width(deviation_of(timeline)), 0.03)

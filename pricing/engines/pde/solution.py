@@ -32,7 +32,10 @@ class Grid(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """The value, its delta and gamma by z, and the jump term; or 1 where the holder exercises."""
+    """The value, its first two derivatives in z, and the jump term, at each of several z.
+
+    Where the holder exercises, `exercised` is 1 and the others are 0.
+    """
 
     value: Floats
     delta: Floats
@@ -65,8 +68,11 @@ def solve(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
 def solve_back_to(
     timeline: Timeline, frames: Records[Frame], grid: Grid, stops: list[int]
 ) -> Iterator[Solution]:
-    """One solve, paused at the start of each of these periods, the last first. Only the state is
-    kept, and the next step overwrites it."""
+    """Roll back once, and yield the solution at the start of each period in `stops`.
+
+    The last period comes first. Only the solution's state is meaningful, and rolling on overwrites
+    it.
+    """
     solution, local = _at_maturity(timeline, frames, grid), local_variance(timeline, grid.nodes)
     for stop, end in zip(stops, [len(frames), *stops], strict=False):
         periods, part = timeline.periods[stop:end], grid._replace(steps=grid.steps[stop:end])

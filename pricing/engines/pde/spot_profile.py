@@ -17,8 +17,10 @@ from pricing.problem.monitoring import Knocked, knocked_today
 from pricing.problem.relevant_market import relevant_market
 from pricing.problem.timeline import timeline_of
 
-# Refine until two grids agree to this share of the chart's height, or a grid takes this much work.
-_VISIBLE, _ENOUGH_WORK = 3e-4, 3e6
+# Refine until two grids agree to this share of the chart's height.
+_VISIBLE = 3e-4
+# Stop earlier if a grid takes this many nodes times stages.
+_ENOUGH_WORK = 3e6
 
 
 def values_at(
@@ -29,8 +31,8 @@ def values_at(
 ) -> Floats:
     """Today's value at each spot, all else fixed, to the accuracy that a chart needs.
 
-    The maturity must be above 0. NaN where a spot does not cover the escrowed dividends.
-    `grids` stands in for `refinement_for`, and gives what acts as a `Refinement`.
+    The maturity must be above 0. The value is NaN where a spot does not cover the escrowed
+    dividends. Heston's grid passes its own `grids` in place of `refinement_for`.
     """
     timeline = timeline_of(option, relevant_market(option, market)[0])
     spots = np.asarray(spots, dtype=float)

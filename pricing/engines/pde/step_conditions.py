@@ -33,9 +33,12 @@ from pricing.problem.step_conditions import (
 )
 from pricing.problem.timeline import Period, Terms, compiled_levels_at
 
-# A code is an event, plus these where the share is worthless after, or already before, the drop.
-_EMPTY_AFTER, _EMPTY_BEFORE = 8, 16
-# Where the holder exercises, it also holds the piece of the payoff, times this.
+# Each node gets a code, which changes wherever the value is not smooth. The code is the node's
+# event, plus this flag if the share is worthless after the dividend.
+_EMPTY_AFTER = 8
+# This flag is added if it is worthless already before the dividend.
+_EMPTY_BEFORE = 16
+# Where the holder exercises, the code also gains this times the number of the payoff's piece.
 _PIECE = 32
 _MOST_BREAKS = 4  # in one cell
 
@@ -48,7 +51,7 @@ class _Date(NamedTuple):
 
 
 class _Continuation(NamedTuple):
-    """A claim just after the date."""
+    """One option's values just after the date."""
 
     points: Floats
     values: Floats
@@ -60,9 +63,9 @@ class _Continuation(NamedTuple):
 def cross_date(
     period: Period, frame: Frame, terms: Terms, claim: Claim, live: Claim, nodes: Floats
 ) -> Floats:
-    """Take the claim from just after the date to just before it, and give its exercise region.
+    """Take one option's values back across the date, and return its exercise region there.
 
-    A waiting claim must cross first, as it reads the `live` one's values after the date.
+    A waiting knock-in must cross first, because it reads the `live` option's values after the date.
     """
     date, values, count = _Date(period, frame, terms, claim.waiting), claim.values, len(nodes)
     own = _Continuation(claim.points, values.copy(), claim.span[0], claim.span[1])
@@ -100,8 +103,9 @@ def cross_date(
                 opened = share
             margin = 0.01 * period.scale * frame.end * cell
             if (lower == 0.0 or share > lower + margin) and share < upper - margin:
-                # Mending helps only a break that then spreads over its cell. It fades with the
-                # square, or it would add the same to every grid, unseen by their comparison.
+                # The correction is right only if diffusion then spreads the break over its cell.
+                # Otherwise it is faded out quadratically: a linear fade would add the same error to
+                # every grid, which comparing them cannot reveal.
                 spread = frame.smoothing * (z / cell) ** 2
                 left = centre = right = 0.0
                 before, after = _z_at(nodes, place), z
@@ -133,7 +137,7 @@ def _is_pinned(date: _Date, before: float, after: float) -> bool:
 
 @kernel
 def _outcome(date: _Date, z: float, own: float, started: float) -> tuple[int, float]:
-    """The code and the value at z, from the continuation values of this claim and the live one."""
+    """Return the code and the value at z, from this option's and the live one's continuation."""
     period, frame, terms, waiting = date
     x = z * frame.end
     side = monitored_side(period, x)
@@ -154,7 +158,7 @@ def _outcome(date: _Date, z: float, own: float, started: float) -> tuple[int, fl
 def _outcome_between(
     date: _Date, own: _Continuation, started: _Continuation, z: float
 ) -> tuple[int, float]:
-    """The same where the price lands between nodes."""
+    """Return the code and the value at z, interpolating the continuation values between nodes."""
     landing = after_drop(date.period, z * date.frame.end) / date.frame.after
     value = cubic(own.points, own.values, own.first, own.last, landing)
     if not date.waiting:
@@ -167,7 +171,10 @@ def _outcome_between(
 def _event_value(
     date: _Date, own: _Continuation, started: _Continuation, z: float, code: int, edge: float
 ) -> float:
-    """The value of one event, continued smoothly from the z of its `edge` to where it ends."""
+    """Return the value at z if the event in `code` applied there.
+
+    The event really applies at `edge`, and its value is extended smoothly from there.
+    """
     period, frame, terms, _ = date
     event, empty, x = code % _EMPTY_AFTER, code & _EMPTY_AFTER, z * frame.end
     dropped = 0.0 if empty and period.drop > 0.0 else period.keep * x - period.drop

@@ -1,4 +1,4 @@
-"""Steps that straddle knots, so that a curve of many points costs no more steps than one of few.
+"""Time steps that pass over knots, so that a curve of many points needs no extra steps.
 
 The mesh and the steps are planned without the knots at which the curves change little. Each step
 then takes the averages of r, δ and σ² over its own time. That errs by the square of the step, as
@@ -17,11 +17,14 @@ from pricing.problem.monitoring import Levels
 from pricing.problem.timeline import Periods, Timeline
 from pricing.validation import SAME_TIME
 
-# A knot is kept unless so many periods as long as the two beside it would fit into the life. The
-# steps straddle fewer knots too unevenly to extrapolate, and would save little.
+# A step may pass over a knot only if the two periods beside it are short: on average, this many
+# must fit into the life. Sparser knots fall too unevenly among the steps for extrapolation, and
+# dropping them would save little.
 _MANY_PERIODS = 40
-# In doublings of the variance: a knot that changes more is kept, and so is one in each such sum.
-_HARD, _MOST_STRADDLED = 0.04, 1.0
+# A knot is kept if it changes the curves by more than this, counted in doublings of the variance.
+_HARD = 0.04
+# A knot is also kept each time that the changes of the dropped ones add up to this.
+_MOST_STRADDLED = 1.0
 # A step of this size in r or δ counts like a doubling of the variance.
 _LARGE_RATE_STEP = 0.1
 # Knots are kept where the drift over the life would outrun this many standard deviations.
@@ -39,7 +42,11 @@ class Integrals(NamedTuple):
 
 
 def thinned(timeline: Timeline) -> tuple[Timeline, Integrals | None]:
-    """The timeline with fewer knots, and the curves if its steps must still follow them."""
+    """Merge the periods at knots that need no step of their own, averaging r, δ and σ² over them.
+
+    The second result holds the curves' integrals if the steps must still follow the curves, and
+    else is None.
+    """
     if not timeline.knots:
         return timeline, None
     periods = timeline.periods
@@ -101,7 +108,10 @@ def _set_averages(periods: Periods, areas: Floats) -> None:
 def step_by_step(
     timeline: Timeline, frames: Records[Frame], steps: Indices, integrals: Integrals
 ) -> tuple[Timeline, Records[Frame]]:
-    """A period and a frame for each step, spaced as in `tr_bdf2`, with its own averages."""
+    """Split the timeline and its frames into one period for each time step.
+
+    The steps are spaced as in `tr_bdf2`, and each gets the curves' averages over its own time.
+    """
     owner, lasts = np.repeat(np.arange(len(steps)), steps), np.cumsum(steps) - 1
     periods, frames = _repeated(timeline.periods, steps), _repeated(frames, steps)
     to_come = lasts[owner] - np.arange(len(owner))
@@ -131,7 +141,10 @@ def _repeated(records: Records[Record], counts: Indices) -> Records[Record]:
 
 
 def _clear_dates(periods: Periods, inner: Flags) -> None:
-    """Let nothing happen where these end. Only beside a barrier is a smooth date looked at."""
+    """Clear the events at the ends of the `inner` periods, which are steps and not real dates.
+
+    This is needed only with a barrier, since otherwise the grid skips a smooth date altogether.
+    """
     ongoing = {"date_" + name: name for name in Levels._fields}
     ongoing |= {"exercise_before": "american", "exercise_after": "american"}
     ongoing |= {"scale_after": "scale", "offset_after": "offset_end"}

@@ -35,9 +35,11 @@ from pricing.numerics.jit import kernel, vector_kernel
 from pricing.payoffs.program import Program
 from pricing.problem.timeline import Period, Terms
 
-# The first stage's share of a period's first step. Rannacher's two equal halves suit a boundary
-# that starts at infinite speed; Alexander's split is of second order, which tells with many dates.
-_RANNACHER, _ALEXANDER = 0.5, 1 - math.sqrt(0.5)
+# The first stage's share of a period's first step. Rannacher's two equal halves suit an exercise
+# boundary that starts at infinite speed.
+_RANNACHER = 0.5
+# Alexander's share is of second order, which matters when there are many dates.
+_ALEXANDER = 1 - math.sqrt(0.5)
 
 
 class _Stage(NamedTuple):
@@ -54,7 +56,7 @@ class _Stage(NamedTuple):
 
 
 class _Ends(NamedTuple):
-    """A claim's span, and its points there."""
+    """The first and last index of an option's span, and its points there."""
 
     first: int
     last: int
@@ -96,7 +98,8 @@ def cross_period(
     portion, scratch = np.ones(count), np.empty((3, count))
     fit_asymptotes(nodes, live.values, live.asymptotes)
     fit_asymptotes(nodes, monitored.values, monitored.asymptotes)
-    # The scheme's history for V = z, as multiples of its current value.
+    # Follow what the scheme does to V = z, so that the drift can be fitted to make the forward
+    # exact. These are that solution's history, as multiples of its current value.
     forward_earlier = forward_change = 0.0
     left = length = period.end - period.start
     stage, discount = _Stage(0.0, 0.0, 0.0, 0.0, 0.0), 1.0
@@ -184,8 +187,10 @@ def _gather(stage: _Stage, discount: float, values: Floats, history: Floats, kno
 
 @kernel
 def _uncovered(claim: Claim, old: _Ends, i: int) -> tuple[float, float]:
-    """A node that a moving barrier has uncovered in this step has no past, so it takes implicit
-    stages from when the barrier crossed it. Give the share of this stage since, and its value then.
+    """Return the share of this stage since a barrier uncovered node i, and its value then.
+
+    A node that a moving barrier has just uncovered has no earlier values. So it takes an implicit
+    stage from the moment at which the barrier crossed it.
     """
     if old.first < i < old.last:
         return 1.0, claim.history[EARLIER, i]

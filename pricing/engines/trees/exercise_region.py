@@ -62,7 +62,7 @@ def note_region(
 
 
 def as_boundary(times: Floats, regions: Floats, periods: Periods) -> Boundary:
-    """From logs of the lognormal variable to share prices, cut at the barriers.
+    """Turn regions in the log of the lognormal variable into share prices, cut at the barriers.
 
     `periods` holds, for each time, the period that it lies in or ends.
     """

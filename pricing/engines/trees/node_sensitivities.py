@@ -27,9 +27,10 @@ def textbook_delta(spots: Floats, values: Floats) -> float:
 
 
 def stencil(today: Period, spot: float, gap: float) -> range:
-    """The nodes to difference, in gaps from the spot.
+    """Choose the nodes from which to take differences, counted from the spot.
 
-    They are the spot and its two neighbours or, next to a barrier, three on the other side.
+    They are the spot and its two neighbours. If a neighbour is beyond a barrier, they are the spot
+    and three nodes on the other side.
     """
     if spot * math.exp(-gap) <= today.lower:
         return range(4)

@@ -25,7 +25,8 @@ from pricing.problem.step_conditions import (
 )
 from pricing.problem.timeline import Period, Terms
 
-# For trees that count in money. The vanilla trees' unit put needs more room, for its shifts.
+# The largest log price on trees whose values are in money. The vanilla trees clip theirs lower,
+# because they multiply two clipped prices.
 LARGEST_LOG_IN_MONEY = 600.0
 
 

@@ -1,8 +1,9 @@
 """`aligned-grid`: finite differences on two assets, with lines of nodes on every barrier.
 
 Its axes are the two prices themselves, so barriers on both assets can be lines of nodes, which no
-lattice of uncorrelated factors allows. The error is of second order. The grids of n/2 and n steps
-give the limit, and the same limit from n/4 and n/2 steps tells how well.
+lattice of uncorrelated factors allows. The error is of second order. The price is extrapolated from
+the grids of n/2 and n steps, and its error comes from comparing it with the same extrapolation from
+n/4 and n/2 steps.
 """
 
 import math
@@ -38,20 +39,30 @@ STEPS = Steps(default=None, most=2_000)
 _LEAST_STEPS = 16
 # The steps of the third grid, the first from which a limit and its error follow.
 FIRST_STEPS = 96
-# Relative to `error_scale`: the error wanted, and one that will do where a finer grid is costly.
-_TOLERANCE, _COSTLY_TOLERANCE, _COSTLY_WORK = 3e-5, 4.5e-5, 1.25e8
+# The error wanted, as a share of `error_scale`.
+_TOLERANCE = 3e-5
+# The error that will do once a grid is costly.
+_COSTLY_TOLERANCE = 4.5e-5
+# A grid is costly if it computes this many values.
+_COSTLY_WORK = 1.25e8
 # No finer grid is tried if it takes more. That keeps all the grids together under ten seconds.
 _MOST_TO_REFINE = 0.7 * MOST_WORK
-# Beyond this |ρ| a peak's exercise region is a needle across the cells, which the lattice follows.
+# If |ρ| is above this, the exercise region around a payoff's peak is too thin for the cells, and
+# the lattice follows it better.
 _NEEDLE_CORRELATION = 0.9
 # The Greeks take fourteen grids, so theirs are smaller.
 _GREEK_WORK = 2e8
 _VOLATILITY_BUMP = 0.02
-_CALL_SECONDS, _DATE_SECONDS, _SECONDS_A_VALUE = 8e-3, 1e-3, 3e-9
+# For `cost`: the seconds of any call, of each date, and of each value computed.
+_CALL_SECONDS = 8e-3
+_DATE_SECONDS = 1e-3
+_SECONDS_A_VALUE = 3e-9
 # A change between grids that falls by less than this factor is not of second order yet.
 _LEAST_GAIN = 2.8
-# Shares of the scale and of the value that three grids can miss: noise, and the prices beyond them.
-_UNSEEN_OF_SCALE, _UNSEEN_OF_VALUE = 4e-6, 1e-6
+# Comparing three grids shows neither noise nor the effect of prices beyond the mesh. So the error
+# gains the larger of this share of the scale and the next share of the value.
+_UNSEEN_OF_SCALE = 4e-6
+_UNSEEN_OF_VALUE = 1e-6
 
 
 class _Rung(NamedTuple):
@@ -69,7 +80,7 @@ def objection(option: Rainbow, market: MultiMarket) -> str | None:
 
 
 def cost(option: Rainbow, market: MultiMarket, steps: int | None) -> float:
-    """From the values of its third grid; some contracts need a fourth."""
+    """Estimate the seconds from the work of the third grid, though some contracts need a fourth."""
     if (
         objection(option, market)
         or is_deterministic(option, market)
@@ -96,8 +107,11 @@ def price(
 
 @lru_cache(maxsize=16)
 def is_preferred(option: Rainbow, market: MultiMarket) -> bool:
-    """Whether "auto" takes it before the lattice: for barriers, and for early exercise of a put
-    that pays only near a peak, where the lattice's even nodes are too few."""
+    """Tell whether "auto" should try this grid before the lattice.
+
+    It should for barriers. It also should for early exercise of a put that pays only near a peak,
+    where the lattice's evenly spaced nodes are too few.
+    """
     if option.barrier:
         return True
     if not (has_early_rights(option) and has_peak(payoff_of(option, len(market.spots)))):
@@ -114,9 +128,13 @@ def expected_work(option: Rainbow, market: MultiMarket, steps: int | None) -> fl
     return work_of(option, market, _mesh(option, market, steps or FIRST_STEPS, 0))
 
 
-@lru_cache(maxsize=16)  # the Greeks and their retakes ask for its steps
+# Cached, because the Greeks and their error estimates ask how many steps the price took.
+@lru_cache(maxsize=16)
 def _refined(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
-    """From n/4, n/2 and n steps; with no count given, n doubles until the error is small."""
+    """Extrapolate the price from grids of n/4, n/2 and n steps.
+
+    If `steps` is not given, n doubles until the error is small.
+    """
     scale = error_scale(payoff_of(option, 2), market)
     scale = max([scale, *(each.rebate for each in option.barriers)])
 
@@ -152,14 +170,17 @@ def _rungs(option: Rainbow, market: MultiMarket, first: int, scale: float) -> It
 
 
 def _mesh(option: Rainbow, market: MultiMarket, steps: float, doublings: int) -> Mesh:
-    """The mesh of `steps`, doubled so many times, or halved once or twice."""
+    """Return the mesh for `steps`, doubled `doublings` times; −1 and −2 halve it once and twice."""
     return mesh_of(option, market, steps / STEPS_PER_CELL / 4, doublings + 2)
 
 
 def greeks(
     option: Rainbow, market: MultiMarket, steps: int | None, retake: int
 ) -> dict[str, object] | None:
-    """Extrapolated from two grids; vega and rho by repricing on the same two meshes."""
+    """Extrapolate the Greeks from two grids, and let vega and rho be repriced on the same two.
+
+    A `retake` of 1 or 2 uses fewer steps and other bumps, to estimate the errors.
+    """
     if steps is None:
         steps = _refined(option, market, None).steps or FIRST_STEPS
         while steps > FIRST_STEPS / 2 and expected_work(option, market, steps) > _GREEK_WORK:

@@ -25,7 +25,7 @@ class Edge(NamedTuple):
 
 
 def edges_of(levels: list[Levels], index: int) -> list[Edge]:
-    """In order of their rebates: where two barriers knock at once, the larger is paid."""
+    """List the monitored levels by rising rebate, so the larger is paid where two knock at once."""
     edges = []
     for asset, each in enumerate(levels):
         edges.append(Edge(each.lower_rebate[index], asset, each.lower[index], True))
@@ -43,7 +43,9 @@ def inside(prices: Floats, edges: list[Edge], asset: int) -> slice:
 def knock(
     mesh: Mesh, edges: list[Edge], values: Floats, paid: Floats | None, on_date: bool
 ) -> None:
-    """Knock the last layer. An American holder first takes what exercise has `paid`, if more.
+    """Apply these barriers to the last layer of `values`.
+
+    `paid` is what exercise pays an American holder, who takes it in place of a smaller rebate.
 
     On a date the value jumps at the level, so a node's cell is knocked in part.
     """

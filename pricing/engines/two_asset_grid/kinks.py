@@ -17,7 +17,10 @@ from pricing.problem.rainbow_payoff import Block, RainbowPayoff, has_concave_kin
 
 
 class Crossings(NamedTuple):
-    """Each of `nodes`, a flat index, is worth at least its gain plus a share of its neighbour."""
+    """The nodes next to a kink of the payoff, as flat indices.
+
+    Node `nodes[k]` is worth at least gains[k] + shares[k]·(the value at `neighbours[k]`).
+    """
 
     nodes: Indices
     neighbours: Indices
@@ -48,7 +51,11 @@ def kink_sides(payoff: RainbowPayoff, first: Floats, second: Floats) -> list[Flo
 def crossings_of(
     payoff: RainbowPayoff, market: MultiMarket, mesh: tuple[Floats, Floats], turn: int
 ) -> Crossings:
-    """Along the rows, the columns and the diagonal of `turn`, in an array with a border."""
+    """Find the nodes that have a concave kink of the payoff between them and a neighbour.
+
+    It looks along the rows, the columns, and the diagonal that `turn` selects. The indices refer to
+    an array with a border.
+    """
     prices = np.array(np.meshgrid(*(np.pad(each, 1, constant_values=np.nan) for each in mesh)))
     sides = kink_sides(payoff, *prices)
     if payoff.shape == RADIUS and payoff.omega < 0:  # a cone is sharpest across the common move
@@ -73,7 +80,8 @@ def crossings_of(
 
 
 def exercised_on_a_date(continuation: Floats, paid: Floats) -> Floats:
-    """The larger of the two, corrected so that the kink between them sums as it integrates.
+    """Return the larger of the continuation value and the payoff, corrected at the kink between
+    them.
 
     Where the slope jumps by J per cell, θ of a cell from a node, a sum over nodes falls short by
     J(θ² − θ + 1/6)/2 (Euler–Maclaurin). The two nodes beside the kink share that.

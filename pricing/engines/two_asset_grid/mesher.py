@@ -22,8 +22,11 @@ from pricing.problem.rainbow_payoff import has_peak, largest_deviation, payoff_o
 STEPS_PER_CELL = 4
 # The mesh ends so many standard deviations from the mean path.
 _DEVIATIONS = 5.0
-# An asset that hardly moves still needs distinct nodes: this share of the other's deviation.
-_LEAST_SPREAD, _TINY_SPREAD = 0.02, 1e-7
+# An asset that hardly moves still needs distinct nodes. So its standard deviation counts as at
+# least this share of the other's.
+_LEAST_SPREAD = 0.02
+# It also counts as at least this much.
+_TINY_SPREAD = 1e-7
 # An optional pin is dropped within this share of a cell from another.
 _CROWDED = 0.35
 # Between two continuous barriers, the polynomial at the spots needs so many cells.
@@ -68,7 +71,11 @@ def mesh_of(
 
 
 class _Axis(NamedTuple):
-    """At the log price `logs[k]`, `counts[k]` cells lie below. `cells` lie between two `pins`."""
+    """The layout of the nodes along one asset's price.
+
+    `counts[k]` is the number of cells below the log price `logs[k]`. `pins` are the prices that
+    must be nodes, and `cells[k]` is the number of cells from pin k to the next.
+    """
 
     logs: Floats
     counts: Floats
@@ -121,7 +128,7 @@ def _axis(
 
 
 def _levels(option: Rainbow, schedule: Schedule, asset: int) -> tuple[list[float], list[float]]:
-    """The prices that must be nodes, and those that had better be."""
+    """Return the prices that must be nodes, and those that should be if there is room."""
     payoff, between, on = payoff_of(option, 2), schedule.between[asset], schedule.on[asset]
     kinks = [float(payoff.coefficients[asset])] if has_peak(payoff) else []
     if payoff.binary:  # the node on the strike must pay, whatever the rounding
@@ -146,9 +153,11 @@ def _foci(
         foci.append(_Focus(centre, width, width * reach / spread))
 
     gaps, payoff = np.diff(schedule.times), payoff_of(option, 2)
-    if gaps[0] < np.median(gaps) / 4:  # a date so soon is felt over a short distance only
+    # A first date that comes soon leaves detail close to the spot.
+    if gaps[0] < np.median(gaps) / 4:
         add(centre, 3 * sigma * math.sqrt(gaps[0]), 1 / 30)
-    if option.style == "american":  # the kinks of its value on a barrier are felt close by
+    # An American value has kinks on a barrier, which need finer cells at a spot near it.
+    if option.style == "american":
         add(centre, 4 * spread * _nearest_barrier(market, schedule), 1 / 2)
     continuous, _ = _levels(option, schedule, asset)
     for level in _distinct(schedule.on[asset].lower, schedule.on[asset].upper):
@@ -189,7 +198,11 @@ def _counted(foci: list[_Focus], low: float, high: float) -> tuple[Floats, Float
 def _step_counts(
     market: MultiMarket, schedule: Schedule, cells: float, prices: tuple[Floats, Floats]
 ) -> Indices:
-    """A step may not carry the drift over a cell, unless the diffusion keeps it stable."""
+    """Count the time steps from each date to the next.
+
+    In one step the drift may not move the price by more than a cell, unless the diffusion is strong
+    enough to keep that stable.
+    """
     gaps, own = np.diff(schedule.times), 1 - float(market.correlations[0, 1]) ** 2
     counts = np.maximum(STEPS_PER_CELL * cells * np.sqrt(gaps / gaps.sum()), 2)
     for nodes, sigma, paid in zip(prices, market.volatilities, market.yields, strict=True):

@@ -33,7 +33,11 @@ class Operator(NamedTuple):
 
 
 def operator_of(market: MultiMarket, prices: tuple[Floats, Floats], barred: list[int]) -> Operator:
-    """`barred` lists the assets with a barrier, where central differences could oscillate."""
+    """Build the operator on these nodes.
+
+    `barred` lists the assets with a barrier. They get added diffusion where central differences
+    could oscillate.
+    """
     rho = float(market.correlations[0, 1])
     columns, rows = (
         _weights(prices[i], market.volatilities[i], market.rate - market.yields[i], i in barred)

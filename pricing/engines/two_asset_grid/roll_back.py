@@ -18,18 +18,23 @@ from pricing.problem.asset_barriers import monitored_assets
 from pricing.problem.monitoring import knocks_in, rebate_at_maturity
 from pricing.problem.rainbow_payoff import Block, payoff_of
 
-# What a date costs, in stages.
+# Crossing a date costs as much as this many stages of a time step.
 _DATE_STAGES = 25
-# In values computed, each a little under a nanosecond.
+# The most values that one grid may compute. Each takes a little under a nanosecond.
 MOST_WORK = 8e9
-# A grid of more nodes leaves the processor's cache, which makes each value so many times dearer.
-_CACHED_NODES, _UNCACHED_COST = 4e5, 2.3
+# A grid with more nodes than this does not fit the processor's cache.
+_CACHED_NODES = 4e5
+# Each value then takes this many times as long.
+_UNCACHED_COST = 2.3
 
 
 class Today(NamedTuple):
-    """A row for each S₂ and a column for each S₁. Nothing is monitored today yet."""
+    """Today's values and payoffs, with a row for each S₂ and a column for each S₁.
 
-    # If American, with exercise today; otherwise without.
+    Barriers that are monitored today have not been applied yet.
+    """
+
+    # They include exercise today only if the option is American.
     values: Floats
     payoffs: Floats
 

@@ -30,7 +30,11 @@ class Layers(NamedTuple):
 
 
 class _Weights(NamedTuple):
-    """In a stage: of the last two stages, of the step's start, and of the equation at each."""
+    """The weights of one stage.
+
+    The first three multiply the values after the last stage, after the one before, and at the
+    step's start. The two slopes multiply the operator applied to the last stage and to the start.
+    """
 
     last: float
     earlier: float
@@ -97,7 +101,7 @@ def _stage(
     floor: Floats,
     out: Floats,
 ) -> None:
-    """`out` comes in as the stage before the last."""
+    """Compute one stage into `out`, which on entry holds the stage before the last."""
     columns, rows, rate, turn = operator
     below, above, mixed = columns[BELOW], columns[ABOVE], columns[MIXED]
     one, own = np.uint64(1), weights.last - weights.last_slope * rate

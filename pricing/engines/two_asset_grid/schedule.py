@@ -12,12 +12,16 @@ from pricing.problem import monitoring
 from pricing.problem.asset_barriers import lasting_levels, on_asset
 from pricing.problem.monitoring import Levels
 
-# After so many times w²/σ², only e^-39 of the paths are still in a corridor of width w.
+# After this many times w²/σ² years, only e^−39 of the paths remain in a corridor of log width w.
 _CORRIDOR_LIVES = 8.0
 
 
 class Schedule(NamedTuple):
-    """`times` run from today to the last that matters. `on` and `between` list each asset."""
+    """The dates, from today to the last one that matters.
+
+    For each asset, `on` holds the levels monitored on those dates and `between` those monitored
+    between them.
+    """
 
     times: Floats
     exercisable: Flags

@@ -17,8 +17,10 @@ from pricing.problem.rainbow_payoff import payoff_of, payoff_today
 # The polynomial's terms, as powers of the two prices: the value, two slopes, three curvatures, …
 _POWERS = np.array([(total - j, j) for total in range(5) for j in range(total + 1)])
 _CUBIC_TERMS = 10
-# Nodes are read within so many cells, with a weight that falls like a normal density.
-_REACH, _WIDTH = 6, 1.3
+# The fit uses the nodes within this many cells of the spots.
+_REACH = 6
+# Their weights fall like a normal density whose standard deviation is this many cells.
+_WIDTH = 1.3
 
 
 class Solution(NamedTuple):
@@ -51,7 +53,11 @@ def solve(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Solution:
 def _fitted(
     option: Rainbow, spots: Floats, mesh: Mesh, today: Today
 ) -> tuple[float, Floats, Floats]:
-    """By weighted least squares, on the spots' side of every barrier and of every kink."""
+    """Fit a polynomial around the spots, and return its value, gradient and Hessian there.
+
+    The fit is by weighted least squares, and uses only nodes on the spots' side of every barrier
+    and kink.
+    """
     indices, cells, places = [], [], []
     for prices, spot, levels in zip(mesh.prices, spots, mesh.schedule.between, strict=True):
         place = np.interp(spot, prices, np.arange(prices.size))

@@ -12,7 +12,7 @@ _CELLS = 14
 
 
 def continuation_at(option: Rainbow, market: MultiMarket, prices: Floats) -> tuple[Floats, Floats]:
-    """The value at each column of `prices`, and by how much it beats the payoff."""
+    """Return the value at each column of `prices`, and its excess over the payoff."""
     from scipy.ndimage import map_coordinates  # slow to import
 
     mesh = mesh_of(option, market, _CELLS, covering=(prices[0], prices[1]))

@@ -80,7 +80,10 @@ def first_guess(nodes: Floats, horizon: float, model: Model) -> Floats:
 def refined_guess(
     nodes: Floats, horizon: float, model: Model, coarse: Interpolant, depths: Floats
 ) -> Floats:
-    """A coarser solution at these nodes; before its first node, the first guess scaled to it."""
+    """Interpolate a coarser solution's depths onto these nodes, as Newton's starting point.
+
+    Before the coarser solution's first node, the first guess is used, scaled to meet it.
+    """
     guess, (coarse_nodes, _) = first_guess(nodes, horizon, model), coarse
     scale = depths[0] / first_guess(coarse_nodes[:1], horizon, model)[0]
     for i in range(nodes.size):

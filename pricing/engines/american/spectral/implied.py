@@ -1,4 +1,4 @@
-"""A put's implied volatility on a coarse boundary, each trial starting from the last one's."""
+"""Find a put's implied volatility on a coarse boundary, reusing that boundary between trials."""
 
 import math
 
@@ -18,8 +18,10 @@ from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.quadrature import gauss_legendre
 
 _NODES, _MOST_TRIALS = 9, 20
-# As shares: of today's depth in Newton's method, and of σ in the secant method.
-_LAST_MOVE, _LAST_STEP = 1e-4, 1e-6
+# Newton's method on the boundary stops after a move below this share of today's depth.
+_LAST_MOVE = 1e-4
+# The secant method stops after a step below this share of σ.
+_LAST_STEP = 1e-6
 
 
 def coarse_volatility(
@@ -42,7 +44,11 @@ def _secant(
     through: Interpolant,
     rule: Floats,
 ) -> tuple[float, float]:
-    """On the root of the price above the payoff, which is near linear close to the boundary too."""
+    """Find the implied σ and its vega by the secant method; both are NaN if it fails.
+
+    It matches the square root of the price less the payoff, which stays nearly linear in σ even
+    close to the exercise boundary.
+    """
     rate, dividend_yield, sigma = start
     asset, cash = math.exp(log_spot - dividend_yield * maturity), math.exp(-rate * maturity)
     payoff = max(-math.expm1(log_spot), 0.0)

@@ -39,7 +39,7 @@ class Sensitivities(NamedTuple):
 
 
 def sensitivities(solution: Solution, log_spot: float) -> Sensitivities:
-    """For a spot above today's boundary."""
+    """Return the premium and its derivatives, for a spot above today's boundary."""
     model, maturity, horizon, depths, _ = solution
     count = depths.size
     moves = _moves_of_squares(depths, horizon, model, collocation(count))

@@ -28,7 +28,7 @@ class Solution(NamedTuple):
     maturity: float
     horizon: float
     depths: Floats
-    # Of today's critical price.
+    # The logarithm of today's critical price.
     log_level: float
 
 

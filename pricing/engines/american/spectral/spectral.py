@@ -44,13 +44,19 @@ _DEFAULT_TOLERANCE = 5e-9
 _ROUNDING = 2e-14
 # Two solutions can agree by accident; so the change before the last counts too, at this weight.
 _EARLIER_CHANGE = 0.02
-_BOUNDARY_NODES, _CHART_NODES = 35, 15
-# A derivative is less accurate than its integral, so the Greeks skip a level. Their tolerance is
-# then for the change since a much coarser solution.
-_GREEKS_NODES, _GREEKS_TOLERANCE = (*NODE_COUNTS[:2], *NODE_COUNTS[3:]), 1e-7
-# A boundary that starts within so many deviations below the strike bends sharply near expiry. The
-# bend moves with r and δ, so rho needs more nodes.
-_BEND, _NODES_FOR_BEND = 1.0, (*NODE_COUNTS[:2], *NODE_COUNTS[4:])
+# The nodes for a boundary that is itself the answer.
+_BOUNDARY_NODES = 35
+# The nodes for the values of a chart.
+_CHART_NODES = 15
+# A derivative is less accurate than its integral, so the Greeks skip one level.
+_GREEKS_NODES = (*NODE_COUNTS[:2], *NODE_COUNTS[3:])
+# Their tolerance is looser, because it applies to the change since a much coarser solution.
+_GREEKS_TOLERANCE = 1e-7
+# A boundary bends sharply near expiry if it starts within this many standard deviations below the
+# strike.
+_BEND = 1.0
+# The bend moves with r and δ, so rho then needs these larger numbers of nodes.
+_NODES_FOR_BEND = (*NODE_COUNTS[:2], *NODE_COUNTS[4:])
 
 
 def _premium(solution: Solution, log_spot: float) -> float:

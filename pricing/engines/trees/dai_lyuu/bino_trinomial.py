@@ -66,9 +66,10 @@ smooth_price = partial(price, smooth=True)
 
 
 def greeks(stair: bool, option: Option, market: GeneralMarket, steps: int) -> dict[str, float]:
-    """From the spot and points whole gaps away, which share its branching and its error.
+    """Find the Greeks from the values at the spot and at prices a whole node spacing apart.
 
-    On one step delta is the textbook's.
+    Those branch into the tree as the spot does, so they share its error. With one step, delta is
+    the textbook's.
     """
     counted = is_counted(option, market)
     tree = tree_for(option, market, steps, stair, counted=counted)
@@ -94,7 +95,7 @@ def layer_times(tree: Tree) -> Floats:
 
 
 def boundary(stair: bool, option: Option, market: GeneralMarket, steps: int) -> Boundary:
-    """The exercised nodes of each layer, on grids that cover the strike at all times."""
+    """Read the exercise region off each layer, on grids that cover the strike at all times."""
     window = exercise_region.window_for(option, market)
     tree = tree_for(option, market, steps, stair, window)
     today, grid = tree.periods[0], tree.grids[0]

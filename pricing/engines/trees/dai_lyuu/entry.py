@@ -47,8 +47,7 @@ def continuation_at(
 ) -> float:
     """The continuation value of this row at the log price x.
 
-    A point so near a barrier that a branch would cross it takes the parabola through the barrier
-    and two points further in. Stopping that branch at the barrier would cost an error of O(√Δt).
+    Return the continuation value at the log price x, from this `row` of `values`.
     """
     h, anchor = grid.half_gap, anchor_at(period, grid, period.start)
     level = (x - anchor) / h

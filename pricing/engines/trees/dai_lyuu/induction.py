@@ -30,7 +30,7 @@ def _step(later: Floats, now: Floats, floors: Floats, up: float, down: float) ->
 
 @kernel
 def _inside(grid: Grid, parity: int, low: int, high: int) -> tuple[int, int]:
-    """Of the places `low` to `high` in a layer's array, those between the continuous barriers."""
+    """Return the range of nodes, within `low` to `high`, that lie between the barriers."""
     first = min(max((grid.lower - parity) // 2 + 1 - grid.first, low), high)
     return first, max(min((grid.upper - parity + 1) // 2 - grid.first, high), first)
 
@@ -56,7 +56,7 @@ def _knock(
 
 @kernel
 def _shares(period: Period, grid: Grid, terms: Terms) -> Floats:
-    """The prices for exercise in the even layers and the odd ones, as the rows stand at the end."""
+    """Return the share prices at the period's end, a row for even layers and one for odd."""
     shares, (lower, upper) = np.empty((2, grid.nodes)), compiled_levels_at(period, period.end)
     for parity in range(2 if period.american else 0):
         for j in range(grid.nodes):
@@ -75,7 +75,7 @@ def _fill_gains(terms: Terms, shares: Floats, factor: float, gains: Floats) -> N
 
 @kernel
 def _date_layer(period: Period, grid: Grid, low: int, high: int) -> DateLayer:
-    """The places `low` to `high` of the period's last layer."""
+    """Describe the nodes from `low` to `high` of the period's last layer, for `cross_date`."""
     gap = 2.0 * grid.half_gap
     lowest = grid.anchor + (grid.first + low) * gap
     continuous = compiled_levels_at(period, period.end)
@@ -101,7 +101,10 @@ def one_step_nodes(tree: Tree, log_spot: float, averaged: bool) -> tuple[Floats,
 
 @kernel
 def _count_back(period: Period, grid: Grid, terms: Terms, values: Floats, points: Floats) -> Floats:
-    """The first layer of a European option's only period, near the points, without induction."""
+    """Value the first layer of a European option by counting paths, in place of induction.
+
+    The option has one period, and only the nodes that the log prices `points` branch to are valued.
+    """
     found, parity = np.zeros_like(values), grid.steps % 2
     low, high = band(period, grid, terms, ZERO)
     low, high = low - grid.first, high - grid.first
@@ -137,7 +140,10 @@ def _count_back(period: Period, grid: Grid, terms: Terms, values: Floats, points
 def _step_back(
     period: Period, grid: Grid, terms: Terms, later: Floats, window: Window, regions: Floats
 ) -> Floats:
-    """From the period's last layer to its first. `regions` has a row for each layer, or none."""
+    """Roll the values back from the period's last layer to its first.
+
+    If `regions` has a row for each layer, the exercise regions are noted there.
+    """
     # What exercise pays in the even layers and in the odd ones, and a third row of nothing.
     now, shares, gains = later.copy(), _shares(period, grid, terms), np.full((3, grid.nodes), TINY)
     for parity in range(2 if period.american else 0):
@@ -176,7 +182,8 @@ def roll_back(
     """
     periods, grids, terms = tree
     rows, end = 2 if terms.knocks_in else 1, len(regions)
-    later, worthless = np.zeros((rows, 1)), 0.0  # the latter is the value if the share is 0
+    # `worthless` is the option's value if the share is worth 0.
+    later, worthless = np.zeros((rows, 1)), 0.0
     for index in range(len(periods) - 1, -1, -1):
         period, grid, is_last = periods[index], grids[index], index == len(periods) - 1
         low, high = band(period, grid, terms, ZERO)

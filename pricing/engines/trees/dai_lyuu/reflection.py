@@ -5,7 +5,7 @@ paths from the node's mirror image in it. Two barriers w apart mirror each other
 repeat every 2w with alternating signs. A path first reaches a level D away at step t in
 (D/t)·C(t, (t + D)/2) ways. Each sum starts from one term in logarithms, and goes on by ratios.
 
-Levels are in half gaps from the grid's anchor.
+A level counts in units of h, half the spacing of a layer's nodes, from the grid's anchor.
 """
 
 import math
@@ -30,7 +30,10 @@ def image_count(grid: Grid) -> int:
 
 @kernel
 def over_paths(grid: Grid, amounts: Floats, first: int, level: int, shift: int) -> float:
-    """Σ amount × probability over the paths from `level + shift`, weighted as if from `level`.
+    """Sum amount × probability over the paths of the grid that start at `level + shift`.
+
+    Each path gets the probability of a path from `level` to the same end, as the reflection
+    principle needs.
 
     The amounts are those of the last layer's nodes from node `first`.
     """
@@ -59,7 +62,10 @@ def over_paths(grid: Grid, amounts: Floats, first: int, level: int, shift: int) 
 
 @kernel
 def over_survivors(grid: Grid, amounts: Floats, first: int, level: int) -> float:
-    """The same over the paths that touch no barrier. The amounts all lie between the barriers."""
+    """Sum amount × probability over the paths from `level` that touch no barrier.
+
+    The amounts must all lie between the barriers.
+    """
     barrier = grid.lower if level - grid.lower < grid.upper - level else grid.upper
     count, total = image_count(grid), 0.0
     for k in range(-count, count + 1):

@@ -2,9 +2,12 @@
 
 A period opens with one trinomial step from wherever the last one left its nodes, and goes on in
 steps of Cox, Ross and Rubinstein. So each grid is free to lie where the contract needs it (Dai and
-Lyuu, 2010; Dai, 2009): on a continuous barrier, half a gap off a barrier of the period's date or
-else off the strike, or, in the stair tree, from the top node after a drop. With curves, the periods
-share the steps by their variance, so that the gaps stay alike and the steps differ in length.
+Lyuu, 2010; Dai, 2009). It puts nodes on a continuous barrier. Failing that, it puts a barrier of
+the period's date, or else the strike, midway between two nodes. The stair tree starts from the top
+node after a dividend instead.
+
+The nodes of a layer are a `gap` of 2h apart in the log price. With curves, the periods share the
+steps by their variance, so that h stays alike and the steps differ in length.
 
 Counted back from a period's end, node j of layer b has the log price anchor + (2j + b mod 2)·h.
 Beside a moving barrier the anchor moves too, so that one row stays on the barrier.
@@ -36,16 +39,22 @@ from pricing.problem.timeline import (
 
 # The level of a barrier that is not there.
 NO_BARRIER = 2**60
-# Passed a literal 0, a kernel would be compiled a second time.
+# Use this in place of a literal 0, for which numba would compile a kernel a second time.
 ZERO = cast(int, np.int64(0))
-MOST_WORK, MOST_NODES = 1.2e10, 5e6
+# A tree is refused if it would compute more values than this.
+MOST_WORK = 1.2e10
+# It is also refused if a layer would have more nodes than this, or the tree more steps.
+MOST_NODES = 5e6
 # How much more a node costs when its exercise is noted.
 NOTING_COST = 8
 # A period below this share of a step is too short for a grid of its own.
 _INSTANT = 1e-3
 # Below this share of the spot and the strike, the value is taken as linear down to a price of 0.
 _NEARLY_NOTHING = 1e-4
-_FINEST, _COARSEST = 1e-10, 1.0
+# The least and the most that h may be.
+_FINEST = 1e-10
+_COARSEST = 1.0
+# Pass this as the counts of steps to let each period's share follow from its length.
 _BY_LENGTH = np.empty(0, np.intp)
 
 
@@ -53,7 +62,7 @@ _BY_LENGTH = np.empty(0, np.intp)
 class Grid:
     """The binomial grid of one period."""
 
-    # A log price of the period's last layer, and h.
+    # The log price of one node of the period's last layer, and h.
     anchor: float
     half_gap: float
     # How fast the rows rise in log price: the growth of the continuous barriers.
@@ -65,7 +74,7 @@ class Grid:
     # The risk-neutral probabilities of a binomial step.
     up: float
     down: float
-    # The log prices that matter at the period's start, and how each of the two then drifts.
+    # The lowest and the highest log price that matter at the period's start, and their drifts.
     low: float
     high: float
     low_drift: float
@@ -75,7 +84,7 @@ class Grid:
     # The period's arrays start at node `first`, and have `nodes` entries.
     first: int
     nodes: int
-    # The continuous barriers, in half gaps from the anchor.
+    # The continuous barriers, in units of h from the anchor.
     lower: int
     upper: int
 
@@ -94,7 +103,7 @@ class Tree(NamedTuple):
 
 @kernel
 def log_after_drop(period: Period, x: float) -> float:
-    """−∞ where the dividend takes the whole price."""
+    """Return the log price after the period's dividend, or −∞ if that takes the whole price."""
     if period.keep == 1.0 and period.drop == 0.0:
         return x
     kept = period.keep - period.drop * math.exp(-max(x, -LARGEST_LOG_IN_MONEY))
@@ -118,7 +127,7 @@ def _reach(period: Period, grid: Grid, time: float) -> tuple[float, float]:
 
 @kernel
 def band(period: Period, grid: Grid, terms: Terms, layer: int) -> tuple[int, int]:
-    """The first node of a layer that matters, and one past the last, from the anchor."""
+    """Return the first node of a layer that matters and one past the last, from the anchor."""
     time = max(period.end - layer * grid.dt, period.start)
     (low, high), anchor = _reach(period, grid, time), anchor_at(period, grid, time)
     first = math.floor((low - anchor) / (2.0 * grid.half_gap)) - 3
@@ -131,7 +140,7 @@ def band(period: Period, grid: Grid, terms: Terms, layer: int) -> tuple[int, int
 
 @kernel
 def _place(period: Period, grid: Grid, half_gap: float, instant: bool) -> None:
-    """Lay the grid by the period's barriers, if it has any, with a half gap of at most this."""
+    """Set the grid's anchor and h to fit the period's barriers, with h at most `half_gap`."""
     continuous = period.lower > 0.0 or period.upper < math.inf
     levels = compiled_levels_at(period, period.end)
     lower = math.log(levels[0] if continuous else period.date_lower)
@@ -165,10 +174,11 @@ def _lay(
     stair: bool,
     standing: bool,
 ) -> tuple[float, float, float, float]:
-    """Fill the grids; give the work, the most nodes, the longest step and the highest log price.
+    """Lay out every period's grid, and return the tree's size.
 
-    The grids serve the log prices of `span` today or, if it is `standing`, at all times. Without
-    `counts` of steps, each period gets its share by length.
+    The size is the work, the most nodes in a layer, the longest step and the highest log price. The
+    grids cover the log prices of `span` today or, if it is `standing`, at all times. If `counts` is
+    empty, the periods share the steps by their length.
     """
     periods, grids, terms = tree
     usual, top, (low, high) = periods[-1].end / steps, log_spot, span
@@ -183,7 +193,7 @@ def _lay(
         grid.variance, variance = variance, variance + sigma * sigma * length
         monitored = period.date_lower > 0.0 or period.date_upper < math.inf
         if monitored:
-            # A barrier's error goes by the steps of its own period, so a short one gets more.
+            # A barrier's error depends on the steps of its own period, so a short one gets more.
             count = max(count, min(steps // (8 * len(periods)), int(16.0 * length / usual)))
         instant = count == 1 and length < _INSTANT * (
             min(usual, period.start) if monitored and not standing else usual
@@ -192,7 +202,8 @@ def _lay(
         grid.anchor = top + count * half_gap if stair else math.log(terms.payout.strike) + half_gap
         if instant and index:
             half_gap, grid.anchor = grids[index - 1].half_gap, grids[index - 1].anchor
-        elif instant:  # the points for the Greeks lie whole gaps away
+        # The prices from which Greeks are read must lie a whole number of nodes from the spot.
+        elif instant:
             grid.anchor, low, high = log_spot, low - 6.0 * half_gap, high + 6.0 * half_gap
         _place(period, grid, half_gap, instant)
         h = grid.half_gap
@@ -236,7 +247,7 @@ def tree_for(
     window: Window | None = None,
     counted: bool = False,
 ) -> Tree:
-    """The grids that serve the spot, or at all times the `window` of log prices.
+    """Build a tree that covers the spot, or else the `window` of log prices at all times.
 
     If the paths are `counted`, the work grows with the steps alone.
     """
@@ -249,7 +260,8 @@ def tree_for(
     )
     if counted and work < math.inf:
         work = 0.0
-    # The Greeks reprice several times, and cannot drop the steps that a narrow corridor forces.
+    # Count a node as dearer if a narrow corridor forces many more steps than were asked for: the
+    # Greeks reprice several times, and cannot take fewer.
     work *= NOTING_COST if window or tree.steps > 2 * steps else 1
     if work > MOST_WORK or max(nodes, tree.steps) > MOST_NODES:
         raise NotApplicable(
@@ -269,7 +281,7 @@ def tree_for(
 
 
 def _counts_by_variance(timeline: Timeline, steps: int) -> Indices:
-    """Each period's steps with curves; more where a low σ would make them too long."""
+    """Share the steps among the periods by variance, adding more where a step would be too long."""
     counts, passed = [], 0.0
     for period in timeline.rows:
         length, before = period.end - period.start, passed
@@ -284,7 +296,9 @@ def _counts_by_variance(timeline: Timeline, steps: int) -> Indices:
 
 
 def longest_step(carry: float, sigma: float) -> float:
-    """Beyond this, a step of Cox, Ross and Rubinstein has no valid probability, or is huge."""
+    """Return the longest step of Cox, Ross and Rubinstein with valid probabilities and modest
+    moves.
+    """
     return (1 - 1e-9) * min(_COARSEST / sigma, sigma / max(abs(carry), 1e-100)) ** 2
 
 

@@ -26,7 +26,7 @@ class Branching(NamedTuple):
 
 @kernel
 def branching(mean: float, variance: float) -> Branching:
-    """The step with this mean and variance, in units of the gap 2h, with node k at k."""
+    """Return the branching with this mean and variance, in units in which node k lies at k."""
     node = math.floor(mean + 0.5)
     off = node - mean
     moving = max(variance + off * off, abs(off))

@@ -298,7 +298,10 @@ def _textbook_greeks(
 
 
 def _one_step_delta(shape: Shape, events: Events) -> float:
-    """A node's value is that of a root which moves to it for sure, without discount."""
+    """Return the textbook's delta of a tree of one step.
+
+    The value at a node is found as that of a root which moves to it for sure, without discount.
+    """
     sure = shape._replace(first=1.0, second=0.0, third=0.0)
     returns = shape.fall + shape.gap * np.array([0, 2 if shape.third else 1])
     values = [_continuation(sure._replace(fall=each), events)[0] for each in returns]

@@ -52,7 +52,11 @@ class Events(NamedTuple):
 
 @kernel
 def band(shape: Shape, step: int) -> tuple[int, int]:
-    """The nodes within 8 standard deviations of the mean path, in money or in shares."""
+    """Return the range of nodes within 8 standard deviations of the mean path.
+
+    The range reaches from the mean under the risk-neutral measure to that under the share's
+    measure.
+    """
     first, second, third, rise = shape.first, shape.second, shape.third, math.exp(shape.gap)
     in_money = (second + 2.0 * third) / (first + second + third)
     in_shares = (second + 2.0 * third * rise) / (first / rise + second + third * rise)

@@ -32,7 +32,7 @@ class Step(NamedTuple):
     time: float
     # The log price of node 0, less the root's.
     fall: float
-    # The first node that matters, and one past the last, less the count of roots.
+    # The first node that matters, and the last if the tree has one root.
     low: int
     high: int
     # The discounted probabilities of the three branches.
@@ -67,7 +67,8 @@ def uneven_steps(
     layers["fall"][1:] = np.cumsum(drifts - (skew + 1) * gap)
     for name, probabilities in (("down", down), ("middle", middle), ("up", up)):
         layers[name][:-1] = np.exp(-interest) * probabilities
-    # The nodes within 8 standard deviations of the mean path, in money or in shares.
+    # Keep the nodes within 8 standard deviations of the mean path, under the risk-neutral measure
+    # or the share's.
     rise, index = math.exp(gap), np.arange(len(times))
     in_money = np.append(0.0, np.cumsum(1 + skew))
     in_shares = np.cumsum((middle + 2 * up * rise) / (down / rise + middle + up * rise))
@@ -78,7 +79,10 @@ def uneven_steps(
 
 
 def _layer_times(timeline: Timeline, equal: Floats) -> Floats:
-    """From the times that cut the variance into `equal` parts."""
+    """Return the layers' times, given those that cut the variance into `equal` parts.
+
+    The contract's dates are added, and any step that is too long is divided.
+    """
     maturity, lengths = timeline.maturity, np.diff(equal)
     dates = np.array([0.0, *(each.end for each in timeline.rows if each.end not in timeline.knots)])
     inner = equal[1:-1]

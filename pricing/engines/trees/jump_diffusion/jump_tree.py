@@ -45,8 +45,9 @@ from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.dynamics import carry
 from pricing.results import Boundary
 
-# Chernoff's bound aims at a probability of e^(−23), and takes the best of these exponents.
+# The band is as wide as Chernoff's bound needs for a probability of e^−23.
 _LOG_ODDS = 23.0
+# The exponents that the bound tries.
 _TILTS = np.geomspace(1e-2, 1e11, 90)
 
 
@@ -146,7 +147,10 @@ def _roll_back(
 
 
 def _reach(option: Option, market: Market, sizes: Floats, rates: Floats) -> tuple[float, float]:
-    """How far down and up the log price can get; for a call, also weighted in shares."""
+    """Return how far the log price can fall and rise.
+
+    For a call the rise is measured under the share's measure, since high prices carry its value.
+    """
     variance, found = market.volatility**2, []
     for side, weighted in ((-1, 0), (1, option.kind == "call")):
         drift, tilted = log_drift(market) + weighted * variance, rates * np.exp(weighted * sizes)
@@ -166,7 +170,8 @@ def _build(
         raise NotApplicable("The jump tree's grid needs a volatility between jumps. Use 'auto'.")
     law = jump_law.jump_probabilities(option, market, steps, sizes.size // 2)
     longest = longest_step(carry(market), market.volatility)
-    if dt > longest or law.probabilities.min() < 0:  # that of no jump
+    # With too long a step, the probability of no jump turns negative.
+    if dt > longest or law.probabilities.min() < 0:
         raise too_few_steps(steps, option.maturity * max(1 / longest, float(rates.sum())))
     (down, up), (low, high) = _reach(option, market, sizes, rates), window or (origin, origin)
     margin = int(sizes[-1] / (2 * h)) + 4

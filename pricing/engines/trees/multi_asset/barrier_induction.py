@@ -1,7 +1,8 @@
 """The plain lattice on two assets with barriers, which it sees at the first nodes beyond them.
 
-Those nodes creep towards a barrier as n grows, and then jump back. So the price saws, and its error
-shrinks only like 1/√n: this is the lattice that `aligned-grid` improves on.
+Those nodes creep towards a barrier as n grows, and then jump back. So the price follows a
+saw-tooth, and its error shrinks only like 1/√n: this is the lattice that `aligned-grid` improves
+on.
 """
 
 from typing import NamedTuple

@@ -117,7 +117,9 @@ def moment_matched(
 
 
 def _seven_branches(rows: Floats, columns: Floats, products: Floats) -> Floats | None:
-    """For each step, the 3×3 table with these marginals and E[ij] that uses one diagonal only.
+    """Return each step's 3×3 table of probabilities, with these marginals and this E[ij].
+
+    The table uses one diagonal only, so it has seven branches.
 
     Near a correlation of ±1 the drifts leave no room for all of E[ij]. The shortfall vanishes with
     the step and is accepted; None if it is more than the drifts explain.
@@ -136,10 +138,11 @@ def _seven_branches(rows: Floats, columns: Floats, products: Floats) -> Floats |
 
 
 def half_widths(lattice: Lattice, deviations: float, today: Indices | int = 0) -> Indices:
-    """The truncation: after each step, how many nodes each index keeps on either side of 0.
+    """Return how many nodes each index keeps on either side of 0, after each step.
 
-    That is `today`'s number, the drift, and so many standard deviations. A payoff that grows with
-    an asset takes its value from further out, by the covariance of that asset and the index.
+    That is the number kept `today`, plus the drift, plus `deviations` standard deviations. A payoff
+    that grows with an asset takes its value from further out, so the covariance of that asset and
+    the index is added too.
     """
     probabilities = lattice.index_probabilities
     means = probabilities @ _MOVES

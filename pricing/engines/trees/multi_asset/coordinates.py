@@ -15,9 +15,11 @@ from pricing.numerics.arrays import Floats
 from pricing.payoffs import DISTANCES
 from pricing.problem.rainbow_payoff import RainbowPayoff, has_concave_kink
 
-# The least spacing along an asset and along a factor, as a share of the widest. A direction without
-# variance still needs distinct nodes, to read delta and gamma from.
-_LEAST_ASSET_SPACING, _LEAST_FACTOR_SPACING = 0.02, 0.1
+# A direction without variance still needs distinct nodes, to read delta and gamma from. So the
+# spacing along an asset is at least this share of the widest.
+_LEAST_ASSET_SPACING = 0.02
+# The spacing along a factor is at least this share.
+_LEAST_FACTOR_SPACING = 0.1
 # By the number of assets. Rotating the factors keeps rows of nodes from running along an exercise
 # boundary, where their errors would add up instead of averaging out.
 _ROTATIONS = {
@@ -78,7 +80,11 @@ def kink_aligned_coordinates(
 
 
 def _ratio_coordinates(market: MultiMarket, stretch: float) -> Coordinates:
-    """For kinks on Sᵢ = Sⱼ: the log ratios of neighbours in price, and an independent factor."""
+    """Return coordinates for kinks on Sᵢ = Sⱼ.
+
+    They are the log ratios of assets that are neighbours in price, and one factor that is
+    independent of those.
+    """
     count, covariance = len(market.spots), market.covariance
     ratios = np.diff(np.eye(count)[np.argsort(market.spots)], axis=0)
     mean = np.full(count, 1 / count)

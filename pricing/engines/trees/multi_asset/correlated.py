@@ -53,14 +53,24 @@ from pricing.problem.rainbow_payoff import (
 )
 from pricing.problem.step_dates import moved_dates_notes, nearest_steps
 
-# By the number of assets.
-DEFAULT_STEPS, MOST_STEPS = {2: 200, 3: 60}, {2: 5_000, 3: 400}
-_GREEK_STEPS, _MOST_GREEK_STEPS = {2: 160, 3: 40}, {2: 1_500, 3: 120}
-_MOST_NODES, _MOST_BYTES = {2: 4e9, 3: 2e9}, 8e8
+# The steps of a price, by the number of assets.
+DEFAULT_STEPS = {2: 200, 3: 60}
+MOST_STEPS = {2: 5_000, 3: 400}
+# The steps for Greeks, by the number of assets.
+_GREEK_STEPS = {2: 160, 3: 40}
+_MOST_GREEK_STEPS = {2: 1_500, 3: 120}
+# A lattice is refused if it has more nodes than this, by the number of assets.
+_MOST_NODES = {2: 4e9, 3: 2e9}
+# It is also refused if it needs more memory than this.
+_MOST_BYTES = 8e8
 # The plain lattice is truncated so far out, in standard deviations, that no digit changes.
 _PLAIN_DEVIATIONS = 7.0
-_SECONDS_BY_ASSETS, _SECONDS_AT_NARROW_PEAK = {2: 0.012, 3: 0.12}, 1.0
-_DATE_SECONDS, _MOST_COSTLY_DATES = 1.2e-3, 100
+# For `cost`: the seconds of a price by the number of assets, and of a put with a narrow peak.
+_SECONDS_BY_ASSETS = {2: 0.012, 3: 0.12}
+_SECONDS_AT_NARROW_PEAK = 1.0
+# For `cost`: the seconds that each exercise date adds, and the most dates that count.
+_DATE_SECONDS = 1.2e-3
+_MOST_COSTLY_DATES = 100
 
 
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
@@ -174,7 +184,7 @@ def _plain(
 
 
 def _for_greeks(option: Rainbow, market: MultiMarket, steps: int | None, retake: int) -> Solution:
-    """One smoothed lattice; a retake has fewer steps."""
+    """Solve one smoothed lattice for the Greeks. A `retake` of 1 or 2 has fewer steps."""
     _refuse_barriers(option, "Greeks")
     count = len(market.spots)
     _check_steps(count, steps)

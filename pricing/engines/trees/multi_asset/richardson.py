@@ -26,29 +26,39 @@ from pricing.problem.rainbow_payoff import (
     payoff_today,
 )
 
-# By the number of assets: the coarsest lattice, and the error wanted relative to `error_scale`.
-_FIRST_STEPS, _TOLERANCE = {2: 64, 3: 16}, {2: 3e-5, 3: 1e-4}
+# The steps of the coarsest lattice, by the number of assets.
+_FIRST_STEPS = {2: 64, 3: 16}
+# The error wanted, as a share of `error_scale`, by the number of assets.
+_TOLERANCE = {2: 3e-5, 3: 1e-4}
 # With fewer steps than this, the coarsest lattice does not resolve exercise at a concave kink.
 _KINK_STEPS = 16
 # No finer lattice is started once one has had this many nodes.
 _ENOUGH_NODES = {2: 1.5e8, 3: 1e8}
-# With exercise between nodes: the fewest nodes whose error is trusted, and enough nodes.
+# With exercise between nodes, an error is trusted only from the first number of nodes on, and
+# refining stops beyond the second.
 _BETWEEN_NODES_RANGE = (2e7, 3e8)
-# A put with a peak, on two assets, may take so many nodes to bring its error below this share.
-_PEAK_NODES, _PEAK_TOLERANCE = 8e8, 4.5e-5
+# A put with a peak, on two assets, may refine up to this many nodes.
+_PEAK_NODES = 8e8
+# It does so while its error is above this share of the scale.
+_PEAK_TOLERANCE = 4.5e-5
 # By the number of assets: up to so many dates, the steps between two of them double exactly.
 _MOST_EVEN_DATES = {2: 1_001, 3: 64}
 
 # Margins on the error, empirical like the ladder's safety factors. With only one move so far, this
 # share of the first two lattices' difference stands in for the move before it.
 _FIRST_CHANGE = 1 / 4
-# Where kinks fall between the nodes changes from one lattice to the next. The last change then
-# counts in full, unless it is below the given share of the one before.
-_BETWEEN_NODES_MARGIN, _SETTLED = 1.5, 0.55
-# If so few nodes see a kink that no order shows yet, the error is this many last changes.
+# With exercise between nodes, kinks fall differently on each lattice, so the error gets this
+# margin.
+_BETWEEN_NODES_MARGIN = 1.5
+# The last change then counts in full, unless it is below this share of the one before.
+_SETTLED = 0.55
+# If the nodes are too coarse for a kink to show any order of convergence, the error is at least
+# this many times the last change.
 _UNRESOLVED_MARGIN = 2
-# Shares of the scale and of the value that three lattices can miss: noise, and truncated nodes.
-_UNSEEN_OF_SCALE, _UNSEEN_OF_VALUE = 1e-5, 1e-7
+# Comparing three lattices shows neither noise nor the effect of the nodes that are left out. So the
+# error gains the larger of this share of the scale and the next share of the value.
+_UNSEEN_OF_SCALE = 1e-5
+_UNSEEN_OF_VALUE = 1e-7
 
 
 class _Rung(NamedTuple):
@@ -58,7 +68,10 @@ class _Rung(NamedTuple):
 
 
 def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
-    """From n/4, n/2 and n steps; with no count given, n doubles until the error is small."""
+    """Extrapolate the price from lattices of n/4, n/2 and n steps.
+
+    If `steps` is not given, n doubles until the error is small.
+    """
     count = len(market.spots)
     payoff = payoff_of(option, count)
     scale = error_scale(payoff, market)
@@ -98,15 +111,19 @@ def _rungs(
         if (narrow and has_peak(payoff)) or (coarse and has_concave_kink(payoff)):
             error = max(error, _UNRESOLVED_MARGIN * last)
         if finest.derivatives is None:
-            # Had the exercise boundary been half a node amiss, this much premium would be lost. A
-            # lattice that steps over a kink misplaces it by more.
+            # The holder exercises today. If the lattice has misplaced the boundary by half a node,
+            # this much premium is lost. A lattice that steps over a kink misplaces it by more.
             value = payoff_today(option, market)
             error = max(error, finest.nearby_premium / 16**finest.order)
         yield _Rung(value, error, finest)
 
 
 def _first_steps(option: Rainbow, payoff: RainbowPayoff) -> int:
-    """A kink's error depends on the steps between two dates, so those must double exactly."""
+    """Choose the steps of the coarsest lattice.
+
+    The error at a kink depends on the steps between two dates, so these must double exactly from
+    one lattice to the next.
+    """
     count, dates = payoff.coefficients.size, sum(date > 0 for date in exercise_dates(option))
     if has_concave_kink(payoff) and _FIRST_STEPS[count] / 2 < dates <= _MOST_EVEN_DATES[count]:
         return dates

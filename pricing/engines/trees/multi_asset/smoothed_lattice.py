@@ -96,7 +96,8 @@ def lattice_of(
         stretch = _STRETCH if american or payoff.binary else _BERMUDAN_STRETCH
         early = steps.exercisable.any()
         for each in map(spread, kink_aligned_coordinates(payoff, market, stretch) if early else []):
-            if payoff.binary and not american:  # a jump seen on dates only belongs between nodes
+            # A jump that matters on dates only is best placed midway between two nodes.
+            if payoff.binary and not american:
                 halves = each.spacings[-len(each.kinks) :] * math.sqrt(dt) / 2
                 each = each._replace(kinks=tuple(each.kinks + halves))
             if lattice := moment_matched(market, steps, each, dt):
@@ -134,7 +135,7 @@ def _at_spots(
         if american and abs(kink) < 2:
             shifts[axis] = kink + (2 if place[axis] > kink - 1e-7 else -2)
     values = np.maximum(continuation, payoffs) if american else continuation
-    # One axis at a time, five nodes give way to the value and its first two derivatives.
+    # Along one axis at a time, replace the five nodes by the value and its first two derivatives.
     fitted = values[np.ix_(*(middles + shifts)[:, None] + _STENCIL)]
     for x in place - shifts:
         powers = [[1, x, x**2, x**3, x**4], [0, 1, 2 * x, 3 * x**2, 4 * x**3]]

@@ -26,8 +26,11 @@ from pricing.problem.rainbow_payoff import RainbowPayoff, largest_deviation
 DEVIATIONS = 4.75
 # With exercise between nodes, each stage ends four times as late as the one before.
 _GRADED_SHARES = (1 / 64, 3 / 64, 3 / 16, 3 / 4)
-# No stage is a smaller share of the life, or has a σ√t so small that rounding would move its nodes.
-_SHORTEST_SHARE, _LEAST_DEVIATION = 1e-12, 1e-10
+# No stage is shorter than this share of the life.
+_SHORTEST_SHARE = 1e-12
+# There are no stages if the shortest would have a σ√t below this, since rounding would move its
+# nodes.
+_LEAST_DEVIATION = 1e-10
 # Nodes beyond those that are read, over which a spline's end conditions die away.
 _SPLINE_MARGIN = 6
 
@@ -59,7 +62,10 @@ def stages_of(
 def roll_through(
     payoff: RainbowPayoff, rate: float, lattices: list[Lattice], today: Indices
 ) -> tuple[TodaysNodes, float]:
-    """Roll back through all stages: the nodes within the half-widths `today`, and the work done."""
+    """Roll back through all stages, and return today's nodes and the number of nodes computed.
+
+    `today` holds how many nodes each index keeps on either side of the centre.
+    """
     lattice, widths = lattices[0], half_widths(lattices[0], DEVIATIONS, today)
     continuation, nodes = None, 0.0
     if len(lattices) > 1:
@@ -72,7 +78,11 @@ def roll_through(
 
 
 def _joined(early: Lattice, widths: Indices, late: Lattice) -> tuple[Lattice, Floats]:
-    """`late` shifted to where `early` ends, and the indices on it of the last nodes of `early`."""
+    """Shift the `late` lattice to start where `early` ends.
+
+    The second result holds the positions of the last nodes of `early`, as fractional indices on the
+    shifted lattice.
+    """
     count, halves = len(early.axes), array_half_widths(widths)
     to_indices = np.zeros((3, count))
     to_indices[-count:] = np.linalg.inv(late.axes[:, -count:])

@@ -41,7 +41,11 @@ def exercise_notes(option: Option, steps: int) -> tuple[str, ...]:
 
 
 def exercisable_throughout(option: Option) -> bool:
-    """If so, a tree that is grown back in time or widened for Greeks exercises at its new nodes."""
+    """Tell whether the holder may exercise at any time.
+
+    If so, a tree that is grown back in time or widened for Greeks allows exercise at its new nodes
+    too.
+    """
     return option.style == "american" and not option.exercise_from
 
 
@@ -49,5 +53,6 @@ def root_value(option: Option, market: Market, unit_value: float, allowed: Flags
     """The option's value from its unit put's. An exercised root gets the exact payoff."""
     value = float(unit_value) * (option.strike if option.kind == "put" else market.spot)
     now = payoff(option, market.spot)
-    rounding = 1e-14 * (now and option.strike + now)  # of the round trip through logarithms
+    # Allow for the rounding of the round trip through logarithms.
+    rounding = 1e-14 * (now and option.strike + now)
     return now if value < now + rounding and allowed[0] else value

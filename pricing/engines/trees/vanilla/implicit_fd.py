@@ -28,9 +28,12 @@ from pricing.validation import MAX_AMOUNT, MIN_AMOUNT
 
 MOST_INTERVALS = 20_000
 _MOST_CELLS = 1e9
-# By default the grid ends this many standard deviations above the spot and the strike, but at
-# most this factor above them. One deviation holds so many intervals for each root of the steps.
-_DEVIATIONS, _FARTHEST, _FINENESS = 4.0, 100.0, 2.0
+# By default the grid ends this many standard deviations above the spot and the strike.
+_DEVIATIONS = 4.0
+# But it ends at most this factor above them.
+_FARTHEST = 100.0
+# By default one standard deviation holds this many intervals, times the square root of the steps.
+_FINENESS = 2.0
 # An unstable grid's values are clipped here, so that they never overflow.
 _LARGEST_VALUE = 1e100
 
@@ -47,7 +50,7 @@ class Grid(NamedTuple):
 
 
 class Scheme(NamedTuple):
-    """One step: the weights `now` of three neighbours equal the weights `later` of the next step's.
+    """The equations of one step: `now` weighs the new values, and `later` those a step later.
 
     Each has a row for the node below, the node itself and the one above, and a column for each j.
     """
@@ -140,10 +143,11 @@ def solve(option: Option, market: Market, grid: Grid, scheme: Scheme, kept: int)
 
 
 def _end_values(option: Option, market: Market, spot: float, allowed: Flags) -> Floats:
-    """At each step, the best discounted payoff of a price that starts there and has no volatility.
+    """Return the boundary value at this `spot` for each step.
 
-    As the wait grows that has one turning point at most. So the best allowed step is the next, the
-    last, or one beside the best wait.
+    It is the best discounted payoff of a price that starts there and has no volatility. As a
+    function of the wait, that has at most one turning point. So the best allowed step is the next,
+    the last, or one beside the best wait.
     """
     steps, rights = np.arange(len(allowed)), np.flatnonzero(allowed)
     waits = option.maturity * steps / steps[-1]

@@ -45,8 +45,8 @@ class Row(NamedTuple):
     scale: float
 
 
-# A step overwrites the one after it, and takes offsets: a slice's reference count would cost as
-# much as a short step. Unsigned indices cannot wrap around, which lets these loops vectorise.
+# These steps work in place and take offsets, because counting a slice's references would cost as
+# much as a short step. Unsigned indices cannot wrap around, which lets the loops vectorise.
 @vector_kernel
 def _continue(tree: Tree, values: Floats, row: Row) -> None:
     for j in range(np.uint64(row.low), np.uint64(row.high)):
@@ -63,7 +63,10 @@ def _continue_or_exercise(tree: Tree, values: Floats, ratios: Floats, row: Row) 
 
 @kernel
 def averaged_payoff(gain: float, share: float, gap: float) -> float:
-    """max(gain, 0) over a node's cell, `gap` wide in log price, taking the gain as linear in it."""
+    """Average max(gain, 0) over a node's cell, which is `gap` wide in the log price.
+
+    The gain is taken as linear across the cell.
+    """
     rise = share * gap
     if gap < 1.0 and abs(gain) < 0.5 * rise:
         return (0.5 * rise + gain) ** 2 / (2.0 * rise)
@@ -81,7 +84,11 @@ def _price_ratios(gap: float, width: int) -> Floats:
 
 @kernel
 def _row(tree: Tree, step: int, roots: int, width: int) -> Row:
-    """Prices count from the node nearest to the strike, so that none which matters is clipped."""
+    """Describe one step's nodes.
+
+    Their prices are multiples of the price nearest to the strike, so that none which matters is
+    clipped.
+    """
     low, high = band(tree, step, roots)
     nearest = int(min(max(0.5 - 0.5 * log_price(tree, step, 0) / tree.half_gap, low), high - 1))
     return Row(low, high, width - nearest, node_price(tree, step, nearest))
@@ -89,7 +96,10 @@ def _row(tree: Tree, step: int, roots: int, width: int) -> Row:
 
 @kernel
 def _leaps_before(exercisable: Flags, step: int, may_leap_exercise: bool) -> int:
-    """How many leaps fit into the run of like steps before this one, down to step 3."""
+    """Count the leaps that fit into the steps before this one.
+
+    Those steps must all allow exercise or all forbid it, and no leap goes below step 3.
+    """
     first, right = step, exercisable[step - 1]
     while first > 3 and exercisable[first - 1] == right and (may_leap_exercise or not right):
         first -= 1
@@ -103,8 +113,9 @@ def roll_back(
 ) -> Floats:
     """The values at steps 0, 1 and 2, a row each, of a tree with `roots` nodes at step 0.
 
-    If `edges` has a row for each step, it comes in holding the nodes to search, first and one past
-    the last, and goes out holding the lowest and the highest exercised node, or −1.
+    If `edges` has a row for each step, the exercise region is found too. On entry a row holds the
+    first node to search and one past the last. On return it holds the lowest and the highest
+    exercised node, or −1.
     """
     step = steps = tree.steps
     width = min(steps, int(8.0 * math.sqrt(steps)) + 6) + roots

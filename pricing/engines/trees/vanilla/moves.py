@@ -13,7 +13,9 @@ from pricing.markets import Market
 
 
 class Move(NamedTuple):
-    """u = e^(tilt + half_gap) and d = e^(tilt − half_gap).
+    """One step of a tree, with u = e^(tilt + half_gap) and d = e^(tilt − half_gap).
+
+    So `half_gap` is half the distance between two neighbouring nodes in the log price.
 
     Both probabilities are kept, because one minus the other loses every digit when it is tiny.
     """
@@ -91,8 +93,8 @@ def jarrow_rudd(option: Option, market: Market, steps: int) -> Move:
 def tian(option: Option, market: Market, steps: int) -> Move:
     """Tian (1993): three moments of the price exact.
 
-    With v = e^(σ²Δt), u and d are av(v + 1 ± √(v² + 2v − 3))/2. So √(ud) = av, and the half gap
-    has the hyperbolic cosine (v + 1)/2.
+    With v = e^(σ²Δt), u and d are av(v + 1 ± √(v² + 2v − 3))/2. So √(ud) = av, and
+    cosh(`half_gap`) = (v + 1)/2.
     """
     dt = option.maturity / steps
     variance = market.volatility**2 * dt

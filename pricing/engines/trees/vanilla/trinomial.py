@@ -50,7 +50,10 @@ _LARGEST_VALUE = 1e100
 
 
 class Lattice(NamedTuple):
-    """Root k has the log price `origin + k·gap`; node j of any step is j − steps gaps above it."""
+    """A trinomial tree whose nodes are `gap` apart in the log price.
+
+    Root k has the log price origin + k·gap, and node j of any step has origin + (j − steps)·gap.
+    """
 
     origin: float
     gap: float

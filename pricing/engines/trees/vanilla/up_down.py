@@ -23,7 +23,8 @@ from pricing.problem import features
 from pricing.results import Boundary
 
 NOTE = "The volatility is ignored: the factors up and down take its place."
-# A formula's burden, summed over the nodes that can pay it. It keeps a price within seconds.
+# The limit on a formula's relative cost times the nodes at which it can be exercised. It keeps a
+# price within seconds.
 _MOST_BURDEN = 1.5e8
 _FACTOR = Setting(1e-3, 1e3, required=True)
 
@@ -70,7 +71,10 @@ def price(option: Option, market: Market, steps: int, up: float, down: float) ->
 def greeks(
     option: Option, market: Market, steps: int, up: float, down: float
 ) -> dict[str, float | Repriced]:
-    """Rho holds the factors, and its bump is small beside the room that they leave for the rate."""
+    """Find the Greeks from the first nodes.
+
+    Vega is 0, and rho keeps the factors fixed, with a bump small enough not to create arbitrage.
+    """
     rule = partial(move, up=up, down=down)
     bump = 1e-5 * min(math.log(up / down), 1.0) / max(option.maturity, 0.1)
     rho = Repriced(lambda bumped: price(option, bumped, steps, up, down).value, bump)
