@@ -1,0 +1,1 @@
+"""A tree as an Excel workbook whose cells hold live formulas."""
