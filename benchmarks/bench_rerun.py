@@ -20,6 +20,7 @@ from pages.shell.frame import PAGES
 from testkit.browser import MOVED_BY_SIGMA, ROOT, Server, served
 
 RELEASE = "795b6a9"
+_RELEASED_PAGES = [page for page in MOVED_BY_SIGMA if page != "tree"]
 MOVES = 30
 _UNTIMED_MOVES = 2
 _SLIDER = "Volatility σ"
@@ -58,7 +59,7 @@ def figures() -> Iterator[Figure]:
         environment = {"NUMBA_CACHE_DIR": kernels, "PYTHONPATH": folder}
         with served() as ours, served(folder=Path(folder), environment=environment) as released:
             seconds = []
-            for page in MOVED_BY_SIGMA:
+            for page in _RELEASED_PAGES:
                 now, before = asyncio.run(_seconds_a_move(page, ours, released))
                 seconds.append((now, before))
                 yield speed_up(f"Less CPU time a rerun, {PAGES[page]}", now, before)

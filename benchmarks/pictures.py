@@ -4,7 +4,7 @@ from testkit.browser import ROOT, chromium, served, settle
 
 PICTURES = {
     "pricer": "",
-    "tree": "?view=tree&n=6&step=2&ups=2",
+    "tree": "tree?S=50&K=50&T=5/12&sigma=0.4&r=0.1&q=0&kind=put&n=5&tree=crr&step=2",
     "boundary": "boundary",
     "convergence": "convergence",
     "comparison": "comparison",

@@ -9,8 +9,8 @@ import streamlit as st
 from pages.compute import cache, effort
 from pages.inputs import contract, terms
 from pages.inputs.terms import Contract
-from pages.inputs.tree import OnTree, chosen_rule, converging
-from pages.parts import advice, pinning, trees
+from pages.inputs.tree import OnTree, chosen_rule, converging, has_given_factors
+from pages.parts import advice, given_boundary, pinning, trees
 from pages.shell.frame import run
 from pages.state import days, link
 from pages.state.fields import choice
@@ -69,22 +69,24 @@ symmetry: $\text{Put}(S, K, r, \delta) = \text{Call}(K, S, \delta, r)$.
 
 
 def render() -> None:
+    others = {
+        "family": ("As σ, r or δ varies", _family),
+        "h": ("Gain from waiting, H", _waiting_gain),
+        "w": ("Value of a rule, W", _policy_value),
+        "h-map": ("H over S and T", _gain_map),
+        "passage": ("Probability of exercise", _passage),
+    }
     current = contract.current()
-    if not effort.may_price(current.option, current.market):
-        return
-    option, market, _ = current
-    exercise.require_early_exercise(option, market, cache.exercise_boundary(option, market))
-    display.cards(_cards(current))
-    display.tabs(
-        {
-            "boundaries": View("Boundaries", partial(_boundaries, current)),
-            "family": View("As σ, r or δ varies", partial(_family, current)),
-            "h": View("Gain from waiting, H", partial(_waiting_gain, current)),
-            "w": View("Value of a rule, W", partial(_policy_value, current)),
-            "h-map": View("H over S and T", partial(_gain_map, current)),
-            "passage": View("Probability of exercise", partial(_passage, current)),
-        }
-    )
+    views = {"boundaries": View("Boundaries", partial(_boundaries, current))}
+    views |= {name: View(title, partial(draw, current)) for name, (title, draw) in others.items()}
+    if has_given_factors() and link.value(display.VIEW) not in others:
+        display.cards(given_boundary.cards())
+        display.tabs(views | {"boundaries": View("Boundaries", given_boundary.render)})
+    elif effort.may_price(current.option, current.market):
+        option, market, _ = current
+        exercise.require_early_exercise(option, market, cache.exercise_boundary(option, market))
+        display.cards(_cards(current))
+        display.tabs(views)
 
 
 def _root_today(option: Option, market: GeneralMarket) -> float:
@@ -203,7 +205,6 @@ def _boundaries(current: Contract) -> None:
     if exercise.awaits_knock_in(current.option, current.market):
         notes.append("This is the region that holds once the option has knocked in.")
     display.notes([*filter(None, notes), *exercise.slice_notes(current.market)])
-    trees.say_if_left_out()
 
 
 def _family(current: Contract) -> None:

@@ -63,7 +63,7 @@ _FORWARD_SOURCES = {
 }
 _DESTINATIONS = (
     ("Its price", "pricer", "value"),
-    ("Its tree", "pricer", "tree"),
+    ("Its tree", "tree", "nodes"),
     ("Its boundary", "boundary", "boundaries"),
 )
 

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.compute import cache
 from pages.inputs.dividends import FEATURE, MODEL
 from pages.inputs.terms import Contract
-from pages.parts import advice, feature_panel, pinning
+from pages.parts import advice, drawn_tree, feature_panel, pinning
 from pages.parts.feature_panel import boundary_chart, price_card
 from pages.parts.trees import drawn_steps
 from pages.shell.frame import run
@@ -63,9 +63,12 @@ def _cards(current: Contract) -> list[Card]:
 
 
 def _views(current: Contract) -> dict[str, View]:
+    own = View("The stair tree", partial(_stair, current))
+    if current.market.dividend_model != "spot-drop":  # a plain tree recombines in the others
+        own = View("The tree", partial(drawn_tree.as_a_tab, current))
     return {
         "models": View("Three models", partial(_models, current)),
-        "stair": View("The stair tree", partial(_stair, current)),
+        "stair": own,
         "ex-dates": View("The boundary", partial(_boundary, current)),
     }
 
@@ -111,10 +114,7 @@ def _stair(current: Contract) -> None:
     )
     with place:
         pinning.chart("stair-tree", build, current)
-    if current.market.dividend_model != "spot-drop":
-        display.notes(
-            ["This is the spot-drop model's tree; in the other two a plain tree recombines."]
-        )
+    display.notes(["The Tree page has the plain tree, with the option's value at each node."])
 
 
 def _boundary(current: Contract) -> None:

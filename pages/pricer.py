@@ -14,7 +14,7 @@ from pages.inputs.tree import priced
 from pages.parts import advice, pinning, trees
 from pages.shell.frame import run
 from pages.state import days
-from pages.tabs.pricer import any_against_any, implied, scenario, tree, value
+from pages.tabs.pricer import any_against_any, implied, scenario, value
 from pages.ui import display, snippet
 from pages.ui.display import Card, View
 from pages.ui.formatting import level, outward, plus_minus, small, to_error
@@ -59,7 +59,6 @@ def render() -> None:
             "value": View("Value and Greeks", partial(value.render, current)),
             "scenario": View("What if", partial(scenario.render, current)),
             "any": View("Any against any", partial(any_against_any.render, current)),
-            "tree": View("The tree", partial(tree.render, current)),
             "implied": View("Implied volatility", partial(implied.render, current)),
         }
     )
@@ -157,10 +156,8 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
     place = st.empty()
     try:
         chosen = priced(current)
-        settings = "".join(f", {name}={each!r}" for name, each in chosen.settings.items())
         if check := trees.computed(cache.price, current, chosen):
-            call = f'price(option, market, "{chosen.method}", steps={chosen.steps}{settings})'
-            snippet.add(f"print({call})")
+            snippet.add(f"print(price(option, market, {chosen.arguments}))")
             size = f", n = {check.steps:,}" if check.steps else ""
             off = abs(check.value - result.value)
             shown = f"**{to_error(check.value, max(off / 10, 1e-7))}**, off by {small(off, 2)}"
@@ -170,7 +167,7 @@ def _verdict_and_checks(current: Contract, result: Result) -> None:
                 notes.append("Only that tree ignores σ; the other figures use it.")
             facts.append(f"{title_of(chosen.method)}{size}: {shown}.")
     except PricingError as error:
-        notes.append(str(error))
+        notes.append(error.in_words)
     with suppress(NotApplicable), first_start.only_if_compiled():
         lower, upper, _ = astuple(cache.price_bounds(option, market))
         if upper > lower:

@@ -8,7 +8,7 @@ from pages.compute import cache
 from pages.inputs import contract, curves, terms, volatility
 from pages.inputs.feature import Feature
 from pages.inputs.terms import Contract
-from pages.parts import feature_panel, uneven_tree
+from pages.parts import drawn_tree, feature_panel
 from pages.shell.frame import run
 from pages.state import link
 from pages.state.fields import Field, choice
@@ -109,7 +109,7 @@ def _views(chosen: Choice, current: Contract) -> dict[str, View]:
         "constants": View("Against constants", partial(beside_constants.gaps, current)),
         "boundary": View("Boundary", partial(beside_constants.boundary, current)),
         "surface": View("Boundary surface", partial(structure.surface, current)),
-        "tree": View("The tree", partial(uneven_tree.render, current)),
+        "tree": View("The tree", partial(drawn_tree.as_a_tab, current)),
     }
     return {tab: views[tab] for tab in chosen.tabs}
 

@@ -16,8 +16,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 ROOT = Path(__file__).resolve().parent.parent
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
 BARE = (*STREAMLIT_RUN, "benchmarks/bare_page.py")
-CORE = ("pricer", "boundary", "convergence", "comparison")
-# The pages that the benchmarks time: the sidebar's σ moves their chart, and the release has them.
+CORE = ("pricer", "tree", "boundary", "convergence", "comparison")
+# The pages that the benchmarks time: the sidebar's σ moves their chart.
 MOVED_BY_SIGMA = (*CORE, "barriers", "dividends", "jumps", "multi-asset")
 # Long enough for a first start, which compiles.
 PATIENCE_MS = 240_000

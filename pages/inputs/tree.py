@@ -1,18 +1,27 @@
-"""The chosen tree. The pricer draws it, and every page that shows one tree shows this one."""
+"""The chosen tree. It has its own page, and every page that shows one tree shows this one."""
 
 from typing import NamedTuple
 
-from pages.inputs.terms import Contract
-from pages.state import link
-from pages.state.fields import Span, choice, counted, ranged
-from pricing.studies.accuracy.methods import CONVERGING, suited_tree
-from pricing.studies.lattices.drawn_tree import MOST_STEPS, RULES
+from pages.inputs import contract, textbook
+from pages.inputs.terms import SPOT, STEPS, Contract
+from pages.state import link, parsing
+from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
+from pricing import Asian, Option
+from pricing import validation as check
+from pricing.engines.registry import TREE_SHAPES
+from pricing.engines.selection import checked_market
+from pricing.markets import GeneralMarket
+from pricing.problem.features import CURVES, features_of
+from pricing.studies.accuracy.methods import CONVERGING, applicable, suited_tree, title_of
+from pricing.studies.lattices.textbook import factors
 
+GIVEN_FACTORS, NEXT_PRICES = "up-down", "next-prices"
 TREE = choice(
     "tree",
     "Tree",
-    {rule: rule for rule in RULES},
-    "The rule that sets u, d and the risk-neutral probability p; up-down takes u and d as given.",
+    {method: title_of(method) for method in ("moment-matched", *TREE_SHAPES)}
+    | {GIVEN_FACTORS: "Given factors u and d", NEXT_PRICES: "Given the two next prices"},
+    "Where the moves come from: they are given, or a rule makes them from the volatility σ.",
 )
 _FACTOR = Span(0.5, 2, 0.01, 1e-3, 1e3)
 # Their names in the link are those of the method's settings.
@@ -20,21 +29,41 @@ FACTORS = (
     ranged("up", "Up factor u", "1.2", "What an up move multiplies the price by.", _FACTOR),
     ranged("down", "Down factor d", "0.8", "What a down move multiplies the price by.", _FACTOR),
 )
-KEYS = tuple(each.key for each in (TREE, *FACTORS))
-DRAWN = counted(
-    "drawn",
-    "Steps drawn",
-    "6",
-    f"How many steps to draw while the sidebar's n is above {MOST_STEPS}.",
-    1,
-    MOST_STEPS,
+_LATER_STEPS = "Later steps move by the same factor."
+PRICES_NEXT = (
+    ranged("S_up", "Price if up", "144", f"The price after one up move. {_LATER_STEPS}", PRICES),
+    ranged(
+        "S_down", "Price if down", "96", f"The price after one down move. {_LATER_STEPS}", PRICES
+    ),
 )
+# Up to this n, a drawn tree has the contract's own steps.
+MOST_FOLLOWED = 30
+MOST_DRAWN = 60
+DRAWN = counted(
+    "drawn", "Steps drawn", "6", "How many time steps the drawn tree takes.", 1, MOST_DRAWN
+)
+_MOST_AVERAGES = 200
+AVERAGES = Field(
+    "averages",
+    "Averages at each node",
+    "",
+    lambda text: check.whole("It", parsing.count(text), 2, _MOST_AVERAGES) if text else None,
+    "Keep this many evenly spaced averages at each node, and interpolate between them. "
+    "If it is empty, every path keeps its own.",
+)
+KEYS = (*(each.key for each in (TREE, *FACTORS, *PRICES_NEXT, DRAWN, AVERAGES)), *textbook.KEYS)
 
 
 class Tree(NamedTuple):
     method: str
     steps: int
     settings: dict[str, float]
+
+    @property
+    def arguments(self) -> str:
+        """What follows the option and the market in a call of `price` or `tree`."""
+        named = "".join(f", {name}={each!r}" for name, each in self.settings.items())
+        return f'"{self.method}", steps={self.steps}{named}'
 
 
 class OnTree(NamedTuple):
@@ -44,8 +73,43 @@ class OnTree(NamedTuple):
     rule: str
 
 
+class Exercise(NamedTuple):
+    """A contract on a tree that is small enough to draw, where that tree is the model."""
+
+    option: Option
+    market: GeneralMarket
+    tree: Tree
+    # Whether a step is the unit of time, so that there are no years.
+    in_steps: bool
+
+    @property
+    def contract(self) -> Contract:
+        return Contract(self.option, self.market, self.tree.steps)
+
+
+@link.after_each_edit
+def _keep_one_count_of_steps(edit: link.Edit, texts: dict[str, str]) -> None:
+    """While the drawn tree has the contract's n, a change of its steps is a change of n."""
+    steps = link.value_or_none(DRAWN, texts)
+    if DRAWN.key in edit.changes and steps and follows_steps(edit.before):
+        texts[STEPS.key] = str(steps)
+        if steps <= MOST_FOLLOWED:
+            del texts[DRAWN.key]
+
+
+def follows_steps(source: link.Texts) -> bool:
+    steps = link.value_or_none(STEPS, source)
+    return steps is not None and steps <= MOST_FOLLOWED
+
+
+def drawn_steps(source: link.Texts | None = None) -> int:
+    """The contract's n if it is small, else the count asked for."""
+    steps = link.value(STEPS, source)
+    return steps if steps <= MOST_FOLLOWED else link.value(DRAWN, source)
+
+
 def has_given_factors(source: link.Texts | None = None) -> bool:
-    return (link.value_or_none(TREE, source) or TREE.default) not in CONVERGING
+    return link.value_or_none(TREE, source) in (GIVEN_FACTORS, NEXT_PRICES)
 
 
 def chosen_rule(source: link.Texts | None = None) -> str:
@@ -58,25 +122,47 @@ def converging(shown: OnTree) -> Tree:
     """Its rule, or a feature's own tree, at the contract's n."""
     option, market, steps = shown.contract
     method = suited_tree(option, market)
-    return Tree(shown.rule if method == TREE.default else method, steps, {})
+    takes_it = method == TREE.default and shown.rule in applicable(option, market)
+    return Tree(shown.rule if takes_it else method, steps, {})
 
 
-def drawn_steps(contract: Contract) -> int:
-    """The sidebar's n if a tree that large can be drawn, else the count asked for."""
-    return contract.steps if contract.steps <= MOST_STEPS else link.value_or_default(DRAWN)
+def priced(current: Contract) -> Tree:
+    """The tree that checks another page's price. Given factors keep the drawn steps."""
+    chosen = converging(OnTree(current, chosen_rule()))
+    if has_given_factors() and chosen.method == TREE.default:
+        given = exercise_of(link.texts())
+        if given.contract[:2] == current[:2]:
+            return given.tree
+    return chosen
 
 
-def drawn(contract: Contract, source: link.Texts | None = None) -> Tree:
-    """The rule and any given factors come from `source`, as the contract does."""
-    factors = FACTORS if has_given_factors(source) else ()
-    settings = {each.key: link.value(each, source) for each in factors}
-    return Tree(link.value(TREE, source), drawn_steps(contract), settings)
+def next_prices(source: link.Texts) -> dict[str, str]:
+    """The texts of the two next prices. One that was never given follows from its factor."""
+    spot = link.value_or_none(SPOT, source) or SPOT.read(SPOT.default)
+    texts = {}
+    for price, factor in zip(PRICES_NEXT, FACTORS, strict=True):
+        move = link.value_or_none(factor, source) or factor.read(factor.default)
+        texts[price.key] = source.get(price.key, f"{spot * move:.12g}")
+    return texts
 
 
-def priced(contract: Contract) -> Tree:
-    """The chosen tree, or a feature's own, at the sidebar's n; given factors keep the drawn n."""
-    method = suited_tree(contract.option, contract.market)
-    if method != TREE.default:
-        return Tree(method, contract.steps, {})
-    tree = drawn(contract)
-    return tree if tree.settings else tree._replace(steps=contract.steps)
+def exercise_of(source: link.Texts) -> Exercise:
+    steps = drawn_steps(source)
+    option, market, _ = contract.contract_of(textbook.in_plain_terms(source, steps))
+    settings = _factors(source)
+    method = GIVEN_FACTORS if settings else drawable(option, market, link.value(TREE, source))
+    if isinstance(option.payoff, Asian) and (averages := link.value(AVERAGES, source)):
+        settings["averages"] = averages
+    return Exercise(option, market, Tree(method, steps, settings), textbook.counts_in_steps(source))
+
+
+def drawable(option: Option, market: GeneralMarket, rule: str) -> str:
+    """The rule, unless curves call for the one tree that takes them."""
+    return "trinomial" if CURVES in features_of(checked_market(option, market)[0]) else rule
+
+
+def _factors(source: link.Texts) -> dict[str, float]:
+    if link.value(TREE, source) == NEXT_PRICES:
+        up, down = (link.value(each, next_prices(source)) for each in PRICES_NEXT)
+        return factors(link.value(SPOT, source), up, down)
+    return {each.key: link.value(each, source) for each in FACTORS if has_given_factors(source)}

@@ -43,7 +43,8 @@ def _contract_texts(source: link.Texts) -> dict[str, str]:
 
 
 def _chosen_tree() -> dict[str, str]:
-    return {tree.TREE.key: link.value_or_default(tree.TREE)}
+    rule, steps = link.value_or_default(tree.TREE), link.value_or_default(tree.DRAWN)
+    return {tree.TREE.key: rule, tree.DRAWN.key: str(steps)}
 
 
 def _pinned_texts() -> dict[str, str]:
@@ -141,7 +142,7 @@ def chart(
                 if overlay := build(other):
                     drawn.lay_over(overlay, "Pinned")
         except PricingError as error:
-            missing.append(f"{_NO_CHART} {error}")
+            missing.append(f"{_NO_CHART} {error.in_words}")
     if isinstance(current, Contract):
         drawn.about(current.market)
     display.chart(name, drawn, height, on_click)
@@ -154,7 +155,7 @@ def beside(name: str, build: Callable[[Priced], Chart], other: Priced, height: i
     try:
         drawn = build(other)
     except PricingError as error:
-        display.notes([f"{_NO_CHART} {error}"])
+        display.notes([f"{_NO_CHART} {error.in_words}"])
         return
     drawn.x_title = f"Pinned contract: {drawn.x_title[0].lower()}{drawn.x_title[1:]}"
     drawn.caption = "The same chart for the pinned contract."

@@ -12,7 +12,6 @@ from pages.state import link
 from pages.ui import display, widgets
 from pricing.studies.accuracy.cost import expected_seconds
 from pricing.studies.accuracy.methods import why_no_limit
-from pricing.studies.lattices.drawn_tree import MOST_STEPS
 
 Outcome = TypeVar("Outcome")
 
@@ -32,13 +31,14 @@ def computed(
 
 def drawn_steps(current: Contract) -> int:
     """The steps of a drawn tree, with a box for them while the sidebar's n is too large."""
-    steps = tree.drawn_steps(current)
-    if steps != current.steps:
-        widgets.whole(tree.DRAWN, steps, 1, MOST_STEPS, width=180)
+    if current.steps <= tree.MOST_FOLLOWED:
+        return current.steps
+    steps = link.value_or_default(tree.DRAWN)
+    widgets.whole(tree.DRAWN, steps, 1, tree.MOST_DRAWN, width=180)
     return steps
 
 
 def say_if_left_out() -> None:
     """On a page that compares trees with the true price, which given factors do not tend to."""
     if tree.has_given_factors():
-        display.notes([why_no_limit(link.value(tree.TREE))])
+        display.notes([why_no_limit(tree.GIVEN_FACTORS)])

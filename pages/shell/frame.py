@@ -29,6 +29,7 @@ from pages.ui.device import is_phone
 GROUPS: dict[str, dict[str, str]] = {
     "": {
         "pricer": "Pricer",
+        "tree": "Tree",
         "boundary": "Boundary",
         "convergence": "Convergence",
         "comparison": "Comparison",
@@ -51,6 +52,8 @@ GROUPS: dict[str, dict[str, str]] = {
 PAGES = {name: title for group in GROUPS.values() for name, title in group.items()}
 _LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
 _MOST_NAMED = 5
+# Tabs of earlier releases that have become pages: by the page and the tab that a link names.
+_FORMER_TABS = {("pricer", "tree"): "tree"}
 
 
 def run(home: str = "pricer") -> None:
@@ -70,11 +73,19 @@ def run(home: str = "pricer") -> None:
     page = st.navigation(menu, position="top")
     name = page.url_path or home
     unknown = link.read_address()
-    wanted = lessons.wanted_page() or name
+    wanted = lessons.wanted_page() or _page_of_the_link(name)
     if pages[wanted].url_path != page.url_path:
         st.switch_page(pages[wanted])
     lessons.leave_unless_on(name)
     _draw(name, page, unknown)
+
+
+def _page_of_the_link(name: str) -> str:
+    moved = _FORMER_TABS.get((name, link.text_of(display.VIEW)))
+    if moved is None or not link.just_opened():
+        return name
+    del link.texts()[display.VIEW.key]
+    return moved
 
 
 @contextmanager

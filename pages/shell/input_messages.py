@@ -36,11 +36,15 @@ def show(page: ModuleType) -> None:
 def _about_features(page: ModuleType) -> None:
     if own := contract.feature_of_page(page, link.texts()):
         examples.fit_feature(own)
-    texts = link.texts() | (own.preview() if own else {})
+    of_features(link.texts() | (own.preview() if own else {}), page.__name__.removeprefix("pages."))
+
+
+def of_features(texts: link.Texts, page: str) -> None:
+    """The features' notices, but for those that would send the user to this very page."""
     for feature in contract.features_on(texts):
         with suppress(link.BadInput):
             for notice in feature.notices(texts):
-                if page.__name__ != f"pages.{notice.page}":
+                if notice.page != page:
                     _notice(notice)
 
 

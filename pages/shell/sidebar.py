@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.inputs import contract, switching, terms
+from pages.inputs import contract, switching, terms, textbook
 from pages.inputs.feature import Feature
 from pages.state import days, link
 from pages.state.fields import Field
@@ -24,9 +24,9 @@ def draw() -> None:
     else:
         switch(terms.KIND)
     with exercise():
-        for feature in contract.features_on(link.texts()):
-            _summary(feature)
-        _set_aside()
+        summaries()
+        if note := textbook.left_to_the_tree(link.texts()):
+            st.caption(note)
     for field in terms.NUMBERS:
         if field.key in unused:
             st.caption(unused[field.key])
@@ -76,6 +76,14 @@ def today() -> None:
 
 def steps() -> None:
     widgets.stepper(terms.STEPS, _STEP_STOPS)
+
+
+def summaries(but: Feature | None = None) -> None:
+    """The features that are on, and those that are set aside."""
+    for feature in contract.features_on(link.texts()):
+        if feature is not but:
+            _summary(feature)
+    _set_aside()
 
 
 def _summary(feature: Feature) -> None:

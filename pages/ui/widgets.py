@@ -187,8 +187,11 @@ def slider_up_to(field: Field[Any], shown: float, most: int) -> None:
     _row(field, field.label, None, draw, placeholder=f"{shown:.6g}")
 
 
-def stepper(field: Field[int], stops: Sequence[int], preview: Preview = None) -> None:
+def stepper(
+    field: Field[int], stops: Sequence[int], preview: Preview = None, label: str | None = None
+) -> None:
     """A slider over chosen whole numbers, and the last other one that was typed."""
+    title = label or field.label
 
     def draw() -> None:
         value = _value(field, preview)
@@ -199,9 +202,9 @@ def stepper(field: Field[int], stops: Sequence[int], preview: Preview = None) ->
             st.session_state[key] = value
         options = sorted({*stops, st.session_state.get(key, stops[0])})
         bound = _bound(field, "slider", value, str, preview)
-        st.select_slider(field.label, options, value, help=field.help, **bound)
+        st.select_slider(title, options, value, help=field.help, **bound)
 
-    _row(field, field.label, preview, draw)
+    _row(field, title, preview, draw)
 
 
 def buttons(field: Field[str], preview: Preview = None, **options: Any) -> None:

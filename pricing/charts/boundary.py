@@ -128,6 +128,47 @@ def exercise_regions(
     return chart
 
 
+def discrete_region(
+    option: Option, market: GeneralMarket, tree: TreeBoundary, in_steps: bool = False
+) -> Chart:
+    """The exercise region of a tree that is a model of its own, with no true boundary beside it.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    tree : TreeBoundary
+        From `studies.early_exercise.exercise.own_boundary`.
+    in_steps : bool
+        Whether a step is the unit of time.
+
+    Returns
+    -------
+    Chart
+    """
+    times, edges = tree.boundary.times, np.ravel(edges_of(tree.boundary))
+    caption = (
+        "At each step the holder exercises at the marked node, and in the orange region beyond it"
+    )
+    if tree.node_ratio and _has_band(option, tree):
+        caption += "; the band runs to the next node, where the holder waits"
+        edges = np.r_[edges, edges * tree.node_ratio ** (-1 if option.kind == "call" else 1)]
+    bottom, top = padded_range(np.r_[edges, option.strike, market.spot], 0.1)
+    chart = Chart("Step" if in_steps else TIME, SPOT, f"{caption}.").about(market)
+    chart.y_axis["range"] = [max(bottom, 0.0), top]
+    if in_steps:
+        chart.x_axis["dtick"] = 1 + len(times) // 16
+    _shade(chart, option, tree.boundary, top + 50 * (top - bottom))
+    _draw_tree(chart, option, tree)
+    draw_barriers(chart, option, BROWN)
+    chart.level("Strike", times, option.strike)
+    chart.mark("Today", 0, market.spot, "middle right")
+    chart.main = chart.companions.pop(0) if chart.companions else None
+    return chart
+
+
 def _has_band(option: Option, tree: TreeBoundary | None) -> bool:
     return tree is not None and tree.node_ratio is not None and option.style == "american"
 

@@ -80,7 +80,7 @@ def test_a_lesson_opens_its_page_with_one_click(page, site):
 
 
 def test_clicking_a_node_shows_its_arithmetic(page, site):
-    visit(page, f"{site}/?n=3&view=tree")
+    visit(page, f"{site}/tree?n=3")
     lapsing = page.locator(".scatterlayer .trace", has=page.locator(".point")).last
     node = lapsing.locator(".point").first
     spot = node.bounding_box()

@@ -118,8 +118,8 @@ def test_a_press_counts_though_what_was_typed_moves_the_button(page, site):
     await_address(page, T="2040-06-18")
     settle(page)
     type_without_enter(page, "Volatility σ", "40")  # its message takes the place of the tabs
-    press(page, page.get_by_role("radio", name="Tree"), 1_500)
-    await_address(page, sigma="40", view="tree")
+    press(page, page.get_by_role("radio", name="What if"), 1_500)
+    await_address(page, sigma="40", view="scenario")
 
 
 def test_an_open_tab_works_on_after_the_server_restarts(page):
@@ -192,7 +192,7 @@ def tap(page, choose):
 @pytest.mark.parametrize("device", ["phone", "tablet"])
 def test_a_tap_chooses_the_node_or_quote_under_the_finger(request, site, device):
     page = request.getfixturevalue(device)
-    visit(page, f"{site}/?n=4&view=tree")
+    visit(page, f"{site}/tree?n=4")
     for node in ([2, 1], [4, 0], [3, 3]):
         tap(page, lambda points, node=node: next(p for p in points if list(p["data"]) == node))
         await_address(page, step=str(node[0]), ups=str(node[1]))

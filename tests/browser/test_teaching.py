@@ -8,9 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from testkit.browser import settle
-from tests.browser.actions import await_address, chart_data, nudge, visit
+from tests.browser.actions import address, await_address, chart_data, nudge, press, visit
 
-HULL = "S=50&K=50&T=5/12&sigma=0.4&r=0.1&q=0&kind=put&n=5&view=tree"
+HULL = "S=50&K=50&T=5/12&sigma=0.4&r=0.1&q=0&kind=put&n=5"
 
 
 def card(page, label):
@@ -40,8 +40,8 @@ def test_the_greeks_units_are_kept_in_the_link(page, site):
 
 def test_the_drawn_tree_reads_like_a_textbooks(page, site):
     """Hull, Options, Futures, and Other Derivatives, figure 21.3."""
-    visit(page, f"{site}/?{HULL}&tree=crr")
-    nodes = page.locator(".annotation")
+    visit(page, f"{site}/tree?{HULL}&tree=crr")
+    nodes = page.locator(".scatterlayer .textpoint")
     expect(nodes).to_have_count(21)
     assert {"50.004.49", "39.6910.36", "89.070.00"} <= set(nodes.all_text_contents())
     type_size = nodes.first.locator("text").evaluate("text => getComputedStyle(text).fontSize")
@@ -58,15 +58,42 @@ def test_the_drawn_tree_reads_like_a_textbooks(page, site):
     expect(page.get_by_text("S = 39.689")).to_be_visible(timeout=15_000)
 
 
+def test_keys_step_through_the_tree_and_leave_a_slider_its_own(page, site):
+    visit(page, f"{site}/tree?{HULL}&tree=crr")
+    for key, front in (("ArrowRight", "5"), ("ArrowLeft", "4"), ("ArrowLeft", "3")):
+        page.keyboard.press(key)
+        await_address(page, front=front)
+        settle(page)
+    nudge(page, "Spot")
+    await_address(page, S="51")
+    settle(page)
+    assert address(page)["front"] == "3"
+
+
+def test_a_path_follows_clicks_and_keys(page, site):
+    visit(page, f"{site}/tree?{HULL}&tree=crr&view=path&path=D")
+    press(page, page.locator(".scatterlayer .textpoint").filter(has_text="56.121.30"))
+    await_address(page, path="DUU")
+    settle(page)
+    page.keyboard.press("d")
+    await_address(page, path="DUUD")
+
+
+def test_a_link_to_the_former_tab_opens_the_tree(page, site):
+    visit(page, f"{site}/?{HULL}&tree=crr&view=tree")
+    expect(card(page, "American put")).to_have_text("4.4885")
+    page.wait_for_url("**/tree?*")
+
+
 def test_the_choice_of_tree_is_above_the_fold(page, site):
-    visit(page, f"{site}/?{HULL}&tree=up-down")
+    visit(page, f"{site}/tree?{HULL}&tree=up-down")
     expect(page.get_by_role("combobox", name="Tree")).to_be_in_viewport(ratio=1)
     for label in ("Up factor u", "Down factor d"):
         expect(page.get_by_role("textbox", name=label)).to_be_in_viewport(ratio=1)
 
 
 def test_the_chosen_tree_follows_the_user(page, site):
-    visit(page, f"{site}/?{HULL}&tree=crr")
+    visit(page, f"{site}/tree?{HULL}&tree=crr")
     page.get_by_role("link", name="Boundary").click()
     expect(page.get_by_text("Tree (crr), n = 5")).to_be_visible()
     page.get_by_role("link", name="Convergence").click()

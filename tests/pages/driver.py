@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
 TABS = {
-    "pricer": ["value", "scenario", "any", "tree", "implied"],
+    "pricer": ["value", "scenario", "any", "implied"],
+    "tree": ["nodes", "path", "greeks", "control", "grid"],
     "boundary": ["boundaries", "family", "h", "w", "h-map", "passage"],
     "convergence": ["prices", "order", "two-point", "geske-johnson", "timing", "explicit"],
     "comparison": ["error-time", "table", "others", "sample"],

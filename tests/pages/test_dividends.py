@@ -26,6 +26,12 @@ def test_the_stair_tree_drops_by_the_dividend():
     assert drawn["After the drop"][1] == pytest.approx(spots[times == 0.5] - 7)
 
 
+def test_the_escrowed_model_draws_its_own_tree_with_values():
+    app = opened("dividends", f"{CALL}&view=stair&n=4&model=escrowed")
+    assert {"Hold", "Exercise", "Lapse"} <= set(traces(app))
+    assert "After the drop" not in traces(app)
+
+
 def test_a_rule_follows_the_maturity_and_gives_the_table_back():
     def type_into(name, text):
         return rerun(widget(app, f"typed-{name}").set_value(text))

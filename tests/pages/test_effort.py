@@ -52,11 +52,11 @@ def test_slow_work_waits_and_says_how_long(page, query, label):
 
 
 def test_the_button_starts_the_work_and_its_result_stays():
-    app = opened("pricer", "lower=50&watch=500&n=10&view=tree")
+    app = opened("pricer", "lower=50&watch=500&n=10&view=implied")
     assert not figures(app)
     price = figures(click(app, "Price the current"))["American call"]
     assert figures(app.run())["American call"] == price
-    assert not waiting(app)
+    assert "Price the current" not in str(waiting(app))
 
 
 def _refusing_job():

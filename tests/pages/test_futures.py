@@ -69,4 +69,4 @@ def test_what_does_not_go_with_futures_says_why(page, query, why):
 
 
 def test_the_hedge_on_the_tree_is_in_futures():
-    assert "futures, which cost nothing, and lend" in text(opened("pricer", f"{FUTURES}&view=tree"))
+    assert "futures, which cost nothing, and lend" in text(opened("tree", FUTURES))

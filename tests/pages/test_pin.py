@@ -15,6 +15,7 @@ FEATURES = {"barriers": "lower=80", "dividends": "dividends=0.4:2", "jumps": "la
 WITHOUT = {"table", "others", "greeks", "sample"}
 NEED_THE_FEATURE = {"saw-tooth", "lattice", "watching", "paths", "bias", "chances", "steps"}
 CHARTS = [(page, view) for page, views in TABS.items() for view in views if view not in WITHOUT]
+CHARTS.append(("tree", "greeks"))
 
 
 def pinned_app(page, view, pinned):
@@ -62,8 +63,8 @@ def test_the_pin_keeps_its_tree_and_draws_all_of_it():
     own = traces(opened("convergence", f"{CONTRACT}&tree=crr"))
     assert drawn["Pinned"][1] == pytest.approx(own["crr, even n"][1])
     assert drawn["Pinned: crr, odd n"][1] == pytest.approx(own["crr, odd n"][1])
-    beside = traces(pinned_with_another_tree("pricer", "view=tree"), 1)
-    own = traces(opened("pricer", f"{CONTRACT}&tree=crr&view=tree"))
+    beside = traces(pinned_with_another_tree("tree"), 1)
+    own = traces(opened("tree", f"{CONTRACT}&tree=crr"))
     assert beside["Exercise"][1].tolist() == own["Exercise"][1].tolist()
 
 

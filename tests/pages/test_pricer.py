@@ -1,5 +1,4 @@
 import json
-import re
 
 import numpy as np
 import pytest
@@ -82,20 +81,3 @@ def test_a_heat_map():
     app = opened("pricer", "view=any&exercise=european&x=S&y=sigma")
     heat = json.loads(app.get("plotly_chart")[0].proto.spec)["data"][0]
     assert (heat["type"], np.shape(heat["z"])) == ("heatmap", (21, 21))
-
-
-def test_stepping_back_through_hulls_tree():
-    """Hull, Options, Futures, and Other Derivatives, figure 21.3."""
-    put = "S=50&K=50&T=5/12&sigma=0.4&r=0.1&q=0&kind=put&n=5&tree=crr&view=tree"
-    app = opened("pricer", f"{put}&front=5&step=5&ups=1")
-    assert "u = 1.1224, d = 0.890947" in text(app)
-    assert "p = 0.50732" in text(app)
-    assert traces(app)["Not valued yet"][0].size == 15
-    click(app, "Step back")
-    assert "**Decision: exercise.** The payoff is larger, so the node is worth **10.311**" in text(
-        app
-    )
-    continuation = re.search(r"Continuation value\*\* = .* = \*\*([\d.]+)", text(app))[1]
-    assert float(continuation) == pytest.approx(9.90, abs=0.005)
-    assert "worth **4.4885**" in text(click(app, "Finish"))
-    assert "This tree's price is 4.4885, off by 0.2" in text(app)

@@ -36,6 +36,8 @@ LINKS = {
 LINKS |= {
     "heat map": ("pricer", f"{CONTRACT}&view=any&x=K&y=r&output=premium&y_range=0.01 to 0.1"),
     "given factors": ("pricer", "view=tree&tree=up-down&up=1.3&n=3&front=1&step=2"),
+    "overruled": ("tree", "n=3&step_rate=0.1&q=0&kind=put&overruled=1:0:0:exercise&show=shares"),
+    "tree's boundary": ("boundary", "n=4&tree=up-down&kind=put&q=0&step_rate=0.1"),
     "dates that follow T": ("pricer", f"{CONTRACT}&view=any&x=T&exercise=bermudan&dates=3"),
     "growths": ("barriers", f"{CONTRACT}&exercise=european&lower=80&upper=130&upper_growth=0.1"),
     "window": ("barriers", f"{CONTRACT}&lower=85&parisian_days=30&clock=cumulative"),

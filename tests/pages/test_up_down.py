@@ -1,6 +1,5 @@
 """Hull's two-step put, with u = 1.2 and d = 0.8: 5.0896 if American."""
 
-import math
 from urllib.parse import quote
 
 import pytest
@@ -16,11 +15,10 @@ def test_the_tree_is_drawn_whatever_the_volatility(sigma):
     drawn = traces(app)
     assert drawn["Hold"][1] == pytest.approx([50, 60])
     assert drawn["Exercise"][1] == pytest.approx([40, 32, 48])
-    assert drawn["Lapses"][1] == pytest.approx([72])
-    assert drawn["Boundary"][1][1] == pytest.approx(math.sqrt(40 * 60))
+    assert drawn["Lapse"][1] == pytest.approx([72])
     assert "u = 1.2, d = 0.8" in text(app)
     assert "p = 0.62818" in text(app)
-    assert "n = 2: **5.0896**." in text(app)
+    assert "n = 2: **5.0896**." in text(opened("pricer", f"{HULL}&sigma={sigma}"))
     assert "so the node is worth **5.0896**" in text(app)
 
 
@@ -31,7 +29,7 @@ def test_the_python_lines_hold_the_factors_and_the_drawn_steps():
 
 
 def test_an_arbitrage_is_refused_in_words_and_the_factors_can_be_mended():
-    app = rerun(widget(opened("pricer", f"{HULL}&view=tree"), "typed-up").set_value("1.01"))
+    app = rerun(widget(opened("tree", HULL), "typed-up").set_value("1.01"))
     assert "allow arbitrage" in messages(app)
     assert not app.get("plotly_chart")
     assert (widget(app, "typed-up").value, widget(app, "typed-down").value) == ("1.01", "0.8")
@@ -43,7 +41,7 @@ def exercised_in_each_tree(app):
 
 
 def test_a_pin_holds_the_factors():
-    app = click(opened("pricer", f"{HULL}&view=tree"), "Pin")
+    app = click(opened("tree", HULL), "Pin")
     assert len(app.get("plotly_chart")) == 1
     app = rerun(widget(app, "typed-down").set_value("0.7"))
     now, pinned = exercised_in_each_tree(app)
@@ -60,13 +58,13 @@ def test_a_pinned_tree_keeps_its_own_steps():
 
 
 def test_an_unreadable_factor_can_be_mended_beside_a_pin():
-    app = click(opened("pricer", f"{HULL}&view=tree"), "Pin")
+    app = click(opened("tree", HULL), "Pin")
     app = rerun(widget(app, "typed-up").set_value("high"))
     assert "Up factor u" in messages(app)
     assert "**5.0896**" in text(rerun(widget(app, "typed-up").set_value("1.2")))
 
 
-@pytest.mark.parametrize("page", ["boundary", "convergence", "comparison"])
+@pytest.mark.parametrize("page", ["convergence", "comparison"])
 def test_pages_that_need_a_limit_leave_it_out_and_say_why(page):
     app = opened(page, HULL)
     assert "has no limit" in text(app)

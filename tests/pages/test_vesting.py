@@ -54,10 +54,10 @@ def test_the_boundary_starts_at_vesting_and_is_the_plain_one_from_there():
 
 
 def test_the_drawn_tree_exercises_only_once_it_has_vested():
-    app = opened("pricer", "exercise_from=1&n=6&view=tree&tree=crr&step=2&ups=2")
+    app = opened("tree", "exercise_from=1&n=6&tree=crr&step=2&ups=2")
     assert traces(app)["Exercise"][0].min() == pytest.approx(1)
     assert "Exercise is not allowed now" in text(app)
-    assert f"n = 6: **{textbook_tree(6):.2f}" in text(app)
+    assert float(app.metric[0].value) == pytest.approx(textbook_tree(6), abs=1e-3)
 
 
 def test_the_sweep_over_n_keeps_the_vesting_period():

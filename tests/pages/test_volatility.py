@@ -177,16 +177,16 @@ def test_constants_give_a_plain_european_option_the_same_price():
     [("american", [0.25, 0.375, 0.5, 1]), ("bermudan&dates=2", [0.5, 1])],
 )
 def test_the_drawn_tree_has_steps_of_equal_variance(style, rights):
-    app = opened("pricer", f"{TERMS}&sigma_curve=0.5:0.4;1:0.2&view=tree&n=5&exercise={style}")
-    (times, _), (exercised, spots) = (traces(app)[name] for name in ("Hold, or lapse", "Exercise"))
-    assert np.unique(times) == pytest.approx([0, 0.125, 0.25, 0.375, 0.5, 1])
+    app = opened("tree", f"{TERMS}&sigma_curve=0.5:0.4;1:0.2&n=5&exercise={style}")
+    (times, _), (exercised, spots) = (traces(app)[name] for name in ("Hold", "Exercise"))
+    assert np.unique(times) == pytest.approx([0, 0.125, 0.25, 0.375, 0.5])
     assert spots.max() < 100
     assert np.unique(exercised) == pytest.approx(rights)
 
 
-def test_a_european_tree_marks_no_decision():
+def test_a_european_tree_exercises_at_maturity_only():
     app = opened("volatility", f"{TERMS}&{EARLY}&view=tree&exercise=european")
-    assert {"Node", "Exercise"} & set(traces(app)) == {"Node"}
+    assert np.unique(traces(app)["Exercise"][0]) == pytest.approx([1])
 
 
 @pytest.mark.parametrize(

@@ -15,17 +15,19 @@ from pricing.contracts import (
 )
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.selection import checked_market
-from pricing.engines.trees.vanilla.moves import crr, moment_matched
+from pricing.engines.trees.vanilla.moves import crr, jarrow_rudd, moment_matched, tian
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.payoffs.kinds import Formula
 from pricing.problem import monitoring
 from pricing.problem.features import EXERCISE_FROM, JUMPS, features_of
+from pricing.problem.path_record import remembered
 from pricing.problem.symmetry import boundary_count, why_never_exercised
 from pricing.results import Boundary, Result
 from pricing.validation import SAME_TIME
 from pricing.valuation.boundaries import exercise_boundary
+from pricing.valuation.solved_tree import SolvedTree
 from pricing.volatility_models import Heston
 
 
@@ -209,10 +211,25 @@ def tree_boundary(
     if is_deterministic(option, market):
         return None
     boundary, ratio = exercise_boundary(option, market, method, steps), None
-    rule = {"moment-matched": moment_matched, "crr": crr}.get(method)
+    rules = {"moment-matched": moment_matched, "crr": crr, "jarrow-rudd": jarrow_rudd, "tian": tian}
+    rule = rules.get(method)
     if rule and is_constant(market) and not market.dividends:
         ratio = math.exp(2 * rule(option, market, steps).half_gap)
     return TreeBoundary(method, boundary, ratio)
+
+
+def own_boundary(tree: SolvedTree) -> TreeBoundary:
+    """The boundary of a tree that is the model. Where it can be, it is widened to start today."""
+    option, market = tree.option, tree.market
+    if remembered(option):
+        raise NotApplicable(
+            "With a payoff of the path, exercise depends on more than the price, so there is no "
+            "boundary. The tree itself shows each decision."
+        )
+    if option.barrier or market.dividends:
+        return TreeBoundary(tree.method, tree.boundary(), None)
+    boundary = exercise_boundary(option, market, tree.method, tree.steps, **tree.settings)
+    return TreeBoundary(tree.method, boundary, None if option.payoff else tree.up / tree.down)
 
 
 def why_never(option: Option, market: GeneralMarket) -> str | None:

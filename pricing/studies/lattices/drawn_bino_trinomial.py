@@ -8,18 +8,16 @@ import numpy as np
 
 from pricing import validation as check
 from pricing.contracts import Option
-from pricing.engines.selection import checked_market, plan
+from pricing.engines.selection import plan
 from pricing.engines.trees.dai_lyuu.entry import branches
 from pricing.engines.trees.dai_lyuu.tree import Grid, anchor_at, log_after_drop, tree_for
 from pricing.engines.trees.dai_lyuu.trinomial_branching import Branching
 from pricing.engines.trees.step_conditions import LARGEST_LOG_IN_MONEY
-from pricing.engines.trees.vanilla.exercise import other_features
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Flags, Floats
 from pricing.problem import monitoring
 from pricing.problem.averages import average_volatility
-from pricing.problem.features import CURVES
 from pricing.valuation import trees
 
 MOST_STEPS = 60
@@ -72,11 +70,6 @@ def trinomial_layers(option: Option, market: GeneralMarket, steps: int) -> list[
             Layer(later.time, later.spots[nodes], later.knocked[nodes], pairs, "trinomial")
         )
     return layers
-
-
-def has_uneven_tree(option: Option, market: GeneralMarket) -> bool:
-    """Whether curves are all that keeps a contract off the plain binomial tree."""
-    return other_features(option, checked_market(option, market)[0]) == [CURVES]
 
 
 def _drawable(method: str, option: Option, market: GeneralMarket, steps: int) -> GeneralMarket:

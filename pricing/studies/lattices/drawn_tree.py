@@ -5,12 +5,6 @@ from pricing.markets import GeneralMarket
 from pricing.valuation.solved_tree import SolvedTree
 from pricing.valuation.trees import tree
 
-# The most steps that a page draws, and the trees that released links name.
-MOST_STEPS = 30
-RULES = ("moment-matched", "crr", "up-down")
-
-DrawnTree = SolvedTree
-
 
 def drawn_tree(
     option: Option, market: GeneralMarket, method: str, steps: int, **settings: float

@@ -17,6 +17,10 @@ _SAYS = {
     "“(Barrier|Kind of barrier)”": _OF_BARRIER,
     "“Barriers”": _OF_ASSETS,
     "dividend_rule": "dividends",
+    "selectbox compounding": "step_rate",
+    "selectbox asset$": "underlying",
+    " drawn$": "n",
+    " S_(up|down)$": "S_up S_down",
     "selectbox strategy": "legs",
     "“Use it as": "sigma volatility sigma_curve sigma_form elasticity reference "
     "long_run reversion vol_of_vol correlation",
@@ -48,7 +52,7 @@ def announced(control, before, after, shown):
     if found := re.match(r"button (?:mend|notice)-(.*) “", name):  # their keys name the fields
         names |= set(found[1].split("-"))
     for feature in contract.FEATURES:
-        named = re.match(rf"button (remove|bring-back)-{feature.title} ", name)
+        named = re.match(rf"button (add|remove|bring-back)-{feature.title} ", name)
         edited = feature is shown and "“Replace" in name
         if named or edited or names & set(feature.keys):
             names |= _stands_for(feature)

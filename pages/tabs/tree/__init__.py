@@ -1,0 +1,1 @@
+"""The tabs of the tree's page, and its sidebar."""
