@@ -1,4 +1,4 @@
-"""Random walks through the dashboard, one from each page.
+"""Random walks through the dashboard, one from each page, and some with another payoff.
 
 WALKS=20 in the environment takes that many from each page, and WALK_SEED=1 takes other ones.
 """
@@ -26,6 +26,12 @@ WALKS = int(os.environ.get("WALKS", 1))
 SEED = os.environ.get("WALK_SEED", "")
 SALTS = st.integers(0, 2**16)
 FEW_STEPS = {"n": "20"}
+# Each walk's page, and the texts that it adds to the link.
+STARTS = {page: (page, {}) for page in PAGES} | {
+    "pricer with a digital": ("pricer", {"pays": "digital"}),
+    "boundary with a formula": ("boundary", {"pays": "formula"}),
+    "payoffs with an average": ("payoffs", {"pays": "asian"}),
+}
 # A page's own controls are taken this many times as often as those that every page has.
 OWN_WEIGHT = 4
 STEPS_A_PAGE = 7
@@ -33,8 +39,9 @@ _TIMING = re.compile(r"\d\s(s|ms|µs)\b")
 
 
 class Walk(RuleBasedStateMachine):
-    def __init__(self, home):
+    def __init__(self, home, added):
         super().__init__()
+        self.added = FEW_STEPS | added
         self.home, self.steps, self.used = home, 0, set()
         self.chain_was_told = False
 
@@ -44,8 +51,8 @@ class Walk(RuleBasedStateMachine):
         self.salt = f"{SEED} {self.home} {salt}"
         own = [texts for page, texts in LINKS if page == self.home] or [{}]
         texts = pick([each for _, each in LINKS], f"{self.salt} other") | pick(own, self.salt)
-        note(f"open /{self.home}?{urlencode(texts | FEW_STEPS)}")
-        self.app = opened(self.home, urlencode(texts | FEW_STEPS))
+        note(f"open /{self.home}?{urlencode(texts | self.added)}")
+        self.app = opened(self.home, urlencode(texts | self.added))
         # The page's own switches go first, while the inputs are still the link's.
         for name in sorted(controls(self.app).keys() - _on_every_page()):
             if (control := controls(self.app).get(name)) and control.is_switch:
@@ -163,9 +170,9 @@ def _agree(one, other):
     return None in (one, other) or one == other
 
 
-@pytest.mark.parametrize("home", PAGES)
-def test_a_walk_raises_nothing_and_loses_nothing(home, monkeypatch):
+@pytest.mark.parametrize("name", STARTS)
+def test_a_walk_raises_nothing_and_loses_nothing(name, monkeypatch):
     monkeypatch.setattr("pages.state.days.users_day", lambda: datetime.date(2027, 1, 5))
     # A step is too slow for shrinking, and the notes of a failure retrace its walk.
     quick = settings(max_examples=1 + WALKS, stateful_step_count=16, phases=[Phase.generate])
-    run_state_machine_as_test(lambda: Walk(home), settings=quick)
+    run_state_machine_as_test(lambda: Walk(*STARTS[name]), settings=quick)
