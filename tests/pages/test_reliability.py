@@ -13,6 +13,8 @@ import pytest
 from pages.compute import cache
 from pages.inputs import contract
 from pages.inputs.payoff import needs_tree
+from pages.inputs.tree import exercise_of, has_given_factors
+from pages.parts import drawn_tree
 from pages.shell.frame import PAGES
 from pages.state import link, packing
 from pages.state.fields import FIELDS
@@ -64,6 +66,8 @@ EXTREMES = {
     "r_curve": ["0.5:-0.02;1:0.1", "99:0.05"],
     "q_curve": ["0.5:0;1:1"],
     "down": ["0.001", "1.1"],
+    "step_rate": ["-0.5", "0", "1"],
+    "drawn": ["1", "60"],
     "cash": ["1e-12", "100", "1e15"],
     "formula": ["S - K", "0", "-1", "max(20 - abs(S - 110), 0)", "ln(S - K)", "t * S", "high - S"],
 }
@@ -137,7 +141,7 @@ def is_a_true_cause(message, option, market, texts):
         "Greeks need room": lambda: not is_constant(market),
         "takes the volatility": lambda: "vol_change" in texts,
         "formula of t": lambda: "t" in texts["formula"],
-        "allow arbitrage": lambda: texts["tree"] == "up-down",
+        "allow arbitrage": lambda: has_given_factors(texts),
         r"It works from [\d,]+ steps": lambda: not is_deterministic(option, market),
     }
     return any(holds() for pattern, holds in causes.items() if re.search(pattern, message))
@@ -180,6 +184,31 @@ def assert_the_right_profit(app, texts, said):
         assert number(app.metric[0].value) == close
 
 
+def is_on_given_factors(texts):
+    return has_given_factors(texts) and texts.get("view", "boundaries") == "boundaries"
+
+
+def assert_the_trees_own_answer(name, app, texts, said):
+    causes = "pinned contract is unsound|no boundary|U for up|the tree only|no room for each path"
+    if texts.get("view") == "control":
+        causes += "|its own control|no error to correct|in closed form"
+    try:
+        shown = exercise_of(texts)
+        value = drawn_tree.solve(shown).value
+    except PricingError as error:
+        assert said or [*unreadable(texts)] or texts.get("view") == "grid", error
+        assert not app.metric or texts.get("view") == "grid"
+        return
+    if texts.get("view") == "grid":  # a model of its own
+        assert app.metric or said or [*unreadable(texts)]
+        return
+    assert all(re.search(causes, each) for each in said), said
+    assert app.metric or said or [*unreadable(texts)]
+    if app.metric and app.metric[0].value != "?" and name == "tree":
+        card = app.metric[1 if texts.get("view") == "control" else 0]
+        assert number(card.value) == pytest.approx(value, rel=1e-4, abs=1e-8)
+
+
 def assert_the_right_answer(name, app):
     texts = {key: packing.unpacked(each) for key, each in app.query_params.items()}
     shown = " ".join([*figures(app).values(), *(metric.delta for metric in app.metric), text(app)])
@@ -193,6 +222,9 @@ def assert_the_right_answer(name, app):
         return
     if name == "position":
         assert_the_right_profit(app, texts, said)
+        return
+    if name == "tree" or (name == "boundary" and is_on_given_factors(texts)):
+        assert_the_trees_own_answer(name, app, texts, said)
         return
     if name == "chain":  # it prices its own quotes, and not the contract
         causes = "European option|pinned contract is unsound|None of these quotes has a vol"
@@ -330,6 +362,11 @@ def test_links_of_earlier_releases_open_whole(address, expected):
     name, query = address.removeprefix("/").split("?")
     app = opened(name or "pricer", query)
     assert not (app.error or app.warning)
+    if not name and "view=tree" in query:
+        # The tab is now a page. The line's figure stood above it, and is still the Pricer's.
+        assert app.title[0].value == MODULES["tree"].QUESTION
+        app.session_state["wanted-page"] = "pricer"
+        rerun(app)
     decimals = len(expected.partition(".")[2])
     first = re.findall(r"[\d,.]+", app.metric[0].value)[-1]
     assert number(first) == pytest.approx(float(expected), abs=10.0**-decimals)
