@@ -20,3 +20,7 @@ def main() -> int:
     sys.argv = ["streamlit", "run", str(app_path()), *sys.argv[1:]]
     runpy.run_module("streamlit", run_name="__main__")
     return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -226,15 +226,15 @@ def _checked_correlation(value: object, count: int) -> float | tuple[tuple[float
     ]
     matrix = np.array([[check.finite("each correlation", each) for each in row] for row in rows])
     for (i, j), entry in np.ndenumerate(matrix):
-        field = f"correlation[{i}][{j}]"
+        field = f"correlation in row {i + 1}, column {j + 1}"
         if i == j and abs(entry - 1) > _ROUNDING:
             check.refuse(field, entry, "1, as on all the diagonal")
         if abs(entry) > 1 + _ROUNDING:
             check.refuse(field, entry, "between -1 and 1")
         if abs(entry - matrix[j, i]) > _ROUNDING:
             raise InvalidInput(
-                f"correlation must be symmetric, but {field} is {entry:.12g} and "
-                f"correlation[{j}][{i}] is {matrix[j, i]:.12g}."
+                f"correlation must be symmetric, but row {i + 1}, column {j + 1} has {entry:.12g} "
+                f"and row {j + 1}, column {i + 1} has {matrix[j, i]:.12g}."
             )
     if (lowest := np.linalg.eigvalsh(matrix)[0]) < -count * _ROUNDING:
         raise InvalidInput(

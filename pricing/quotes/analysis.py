@@ -199,14 +199,16 @@ def _clock_notes(given: datetime.date | str | None, moment: datetime.date) -> li
 
 def _maturities(chain: Chain, moment: datetime.date) -> tuple[Floats, list[str]]:
     """Each row's years to its settlement, and in which part of the day that is."""
-    roots = chain.quotes.get("root", [""] * len(chain.quotes))
-    contracts = list(zip(roots, pd.to_datetime(chain.quotes["expiry"]).dt.date, strict=True))
+    roots, stated = (chain.quotes.get(n, [""] * len(chain.quotes)) for n in ("root", "settlement"))
+    expiries = pd.to_datetime(chain.quotes["expiry"]).dt.date
+    contracts = list(zip(roots, expiries, map(str, stated), strict=True))
     years, parts = {}, {}
-    for root, expiry in set(contracts):
+    for contract in set(contracts):
+        root, expiry, said = contract
         if pd.isna(expiry):
             continue
         listing = listing_of(root) if isinstance(root, str) and root else chain.listing
-        end = listing.settlement(expiry)
+        end = listing.settlement(expiry, said)
         part = "morning" if end.time() < _NOON else "midday" if end.time() < _AFTERNOON else "close"
         if isinstance(moment, datetime.datetime):
             start = moment
@@ -214,8 +216,8 @@ def _maturities(chain: Chain, moment: datetime.date) -> tuple[Floats, list[str]]
             start = datetime.datetime.combine(moment, dates.EXPIRY_TIME)
         else:
             start = datetime.datetime.combine(moment, end.time())
-        years[root, expiry] = max((end - start) / datetime.timedelta(dates.DAYS_IN_YEAR), 0.0)
-        parts[root, expiry] = part
+        years[contract] = max((end - start) / datetime.timedelta(dates.DAYS_IN_YEAR), 0.0)
+        parts[contract] = part
     maturities = np.array([years.get(each, np.nan) for each in contracts], dtype=float)
     return maturities, [parts.get(each, "close") for each in contracts]
 

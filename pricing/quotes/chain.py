@@ -19,7 +19,8 @@ class Chain:
     ----------
     quotes : DataFrame
         A row for each contract: `expiry`, `kind`, `strike`, `bid`, `ask` and `last`. A price that
-        the file lacks is NaN. Where an index has roots such as SPXW, there is also `root`.
+        the file lacks is NaN. Where an index has roots such as SPXW, there is also `root`. Where
+        the file tells morning from afternoon, `settlement` is "morning" or "close".
     spot : float or None
     date : date or None
         The day of the quotes.

@@ -16,7 +16,7 @@ from pricing.quotes.chain import UnclearChain
 from pricing.quotes.dates import WrittenDate
 from pricing.quotes.headers import PRICES
 from pricing.quotes.layout import SHARED_NAMES, SPOT_QUOTES
-from pricing.quotes.listings import LISTINGS, Listing, listing_of, plain_root
+from pricing.quotes.listings import LISTINGS, Listing, listing_of, plain_root, settlement_of
 from pricing.quotes.sections import Section, Sections
 from pricing.quotes.sources import MAX_QUOTES, too_many_quotes
 from pricing.quotes.symbols import kind_of, read_symbol
@@ -66,6 +66,7 @@ class Contracts:
         self._zone, self._zone_is_written = self._first.zone, False
         table["moment"] = _each(texts["date"], self._moment_in)
         table["index"] = texts["index"]
+        table["settlement"] = _each(texts["settlement"], settlement_of)
         table[["row", "ticker"]] = texts[["row", "ticker"]]
         table["spot"] = self._spots()
         self.table = self._complete(table, found.skipped)

@@ -21,6 +21,8 @@ _VALUE += r"|\b(iv|r|q|δ|par|ytm|bps?)\b"
 _NOT_VALUE = r"date|change|chg|prev|prior|\bago\b|high|low|price|spread|factor|volume|status"
 _NOT_VALUE += r"|^(coupon( rate)?|discount|df)( %)?$"
 _ROW_OF_TIMES = r"^((time|tenor|term|maturity|t) ?)?(in )?((year|month|week|day)s?)?$"
+_ROW_OF_DAYS = r"^(date|day|datum|as of)$"
+_BARE_TENOR = r"\d{1,3}([.,]\d+)?"
 _TITLE_ROWS = 30
 
 
@@ -79,11 +81,25 @@ def _tenors_in(row: list[str]) -> dict[int, str]:
         unit = tables.unit_of_time(first) or " years"
         if all(map(cells.is_number, rest)):
             return {place: cell + unit for place, cell in enumerate(row) if cell in rest}
+    if says(_ROW_OF_DAYS, first) and _are_bare_tenors(rest):
+        return {place: f"{cell} years" for place, cell in enumerate(row) if cell in rest}
     if any(map(_is_amount, row)):
         return {}
     return {
         p: cell for p, cell in enumerate(row) if find_tenor(cell) and not says(_NOT_VALUE, cell)
     }
+
+
+def _are_bare_tenors(names: Sequence[str]) -> bool:
+    """Numbers without a unit are years if one is below 1; `1, 3, 6` could as well be months."""
+    if len(names) < 2 or not all(re.fullmatch(_BARE_TENOR, name) for name in names):
+        return False
+    if not any(name.startswith(("0.", "0,")) for name in names):
+        raise InvalidInput(
+            f"The tenors {quoted(names[0])} to {quoted(names[-1])} have no unit. Write them as "
+            "`30D`, `3M` or `2Y`."
+        )
+    return True
 
 
 def _across(sheet: FilledSheet) -> Entries | None:

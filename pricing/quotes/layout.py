@@ -10,13 +10,14 @@ from pricing.quotes import cells, headers
 from pricing.quotes.chain import UnclearChain
 from pricing.quotes.dates import find_dates, time_of_day
 from pricing.quotes.headers import PRICES, Meaning
+from pricing.quotes.listings import settlement_of
 from pricing.quotes.symbols import kind_of, read_symbol
 from pricing.quotes.tables import cell_at
 from pricing.quotes.text import cleaned, quoted
 
 _MAPPED_NAMES = ("strike", "expiry", "spot", "date", "ticker")
 SPOT_QUOTES = ("underlying bid", "underlying ask")
-SHARED_NAMES = (*_MAPPED_NAMES, *SPOT_QUOTES, "index")
+SHARED_NAMES = (*_MAPPED_NAMES, *SPOT_QUOTES, "index", "settlement")
 _OWN_NAMES = (*PRICES, "kind", "symbol")
 # What `columns` may map.
 NAMES = (
@@ -135,7 +136,9 @@ def _by_content(found: _Found, below: Rows, header: Sequence[str]) -> _Found:
         column = [text for row in below if (text := cells.content(cell_at(row, place)))]
         name, side = (meaning.name, meaning.side) if meaning else ("", None)
         numbers, half = sum(map(cells.is_number, column)), len(column) / 2
-        if numbers <= half and sum(bool(read_symbol(text)) for text in column) > half:
+        if _tells_settlement(heading, column):
+            checked[place] = Meaning("settlement", 0)
+        elif numbers <= half and sum(bool(read_symbol(text)) for text in column) > half:
             checked[place] = Meaning("symbol", 0 if name == "symbol" or side else 1, side)
         elif sum(bool(kind_of(text)) for text in column) > half:
             # Without such a header, a lone C or P may be an exchange's code, or a ticker.
@@ -155,6 +158,16 @@ def _by_content(found: _Found, below: Rows, header: Sequence[str]) -> _Found:
         elif meaning and name not in ("symbol", "kind"):
             checked[place] = meaning
     return checked
+
+
+def _tells_settlement(heading: str, column: Sequence[str]) -> bool:
+    """A column of AM and PM. Under `Settlement` alone, 0 and 1 are prices and not a flag for AM."""
+    said = " ".join(cells.words(heading))
+    if not column or not re.search(r"settl|expir|am ?pm", said):
+        return False
+    if any(re.search(r"(?i)\d|true|false", text) for text in column) and "am settl" not in said:
+        return False
+    return all(map(settlement_of, column))
 
 
 def _is_moment(text: str) -> bool:

@@ -43,6 +43,11 @@ XRP           | XRP    | european | UTC | 08:00 | coin
 BNB           | BNB    | european | UTC | 08:00 | coin
 DOGE          | DOGE   | european | UTC | 08:00 | coin
 """
+_STATED_TIMES = {"morning": datetime.time(9, 30), "close": EXPIRY_TIME}
+_SETTLEMENTS = {
+    **dict.fromkeys(("am", "a", "morning", "open", "opening", "1", "true"), "morning"),
+    **dict.fromkeys(("pm", "p", "afternoon", "close", "closing", "0", "false"), "close"),
+}
 _FRIDAY = 4
 # Monthly contracts listed before February 2015 carried a Saturday; the last ran out in that year.
 _LAST_SATURDAY = datetime.date(2015, 12, 19)
@@ -76,16 +81,20 @@ class Listing(NamedTuple):
     in_coin: bool = False
     adjusted: bool = False
 
-    def settlement(self, expiry: datetime.date) -> datetime.datetime:
-        """When the value of a contract with this expiry is fixed, on the exchange's clock."""
+    def settlement(self, expiry: datetime.date, stated: str = "") -> datetime.datetime:
+        """When the value of a contract with this expiry is fixed, on the exchange's clock.
+
+        `stated` is "morning" or "close" where the file says so, which prevails over the root.
+        """
         saturday = expiry.replace(day=16 + (_FRIDAY - expiry.replace(day=1).weekday()) % 7)
         monthly = last_trading_day_before(saturday)
         if expiry == saturday <= _LAST_SATURDAY:
             expiry = monthly
         is_monthly = monthly <= expiry < saturday
-        return datetime.datetime.combine(
-            expiry, self.monthly_time if is_monthly else self.other_time
-        )
+        time = self.monthly_time if is_monthly else self.other_time
+        if stated in _STATED_TIMES and (stated == "morning") != (time.hour < 12):
+            time = _STATED_TIMES[stated]
+        return datetime.datetime.combine(expiry, time)
 
 
 def _listings() -> dict[str, Listing]:
@@ -109,6 +118,11 @@ def plain_root(written: str) -> str:
     root = re.sub(r"[\W_]", "", text)
     coin = re.sub(r"USD[CT]?$", "", root)
     return coin if coin in LISTINGS and LISTINGS[coin].coin else root
+
+
+def settlement_of(text: str) -> str:
+    """ "morning" or "close" for a cell such as `AM`, `P.M. settled` or a flag for AM; else ""."""
+    return _SETTLEMENTS.get(re.sub(r"settle\w*|[\W_]", "", text.casefold()), "")
 
 
 def listing_of(root: str | None, *, in_the_us: bool = False) -> Listing:

@@ -100,6 +100,10 @@ def read_chain(
         )
     names = ["expiry", "kind", "strike", *headers.PRICES]
     names += ["root"] * any(listing_of(root) != listing_of(name) for root in roots)
+    stated = set(table["settlement"]) - {""}
+    if "morning" in stated or (stated and listing.monthly_time.hour < 12):
+        names.append("settlement")
+        notes.append("The file says which contracts settle in the morning, and that prevails.")
     quotes = table[names].reset_index(drop=True).astype({"expiry": "datetime64[s]", "kind": "str"})
     notes += last_price_notes(quotes)
     return Chain(quotes, spot, date, tuple(notes), time, name, understood, prices, listing)

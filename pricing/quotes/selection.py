@@ -28,7 +28,7 @@ def one_underlying(
     roots = written.map({each: plain_root(each) for each in written.unique()})
     products = _futures_products(roots.unique().tolist())
     families = {root: products.get(root) or listing_of(root).underlying for root in roots.unique()}
-    table, family = table.assign(root=roots, series=""), roots.map(families)
+    table, family = table.assign(root=roots, series=table["settlement"]), roots.map(families)
     if not (tickers := sorted(set(family) - {""})):
         return table, None
     shown = {_family_of_alias(plain_root(text)): cleaned(text) for text in written.unique()}
@@ -56,7 +56,8 @@ def one_underlying(
     if len(named) == 1 and listing_of(named[0]).adjusted:
         return table, named[0]
     times = {root: str(listing_of(root or wanted).monthly_time) for root in table["root"].unique()}
-    return table.assign(series=table["root"].map(times)), families.get(wanted, wanted)
+    series = table["series"].where(table["series"] != "", table["root"].map(times))
+    return table.assign(series=series), families.get(wanted, wanted)
 
 
 def _family_of_alias(root: str) -> str:

@@ -169,3 +169,10 @@ def test_a_table_without_one_reading_is_refused(text, says):
 )
 def test_tenors(text, years):
     assert find_tenor(text) == pytest.approx(years)
+
+
+def test_bare_tenors_across_the_top_are_years_only_if_they_cannot_be_months():
+    curve = read("Date,0.25,1,2\n2027-03-05,3.1,3.5,4.2\n2027-03-04,3,3,3", form="zero")
+    assert curve == ZERO
+    with pytest.raises(InvalidInput, match="tenors `1` to `6` have no unit"):
+        read("Date,1,3,6\n2027-03-05,3.1,3.5,4.2", form="zero")

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import pickle
+import runpy
 import sys
 from zoneinfo import ZoneInfo
 
@@ -364,3 +365,38 @@ def test_the_command_takes_the_style_the_zone_and_futures(tmp_path, monkeypatch,
         assert np.allclose(table.iv[2:4], SIGMA, atol=1e-4)
         assert "as European" in err and "14:00" in err
     assert "as American" in run("--spot", "100", "--exercise", "american")[1]
+
+
+@pytest.mark.parametrize("root", ["SPX", "ABC", ""])
+@pytest.mark.parametrize(
+    ("header", "morning", "close"),
+    [
+        ("Settlement", "AM", "PM"),
+        ("settlementType", "A", "P"),
+        ("am_settlement", "1", "0"),
+        ("Expiration Time", "A.M.", "P.M. settled"),
+    ],
+)
+def test_a_column_tells_morning_from_afternoon_under_one_root(root, header, morning, close):
+    lines = [f"Root,Expiry,{header},Type,Strike,Bid,Ask"]
+    for said, hours in ((morning, 18.5), (close, 25)):
+        for kind in KINDS:
+            value = black(kind, 100, hours * HOUR)
+            lines.append(f"{root},2027-03-19,{said},{kind},100,{value - 1e-3},{value + 1e-3}")
+    table = analyze_chain(
+        read(*lines), rate=RATE, spot=100, date="2027-03-18 15:00", exercise="european"
+    )
+    assert table["settlement"].tolist() == ["morning", "morning", "close", "close"]
+    assert table["iv"].tolist() == pytest.approx([SIGMA] * 4, abs=1e-4)
+
+
+def test_settlement_prices_of_0_and_1_are_still_prices():
+    chain = read("Expiry,Type,Strike,Settlement", "2027-03-19,C,100,1", "2027-03-19,C,150,0")
+    assert chain.quotes["last"][0] == 1 and "settlement" not in chain.quotes
+
+
+def test_the_launcher_runs_as_a_module(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["launcher", "chain", "--help"])
+    with pytest.raises(SystemExit):
+        runpy.run_path(launcher.__file__, run_name="__main__")
+    assert "--rate" in capsys.readouterr().out
