@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.compute import effort
 from pages.inputs import curves, position, scenario, terms
-from pages.inputs.position import LEGS, SIZE, STRATEGY, YIELD_PAID, Legs
+from pages.inputs.position import LEGS, SIZE, STRATEGY, Legs
 from pages.parts import other_legs, pinning
 from pages.shell.frame import run
 from pages.state import link
@@ -89,7 +89,7 @@ def _controls(legs: Legs) -> None:
     widgets.buttons(SIZE, width="stretch")
     has_yield = link.value_or_none(terms.YIELD) or curves.YIELD_CURVE.is_on(link.texts())
     if has_yield and legs.position and shares_held(legs.position):
-        widgets.buttons(YIELD_PAID, width="stretch")
+        widgets.buttons(terms.YIELD_PAID, width="stretch")
 
 
 def _pinned_summary() -> Summary | None:

@@ -4,6 +4,7 @@ The sidebar's slider is the curve's value today. An edit of the table sets the s
 slider moves the whole curve in parallel.
 """
 
+import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -20,6 +21,7 @@ from pages.ui import schedule_editor, widgets
 from pricing import Curve, InvalidInput
 from pricing import validation as check
 from pricing.quotes.curve_tables import FORMS, read_curve_table
+from pricing.quotes.dates import in_words
 from pricing.quotes.numbers import proportion
 from pricing.quotes.schedules import Column
 from pricing.studies.what_if.levels import at_levels
@@ -43,8 +45,8 @@ _VALUE = Column(
 
 _FORM_TITLES = {
     "forward": "Forward",
-    "zero": "Zero rates",
-    "par": "Par yields",
+    "zero": "Zero",
+    "par": "Par",
     "implied": "Implied",
 }
 Point = tuple[float, float]
@@ -128,11 +130,14 @@ class CurveInput:
         # A look at the other form does not make the example part of the contract.
         widgets.buttons(self.form, {}, width="stretch")
         schedule_editor.table(self.schedule, {**link.texts(), **preview})
-        schedule_editor.paste_box(self.schedule, self._pasted)
+        schedule_editor.paste_box(self.schedule, self.pasted)
 
-    def _pasted(self, text: str) -> Pasted:
-        """A table that says what it holds is read as that; any other as the buttons say."""
-        day, forms = days.today() if days.in_use() else None, list(self.form.choices)
+    def pasted(self, text: str, day: datetime.date | None = None) -> Pasted:
+        """A table that says what it holds is read as that; any other as the buttons say.
+
+        Of several days it gives `day`: by default the link's, and without that the latest.
+        """
+        day, forms = day or (days.today() if days.in_use() else None), list(self.form.choices)
         table = read_curve_table(pasted_file(text), day, forms=forms)
         form = table.form or link.value_or_default(self.form)
         if not table.form and table.holds_yields and form == "forward":
@@ -140,11 +145,18 @@ class CurveInput:
         reading = f"The values are taken as {FORMS[form].name}"
         ask = f"{reading}, but the table does not say. To change that, use the buttons above."
         is_guess = not table.form and table.holds_yields
+        doubts = [ask] * is_guess
+        if day and table.day and not table.is_of(day):
+            doubts.append(
+                f"The table has no values of {in_words(day)}, so those of {in_words(table.day)} "
+                "are used."
+            )
         return Pasted(
             counted_from_today(table.points),
             table.notes if is_guess else [*table.notes, f"{reading}."],
             {self.form.key: form},
-            lambda: [ask] * is_guess,
+            lambda: doubts,
+            day,
         )
 
     def example(self, source: link.Texts) -> dict[str, str]:

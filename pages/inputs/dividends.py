@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pages.inputs import curves
 from pages.inputs.feature import Feature, Notice
-from pages.inputs.terms import MATURITY, SPOT, YIELD, Contract
+from pages.inputs.terms import MATURITY, SPOT, YIELD, YIELD_PAID, Contract
 from pages.state import aside, days, link, parsing, runs
 from pages.state.fields import Field, choice
 from pages.state.schedules import Pasted, Row, counted_from_today, pasted_file, rows_text, schedule
@@ -179,7 +179,11 @@ def _notices(source: link.Texts) -> list[Notice]:
         other = "the curve of δ" if curved else f"a yield δ of {100 * rate:.4g}% a year"
         both = f"The price counts the dividends **and** {other}."
         drop = {YIELD.key: "0"} | ({curves.YIELD.field.key: ""} if curved else {})
-        notices.append(Notice(f":orange-badge[Both apply] {both}", "Drop the yield", drop))
+        if link.value_or_none(YIELD_PAID, source) == "no":  # as a chain implies it
+            why = "That yield is no payment: it stands for the cost of borrowing the share."
+            notices.append(Notice(f":gray-badge[Both apply] {both} {why}"))
+        else:
+            notices.append(Notice(f":orange-badge[Both apply] {both}", "Drop the yield", drop))
     if (rule := link.value(RULE, source)) and rule.first > maturity * (1 + 1e-12):
         cause = f"The rule's first dividend, at {days.shown(rule.first)}, is after the maturity."
         notices.append(Notice(f":gray-badge[Left out] {cause}"))

@@ -75,14 +75,7 @@ SIZE = choice(
     f"In contracts a quantity of 1 stands for {CONTRACT_SIZE} shares, or options on as many. "
     "Prices stay per share.",
 )
-YIELD_PAID = choice(
-    "q_paid",
-    "The yield δ is",
-    {"yes": "Paid in cash", "no": "Only in prices"},
-    "Whether the shares receive the yield δ. One that a chain's quotes imply is the cost of "
-    "borrowing the share, or a stale spot, and no holder is paid it. Known dividends always count.",
-)
-KEYS = (STRATEGY.key, LEGS.key, SIZE.key, YIELD_PAID.key)
+KEYS = (STRATEGY.key, LEGS.key, SIZE.key, terms.YIELD_PAID.key)
 
 
 def rows_text(rows: Iterable[Row]) -> str:
@@ -127,7 +120,7 @@ def legs_of(source: link.Texts) -> Legs:
         problems.append(f"A position has at most {MAX_LEGS} legs, so those after it are left out.")
     size = CONTRACT_SIZE if link.value(SIZE, source) == "contract" else 1
     sized = [replace(leg, quantity=size * leg.quantity) for leg in legs.values()]
-    receives_yield = link.value(YIELD_PAID, source) == "yes"
+    receives_yield = link.value(terms.YIELD_PAID, source) == "yes"
     held = Position(legs=sized, receives_yield=receives_yield) if sized else None
     return Legs(held, tuple(legs), tuple(problems))
 

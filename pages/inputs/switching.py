@@ -16,6 +16,8 @@ from pages.state import aside, link
 _OWN_LEGS = "Your own legs"
 # The changes that the last hand-over made, and the features that its notice names.
 _HANDED_OVER, _ANNOUNCED = "handed-over", "announced"
+# The texts of each feature that any hand-over wrote.
+_WRITTEN = "handed-over-features"
 
 
 def offers() -> dict[str, link.Texts]:
@@ -37,8 +39,17 @@ def hand_over(changes: link.Texts, without: Collection[str]) -> NoReturn:
             aside.shelf().pop(_replaced_by(feature), None)
             if feature.is_on(before):
                 st.session_state.setdefault(_ANNOUNCED, set()).add(feature.title)
+    for feature in _held(after):
+        if (texts := _texts_of(feature, after)).items() <= changes.items():
+            st.session_state.setdefault(_WRITTEN, set()).add(frozenset(texts.items()))
     st.session_state[_HANDED_OVER] = changes
     link.update(changes, without)
+
+
+def was_handed_over(feature: Feature, source: link.Texts | None = None) -> bool:
+    """Whether a hand-over wrote the feature as it stands, and not the user."""
+    texts = _texts_of(feature, link.texts() if source is None else source)
+    return frozenset(texts.items()) in st.session_state.get(_WRITTEN, ())
 
 
 def notices() -> list[Notice]:
@@ -107,10 +118,9 @@ def _term_of(feature: Feature, source: link.Texts) -> dict[str, str]:
 
 def _set_aside(feature: Feature, source: link.Texts) -> bool:
     """False for what a hand-over wrote, which must not push the user's own off the shelf."""
-    texts = _texts_of(feature, source)
-    if texts.items() <= st.session_state.get(_HANDED_OVER, {}).items():
+    if was_handed_over(feature, source):
         return False
-    aside.shelf()[feature.title] = texts
+    aside.shelf()[feature.title] = _texts_of(feature, source)
     return True
 
 

@@ -50,6 +50,13 @@ YIELD = ranged(
     RATES,
     parsing.proportion,
 )
+YIELD_PAID = choice(
+    "q_paid",
+    "The yield δ is",
+    {"yes": "Paid in cash", "no": "Only in prices"},
+    "Whether the shares receive the yield δ. One that a chain's quotes imply is the cost of "
+    "borrowing the share, or a stale spot, and no holder is paid it. Known dividends always count.",
+)
 STEPS = counted(
     "n", "Steps n", "1000", "How many time steps a tree takes to maturity.", 1, MOST_STEPS
 )

@@ -28,8 +28,10 @@ def _outcome(held: Option | Position, market: GeneralMarket, scenario: Scenario)
     return outcome(held, market, scenario, cache.leg_greeks(as_position(held), market))
 
 
-def money(amount: Amount, digits: int = 5) -> str:
-    return to_error(amount.value, max(amount.error, 1e-10), digits)
+def money(amount: Amount, digits: int = 5, decimals: int = 2) -> str:
+    """To so many digits, but a large amount keeps its `decimals`, as far as its error allows."""
+    whole_digits = len(f"{abs(amount.value):.0f}")
+    return to_error(amount.value, max(amount.error, 1e-10), max(digits, whole_digits + decimals))
 
 
 def gain(amount: Amount, digits: int = 5) -> str:

@@ -57,6 +57,8 @@ class Pasted(NamedTuple):
     changes: Mapping[str, str] = {}
     # Questions about its values, beside the other inputs as they stand.
     doubts: Callable[[], Sequence[str]] = tuple
+    # The day for which it was read, since a table may have a row for each.
+    day: datetime.date | None = None
 
 
 def pasted_file(text: str) -> io.StringIO:

@@ -104,20 +104,29 @@ def _edited(rows: list[Row], columns: Sequence[Column], edits: dict[str, Any]) -
     return typed_rows(cells, columns)
 
 
+def paste(schedule: Schedule, text: str, read: Callable[[str], Pasted] | None = None) -> None:
+    """Replace the schedule and redraw everything; or else note why the text cannot be read."""
+    try:
+        pasted = read(text) if read else pasted_table(text, schedule.columns)
+        changes = {**_change(schedule, pasted.rows), **pasted.changes}
+    except InvalidInput as error:
+        st.session_state[_outcome(schedule)] = text, str(error)
+        return
+    st.session_state[_outcome(schedule)] = text, pasted._replace(changes=changes)
+    link.update(changes)
+
+
+def last_pasted(schedule: Schedule) -> tuple[str, Pasted] | None:
+    """The text and how it was read, for as long as the schedule is still that one."""
+    text, found = st.session_state.get(_outcome(schedule), (None, None))
+    return (text, found) if isinstance(found, Pasted) and _still_holds(found.changes) else None
+
+
 def paste_box(schedule: Schedule, read: Callable[[str], Pasted] | None = None) -> None:
     """A box whose text replaces the schedule, and below it how the text was read, or why not."""
-    outcome = f"pasted-{schedule.field.key}"
 
     def replace() -> None:
-        text = st.session_state["pasted"]
-        try:
-            pasted = read(text) if read else pasted_table(text, schedule.columns)
-            changes = {**_change(schedule, pasted.rows), **pasted.changes}
-        except InvalidInput as error:
-            st.session_state[outcome] = text, str(error)
-            return
-        st.session_state[outcome] = text, pasted._replace(changes=changes)
-        link.update(changes)
+        paste(schedule, st.session_state["pasted"], read)
 
     names = ", ".join(column.name for column in schedule.columns)
     with st.form("paste", border=False):
@@ -129,13 +138,17 @@ def paste_box(schedule: Schedule, read: Callable[[str], Pasted] | None = None) -
             help=f"Columns {names}, or any order under a header; times in years or as dates.",
         )
         st.form_submit_button("Replace the schedule", on_click=replace)
-    text, found = st.session_state.get(outcome, (None, None))
+    text, found = st.session_state.get(_outcome(schedule), (None, None))
     if isinstance(found, str) and text == st.session_state.get("pasted"):
         st.error(f"{found} The schedule is unchanged.")
     elif isinstance(found, Pasted) and _still_holds(found.changes):
         for doubt in found.doubts():
             st.warning(doubt, icon=":material/help:")
         st.caption(" ".join(found.notes))
+
+
+def _outcome(schedule: Schedule) -> str:
+    return f"pasted-{schedule.field.key}"
 
 
 def _still_holds(changes: link.Texts) -> bool:

@@ -173,7 +173,7 @@ def test_a_leg_that_the_user_gave_its_own_volatility_keeps_it():
 
 def test_a_curve_whose_dates_count_from_another_day_is_pointed_out():
     app = opened("chain", "today=2026-12-01&r_curve=2027-04-05:0.01;2028-01-05:0.04&view=yield")
-    assert "rates from 1% to 4%" in text(app)
+    assert "a curve of rates from 1%" in text(app)
     assert "count from 1 December 2026" in text(app)
     assert "count from" not in text(click(app, "Count from the quotes' date"))
 

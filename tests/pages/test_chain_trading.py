@@ -257,9 +257,64 @@ def test_hestons_model_is_fitted_to_futures_and_stays_on_them():
 def test_a_packed_chain_is_read_under_a_pasted_curve_of_par_yields():
     packed = gzip.compress("\n".join([HEADER, *OTHER]).encode())
     app = rerun(opened("chain").file_uploader[0].upload("mine.csv.gz", packed))
-    app.session_state["chain-curve"] = True
-    rerun(app).text_area("pasted").set_value("Date,3 Mo,6 Mo,1 Yr\n01/05/2027,5.00,5.00,5.00")
-    app.session_state["chain-curve"] = True
-    rate = contract_of(texts(click(app, "Replace the schedule"))).market.rate
+    paste_curve(app, "Date,3 Mo,6 Mo,1 Yr\n01/05/2027,5.00,5.00,5.00")
+    rate = contract_of(texts(app)).market.rate
     assert rate.values[0] == pytest.approx(4 * math.log(1 + 0.05 / 4), abs=2e-5)
-    assert "6 quotes" in text(app) and "rates from 4.969%" in text(app)
+    assert "6 quotes" in text(app) and "a curve of rates from 4.969%" in text(app)
+
+
+def paste_curve(app, table):
+    app.session_state["chain-curve"] = True
+    rerun(app).text_area("pasted").set_value(table)
+    app.session_state["chain-curve"] = True
+    return click(app, "Replace the schedule")
+
+
+def paste_dividends(app, table="Ex-date,Amount\n2027-01-12,1"):
+    return rerun(app.text_area("chain-dividends-side").set_value(table))
+
+
+def test_a_curve_of_several_days_follows_the_date_of_the_quotes():
+    history = "Date,3 Mo,1 Yr\n2027-01-06,6,6\n2027-01-05,5,5\n2027-01-04,4,4"
+    assert texts(paste_curve(with_chain(OTHER), history))["r"] == "0.05"
+    app = upload(paste_curve(opened("chain"), history), OTHER)
+    assert texts(app)["r"] == "0.05"
+    assert texts(typed(app, "date", "2027-01-04", "side"))["r"] == "0.04"
+    typed(app, "date", "2027-02-01", "side")
+    assert "no values of 1 February 2027, so those of 6 January 2027" in messages(app)
+
+
+def test_dividends_come_back_with_their_ticker_until_the_chain_is_forgotten():
+    app = upload(paste_dividends(with_chain(SHARE)), OTHER)
+    assert "no cash dividends" in text(app) and "Set aside" not in text(app)
+    assert "1 cash dividend" in text(upload(app, SHARE[:6]))
+    assert "no cash dividends" in text(upload(click(app, "Forget my chain"), SHARE))
+
+
+def test_dividends_pasted_before_the_upload_are_offered_to_it():
+    app = upload(paste_dividends(opened("chain")), SHARE)
+    assert "no cash dividends" in text(app)
+    assert "1 cash dividend" in text(click(app, "Use them here"))
+    assert "2 cash dividends" in text(click(app, "Forget my chain"))
+
+
+def test_one_shares_dividends_are_never_offered_to_another():
+    app = upload(trade(paste_dividends(with_chain(SHARE)), "Buy", 0), OTHER)
+    assert "read without" not in text(app)
+    choose(click(trade(app, "Buy", 3), "Bring back"), 2)
+    assert "without your dividends" not in text(app)
+
+
+def test_a_covered_call_is_built_on_the_chain_and_counted_to_the_cent():
+    app = trade(paste_dividends(with_chain(SHARE, "size=contract")), "Sell", 4)
+    page = on_position(click(app, "Add the share at 213.88"))
+    loss = 21_388 - 100 * sides(SHARE[4])[0] - 100
+    shown = figures(page)
+    assert float(shown["Largest loss at expiry"][1:].replace(",", "")) == pytest.approx(loss)
+    assert float(shown["Break-even"]) == pytest.approx(loss / 100)
+    assert "Drop the yield" not in [each.label for each in page.button]
+
+
+def test_a_large_amount_is_not_rounded_to_hundreds():
+    page = opened("position", "S=21000&legs=put:1:21200:0.1:european:218.97&size=contract")
+    assert figures(page)["Largest gain at expiry"].startswith("+2,098,103")

@@ -62,7 +62,7 @@ def test_a_third_asset_adds_to_the_best():
 def test_an_impossible_correlation_is_named():
     assert "correlation" in messages(opened("multi-asset", "assets=3&rho=-0.8"))
     lopsided = "assets=3&correlations=1 0.5 0; 0 1 0; 0 0 1"
-    assert "symmetric" in messages(opened("multi-asset", lopsided))
+    assert "symmetric, but row 1, column 2 has" in messages(opened("multi-asset", lopsided))
 
 
 def test_each_greek_comes_with_its_error():

@@ -158,7 +158,7 @@ def test_the_pricers_scenario_moves_the_dividends_too():
 def test_a_yield_is_cash_unless_the_link_says_that_it_is_only_in_the_prices():
     legs = "share:1::::213.88;call:-1:220:14d:american:4.90"
     app = opened("position", f"S=213.88&q=-0.11&size=contract&legs={legs}")
-    assert number(figures(app)["Largest gain at expiry"]) == pytest.approx(1011.8)
+    assert number(figures(app)["Largest gain at expiry"]) == pytest.approx(1011.76)
     (switch,) = [each for each in app.button_group if each.label == "The yield δ is"]
     rerun(switch.set_value("no"))
     assert figures(app)["Largest gain at expiry"] == "+1,102"

@@ -10,11 +10,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.compute import effort, progress
-from pages.inputs import contract, curves, dividends, futures, terms
+from pages.inputs import contract, curves, dividends, futures, switching, terms
 from pages.inputs.chain import EXERCISE, YIELD
 from pages.inputs.dividends import MODEL
 from pages.state import link
-from pages.tabs.chain import rates, reading, source
+from pages.tabs.chain import kept_dividends, rates, reading, source
 from pages.ui.formatting import level
 from pricing import Curve, Dividend, InvalidInput
 from pricing import validation as check
@@ -124,10 +124,12 @@ def assumptions(chain: Chain) -> Assumptions | None:
     if lacks_spot or date is None:
         _ask(chain, lacks_spot, date is None)
         return None
+    rates.follow(date)
     if is_future:
         # A yield of 0 tells `analyze_chain` to keep the price that it is given.
         dividend_yield, paid = 0.0 if spot else None, ()
     else:
+        kept_dividends.recall(chain)
         dividend_yield = link.value(YIELD)
         paid = _typed("dividends", "Cash dividends", lambda t: _dividend_table(t, date).dividends())
     return Assumptions(
@@ -153,15 +155,16 @@ def dividend_remarks(assumed: Assumptions) -> tuple[list[str], list[str]]:
         return [], []
     assert assumed.spot is not None
     table = _dividend_table(text, assumed.date)
-    return table.notes, table.doubts(assumed.spot)
+    return [f"Cash dividends: {' '.join(table.notes)}"], table.doubts(assumed.spot)
 
 
 def left_out(assumed: Assumptions) -> list[str]:
-    """A note that names what the other pages' contract has and the analysis does not use."""
+    """A note that names the user's own features of the contract that the analysis leaves out."""
     used = [curves.RATE_CURVE]
     used += [dividends.FEATURE] * bool(assumed.dividends)
     used += [futures.FEATURE] * (assumed.underlying == "futures")
-    names = " and ".join(on.name for on in contract.features_on(link.texts()) if on not in used)
+    own = (on for on in contract.features_on(link.texts()) if not switching.was_handed_over(on))
+    names = " and ".join(on.name for on in own if on not in used)
     note = f"The quotes are read without the {names} of the other pages' contract."
     return [note] if names else []
 

@@ -17,6 +17,7 @@ from pages.tabs.chain.analysis import Analysis
 from pages.tabs.chain.expiries import Expiry
 from pages.ui import device
 from pricing import InvalidInput
+from pricing.positions import MAX_LEGS
 from pricing.quotes.text import counted
 
 _KEY = "chain-legs"
@@ -119,9 +120,23 @@ def show(analysis: Analysis, quote: Quote, open_position: Callable[[], None]) ->
                 icon=":material/close:",
                 type="tertiary",
             )
+        if analysis.assumed.underlying == "spot" and are_on(analysis, quote):
+            _share_button(legs)
         st.button("Clear the legs", on_click=_keep, args=((),))
     if not are_on(analysis, quote):
         _on_another(analysis, quote)
+
+
+def _share_button(legs: Sequence[Row]) -> None:
+    spot = link.value_or_none(terms.SPOT)
+    if spot and len(legs) < MAX_LEGS and all(leg.kind.lower() != "share" for leg in legs):
+        st.button(
+            f"Add the share at {spot:.10g}",
+            on_click=_keep,
+            args=((*legs, Row("share", "1", paid=f"{spot:.10g}")),),
+            help="Beside a sold call, that makes a covered call. On the position's page you can "
+            "type the price that you really paid.",
+        )
 
 
 def _keep(legs: Sequence[Row]) -> NoReturn:

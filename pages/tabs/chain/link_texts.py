@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from pages.inputs import dividends, futures, position, terms
-from pages.inputs.position import LEGS, YIELD_PAID, Row
+from pages.inputs.position import LEGS, Row
 from pages.state import days, link
 from pages.state.schedules import rows_text
 from pages.tabs.chain.analysis import Analysis, Assumptions
@@ -22,7 +22,7 @@ OF_THE_CONTRACT = {
     each.key
     for each in (
         *(terms.KIND, terms.EXERCISE, terms.STRIKE, terms.MATURITY),
-        *(terms.VOLATILITY, terms.YIELD, YIELD_PAID),
+        *(terms.VOLATILITY, terms.YIELD, terms.YIELD_PAID),
     )
 }
 
@@ -54,7 +54,7 @@ def written(
         terms.VOLATILITY.key: own.volatility or link.text_of(terms.VOLATILITY),
         terms.RATE.key: link.text_of(terms.RATE),
         terms.YIELD.key: own.dividend_yield or "0",
-        YIELD_PAID.key: "yes" if is_cash else "no",
+        terms.YIELD_PAID.key: "yes" if is_cash else "no",
         link.TODAY.key: days.start_text(assumed.date),
     }
     if assumed.underlying == "futures":

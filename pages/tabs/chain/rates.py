@@ -1,17 +1,20 @@
 """The interest rate of the analysis: the contract's, which may be a curve."""
 
 import datetime
+from functools import partial
 
 import streamlit as st
 
 from pages.inputs import contract, switching, terms
 from pages.inputs.curves import RATE, RATE_CURVE
 from pages.state import days, link
-from pages.ui import device, widgets
+from pages.tabs.chain import source
+from pages.ui import device, schedule_editor, widgets
 from pricing import Curve
 from pricing.markets import Rate
 from pricing.quotes.dates import in_words
 
+_BOX = "chain-curve"
 _LINE_HEIGHT = 40
 
 
@@ -23,7 +26,7 @@ def rate_of(texts: link.Texts) -> Rate:
 
 def described(rate: Rate) -> str:
     if isinstance(rate, Curve):
-        return f"rates from {100 * rate.values[0]:.4g}% to {100 * rate.values[-1]:.4g}%"
+        return f"a curve of rates from {100 * rate.values[0]:.4g}%"
     return f"rate {100 * rate:.4g}%"
 
 
@@ -32,12 +35,26 @@ def slider() -> None:
 
 
 def curve_box() -> None:
-    box = st.expander("A curve of rates", key="chain-curve", on_change="rerun")
+    box = st.expander("A curve of rates", key=_BOX, on_change="rerun")
     if box.open:
         with box:
             RATE_CURVE.controls({})
             if RATE_CURVE.is_on(link.texts()):
                 st.button("Remove the curve", on_click=switching.remove, args=(RATE_CURVE,))
+
+
+def follow(quoted_on: datetime.date) -> None:
+    """A pasted table gives the rates of the quotes' day, whichever of the two came first."""
+    last = schedule_editor.last_pasted(RATE.schedule)
+    if last is None or source.current().is_example:
+        return
+    (text, pasted), day = last, datetime.date.fromordinal(quoted_on.toordinal())
+    if pasted.day != day:
+        schedule_editor.paste(RATE.schedule, text, partial(RATE.pasted, day=day))
+    elif not st.session_state.get(_BOX):  # the open box shows them itself
+        for doubt in pasted.doubts():
+            device.take_room(_LINE_HEIGHT)
+            st.warning(f"**A curve of rates**: {doubt}", icon=":material/help:")
 
 
 def notices(quoted_on: datetime.date) -> None:

@@ -22,7 +22,7 @@ PRIVACY = (
     "Your file is seen only in this browser tab. The server keeps it in memory, never on disk, "
     "and it is not in the link."
 )
-_KEY = "chain-source"
+_KEY, _EXAMPLE, _DIVIDENDS = "chain-source", "chain-example", "chain-dividend-tables"
 _SERIALS = count()
 _EXAMPLE_ANSWERS = {"dividends": example_chain.DIVIDEND_TABLE}
 
@@ -57,7 +57,12 @@ def current() -> Source:
     """A lesson is about the example, so the user's chain waits until it is closed."""
     if _KEY in st.session_state and "lesson" not in link.texts():
         return st.session_state[_KEY]
-    return st.session_state.setdefault("chain-example", Source(answers=dict(_EXAMPLE_ANSWERS)))
+    return st.session_state.setdefault(_EXAMPLE, Source(answers=dict(_EXAMPLE_ANSWERS)))
+
+
+def dividend_tables() -> dict[str | None, str]:
+    """Those pasted so far, by their ticker; under None, the last one that had no ticker."""
+    return st.session_state.setdefault(_DIVIDENDS, {})
 
 
 def bound(name: str, place: str, blank: Any = "") -> dict[str, Any]:
@@ -110,9 +115,22 @@ def controls() -> None:
 def _replace(source: Source | None) -> None:
     effort.forget("chain")
     retention.let_go()
-    st.session_state.pop(_KEY, None)
     if source:
+        _set_examples_dividends_aside()
         st.session_state[_KEY] = source
+    else:
+        st.session_state.pop(_KEY, None)
+        dividend_tables().clear()
     # The example would follow the contract's style, which a quote of the last file may have set.
     is_european = source is None and link.value_or_none(terms.EXERCISE) == "european"
     link.update({chain.EXERCISE.key: "american"} if is_european else {}, ["lesson", *chain.KEYS])
+
+
+def _set_examples_dividends_aside() -> None:
+    """A table that was pasted before the upload is most likely meant for that file."""
+    if not (example := st.session_state.get(_EXAMPLE)):
+        return
+    text = example.answers["dividends"].strip()
+    if text and text != example_chain.DIVIDEND_TABLE.strip():
+        dividend_tables()[None] = text
+        example.answers.update(_EXAMPLE_ANSWERS)

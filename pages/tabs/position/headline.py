@@ -67,8 +67,8 @@ def _where(lower: float, upper: float) -> str:
 
 
 def _break_evens(ending: Outlook, when: str) -> Card:
-    digits = 5 if len(ending.break_evens) < 2 else 4
-    levels = [money(each, digits) for each in ending.break_evens]
+    digits, decimals = (5, 2) if len(ending.break_evens) < 2 else (4, 0)
+    levels = [money(each, digits, decimals) for each in ending.break_evens]
     shown, more = levels[:_MOST_BREAK_EVENS], levels[_MOST_BREAK_EVENS:]
     help = f"{when}, the profit changes its sign at these prices: {'; '.join(levels) or 'none'}."
     remark = f"and {len(more)} more" if more else "at the first expiry"
