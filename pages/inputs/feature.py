@@ -1,6 +1,6 @@
 """What a feature's module declares: something that a contract may have beyond the plain terms."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -50,7 +50,7 @@ class Feature:
     build: Callable[[Contract, link.Texts], Contract]
     # A few words for the sidebar, from the link.
     summary: Callable[[], str]
-    # Its widgets, given `preview()`.
+    # Its widgets, given its `LivePreview`.
     controls: Callable[[link.Texts], None]
     # Whether they need more than the usual width just now, as a table of four columns does.
     is_wide: Callable[[], bool] = lambda: False
@@ -102,3 +102,23 @@ class Feature:
         spot, maturity = (link.value_or_none(each, source) for each in (SPOT, MATURITY))
         fitted = self.fitted_example if link.value_or_none(EXAMPLE, source) == "fitted" else None
         return (fitted or self.example)(spot or 100.0, maturity or 1.0)
+
+
+class LivePreview(Mapping[str, str]):
+    """A feature's `preview()` at the moment of reading, for the callbacks of widgets.
+
+    A typed text and the next click can arrive together. The text has then turned the feature on,
+    and the example that was on screen must not overwrite it.
+    """
+
+    def __init__(self, feature: Feature) -> None:
+        self._feature = feature
+
+    def __getitem__(self, key: str) -> str:
+        return self._feature.preview()[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._feature.preview())
+
+    def __len__(self) -> int:
+        return len(self._feature.preview())

@@ -10,7 +10,7 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs import contract, examples
-from pages.inputs.feature import Feature
+from pages.inputs.feature import Feature, LivePreview
 from pages.inputs.terms import Contract
 from pages.parts import pinning
 from pages.state import link
@@ -39,7 +39,7 @@ def render(
     """The answer and the charts on the left, and the inputs, even bad ones, on the right."""
     left, right = st.columns([6, 4] if feature.is_wide() else [7, 3])
     with right, st.container(gap="xsmall"):
-        preview = feature.preview()
+        preview = LivePreview(feature)
         feature.controls(preview)
     with left, st.container(gap="xsmall"), display.reporting():
         if preview:
@@ -77,8 +77,7 @@ def _label_example(feature: Feature, preview: link.Texts) -> None:
         )
         st.button(
             "Use this one" if replaced else "Add to my contract",
-            on_click=link.update,
-            args=(preview,),
+            on_click=lambda: link.update(dict(preview)),
         )
         if examples.is_unfitted(feature):
             st.button("Scale to my maturity", on_click=examples.fit, type="tertiary")

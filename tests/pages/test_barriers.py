@@ -195,3 +195,10 @@ def test_other_paths_are_kept_in_the_link():
 def test_a_term_that_cannot_apply_is_named(query, reason):
     app = opened("barriers", query)
     assert reason in messages(app) + text(app)
+
+
+@pytest.mark.parametrize("view", ["saw-tooth", "lattice"])
+def test_a_tab_without_a_tree_says_why_once_and_names_no_method_id(view):
+    (said,) = opened("barriers", f"lower=80&dividends=0.5:2&view={view}").info
+    assert "does not handle spot-drop dividends" in said.value
+    assert "'" not in said.value

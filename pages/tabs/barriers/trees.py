@@ -7,7 +7,7 @@ from pages.inputs.terms import Contract
 from pages.parts import feature_panel, pinning
 from pages.parts.trees import drawn_steps
 from pages.ui import display, snippet
-from pricing import NotApplicable
+from pricing import NotApplicable, methods_for
 from pricing.charts.chart import Chart
 from pricing.charts.convergence import prices
 from pricing.charts.linked_tree import barrier_lattice
@@ -21,6 +21,7 @@ _STRIDES = {"crr": 2, "binomial-trinomial": 10}
 
 
 def render_saw_tooth(current: Contract) -> None:
+    _require_a_tree(current)
     strides = dict(_STRIDES)
     caption = (
         "The plain tree sees the barrier at the next row of nodes, which makes a saw-tooth if "
@@ -84,7 +85,19 @@ def _require_barrier(shown: Contract) -> None:
         raise NotApplicable("It has no barrier.")
 
 
+def _require_a_tree(current: Contract) -> None:
+    """Say once, and in the page's own terms, why there is no tree to draw."""
+    by_id = {each.id: each for each in methods_for(current.option, current.market)}
+    if all(by_id[method].reason for method in _STRIDES):
+        reason = by_id["binomial-trinomial"].reason
+        raise NotApplicable(
+            f"This tab needs the binomial-trinomial tree. {reason} "
+            "The price above does not need it."
+        )
+
+
 def render_lattice(current: Contract) -> None:
+    _require_a_tree(current)
     place, steps = st.container(gap="xsmall"), drawn_steps(current)
 
     def build(shown: Contract) -> Chart:
