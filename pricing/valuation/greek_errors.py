@@ -1,11 +1,14 @@
 """How wrong the Greeks by "auto" may be: their distance from a second, rougher estimate."""
 
+from collections.abc import Callable
 from dataclasses import astuple, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pricing.contracts import Option, Rainbow
+from pricing.engines.base import Repriced
 from pricing.engines.deterministic.multi_asset_limit import is_deterministic
 from pricing.engines.selection import plan
 from pricing.markets import GeneralMarket, MultiMarket
@@ -25,16 +28,25 @@ _TYPICAL_GAPS = 2
 def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greeks:
     """Estimate each Greek's error as its distance from a rougher estimate.
 
-    A method with steps is run again with half of them. One without steps is checked by bumping and
-    repricing.
+    A method with steps is run again with half of them, and with twice its bump in the rate. One
+    without steps is checked by bumping and repricing.
     """
     job = plan(option, market, "auto", None, {})
     if job.engine.steps and (steps := run(job).steps):
         job = job._replace(steps=max(steps // 2, job.engine.steps.least))
+        if own_greeks := job.engine.greeks:
+            job = job._replace(engine=replace(job.engine, greeks=partial(_wider_rho, own_greeks)))
     else:
         job = job._replace(engine=replace(job.engine, greeks=None, knows_exercise=False))
     pairs = zip(astuple(greeks), astuple(one_asset_greeks(job)), strict=True)
     return Greeks(*(abs(own - other) + _ROUNDING * abs(own) for own, other in pairs))
+
+
+def _wider_rho(own_greeks: Callable[..., Any], *arguments: Any, **settings: float) -> Any:
+    known = own_greeks(*arguments, **settings)
+    if known and isinstance(rho := known.get("rho"), Repriced):
+        return {**known, "rho": rho._replace(bump=2 * rho.bump)}
+    return known
 
 
 def rainbow_greek_errors(option: Rainbow, market: MultiMarket, greeks: MultiGreeks) -> MultiGreeks:

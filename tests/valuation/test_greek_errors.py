@@ -66,3 +66,24 @@ def test_the_greeks_are_not_the_payoffs_where_the_price_finds_that_the_holder_wa
     found = greeks(option, market)
     finer = greeks(option, market, "aligned-grid")
     assert found.delta[0] < 1 and found.gamma[0] == pytest.approx(finer.gamma[0], rel=0.5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "spot", "volatility", "rate", "dividend_yield"),
+    [
+        ("put", 70, 0.2, -0.001, -0.002),
+        ("put", 90, 0.05, -0.01, -0.012),
+        ("call", 125, 0.1, -0.011, -0.01),
+    ],
+)
+def test_rho_where_negative_rates_lie_close_together(kind, spot, volatility, rate, dividend_yield):
+    option = Option(kind=kind, strike=100, maturity=1)
+    market = Market(spot=spot, rate=rate, volatility=volatility, dividend_yield=dividend_yield)
+    above, below = (
+        price(option, replace(market, rate=rate + bump), "crr", 40_000).value
+        for bump in (5e-6, -5e-6)
+    )
+    own = greeks(option, market)
+    gap = abs(own.rho - (above - below) / 1e-5)
+    assert gap < 1e-4 * abs(own.rho)
+    assert gap < greek_errors(option, market, own).rho

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from pricing.contracts import Option, payoff, payout_of
+from pricing.contracts import Option, has_early_rights, payoff, payout_of
 from pricing.engines.base import Estimate, Repriced, Steps
 from pricing.engines.cost import Cost, event_count
 from pricing.engines.ladder import extrapolated
@@ -33,7 +33,7 @@ from pricing.jump_laws import mean_return
 from pricing.markets import GeneralMarket
 from pricing.problem import dividends, dynamics, features
 from pricing.problem.bumps import bumped_volatility
-from pricing.problem.timeline import timeline_of
+from pricing.problem.timeline import Timeline, timeline_of
 from pricing.volatility_models import CEV
 
 SUPPORTS = (
@@ -57,6 +57,7 @@ _MOST_JUMP_RETURN = 200.0
 _WORK_FOR_GREEKS = 6e4
 # Vega and rho avoid grids that take more than this.
 _MOST_WORK_FOR_GREEKS = 1e7
+_LEAST_RATE_BUMP = 5e-6
 _COST = Cost(5e-4, per_date=1e-4, per_unit=5e-7, changing=6e-4, per_knot=8e-5)
 # The cost if the grid chooses its own steps.
 _REFINING_COST = Cost(1.2e-3, per_date=1.2e-4, changing=6e-4, per_knot=8e-5)
@@ -160,14 +161,27 @@ def greeks(
         jump_term=jumps.intensity * jump if jumps else 0.0,
     )
     value_in = partial(_on_grids, refined.refinement, _grids_to_bump(refined, steps), option)
-    deviation = deviation_of(timeline)
     return {
         "delta": by_z / x,
         "gamma": twice_by_z / x**2,
         "theta": theta,
         "vega": Repriced(value_in, max(3e-3 * bumped_volatility(market, option.maturity), 1e-7)),
-        "rho": Repriced(value_in, min(2e-3 * bounded_width(deviation) / option.maturity, 2e-4)),
+        "rho": Repriced(value_in, _rate_bump(option, timeline)),
     }
+
+
+def _rate_bump(option: Option, timeline: Timeline) -> float:
+    """Choose rho's bump, which must be small where the price bends sharply in r.
+
+    The exercise region vanishes at r = 0, and at r = δ if both are negative. So the bump is a
+    small part of the way to either.
+    """
+    usual = min(2e-3 * bounded_width(deviation_of(timeline)) / option.maturity, 2e-4)
+    if not has_early_rights(option):
+        return usual
+    rate, dividend_yield = timeline.rows[0].rate, timeline.rows[0].dividend_yield
+    room = min(-rate, abs(rate - dividend_yield)) if rate < 0 else rate
+    return min(usual, max(room / 200, _LEAST_RATE_BUMP))
 
 
 def _grids_to_bump(refined: Refined, steps: int | None) -> Sequence[Grid]:
