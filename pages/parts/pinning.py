@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs import assets, chain, contract, position, scenario, tree
+from pages.inputs import asset_barriers, assets, barriers, chain, contract, position, scenario, tree
 from pages.inputs.terms import Contract
 from pages.inputs.tree import OnTree
 from pages.state import link
@@ -21,6 +21,9 @@ from pricing.charts.chart import Chart
 Priced = TypeVar("Priced")
 
 _CAPTION_HEIGHT = 30
+_MOST_CHANGES = 8
+# A level that a link leaves out is no barrier, whatever its default.
+_LEVELS = (barriers.LOWER, barriers.UPPER, *asset_barriers.LEVELS.values())
 _NO_CHART = "The pinned contract has no such chart."
 
 
@@ -96,17 +99,30 @@ def add_lines(other: Contract | assets.MultiContract) -> None:
     )
 
 
+def _changes(then: link.Texts, now: link.Texts) -> list[str]:
+    """The features that came or went, and then each other input that differs."""
+    changes, told = [], set() if link.TODAY.key in then else {link.TODAY.key}
+    for feature in contract.FEATURES:
+        if feature.is_on(then) != feature.is_on(now):
+            changes.append(f"{feature.title} {'added' if feature.is_on(now) else 'removed'}")
+            told.update(feature.keys)
+    for key in dict.fromkeys([*then, *now]):
+        field = FIELDS[key]
+        absent = "" if field in _LEVELS else field.default
+        before, after = then.get(key, absent), now.get(key, absent)
+        if key not in told and before != after:
+            changes.append(f"{field.label} {quoted(before or 'none')} → {quoted(after or 'none')}")
+    return changes
+
+
 def describe() -> None:
     texts = _pinned_texts()
     if not texts:
         return
-    now = _contract_texts(link.texts())
-    changes = [
-        f"{field.label} {quoted(before or 'none')} → {quoted(after or 'none')}"
-        for field in map(FIELDS.__getitem__, dict.fromkeys([*_contract_texts(texts), *now]))
-        if (before := link.text_of(field, texts)) != (after := link.text_of(field, now))
-    ]
-    since = ", ".join(changes[:8]) if changes else "nothing yet; change any input"
+    changes = _changes(texts, _contract_texts(link.texts()))
+    if len(changes) > _MOST_CHANGES:
+        changes[_MOST_CHANGES:] = [f"and {len(changes) - _MOST_CHANGES} more"]
+    since = ", ".join(changes) or "nothing yet; change any input"
     st.caption(f":material/keep: The charts show the pinned contract too. Changed: {since}.")
     device.take_room(_CAPTION_HEIGHT)
     with suppress(PricingError):  # the page itself reports it

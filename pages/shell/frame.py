@@ -18,6 +18,7 @@ import streamlit as st
 
 from pages.compute import effort, first_start
 from pages.inputs import contract
+from pages.inputs.feature import LivePreview
 from pages.parts import pinning
 from pages.shell import browser, input_messages, lessons, share, sidebar, toolbar
 from pages.state import link, parsing
@@ -102,7 +103,7 @@ def _keeping_the_link() -> Iterator[None]:
 def _draw(name: str, page: st.Page, unknown: list[str]) -> None:
     module = import_module(f"pages.{name}")
     feature = contract.feature_of_page(module, link.texts())
-    preview = feature.preview() if feature else {}
+    preview = LivePreview(feature) if feature else {}
     st.logo(_LOGO, size="large")
     main = st.container(gap="xsmall")
     # On a phone the sidebar would cover the chart that its sliders move.

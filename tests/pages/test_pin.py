@@ -80,3 +80,16 @@ def test_a_pin_keeps_its_own_steps(view):
     drawn = traces(opened("convergence", f"{CONTRACT}&view={view}&pin={pin}"))
     pinned = drawn.pop("Pinned")[1].tolist()
     assert all(pinned != values.tolist() for _, values in drawn.values())
+
+
+@pytest.mark.parametrize(
+    ("pinned", "now", "said"),
+    [
+        ("S=120", "lower=80&lambda=0.5", "Barrier added, Jumps added."),
+        ("dividends=0.5:2", "S=125", "Dividends removed, Spot S `120` → `125`."),
+        ("lower=80", "upper=150", "Lower barrier `80` → `none`, Upper barrier `none` → `150`."),
+        ("T=2", "T=2027-06-18&today=2027-01-05", "Maturity T `2` → `2027-06-18`."),
+    ],
+)
+def test_the_caption_names_what_changed_since_the_pin(pinned, now, said):
+    assert f"Changed: {said}" in text(opened("pricer", f"{now}&pin={quote(pinned)}"))

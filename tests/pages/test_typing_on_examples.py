@@ -5,7 +5,7 @@ import pytest
 from tests.pages.driver import click, opened, rerun, widget
 
 
-@pytest.mark.parametrize("button", ["Add to my contract"])
+@pytest.mark.parametrize("button", ["Add to my contract", "Pin"])
 @pytest.mark.parametrize(
     ("page", "name", "typed"),
     [
