@@ -130,7 +130,10 @@ def _verdict(current: Contract, result: Result) -> str:
                 f", and the dividend is worth more than waiting **{advice.where(option, each)}**."
             )
     reasons = [advice.next_ex_date(option, ex_dates)] if ex_dates else []
-    if regions:
+    if regions and exercise.needs_ruin(option, market, regions[-1]):
+        first = exercise.first_chance(option, market, cache.exercise_boundary(option, market))
+        reasons = [advice.wait_for_dividend(option, first)]
+    elif regions:
         reasons.insert(0, f"Today, exercise only {advice.where(option, *regions)}.")
     reasons = reasons or [exercise.why_not_today(option, market, days.when)]
     return f"**Hold.** {' '.join(reasons)}{_forfeit(current, result)}"

@@ -90,6 +90,14 @@ def next_ex_date(option: Option, ex_dates: list[Region]) -> str:
     return " ".join(sentences)
 
 
+def wait_for_dividend(option: Option, first: Region | None) -> str:
+    """For a put whose region today `needs_ruin`, given its `first_chance`."""
+    wait = "Unless the share becomes nearly worthless, waiting for the dividend pays more."
+    if first is None or not 0 < first.time < option.maturity:
+        return wait
+    return f"{wait} Exercise first **{days.when(first.time)}**, {where(option, first)}."
+
+
 def too_late(ex_date_in_words: str) -> str:
     return f"No trading day is left before {ex_date_in_words}, so it is too late for that dividend."
 

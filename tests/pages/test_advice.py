@@ -90,6 +90,16 @@ def test_a_put_is_first_exercised_on_the_ex_date_itself():
     assert "Exercise first on 10 Feb 2027 if" in cards
 
 
+def test_a_put_waits_for_the_dividend_rather_than_for_a_worthless_share():
+    query = f"{link('2027-01-05', spot=100)}&kind=put"
+    after_the_drop = opened("boundary", f"{CALL}&S=100&today=2027-02-10&kind=put")
+    plain = float(figures(after_the_drop)["Exercise today if"].split()[-1])
+    card = figures(opened("boundary", query))["Exercise first on 10 Feb 2027 if"]
+    assert float(card.split()[-1]) == pytest.approx(plain, rel=0.01)
+    assert f"Exercise first **on 10 Feb 2027**, if {card}." in text(opened("pricer", query))
+    assert "**Exercise now.**" in text(opened("pricer", query.replace("S=100", "S=0.1")))
+
+
 def test_a_knock_out_is_exercised_just_before_its_barrier():
     query = "kind=put&S=95&T=1&r=0.01&q=0.02&lower=80"
     assert "exercise only just before the barrier at 80" in text(opened("pricer", query))

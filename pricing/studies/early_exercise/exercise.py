@@ -1,7 +1,7 @@
 """Exercise today and over the option's life: where it pays, what it adds, or why it does not."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,9 @@ from pricing.validation import SAME_TIME
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.solved_tree import SolvedTree
 from pricing.volatility_models import Heston
+
+# A share below this part of the strike counts as nearly worthless.
+_RUINED = 0.1
 
 
 class Region(NamedTuple):
@@ -107,11 +110,14 @@ def first_region(boundary: Boundary) -> Region | None:
 
 
 def _first_pieces(boundary: Boundary) -> list[Region]:
+    return next(_pieces_by_time(boundary), [])
+
+
+def _pieces_by_time(boundary: Boundary) -> Iterator[list[Region]]:
     pieces = (map(Region, each.times, each.lower, each.upper) for each in boundary.pieces)
     for regions in zip(*pieces, strict=True):
         if found := [each for each in regions if not math.isnan(each.lower)]:
-            return found
-    return []
+            yield found
 
 
 def is_at_barrier(option: Option, region: Region) -> bool:
@@ -154,12 +160,31 @@ def before_ex_dates(option: Option, market: GeneralMarket, boundary: Boundary) -
     return [region for region in found if not is_at_barrier(option, region)]
 
 
+def needs_ruin(option: Option, market: GeneralMarket, region: Region) -> bool:
+    """Whether a put's region is there only because a share near 0 cannot pay its dividends.
+
+    That is true in the model, but no advice for a holder whose share is far above it.
+    """
+    if option.kind != "put" or option.payoff or region.lower > 0:
+        return False
+    since = region.time - 2 * SAME_TIME * option.maturity
+    owed = sum(each.cash for each in market.dividends if since <= each.time <= option.maturity)
+    return region.upper <= min(2 * owed, _RUINED * option.strike) < market.spot
+
+
+def _first_real_pieces(option: Option, market: GeneralMarket, boundary: Boundary) -> list[Region]:
+    """The first pieces that need no ruin; or the first of all, if there are no others."""
+    real = (each for each in _pieces_by_time(boundary) if not needs_ruin(option, market, each[-1]))
+    return next(real, None) or _first_pieces(boundary)
+
+
 def first_chance(option: Option, market: GeneralMarket, boundary: Boundary) -> Region | None:
     """`first_region`, dated to the ex-date if that opens it, as the drop does for a put.
 
     On an ex-date a `Boundary` holds the region before the drop, and the next one a step later.
+    A region that `needs_ruin` does not count.
     """
-    first = first_region(boundary)
+    first = next(iter(_first_real_pieces(option, market, boundary)), None)
     if first is None or not first.time or option.style != "american":
         return first
     step_before = boundary.times[boundary.times < first.time][-1]
@@ -171,7 +196,8 @@ def first_chance(option: Option, market: GeneralMarket, boundary: Boundary) -> R
 def first_chances(option: Option, market: GeneralMarket, boundary: Boundary) -> list[Region]:
     """Every piece of the `first_chance`, from the lowest up."""
     first = first_chance(option, market, boundary)
-    return [each._replace(time=first.time) for each in _first_pieces(boundary)] if first else []
+    pieces = _first_real_pieces(option, market, boundary)
+    return [each._replace(time=first.time) for each in pieces] if first else []
 
 
 def regions_today(
