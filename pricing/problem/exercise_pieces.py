@@ -34,8 +34,10 @@ def append_piece(row: Floats, lower: float, upper: float) -> None:
 
 
 def where_positive(payout: Payout, low: float, high: float) -> Floats:
-    """The row of the prices at which a formula pays above 0 at maturity. A piece that reaches `low`
-    or `high` goes on to 0 or to infinity."""
+    """Return the row of the pieces in which a formula pays above 0 at maturity.
+
+    A piece that reaches `low` or `high` goes on to 0 or to infinity.
+    """
     edges = np.r_[low, payout.breaks(low, high, payout.maturity), high]
     pays = payout.gains(np.sqrt(edges[1:] * edges[:-1]), payout.maturity) > 0
     changes = np.diff(np.r_[False, pays, False])

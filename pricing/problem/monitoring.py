@@ -172,7 +172,7 @@ def _continuous_spans(option: Option, times: Floats) -> list[_Span]:
 
 
 def _innermost_moving(spans: Sequence[_Span], times: Floats) -> tuple[Levels, Floats]:
-    """Today's level and the growth of the lines that are innermost at these times."""
+    """Return the levels innermost at these times, as they stand today, and their growths."""
     count = len(times)
     levels, growths = _innermost([], count), np.zeros((2, count))
     deepest, entries = np.full((2, count), -math.inf), np.arange(count)

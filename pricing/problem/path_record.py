@@ -59,7 +59,10 @@ class PathRecord:
         return np.maximum(before, spots) if name == "high" else np.minimum(before, spots)
 
     def has_begun(self, step: int) -> bool:
-        """Whether there is an average by this step, without which there is no exercise."""
+        """Tell whether an average exists by this step.
+
+        Until it does, the holder cannot exercise.
+        """
         return bool(self._counts[step] or self._asian.elapsed)
 
     def as_paid(self, step: int, carried: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -19,7 +19,8 @@ from pricing.payoffs import DISTANCES, HIGHEST, LOWEST, PAYOFFS, RADIUS, SUM
 
 # Beyond this σ²T, the prices that carry the value leave the range of a float.
 _MOST_VARIANCE = 150.0
-# A binary pays at most 1, yet is as hard to resolve as an option on assets of about this price.
+# A binary pays at most 1, but it is as hard to price accurately as an option on assets of about
+# this price.
 _BINARY_SCALE = 20.0
 
 

@@ -74,7 +74,7 @@ class _PriceCurve:
         return _bracketed_root(settled, low, high)
 
     def last_match(self, inside: float, outside: float) -> float:
-        """The end, towards `outside`, of the stretch around `inside` that gives the quote."""
+        """Return how far from `inside` towards `outside` the volatilities still give the quote."""
         if self.matches(outside):
             return outside
         while abs(outside - inside) > _RESOLUTION / 2:
@@ -166,7 +166,7 @@ def _on_rising_curve(curve: _PriceCurve) -> float:
 
 
 def _european_guess(curve: _PriceCurve) -> float:
-    """Just above the plain European option's solution, which early exercise can only lower."""
+    """Return a σ just above the plain European option's, since early exercise can only lower it."""
     constant = averaged(curve.market, curve.option.maturity)
 
     def excess(sigma: float) -> float:

@@ -25,7 +25,7 @@ _GRID_TOLERANCE = 3e-5
 
 
 class Guess(NamedTuple):
-    """`doubt` is about the relative error of `vega`."""
+    """A volatility with its vega. `doubt` is about the relative error of that vega."""
 
     volatility: float
     vega: float

@@ -24,7 +24,7 @@ _BISECTIONS = 48
 
 
 class Pair(NamedTuple):
-    """The present values of the assets and of 1, and how far z moves each log price."""
+    """The present values of the two assets and of 1, and the loading of each log price on z."""
 
     first: float
     second: float
@@ -44,7 +44,7 @@ class _Lognormal(NamedTuple):
 
 @kernel
 def _amounts(pair: Pair, z: float) -> tuple[float, float, float]:
-    """S₁, the mean of S₂, and 1: discounted, and times the density."""
+    """Return S₁, the mean of S₂, and 1, each discounted and multiplied by the density at z."""
     first = pair.first * pdf(z - pair.first_loading)
     return first, pair.second * pdf(z - pair.second_loading), pair.discount * pdf(z)
 
@@ -112,7 +112,9 @@ def _distance_option(omega: float, law: _Lognormal, centre: float, strike: float
 def _radius_option(
     omega: float, law: _Lognormal, gap: float, centre: float, strike: float, rule: Floats
 ) -> float:
-    """E (ω(√(gap² + x²) − strike))⁺ for x = S − centre, which is 0 at |x| = `reach`.
+    """Return E (ω(√(gap² + x²) − strike))⁺ for x = S − centre.
+
+    The payoff starts at |x| = `reach`.
 
     The call is (|x| − reach)⁺ plus a bounded rest. Only the rest needs quadrature.
     """

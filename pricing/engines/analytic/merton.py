@@ -32,7 +32,10 @@ _MOST_JUMPS = 1e6
 
 
 class _Mixture(NamedTuple):
-    """Means over the number of jumps n: of Φ(ωd), of (n − its mean)·Φ(ωd), of φ(d)/deviation."""
+    """Three means over the number of jumps n.
+
+    They are those of Φ(ωd), of (n − its mean)·Φ(ωd), and of φ(d)/deviation.
+    """
 
     probability: float
     trend: float

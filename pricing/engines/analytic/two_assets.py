@@ -34,7 +34,10 @@ from pricing.problem.rainbow_payoff import (
 )
 
 _TOLERANCE = 1e-12
-_MOST_HALVINGS, _MOST_PANELS = 12, 2_000
+# A panel is halved at most this often.
+_MOST_HALVINGS = 12
+# Halving also stops at this many panels.
+_MOST_PANELS = 2_000
 _WIDEST_PANEL = 1.5
 _BESIDE_A_KINK = np.concatenate([[0.0], 8.0 ** -np.arange(1, 7), -(8.0 ** -np.arange(1, 7))])
 _LEAST_BARRIER_DEVIATION = 1e-6

@@ -219,7 +219,10 @@ def from_today(timeline: Timeline) -> Ending:
 
 
 def rounded_amount(timeline: Timeline, ending: Ending) -> float:
-    """The largest amount whose rounding reaches the value: not a strike that is never paid."""
+    """Return the largest amount whose rounding reaches the value.
+
+    A strike that is never paid does not count.
+    """
     if not ending.value:  # rounding can hide a gain only where the share is near the strike
         return min(timeline.terms.strike, timeline.spot)
     if ending.size > ending.value and np.count_nonzero(timeline.periods["ex_date"]):

@@ -87,7 +87,10 @@ def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
 def greeks(
     option: Option, market: GeneralMarket, steps: int | None
 ) -> dict[str, float | Repriced] | None:
-    """Delta, gamma and vega from the nodes, theta from the equation, rho on unchanged grids."""
+    """Read delta, gamma and vega off the nodes, and take theta from the pricing equation.
+
+    Rho is repriced on unchanged grids.
+    """
     model = model_of(market)
     refined = refine(model, timeline_of(option, market), steps)
     if refined.value == refined.floor > 0:
@@ -132,7 +135,7 @@ def _derivatives(refinement: Refinement, surface: Surface) -> Floats:
 
 
 def _on_same_grids(refined: Refined, option: Option, market: GeneralMarket) -> float:
-    """The value at other rates, with the nodes, the steps and the frame left as they are."""
+    """Price at other rates on unchanged nodes and steps, so that the grid's error cancels."""
     if clause := dividends.objection(market):
         raise NotApplicable(f"The grid cannot bump this market: {clause}.")
     own = refined.refinement

@@ -22,7 +22,8 @@ from pricing.numerics.jit import kernel, vector_kernel
 from pricing.numerics.quadrature import gauss_legendre
 from pricing.volatility_models import Heston
 
-# What to find: the expectation M, F·∂M/∂F, F²·∂²M/∂F², and ∂M/∂v₀ and ∂M/∂T at a fixed F.
+# The quantities that can be integrated. With M = E[min(S, K)] they are M, F·∂M/∂F, F²·∂²M/∂F²,
+# ∂M/∂v₀ and ∂M/∂T, the last two at a fixed F.
 VALUE, BY_FORWARD, TWICE_BY_FORWARD, BY_VARIANCE, BY_MATURITY = range(5)
 _POINTS = 20
 # The error allowed on each panel. The whole integral is about π.
@@ -141,7 +142,7 @@ def _frequency(law: Law, low: float, high: float) -> float:
 
 @kernel
 def _integrate(law: Law, quantity: int, rule: Floats, logs: Floats, totals: Floats) -> float:
-    """Add the integral for each x in `logs` to `totals`, and give the error of each."""
+    """Add the integral for each x in `logs` to `totals`, and return an error that holds for all."""
     amplitudes, series = np.empty(_POINTS, np.complex128), np.empty(_POINTS, np.complex128)
     low, width, missed, size, beyond = 0.0, 0.5, 0.0, 0.0, math.inf
     for _ in range(_MOST_PANELS):

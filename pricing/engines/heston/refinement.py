@@ -67,7 +67,10 @@ class Plane(NamedTuple):
 
 
 class Refinement(NamedTuple):
-    """A sequence of grids: those `in_price`, with cells in the variance to match their density."""
+    """A sequence of ever finer `Plane`s.
+
+    It is the sequence `in_price`, with as many cells in the variance as suit each grid's density.
+    """
 
     in_price: richardson.Refinement
     model: Heston
@@ -126,7 +129,7 @@ class Refined(NamedTuple):
 
     @property
     def relative_error(self) -> float:
-        """Against the scale or the value, whichever is larger; infinite after an overflow."""
+        """The error over the larger of the scale and the value; infinite after an overflow."""
         error = self.error / max(self.refinement.scale, self.value)
         return error if math.isfinite(error + self.value) else math.inf
 
@@ -207,7 +210,7 @@ def _grown(best: Refined, growth: float) -> Refined:
 def _results(refinement: Refinement) -> Iterator[Refined]:
     """Yield the price extrapolated from levels 0 to 2, then from levels 1 to 3, and so on."""
     timeline, terms = refinement.timeline, refinement.timeline.terms
-    # Errors change sign along the spot, so a small one at the spot alone may be luck.
+    # The error changes sign along the price axis, so a small change at the spot alone may be luck.
     width = bounded_width(math.sqrt(timeline.variance))
     where = np.exp([0.0, -0.3 * width, 0.3 * width])
     available = terms.exercisable_today and not terms.knocks_in

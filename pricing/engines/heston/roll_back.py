@@ -85,7 +85,8 @@ class Surface(NamedTuple):
     variances: Floats
     live: Sheet
     monitored: Sheet
-    # Today: how far the exercise region reaches into the cell above each node, and the one below.
+    # For today, how far the exercise region reaches into the cell above each node and the cell
+    # below.
     edges: Floats
     on_dates: Floats
     # The exercise region after each step. It is empty unless the regions were asked for.
@@ -189,7 +190,7 @@ def _roll_back(
 
 @kernel
 def _step_end(fraction: float, easing: float) -> float:
-    """The share of a period that this fraction of its steps covers.
+    """Return the share of a period that this fraction of its steps covers.
 
     The first steps are short enough to damp the kink that the date left. With `easing`, up to 1,
     the last shorten too: a long step leaves an error next to the exercise boundary.

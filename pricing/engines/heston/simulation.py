@@ -38,7 +38,7 @@ from pricing.volatility_models import Heston
 # Paths times steps.
 MOST_DRAWS = 50_000_000
 _MOST_STEPS = 20_000
-# The powers of the payoff that go with each power of √v.
+# The highest power of the payoff among the basis functions, for each power of √v.
 _DEGREES = (5, 3, 1)
 # The error allows for an imperfect exercise rule by this share of the samples' standard deviation.
 _MISFIT = 0.004

@@ -96,7 +96,10 @@ def _fill_bands(
 
 
 def stencil_at(nodes: Floats, variance: float) -> tuple[range, Floats]:
-    """The nearest five rows, and their weights in the value and its two derivatives by v."""
+    """Return the five rows nearest to this variance, and their weights.
+
+    The weights have a row each for the value, its first derivative in v and its second.
+    """
     start = min(max(int(np.abs(nodes - variance).argmin()) - 2, 0), len(nodes) - BANDS)
     rows = range(start, start + BANDS)
     return rows, np.array([basis(nodes, start, BANDS, row, variance) for row in rows]).T

@@ -17,7 +17,10 @@ _TINY = 1e-200
 
 
 class Put(NamedTuple):
-    """A put with strike 1 and maturity 1. `log_level` is that of its boundary at expiry."""
+    """A put with strike 1 and maturity 1.
+
+    `deviation` is σ√T, and `log_level` is the log of its boundary at expiry.
+    """
 
     rate: Lanes
     dividend_yield: Lanes
@@ -61,7 +64,7 @@ def _linearise(put: Put, depths: LaneArray, tables: Tables, system: LaneArray) -
     gain_at_expiry, gain_scale = max(rate - dividend_yield, 0.0), max(rate, dividend_yield)
     # A negative yield's term changes sides, so that both stay positive.
     left_yield, right_yield = max(dividend_yield, 0.0), max(-dividend_yield, 0.0)
-    # Two spare rows: the gradients of the two integrals in the squared depths.
+    # Two spare rows of `system` collect the gradients of the two integrals in the squared depths.
     of_cdf, of_pdf = count, count + 1
     for i in range(count):
         for j in range(count):

@@ -57,7 +57,7 @@ def _rule(node: float, points: int, power: int, count: int) -> Floats:
 
 @cache
 def tables(level: Level, coarser: int, with_greeks: bool) -> Tables:
-    """The tables of `level`, for a start from a boundary on `coarser` nodes."""
+    """Build the tables of `level`, for a start from a boundary that has `coarser` nodes."""
     nodes, first = interpolant(level.nodes)[0], interpolant(coarser)[0][0]
     guess = node_weights(nodes, coarser)
     guess[nodes < first] = 0.0

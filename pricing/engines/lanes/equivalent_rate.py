@@ -150,7 +150,7 @@ def _roll_back(sign: Floats, share: Floats, cash: Floats, up: Floats, american: 
         probability, node = 1 / (1 + factor), math.exp(-(last + 2) * math.log(factor))
         for j in range(last + 3):
             nodes[j] = node
-            # The payoff's mean around the node, so that values do not oscillate with the strike.
+            # Average the payoff around the node, so that values do not oscillate with the strike.
             gain = sign[row] * (share[row, last] * node - cash[row, last])
             width = share[row, last] * node * (factor - 1)
             values[j] = (gain + width) ** 2 / (4 * width) if abs(gain) < width else max(gain, 0.0)

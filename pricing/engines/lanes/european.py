@@ -42,7 +42,7 @@ def _formula(rows: Rows) -> Floats:
 
 
 def prices(rows: Rows) -> Floats:
-    """A row of values and a row of their rounding errors."""
+    """Return a row of values and a row of their rounding errors."""
     asset_term, cash_term, density, d1 = _formula(rows)
     exponents = 1 + (np.abs(rows.rate) + np.abs(rows.dividend_yield)) * rows.maturity
     rounded = exponents * np.abs(asset_term + cash_term) + np.abs(d1) * density
@@ -78,7 +78,7 @@ def european_volatilities(rows: Rows, terms: SharedTerms, quotes: Floats) -> tup
 
 @kernel
 def _implied_deviations(sign: Floats, asset: Floats, cash: Floats, quote: Floats) -> Floats:
-    """A row of σ√T and a row of the price's derivative in it; NaN where no σ gives the quote."""
+    """Return a row of σ√T and a row of the price's derivative in it; NaN where no σ fits."""
     found = np.empty((2, sign.size))
     for i in range(sign.size):
         found[0, i], found[1, i] = implied_deviation(sign[i], asset[i], cash[i], quote[i])

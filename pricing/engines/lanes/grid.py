@@ -60,7 +60,7 @@ _LEAST_RATE_BUMP = 1e-7
 
 
 def applies(rows: Rows, terms: SharedTerms) -> Flags:
-    """Which rows have terms that suit an even mesh."""
+    """Tell which rows have terms that suit an even mesh."""
     earned, forgone = rows.put_rates
     periods, deviation = periods_of(rows, terms), rows.deviation
     cash = np.cumsum(periods.drop, axis=0)[-1] + np.abs(periods.offset).max(axis=0)
@@ -97,7 +97,7 @@ class _Grids:
         reach = _REACH * rows.deviation
         left = 1 - np.cumsum(drops, axis=0)[-1] * np.exp(reach)
         down = reach - np.log(np.maximum(left, np.exp(-_MOST_EXTRA_REACH)))
-        # A call's value grows with the price, which moves the weight upwards.
+        # A call's payoff grows with the price, so more of its value comes from high prices.
         up = reach + (rows.sign > 0) * rows.deviation**2
         self.spacing = -rows.sign * (up + down) / _INTERVALS
         self.spot_share = np.where(rows.sign > 0, up, down) / (up + down)
@@ -118,7 +118,7 @@ class _Grids:
         return from_blocks(found, rows.size)
 
     def exercised(self, level: int, which: Flags, values: Floats) -> Flags:
-        """For each node of the stencil, whether its value is the payoff."""
+        """Tell for each node of the stencil whether its value is the payoff."""
         rows, nodes = (
             self.rows.take(which),
             np.exp(_STENCIL[:, None] * self.spacing[which] / 2**level),
@@ -172,7 +172,7 @@ def _value_and_error(rows: Rows, readings: list[Floats]) -> tuple[Floats, Floats
 
 
 def prices(rows: Rows, terms: SharedTerms) -> Floats:
-    """A row of values and a row of errors, for rows to which the grid `applies`."""
+    """Return a row of values and a row of errors, for rows to which the grid `applies`."""
     grids = _Grids(rows, terms)
 
     def estimate(level: int, which: Flags, readings: list[Floats]) -> tuple[Floats, Floats]:

@@ -1,11 +1,13 @@
 """Finite differences through a schedule of dividends, a contract in each lane.
 
-Values are discounted to today, and the nodes drift with the log price. What is left of the pricing
-equation is the heat equation, which Crank–Nicolson steps solve on an even mesh, in the compact
-form that is of fourth order in the price (Crandall, 1955). Its matrix has constant diagonals, so a
-step is two exponential smoothings, of which the second applies early exercise (Brennan and
-Schwartz, 1977). For that, node 0 lies at the end where the option is in the money. An exercise
-region with two boundaries takes such a step from either end, and the larger of the two values.
+Values are discounted to today, and the nodes drift with the log price. That turns the pricing
+equation into the heat equation. Crank–Nicolson steps solve it on an even mesh, in the compact form
+that is of fourth order in the price (Crandall, 1955).
+
+The matrix has constant diagonals, so a step is two exponential smoothings, one in each direction.
+The second also applies early exercise (Brennan and Schwartz, 1977), for which node 0 must lie at
+the end where the option is in the money. With two exercise boundaries, the step is taken from
+either end and the larger value is kept.
 """
 
 import math
@@ -86,7 +88,7 @@ def _step(
 
 @kernel
 def _exercise_on_date(values: LaneArray, nodes: LaneArray, payoff: Payoff) -> None:
-    """The larger of value and payoff, with the Euler–Maclaurin correction at each kink.
+    """Take the larger of value and payoff, with the Euler–Maclaurin correction at each kink.
 
     That makes the error independent of where between two nodes the kink falls.
     """
@@ -165,7 +167,7 @@ def roll_back(
             if any_lane(drop > 0.0):
                 strike = max(exp(-terms[RATE] * maturity), early * exp(-terms[RATE] * end))
                 _pay_cash(values, nodes, spare, spacing, drop, where(sign > 0.0, 0.0, strike))
-            # A put gains by waiting until after the drop.
+            # Only a call is exercised just before the drop; a put gains by waiting until after it.
             before_drop = early * sign * table[EX_DATE, period, block]
             if any_lane(before_drop > 0.0):
                 _exercise_on_date(values, nodes, _payoff(terms, scale, offset, end, before_drop))

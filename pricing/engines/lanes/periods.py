@@ -63,7 +63,7 @@ def share_at_maturity(rows: Rows, periods: Periods) -> Floats:
 
 
 def floors(rows: Rows, terms: SharedTerms, periods: Periods) -> Floats:
-    """The price without volatility: the best discounted payoff along the one path.
+    """Return the price without volatility, which is the best discounted payoff on the one path.
 
     Within a period the best time is at either end, or where the interest and the yield balance.
     """

@@ -54,9 +54,9 @@ _MOST_RISE = 0.75
 
 
 class _Solution(NamedTuple):
-    """What a level finds for each unit put. The derivatives are those of the premium P."""
+    """What one level finds for each unit put. The derivatives are those of the premium P."""
 
-    # ln(S/B) today.
+    # ln(S/B), for today's boundary B.
     distance: Floats
     last_step: Floats
     premium: Floats
@@ -94,7 +94,7 @@ def _clear_of_lower_boundary(rows: Rows, distance: Floats | float) -> Flags:
 
 
 def applies(rows: Rows) -> Flags:
-    """Which rows have one boundary that matters, and terms that suit the fixed rules."""
+    """Tell which rows have one boundary that matters, and terms that suit the fixed rules."""
     rate, dividend_yield = (each * rows.maturity for each in rows.put_rates)
     deviation = rows.deviation
     return (
@@ -258,7 +258,10 @@ def prices(rows: Rows) -> Floats:
 
 
 def _greek_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: int) -> Floats:
-    """The largest change in the premium's derivatives, on a scale that compares with a price's."""
+    """Return the largest change in the premium's derivatives, weighted to compare with a price's.
+
+    It is infinite for a spot too near the boundary.
+    """
     moved = _Solution(*np.abs(np.subtract(fine, coarse)))
     change = np.maximum.reduce(
         [0.5 * moved.delta, 0.1 * moved.gamma * deviation, 0.3 * moved.vega, 0.2 * moved.rho]

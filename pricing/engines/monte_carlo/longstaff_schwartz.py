@@ -36,7 +36,8 @@ _MISFIT = 0.003
 _SHARES = np.geomspace(1e-4, 1, 16)[:, None]
 # At each, it is averaged over these values of the normal variable.
 _NORMALS = np.linspace(-6, 6, 97)
-# Gamma compares deltas this many standard deviations to either side; closer, noise would win.
+# Gamma compares deltas this many standard deviations to either side. Any closer, the noise would
+# dominate.
 GAMMA_SHIFT = 0.2
 
 

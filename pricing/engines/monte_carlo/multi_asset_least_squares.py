@@ -54,7 +54,8 @@ _MISFIT = 0.025
 _FLOORED_MISFIT = 0.045
 # The paths on which the cost of delaying exercise is measured.
 _DELAYED_PATHS = 4_096
-# Gamma compares deltas over about this many standard deviations; closer, noise would win.
+# Gamma compares deltas over about this many standard deviations. Any closer, the noise would
+# dominate.
 _SCATTER = 0.25
 
 

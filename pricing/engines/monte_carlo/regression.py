@@ -33,7 +33,7 @@ class Stopped(NamedTuple):
     times: Floats
     # The number of basis functions; 0 if no date had a choice to make.
     functions: int
-    # At most this much of the mean was lost on dates with too few paths in the money for a fit.
+    # A bound on what the mean lost on dates with too few paths in the money for a fit.
     forgone: float
 
 

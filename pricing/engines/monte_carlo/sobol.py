@@ -86,7 +86,10 @@ def smooth_price(option: Rainbow, market: MultiMarket, steps: None, retake: int)
 
 
 def values_at(option: Rainbow, market: MultiMarket, spots: Floats, points: int) -> Floats:
-    """A rough value for each column of `spots`: the plain mean, with every forward made exact."""
+    """Return a rough value for each column of `spots`.
+
+    It is the plain mean over the points, which are scaled to make every forward exact.
+    """
     count, time = len(spots), option.maturity
     growth = np.exp(factor_loadings(market) * math.sqrt(time) @ _fixed_normals(count, points))
     growth /= growth.mean(axis=1, keepdims=True)
@@ -111,7 +114,7 @@ def _sampler(count: int, scrambling: np.random.Generator) -> Callable[[int], Flo
 
 
 def _summation(option: Rainbow, market: MultiMarket) -> Callable[[Floats], float]:
-    """From normals, a row for each factor, to the sum of the values that they give."""
+    """Build a function that takes normals, a row for each factor, and sums the values they give."""
     count, time, spots = len(market.spots), option.maturity, np.array(market.spots)
     payoff, loadings = payoff_of(option, count), factor_loadings(market) * math.sqrt(time)
     if payoff.binary:

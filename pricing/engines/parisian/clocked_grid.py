@@ -65,9 +65,10 @@ def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
 def greeks(
     option: Option, market: GeneralMarket, steps: int | None
 ) -> dict[str, float | Repriced] | None:
-    """Delta and gamma from the nodes, theta from the equation, the rest on unchanged grids.
+    """Read delta and gamma off the nodes, and take theta from the pricing equation.
 
-    Beyond a level the clock runs as time passes, and theta includes that.
+    Beyond a level the clock runs as time passes, and theta includes that. Vega and rho are repriced
+    on unchanged grids.
     """
     refinement = _refinement(option, market, [market.spot])
     refined, timeline = refinement.refine(steps), refinement.timeline

@@ -32,7 +32,10 @@ _LEAST_STRETCH = 1.05
 # The tree reaches this many standard deviations each way, and then this many more nodes.
 _DEVIATIONS = 6.0
 _SPARE_NODES = 5
-_MOST_STEPS, _MOST_NODES = 1_000_000, 8e9
+# The tree is refused if it has more steps than this.
+_MOST_STEPS = 1_000_000
+# It is also refused if it computes more values than this.
+_MOST_NODES = 8e9
 # For `cost`: the seconds of any call, and those for each value computed.
 _CALL_SECONDS = 3e-4
 _SECONDS_A_VALUE = 5e-10
@@ -52,7 +55,7 @@ class _Tree(NamedTuple):
 
 
 def _size(option: Option, steps: int) -> tuple[int, float, int]:
-    """The steps that the tree takes when asked for this many, their length, and the ticks."""
+    """Return the steps that the tree really takes, their length, and the ticks in the window."""
     life, window = option.maturity, parisian.clock_of(option).window
     if window > life:
         return steps, life / steps, 0
@@ -212,7 +215,10 @@ def price(option: Option, market: Market, steps: int) -> Estimate:
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float | Repriced] | None:
-    """Delta and gamma from today's nodes, theta from the equation, the rest on the same nodes."""
+    """Read delta and gamma off today's nodes, and take theta from the pricing equation.
+
+    Vega and rho are repriced on the same nodes.
+    """
     tree = _tree(option, market, steps)
     value, delta, gamma = _reading(tree, option, market)
     now = payoff_today(option, market.spot)

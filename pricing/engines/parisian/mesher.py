@@ -17,8 +17,10 @@ from pricing.numerics.arrays import Floats
 from pricing.problem.parisian import Clock
 from pricing.problem.timeline import Timeline
 
-# The mesh reaches this many standard deviations, but no further than this logarithm.
-_DEVIATIONS, _FARTHEST = 5.5, 40.0
+# The mesh reaches this many standard deviations.
+_DEVIATIONS = 5.5
+# But it reaches no further than this in the log price.
+_FARTHEST = 40.0
 # The lowest y keeps S + shift above this share of the shift, or rounding would merge nodes.
 _LEAST_OF_SHIFT = 1e-6
 # At fineness 1, the cells for each unit of u.
@@ -28,12 +30,15 @@ _MOST_EX_DATES = 3
 
 
 class Mesh(NamedTuple):
-    """The nodes, and the rows of the two levels. A level out of reach has the nearest end's row."""
+    """The nodes' share prices, and the indices `low` and `high` of the two barrier levels.
+
+    A level that is out of reach gets the index of the nearest end.
+    """
 
     shares: Floats
     low: int
     high: int
-    # The part of each node's time that the clock counts.
+    # How fast the clock runs at each node: 1 beyond a level, and 0 inside.
     rates: Floats
 
 
@@ -73,7 +78,8 @@ class Mesher:
         for row, level, outward in ((low, clock.lower, -1), (high, clock.upper, 1)):
             if 0 < row < len(shares) - 1:
                 shares[row] = level
-                # A consecutive clock is reset on the level; a cumulative one counts half its cell.
+                # On the level a consecutive clock is reset. A cumulative one runs for the share of
+                # the cell that lies beyond.
                 outside = abs(shares[row + outward] - level)
                 rates[row] = clock.cumulative * outside / (shares[row + 1] - shares[row - 1])
         return Mesh(shares, low, high, rates)
@@ -135,7 +141,9 @@ class Mesher:
 
 
 def read(mesh: Mesh, values: Floats, spots: Floats) -> Floats:
-    """Rows of the value, delta and gamma at the spots, each from nodes on its side of the levels.
+    """Interpolate the value, delta and gamma at the spots, and return a row of each.
+
+    Each spot uses only nodes on its own side of the levels.
 
     A spot on a level counts as inside.
     """

@@ -71,7 +71,11 @@ class Reading(NamedTuple):
 
 
 class Refined(NamedTuple):
-    """The extrapolated rows, the largest error of their values, and the two grids behind them."""
+    """The extrapolated value, delta and gamma at the spots, a row each.
+
+    `error` is the largest error of the values, and `finenesses` are those of the two grids behind
+    them.
+    """
 
     rows: Floats
     error: float
@@ -96,7 +100,8 @@ class Refinement:
         parts = [_AFFORDABLE * life * k**2 for k in range(4)]
         windows = [each if short else life - each for each in parts] if tiny else [clock.window]
         self.rollbacks = [Rollback(timeline, clock._replace(window=w), spots) for w in windows]
-        # Just beyond a level the price varies within σ√window, which interpolation cannot follow.
+        # Just beyond a level the price changes over a distance of σ√window, which interpolating
+        # between windows cannot follow.
         layer = 12 * math.sqrt(_AFFORDABLE * timeline.variance)
         beyond = [max(clock.lower / spot, spot / clock.upper) for spot in spots]
         self._in_layer = any(1 < each < math.exp(min(layer, 50)) for each in beyond)

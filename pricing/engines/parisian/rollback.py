@@ -32,7 +32,7 @@ Observer = Callable[[Period, float, Mesh, Floats], None]
 
 
 class Rollback:
-    """Grids for one window. Their cells and steps are all in proportion to 1/fineness.
+    """Solves the grids for one window. Their cells and steps all shrink as 1/fineness.
 
     The fineness is odd, since the window holds a whole number of ticks and a half.
     """

@@ -41,7 +41,10 @@ def continuation_values(period: Period, mesh: Mesh, after: Floats, reset: Floats
 
 @kernel
 def exercise_values(period: Period, terms: Terms, shares: Floats) -> Floats:
-    """What the best exercise on the date pays, by the price just before it; 0 without a right."""
+    """Return what the best exercise on the date pays at each price just before it.
+
+    It is 0 where the holder has no right to exercise.
+    """
     paid = np.empty(len(shares))
     for i, share in enumerate(shares):
         x = (share - period.offset_end) / period.scale

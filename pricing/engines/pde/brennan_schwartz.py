@@ -22,8 +22,9 @@ from pricing.numerics.jit import vector_kernel
 from pricing.payoffs.payout import gain
 from pricing.problem.timeline import Period, Terms
 
-# Rows of the array that holds a system. EDGE is, at the last node of an exercise region, how far
-# into the next cell the region reaches; EDGE + 1 is the same at its first node, downwards.
+# The rows of the array that holds a system. At the last node of an exercise region, row EDGE says
+# how far the region reaches into the next cell. At its first node, row EDGE + 1 says the same
+# downwards.
 BELOW, ABOVE, KNOWN, PAYOFF, FLOOR, _CONSTANT, _FACTOR, EDGE = range(8)
 ROWS = EDGE + 2
 _MOST_SWEEPS = 16

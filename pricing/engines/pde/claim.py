@@ -6,8 +6,8 @@ import numpy as np
 
 from pricing.numerics.arrays import Flags, Floats, Indices
 
-# The rows of `Claim.history`: the values a stage ago, what the last stage's implicit part added to
-# them, and the jump term now and a stage ago.
+# The rows of `Claim.history`. They hold the values a stage ago, what the last stage's implicit part
+# added to them, the jump term now, and the jump term a stage ago.
 EARLIER, CHANGE, JUMP, EARLIER_JUMP = range(4)
 
 

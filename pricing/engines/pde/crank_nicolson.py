@@ -133,7 +133,10 @@ def grid_notes(asked: int | None, used: int, multiple: int, hard: bool) -> tuple
 def greeks(
     option: Option, market: GeneralMarket, steps: int | None
 ) -> dict[str, float | Repriced] | None:
-    """Delta and gamma from the nodes, theta from the equation, the rest on unchanged grids."""
+    """Read delta and gamma off the nodes, and take theta from the pricing equation.
+
+    Vega and rho are repriced on unchanged grids.
+    """
     refined = refine(timeline_of(option, market), steps, _WORK_FOR_GREEKS)
     timeline = refined.refinement.timeline
     coarse, fine = (each.read(np.ones(1)) for each in refined.solutions)

@@ -13,9 +13,9 @@ from pricing.engines.pde.payoff_range import TAIL, size_and_tail
 from pricing.problem.monitoring import Levels
 from pricing.problem.timeline import Timeline, levels_at
 
-# A call's strike stands for its payoff while it is within this factor of the share.
+# A call's strike is taken as the size of its payoff if it is within this factor of the spot.
 _NEAR_THE_MONEY = 4.0
-# Payments within this factor of each other are of one size.
+# Payments within this factor of each other count as equally large.
 _ONE_SIZE = 100.0
 # A payment counts in full if its probability may be above this, and else in proportion.
 _UNLIKELY = 1e-3

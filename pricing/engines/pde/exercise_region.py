@@ -19,7 +19,7 @@ from pricing.results import Boundary
 from pricing.validation import MAX_AMOUNT
 
 _DEFAULT_LEVEL = 3
-# In logarithms: a boundary further than this from the strike counts as 0 or as infinite.
+# A boundary further than this from the strike, in the log price, counts as 0 or as infinite.
 _FARTHEST = 9.0
 _MOST_STARTS = 6
 

@@ -76,7 +76,7 @@ def deviation_of(timeline: Timeline) -> float:
 
 
 def is_jump_smoothed(timeline: Timeline) -> bool:
-    """A first guess at whether the jumps are frequent enough to smooth the value like diffusion."""
+    """Guess whether the jumps are frequent enough to smooth the value as diffusion does."""
     jumps, maturity = timeline.jumps, timeline.maturity
     if jumps is None or jumps.intensity * maturity < _MANY_JUMPS:
         return False

@@ -25,7 +25,10 @@ _GAUSS_WEIGHTS = (5 / 18, 8 / 18, 5 / 18)
 
 
 class Convolution(NamedTuple):
-    """The jumps on one mesh, as two sparse products: nodes to samples, and samples to nodes.
+    """The expectation after a jump on one mesh, as two sparse matrices.
+
+    The first takes the values at the nodes to expectations at a few sample nodes. The second
+    interpolates those back to all nodes.
 
     Sample m weighs the nodes from `bands[m, 0]` by `weights[bands[m, 1] : bands[m + 1, 1]]`, and
     the two asymptotes by `tails[m]`. Node i weighs the samples from `stencils[i]` by `blend[i]`.
@@ -77,7 +80,7 @@ def _integrate(
     """Fill the plan's weights and tails. `centres` are the log prices at a score of 0."""
     last, bands, weights, tails = len(nodes) - 1, plan.bands, plan.weights, plan.tails
     unit = density.width
-    # A cell of one piece has the same Gauss points in every row.
+    # A narrow cell has the same Gauss points in every row, so their interpolation weights are kept.
     shares, seen = np.empty((last, 3, 4)), np.zeros(last, np.bool_)
     for row, centre in enumerate(centres):
         bottom, top = (logs[0] - centre) / unit, (logs[last] - centre) / unit
@@ -110,7 +113,8 @@ def _integrate(
 
 @kernel
 def _fill_blend(nodes: Floats, samples: Floats, stencils: Indices, blend: Floats) -> None:
-    # Relative to the node: far out, a product of seven distances would leave the range of a float.
+    # Divide by the node first: far out, a product of seven distances would leave the range of a
+    # float.
     near = np.empty(_STENCIL)
     for i, start in enumerate(stencils):
         for k in range(_STENCIL):

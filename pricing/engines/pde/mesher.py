@@ -20,7 +20,7 @@ from pricing.numerics.jit import kernel
 from pricing.problem.timeline import Period, Timeline, levels_at
 
 _FARTHEST = 100.0
-# In logarithms: how far from the spot a formula's breaks are sought.
+# A formula's breaks are sought up to this far from the spot, in the log price.
 _FARTHEST_BREAK = 12.0
 _LEAST_WIDTH = 1e-4
 # A thinner boundary layer is worth next to nothing, and nodes in it would add rounding to gamma.
@@ -91,7 +91,7 @@ def bounded_width(width: float) -> float:
 def mesh_for(
     timeline: Timeline, frames: list[Frame], wanted: Sequence[Cluster], tail: float
 ) -> Mesh:
-    """A mesh for the spot, z = 1, and for the `wanted` ranges of y, centre ± width, if any.
+    """Plan a mesh for the spot, z = 1, and for any `wanted` ranges of y, centre ± width.
 
     The price leaves it with a probability of about e^−tail. That far in logarithms from every
     feature, the value is a straight line to within e^−tail, however likely it is to get there.
@@ -130,9 +130,10 @@ def _down_to_zero(mesh: Mesh, timeline: Timeline, frames: list[Frame]) -> Mesh:
 
 
 def step_shares(timeline: Timeline) -> Floats:
-    """Each period's steps, as a share of those of a contract without dates.
+    """Return each period's steps, as a share of those of a contract without dates.
 
-    A short period errs less, but not in proportion. No later diffusion smooths the first one.
+    A period's share is the square root of its share of the life. The first period gets a minimum,
+    because no later diffusion smooths its error.
     """
     if timeline.knots:
         return _shares_with_knots(timeline)

@@ -31,8 +31,9 @@ def assemble(
 ) -> None:
     """Enter the differential operator times a time t: `variance`·`ratios` is σ²t, `drift` μt.
 
-    The differences are central. Upwinding adds just the diffusion that keeps weights positive.
-    Next to each end it is always on: else a barrier that the price drifts away from would ring.
+    The differences are central. Upwinding adds just the diffusion that keeps the weights positive.
+    It is always on next to each end, or the values would oscillate at a barrier that the price
+    drifts away from.
     """
     first, last = claim.span[0], claim.span[1]
     z, below, above = claim.points[first:], system[BELOW, first + 1 :], system[ABOVE, first + 1 :]
@@ -50,7 +51,7 @@ def assemble(
 def _weights(
     low: float, z: float, high: float, variance: float, drift: float, pull: float
 ) -> tuple[float, float]:
-    """Of the neighbours `low` and `high`. `pull` is the drift to upwind for."""
+    """Return the weights of the neighbours `low` and `high`. `pull` is the drift to upwind for."""
     down, up = z - low, high - z
     spread = max(variance * z, pull * up, -pull * down)
     unit = z / (down * up * (down + up))

@@ -47,7 +47,7 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
 
 
 def size_and_tail(timeline: Timeline) -> tuple[float, float]:
-    """The amount that stands for the payoff, and the tail that the mesh must cover."""
+    """Return the payoff's typical size, and the tail that the mesh must cover."""
     payout, dates = timeline.terms.payout, int(timeline.periods["exercise_after"].sum())
     if dates * payout.burden > _MOST_BURDEN:
         raise NotApplicable(

@@ -83,7 +83,7 @@ def pin(
 
 @kernel
 def _release(nodes: Floats, claim: Claim, known: Floats) -> None:
-    """Move every pinned node back, with the value of its own side of the corner."""
+    """Move every pinned node back, interpolating its value on its own side of the corner."""
     points, values = claim.points, claim.values
     for i in range(claim.span[0] + 1, claim.span[1]):
         if points[i] != nodes[i]:

@@ -37,10 +37,11 @@ _LEAST_REBALANCING = 2.0
 _MOST_REBALANCING = 8.0
 # The relative error that no comparison of grids shows: their finite width, and rounding.
 _UNSEEN = 3e-8
-# More where a payoff's breaks are pinned, since a pin's place in its cell differs from grid to
-# grid. This is about the largest such miss in the coverage benchmark.
+# It is larger where a payoff's breaks are pinned, since a pin's place in its cell differs from grid
+# to grid. This is about the largest such miss in the coverage benchmark.
 _UNSEEN_WITH_PINS = 2e-7
-# A step has two stages, and the finest grid four times the steps of the coarsest.
+# The finest grid has this many stages for each step of the coarsest: a step has two stages, and
+# there are four times the steps.
 STAGES = 8
 # The steps of the coarsest grid, for a contract without dates.
 _FIRST_STEPS = 10
@@ -119,7 +120,7 @@ class Refined(NamedTuple):
 
     value: float
     error: float
-    # The payoff if it can be had today, and else the least that any value can be.
+    # The payoff if the holder may exercise today, and else the least that any value can be.
     floor: float
     refinement: Refinement
     grids: Sequence[Grid]
@@ -127,7 +128,7 @@ class Refined(NamedTuple):
 
     @property
     def relative_error(self) -> float:
-        """Against the scale or the value, whichever is larger; infinite after an overflow."""
+        """The error over the larger of the scale and the value; infinite after an overflow."""
         error = self.error / max(self.refinement.scale, abs(self.value))
         return error if math.isfinite(error + self.value) else math.inf
 
@@ -158,7 +159,7 @@ def refinement_for(
         pace = counts.sum() / shares.sum()
     least = mesher.least_steps(timeline, frames)
     if timeline.jumps and timeline.has_barriers:
-        # Jumps across a barrier err more in time than in price.
+        # With jumps across a barrier, the time steps cause more of the error than the nodes.
         counts = np.maximum(counts, 2 * least)
     else:
         asked, counts = counts.sum(), np.maximum(counts, least)

@@ -202,7 +202,10 @@ def _z_at(nodes: Floats, place: float) -> float:
 
 @kernel
 def keep_piece(region: Floats, lower: float, upper: float) -> None:
-    """Add a range of prices to the `region`. With room for one only, the relatively wider stays."""
+    """Add a range of prices to the `region`.
+
+    If that has room for one range only, it keeps the one with the larger ratio of its ends.
+    """
     if not (lower <= upper and upper > 0.0):
         return
     if len(region) > 2:

@@ -43,7 +43,7 @@ _ALEXANDER = 1 - math.sqrt(0.5)
 
 
 class _Stage(NamedTuple):
-    """With time in lengths of the period, a stage that takes `time` solves for V in
+    """One stage of a time step. With time in lengths of the period, it takes `time`, and solves
 
     V − implicit·∂V/∂τ = now·(V a stage ago) + earlier·(V two stages ago) + change·(last change)
     """

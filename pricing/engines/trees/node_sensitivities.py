@@ -54,7 +54,8 @@ def node_greeks(market: Market, nodes: Floats, values: Floats, own: int) -> dict
     """
     _require_resolution(nodes, values)
     x, others = nodes[own], np.arange(nodes.size) != own
-    # The slopes of the chords from today's node are a polynomial that starts at delta + γ·dx/2.
+    # The slope of a chord from today's node is a polynomial in the chord's length dx, which starts
+    # as delta + gamma·dx/2.
     distances = nodes[others] - x
     chords = (values[others] - values[own]) / distances
     curvatures = np.diff(chords) / np.diff(distances)

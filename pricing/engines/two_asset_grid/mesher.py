@@ -1,8 +1,9 @@
 """The nodes along each asset's price, and the time steps between two dates.
 
 Nodes are dense near a few foci (the spot, the barriers, the peak of a payoff) and sparse far away.
-Barriers and the payoff's kinks along an axis are pinned: each lies on a node. Every doubling halves
-all cells and all steps, so that the error falls by four, and can be extrapolated.
+Barriers and the payoff's kinks along an axis are pinned, which means that each lies on a node.
+Every doubling halves all cells and all steps, so that the error falls by four and can be
+extrapolated.
 """
 
 import math
@@ -27,9 +28,9 @@ _DEVIATIONS = 5.0
 _LEAST_SPREAD = 0.02
 # It also counts as at least this much.
 _TINY_SPREAD = 1e-7
-# An optional pin is dropped within this share of a cell from another.
+# A level that need not be a node is left unpinned if it is within this share of a cell from a pin.
 _CROWDED = 0.35
-# Between two continuous barriers, the polynomial at the spots needs so many cells.
+# Between two continuous barriers, the polynomial at the spots needs at least this many cells.
 _CORRIDOR_CELLS = 4
 _TABLE = np.linspace(-1, 1, 129)
 
@@ -43,7 +44,11 @@ class Mesh(NamedTuple):
 
 
 class _Focus(NamedTuple):
-    """Cells are in proportion to `width` at the log price `centre`, and grow beyond `reach`."""
+    """A place where nodes are dense.
+
+    At the log price `centre` the cells' size is in proportion to `width`, and it grows at distances
+    beyond `reach`.
+    """
 
     centre: float
     width: float

@@ -14,7 +14,8 @@ import numpy as np
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
 
-# The rows of an axis's weights: of the two neighbours, and the axis's factor in the mixed term.
+# The rows of an axis's weights: the weight of the neighbour below, that of the one above, and the
+# axis's factor in the mixed term.
 BELOW, ABOVE, MIXED = range(3)
 
 
@@ -22,7 +23,8 @@ class Operator(NamedTuple):
     columns: Floats
     rows: Floats
     rate: float
-    # How the row changes along the diagonal as the column grows: the sign of ρ.
+    # The sign of ρ, which says whether the mixed term's diagonal rises or falls as the column
+    # grows.
     turn: int
 
     @property

@@ -17,7 +17,9 @@ from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.quadrature import gauss_legendre
 
-_NODES, _MOST_TRIALS = 9, 20
+# The nodes of the boundary.
+_NODES = 9
+_MOST_TRIALS = 20
 # Newton's method on the boundary stops after a move below this share of today's depth.
 _LAST_MOVE = 1e-4
 # The secant method stops after a step below this share of σ.

@@ -77,7 +77,10 @@ def _converged(
     tolerance: float,
     counts: tuple[int, ...] = NODE_COUNTS,
 ) -> tuple[Solution, float, float]:
-    """The boundary, the premium over the European put, and that premium's error."""
+    """Solve on ever more nodes until the premium settles.
+
+    Return the boundary, the premium over the European put, and that premium's error.
+    """
     rate, dividend_yield, sigma = model
     newton_tolerance = min(1e-3, math.sqrt(tolerance))
     best: Solution | None = None
@@ -92,7 +95,8 @@ def _converged(
             value = _premium(solution, log_spot)
             change = abs(value - coarse_value)
         else:
-            # If the spot were outside after all, by x, its time value would be (r − δS) x²/σ².
+            # The spot seems to be exercised. If it were outside the region after all, by x in the
+            # log price, its time value would be (r − δS)x²/σ².
             value = -math.expm1(log_spot) - _unit_european(model, maturity, log_spot)
             doubt = max(log_spot - level + 2 * abs(level - coarse_level), 0.0)
             change = (rate + abs(dividend_yield)) * (doubt / sigma) ** 2

@@ -24,7 +24,10 @@ def _drift(period: Period, grid: Grid) -> float:
 
 @kernel
 def branches(period: Period, grid: Grid, x: float) -> Branching:
-    """From the log price x to the first layer. A point that is on the grid needs two branches."""
+    """Return the branching from the log price x to the period's first layer.
+
+    A point that lies on the grid needs only two branches.
+    """
     gap = 2.0 * grid.half_gap
     place = (x - anchor_at(period, grid, period.start)) / gap - 0.5 * (grid.steps % 2)
     below = math.floor(place)

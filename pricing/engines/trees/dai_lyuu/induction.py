@@ -88,7 +88,7 @@ def _date_layer(period: Period, grid: Grid, low: int, high: int) -> DateLayer:
 
 
 def one_step_nodes(tree: Tree, log_spot: float, averaged: bool) -> tuple[Floats, Floats]:
-    """The prices and the values of the nodes that the spot branches to, on a tree of one step."""
+    """Return the prices and values of the nodes that the spot branches to, in a one-step tree."""
     period, grid, terms = tree.periods[0], tree.grids[0], tree.terms
     middle, *probabilities = branches(period, grid, log_spot)
     layer = _date_layer(period, grid, middle - 1 - grid.first, middle + 2 - grid.first)
@@ -209,7 +209,8 @@ def roll_back(
                 paid, np.zeros(high - low), layer.lowest, layer.gap, window, regions[end - 1]
             )
         rebates = (period.lower_rebate or period.upper_rebate) and not terms.knocks_in
-        # In a corridor of a few nodes, induction is linear in time too, and the quicker.
+        # In a corridor of a few nodes, induction also takes linear time, and is quicker than
+        # counting.
         if counted and not (rebates and image_count(grid) > 8 + (grid.upper - grid.lower) // 100):
             later = _count_back(period, grid, terms, values, points)
         else:

@@ -22,7 +22,7 @@ def _log_ways(steps: int, ups: int) -> float:
 
 @kernel
 def image_count(grid: Grid) -> int:
-    """How many images on either side a path can reach; 0 for a single barrier."""
+    """Count the images on either side that a path can reach; 0 for a single barrier."""
     if grid.lower == -NO_BARRIER or grid.upper == NO_BARRIER:
         return 0
     return int(4.5 * math.sqrt(grid.steps) / max(grid.upper - grid.lower, 1)) + 1

@@ -222,7 +222,7 @@ def _lay(
             grid.low_drift, grid.high_drift = min(grid.low_drift, 0.0), max(grid.high_drift, 0.0)
         first, last = band(period, grid, terms, ZERO)
         width = last - first
-        # The band's edges are convex in time, so that its ends and its drift bound them.
+        # The band's edges are convex in time, so its two ends and its drift bound it in between.
         early = band(period, grid, terms, grid.steps)
         pace = abs(carry) + abs(grid.growth) + sigma * sigma
         moved = int(min(pace, 8.0 * sigma / math.sqrt(length)) * length / h)

@@ -259,7 +259,7 @@ def smooth_price(rule: ShapeRule, option: Option, market: GeneralMarket, steps: 
 
 
 def greeks(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -> dict[str, float]:
-    """From neighbouring roots of the same lattice, none of them beyond a barrier.
+    """Find the Greeks from neighbouring roots of the same lattice, none beyond a barrier.
 
     On one step delta is the textbook's.
     """
@@ -288,7 +288,7 @@ def greeks(rule: ShapeRule, option: Option, market: GeneralMarket, steps: int) -
 def _textbook_greeks(
     option: Option, market: GeneralMarket, shape: Shape, events: Events
 ) -> dict[str, float]:
-    """From the first two steps of a binomial tree, as for a call or a put."""
+    """Find the Greeks from the first two steps of a binomial tree, as for a call or a put."""
     nodes = [(np.array([market.spot]), np.array([_root_value(option, market, shape, events)]))]
     for step in (1, 2):
         spots = np.exp(shape.origin + step * shape.fall + shape.gap * np.arange(step + 1))

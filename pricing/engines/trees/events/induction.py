@@ -23,7 +23,11 @@ from pricing.problem.timeline import Periods, Terms, offset_at
 
 
 class Shape(NamedTuple):
-    """Node j of step i has the log price origin + i·fall + j·gap, and leads to j, j + 1, j + 2."""
+    """The geometry of a tree, whose nodes are `gap` apart in the log price.
+
+    Node j of step i has the log price origin + i·fall + j·gap, and leads to the nodes j, j + 1 and
+    j + 2.
+    """
 
     origin: float
     fall: float

@@ -33,7 +33,10 @@ class JumpLaw(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _jump_weights(mean: float, stdev: float, jump_nodes: int) -> tuple[float, ...]:
-    """qⱼ/(λΔt), and 0 for j = 0. Gauss–Hermite quadrature is exact for each polynomial."""
+    """Return qⱼ/(λΔt) for each j, with 0 for j = 0.
+
+    Gauss–Hermite quadrature is exact for each of Lagrange's polynomials.
+    """
     scores, weights = np.polynomial.hermite_e.hermegauss(jump_nodes + 1)
     unit = math.hypot(mean, stdev)
     sizes, nodes = mean / unit + stdev / unit * scores, np.arange(-jump_nodes, jump_nodes + 1)

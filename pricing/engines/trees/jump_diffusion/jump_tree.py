@@ -62,7 +62,8 @@ class JumpTree(NamedTuple):
     drift: float
     up: float
     discount: float
-    # Arrays hold `size` nodes from node `first`; jumps alone reach the `margin` at either end.
+    # Arrays hold `size` nodes, starting at node `first`. The `margin` nodes at either end are not
+    # rolled back, and are only read by jumps.
     first: int
     size: int
     margin: int
@@ -91,8 +92,8 @@ def _roll_back(
 ) -> Floats:
     """The continuation values at nodes −1, 0 and 1 of steps 0 to 2.
 
-    `averaged` smooths the payoff over each node's cell. If `found` has a row for each step, it
-    takes that step's exercise region within `window` instead.
+    With `averaged`, the payoff is smoothed over each node's cell. If `found` has a row for each
+    step, the exercise regions within `window` are written there, and the values are not kept.
     """
     sizes, probabilities = law
     steps, gap, omega, strike = allowed.size - 1, 2.0 * tree.half_gap, tree.omega, tree.strike

@@ -39,7 +39,10 @@ class Coordinates(NamedTuple):
 
 
 def factor_coordinates(market: MultiMarket, stretch: float) -> Coordinates:
-    """Uncorrelated factors: Cholesky's, or principal components if the covariance is singular."""
+    """Return the coordinates of uncorrelated factors.
+
+    They are Cholesky's, or the principal components if the covariance is nearly singular.
+    """
     sigmas = np.array(market.volatilities)
     scales = np.maximum(sigmas, _LEAST_ASSET_SPACING * sigmas.max())
     relative = market.correlations * np.outer(sigmas / scales, sigmas / scales)
@@ -102,7 +105,9 @@ def _ratio_coordinates(market: MultiMarket, stretch: float) -> Coordinates:
 def kink_crossing_coordinates(
     payoff: RainbowPayoff, market: MultiMarket, stretch: float
 ) -> Coordinates:
-    """For `kink_exercise`: the principal components of the prices' moves at the peak, Sᵢ = Kᵢ.
+    """Return the coordinates for `kink_exercise`.
+
+    They are the principal components of the prices' moves at the peak, Sᵢ = Kᵢ.
 
     The rows follow the larger component, so that they cross the kinks.
     """

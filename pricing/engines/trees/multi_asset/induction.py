@@ -16,7 +16,8 @@ from pricing.numerics.arrays import Flags, Floats, Indices
 from pricing.numerics.jit import kernel, vector_kernel
 from pricing.problem.rainbow_payoff import Block, RainbowPayoff, fill_payoffs
 
-# Points that average over a node's cell: a rank-1 lattice rule, evenly spread in most directions.
+# The points at which a node's cell is sampled for its average. They form a rank-1 lattice rule,
+# which is evenly spread in most directions.
 _CELL = (np.outer(np.arange(-6, 7), [3, 1, 5]) + 6) % 13 / 13 - 6 / 13
 
 
@@ -111,7 +112,10 @@ def roll_back(
 def _induct(
     payoff: RainbowPayoff, prices: _Prices, steps: _Steps, kinks: _Kinks, now: Floats
 ) -> tuple[Floats, Floats]:
-    """Today's continuation values and payoffs. `now` comes in as the last continuation values."""
+    """Roll back to today, and return the continuation values and the payoffs there.
+
+    On entry `now` holds the continuation values at the last step.
+    """
     layers, height, width = now.shape
     later, rows, columns = np.zeros(now.shape), np.empty_like(prices.rows), prices.columns
     payoffs, scratch = np.zeros((height, width)), np.zeros((height, width))

@@ -106,7 +106,10 @@ def _distance(x: float, y: float, euclidean: bool) -> float:
 
 @kernel
 def _closest_approach(prices: _Pair, peak: _Pair, a: float, b: float) -> tuple[float, float, float]:
-    """Where a row comes nearest to the peak, how near, and how far prices move there per column."""
+    """Return where a row of nodes comes nearest to the peak, and how near.
+
+    The third result is how far the prices move there from one column to the next.
+    """
     (one, two), (first, second) = prices, peak
     place = a * first**2 * math.log(max(first / one, 1e-300))
     place += b * second**2 * math.log(max(second / two, 1e-300))

@@ -91,7 +91,7 @@ def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:
 def _rungs(
     option: Rainbow, market: MultiMarket, steps: int | None, between: bool
 ) -> Iterator[_Rung]:
-    """The limit from the first three lattices, then with a fourth, and so on."""
+    """Yield the price extrapolated from the first three lattices, then with a fourth, and so on."""
     payoff = payoff_of(option, len(market.spots))
     scale, deviation = error_scale(payoff, market), largest_deviation(option, market)
     first = math.ceil(steps / 4) if steps else _first_steps(option, payoff) * (2 if between else 1)

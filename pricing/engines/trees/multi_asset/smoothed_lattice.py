@@ -75,7 +75,8 @@ def lattice_of(
 ) -> Lattice:
     """The lattice in the best coordinates that give valid probabilities.
 
-    Its spacing grows until each column of `one_node`, a move in the log prices, is a node at most.
+    Its spacing is widened until no column of `one_node`, a move in the log prices, spans more than
+    one node.
     """
     payoff, american = payoff_of(option, len(market.spots)), option.style == "american"
     steps = _time_steps(option, resolution, has_concave_kink(payoff))

@@ -13,7 +13,7 @@ _ROUNDING = 1e-12
 
 
 def merged(groups: Indices, columns: Sequence[Floats]) -> tuple[Indices, Indices]:
-    """An arrival that stands for each row, and the row of each arrival.
+    """Merge equal arrivals into rows; return one arrival of each row, and each arrival's row.
 
     The rows are in order of their group, and then of each column in turn.
     """

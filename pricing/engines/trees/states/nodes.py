@@ -163,7 +163,10 @@ class _Arrivals:
         self.margin = math.exp(1e-9 * gap)
 
     def cross_date(self, period: Period) -> None:
-        """A date that was moved onto this step. A knock-in that starts misses the drop."""
+        """Apply the events of a date that was moved onto this step.
+
+        A knock-in that starts here is too late to be exercised before the drop.
+        """
         before = np.maximum(period.scale * self.variable + period.offset_end, 0.0)
         started = self._monitor_continuously(period, period.end, before, period.american)
         if period.exercise_before:
@@ -178,7 +181,7 @@ class _Arrivals:
             self._allow(period.end, self.spots)
 
     def enter(self, period: Period, time: float, may_exercise: bool) -> None:
-        """The period that leads on from this step."""
+        """Apply the barriers and the right to exercise of the period that starts at this step."""
         if may_exercise or not self.rights:  # else the price stays that of the date's exercise
             offset = period.offset_end * math.exp(period.rate * (time - period.end))
             self._set_prices(period.scale, offset)

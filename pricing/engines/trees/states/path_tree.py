@@ -135,7 +135,10 @@ def greeks(
     steps: int,
     **settings: float,
 ) -> Mapping[str, float | Repriced]:
-    """From the nodes, so today's price stays in the average or the extreme as the spot moves."""
+    """Read the Greeks off the nodes.
+
+    So as the spot moves, today's price stays in the average or the extreme.
+    """
     found = node_greeks(*_first_steps(rule, option, market, steps, **settings))
     if "gamma" not in found:
         raise NotApplicable(
@@ -144,13 +147,13 @@ def greeks(
         )
     if uses_volatility:
         return found
-    # Given factors leave the rate little room.
+    # With given factors, a larger bump of the rate could create arbitrage.
     rho = Repriced(lambda bumped: price(rule, option, bumped, steps, **settings).value, 1e-7)
     return {**found, "vega": 0.0, "rho": rho}
 
 
 def _cost(tilted: bool, option: Option, market: Market, steps: int) -> float:
-    """An average is taken to be followed path by path."""
+    """Estimate the seconds, assuming that an average is followed path by path."""
     states = 2.0 ** (min(steps, spaces.MOST_EXACT_STEPS) + 2)
     if isinstance(option.payoff, Lookback):
         states = min(steps**4 / 35 if tilted else steps**3 / 12, MOST_STATES)

@@ -114,12 +114,15 @@ def of_averages(lattice: Lattice, record: PathRecord, count: int, most: int) -> 
 
 
 def of_extremes(lattice: Lattice, record: PathRecord, most: int) -> Space:
-    """Exact for a lookback. On a tilted tree it includes states that no path reaches."""
+    """Give each node its possible extremes, which is exact for a lookback.
+
+    On a tilted tree that includes states that no path reaches.
+    """
     (name,) = record.names
     side = 1 if name == "high" else -1
 
     def keys(prices: Floats) -> Floats:
-        """They rise as the extreme moves outward."""
+        """Turn prices into whole numbers that rise as the extreme moves outward."""
         return side * np.rint(np.log(np.maximum(prices, 1e-300)) / _LOG_UNIT)
 
     # For each step: the extremes so far, and each node's first one among them and its count.

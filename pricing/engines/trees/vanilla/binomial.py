@@ -109,7 +109,7 @@ def greeks(
 def gamma_and_theta(
     nodes: Sequence[tuple[Floats, Floats]], maturity: float, steps: int
 ) -> dict[str, float]:
-    """From the spots and the values at steps 0, 1 and 2."""
+    """Find gamma and theta from the spots and the values at steps 0, 1 and 2."""
     ((root_spot,), (root,)), _, (spots, values) = nodes
     _, gamma = delta_and_gamma(spots, values)
     # On a tilted tree the middle node is off the root's price; read step 2 at that price instead.

@@ -100,7 +100,10 @@ def _search_window(option: Option, market: Market, mesh: Mesh) -> Window:
 def roots_covering(
     window: Window, origin: float, gap: float, travel: float, steps: int
 ) -> tuple[int, int]:
-    """The lowest root, in gaps from `origin`, and the count, so that every step sees the window."""
+    """Return the lowest root, counted in nodes from `origin`, and the number of roots.
+
+    With these, the nodes of every step cover the `window`.
+    """
     first = math.floor((window[0] - max(travel, 0) - origin) / gap)
     roots = math.ceil((window[1] - min(travel, 0) - origin) / gap) - first + 1
     if roots > _MOST_ROOTS or roots * steps > _MOST_NODES:

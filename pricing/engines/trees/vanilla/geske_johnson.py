@@ -29,7 +29,7 @@ _BLOCK = 8
 
 @kernel
 def _binomial_weights(tree: Tree, steps: int) -> tuple[int, Floats]:
-    """The fewest up moves within the band, and the discounted probabilities from there on.
+    """Return the fewest up moves within the band, and the discounted probabilities from there on.
 
     They are built outward from the mode, because pⁿ underflows from about n = 1,065. Zeros fill
     the last block.
@@ -129,7 +129,10 @@ def smooth_price(option: Option, market: Market, steps: int) -> Estimate:
 
 
 def greeks(option: Option, market: Market, steps: int) -> dict[str, float]:
-    """Delta and gamma by bumping the spot a whole node; less would only see the tree's kinks."""
+    """Find delta and gamma by bumping the spot a whole node.
+
+    A smaller bump would only see the kinks of the tree's price.
+    """
     gap = min(2 * moment_matched(option, market, _usable_steps(steps)).half_gap, 5.0)
     # At the limits on amounts, all three spots move inward.
     centre = min(max(market.spot, MIN_AMOUNT * math.exp(gap)), MAX_AMOUNT * math.exp(-gap))

@@ -208,7 +208,10 @@ def price(option: Option, market: Market, steps: int, **settings: float) -> Esti
 def greeks(
     option: Option, market: Market, steps: int, **settings: float
 ) -> dict[str, float | Repriced]:
-    """From the three nodes nearest to the spot. Vega and rho are repriced on the same grid."""
+    """Read delta and gamma off the three nodes nearest to the spot, and theta off the first step.
+
+    Vega and rho are repriced on the same grid.
+    """
     grid = grid_of(option, market, steps, **settings)
     today, later = first_values(option, market, grid, 2)
     middle = min(max(round(market.spot / grid.spots[1]), 1), grid.intervals - 1)

@@ -19,7 +19,8 @@ from pricing.numerics.vector_math import exp
 
 # Stands in for a payoff of 0, so that values never decay into the slow subnormal range.
 TINY = 1e-200
-# Above `LARGEST_LOG`, so that a clipped ratio times a clipped price is on the right side of 1.
+# The largest log of a ratio of prices. It is above `LARGEST_LOG`, so that a clipped ratio times a
+# clipped price is still on the right side of the strike.
 _LARGEST_LOG_RATIO = 400.0
 _NEXT = np.uint64(1)
 

@@ -30,7 +30,7 @@ MoveRule = Callable[[Option, Market, int], Move]
 
 # Above this σ²Δt, one of the two probabilities of a tilted tree is lost in rounding.
 _MOST_VARIANCE = 10.0
-# From this kz on, Leisen and Reimer's rarer move has a probability below 1e-19.
+# Once |kz| exceeds this, Leisen and Reimer's rarer move has a probability below 1e-19.
 _SATURATED = 6.5
 
 

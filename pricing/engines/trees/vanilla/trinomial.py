@@ -174,7 +174,7 @@ def price_on(
 def around_spot(
     option: Option, market: Market, lattice: Lattice, allowed: Flags, margin: int
 ) -> tuple[Floats, Floats]:
-    """The spot and `margin` nodes on either side; and their values at steps 0 and 1, a row each."""
+    """Return the spot with `margin` nodes on either side, and their values at steps 0 and 1."""
     widened = lattice._replace(origin=lattice.origin - margin * lattice.gap)
     unit_values = roll_back(widened, allowed, UNSMOOTHED, 2 * margin + 1, NO_EDGES)
     spots = market.spot * np.exp(-sign(option) * lattice.gap * np.arange(-margin, margin + 1))
