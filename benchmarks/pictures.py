@@ -8,6 +8,7 @@ PICTURES = {
     "boundary": "boundary",
     "convergence": "convergence",
     "comparison": "comparison",
+    "payoffs": "payoffs?S=100&T=1&sigma=0.2&r=0.06&q=0.06&pays=formula",
     "barriers": "barriers",
     "dividends": "dividends",
     "jumps": "jumps?T=0.5&sigma=0.2",

@@ -6,6 +6,7 @@ from pages.compute import cache, step_sweeps
 from pages.inputs.payoff import FEATURE, name_of
 from pages.inputs.terms import Contract
 from pages.parts import advice, feature_panel, pinning, value_chart
+from pages.shell import sidebar
 from pages.shell.frame import run
 from pages.state import link
 from pages.state.fields import counted
@@ -56,6 +57,10 @@ SEEN_STEPS = counted(
     1,
     _MOST_SEEN_STEPS,
 )
+
+
+def draw_sidebar() -> None:
+    sidebar.draw(FEATURE.preview())
 
 
 def render() -> None:

@@ -56,9 +56,9 @@ def labels() -> dict[str, str]:
     return {key: text for each in features_on(link.texts()) for key, text in each.labels.items()}
 
 
-def unused() -> dict[str, str]:
+def unused(example: link.Texts | None = None) -> dict[str, str]:
     """The plain terms that the features leave without effect, each with the reason."""
-    source = link.texts()
+    source = {**link.texts(), **(example or {})}
     return {key: text for each in features_on(source) for key, text in each.unused(source).items()}
 
 

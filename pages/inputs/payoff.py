@@ -282,7 +282,7 @@ def _notices(source: link.Texts) -> list[Notice]:
     if pays not in names:
         return []
     text = f":orange-badge[Tree only] Only a small tree prices {names[pays]} so far."
-    return [Notice(text)]
+    return [Notice(text, "Open the tree", page="tree")]
 
 
 def _unused(source: link.Texts) -> dict[str, str]:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from pages.compute import effort
 from pages.inputs import asset_barriers, assets, barriers, chain, contract, position, scenario, tree
+from pages.inputs.payoff import needs_tree
 from pages.inputs.terms import Contract
 from pages.inputs.tree import OnTree
 from pages.state import link
@@ -123,10 +124,15 @@ def describe() -> None:
     if len(changes) > _MOST_CHANGES:
         changes[_MOST_CHANGES:] = [f"and {len(changes) - _MOST_CHANGES} more"]
     since = ", ".join(changes) or "nothing yet; change any input"
-    st.caption(f":material/keep: The charts show the pinned contract too. Changed: {since}.")
-    device.take_room(_CAPTION_HEIGHT)
+    other, where = None, "The charts show the pinned contract too."
     with suppress(PricingError):  # the page itself reports it
-        if other := pinned_as(contract.contract_of):
+        other = pinned_as(contract.contract_of)
+    if other and needs_tree(other.option):
+        where = "Only the Tree page shows the pinned contract."
+    st.caption(f":material/keep: {where} Changed: {since}.")
+    device.take_room(_CAPTION_HEIGHT)
+    if other:
+        with suppress(PricingError):
             effort.may_price(other.option, other.market, "pinned")
 
 

@@ -55,7 +55,12 @@ def _notice(notice: Notice) -> None:
         if notice.changes:
             st.button(notice.action, notice.key, on_click=link.update, args=(notice.changes,))
         elif notice.page:
-            st.button(notice.action, notice.key, on_click=lessons.go_to, args=(notice.page,))
+            st.button(notice.action, notice.key, on_click=_open, args=(notice.page,))
+
+
+def _open(page: str) -> None:
+    lessons.go_to(page)
+    st.rerun()  # all of the frame, where a button in the page would rerun only the page
 
 
 def _bad_input(error: link.BadInput) -> None:

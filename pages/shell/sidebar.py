@@ -17,8 +17,9 @@ _STEP_STOPS = (
 )
 
 
-def draw() -> None:
-    labels, unused = contract.labels(), contract.unused()
+def draw(example: link.Texts | None = None) -> None:
+    """`example` holds the texts of a page's example, if that leaves a plain term unused."""
+    labels, unused = contract.labels(), contract.unused(example)
     if terms.KIND.key in unused:
         st.caption(unused[terms.KIND.key])
     else:

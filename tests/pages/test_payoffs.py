@@ -56,9 +56,10 @@ def settled(page, query):
 
 
 def drawn(app):
-    """The heights of the first chart's traces, which no measured time enters."""
+    """The heights and labels of the first chart's traces, which no measured time enters."""
     specs = [json.loads(each.proto.spec) for each in app.get("plotly_chart")]
-    return [(each["y"], each.get("z")) for spec in specs[:1] for each in spec["data"]]
+    parts = ("y", "z", "text")
+    return [each.get(part) for spec in specs[:1] for each in spec["data"] for part in parts]
 
 
 @cache
@@ -179,6 +180,7 @@ def test_the_sidebar_hides_what_a_formula_does_not_use_and_it_does_not_count():
 def test_each_example_is_priced_and_a_switch_of_payoff_loses_nothing():
     app, prices = opened("payoffs", TERMS), set()
     assert "pays" not in app.query_params
+    assert "Kind" not in [each.label for each in app.button_group]
     for formula in reversed(EXAMPLES):
         prices.add(choose(app, "formula", formula).metric[0].value)
         assert widget(app, "typed-formula").value == formula
@@ -230,6 +232,16 @@ def test_a_payoff_of_the_path_leads_to_the_tree(page, payoff):
     app = opened(page, f"{TERMS}&{payoff}")
     assert "Only a small tree prices" in text(app)
     assert not (app.metric or messages(app))
+    on_tree = click(app, "Open the tree")
+    assert on_tree.metric
+    assert "Only a small tree prices" not in text(on_tree)
+
+
+def test_a_pinned_average_is_drawn_on_the_tree_and_the_other_pages_say_so():
+    query = f"{TERMS}&n=3&pin={quote(f'{TERMS}&n=3&pays=asian')}"
+    assert "Only the Tree page shows the pinned contract." in text(opened("pricer", query))
+    specs = [each.proto.spec for each in opened("tree", query).get("plotly_chart")]
+    assert "Pinned" in "".join(specs)
 
 
 @pytest.mark.parametrize(

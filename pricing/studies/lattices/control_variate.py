@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from pricing.contracts import with_style
 from pricing.errors import NotApplicable
+from pricing.problem.features import FORMULA, features_of
 from pricing.valuation.prices import price
 from pricing.valuation.solved_tree import SolvedTree
 from pricing.valuation.trees import tree
@@ -29,8 +30,11 @@ def control_variate(solved: SolvedTree) -> ControlVariate:
     try:
         exact = price(european, solved.market, "black-scholes").value
     except NotApplicable as error:
+        lacking = "this one has"
+        if FORMULA in features_of(european):
+            lacking = f"{FORMULA} have"
         raise NotApplicable(
-            "The control variate needs the European option in closed form, and this one has none."
+            f"The control variate needs the European option in closed form, and {lacking} none."
         ) from error
     control = tree(european, solved.market, solved.method, solved.steps, **solved.settings).value
     corrected = solved.value if root.exercised[0] else solved.value - control + exact
