@@ -93,9 +93,7 @@ class Refinement(NamedTuple):
         return Plane(self.in_price.grid(level), self.mesh.nodes(cells, 2**level))
 
     def scaled(self, in_time: float, in_space: float) -> "Refinement":
-        """Return these grids with `in_time` times the steps and `in_space` times the nodes each
-        way.
-        """
+        """Multiply the steps by `in_time`, and the nodes in each variable by `in_space`."""
         steps = np.rint(in_time * self.in_price.steps).astype(np.intp)
         density = max(in_space * self.in_price.density, _LEAST_DENSITY)
         return self._replace(in_price=self.in_price._replace(steps=steps, density=density))
@@ -198,9 +196,7 @@ def _room(rung: Refined) -> float:
 
 
 def _grown(best: Refined, growth: float) -> Refined:
-    """Try three new grids that are `growth` times finer than those of `best`, and keep the better
-    price.
-    """
+    """Try three grids `growth` times finer than those of `best`, and keep the better price."""
     coarsest, finest = best.refinement.in_price.steps, best.grids[-1].in_price.steps
     growth *= finest[0] / (MULTIPLE * coarsest[0])
     other = next(_results(best.refinement.scaled(growth, growth)))

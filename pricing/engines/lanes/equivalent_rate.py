@@ -113,9 +113,7 @@ class Trees(NamedTuple):
         )
 
     def _held(self, rows: Contracts, rate: Curve | Floats) -> Floats:
-        """Return today's continuation values in three rows: one node below the spot, at it, and
-        above.
-        """
+        """Return today's continuation values in three rows: below the spot, at it, and above."""
 
         def discount(times: Floats) -> Floats:
             if isinstance(rate, Curve):

@@ -216,9 +216,7 @@ def greeks(rows: Rows, terms: SharedTerms) -> Floats:
     grids, *others = (_Grids(each, terms) for each in (rows, *bumped))
 
     def read(level: int, which: Flags) -> Floats:
-        """Return the value, its derivatives in the log price, σ and r, and the count of exercised
-        nodes.
-        """
+        """Return the value, its derivatives in ln S, σ and r, and the exercised nodes' count."""
         values, spacing = grids.read(level, which), grids.spacing[which] / 2**level
         far_down, down, value, up, far_up = values[: _STENCIL.size]
         higher, lower, dearer, cheaper = (each.read(level, which)[_SPOT] for each in others)

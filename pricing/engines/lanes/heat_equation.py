@@ -111,8 +111,7 @@ def _exercise_on_date(values: LaneArray, nodes: LaneArray, payoff: Payoff) -> No
 def _pay_cash(
     values: LaneArray, nodes: LaneArray, after: LaneArray, spacing: Lanes, drop: Lanes, ruin: Lanes
 ) -> None:
-    """Take the values back across a cash dividend: each node gets the value at its price less
-    `drop`.
+    """Cross a cash dividend backwards: each node gets the value at its price less `drop`.
 
     Within the mesh that value is interpolated by a cubic. Below the mesh it lies on a straight line
     to `ruin`, the value when the share is worthless.

@@ -106,8 +106,7 @@ def take_steps(
     start: int,
     stop: int,
 ) -> None:
-    """Roll the `sheets` back through the period's steps from `start` up to, but not including,
-    `stop`.
+    """Roll the `sheets` back through the period's steps from `start` to `stop` − 1.
 
     Steps are counted from the period's end. Each one solves the plain option if this is a knock-in,
     then every column of the clock, and then the first stay if it is being followed.

@@ -132,8 +132,7 @@ class Refinement:
         return Reading(rows, float(doubt.max()))
 
     def refine(self, steps: int | None) -> Refined:
-        """Solve ever finer grids until the error is small enough, and return the extrapolated
-        result.
+        """Solve ever finer grids until the error is small, and return the extrapolation.
 
         If `steps` is given, the finest grid has about that many steps instead.
         """
@@ -181,9 +180,7 @@ class Refinement:
         return sorted({max(each, 3) for each in coarser})
 
     def _sequence(self, finenesses: Sequence[int]) -> Iterator[tuple[Refined, float]]:
-        """Yield the best answer after each grid, with the part of its error that no grid can
-        reduce.
-        """
+        """Yield the best answer after each grid, and the error that no grid can reduce."""
         readings: list[Floats] = []
         limits: list[Floats] = []
         bests: list[Floats] = []

@@ -43,9 +43,7 @@ def timeline_around_strike(option: Option, market: GeneralMarket) -> Timeline:
 
 
 def _today_as_a_date(option: Option) -> Option:
-    """Move a Bermudan date that is today a moment later, so that the grid crosses it like any
-    other.
-    """
+    """Move a Bermudan date that is today a moment later, so that the grid crosses it."""
     if option.style != "bermudan" or exercise_dates(option)[0] > 0:
         return option
     return replace(option, exercise=[2e-12 * option.maturity, *exercise_dates(option)[1:]])
@@ -54,9 +52,7 @@ def _today_as_a_date(option: Option) -> Option:
 def boundary_from(
     option: Option, timeline: Timeline, steps: Indices, solution: Solution
 ) -> Boundary:
-    """Build the boundary from a solve of `timeline_around_strike` with these `steps` in each
-    period.
-    """
+    """Build the boundary from a solve of `timeline_around_strike` with these `steps`."""
     last = timeline.rows[-1]
     if last.american:
         times, regions = _american(timeline, steps, solution)
@@ -75,8 +71,7 @@ def boundary_from(
 
 
 def _within_reach(regions: Floats, spot: float) -> Floats:
-    """Drop the pieces of the region that lie far from the spot, and extend those that reach that
-    far.
+    """Drop the pieces of the region far from the spot, and extend those that reach that far.
 
     Near its ends the mesh assumes that the value is a straight line, which need not hold for a
     formula. So it cannot place an edge there, and such a piece goes on to 0 or to infinity.
@@ -161,8 +156,7 @@ def _within_barriers(period: Period, terms: Terms, times: Floats, regions: Float
 
 
 def _near_maturity(timeline: Timeline, regions: Floats, left: float) -> Floats:
-    """Estimate a formula's exercise region at maturity from its region with very little time
-    `left`.
+    """Estimate a formula's region at maturity from its region with very little time `left`.
 
     An edge that is within diffusion's reach of a kink or jump of the payoff is moved onto it.
     """

@@ -153,9 +153,7 @@ def _refined(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimat
 
 
 def _rungs(option: Rainbow, market: MultiMarket, first: int, scale: float) -> Iterator[_Rung]:
-    """Yield the price extrapolated from the grids up to `first` steps, then twice as many, and so
-    on.
-    """
+    """Yield the limit of the grids up to `first` steps, then up to twice as many, and so on."""
     mesh = affordable(option, market, _mesh(option, market, first, 0))
     values = [solve(option, market, _mesh(option, market, first, k)).value for k in (-2, -1)]
     unseen = _UNSEEN_OF_SCALE * scale * min(largest_deviation(option, market), 1.0)

@@ -80,8 +80,7 @@ def crossings_of(
 
 
 def exercised_on_a_date(continuation: Floats, paid: Floats) -> Floats:
-    """Return the larger of the continuation value and the payoff, corrected at the kink between
-    them.
+    """Return the larger of continuation and payoff, corrected at the kink between them.
 
     Where the slope jumps by J per cell, θ of a cell from a node, a sum over nodes falls short by
     J(θ² − θ + 1/6)/2 (Euler–Maclaurin). The two nodes beside the kink share that.

@@ -296,9 +296,7 @@ def _counts_by_variance(timeline: Timeline, steps: int) -> Indices:
 
 
 def longest_step(carry: float, sigma: float) -> float:
-    """Return the longest step of Cox, Ross and Rubinstein with valid probabilities and modest
-    moves.
-    """
+    """Return the longest binomial step that has valid probabilities and modest moves."""
     return (1 - 1e-9) * min(_COARSEST / sigma, sigma / max(abs(carry), 1e-100)) ** 2
 
 
