@@ -81,6 +81,7 @@ GRID = SafetyFactors(move=1.5, nearby_move=0.75, added_correction=0.15)
 HESTON_GRID = SafetyFactors(move=0.8, nearby_move=0.5, added_correction=0.24)
 CLOCKED_GRID = SafetyFactors(nearby_move=1.5, earlier_move=0.5, correction=0.3)
 SMOOTH_CLOCKED_GRID = SafetyFactors(move=1.5, correction=0.2)
+POLICY_GRID = SafetyFactors(move=1.5, correction=0.5)
 TWO_ASSET_GRID = SafetyFactors(move=1.0, earlier_move=1 / 8, correction=0.3)
 MULTI_ASSET_LATTICE = SafetyFactors(move=1.5, earlier_move=1 / 3, correction=1 / 4)
 

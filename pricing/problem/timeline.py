@@ -16,7 +16,7 @@ import numpy as np
 from pricing import curves
 from pricing.contracts import Option, exercisable_today, exercise_dates, payout_of
 from pricing.markets import GeneralMarket, Jumps, is_constant
-from pricing.numerics.arrays import Floats
+from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel
 from pricing.numerics.records import Records, packed, repeated
 from pricing.payoffs.payout import Payout
@@ -132,6 +132,11 @@ class Timeline:
     def has_moving_barriers(self) -> bool:
         """Whether a level moves while it is monitored continuously."""
         return any(each.lower_growth or each.upper_growth for each in self.rows)
+
+    def starting_at(self, times: Floats) -> Indices:
+        """The period that starts at each of these times, at which the timeline has been `split`."""
+        found = np.searchsorted(self.periods["start"], times - 2 * SAME_TIME * self.maturity)
+        return np.minimum(found, len(self.periods) - 1)
 
     def split(self, times: Iterable[float]) -> "Timeline":
         """The same problem with these times as further dates, on which nothing happens."""

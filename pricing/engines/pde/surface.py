@@ -1,6 +1,8 @@
 """The value at many spots on many dates, read from one solve as it passes them."""
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +13,30 @@ from pricing.engines.pde.richardson import Refinement, refinement_for
 from pricing.engines.pde.solution import solve_back_to
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
-from pricing.problem.timeline import timeline_of
-from pricing.validation import SAME_TIME
+from pricing.numerics.checkpoints import checkpoint
+from pricing.problem.timeline import Timeline, timeline_of
+
+# The grid of `slices_at`: its density of nodes, and the fewest steps over the whole life.
+_DENSITY, _STEPS = 40.0, 60
+# A price this close to the strike, as a share of it, is beside a digital's jump.
+_BESIDE = 1e-7
+
+
+class Slice(NamedTuple):
+    """The value and its delta at one time, at rising prices of the share."""
+
+    spots: Floats
+    values: Floats
+    deltas: Floats
+
+    def delta(self, spots: Floats) -> Floats:
+        return np.interp(spots, self.spots, self.deltas)
+
+    def value(self, spots: Floats) -> Floats:
+        """The value at the node below, plus the integral of `delta` from there."""
+        below = np.maximum(np.searchsorted(self.spots, spots) - 1, 0)
+        slope = (self.deltas[below] + self.delta(spots)) / 2
+        return self.values[below] + slope * (spots - self.spots[below])
 
 
 def values_over(option: Option, market: GeneralMarket, times: Floats, spots: Floats) -> Floats:
@@ -27,8 +51,7 @@ def values_over(option: Option, market: GeneralMarket, times: Floats, spots: Flo
     wanted = [Cluster((low + high) / 2, (high - low) / 2, 1.0)]
     refinement = refinement_for(timeline, None, wanted)
     periods, frames = refinement.timeline.periods, refinement.frames
-    at = np.searchsorted(periods["start"], times - 2 * SAME_TIME * option.maturity)
-    at = np.minimum(at, len(periods) - 1)
+    at = refinement.timeline.starting_at(times)
     units = periods["scale"][at] * frames["start"][at]
     where = (spots - periods["offset_start"][at, None]) / units[:, None]
     payoffs = timeline.terms.payout.values(spots, times[:, None])
@@ -46,3 +69,37 @@ def _on_level(
     readings = np.array([each.read(z) for each, z in zip(solutions, where[::-1], strict=True)])
     values, *_, exercised = readings[::-1].transpose(1, 0, 2)
     return np.where(exercised > 0, payoffs, values)
+
+
+def slices_at(option: Option, market: GeneralMarket, times: Floats) -> list[Slice]:
+    """The value and its delta at each time, wherever the price can be. The inputs are as in
+    `values_over`, and the payoff is a straight line on each side of the strike."""
+    whole = timeline_of(option, market)
+    timeline = whole.split(times.tolist())
+    # As knots, the new dates leave the time steps of second order.
+    cuts = set(timeline.periods["end"].tolist()) - set(whole.periods["end"].tolist())
+    refinement = refinement_for(replace(timeline, knots=whole.knots | cuts), None)
+    timeline, payout = refinement.timeline, timeline.terms.payout
+    steps = np.maximum(refinement.steps, np.ceil(_STEPS * _root_shares(timeline)).astype(np.intp))
+    grid = refinement._replace(steps=steps, density=_DENSITY).grid(0)
+    stops, found = timeline.starting_at(times).tolist()[::-1], []
+    sides = payout.strike * np.array([1 - _BESIDE, 1 + _BESIDE])
+    slope = payout.slope(payout.strike * 2**payout.omega)
+    for stop, solution in zip(
+        stops, solve_back_to(timeline, refinement.frames, grid, stops), strict=True
+    ):
+        period = timeline.rows[stop]
+        unit, offset = period.scale * refinement.frames["start"][stop], period.offset_start
+        spots = np.sort(np.append(unit * grid.nodes + offset, sides))
+        reading = solution.read((spots - offset) / unit)
+        exercised = reading.exercised > 0
+        values = np.where(exercised, payout.values(spots), reading.value)
+        found.append(Slice(spots, values, np.where(exercised, slope, reading.delta / unit)))
+        checkpoint()
+    return found[::-1]
+
+
+def _root_shares(timeline: Timeline) -> Floats:
+    """Each period's share of the root of the time left, as a kink spreads with that root."""
+    left = 1 - np.append(0.0, timeline.periods["end"]) / timeline.maturity
+    return -np.diff(np.sqrt(np.maximum(left, 0.0)))
