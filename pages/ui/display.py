@@ -1,7 +1,7 @@
 """The pieces that every page is made of: cards, tabs, charts, tables and messages."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -48,6 +48,8 @@ class Card(NamedTuple):
 class View(NamedTuple):
     title: str
     render: Callable[[], object]
+    # The title of a tab that it shares with other views; a menu then chooses among them.
+    tab: str = ""
 
 
 def cards(items: Iterable[Card]) -> DeltaGenerator:
@@ -117,8 +119,15 @@ def tabs(views: Mapping[str, View]) -> None:
     They are a row of buttons: the browser rebuilds Streamlit's own tabs four times in every rerun.
     """
     chosen = link.value(VIEW) if link.value(VIEW) in views else next(iter(views))
-    titles = {name: view.title for name, view in views.items()}
-    widgets.segments(VIEW, titles, chosen, label_visibility="collapsed")
+    groups: dict[str, dict[str, str]] = {}
+    for name, view in views.items():
+        groups.setdefault(view.tab or view.title, {})[name] = view.title
+    titles = {next(iter(group)): title for title, group in groups.items()}
+    shared = groups[views[chosen].tab or views[chosen].title]
+    with st.container(horizontal=True) if len(groups) < len(views) else nullcontext():
+        widgets.segments(VIEW, titles, next(iter(shared)), label_visibility="collapsed")
+        if len(shared) > 1:
+            widgets.menu_of(VIEW, shared, chosen, label_visibility="collapsed", width=250)
     with reporting():
         views[chosen].render()
 

@@ -28,6 +28,7 @@ ERROR = "Error (currency)"
 # Room enough on a laptop: a margin that has to grow makes Plotly draw everything twice.
 MARGINS = {"l": 76, "r": 28, "t": 46, "b": 58, "pad": 4}
 _GREY_ON_A_MAP = "#C4C9D1"
+_PANEL_GAP = 0.05
 NO_HOVER: Trace = {"hoverinfo": "skip", "hovertemplate": None}
 
 
@@ -171,9 +172,18 @@ class Chart:
 
     def add_panel(self, y_title: str, y_range: Sequence[float]) -> None:
         """A low second plot under the first, on the same x axis, for traces with `yaxis="y2"`."""
-        self.x_axis["anchor"] = "y2"
-        self.y_axis["domain"] = [0.34, 1]
-        self.layout["yaxis2"] = _axis(y_title, {"domain": [0, 0.28], "range": list(y_range)})
+        self.stack((y_title, 0.33))
+        self.layout["yaxis2"]["range"] = list(y_range)
+
+    def stack(self, *panels: tuple[str, float]) -> None:
+        """Further plots under the first, on the same x axis, for traces with `yaxis="y2"`, "y3" and
+        so on. Each has a title for its y axis and a share of the height."""
+        top = sum(height for _, height in panels)
+        self.y_axis["domain"] = [top, 1]
+        for number, (title, height) in enumerate(panels, 2):
+            domain = [max(top - height, 0), top - _PANEL_GAP]
+            self.layout[f"yaxis{number}"] = _axis(title, {"domain": domain})
+            self.x_axis["anchor"], top = f"y{number}", top - height
 
     def lay_over(self, other: "Chart", name: str) -> None:
         """Add the other chart in grey, and widen fixed axes to show it.
@@ -232,8 +242,8 @@ class Chart:
             if trace.get("hoverinfo") == "skip":
                 continue
             series = trace.get("hovertext", trace["name"])
-            below = trace.get("yaxis") == "y2"
-            y_title = self.layout["yaxis2"]["title"]["text"] if below else self.y_title
+            below = trace.get("yaxis", "y")[1:]
+            y_title = self.layout[f"yaxis{below}"]["title"]["text"] if below else self.y_title
             columns = {"Series": series, self.x_title: trace["x"], y_title: trace["y"]}
             if "z" in trace:
                 x, y = np.meshgrid(trace["x"], trace["y"])

@@ -7,7 +7,7 @@ namesake below runs both.
 import numpy as np
 
 from pricing.charts.chart import SPOT, TIME, VALUE, Chart
-from pricing.charts.style import DIVERGING, GREY, INK, look_of
+from pricing.charts.style import DIVERGING, EXERCISE, GREY, HOLD, INK, look_of
 from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.results import Boundary, Bounds
@@ -187,7 +187,38 @@ def policy_value(
     Chart
     """
     curve = policy_curves.value_curve(option, market, bounds, root)
-    return draw_policy_value(curve, bounds, american, european)
+    chart = draw_policy_value(curve, bounds, american, european)
+    at_level, at_maturity = policy_curves.value_parts(option, market, curve)
+    chart.stack(("Its parts (currency)", 0.4))
+    chart.line("V, earned at L", curve.x, at_level, EXERCISE, "dash", yaxis="y2")
+    chart.line("U, earned at maturity", curve.x, at_maturity, HOLD, "dashdot", yaxis="y2")
+    chart.caption += " Below, W is split into V + U."
+    return chart
+
+
+def far_waiting_gain(option: Option, market: GeneralMarket) -> Chart:
+    """H infinitely deep in the money, against the time left.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+
+    Returns
+    -------
+    Chart
+    """
+    curve = policy_curves.far_gain_curve(option, market)
+    name = "H(∞, T)" if option.kind == "call" else "H(0, T)"
+    caption = f"{name} is the gain from waiting when the option is infinitely deep in the money"
+    if (curve.y < 0).all():
+        caption += "; it is negative for every T, and H is 1 at the strike, so H has a root between"
+    chart = Chart("Time left T (years)", _H, f"{caption}.", layout={"showlegend": True})
+    chart.level("Zero", curve.x, 0)["showlegend"] = False
+    chart.main = chart.line(name, *curve, _COLOUR)
+    return chart
 
 
 def waiting_gain_map(option: Option, market: GeneralMarket, roots: Boundary) -> Chart:

@@ -1,22 +1,15 @@
 """Sample paths among the barriers."""
 
-import streamlit as st
-
 from pages.inputs.terms import Contract
-from pages.parts import pinning
-from pages.state import link
-from pages.state.fields import counted
+from pages.parts import path_seed, pinning
 from pages.ui import snippet
 from pricing.charts.barrier_paths import paths_and_levels
 from pricing.charts.chart import Chart
 from pricing.studies.exotics.barrier_paths import sample_paths
-from pricing.validation import MAX_SEED
-
-SEED = counted("path_seed", "Seed of the paths", "0", "Each seed gives other paths.", 0, MAX_SEED)
 
 
 def render(current: Contract) -> None:
-    seed = link.value(SEED)
+    seed = path_seed.value()
 
     def build(shown: Contract) -> Chart:
         return paths_and_levels(shown.option, sample_paths(shown.option, shown.market, seed=seed))
@@ -30,5 +23,4 @@ def render(current: Contract) -> None:
         path_seed=seed,
     )
     pinning.chart("sample-paths", build, current)
-    following = {SEED.key: str((seed + 1) % MAX_SEED)}
-    st.button("Other paths", on_click=link.update, args=(following,), icon=":material/casino:")
+    path_seed.button("Other paths")

@@ -111,6 +111,7 @@ def render_limit(current: Contract, true: Result) -> None:
             ]
         )
         pinning.chart("geske-johnson", build, current, display.FULL_HEIGHT - 50)
+        display.notes(["Gorbunov's thesis calls this “Richardson's method”."])
 
 
 def _timed(shown: Contract, rule: str) -> list[tuple[Result, float]] | None:

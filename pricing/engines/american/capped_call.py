@@ -57,20 +57,32 @@ def passage_probability(distance: float, drift: float, sigma: float, time: float
 
 
 @kernel
+def value_at_cap(
+    log_spot: float, log_cap: float, time: float, rate: float, dividend_yield: float, sigma: float
+) -> float:
+    """V, the part of W that is earned on reaching the cap."""
+    x = log_cap - log_spot
+    if x <= 0.0:
+        return math.expm1(log_spot)
+    xi, excess, beta2 = _exponents(rate, dividend_yield, sigma)
+    v = sigma * math.sqrt(time)
+    return -math.expm1(-log_cap) * (
+        scaled_cdf(log_spot - excess * x, (xi * time - x) / v)
+        + scaled_cdf(log_cap - beta2 * x, (-xi * time - x) / v)
+    )
+
+
+@kernel
 def policy_value(
     log_spot: float, log_cap: float, time: float, rate: float, dividend_yield: float, sigma: float
 ) -> float:
     """W, for a cap at or above both the spot and the strike."""
     x = log_cap - log_spot
+    value = value_at_cap(log_spot, log_cap, time, rate, dividend_yield, sigma)
     if x <= 0.0:
-        return math.expm1(log_spot)
-    xi, excess, beta2 = _exponents(rate, dividend_yield, sigma)
+        return value
     drift = rate - dividend_yield - 0.5 * sigma * sigma
     v = sigma * math.sqrt(time)
-    value = -math.expm1(-log_cap) * (
-        scaled_cdf(log_spot - excess * x, (xi * time - x) / v)
-        + scaled_cdf(log_cap - beta2 * x, (-xi * time - x) / v)
-    )
     reflection = 2.0 * drift * x / (sigma * sigma)
     for side, start, log_weight in ((1.0, log_spot, 0.0), (-1.0, log_cap + x, reflection)):
         at_strike = (start + drift * time) / v

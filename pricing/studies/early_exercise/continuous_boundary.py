@@ -7,6 +7,7 @@ is positive above the boundary, where waiting still pays.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -114,12 +115,38 @@ def policy_value(option: Option, market: GeneralMarket, levels: ArrayLike) -> Fl
     ndarray
         W at the market's spot, for each level.
     """
+    return _at_levels(capped_call.policy_value, option, market, levels)
+
+
+def value_at_level(option: Option, market: GeneralMarket, levels: ArrayLike) -> Floats:
+    """V: the part of W that is earned on reaching the level. The rest, U, is earned at maturity.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    levels : array_like
+        As in `policy_value`.
+
+    Returns
+    -------
+    ndarray
+        V at the market's spot, for each level.
+    """
+    return _at_levels(capped_call.value_at_cap, option, market, levels)
+
+
+def _at_levels(
+    formula: Callable[..., float], option: Option, market: GeneralMarket, levels: ArrayLike
+) -> Floats:
     log_spot, scale, model = _unit_call(option, market)
     caps = _log_levels(option, levels)
     if caps.min() < -1e-12:
         side = "at or above" if option.kind == "call" else "at or below"
         check.refuse("each level", level_of(option, caps.min()), f"{side} the strike")
-    values = [capped_call.policy_value(log_spot, cap, option.maturity, *model) for cap in caps]
+    values = [formula(log_spot, cap, option.maturity, *model) for cap in caps]
     return scale * np.array(values)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts import Option
+from pricing.contracts import Option, sign
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
@@ -16,6 +16,9 @@ from pricing.studies.early_exercise import continuous_boundary as continuous
 from pricing.studies.early_exercise.exercise import edges_of
 from pricing.studies.what_if import variants
 from pricing.valuation.boundaries import exercise_boundary
+
+# So many times the strike is as good as infinite.
+_FAR = 1e200
 
 
 class Curve(NamedTuple):
@@ -71,6 +74,19 @@ def value_curve(option: Option, market: GeneralMarket, bounds: Bounds, root: flo
         target = nearest * (1.15 if option.kind == "call" else 1 / 1.15)
     levels = _out_from(option, nearest, target + 0.6 * (target - nearest) * (target > nearest), 160)
     return Curve(levels, continuous.policy_value(option, market, levels))
+
+
+def value_parts(option: Option, market: GeneralMarket, whole: Curve) -> tuple[Floats, Floats]:
+    """V and U, which add up to this `value_curve`."""
+    at_level = continuous.value_at_level(option, market, whole.x)
+    return at_level, np.maximum(whole.y - at_level, 0.0)
+
+
+def far_gain_curve(option: Option, market: GeneralMarket) -> Curve:
+    """H infinitely deep in the money, against the time left."""
+    times = option.maturity * np.linspace(0, 1, 81)[1:] ** 2
+    far = option.strike * _FAR ** sign(option)
+    return Curve(times, np.ravel([continuous.waiting_gain(option, market, far, t) for t in times]))
 
 
 def gain_map(option: Option, market: GeneralMarket, roots: Boundary) -> GainMap:
