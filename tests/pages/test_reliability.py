@@ -173,6 +173,7 @@ def shows(app, result):
 def assert_the_right_profit(app, texts, said):
     try:
         held, market, scenario, *_ = holding_of(texts)
+        price(held, market)  # the page meets a refusal of today's price first
         expected = profit_in(held, market, scenario)
     except PricingError as error:
         assert str(error) in messages(app)
