@@ -100,6 +100,7 @@ def render() -> None:
             _understood(chain, assumed)
     if assumed is None or not reading.is_accepted(chain, assumed.underlying):
         return
+    rates.follow(assumed.date)
     rates.notices(assumed.date)
     if not (found := analysis.analysed(chain, assumed)):
         return
@@ -122,7 +123,7 @@ def _understood(chain: Chain, assumed: Assumptions | None) -> None:
         origin = ":orange-badge[Made-up example]"
     else:
         origin = quoted(given.name) if given.name else "Pasted text"
-    count = len(chain.quotes.filter(["expiry", "root"]).drop_duplicates())
+    count = len(chain.quotes.filter(["expiry", "root", "settlement"]).drop_duplicates())
     facts = [
         counted(len(chain.quotes), "quote")
         + (f" on {quoted(chain.ticker)}" if chain.ticker else ""),

@@ -318,3 +318,17 @@ def test_a_covered_call_is_built_on_the_chain_and_counted_to_the_cent():
 def test_a_large_amount_is_not_rounded_to_hundreds():
     page = opened("position", "S=21000&legs=put:1:21200:0.1:european:218.97&size=contract")
     assert figures(page)["Largest gain at expiry"].startswith("+2,098,103")
+
+
+def test_a_share_from_one_chain_is_not_priced_on_the_next():
+    app = click(trade(with_chain(SHARE), "Sell", 4), "Add the share")
+    click(app, "−1 × 220 call")
+    assert "share" not in texts(trade(upload(app, OTHER), "Buy", 3))["legs"]
+    assert "1 leg on another underlying" in text(app)
+
+
+def test_mornings_that_a_column_names_count_as_another_expiry():
+    lines = [f"{HEADER},Settlement"]
+    lines += [line.replace("SPXW", "SPX") + (",PM" if "SPXW" in line else ",AM") for line in INDEX]
+    app = rerun(opened("chain").file_uploader[0].upload("mine.csv", "\n".join(lines).encode()))
+    assert "12 quotes on `SPX` · 2 expiries" in text(app)

@@ -124,7 +124,6 @@ def assumptions(chain: Chain) -> Assumptions | None:
     if lacks_spot or date is None:
         _ask(chain, lacks_spot, date is None)
         return None
-    rates.follow(date)
     if is_future:
         # A yield of 0 tells `analyze_chain` to keep the price that it is given.
         dividend_yield, paid = 0.0 if spot else None, ()

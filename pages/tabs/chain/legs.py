@@ -79,7 +79,8 @@ def held() -> tuple[Row, ...]:
 def are_on(analysis: Analysis, quote: Quote) -> bool:
     """Whether the legs are on this quote's underlying. If that is not known, their spot tells."""
     options = [leg for leg in held() if leg.strike]
-    if known := [_origins()[each] for each in map(_identity, options) if each in _origins()]:
+    telling = map(_identity, options or held())  # all shares have one identity, so options prevail
+    if known := [_origins()[each] for each in telling if each in _origins()]:
         underlying = analysis.assumed.underlying
         return all(quote.shares_underlying(each.quote, underlying) for each in known)
     return not options or math.isclose(link.value_or_none(terms.SPOT) or 0, quote.spot)
@@ -121,19 +122,24 @@ def show(analysis: Analysis, quote: Quote, open_position: Callable[[], None]) ->
                 type="tertiary",
             )
         if analysis.assumed.underlying == "spot" and are_on(analysis, quote):
-            _share_button(legs)
+            _share_button(analysis, legs, quote)
         st.button("Clear the legs", on_click=_keep, args=((),))
     if not are_on(analysis, quote):
         _on_another(analysis, quote)
 
 
-def _share_button(legs: Sequence[Row]) -> None:
+def _share_button(analysis: Analysis, legs: Sequence[Row], quote: Quote) -> None:
     spot = link.value_or_none(terms.SPOT)
+
+    def add() -> NoReturn:
+        share = Row("share", "1", paid=f"{spot:.10g}")
+        remember(analysis, [share], {}, quote)
+        _keep((*legs, share))
+
     if spot and len(legs) < MAX_LEGS and all(leg.kind.lower() != "share" for leg in legs):
         st.button(
             f"Add the share at {spot:.10g}",
-            on_click=_keep,
-            args=((*legs, Row("share", "1", paid=f"{spot:.10g}")),),
+            on_click=add,
             help="Beside a sold call, that makes a covered call. On the position's page you can "
             "type the price that you really paid.",
         )

@@ -14,7 +14,6 @@ from pricing import Curve
 from pricing.markets import Rate
 from pricing.quotes.dates import in_words
 
-_BOX = "chain-curve"
 _LINE_HEIGHT = 40
 
 
@@ -35,7 +34,7 @@ def slider() -> None:
 
 
 def curve_box() -> None:
-    box = st.expander("A curve of rates", key=_BOX, on_change="rerun")
+    box = st.expander("A curve of rates", key="chain-curve", on_change="rerun")
     if box.open:
         with box:
             RATE_CURVE.controls({})
@@ -51,7 +50,7 @@ def follow(quoted_on: datetime.date) -> None:
     (text, pasted), day = last, datetime.date.fromordinal(quoted_on.toordinal())
     if pasted.day != day:
         schedule_editor.paste(RATE.schedule, text, partial(RATE.pasted, day=day))
-    elif not st.session_state.get(_BOX):  # the open box shows them itself
+    else:
         for doubt in pasted.doubts():
             device.take_room(_LINE_HEIGHT)
             st.warning(f"**A curve of rates**: {doubt}", icon=":material/help:")
