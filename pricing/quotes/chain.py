@@ -82,8 +82,8 @@ class UnclearChain(InvalidInput):
     """
 
     def __init__(self, problem: str, argument: str, choices: Sequence[str] = ()) -> None:
-        super().__init__(problem, argument, tuple(choices))
         self.problem, self.argument, self.choices = problem, argument, tuple(choices)
+        super().__init__(problem, argument, tuple(choices))
 
     def __str__(self) -> str:
         return f"{self.problem} Say which with the argument `{self.argument}`."
