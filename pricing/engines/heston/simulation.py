@@ -25,7 +25,6 @@ from pricing.engines.monte_carlo.brownian_paths import pair_means
 from pricing.engines.monte_carlo.longstaff_schwartz import DEFAULT_PATHS, GAMMA_SHIFT
 from pricing.engines.monte_carlo.regression import Snapshot, Stopped, stop_paths
 from pricing.errors import NotApplicable
-from pricing.jump_laws import mean_return
 from pricing.markets import GeneralMarket, Jumps, Rate
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.differences import first_derivative
@@ -58,15 +57,14 @@ class _UnitPut(NamedTuple):
     jumps: Any
 
 
-class _Tilted(NamedTuple):
+class _Tilted(Jumps):
     """The jumps as seen with the share as the unit of account.
 
-    They may exceed the limits that `Jumps` checks, so they have a type of their own.
+    They may exceed the limits that `Jumps` checks, so this type checks nothing.
     """
 
-    intensity: float
-    mean: float
-    stdev: float
+    def __post_init__(self) -> None:
+        pass
 
 
 def _unit_put(option: Option, market: GeneralMarket) -> _UnitPut:
@@ -85,8 +83,8 @@ def _unit_put(option: Option, market: GeneralMarket) -> _UnitPut:
 
 
 def _tilted(jumps: Jumps) -> _Tilted:
-    intensity = jumps.intensity + mean_return(jumps)
-    return _Tilted(max(intensity, 0.0), -jumps.mean - jumps.stdev**2, jumps.stdev)
+    intensity, mean = jumps.intensity + jumps.compensator, -jumps.mean - jumps.stdev**2
+    return _Tilted(intensity=max(intensity, 0.0), mean=mean, stdev=jumps.stdev)
 
 
 def _can_pay(option: Option, market: GeneralMarket) -> bool:
