@@ -3,6 +3,9 @@
 Within a period a lognormal variable X has the drift r − δ and the volatility σ of that period, and
 the share is worth max(0, scale·X + offset), as in `dividends.py`. What happens on the dates is in
 `step_conditions.py`. An engine that reads only the timeline needs no `Option` and no `Market`.
+
+A knot is a time at which a curve of r, δ or σ changes its value. It ends a period like a date, but
+nothing happens to the contract there.
 """
 
 import math
@@ -96,7 +99,7 @@ class Timeline:
     terms: Terms
     spot: float
     jumps: Jumps | None
-    # The ends of periods at which r, δ or σ steps, and nothing else happens.
+    # The knots: the ends of periods at which r, δ or σ changes and nothing else happens.
     knots: frozenset[float] = _NO_KNOTS
     # Under CEV, the β of σ(S) = σ·(S/spot)^β.
     elasticity: float = 0.0
@@ -259,7 +262,10 @@ def mark_dividends(periods: Periods, market: GeneralMarket) -> None:
 
 
 def _mark_exercise(periods: Periods, option: Option, times: Floats) -> None:
-    """The date on which American exercise opens has the rights of a Bermudan date."""
+    """Enter the rights to exercise.
+
+    The date on which American exercise opens counts as a Bermudan date.
+    """
     if option.style == "american":
         opens = int(monitoring.positions(times, option.exercise_from))
         periods["american"][opens:] = periods["exercise_after"][max(opens - 1, 0) :] = True
