@@ -84,6 +84,57 @@ SMOOTH_CLOCKED_GRID = SafetyFactors(move=1.5, correction=0.2)
 POLICY_GRID = SafetyFactors(move=1.5, correction=0.5)
 TWO_ASSET_GRID = SafetyFactors(move=1.0, earlier_move=1 / 8, correction=0.3)
 MULTI_ASSET_LATTICE = SafetyFactors(move=1.5, earlier_move=1 / 3, correction=1 / 4)
+# The spectral method does not extrapolate. Its move is the change in the premium from one number
+# of nodes to the next, which measures the coarser solution's error and so needs no margin.
+SPECTRAL = SafetyFactors(move=1.0, earlier_move=0.02)
+# Both spectral solvers trust an exercise boundary only to within this many times its last move.
+BOUNDARY_DOUBT = 2
+
+
+class LaneGridFactors(NamedTuple):
+    """The weights of the three terms whose sum is the error of a price in `lanes/grid.py`."""
+
+    # The largest last move at or next to the spot.
+    nearby_move: float
+    # The largest difference between the last two grids, at or next to the spot.
+    last_difference: float
+    # The value's second difference, if the spot is next to the exercise boundary.
+    curvature_at_boundary: float
+
+
+class LaneSpectralFactors(NamedTuple):
+    """The weights in the error of a price in `lanes/spectral.py`."""
+
+    # The premium's move, relative to the moves of its slope and of the boundary.
+    premium_move: float
+    # The sum of those three moves.
+    all_moves: float
+    # The premium's size over the fifth power of the nodes, in case all three are small by luck.
+    unseen: float
+    # The whole error after the second level, since later levels gain less on the one before.
+    later_levels: float
+    # A spot is surely exercised only if it is this many more standard deviations inside the region.
+    exercise_margin: float
+
+
+class GreekWeights(NamedTuple):
+    """The weights that let each Greek's last move be compared with the tolerance of a price."""
+
+    delta: float
+    gamma: float
+    vega: float
+    rho: float
+
+
+# The batch engines' factors are empirical too, and `LANE_SPECTRAL` was fitted on 18,000 contracts.
+# `benchmarks/bench_batch.py` measures how often their errors cover, and the Greeks' accuracy. The
+# Greeks' weights only decide when refining stops; they enter no reported error.
+LANE_GRID = LaneGridFactors(nearby_move=0.8, last_difference=0.35, curvature_at_boundary=0.15)
+LANE_GRID_GREEKS = GreekWeights(delta=0.1, gamma=0.02, vega=0.03, rho=0.02)
+LANE_SPECTRAL = LaneSpectralFactors(
+    premium_move=2, all_moves=0.15, unseen=0.5, later_levels=3, exercise_margin=0.01
+)
+LANE_SPECTRAL_GREEKS = GreekWeights(delta=0.5, gamma=0.1, vega=0.3, rho=0.2)
 
 
 @np.errstate(all="ignore")

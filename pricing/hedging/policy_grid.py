@@ -19,7 +19,7 @@ from pricing.engines import ladder
 from pricing.engines.pde.claim import Claim
 from pricing.engines.pde.frame import Frame, deviation_of
 from pricing.engines.pde.jump_integral import convolution
-from pricing.engines.pde.mesher import Cluster, Mesh, bounded_width
+from pricing.engines.pde.mesher import Cluster, MeshPlan, bounded_width
 from pricing.engines.pde.richardson import refinement_for
 from pricing.engines.pde.solution import Grid, solve_back_to
 from pricing.hedging.regions import Regions, regions_of
@@ -148,7 +148,7 @@ def _frames(timeline: Timeline, regions: Regions) -> Records[Frame]:
     return frames
 
 
-def _mesh(whole: Timeline, problem: _Problem) -> Mesh:
+def _mesh(whole: Timeline, problem: _Problem) -> MeshPlan:
     """The option's own mesh, made denser along the boundary and wider by the frame's moves."""
     timeline, frames, regions, _ = problem
     periods, width = timeline.periods, bounded_width(deviation_of(whole))

@@ -1,7 +1,12 @@
 """How fast one asset's price drifts and spreads, its jumps included."""
 
+from typing import TypeVar
+
 from pricing.jump_laws import mean_return
 from pricing.markets import Market
+from pricing.numerics.arrays import Floats
+
+Values = TypeVar("Values", float, Floats)
 
 
 def carry(market: Market) -> float:
@@ -15,8 +20,8 @@ def yearly_variance(market: Market) -> float:
 
 
 def theta_from_equation(
-    rate: float, value: float, drift_term: float, diffusion_term: float, jump_term: float = 0.0
-) -> float:
+    rate: Values, value: Values, drift_term: Values, diffusion_term: Values, jump_term: float = 0.0
+) -> Values:
     """Theta from the pricing equation: θ = rV − drift_term − diffusion_term / 2 − jump_term.
 
     On one asset `drift_term` is (r − δ − λk̄)SΔ, `diffusion_term` is σ²S²Γ, and `jump_term` is

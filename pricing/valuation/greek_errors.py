@@ -20,9 +20,9 @@ from pricing.valuation.prices import run
 _ROUNDING = 1e-9
 # On several assets, a Greek's error is at least this many times its distance from a retake: the
 # same Greek from a coarser lattice or another sample.
-_OWN_GAPS = 4
+_OWN_DISTANCES = 4
 # It is also at least this many times the typical relative distance of all the Greeks.
-_TYPICAL_GAPS = 2
+_TYPICAL_DISTANCES = 2
 
 
 def greek_errors(option: Option, market: GeneralMarket, greeks: Greeks) -> Greeks:
@@ -62,12 +62,18 @@ def rainbow_greek_errors(option: Rainbow, market: MultiMarket, greeks: MultiGree
         (np.abs(np.subtract(own, others)).max(axis=0), np.abs(own))
         for own, *others in zip(astuple(greeks), *retakes, strict=True)
     ]
-    typical = np.median([gap.max() / max(size.max(), gap.max(), 1e-300) for gap, size in pairs])
+    typical = np.median(
+        [distance.max() / max(size.max(), distance.max(), 1e-300) for distance, size in pairs]
+    )
     rounding = _ROUNDING * max(size.max() for _, size in pairs)
     shared = _in_units_of_greeks(run(job).error or 0.0, option, market)
     delta, gamma, theta, vega, rho = (
-        (np.maximum(_OWN_GAPS * gap, _TYPICAL_GAPS * typical * size) + own + rounding).tolist()
-        for (gap, size), own in zip(pairs, shared, strict=True)
+        (
+            np.maximum(_OWN_DISTANCES * distance, _TYPICAL_DISTANCES * typical * size)
+            + own
+            + rounding
+        ).tolist()
+        for (distance, size), own in zip(pairs, shared, strict=True)
     )
     return MultiGreeks(tuple(delta), tuple(gamma), theta, tuple(vega), rho)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pricing import Barrier, Heston, Market, MultiMarket, Option, Rainbow, price
-from pricing.engines.heston.refinement import Refinement
+from pricing.engines.heston.refinement import PlaneSequence
 from pricing.engines.two_asset_grid import aligned_grid
 
 pytestmark = pytest.mark.slow
@@ -39,13 +39,13 @@ def test_two_nearly_equal_assets_over_decades(monkeypatch):
 
 
 def test_heston_with_perfect_correlation_and_a_barrier_on_dates(monkeypatch):
-    work, solve = [], Refinement.solve
+    work, solve = [], PlaneSequence.solve
 
     def counted(self, grid):
         work.append(self.work(grid))
         return solve(self, grid)
 
-    monkeypatch.setattr(Refinement, "solve", counted)
+    monkeypatch.setattr(PlaneSequence, "solve", counted)
     barrier = Barrier(upper=140, dates=np.linspace(0, 26, 13)[1:].tolist())
     model = Heston(
         variance=0.04, long_run_variance=0.06, reversion=1, vol_of_vol=0.9, correlation=1

@@ -36,11 +36,11 @@ def value_and_greeks(option: Option, market: GeneralMarket, model: CEV) -> dict[
     log_x = -2 * math.log(power * sigma) - log_clock
     log_ratio = 2 * power * math.log(cash / asset)
     x, y = (_bounded_exp(each) for each in (log_x, log_x + log_ratio))
-    gap = x * math.expm1(log_ratio) if abs(log_ratio) < 1 else y - x
-    share, bond = tails(y, 1 / power + 2, x, gap), tails(x, 1 / power, y, -gap)
+    difference = x * math.expm1(log_ratio) if abs(log_ratio) < 1 else y - x
+    share, bond = tails(y, 1 / power + 2, x, difference), tails(x, 1 / power, y, -difference)
     asset_term = omega * asset * (share.above if omega > 0 else share.below)
     cash_term = omega * cash * (bond.below if omega > 0 else bond.above)
-    by_variance = cash * tails(x, 1 / power + 2, y, -gap).density / power
+    by_variance = cash * tails(x, 1 / power + 2, y, -difference).density / power
     value, delta = max(asset_term - cash_term, 0.0), (asset_term - 2 * power * by_variance) / spot
     diffusion = 2 * by_variance * _bounded_exp(-log_clock)
     rate = curves.value_today(market.rate)

@@ -110,9 +110,9 @@ def _distance_option(omega: float, law: _Lognormal, centre: float, strike: float
 
 @kernel
 def _radius_option(
-    omega: float, law: _Lognormal, gap: float, centre: float, strike: float, rule: Floats
+    omega: float, law: _Lognormal, height: float, centre: float, strike: float, rule: Floats
 ) -> float:
-    """Return E (ω(√(gap² + x²) − strike))⁺ for x = S − centre.
+    """Return E (ω(√(height² + x²) − strike))⁺ for x = S − centre.
 
     The payoff starts at |x| = `reach`.
 
@@ -120,8 +120,8 @@ def _radius_option(
     """
     mean, deviation = law
     if deviation == 0.0 or mean <= 0.0:
-        return omega * (math.hypot(gap, mean - centre) - strike)
-    reach = math.sqrt(max(strike - gap, 0.0)) * math.sqrt(strike + gap)
+        return omega * (math.hypot(height, mean - centre) - strike)
+    reach = math.sqrt(max(strike - height, 0.0)) * math.sqrt(strike + height)
     value = _distance_option(1.0, law, centre, reach) if omega > 0 else 0.0
     for side in (-1.0, 1.0):
         edge = _score(centre + side * reach, law)
@@ -131,8 +131,8 @@ def _radius_option(
         for node in range(rule.shape[1] if start != end else 0):
             z = start + (end - start) * rule[0, node]
             distance = abs(mean * math.exp(deviation * (z - 0.5 * deviation)) - centre)
-            radius = math.sqrt(gap * gap + distance * distance)
-            excess = gap * gap / (radius + distance + 1e-300)
+            radius = math.sqrt(height * height + distance * distance)
+            excess = height * height / (radius + distance + 1e-300)
             paid = excess + reach - strike if omega > 0 else strike - radius
             value += abs(end - start) * rule[1, node] * pdf(z) * paid
     return value

@@ -16,8 +16,8 @@ from pricing.engines.cost import event_count, exercise_date_count
 from pricing.engines.heston.refinement import (
     MULTIPLE,
     PROMISED,
-    Refined,
-    Refinement,
+    HestonPrice,
+    PlaneSequence,
     refine,
     refinement_for,
 )
@@ -28,7 +28,7 @@ from pricing.engines.ladder import extrapolated
 from pricing.engines.pde import crank_nicolson, exercise_region, spot_profile
 from pricing.engines.pde.crank_nicolson import grid_notes
 from pricing.engines.pde.mesher import bounded_width
-from pricing.engines.pde.solution import Solution
+from pricing.engines.pde.solution import GridSolution
 from pricing.errors import NotApplicable
 from pricing.jump_laws import mean_return
 from pricing.markets import GeneralMarket, knots_of
@@ -121,7 +121,7 @@ def greeks(
     }
 
 
-def _derivatives(refinement: Refinement, surface: Surface) -> Floats:
+def _derivatives(refinement: PlaneSequence, surface: Surface) -> Floats:
     """Return a table of derivatives at the spot and today's variance.
 
     The columns are the value, its first and second derivatives in z, and the jump term. The rows
@@ -134,7 +134,7 @@ def _derivatives(refinement: Refinement, surface: Surface) -> Floats:
     return weights @ np.array([payoff if each[-1] else each[:-1] for each in readings])
 
 
-def _on_same_grids(refined: Refined, option: Option, market: GeneralMarket) -> float:
+def _on_same_grids(refined: HestonPrice, option: Option, market: GeneralMarket) -> float:
     """Price at other rates on unchanged nodes and steps, so that the grid's error cancels."""
     if clause := dividends.objection(market):
         raise NotApplicable(f"The grid cannot bump this market: {clause}.")
@@ -170,7 +170,7 @@ def boundaries(
     ]
 
 
-def _slice(surface: Surface, variance: float) -> Solution:
+def _slice(surface: Surface, variance: float) -> GridSolution:
     """Return the solution at one variance, with exercise regions interpolated between two rows.
 
     Where only one of the two rows has a finite edge, the nearer row's is kept.
@@ -181,8 +181,10 @@ def _slice(surface: Surface, variance: float) -> Solution:
 
     def blended(regions: Floats) -> Floats:
         with np.errstate(invalid="ignore"):
-            gap = regions[other] - regions[nearer]
-        return regions[nearer] + abs(place - nearer) * np.where(np.isfinite(gap), gap, 0.0)
+            difference = regions[other] - regions[nearer]
+        return regions[nearer] + abs(place - nearer) * np.where(
+            np.isfinite(difference), difference, 0.0
+        )
 
     on_dates, after_steps = blended(surface.on_dates), blended(surface.after_steps)
     return surface.row(nearer)._replace(on_dates=on_dates, after_steps=after_steps)

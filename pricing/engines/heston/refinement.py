@@ -17,7 +17,7 @@ from pricing.engines.heston.roll_back import Surface
 from pricing.engines.heston.variance import volatility_spread
 from pricing.engines.heston.variance_mesh import VarianceMesh, stencil_at, variance_mesh
 from pricing.engines.pde import richardson
-from pricing.engines.pde.mesher import Cluster, Mesh, bounded_width
+from pricing.engines.pde.mesher import Cluster, MeshPlan, bounded_width
 from pricing.engines.pde.solution import Grid
 from pricing.numerics.arrays import Floats
 from pricing.problem.timeline import Timeline
@@ -66,13 +66,13 @@ class Plane(NamedTuple):
     variances: Floats
 
 
-class Refinement(NamedTuple):
+class PlaneSequence(NamedTuple):
     """A sequence of ever finer `Plane`s.
 
     It is the sequence `in_price`, with as many cells in the variance as suit each grid's density.
     """
 
-    in_price: richardson.Refinement
+    in_price: richardson.GridSequence
     model: Heston
     mesh: VarianceMesh
 
@@ -92,7 +92,7 @@ class Refinement(NamedTuple):
         cells = max(round(usual * self.in_price.density / _USUAL_DENSITY), _FEWEST_CELLS)
         return Plane(self.in_price.grid(level), self.mesh.nodes(cells, 2**level))
 
-    def scaled(self, in_time: float, in_space: float) -> "Refinement":
+    def scaled(self, in_time: float, in_space: float) -> "PlaneSequence":
         """Multiply the steps by `in_time`, and the nodes in each variable by `in_space`."""
         steps = np.rint(in_time * self.in_price.steps).astype(np.intp)
         density = max(in_space * self.in_price.density, _LEAST_DENSITY)
@@ -114,14 +114,14 @@ class Refinement(NamedTuple):
         return found[0] + np.array([weight for _, weight in used]) @ (found - found[0])
 
 
-class Refined(NamedTuple):
+class HestonPrice(NamedTuple):
     """An extrapolated price, with the last two grids and the solutions on them."""
 
     value: float
     error: float
     # The payoff, if it can be had today.
     floor: float
-    refinement: Refinement
+    refinement: PlaneSequence
     grids: Sequence[Plane]
     surfaces: Sequence[Surface]
 
@@ -139,7 +139,7 @@ def refinement_for(
     wanted: Sequence[Cluster] = (),
     variances: Sequence[float] = (),
     moving: bool = True,
-) -> Refinement:
+) -> PlaneSequence:
     """Plan a sequence of grids whose level 2 has about `steps` steps.
 
     They cover the `wanted` log prices and the `variances`. If `moving` is false, the nodes stay at
@@ -156,7 +156,7 @@ def refinement_for(
         mesh=_sharpened(in_price.mesh, 1 + len(wanted), spread**2 / max(mean, 1e-300)),
         density=_DENSITY * in_price.density,
     )
-    refinement = Refinement(in_price, model, variance_mesh(model, maturity, mean, variances))
+    refinement = PlaneSequence(in_price, model, variance_mesh(model, maturity, mean, variances))
     refinement = refinement.scaled(*(_FIRST_FINER, _FIRST_FINER) if steps is None else (1, 1))
     if in_price.density**2 * in_price.steps.sum() < 1e3:
         return refinement
@@ -164,7 +164,7 @@ def refinement_for(
     return refinement.scaled(1, min(affordable, 1.0))
 
 
-def _sharpened(mesh: Mesh, wanted: int, dispersion: float) -> Mesh:
+def _sharpened(mesh: MeshPlan, wanted: int, dispersion: float) -> MeshPlan:
     """Narrow the clusters of nodes at the strike and the barriers where the variance is erratic.
 
     `dispersion` is the variance of √v over the mean of v. The larger it is, the longer v stays near
@@ -176,7 +176,7 @@ def _sharpened(mesh: Mesh, wanted: int, dispersion: float) -> Mesh:
     return mesh._replace(clusters=clusters)
 
 
-def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
+def refine(model: Heston, timeline: Timeline, steps: int | None) -> HestonPrice:
     """Return the extrapolated price.
 
     Without `steps`, it refines until the error is small or the next grid would take too long.
@@ -190,12 +190,12 @@ def refine(model: Heston, timeline: Timeline, steps: int | None) -> Refined:
     return best
 
 
-def _room(rung: Refined) -> float:
+def _room(rung: HestonPrice) -> float:
     """Return how many times finer, in all three variables, the work limit lets a grid be."""
     return (_MOST_TO_REFINE / rung.refinement.work(rung.grids[-1])) ** (1 / 3)
 
 
-def _grown(best: Refined, growth: float) -> Refined:
+def _grown(best: HestonPrice, growth: float) -> HestonPrice:
     """Try three grids `growth` times finer than those of `best`, and keep the better price."""
     coarsest, finest = best.refinement.in_price.steps, best.grids[-1].in_price.steps
     growth *= finest[0] / (MULTIPLE * coarsest[0])
@@ -203,7 +203,7 @@ def _grown(best: Refined, growth: float) -> Refined:
     return other if other.relative_error < best.relative_error else best
 
 
-def _results(refinement: Refinement) -> Iterator[Refined]:
+def _results(refinement: PlaneSequence) -> Iterator[HestonPrice]:
     """Yield the price extrapolated from levels 0 to 2, then from levels 1 to 3, and so on."""
     timeline, terms = refinement.timeline, refinement.timeline.terms
     # The error changes sign along the price axis, so a small change at the spot alone may be luck.
@@ -220,4 +220,4 @@ def _results(refinement: Refinement) -> Iterator[Refined]:
             value, error = ladder.limit_and_error(found[-3:], ladder.HESTON_GRID)
             value = floor if floor and found[-1][0] == floor else max(value, floor)
             error += _UNSEEN * max(width, 0.03) * max(refinement.scale, value)
-            yield Refined(value, error, floor, refinement, grids, surfaces)
+            yield HestonPrice(value, error, floor, refinement, grids, surfaces)

@@ -25,7 +25,7 @@ from pricing.engines.pde.claim import EARLIER_JUMP, JUMP, Claim, State
 from pricing.engines.pde.frame import Frame
 from pricing.engines.pde.jump_integral import Convolution
 from pricing.engines.pde.operator import exact_factors, update_jump_term
-from pricing.engines.pde.solution import Grid, Solution
+from pricing.engines.pde.solution import Grid, GridSolution
 from pricing.engines.pde.step_conditions import cross_date, keep_piece
 from pricing.numerics import adi
 from pricing.numerics.arrays import Flags, Floats, Indices
@@ -79,7 +79,7 @@ class _Variance(NamedTuple):
 
 
 class Surface(NamedTuple):
-    """A `Solution` for each variance."""
+    """A `GridSolution` for each variance."""
 
     nodes: Floats
     variances: Floats
@@ -92,12 +92,12 @@ class Surface(NamedTuple):
     # The exercise region after each step. It is empty unless the regions were asked for.
     after_steps: Floats
 
-    def row(self, j: int) -> Solution:
+    def row(self, j: int) -> GridSolution:
         system = np.zeros((ROWS, len(self.nodes)))
         system[EDGE : EDGE + 2] = self.edges[j]
         live, monitored = (_row.py_func(each, j) for each in (self.live, self.monitored))  # type: ignore[attr-defined]
         state = State(self.nodes, live, monitored, system)
-        return Solution(state, self.on_dates[j], self.after_steps[j])
+        return GridSolution(state, self.on_dates[j], self.after_steps[j])
 
 
 def solve(

@@ -74,9 +74,9 @@ class Trees(NamedTuple):
         def excess(rate: Floats, which: Indices) -> Floats:
             return self._held(rows.take(which), rate)[1] - wanted[which]
 
-        gap = excess(rates[at], np.arange(at.size))
-        if (left := np.flatnonzero(np.abs(gap) > _NEGLIGIBLE * rows.strike)).size:
-            too_high, zero = gap[left] * rows.sign[left] > 0, rates[at[left]]
+        difference = excess(rates[at], np.arange(at.size))
+        if (left := np.flatnonzero(np.abs(difference) > _NEGLIGIBLE * rows.strike)).size:
+            too_high, zero = difference[left] * rows.sign[left] > 0, rates[at[left]]
             lowest, highest = min(self.curve.values), max(self.curve.values)
             bracket = (
                 np.where(too_high, lowest - _RATE_BUMP, zero),
@@ -92,23 +92,25 @@ class Trees(NamedTuple):
         The four rows are delta, gamma, vega and rho.
         """
 
-        def gap(rows: Contracts, shift: float = 0.0) -> Floats:
+        def difference(rows: Contracts, shift: float = 0.0) -> Floats:
             curve = curves.mapped(self.curve, lambda each: each + shift)
             return self._held(rows, curve) - self._held(rows, rates + shift)
 
-        down, middle, up = gap(rows)
+        down, middle, up = difference(rows)
         spacing = 2 * rows.volatility * np.sqrt(rows.maturity / _STEPS)
         first, second = (up - down) / (2 * spacing), (up - 2 * middle + down) / spacing**2
         bump = _VOLATILITY_BUMP * rows.volatility
         higher, lower = (
-            gap(rows._replace(volatility=rows.volatility + side * bump))[1] for side in (1, -1)
+            difference(rows._replace(volatility=rows.volatility + side * bump))[1]
+            for side in (1, -1)
         )
         return np.array(
             [
                 first / rows.spot,
                 (second - first) / rows.spot**2,
                 (higher - lower) / (2 * bump),
-                (gap(rows, _RATE_BUMP)[1] - gap(rows, -_RATE_BUMP)[1]) / (2 * _RATE_BUMP),
+                (difference(rows, _RATE_BUMP)[1] - difference(rows, -_RATE_BUMP)[1])
+                / (2 * _RATE_BUMP),
             ]
         )
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pricing.engines.ladder import extrapolated
+from pricing.engines.ladder import LANE_GRID, LANE_GRID_GREEKS, extrapolated
 from pricing.engines.lanes.heat_equation import roll_back
 from pricing.engines.lanes.periods import floors, periods_of
 from pricing.engines.lanes.rows import Rows, SharedTerms
@@ -16,6 +16,7 @@ from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.checkpoints import checkpoint
 from pricing.numerics.jit import COMPILING
 from pricing.numerics.lanes import from_blocks, in_blocks
+from pricing.problem.dynamics import theta_from_equation
 
 # The number of levels. The last is for the few rows whose Greeks converge slowly, which would take
 # far longer if they were left to be priced one by one.
@@ -55,7 +56,7 @@ _VOLATILITY_BUMP = 5e-3
 _RATE_BUMP = 2e-3
 _LARGEST_RATE_BUMP = 1e-3
 # With two boundaries, rho's bump is also at most this share of |r − δ|, down to the least below.
-_GAP_BUMP = 0.02
+_CARRY_BUMP = 0.02
 _LEAST_RATE_BUMP = 1e-7
 
 
@@ -167,7 +168,8 @@ def _value_and_error(rows: Rows, readings: list[Floats]) -> tuple[Floats, Floats
     coarse, middle, fine = (each[[_SPOT, -2, -1]] for each in readings)
     best = extrapolated(middle, fine)
     change = np.abs(best - extrapolated(coarse, middle))
-    error = 0.8 * change.max(axis=0) + 0.35 * np.abs(fine - middle).max(axis=0)
+    error = LANE_GRID.nearby_move * change.max(axis=0)
+    error += LANE_GRID.last_difference * np.abs(fine - middle).max(axis=0)
     return best[0], error + _UNSEEN * np.minimum(rows.deviation, 1.0)
 
 
@@ -182,7 +184,8 @@ def prices(rows: Rows, terms: SharedTerms) -> Floats:
         exercised, stencil = grids.exercised(level, which, readings[-1]), readings[-1][_SPOT:]
         # Next to the boundary every level may agree on the payoff, and miss a small time value.
         beside = exercised.any(axis=0) & ~exercised[_SPOT + 1]
-        error += 0.15 * beside * np.abs(stencil[0] - 2 * stencil[1] + stencil[2])
+        curvature = np.abs(stencil[0] - 2 * stencil[1] + stencil[2])
+        error += LANE_GRID.curvature_at_boundary * beside * curvature
         value = np.where(exercised[_SPOT], least, np.maximum(own.strike * value, least))
         return np.array([value, own.strike * error]), error
 
@@ -209,8 +212,10 @@ def greeks(rows: Rows, terms: SharedTerms) -> Floats:
     by_volatility = _VOLATILITY_BUMP * rows.volatility
     by_rate = np.minimum(_RATE_BUMP * rows.deviation / rows.maturity, _LARGEST_RATE_BUMP)
     # With two boundaries, the premium is close to linear in r only over a part of |r − δ|.
-    within_gap = np.maximum(_GAP_BUMP * np.abs(rows.rate - rows.dividend_yield), _LEAST_RATE_BUMP)
-    by_rate = np.where(rows.two_boundaries, np.minimum(by_rate, within_gap), by_rate)
+    within_carry = np.maximum(
+        _CARRY_BUMP * np.abs(rows.rate - rows.dividend_yield), _LEAST_RATE_BUMP
+    )
+    by_rate = np.where(rows.two_boundaries, np.minimum(by_rate, within_carry), by_rate)
     bumped = [rows._replace(volatility=rows.volatility + side * by_volatility) for side in (1, -1)]
     bumped += [rows._replace(rate=rows.rate + side * by_rate) for side in (1, -1)]
     grids, *others = (_Grids(each, terms) for each in (rows, *bumped))
@@ -235,13 +240,21 @@ def greeks(rows: Rows, terms: SharedTerms) -> Floats:
         own, x = rows.take(which), grids.lognormal_spot[which]
         best = extrapolated(*readings[1:])
         moved = np.abs(best - extrapolated(*readings[:2]))
-        weights = 1, 0.1, 0.02 * own.deviation, 0.03 / np.sqrt(own.maturity), 0.02 / own.maturity
+        weights = (
+            1,
+            LANE_GRID_GREEKS.delta,
+            LANE_GRID_GREEKS.gamma * own.deviation,
+            LANE_GRID_GREEKS.vega / np.sqrt(own.maturity),
+            LANE_GRID_GREEKS.rho / own.maturity,
+        )
         error = np.max(
             [weight * each for weight, each in zip(weights, moved, strict=False)], axis=0
         )
         value, first, second, vega, rho, _ = own.strike * best
         carry = own.rate - own.dividend_yield + own.rate * (own.spot - x) / x
-        theta = own.rate * value - carry * first - 0.5 * own.volatility**2 * (second - first)
+        theta = theta_from_equation(
+            own.rate, value, carry * first, own.volatility**2 * (second - first)
+        )
         found = np.array([first / x, (second - first) / x**2, theta, vega, rho])
         exercised = readings[2][-1] == _STENCIL.size
         found[:, exercised], found[0, exercised] = 0.0, own.sign[exercised]

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.engines.ladder import BOUNDARY_DOUBT, LANE_SPECTRAL, LANE_SPECTRAL_GREEKS
 from pricing.engines.lanes import european
 from pricing.engines.lanes.boundary_equation import first_guess, solve, unit_put
 from pricing.engines.lanes.collocation import Level, Tables, tables
@@ -22,6 +23,7 @@ from pricing.engines.lanes.rows import Rows
 from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.jit import COMPILING, kernel
 from pricing.numerics.lanes import WIDTH, as_lanes, filled, from_blocks, in_blocks, where
+from pricing.problem.dynamics import theta_from_equation
 
 LEVELS = (
     Level(3, 3, 8, 16, 1e-1),
@@ -53,7 +55,7 @@ _BUMP = 1e-6
 _MOST_RISE = 0.75
 
 
-class _Solution(NamedTuple):
+class _LevelResult(NamedTuple):
     """What one level finds for each unit put. The derivatives are those of the premium P."""
 
     # ln(S/B), for today's boundary B.
@@ -183,17 +185,17 @@ def unit_puts(rows: Rows, futures: bool) -> Floats:
 
 # A function that returns the errors. It takes each put's σ√T, the results of the finer and the
 # coarser level, and the finer level's number of nodes.
-_Errors = Callable[[Floats, _Solution, _Solution, int], Floats]
+_Errors = Callable[[Floats, _LevelResult, _LevelResult, int], Floats]
 
 
 def _refined(
     puts: Floats, tolerance: Floats, errors_of: _Errors, with_greeks: bool
-) -> tuple[_Solution, Floats]:
+) -> tuple[_LevelResult, Floats]:
     """Refine each put until its error is within its tolerance, and return the results and errors.
 
     The error is NaN for a put that never gets there.
     """
-    size, fields = tolerance.size, len(_Solution._fields)
+    size, fields = tolerance.size, len(_LevelResult._fields)
     best, best_errors = np.full((fields, size), np.nan), np.full(size, np.nan)
     pending, coarse = np.arange(size), None
     depths: Floats = np.empty((0, size))
@@ -209,8 +211,8 @@ def _refined(
         _solve_blocks(terms, in_blocks(depths), level_tables, with_greeks, finer, found)
         depths, found = from_blocks(finer, pending.size), from_blocks(found, pending.size)
         if coarse is not None:
-            fine = _Solution(*found)
-            errors = errors_of(_UnitPuts(*puts).deviation, fine, _Solution(*coarse), level.nodes)
+            fine = _LevelResult(*found)
+            errors = errors_of(_UnitPuts(*puts).deviation, fine, _LevelResult(*coarse), level.nodes)
             done = (errors <= tolerance[pending]) & (fine.last_step <= level.last_step)
             best[:, pending], best_errors[pending] = found, np.where(done, errors, np.nan)
             left = np.flatnonzero(~done & np.isfinite(fine.premium))
@@ -219,7 +221,7 @@ def _refined(
             puts, depths, found = (each.take(left, axis=1) for each in (puts, depths, found))
             pending = pending[left]
         coarse = found
-    return _Solution(*best), best_errors
+    return _LevelResult(*best), best_errors
 
 
 def scale_of(rows: Rows) -> Floats:
@@ -227,7 +229,9 @@ def scale_of(rows: Rows) -> Floats:
     return np.where(rows.sign > 0, rows.spot, rows.strike)
 
 
-def _price_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: int) -> Floats:
+def _price_errors(
+    deviation: Floats, fine: _LevelResult, coarse: _LevelResult, nodes: int
+) -> Floats:
     """Estimate the premium's error from what changed since the coarser level.
 
     The premium's own change may be small by luck. The changes in its slope and in the boundary are
@@ -235,12 +239,16 @@ def _price_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: 
     """
     size = np.abs(fine.premium) + np.abs(fine.delta) * deviation
     shift = np.abs(fine.distance - coarse.distance)
-    change = (
-        2 * np.abs(fine.premium - coarse.premium) + np.abs(fine.delta - coarse.delta) * deviation
+    change = LANE_SPECTRAL.premium_move * np.abs(fine.premium - coarse.premium)
+    change += np.abs(fine.delta - coarse.delta) * deviation
+    error = LANE_SPECTRAL.all_moves * (change + size * shift / deviation)
+    error += LANE_SPECTRAL.unseen * size / nodes**5
+    if nodes != LEVELS[1].nodes:
+        error *= LANE_SPECTRAL.later_levels
+    surely_exercised = (
+        fine.distance + BOUNDARY_DOUBT * shift + LANE_SPECTRAL.exercise_margin * deviation < 0
     )
-    error = 0.15 * (change + size * shift / deviation) + 0.5 * size / nodes**5
-    surely_exercised = fine.distance + 2 * shift + 0.01 * deviation < 0
-    return np.where(surely_exercised, 0.0, error if nodes == LEVELS[1].nodes else 3 * error)
+    return np.where(surely_exercised, 0.0, error)
 
 
 def prices(rows: Rows) -> Floats:
@@ -257,16 +265,25 @@ def prices(rows: Rows) -> Floats:
     return np.array([np.where(np.isnan(errors), np.nan, value), errors])
 
 
-def _greek_errors(deviation: Floats, fine: _Solution, coarse: _Solution, nodes: int) -> Floats:
+def _greek_errors(
+    deviation: Floats, fine: _LevelResult, coarse: _LevelResult, nodes: int
+) -> Floats:
     """Return the largest change in the premium's derivatives, weighted to compare with a price's.
 
     It is infinite for a spot too near the boundary.
     """
-    moved = _Solution(*np.abs(np.subtract(fine, coarse)))
+    moved = _LevelResult(*np.abs(np.subtract(fine, coarse)))
     change = np.maximum.reduce(
-        [0.5 * moved.delta, 0.1 * moved.gamma * deviation, 0.3 * moved.vega, 0.2 * moved.rho]
+        [
+            LANE_SPECTRAL_GREEKS.delta * moved.delta,
+            LANE_SPECTRAL_GREEKS.gamma * moved.gamma * deviation,
+            LANE_SPECTRAL_GREEKS.vega * moved.vega,
+            LANE_SPECTRAL_GREEKS.rho * moved.rho,
+        ]
     )
-    clear = np.abs(fine.distance) > 2 * moved.distance + _NEAREST_FOR_GREEKS * deviation
+    clear = (
+        np.abs(fine.distance) > BOUNDARY_DOUBT * moved.distance + _NEAREST_FOR_GREEKS * deviation
+    )
     return np.where(clear, np.where(fine.distance < 0, 0.0, change), np.inf)
 
 
@@ -275,10 +292,8 @@ def greeks(rows: Rows, futures: bool) -> Floats:
     scale, puts = scale_of(rows), unit_puts(rows, futures)
     found, errors = _refined(puts, rows.tolerance / scale, _greek_errors, True)
     rate, dividend_yield, deviation, *_ = puts
-    theta = (
-        rate * found.premium
-        - (rate - dividend_yield) * found.delta
-        - 0.5 * deviation**2 * found.gamma
+    theta = theta_from_equation(
+        rate, found.premium, (rate - dividend_yield) * found.delta, deviation**2 * found.gamma
     )
     values = european.greeks(rows, futures) + scale * np.array(
         [

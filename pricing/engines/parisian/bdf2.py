@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.engines.parisian.mesher import Mesh
+from pricing.engines.parisian.mesher import ClockedMesh
 from pricing.numerics.arrays import Floats
 from pricing.numerics.interpolation import Index
 from pricing.numerics.jit import kernel, vector_kernel
@@ -99,7 +99,7 @@ def take_steps(
     period: Period,
     terms: Terms,
     clock: Clock,
-    mesh: Mesh,
+    mesh: ClockedMesh,
     ticks: Ticks,
     stretch: Stretch,
     sheets: Sheets,
@@ -194,7 +194,7 @@ def _step(layer: int, length: float, ratio: float, ticks: Ticks) -> _Step:
 
 @kernel
 def _factor(
-    period: Period, time: float, implicit: float, mesh: Mesh, towards: int, factors: Floats
+    period: Period, time: float, implicit: float, mesh: ClockedMesh, towards: int, factors: Floats
 ) -> None:
     """Factor both matrices, eliminating in the direction `towards` the exercise region.
 

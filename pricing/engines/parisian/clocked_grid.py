@@ -13,7 +13,7 @@ from pricing.engines.base import Engine, Estimate, Repriced, Steps
 from pricing.engines.deterministic.limit import is_deterministic
 from pricing.engines.ladder import STOPPED_SHORT
 from pricing.engines.parisian import exercise_region
-from pricing.engines.parisian.richardson import PROMISED, Refinement, extrapolated
+from pricing.engines.parisian.richardson import PROMISED, ClockedGrids, extrapolated
 from pricing.errors import NotApplicable
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
@@ -34,8 +34,8 @@ def objection(option: Option, market: GeneralMarket) -> str | None:
     return parisian.objection(option) or dividends.objection(market)
 
 
-def _refinement(option: Option, market: GeneralMarket, spots: list[float]) -> Refinement:
-    return Refinement(parisian.plain_timeline(option, market), parisian.clock_of(option), spots)
+def _refinement(option: Option, market: GeneralMarket, spots: list[float]) -> ClockedGrids:
+    return ClockedGrids(parisian.plain_timeline(option, market), parisian.clock_of(option), spots)
 
 
 def _floor(option: Option, spot: float) -> float:
@@ -100,7 +100,7 @@ def greeks(
 
 
 def _on_same_grids(
-    refinement: Refinement, pair: tuple[int, int], option: Option, market: GeneralMarket
+    refinement: ClockedGrids, pair: tuple[int, int], option: Option, market: GeneralMarket
 ) -> float:
     if clause := dividends.objection(market):
         raise NotApplicable(f"The grid cannot bump this market: {clause}.")

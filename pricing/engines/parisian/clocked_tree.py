@@ -15,7 +15,7 @@ import numpy as np
 from pricing.contracts import Option, exercise_dates, payoff_today, payout_of
 from pricing.engines.base import Engine, Estimate, Repriced, Steps
 from pricing.engines.deterministic.limit import is_deterministic
-from pricing.engines.parisian.mesher import Mesh, read
+from pricing.engines.parisian.mesher import ClockedMesh, read
 from pricing.engines.parisian.step_conditions import smooth_kink
 from pricing.errors import NotApplicable
 from pricing.markets import Market
@@ -51,7 +51,7 @@ class _Tree(NamedTuple):
     length: float
     ticks: int
     spacing: float
-    mesh: Mesh
+    mesh: ClockedMesh
 
 
 def _size(option: Option, steps: int) -> tuple[int, float, int]:
@@ -110,7 +110,7 @@ def _tree(option: Option, market: Market, asked: int) -> _Tree:
     return _Tree(steps, length, ticks, spacing, _with_levels(shares, clock, spacing))
 
 
-def _with_levels(shares: Floats, clock: Clock, spacing: float) -> Mesh:
+def _with_levels(shares: Floats, clock: Clock, spacing: float) -> ClockedMesh:
     rates, rows = np.zeros_like(shares), []
     for level, side in ((clock.lower, -1), (clock.upper, 1)):
         rows.append(int(np.abs(shares - np.clip(level, shares[0], shares[-1])).argmin()))
@@ -118,7 +118,7 @@ def _with_levels(shares: Floats, clock: Clock, spacing: float) -> Mesh:
         if on_level:
             shares[rows[-1]] = level
         rates += (side * (shares - level) > 0) + 0.5 * clock.cumulative * (shares == level)
-    return Mesh(shares, rows[0], rows[1], rates)
+    return ClockedMesh(shares, rows[0], rows[1], rates)
 
 
 def _weights(tree: _Tree, market: Market, length: float) -> list[float]:

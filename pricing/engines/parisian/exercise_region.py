@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pricing.contracts import Option
-from pricing.engines.parisian.mesher import Mesh
+from pricing.engines.parisian.mesher import ClockedMesh
 from pricing.engines.parisian.rollback import Rollback
 from pricing.engines.parisian.step_conditions import exercise_values
 from pricing.engines.pde import exercise_region as ordinary
@@ -51,7 +51,7 @@ def boundary(option: Option, market: GeneralMarket, steps: int | None) -> Bounda
         )
     american, regions = option.style == "american", dict[float, tuple[float, float]]()
 
-    def observe(period: Period, time: float, mesh: Mesh, values: Floats) -> None:
+    def observe(period: Period, time: float, mesh: ClockedMesh, values: Floats) -> None:
         on_date = time == period.end and period.exercise_after
         gains = timeline.terms.payout.gains(np.maximum(mesh.shares, 0.0))
         if on_date and not american and period.end > 0:

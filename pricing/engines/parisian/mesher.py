@@ -29,7 +29,7 @@ _DENSITY = 0.9
 _MOST_EX_DATES = 3
 
 
-class Mesh(NamedTuple):
+class ClockedMesh(NamedTuple):
     """The nodes' share prices, and the indices `low` and `high` of the two barrier levels.
 
     A level that is out of reach gets the index of the nearest end.
@@ -64,7 +64,7 @@ class Mesher:
         """The number of cells at fineness 1."""
         return int(self._cells.sum())
 
-    def mesh(self, fineness: int) -> Mesh:
+    def mesh(self, fineness: int) -> ClockedMesh:
         counts, clock = self._cells * fineness, self._clock
         marks = pairwise(self._stretched(np.array(self._edges)))
         parts = [np.linspace(*ends, n + 1)[1:] for ends, n in zip(marks, counts, strict=True)]
@@ -82,7 +82,7 @@ class Mesher:
                 # the cell that lies beyond.
                 outside = abs(shares[row + outward] - level)
                 rates[row] = clock.cumulative * outside / (shares[row + 1] - shares[row - 1])
-        return Mesh(shares, low, high, rates)
+        return ClockedMesh(shares, low, high, rates)
 
     def _y(self, share: float) -> float:
         return math.log(share + self._shift) if share + self._shift > 0 else -math.inf
@@ -140,7 +140,7 @@ class Mesher:
         return logs
 
 
-def read(mesh: Mesh, values: Floats, spots: Floats) -> Floats:
+def read(mesh: ClockedMesh, values: Floats, spots: Floats) -> Floats:
     """Interpolate the value, delta and gamma at the spots, and return a row of each.
 
     Each spot uses only nodes on its own side of the levels.

@@ -23,7 +23,7 @@ from pricing.problem.timeline import Timeline
 FINENESSES = (7, 11, 15, 21, 31, 43, 63, 89, 127, 179, 255, 361, 511)
 # The error estimate needs four grids, or three if their prices converge smoothly.
 _LEAST_GRIDS = 4
-# Refinement aims for an error below this share of the strike.
+# ClockedGrids aims for an error below this share of the strike.
 _AIM = 3e-6
 # It settles for this share where finer grids are costly.
 PROMISED = 1e-5
@@ -70,7 +70,7 @@ class Reading(NamedTuple):
     doubt: float
 
 
-class Refined(NamedTuple):
+class ExtrapolatedReading(NamedTuple):
     """The extrapolated value, delta and gamma at the spots, a row each.
 
     `error` is the largest error of the values, and `finenesses` are those of the two grids behind
@@ -82,7 +82,7 @@ class Refined(NamedTuple):
     finenesses: tuple[int, int]
 
 
-class Refinement:
+class ClockedGrids:
     """The grids of one problem at any fineness, read at the same spots."""
 
     def __init__(self, timeline: Timeline, clock: Clock, spots: Sequence[float]) -> None:
@@ -131,7 +131,7 @@ class Refinement:
         doubt = np.ptp(ends, axis=0) if self._in_layer else 2 * np.abs(terms[3][0])
         return Reading(rows, float(doubt.max()))
 
-    def refine(self, steps: int | None) -> Refined:
+    def refine(self, steps: int | None) -> ExtrapolatedReading:
         """Solve ever finer grids until the error is small, and return the extrapolation.
 
         If `steps` is given, the finest grid has about that many steps instead.
@@ -141,7 +141,7 @@ class Refinement:
             return last
         spent = np.cumsum([self.work(each) for each in FINENESSES])
 
-        def is_enough(rung: tuple[Refined, float]) -> bool:
+        def is_enough(rung: tuple[ExtrapolatedReading, float]) -> bool:
             found, doubt = rung
             grids = FINENESSES.index(found.finenesses[1]) + 1
             error = (found.error - doubt) / self.scale(found)
@@ -162,7 +162,7 @@ class Refinement:
         least, usual = (1.6 * self.work(FINENESSES[k]) for k in (_LEAST_GRIDS - 1, 5 + self.early))
         return max(least, min(usual, 0.5 * (_USUAL_EARLY if self.early else _USUAL)))
 
-    def scale(self, refined: Refined) -> float:
+    def scale(self, refined: ExtrapolatedReading) -> float:
         """The amount against which an error counts as small."""
         return max(self.timeline.terms.strike, float(refined.rows[0].max()))
 
@@ -179,7 +179,7 @@ class Refinement:
         coarser = [_odd(finest / 2 ** (k / 2)) for k in range(_LEAST_GRIDS + 1)]
         return sorted({max(each, 3) for each in coarser})
 
-    def _sequence(self, finenesses: Sequence[int]) -> Iterator[tuple[Refined, float]]:
+    def _sequence(self, finenesses: Sequence[int]) -> Iterator[tuple[ExtrapolatedReading, float]]:
         """Yield the best answer after each grid, and the error that no grid can reduce."""
         readings: list[Floats] = []
         limits: list[Floats] = []
@@ -205,7 +205,7 @@ class Refinement:
             error *= self._margin
             error *= _BLUR_MARGIN if self.rollbacks[-1].blurs_a_date(fineness) else 1.0
             rounding = 1e-10 * max(self.timeline.terms.strike, np.abs(rows[0]).max())
-            yield Refined(bests[-1], float(error + rounding + doubt), pair), doubt
+            yield ExtrapolatedReading(bests[-1], float(error + rounding + doubt), pair), doubt
 
 
 def extrapolated(finenesses: tuple[int, int], coarse: Floats, fine: Floats) -> Floats:

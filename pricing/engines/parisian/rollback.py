@@ -7,7 +7,7 @@ from copy import copy
 import numpy as np
 
 from pricing.engines.parisian.bdf2 import FIRST, Sheets, Stretch, Ticks, band, take_steps
-from pricing.engines.parisian.mesher import Mesh, Mesher
+from pricing.engines.parisian.mesher import ClockedMesh, Mesher
 from pricing.engines.parisian.step_conditions import (
     continuation_values,
     exercise_values,
@@ -28,7 +28,7 @@ _ROW_WORK = 6
 
 # A function that watches the rollback. It gets the period, a time in it, the mesh, and the values
 # with the clock at 0. At the period's end, those are the values just before the date.
-Observer = Callable[[Period, float, Mesh, Floats], None]
+Observer = Callable[[Period, float, ClockedMesh, Floats], None]
 
 
 class Rollback:
@@ -107,7 +107,7 @@ class Rollback:
         fixed = _ROW_WORK * (1 + self.clock.knocks_in + (self.timeline.rows[0].offset_end != 0))
         return ticks.steps * self.mesher.cells * fineness * (columns + fixed)
 
-    def solve(self, fineness: int, observer: Observer | None = None) -> tuple[Mesh, Floats]:
+    def solve(self, fineness: int, observer: Observer | None = None) -> tuple[ClockedMesh, Floats]:
         """The mesh, and today's values on it, before any exercise on a date that is today."""
         mesh, (ticks, stretches) = self.mesher.mesh(fineness), self._schedule(fineness)
         if not self._has_clock:
@@ -134,7 +134,7 @@ class Rollback:
         today = sheets.first_stay if stayed else sheets.clocked
         return mesh, today[ticks.steps % 2, :, FIRST].copy()
 
-    def _expire(self, period: Period, mesh: Mesh, now: Sheets) -> None:
+    def _expire(self, period: Period, mesh: ClockedMesh, now: Sheets) -> None:
         terms = self.timeline.terms
         payoff, strike = exercise_values(period, terms, mesh.shares), terms.strike
         if not (period.ex_date and period.exercise_before):
@@ -145,7 +145,7 @@ class Rollback:
         now.clocked[:, FIRST] = self.clock.rebate if self.clock.knocks_in else payoff
 
     def _cross_date(
-        self, period: Period, mesh: Mesh, now: Sheets, count: int, stayed: bool, smooth: bool
+        self, period: Period, mesh: ClockedMesh, now: Sheets, count: int, stayed: bool, smooth: bool
     ) -> None:
         clock, kept = self.clock, np.empty(0)
         reset = kept if clock.cumulative else now.clocked[:, FIRST].copy()
@@ -163,7 +163,7 @@ class Rollback:
                     smooth_exercise(before, held, paid)
             values[:] = before.T
 
-    def _knocked(self, period: Period, mesh: Mesh, now: Sheets) -> Floats:
+    def _knocked(self, period: Period, mesh: ClockedMesh, now: Sheets) -> Floats:
         """The values if the clock runs out at the period's end."""
         if self.clock.knocks_in:
             return now.plain[:, FIRST]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pricing.engines.parisian.mesher import Mesh
+from pricing.engines.parisian.mesher import ClockedMesh
 from pricing.numerics.arrays import Floats
 from pricing.numerics.interpolation import cubic, mend_break
 from pricing.numerics.jit import kernel
@@ -11,7 +11,7 @@ from pricing.problem.timeline import Period, Terms
 
 
 @kernel
-def continuation_values(period: Period, mesh: Mesh, after: Floats, reset: Floats) -> Floats:
+def continuation_values(period: Period, mesh: ClockedMesh, after: Floats, reset: Floats) -> Floats:
     """Turn the values just `after` a date into values at the prices just before it.
 
     There is a row for each reading of the clock. If the dividend's drop ends a stay or starts a new

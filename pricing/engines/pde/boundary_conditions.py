@@ -127,6 +127,6 @@ def extend_past_barriers(
             # tend to the value on the barrier.
             excess = values[near] - (live.values[near] if claim.waiting else rebate)
             slope = values[further] - (live.values[further] if claim.waiting else rebate) - excess
-            gap = (points[end] - nodes[near]) / (nodes[end] - nodes[near])
-            place = near - inward * min(max(gap, 1e-9), 1.0 - 1e-9)
-            mend_break(landed, place, inward * (excess - gap * slope), slope, 0.0)
+            to_barrier = (points[end] - nodes[near]) / (nodes[end] - nodes[near])
+            place = near - inward * min(max(to_barrier, 1e-9), 1.0 - 1e-9)
+            mend_break(landed, place, inward * (excess - to_barrier * slope), slope, 0.0)

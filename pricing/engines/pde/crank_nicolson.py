@@ -15,15 +15,15 @@ import numpy as np
 from pricing.contracts import Option, has_early_rights, payoff, payout_of
 from pricing.engines.base import Estimate, Repriced, Steps
 from pricing.engines.cost import Cost, event_count
-from pricing.engines.ladder import extrapolated
+from pricing.engines.ladder import STOPPED_SHORT, extrapolated
 from pricing.engines.pde import exercise_region, spot_profile
 from pricing.engines.pde.frame import deviation_of
 from pricing.engines.pde.mesher import bounded_width, least_steps
 from pricing.engines.pde.richardson import (
     PROMISED,
     STAGES,
-    Refined,
-    Refinement,
+    GridPrice,
+    GridSequence,
     refine,
 )
 from pricing.engines.pde.solution import Grid
@@ -121,7 +121,7 @@ def price(option: Option, market: GeneralMarket, steps: int | None) -> Estimate:
 def grid_notes(asked: int | None, used: int, multiple: int, hard: bool) -> tuple[str, ...]:
     """What a grid says if it changed the count of steps, or chose its own and fell short."""
     if asked is None and hard:
-        return ("These inputs are hard for a grid: its error stays larger than usual.",)
+        return (STOPPED_SHORT,)
     if asked in (None, used):
         return ()
     return (
@@ -187,7 +187,7 @@ def _rate_bump(option: Option, timeline: Timeline) -> float:
     return min(usual, max(room / 200, _LEAST_RATE_BUMP))
 
 
-def _grids_to_bump(refined: Refined, steps: int | None) -> Sequence[Grid]:
+def _grids_to_bump(refined: GridPrice, steps: int | None) -> Sequence[Grid]:
     """Choose the two grids on which vega and rho are repriced: the finest two that are affordable.
 
     If the user's `steps` leave no such two, the two coarsest are used with fewer steps.
@@ -202,7 +202,7 @@ def _grids_to_bump(refined: Refined, steps: int | None) -> Sequence[Grid]:
 
 
 def _on_grids(
-    own: Refinement, grids: Sequence[Grid], option: Option, market: GeneralMarket
+    own: GridSequence, grids: Sequence[Grid], option: Option, market: GeneralMarket
 ) -> float:
     """Price a bumped market on unchanged nodes and steps, so that the grid's error cancels."""
     if clause := dividends.objection(market):

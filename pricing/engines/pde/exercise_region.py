@@ -9,7 +9,7 @@ from pricing.contracts import Option, exercise_dates
 from pricing.engines.pde.frame import deviation_of
 from pricing.engines.pde.mesher import Cluster, bounded_width
 from pricing.engines.pde.richardson import refinement_for
-from pricing.engines.pde.solution import Solution
+from pricing.engines.pde.solution import GridSolution
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats, Indices
 from pricing.problem import dividends, monitoring
@@ -50,7 +50,7 @@ def _today_as_a_date(option: Option) -> Option:
 
 
 def boundary_from(
-    option: Option, timeline: Timeline, steps: Indices, solution: Solution
+    option: Option, timeline: Timeline, steps: Indices, solution: GridSolution
 ) -> Boundary:
     """Build the boundary from a solve of `timeline_around_strike` with these `steps`."""
     last = timeline.rows[-1]
@@ -113,7 +113,7 @@ def likely_places(timeline: Timeline) -> list[Cluster]:
     return places
 
 
-def _american(timeline: Timeline, steps: Indices, solution: Solution) -> tuple[Floats, Floats]:
+def _american(timeline: Timeline, steps: Indices, solution: GridSolution) -> tuple[Floats, Floats]:
     periods, terms = timeline.rows, timeline.terms
     all_times, all_regions = [], np.split(solution.after_steps[::-1], np.cumsum(steps)[:-1])
     for index, period in enumerate(periods):

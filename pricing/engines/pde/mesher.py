@@ -34,7 +34,7 @@ _SHARP = 0.02
 # The least width of the cluster at a sharp discontinuity.
 _SHARPEST = 4e-6
 # The weight of that cluster.
-_GAP_WEIGHT = 0.35
+_DISCONTINUITY_WEIGHT = 0.35
 # The first period gets at least this share of the steps of a contract without dates.
 _FIRST_SHARE = 0.6
 # In cells: a node closer to a price of 0 than this gives way to the node at 0.
@@ -54,7 +54,7 @@ class Cluster(NamedTuple):
     weight: float
 
 
-class Mesh(NamedTuple):
+class MeshPlan(NamedTuple):
     """The plan from which nodes of any density are laid out.
 
     It holds the range of y, the `anchor` that must be a node, and a row for each `Cluster`.
@@ -90,7 +90,7 @@ def bounded_width(width: float) -> float:
 
 def mesh_for(
     timeline: Timeline, frames: list[Frame], wanted: Sequence[Cluster], tail: float
-) -> Mesh:
+) -> MeshPlan:
     """Plan a mesh for the spot, z = 1, and for any `wanted` ranges of y, centre ± width.
 
     The price leaves it with a probability of about e^−tail. That far in logarithms from every
@@ -109,13 +109,15 @@ def mesh_for(
     kept = _merged([each for each in features if lowest < each.centre < highest])
     clusters += kept
     if timeline.has_barriers:
-        clusters += _uncovered(_sharp_gaps(timeline, frames), kept, lowest, highest)
+        clusters += _uncovered(_sharp_discontinuities(timeline, frames), kept, lowest, highest)
     strike = features[0].centre if features else 0.0
-    mesh = Mesh(lowest, highest, strike if lowest < strike < highest else 0.0, np.array(clusters))
+    mesh = MeshPlan(
+        lowest, highest, strike if lowest < strike < highest else 0.0, np.array(clusters)
+    )
     return _down_to_zero(mesh, timeline, frames) if timeline.elasticity else mesh
 
 
-def _down_to_zero(mesh: Mesh, timeline: Timeline, frames: list[Frame]) -> Mesh:
+def _down_to_zero(mesh: MeshPlan, timeline: Timeline, frames: list[Frame]) -> MeshPlan:
     """The mesh for CEV, under which the price can reach 0 and moves less where it is high."""
     centres, widths, weights = mesh.clusters.T
     drops = [each.drop / frame.after for each, frame in zip(timeline.rows, frames, strict=True)]
@@ -126,7 +128,7 @@ def _down_to_zero(mesh: Mesh, timeline: Timeline, frames: list[Frame]) -> Mesh:
     shifted = np.logaddexp(centres, lowest)
     calmer = np.exp(np.maximum(timeline.elasticity * np.maximum(centres, 0.0), -3.0))
     clusters = np.column_stack([shifted, widths * calmer * np.exp(centres - shifted), weights])
-    return Mesh(lowest, highest, anchor, clusters, shift)
+    return MeshPlan(lowest, highest, anchor, clusters, shift)
 
 
 def step_shares(timeline: Timeline) -> Floats:
@@ -220,7 +222,7 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
             return min(width, max(period.volatility**2 / pace, 3e-5 * width))
         return width
 
-    def barrier_layers(period: Period, frame: Frame, gap: bool) -> list[float]:
+    def barrier_layers(period: Period, frame: Frame, discontinuous: bool) -> list[float]:
         """Return the width of the cluster at the lower and at the upper barrier.
 
         With jumps, a barrier that moves through the frame still matters long after it has left any
@@ -232,7 +234,7 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
         for growth in (period.lower_growth, period.upper_growth):
             layer = boundary_layer(period, growth)
             swept = timeline.jumps and frame.growth != growth and layer < _SHARP * width
-            layers.append(width if swept and not gap else layer)
+            layers.append(width if swept and not discontinuous else layer)
         return layers
 
     at_maturity = last.scale_after * frames[-1].after, last.offset_after
@@ -264,17 +266,21 @@ def _features(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
         unmoved = frame.start == frame.after and not (period.ex_date or period.offset_start)
         if unmoved and opening == closing == (period.date_lower, period.date_upper):
             continue
-        gap = max(2 * math.sqrt(frame.smoothing), _SHARP * width)
-        gap = min(gap, width, max(abs(1 - period.date_lower / period.date_upper), _LEAST_WIDTH))
+        dated_width = max(2 * math.sqrt(frame.smoothing), _SHARP * width)
+        dated_width = min(
+            dated_width, width, max(abs(1 - period.date_lower / period.date_upper), _LEAST_WIDTH)
+        )
         scale, offset = period.scale_after, period.offset_after
-        layers = [gap, gap]
+        layers = [dated_width, dated_width]
         if continuous:
-            gapped = bool(timeline.jumps) and any(_gaps_on_date(period, later))
-            layers = barrier_layers(period, frame, gapped)
+            discontinuous = bool(timeline.jumps) and any(_discontinuities_on_date(period, later))
+            layers = barrier_layers(period, frame, discontinuous)
         for level, layer in zip((period.date_lower, period.date_upper), layers, strict=True):
-            yield from at(level, scale * frame.after, offset, layer if level in closing else gap)
+            yield from at(
+                level, scale * frame.after, offset, layer if level in closing else dated_width
+            )
             if period.drop or period.keep != 1:  # the price that drops onto the level
-                yield from at(level, period.keep * frame.end, -period.drop, gap)
+                yield from at(level, period.keep * frame.end, -period.drop, dated_width)
 
 
 def _payoff_breaks(timeline: Timeline, time: float) -> list[tuple[float, float]]:
@@ -314,7 +320,7 @@ def _breaks_on_dates(
                 yield level, period.keep * frame.end, -period.drop, min(own, _SHARP * width)
 
 
-def _sharp_gaps(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
+def _sharp_discontinuities(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
     """Yield a cluster at each discontinuity that a barrier leaves and diffusion hardly smooths.
 
     Its error is its height times the width of its cell, so the cell is made tiny. Going back in
@@ -322,21 +328,25 @@ def _sharp_gaps(timeline: Timeline, frames: list[Frame]) -> Iterator[Cluster]:
     """
     sharp, rows = (0.5 * _SHARP * _usual_width(timeline)) ** 2, timeline.rows
     # Each discontinuity's z just after the date, and the variance that has smoothed it so far.
-    gaps: list[tuple[float, float]] = []
+    places: list[tuple[float, float]] = []
     for period, frame, later in zip(rows[::-1], frames[::-1], [None, *rows[:0:-1]], strict=True):
         own = period.volatility**2 * (period.end - period.start)
-        if not gaps and (own >= sharp or not (period.start or timeline.jumps)):
+        if not places and (own >= sharp or not (period.start or timeline.jumps)):
             continue
-        found = list(_gaps_on_date(period, later)) if own < sharp else []
-        gaps = [((z * frame.after + period.drop) / period.keep, spread) for z, spread in gaps]
-        gaps = [(x / frame.end, spread) for x, spread in gaps + [(x, 0.0) for x in found] if x > 0]
-        for z, spread in gaps:
+        found = list(_discontinuities_on_date(period, later)) if own < sharp else []
+        places = [((z * frame.after + period.drop) / period.keep, spread) for z, spread in places]
+        places = [
+            (x / frame.end, spread) for x, spread in places + [(x, 0.0) for x in found] if x > 0
+        ]
+        for z, spread in places:
             width = 2 * math.sqrt(spread + own * (spread + own < sharp))
-            yield Cluster(math.log(z), max(width, _SHARPEST), _GAP_WEIGHT)
-        gaps = [(z, spread + own) for z, spread in gaps if spread + own < sharp][-_MOST_CLUSTERS:]
+            yield Cluster(math.log(z), max(width, _SHARPEST), _DISCONTINUITY_WEIGHT)
+        places = [(z, spread + own) for z, spread in places if spread + own < sharp][
+            -_MOST_CLUSTERS:
+        ]
 
 
-def _gaps_on_date(period: Period, later: Period | None) -> Iterator[float]:
+def _discontinuities_on_date(period: Period, later: Period | None) -> Iterator[float]:
     """Yield each X, just before the date, at which a barrier makes the value discontinuous."""
     closing = levels_at(period, period.end)
     opening = levels_at(later, period.end) if later else (0.0, math.inf)
@@ -350,14 +360,18 @@ def _gaps_on_date(period: Period, later: Period | None) -> Iterator[float]:
 
 
 def _uncovered(
-    gaps: Iterator[Cluster], others: list[Cluster], lowest: float, highest: float
+    places: Iterator[Cluster], others: list[Cluster], lowest: float, highest: float
 ) -> list[Cluster]:
     """Keep the clusters that no other cluster resolves, or none if they are too many."""
     kept: list[Cluster] = []
-    for gap in gaps:
-        near = (each for each in others + kept if abs(gap.centre - each.centre) <= gap.width)
-        if lowest < gap.centre < highest and all(each.width > 2 * gap.width for each in near):
-            kept.append(gap)
+    for cluster in places:
+        near = (
+            each for each in others + kept if abs(cluster.centre - each.centre) <= cluster.width
+        )
+        if lowest < cluster.centre < highest and all(
+            each.width > 2 * cluster.width for each in near
+        ):
+            kept.append(cluster)
         if len(kept) > _MOST_CLUSTERS:
             return []
     return kept

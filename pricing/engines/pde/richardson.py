@@ -16,14 +16,14 @@ from pricing.engines.pde import mesher
 from pricing.engines.pde.error_scale import scale_and_tail
 from pricing.engines.pde.frame import Frame, deviation_of, framed, has_other_frame, is_jump_smoothed
 from pricing.engines.pde.jump_integral import convolution
-from pricing.engines.pde.solution import Grid, Solution, solve
+from pricing.engines.pde.solution import Grid, GridSolution, solve
 from pricing.engines.pde.straddling import Integrals, step_by_step
 from pricing.errors import NotApplicable
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.records import Records, packed
 from pricing.problem.timeline import Timeline
 
-# Without a count of steps, refine until `Refined.relative_error` is below this.
+# Without a count of steps, refine until `GridPrice.relative_error` is below this.
 _TARGET = 7.5e-7
 # With curves each further grid costs more, so refining stops nearer to what is promised.
 _TARGET_WITH_KNOTS = 1.5e-6
@@ -59,12 +59,12 @@ _MOST_WORK = 1.2e8
 _WEIGHTS_PER_NODE = 25  # so many terms of the jump integral cost as much as a node
 
 
-class Refinement(NamedTuple):
+class GridSequence(NamedTuple):
     """A sequence of grids: level k has 2^k times the `steps` and the `density` of nodes."""
 
     timeline: Timeline
     frames: Records[Frame]
-    mesh: mesher.Mesh
+    mesh: mesher.MeshPlan
     steps: Indices
     density: float
     # The amount that errors are measured against.
@@ -76,13 +76,13 @@ class Refinement(NamedTuple):
         nodes = self.mesh.nodes(self.density * 2**level)
         return Grid(nodes, self.steps * 2**level, convolution(nodes, self.timeline.jumps))
 
-    def solve(self, grid: Grid) -> Solution:
+    def solve(self, grid: Grid) -> GridSolution:
         if self.straddled is None:
             return solve(self.timeline, self.frames, grid)
         timeline, frames = step_by_step(self.timeline, self.frames, grid.steps, self.straddled)
         return solve(timeline, frames, grid._replace(steps=np.ones(len(frames), np.intp)))
 
-    def bumped(self, timeline: Timeline) -> "Refinement":
+    def bumped(self, timeline: Timeline) -> "GridSequence":
         """The same grids and frame for a timeline with other rates or volatilities."""
         if len(timeline.periods) < len(self.frames):
             timeline = timeline.split(self.timeline.periods["end"].tolist())
@@ -109,22 +109,22 @@ class Refinement(NamedTuple):
         shares = timeline.spot + timeline.lognormal_spot * (where - 1)
         return terms.payout.values(shares) if terms.bermudan else terms.payout.within_reach(shares)
 
-    def values(self, solution: Solution, where: Floats, live: bool = False) -> Floats:
+    def values(self, solution: GridSolution, where: Floats, live: bool = False) -> Floats:
         """One grid's values there, with the payoff inside an American exercise region."""
         reading = solution.read(where, live)
         return np.where(reading.exercised > 0, self.payoffs(where), reading.value)
 
 
-class Refined(NamedTuple):
+class GridPrice(NamedTuple):
     """An extrapolated price, with every grid so far and the solutions on the last two."""
 
     value: float
     error: float
     # The payoff if the holder may exercise today, and else the least that any value can be.
     floor: float
-    refinement: Refinement
+    refinement: GridSequence
     grids: Sequence[Grid]
-    solutions: Sequence[Solution]
+    solutions: Sequence[GridSolution]
 
     @property
     def relative_error(self) -> float:
@@ -140,7 +140,7 @@ def refinement_for(
     moving: bool = True,
     other_frame: bool = False,
     straddled: Integrals | None = None,
-) -> Refinement:
+) -> GridSequence:
     """Plan a sequence of grids whose level 2 has about `steps` stages.
 
     The mesh covers the `wanted` ranges of the log price. `moving` and `other_frame` choose the
@@ -169,7 +169,7 @@ def refinement_for(
     density = max(_DENSITY_PER_STEP * pace, _LEAST_DENSITY)
     scale, tail = scale_and_tail(timeline)
     mesh = mesher.mesh_for(timeline, frames, wanted, tail)
-    refinement = Refinement(timeline, packed(frames), mesh, counts, density, scale, straddled)
+    refinement = GridSequence(timeline, packed(frames), mesh, counts, density, scale, straddled)
     if density * counts.sum() > 1e3:
         affordable = min(1, _MOST_WORK / (16 * refinement.work(refinement.grid(0))))
         refinement = refinement._replace(density=max(density * affordable, _LEAST_DENSITY))
@@ -189,7 +189,7 @@ def _require_affordable(work: float, steps: int) -> None:
 
 def refine(
     timeline: Timeline, steps: int | None, least_work: float = 0, straddled: Integrals | None = None
-) -> Refined:
+) -> GridPrice:
     """Return the extrapolated price.
 
     Without `steps`, it refines until the error is small and the finest grid takes at least
@@ -210,20 +210,20 @@ def refine(
     return best
 
 
-def _started(refinement: Refinement) -> tuple[Refined, Iterator[Refined]]:
+def _started(refinement: GridSequence) -> tuple[GridPrice, Iterator[GridPrice]]:
     """Solve the first three grids, and return their price and an iterator of finer ones."""
     results = _results(refinement)
     return next(results), results
 
 
-def _finished(best: Refined, results: Iterator[Refined], least_work: float) -> Refined:
+def _finished(best: GridPrice, results: Iterator[GridPrice], least_work: float) -> GridPrice:
     timeline = best.refinement.timeline
     lopsided = timeline.jumps or timeline.has_moving_barriers
     if lopsided and best.relative_error > _HARD and (balanced := _balanced(best)):
         best, results = _started(balanced)
     target = _TARGET_WITH_KNOTS if timeline.knots or best.refinement.straddled else _TARGET
 
-    def is_enough(rung: Refined) -> bool:
+    def is_enough(rung: GridPrice) -> bool:
         work, error = rung.refinement.work(rung.grids[-1]), rung.relative_error
         allowed = _MOST_WORK if error > PROMISED else _ENOUGH_WORK
         return 4 * work > allowed or (error <= target and work >= least_work)
@@ -231,7 +231,7 @@ def _finished(best: Refined, results: Iterator[Refined], least_work: float) -> R
     return ladder.climb(chain([best], results), is_enough)
 
 
-def _balanced(refined: Refined) -> Refinement | None:
+def _balanced(refined: GridPrice) -> GridSequence | None:
     """Return grids with more steps or more nodes, so that they err alike in time and in price.
 
     The result is None if they nearly do already, or if such grids would cost too much.
@@ -261,7 +261,7 @@ def _spot_and_neighbours(timeline: Timeline) -> Floats:
     return np.exp([0.0, -near, near])
 
 
-def _results(refinement: Refinement) -> Iterator[Refined]:
+def _results(refinement: GridSequence) -> Iterator[GridPrice]:
     """Yield the price extrapolated from levels 0 to 2, then from levels 1 to 3, and so on."""
     timeline, terms = refinement.timeline, refinement.timeline.terms
     where = _spot_and_neighbours(timeline)
@@ -279,4 +279,4 @@ def _results(refinement: Refinement) -> Iterator[Refined]:
             value, error = ladder.limit_and_error(found[-3:], ladder.GRID)
             value = floor if found[-1][0] == floor else max(value, floor)
             error += unseen * max(refinement.scale, abs(value))
-            yield Refined(value, error, floor, refinement, tuple(grids), solutions[-2:])
+            yield GridPrice(value, error, floor, refinement, tuple(grids), solutions[-2:])

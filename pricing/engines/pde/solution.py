@@ -44,7 +44,7 @@ class Reading(NamedTuple):
     exercised: Floats
 
 
-class Solution(NamedTuple):
+class GridSolution(NamedTuple):
     """Today's state, and the exercise region through time, in rows of `exercise_pieces.py`."""
 
     state: State
@@ -59,7 +59,7 @@ class Solution(NamedTuple):
         return Reading(*found)
 
 
-def solve(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
+def solve(timeline: Timeline, frames: Records[Frame], grid: Grid) -> GridSolution:
     solution, local = _at_maturity(timeline, frames, grid), local_variance(timeline, grid.nodes)
     _roll_back(timeline.periods, frames, timeline.terms, local, grid, solution)
     return solution
@@ -67,7 +67,7 @@ def solve(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
 
 def solve_back_to(
     timeline: Timeline, frames: Records[Frame], grid: Grid, stops: list[int]
-) -> Iterator[Solution]:
+) -> Iterator[GridSolution]:
     """Roll back once, and yield the solution at the start of each period in `stops`.
 
     The last period comes first. Only the solution's state is meaningful, and rolling on overwrites
@@ -80,14 +80,16 @@ def solve_back_to(
         yield solution
 
 
-def _at_maturity(timeline: Timeline, frames: Records[Frame], grid: Grid) -> Solution:
+def _at_maturity(timeline: Timeline, frames: Records[Frame], grid: Grid) -> GridSolution:
     nodes, terms = grid.nodes, timeline.terms
     live = monitored = Claim.at_maturity(nodes, False, 0.0)
     if terms.knocks_in:
         monitored = Claim.at_maturity(nodes, True, terms.rebate_at_maturity)
     state = State(nodes, live, monitored, np.zeros((ROWS, len(nodes))))
     ends = row_length(terms.payout)
-    return Solution(state, np.empty((len(frames), ends)), np.full((grid.steps.sum(), ends), np.nan))
+    return GridSolution(
+        state, np.empty((len(frames), ends)), np.full((grid.steps.sum(), ends), np.nan)
+    )
 
 
 @kernel
@@ -97,7 +99,7 @@ def _roll_back(
     terms: Terms,
     local: LocalVariance,
     grid: Grid,
-    solution: Solution,
+    solution: GridSolution,
 ) -> None:
     (state, on_dates, after_steps), taken = solution, 0
     for index in range(len(periods) - 1, -1, -1):

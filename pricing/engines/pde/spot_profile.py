@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pricing.contracts import Option
 from pricing.engines.pde.mesher import Cluster
-from pricing.engines.pde.richardson import Refinement, refinement_for
+from pricing.engines.pde.richardson import GridSequence, refinement_for
 from pricing.engines.pde.solution import Grid
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
@@ -56,7 +56,7 @@ def values_at(
 
 
 def _values(
-    refinement: Refinement, grid: Grid, where: Floats, knocks: list[Knocked | None]
+    refinement: GridSequence, grid: Grid, where: Floats, knocks: list[Knocked | None]
 ) -> Floats:
     solution, terms = refinement.solve(grid), refinement.timeline.terms
     least = terms.payout.least

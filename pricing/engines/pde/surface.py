@@ -9,7 +9,7 @@ import numpy as np
 from pricing.contracts import Option
 from pricing.engines.ladder import extrapolated
 from pricing.engines.pde.mesher import Cluster
-from pricing.engines.pde.richardson import Refinement, refinement_for
+from pricing.engines.pde.richardson import GridSequence, refinement_for
 from pricing.engines.pde.solution import solve_back_to
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
@@ -61,7 +61,7 @@ def values_over(option: Option, market: GeneralMarket, times: Floats, spots: Flo
 
 
 def _on_level(
-    refinement: Refinement, level: int, periods: list[int], where: Floats, payoffs: Floats
+    refinement: GridSequence, level: int, periods: list[int], where: Floats, payoffs: Floats
 ) -> Floats:
     solutions = solve_back_to(
         refinement.timeline, refinement.frames, refinement.grid(level), periods[::-1]

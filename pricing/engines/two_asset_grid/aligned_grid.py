@@ -19,7 +19,7 @@ from pricing.engines import ladder
 from pricing.engines.base import Engine, Estimate, Repriced, Setting, Steps
 from pricing.engines.cost import exercise_date_count
 from pricing.engines.deterministic.multi_asset_limit import is_deterministic
-from pricing.engines.two_asset_grid.mesher import STEPS_PER_CELL, Mesh, mesh_of
+from pricing.engines.two_asset_grid.mesher import STEPS_PER_CELL, TwoAssetMesh, mesh_of
 from pricing.engines.two_asset_grid.roll_back import MOST_WORK, affordable, work_of
 from pricing.engines.two_asset_grid.solution import solve
 from pricing.markets import MultiMarket
@@ -70,7 +70,7 @@ class _Rung(NamedTuple):
     error: float
     steps: int
     exercised: bool
-    mesh: Mesh
+    mesh: TwoAssetMesh
 
 
 def objection(option: Rainbow, market: MultiMarket) -> str | None:
@@ -169,7 +169,7 @@ def _rungs(option: Rainbow, market: MultiMarket, first: int, scale: float) -> It
         mesh = _mesh(option, market, first, level + 1)
 
 
-def _mesh(option: Rainbow, market: MultiMarket, steps: float, doublings: int) -> Mesh:
+def _mesh(option: Rainbow, market: MultiMarket, steps: float, doublings: int) -> TwoAssetMesh:
     """Return the mesh for `steps`, doubled `doublings` times; −1 and −2 halve it once and twice."""
     return mesh_of(option, market, steps / STEPS_PER_CELL / 4, doublings + 2)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.engines.two_asset_grid.cells import average_on_barrier, shares_below
-from pricing.engines.two_asset_grid.mesher import Mesh
+from pricing.engines.two_asset_grid.mesher import TwoAssetMesh
 from pricing.numerics.arrays import Floats
 from pricing.problem.monitoring import Levels
 from pricing.problem.rainbow_payoff import RainbowPayoff
@@ -41,7 +41,7 @@ def inside(prices: Floats, edges: list[Edge], asset: int) -> slice:
 
 
 def knock(
-    mesh: Mesh, edges: list[Edge], values: Floats, paid: Floats | None, on_date: bool
+    mesh: TwoAssetMesh, edges: list[Edge], values: Floats, paid: Floats | None, on_date: bool
 ) -> None:
     """Apply these barriers to the last layer of `values`.
 
@@ -62,7 +62,7 @@ def knock(
 
 
 def smooth_knock_outs(
-    mesh: Mesh, edges: list[Edge], values: Floats, payoff: RainbowPayoff | None
+    mesh: TwoAssetMesh, edges: list[Edge], values: Floats, payoff: RainbowPayoff | None
 ) -> None:
     """Average a knock-out's fixed values along each barrier, and between two in their corner.
 

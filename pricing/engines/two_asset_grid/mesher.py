@@ -35,7 +35,7 @@ _CORRIDOR_CELLS = 4
 _TABLE = np.linspace(-1, 1, 129)
 
 
-class Mesh(NamedTuple):
+class TwoAssetMesh(NamedTuple):
     schedule: Schedule
     # The nodes of each asset.
     prices: tuple[Floats, Floats]
@@ -61,7 +61,7 @@ def mesh_of(
     cells: float,
     doublings: int = 0,
     covering: tuple[Floats, Floats] | None = None,
-) -> Mesh:
+) -> TwoAssetMesh:
     """The mesh with `cells` in a standard deviation, each then halved `doublings` times.
 
     It reaches as far as today's price depends on, and over any prices in `covering`.
@@ -72,7 +72,9 @@ def mesh_of(
         for asset in (0, 1)
     )
     steps = _step_counts(market, schedule, cells, (first.nodes(0), second.nodes(0)))
-    return Mesh(schedule, (first.nodes(doublings), second.nodes(doublings)), steps * 2**doublings)
+    return TwoAssetMesh(
+        schedule, (first.nodes(doublings), second.nodes(doublings)), steps * 2**doublings
+    )
 
 
 class _Axis(NamedTuple):
@@ -157,21 +159,23 @@ def _foci(
         width = min(max(width, least * spread), spread)
         foci.append(_Focus(centre, width, width * reach / spread))
 
-    gaps, payoff = np.diff(schedule.times), payoff_of(option, 2)
+    intervals, payoff = np.diff(schedule.times), payoff_of(option, 2)
     # A first date that comes soon leaves detail close to the spot.
-    if gaps[0] < np.median(gaps) / 4:
-        add(centre, 3 * sigma * math.sqrt(gaps[0]), 1 / 30)
+    if intervals[0] < np.median(intervals) / 4:
+        add(centre, 3 * sigma * math.sqrt(intervals[0]), 1 / 30)
     # An American value has kinks on a barrier, which need finer cells at a spot near it.
     if option.style == "american":
         add(centre, 4 * spread * _nearest_barrier(market, schedule), 1 / 2)
     continuous, _ = _levels(option, schedule, asset)
     for level in _distinct(schedule.on[asset].lower, schedule.on[asset].upper):
-        if abs(math.log(level) - centre) > 3 * spread + abs(market.log_drifts[asset] * gaps.sum()):
+        if abs(math.log(level) - centre) > 3 * spread + abs(
+            market.log_drifts[asset] * intervals.sum()
+        ):
             continue
         if level in continuous:  # a strong drift leaves a thin layer at the barrier
             add(math.log(level), sigma**2 / max(abs(market.log_drifts[asset]), 1e-300), 1 / 8)
         else:
-            add(math.log(level), 4 * sigma * math.sqrt(np.median(gaps)), 1 / 5)
+            add(math.log(level), 4 * sigma * math.sqrt(np.median(intervals)), 1 / 5)
     if has_peak(payoff) and (peak := float(payoff.coefficients[asset])) > 0:
         add(math.log(peak), payoff.strike / peak, 1 / 30)
     return foci
@@ -208,11 +212,11 @@ def _step_counts(
     In one step the drift may not move the price by more than a cell, unless the diffusion is strong
     enough to keep that stable.
     """
-    gaps, own = np.diff(schedule.times), 1 - float(market.correlations[0, 1]) ** 2
-    counts = np.maximum(STEPS_PER_CELL * cells * np.sqrt(gaps / gaps.sum()), 2)
+    intervals, own = np.diff(schedule.times), 1 - float(market.correlations[0, 1]) ** 2
+    counts = np.maximum(STEPS_PER_CELL * cells * np.sqrt(intervals / intervals.sum()), 2)
     for nodes, sigma, paid in zip(prices, market.volatilities, market.yields, strict=True):
         carry = max(abs(market.rate - paid), 1e-100)
         longest = max(np.diff(np.log(nodes)).min() / carry, own * (sigma / carry) ** 2) / 2
-        counts = np.maximum(counts, 2 * gaps / longest)  # the longest step is twice the mean
-    counts = np.maximum(counts, 4 * abs(market.rate) * gaps * cells)
+        counts = np.maximum(counts, 2 * intervals / longest)  # the longest step is twice the mean
+    counts = np.maximum(counts, 4 * abs(market.rate) * intervals * cells)
     return np.ceil(np.minimum(counts, 1e12) - 1e-9).astype(np.intp)

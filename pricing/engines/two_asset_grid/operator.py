@@ -50,14 +50,14 @@ def operator_of(market: MultiMarket, prices: tuple[Floats, Floats], barred: list
 
 
 def _weights(prices: Floats, sigma: float, carry: float, monotone: bool) -> Floats:
-    gaps, inner = np.diff(prices), prices[1:-1]
-    down, up = gaps[:-1] / inner, gaps[1:] / inner
+    cells, inner = np.diff(prices), prices[1:-1]
+    down, up = cells[:-1] / inner, cells[1:] / inner
     variance = np.maximum(sigma**2, monotone * np.maximum(carry * up, -carry * down))
     weights = np.zeros((3, prices.size + 2))
     weights[BELOW, 2:-2] = (variance - carry * up) / (down * (down + up))
     weights[ABOVE, 2:-2] = (variance + carry * down) / (up * (down + up))
     weights[MIXED, 2:-2] = 2 * sigma / (down + up)
     # Far out the value is straight, and only a drift that points inwards is felt.
-    weights[ABOVE, 1] = max(carry, 0.0) * prices[0] / gaps[0]
-    weights[BELOW, -2] = max(-carry, 0.0) * prices[-1] / gaps[-1]
+    weights[ABOVE, 1] = max(carry, 0.0) * prices[0] / cells[0]
+    weights[BELOW, -2] = max(-carry, 0.0) * prices[-1] / cells[-1]
     return weights

@@ -8,7 +8,7 @@ from pricing.contracts import Rainbow
 from pricing.engines.two_asset_grid.barriers import Edge, edges_of, inside, knock, smooth_knock_outs
 from pricing.engines.two_asset_grid.cells import average_payoffs, payoffs_at
 from pricing.engines.two_asset_grid.kinks import NO_CROSSINGS, crossings_of, exercised_on_a_date
-from pricing.engines.two_asset_grid.mesher import Mesh
+from pricing.engines.two_asset_grid.mesher import TwoAssetMesh
 from pricing.engines.two_asset_grid.operator import operator_of
 from pricing.engines.two_asset_grid.runge_kutta_legendre import Layers, advance, stage_counts
 from pricing.errors import NotApplicable
@@ -39,7 +39,7 @@ class Today(NamedTuple):
     payoffs: Floats
 
 
-def work_of(option: Rainbow, market: MultiMarket, mesh: Mesh) -> float:
+def work_of(option: Rainbow, market: MultiMarket, mesh: TwoAssetMesh) -> float:
     """About how many values `roll_back` computes; those of a large grid count for more."""
     stiffness = operator_of(market, mesh.prices, monitored_assets(option)).stiffness
     stages = stage_counts(stiffness, np.diff(mesh.schedule.times) / mesh.steps) + 2
@@ -48,7 +48,7 @@ def work_of(option: Rainbow, market: MultiMarket, mesh: Mesh) -> float:
     return float(weight * nodes * (stages * mesh.steps + _DATE_STAGES).sum())
 
 
-def affordable(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Mesh:
+def affordable(option: Rainbow, market: MultiMarket, mesh: TwoAssetMesh) -> TwoAssetMesh:
     """This mesh, unless it would take too long."""
     if not work_of(option, market, mesh) <= MOST_WORK:
         raise NotApplicable(
@@ -58,7 +58,7 @@ def affordable(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Mesh:
     return mesh
 
 
-def roll_back(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Today:
+def roll_back(option: Rainbow, market: MultiMarket, mesh: TwoAssetMesh) -> Today:
     (times, exercisable, on, between), payoff = mesh.schedule, payoff_of(option, 2)
     american, waits = option.style == "american", knocks_in(option)
     operator = operator_of(market, mesh.prices, monitored_assets(option))
@@ -90,7 +90,7 @@ def roll_back(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Today:
     return Today(values[-1], paid)
 
 
-def _block(mesh: Mesh, edges: list[Edge]) -> Block:
+def _block(mesh: TwoAssetMesh, edges: list[Edge]) -> Block:
     """The nodes within these levels, in an array with a border."""
     columns, rows = (inside(mesh.prices[asset], edges, asset) for asset in (0, 1))
     return Block(rows.start + 1, rows.stop + 1, columns.start + 1, columns.stop + 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pricing.contracts import Rainbow
 from pricing.engines.two_asset_grid.kinks import kink_sides
-from pricing.engines.two_asset_grid.mesher import Mesh
+from pricing.engines.two_asset_grid.mesher import TwoAssetMesh
 from pricing.engines.two_asset_grid.roll_back import Today, roll_back
 from pricing.markets import MultiMarket
 from pricing.numerics.arrays import Floats
@@ -23,7 +23,7 @@ _REACH = 6
 _WIDTH = 1.3
 
 
-class Solution(NamedTuple):
+class ValueAtSpots(NamedTuple):
     value: float
     # Both deltas, both gammas, and theta.
     greeks: Floats
@@ -31,7 +31,7 @@ class Solution(NamedTuple):
     exercised: bool
 
 
-def solve(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Solution:
+def solve(option: Rainbow, market: MultiMarket, mesh: TwoAssetMesh) -> ValueAtSpots:
     today, spots = roll_back(option, market, mesh), np.array(market.spots)
     value, gradient, hessian = _fitted(option, spots, mesh, today)
     drift = (market.rate - np.array(market.yields)) @ (spots * gradient)
@@ -45,13 +45,13 @@ def solve(option: Rainbow, market: MultiMarket, mesh: Mesh) -> Solution:
         )
         around = today.values[rows, columns] <= today.payoffs[rows, columns]
         exercised = value <= now or (option.style == "american" and bool(around.all()))
-    return Solution(
+    return ValueAtSpots(
         now if exercised else value, np.r_[gradient, hessian.diagonal(), theta], exercised
     )
 
 
 def _fitted(
-    option: Rainbow, spots: Floats, mesh: Mesh, today: Today
+    option: Rainbow, spots: Floats, mesh: TwoAssetMesh, today: Today
 ) -> tuple[float, Floats, Floats]:
     """Fit a polynomial around the spots, and return its value, gradient and Hessian there.
 

@@ -41,8 +41,8 @@ def interpolant(count: int) -> Interpolant:
 def node_weights(points: Floats, count: int) -> Floats:
     """[..., j]: the weight of node j in the polynomial at each of the points."""
     nodes, barycentric = interpolant(count)
-    gaps = points[..., None] - nodes
-    terms = barycentric / np.where(gaps == 0, 1e-100, gaps)
+    distances = points[..., None] - nodes
+    terms = barycentric / np.where(distances == 0, 1e-100, distances)
     return terms / (terms.sum(axis=-1, keepdims=True) + 0.5 / points[..., None])
 
 
@@ -67,8 +67,8 @@ def depth_at(z: float, through: Interpolant, depths: Floats) -> float:
     nodes, barycentric = through
     above, below = 0.0, 0.5 / z
     for j in range(nodes.size):
-        gap = z - nodes[j]
-        term = barycentric[j] / (gap if gap != 0.0 else 1e-100)
+        distance = z - nodes[j]
+        term = barycentric[j] / (distance if distance != 0.0 else 1e-100)
         above += term * depths[j] * depths[j]
         below += term
     return max(above / below, 0.0) ** 0.5

@@ -11,7 +11,7 @@ from pricing.engines.american.spectral.collocation import (
     interpolant,
 )
 from pricing.engines.american.spectral.premium import premium
-from pricing.engines.american.spectral.solution import Solution
+from pricing.engines.american.spectral.solution import SolvedBoundary
 from pricing.engines.analytic.black_scholes import black
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import interpretable, kernel
@@ -64,7 +64,7 @@ def _secant(
             break
         value = payoff
         if log_spot > log_level:
-            solution = Solution(model, maturity, maturity, depths, log_level)
+            solution = SolvedBoundary(model, maturity, maturity, depths, log_level)
             value = black(-1.0, asset, cash, sigma * math.sqrt(maturity))
             value += premium(solution, through, rule, log_spot)
         if value > payoff:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pricing.engines.american.spectral.boundary_equation import Model, log_level_at_expiry
 from pricing.engines.american.spectral.collocation import Interpolant, depth_at
-from pricing.engines.american.spectral.solution import Solution
+from pricing.engines.american.spectral.solution import SolvedBoundary
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import interpretable, kernel
 from pricing.numerics.normal import cdf
@@ -84,7 +84,7 @@ def quadrature(
 
 @interpretable
 @kernel
-def premium(solution: Solution, through: Interpolant, rule: Floats, log_spot: float) -> float:
+def premium(solution: SolvedBoundary, through: Interpolant, rule: Floats, log_spot: float) -> float:
     """The premium for a spot above today's boundary."""
     model, maturity, horizon, depths, _ = solution
     rate, dividend_yield, sigma = model

@@ -18,7 +18,7 @@ from pricing.engines.american.spectral.collocation import (
     interpolant,
 )
 from pricing.engines.american.spectral.premium import quadrature
-from pricing.engines.american.spectral.solution import Solution
+from pricing.engines.american.spectral.solution import SolvedBoundary
 from pricing.numerics.arrays import Floats
 from pricing.numerics.jit import interpretable, kernel, vector_kernel
 from pricing.numerics.normal import cdf, pdf
@@ -38,7 +38,7 @@ class Sensitivities(NamedTuple):
     by_sigma: float
 
 
-def sensitivities(solution: Solution, log_spot: float) -> Sensitivities:
+def sensitivities(solution: SolvedBoundary, log_spot: float) -> Sensitivities:
     """Return the premium and its derivatives, for a spot above today's boundary."""
     model, maturity, horizon, depths, _ = solution
     count = depths.size
@@ -115,8 +115,8 @@ def _interpolated(
     square = by_rate = by_yield = by_sigma = 0.0
     total = 0.5 / z
     for j in range(nodes.size):
-        gap = z - nodes[j]
-        term = barycentric[j] / (gap if gap != 0.0 else 1e-100)
+        distance = z - nodes[j]
+        term = barycentric[j] / (distance if distance != 0.0 else 1e-100)
         square += term * depths[j] * depths[j]
         by_rate += term * moves[0, j]
         by_yield += term * moves[1, j]

@@ -21,7 +21,7 @@ NODE_COUNTS = (5, 9, 15, 23, 35, 53, 80)
 _NO_DEPTHS = np.empty(0)
 
 
-class Solution(NamedTuple):
+class SolvedBoundary(NamedTuple):
     """The boundary of a put with strike 1. Beyond `horizon` years from expiry it is flat."""
 
     model: Model
@@ -52,18 +52,20 @@ def _solved(
 
 
 def solve(
-    model: Model, maturity: float, count: int, start: Solution | None, tolerance: float = 1e-8
-) -> Solution | None:
+    model: Model, maturity: float, count: int, start: SolvedBoundary | None, tolerance: float = 1e-8
+) -> SolvedBoundary | None:
     """The boundary on `count` nodes; None if Newton's method does not converge."""
     known = _NO_DEPTHS if start is None else start.depths
     table, coarse = collocation(count), interpolant(known.size or count)
     horizon, depths, log_level = _solved(model, maturity, table, coarse, known, tolerance)
     if math.isnan(log_level):
         return _by_continuation(model, maturity, horizon, count)
-    return Solution(model, maturity, horizon, depths, log_level)
+    return SolvedBoundary(model, maturity, horizon, depths, log_level)
 
 
-def _by_continuation(model: Model, maturity: float, horizon: float, count: int) -> Solution | None:
+def _by_continuation(
+    model: Model, maturity: float, horizon: float, count: int
+) -> SolvedBoundary | None:
     """Continuation in the maturity: solve ever longer lives, each starting from the last.
 
     Needed without interest and with a long negative yield, where the boundary never levels off.
@@ -76,10 +78,10 @@ def _by_continuation(model: Model, maturity: float, horizon: float, count: int) 
         if math.isnan(log_level := equation.solve(depths, life, model, table, 1e-8)):
             return None
         ratio = depths / guess
-    return Solution(model, maturity, horizon, depths, log_level)
+    return SolvedBoundary(model, maturity, horizon, depths, log_level)
 
 
-def solve_afresh(model: Model, maturity: float, count: int) -> Solution:
+def solve_afresh(model: Model, maturity: float, count: int) -> SolvedBoundary:
     """The boundary on `count` nodes, reached through coarser ones."""
     solution = None
     for nodes in (*(each for each in NODE_COUNTS if each < count), count):

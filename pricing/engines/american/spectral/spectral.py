@@ -18,7 +18,7 @@ from pricing.engines.american.spectral.premium import premium
 from pricing.engines.american.spectral.sensitivities import sensitivities
 from pricing.engines.american.spectral.solution import (
     NODE_COUNTS,
-    Solution,
+    SolvedBoundary,
     solve,
     solve_afresh,
     unsettled,
@@ -26,6 +26,7 @@ from pricing.engines.american.spectral.solution import (
 from pricing.engines.analytic import closed_form
 from pricing.engines.analytic.black_scholes import black, european_greeks, european_value
 from pricing.engines.base import Estimate
+from pricing.engines.ladder import BOUNDARY_DOUBT, SPECTRAL
 from pricing.markets import Market
 from pricing.numerics.arrays import Floats
 from pricing.numerics.quadrature import gauss_legendre
@@ -42,8 +43,6 @@ from pricing.results import Boundary
 # These two are fractions of a put's strike, or of a call's spot.
 _DEFAULT_TOLERANCE = 5e-9
 _ROUNDING = 2e-14
-# Two solutions can agree by accident; so the change before the last counts too, at this weight.
-_EARLIER_CHANGE = 0.02
 # The nodes for a boundary that is itself the answer.
 _BOUNDARY_NODES = 35
 # The nodes for the values of a chart.
@@ -59,7 +58,7 @@ _BEND = 1.0
 _NODES_FOR_BEND = (*NODE_COUNTS[:2], *NODE_COUNTS[4:])
 
 
-def _premium(solution: Solution, log_spot: float) -> float:
+def _premium(solution: SolvedBoundary, log_spot: float) -> float:
     count = solution.depths.size
     return premium(solution, interpolant(count), gauss_legendre(count + 1), log_spot)
 
@@ -76,14 +75,14 @@ def _converged(
     log_spot: float,
     tolerance: float,
     counts: tuple[int, ...] = NODE_COUNTS,
-) -> tuple[Solution, float, float]:
+) -> tuple[SolvedBoundary, float, float]:
     """Solve on ever more nodes until the premium settles.
 
     Return the boundary, the premium over the European put, and that premium's error.
     """
     rate, dividend_yield, sigma = model
     newton_tolerance = min(1e-3, math.sqrt(tolerance))
-    best: Solution | None = None
+    best: SolvedBoundary | None = None
     value = level = change = error = math.inf
     for count in counts:
         solution = solve(model, maturity, count, best, newton_tolerance)
@@ -98,11 +97,11 @@ def _converged(
             # The spot seems to be exercised. If it were outside the region after all, by x in the
             # log price, its time value would be (r − δS)x²/σ².
             value = -math.expm1(log_spot) - _unit_european(model, maturity, log_spot)
-            doubt = max(log_spot - level + 2 * abs(level - coarse_level), 0.0)
+            doubt = max(log_spot - level + BOUNDARY_DOUBT * abs(level - coarse_level), 0.0)
             change = (rate + abs(dividend_yield)) * (doubt / sigma) ** 2
             if change == 0:
                 return best, value, _ROUNDING
-        error = max(change, _EARLIER_CHANGE * earlier) + _ROUNDING
+        error = max(SPECTRAL.move * change, SPECTRAL.earlier_move * earlier) + _ROUNDING
         if error <= max(tolerance, 2 * _ROUNDING):
             break
     if best is None or not math.isfinite(error):

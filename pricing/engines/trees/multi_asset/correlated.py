@@ -32,8 +32,8 @@ from pricing.engines.trees.multi_asset.branching import (
 from pricing.engines.trees.multi_asset.coordinates import factor_coordinates
 from pricing.engines.trees.multi_asset.induction import bytes_needed, node_count, roll_back
 from pricing.engines.trees.multi_asset.smoothed_lattice import (
+    LatticeValue,
     Resolution,
-    Solution,
     lattice_of,
     solve,
 )
@@ -183,7 +183,9 @@ def _plain(
     return lattice, (*notes, f"{why}, so the lattice is orthogonalised: one tree for each factor.")
 
 
-def _for_greeks(option: Rainbow, market: MultiMarket, steps: int | None, retake: int) -> Solution:
+def _for_greeks(
+    option: Rainbow, market: MultiMarket, steps: int | None, retake: int
+) -> LatticeValue:
     """Solve one smoothed lattice for the Greeks. A `retake` of 1 or 2 has fewer steps."""
     _refuse_barriers(option, "Greeks")
     count = len(market.spots)

@@ -14,7 +14,7 @@ from pricing.contracts import Rainbow, exercise_dates, has_early_rights
 from pricing.engines import ladder
 from pricing.engines.base import Estimate
 from pricing.engines.trees.multi_asset.kink_exercise import has_unalignable_kinks
-from pricing.engines.trees.multi_asset.smoothed_lattice import Resolution, Solution, solve
+from pricing.engines.trees.multi_asset.smoothed_lattice import LatticeValue, Resolution, solve
 from pricing.markets import MultiMarket
 from pricing.problem.rainbow_payoff import (
     RainbowPayoff,
@@ -64,7 +64,7 @@ _UNSEEN_OF_VALUE = 1e-7
 class _Rung(NamedTuple):
     value: float
     error: float
-    finest: Solution
+    finest: LatticeValue
 
 
 def price(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimate:

@@ -39,7 +39,7 @@ class Resolution(NamedTuple):
     between_nodes: bool = False
 
 
-class Solution(NamedTuple):
+class LatticeValue(NamedTuple):
     value: float
     # The gradient and the Hessian in the log prices. None if the holder exercises today.
     derivatives: tuple[Floats, Floats] | None
@@ -51,7 +51,7 @@ class Solution(NamedTuple):
     nearby_premium: float
 
 
-def solve(option: Rainbow, market: MultiMarket, resolution: Resolution) -> Solution:
+def solve(option: Rainbow, market: MultiMarket, resolution: Resolution) -> LatticeValue:
     count, american = len(market.spots), option.style == "american"
     payoff = payoff_of(option, count)
     lattices: list[Lattice] = []
@@ -67,7 +67,7 @@ def solve(option: Rainbow, market: MultiMarket, resolution: Resolution) -> Solut
     order = 0.5 if american and steps_over_kink else 1.0
     premium = max(float((today.continuation - today.payoffs).max()), 0.0) if american else 0.0
     taken = sum(each.steps.lengths.size for each in lattices)
-    return Solution(value, derivatives, taken, nodes, order, premium)
+    return LatticeValue(value, derivatives, taken, nodes, order, premium)
 
 
 def lattice_of(

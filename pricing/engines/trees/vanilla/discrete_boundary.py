@@ -32,7 +32,7 @@ _MOST_NODES = 1e10
 _MOST_ROOTS = 5e6
 
 
-class Mesh(NamedTuple):
+class NodeLayout(NamedTuple):
     """Where a tree's nodes lie, in log prices of the unit put."""
 
     origin: float
@@ -56,14 +56,14 @@ def boundary(rule: MoveRule, option: Option, market: Market, steps: int) -> Boun
     def search(origin: float, allowed: Flags, roots: int, edges: Indices) -> None:
         roll_back(tree._replace(origin=origin), allowed, UNSMOOTHED, roots, edges)
 
-    mesh = Mesh(origin, 2 * half_gap, lowest, travel, half_gap * math.sqrt(steps))
+    mesh = NodeLayout(origin, 2 * half_gap, lowest, travel, half_gap * math.sqrt(steps))
     return outermost_exercised(option, market, mesh, search)
 
 
 def outermost_exercised(
     option: Option,
     market: Market,
-    mesh: Mesh,
+    mesh: NodeLayout,
     search: Callable[[float, Flags, int, Indices], None],
 ) -> Boundary:
     """The boundary of any tree; `search` rolls it back from this origin, with this many roots."""
@@ -83,7 +83,7 @@ def outermost_exercised(
     return boundary_from_unit_put(option, np.linspace(0, option.maturity, steps + 1), lower, upper)
 
 
-def _search_window(option: Option, market: Market, mesh: Mesh) -> Window:
+def _search_window(option: Option, market: Market, mesh: NodeLayout) -> Window:
     """Log prices of the unit put between which every edge of its exercise region lies."""
     _, rate, dividend_yield, _ = unit_put(option, market)
     low, high = unit_put_region_at_expiry(rate, dividend_yield)

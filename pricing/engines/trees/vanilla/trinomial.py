@@ -19,7 +19,7 @@ from pricing.engines.analytic.merton import log_drift
 from pricing.engines.base import Estimate
 from pricing.engines.trees.node_sensitivities import delta_and_gamma, textbook_delta
 from pricing.engines.trees.vanilla.binomial import last_step
-from pricing.engines.trees.vanilla.discrete_boundary import Mesh, outermost_exercised
+from pricing.engines.trees.vanilla.discrete_boundary import NodeLayout, outermost_exercised
 from pricing.engines.trees.vanilla.exercise import (
     exercisable_throughout,
     exercise_notes,
@@ -209,5 +209,5 @@ def boundary(option: Option, market: Market, steps: int) -> Boundary:
     def search(origin: float, allowed: Flags, roots: int, edges: Indices) -> None:
         roll_back(lattice._replace(origin=origin), allowed, UNSMOOTHED, roots, edges)
 
-    mesh = Mesh(origin, gap, np.full(steps + 1, -steps * gap), travel, deviation)
+    mesh = NodeLayout(origin, gap, np.full(steps + 1, -steps * gap), travel, deviation)
     return outermost_exercised(option, market, mesh, search)
