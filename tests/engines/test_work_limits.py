@@ -1,6 +1,6 @@
 """The hardest contracts stop refining within the work that ten seconds allow, and say their error.
 
-Work is counted, not timed. The limits here are ten seconds at half the benchmark machine's speed.
+Work is counted, not timed. The limits here take about six seconds on the benchmarks' machine.
 """
 
 import numpy as np

@@ -45,8 +45,6 @@ _TOLERANCE = 3e-5
 _COSTLY_TOLERANCE = 4.5e-5
 # A grid is costly if it computes this many values.
 _COSTLY_WORK = 1.25e8
-# No finer grid is tried if it takes more. That keeps all the grids together under ten seconds.
-_MOST_TO_REFINE = 0.7 * MOST_WORK
 # If |ρ| is above this, the exercise region around a payoff's peak is too thin for the cells, and
 # the lattice follows it better.
 _NEEDLE_CORRELATION = 0.9
@@ -143,7 +141,7 @@ def _refined(option: Rainbow, market: MultiMarket, steps: int | None) -> Estimat
         wanted = (_COSTLY_TOLERANCE if costly else _TOLERANCE) * max(scale, rung.value / 2)
         if steps or not rung.error > wanted or 2 * rung.steps > STEPS.most:
             return True
-        return work_of(option, market, _mesh(option, market, rung.steps, 1)) > _MOST_TO_REFINE
+        return work_of(option, market, _mesh(option, market, rung.steps, 1)) > MOST_WORK
 
     best = ladder.climb(_rungs(option, market, steps or FIRST_STEPS, scale), is_enough)
     least = payoff_today(option, market)

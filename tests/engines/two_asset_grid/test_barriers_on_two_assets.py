@@ -185,7 +185,7 @@ def test_without_volatility_the_knock_is_known(barrier, exercise, expected):
     [
         (Barrier(lower=80, lower_growth=0.1), MARKET, "moving barriers"),
         (Barrier(lower=80, parisian=0.1), MARKET, "Parisian barriers"),
-        (Barrier(lower=80), assets(3), "two assets only, not barriers"),
+        (Barrier(lower=80), assets(3), "two assets only, and this contract has 3"),
     ],
 )
 def test_a_mix_that_is_left_out_is_refused_by_name(barrier, market, named):
