@@ -28,15 +28,12 @@ def _offer() -> None:
         source.current().answers["dividends"] = source.dividend_tables().pop(None, "")
         st.rerun()
 
+    def discard() -> None:
+        source.dividend_tables().pop(None, None)
+
     device.take_room(_LINE_HEIGHT)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         text = ":orange-badge[Set aside] The cash dividends that you pasted before this file."
         st.markdown(text, width="content")
         st.button("Use them here", on_click=use)
-        st.button(
-            "Discard",
-            key="discard-dividends",
-            on_click=source.dividend_tables().pop,
-            args=(None, ""),
-            type="tertiary",
-        )
+        st.button("Discard", key="discard-dividends", on_click=discard, type="tertiary")
