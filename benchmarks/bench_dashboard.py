@@ -13,8 +13,17 @@ from testkit.browser import BARE, CORE, MOVED_BY_SIGMA, chromium, served, settle
 CORE_MOVES, OTHER_MOVES, DRAGS = 9, 3, 2
 # Four American legs, each with its exercise boundary, on a heat map of 60 spots by 40 dates.
 _POSITION = "position?S=100&T=1&r=0.06&q=0.06&strategy=iron-condor&view=map"
-_POSITIONS = {"": _POSITION, " and four dividends": f"{_POSITION}&dividends=0.2 every 3m x4:1"}
-_POSITION_MOVES = 5
+_HEAT_MAP = "heat map, four American legs"
+# Charts that take more work, and may take three times the bare page.
+_HEAVY = {
+    _HEAT_MAP: _POSITION,
+    f"{_HEAT_MAP} and four dividends": f"{_POSITION}&dividends=0.2 every 3m x4:1",
+    "hedge, one path": "hedging",
+    "hedge, many paths": "hedging?view=profits",
+    "hedge, spread against trades": "hedging?view=trades",
+    "losses of a shifted boundary": "boundary?view=rules",
+}
+_HEAVY_MOVES = 5
 _DRAG_STEPS, _DRAG_PIXELS, _DRAG_PAUSE_MS = 6, 3, 40
 
 # Notes when the user's hand lets go, and the first frame after each of three things last changed.
@@ -111,11 +120,11 @@ def _of_page(name: str, ours: Page, bare: Page) -> Iterator[Figure]:
         yield median_ratio(what, [each.chart for each in own], peer)
 
 
-def _of_positions(browser: Browser, site: str, bare: str) -> Iterator[Figure]:
-    for more, link in _POSITIONS.items():
+def _of_heavy_charts(browser: Browser, site: str, bare: str) -> Iterator[Figure]:
+    for chart, link in _HEAVY.items():
         with _opened(browser, f"{site}/{link}") as page, _opened(browser, bare) as peer:
-            own, times = _in_turns(page, peer, _press, _POSITION_MOVES)
-        what = f"Slider to repainted heat map, four American legs{more}, over the bare page"
+            own, times = _in_turns(page, peer, _press, _HEAVY_MOVES)
+        what = f"Slider to repainted {chart}, over the bare page"
         yield median_ratio(what, [each.chart for each in own], times, 3)
 
 
@@ -125,4 +134,4 @@ def figures() -> Iterator[Figure]:
             url = f"{ours.url}/{name}".removesuffix("pricer")
             with _opened(browser, url) as page, _opened(browser, bare.url) as peer:
                 yield from _of_page(name, page, peer)
-        yield from _of_positions(browser, ours.url, bare.url)
+        yield from _of_heavy_charts(browser, ours.url, bare.url)

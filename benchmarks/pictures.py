@@ -14,6 +14,7 @@ PICTURES = {
     "jumps": "jumps?T=0.5&sigma=0.2",
     "volatility": "volatility?volatility=heston",
     "multi-asset": "multi-asset?view=region",
+    "hedging": "hedging",
     "chain": "chain",
     "position": "position?S=100&T=1&r=0.06&q=0.06&strategy=iron-condor&view=map",
 }

@@ -46,6 +46,7 @@ GROUPS: dict[str, dict[str, str]] = {
         "volatility": "Volatility",
     },
     "Trading": {
+        "hedging": "Hedging",
         "position": "Position",
         "chain": "Option chain",
     },

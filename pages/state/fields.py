@@ -75,6 +75,15 @@ def ranged(
     )
 
 
+def optional(required: Field[float]) -> Field[float | None]:
+    """The same field, which may also be empty: the page then supplies the value."""
+
+    def read(text: str) -> float | None:
+        return required.read(text) if text.strip() else None
+
+    return Field(required.key, required.label, "", read, required.help, required.span)
+
+
 def timed(key: str, label: str, default: str, help: str, span: Span) -> Field[float]:
     """A time ahead: years, a span with its unit, or a calendar date."""
 

@@ -145,7 +145,10 @@ def _span_around(field: Field[float], value: float) -> Span:
     return span
 
 
-def slider(field: Field[float], preview: Preview = None, label: str | None = None) -> None:
+def slider(
+    field: Field[Any], preview: Preview = None, label: str | None = None, unset: float | None = None
+) -> None:
+    """For an `optional` field, `unset` is the value that holds while its box is empty."""
     title = label or field.label
 
     def draw() -> None:
@@ -155,11 +158,13 @@ def slider(field: Field[float], preview: Preview = None, label: str | None = Non
             return
         if value is None:
             value = field.read((preview or {}).get(field.key, field.default))
+        if value is None:
+            value = unset
         low, high, step = map(float, _span_around(field, value)[:3])
         bound = _bound(field, "slider", float(value), lambda number: f"{number:.12g}", preview)
         st.slider(title, low, high, float(value), step, format="%.6g", help=field.help, **bound)
 
-    _row(field, title, preview, draw)
+    _row(field, title, preview, draw, placeholder=None if unset is None else f"{unset:.6g}")
 
 
 def _day_slider(field: Field[float], title: str, time: days.Dated, preview: Preview) -> None:

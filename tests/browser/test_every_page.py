@@ -19,6 +19,7 @@ PAGES = {
     "boundary": ("When is exercise optimal", "Volatility σ", "sigma", "0.26"),
     "convergence": ("How many steps", "Volatility σ", "sigma", "0.26"),
     "comparison": ("Which method", "Volatility σ", "sigma", "0.26"),
+    "hedging": ("Does the hedge work", "Real volatility", "real_sigma", "0.26"),
     "barriers": ("What does the barrier cost", "Lower barrier", "lower", "77"),
     "dividends": ("Does the dividend model", "Volatility σ", "sigma", "0.26"),
     "jumps": ("What do jumps change", "Jumps a year λ", "lambda", "0.55"),

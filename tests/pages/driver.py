@@ -12,7 +12,8 @@ from streamlit.testing.v1 import AppTest
 TABS = {
     "pricer": ["value", "scenario", "any", "implied"],
     "tree": ["nodes", "path", "greeks", "control", "grid"],
-    "boundary": ["boundaries", "family", "h", "w", "h-map", "passage"],
+    "boundary": ["boundaries", "family", "h", "w", "h-map", "h-far", "rules", "stops", "passage"],
+    "hedging": ["path", "ledger", "profits", "trades"],
     "convergence": ["prices", "order", "two-point", "geske-johnson", "timing", "explicit"],
     "comparison": ["error-time", "table", "others", "sample"],
     "payoffs": ["value", "region", "steps", "nodes"],

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from pricing import Barrier, Market, Option, price
 from tests.pages.driver import figures, messages, opened, text, traces
 
 
@@ -49,3 +50,30 @@ def test_a_calls_boundary_rises_with_the_volatility():
     today = [drawn[f"σ = {sigma}"][1][0] for sigma in (0.1, 0.2, 0.3, 0.4, 0.5)]
     assert today == sorted(today)
     assert today[2] == pytest.approx(152.517, abs=0.005)
+
+
+@pytest.mark.parametrize("kind", ["call", "put"])
+def test_w_splits_into_v_and_a_knock_out(kind):
+    drawn = traces(opened("boundary", f"view=w&kind={kind}&r=0.05"))
+    levels, at_maturity = drawn["U, earned at maturity"]
+    assert drawn["V, earned at L"][1] + at_maturity == pytest.approx(drawn["W(S, L)"][1])
+    barrier = Barrier(**{"upper" if kind == "call" else "lower": levels[80]})
+    option = Option(kind=kind, strike=100, maturity=2, exercise="european", barrier=barrier)
+    market = Market(spot=120, rate=0.05, volatility=0.3, dividend_yield=0.07)
+    assert at_maturity[80] == pytest.approx(price(option, market).value)
+
+
+def test_h_far_in_the_money_is_negative():
+    times, gains = traces(opened("boundary", "view=h-far"))["H(∞, T)"]
+    assert (gains < 0).all()
+    # Far out the call is a share that earns its yield, so H tends to 1 − β₁ for a long life.
+    _, gains = traces(opened("boundary", "view=h-far&T=100"))["H(∞, T)"]
+    assert gains[-1] == pytest.approx(1 - 176.69 / 76.69, abs=1e-3)
+    assert times[-1] == 2
+
+
+def test_the_views_share_five_tabs():
+    app = opened("boundary", "view=h-map")
+    assert len(app.button_group("buttons-view").options) == 5
+    assert app.selectbox("menu-view").value == "h-map"
+    assert "H = 0" in traces(app)

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 CONTRACT = "S=96&K=104&T=0.8&r=0.06&q=0.01&n=12&kind=put"
 FEATURES = {"barriers": "lower=80", "dividends": "dividends=0.4:2", "jumps": "lambda=0.5"}
 # The tables, and the sample, whose contracts are its own.
-WITHOUT = {"table", "others", "greeks", "sample"}
+WITHOUT = {"ledger", "table", "others", "greeks", "sample"}
 NEED_THE_FEATURE = {"saw-tooth", "lattice", "watching", "paths", "bias", "chances", "steps"}
 CHARTS = [(page, view) for page, views in TABS.items() for view in views if view not in WITHOUT]
 CHARTS.append(("tree", "greeks"))

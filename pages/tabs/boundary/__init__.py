@@ -1,0 +1,1 @@
+"""The cards and the tabs of the boundary page."""

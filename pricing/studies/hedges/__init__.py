@@ -1,0 +1,1 @@
+"""How the hedge of `pricing.hedging` depends on the number of trades."""
