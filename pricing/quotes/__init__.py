@@ -1,4 +1,4 @@
-"""Option chains, dividend tables and curves, as people download them. Nothing is fetched."""
+"""Chains, dividends, curves and contracts, as people download or type them. Nothing is fetched."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,9 +8,18 @@ if TYPE_CHECKING:
     from pricing.quotes.chain import Chain, UnclearChain
     from pricing.quotes.curve_tables import read_curve
     from pricing.quotes.dividends import read_dividends
+    from pricing.quotes.holdings import read_contract
     from pricing.quotes.reader import read_chain
 
-__all__ = ["Chain", "UnclearChain", "analyze_chain", "read_chain", "read_curve", "read_dividends"]
+__all__ = [
+    "Chain",
+    "UnclearChain",
+    "analyze_chain",
+    "read_chain",
+    "read_contract",
+    "read_curve",
+    "read_dividends",
+]
 
 # Each name is imported on first use, so that reading a date does not load pandas.
 _MODULES = {
@@ -18,6 +27,7 @@ _MODULES = {
     "UnclearChain": "chain",
     "analyze_chain": "analysis",
     "read_chain": "reader",
+    "read_contract": "holdings",
     "read_curve": "curve_tables",
     "read_dividends": "dividends",
 }
