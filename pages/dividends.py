@@ -1,5 +1,6 @@
 """Known dividends, under three models."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -17,7 +18,7 @@ from pages.ui.display import Card, View
 from pricing.charts import dividends as charts
 from pricing.charts.chart import Chart
 from pricing.charts.linked_tree import stair
-from pricing.studies.early_exercise.exercise import before_ex_dates, is_alive
+from pricing.studies.early_exercise.exercise import before_ex_dates, is_alive, may_catch_dividend
 from pricing.studies.lattices.drawn_bino_trinomial import stair_layers
 from pricing.studies.what_if import sweeps
 
@@ -59,7 +60,31 @@ def _cards(current: Contract) -> list[Card]:
         models=list(MODEL.choices),
     )
     models = [price_card(title, _under(current, model)) for model, title in MODEL.choices.items()]
-    return [*models, price_card("No dividends", feature_panel.without(FEATURE))]
+    plain = price_card("No dividends", feature_panel.without(FEATURE))
+    return [*models, plain, *_next_ex_date(current)]
+
+
+def _next_ex_date(current: Contract) -> list[Card]:
+    """Whether to exercise a call for the next dividend that it can still catch."""
+    option, market, _ = current
+    if not may_catch_dividend(option, market) or not is_alive(option, market):
+        return []
+    times = [each.time for each in market.dividends if 0 < each.time <= option.maturity]
+    if (time := min((t for t in times if advice.days_left(t) >= 0), default=None)) is None:
+        return []
+    snippet.add(
+        """
+        from pricing.studies.early_exercise.exercise import before_ex_dates
+        print(before_ex_dates(option, market, exercise_boundary(option, market)))
+        """
+    )
+    label = "For the next dividend"
+    for region in before_ex_dates(option, market, cache.exercise_boundary(option, market)):
+        if math.isclose(region.time, time):
+            help = f"Exercise {advice.deadline(time)} {advice.where(option, region)}."
+            return [Card(label, advice.prices([region]), f"exercise {advice.last_day(time)}", help)]
+    help = f"Before {advice.ex_date(time)}, waiting is worth more than the dividend at any price."
+    return [Card(label, "Hold", "it is too small to matter", help)]
 
 
 def _views(current: Contract) -> dict[str, View]:

@@ -5,9 +5,10 @@ from functools import partial
 import streamlit as st
 
 from pages.compute import effort
-from pages.inputs import curves, position, scenario, terms
+from pages.inputs import curves, dividends, position, scenario, terms
 from pages.inputs.position import LEGS, SIZE, STRATEGY, Legs
 from pages.parts import other_legs, pinning
+from pages.shell import contract_box
 from pages.shell.frame import run
 from pages.state import link
 from pages.tabs.position import editor, headline, views
@@ -42,6 +43,8 @@ _MESSAGE_HEIGHT = 64
 
 
 def render() -> None:
+    position.open_on_the_contract()
+    contract_box.show(with_legs=True)
     legs = position.legs_of(link.texts())
     other_legs.show()
     above = st.container(gap="xsmall")
@@ -82,11 +85,13 @@ def render() -> None:
 
 def _controls(legs: Legs) -> None:
     chosen = None if link.value(LEGS) else link.value_or_none(STRATEGY)
-    widgets.menu_of(STRATEGY, STRATEGY.choices, chosen, {LEGS.key: ""}, placeholder="Your own legs")
+    own_first = {position.OWN_CONTRACT: ""} | dict(STRATEGY.choices)
+    widgets.menu_of(STRATEGY, own_first, chosen, {LEGS.key: ""}, placeholder="Your own legs")
     horizon = link.value(terms.MATURITY)
     last = max(legs.position.expiries if legs.position else (), default=horizon)
     scenario.sliders(usual_days(legs.position, horizon), last)
     widgets.buttons(SIZE, width="stretch")
+    dividends.line("position")
     has_yield = link.value_or_none(terms.YIELD) or curves.YIELD_CURVE.is_on(link.texts())
     if has_yield and legs.position and shares_held(legs.position):
         widgets.buttons(terms.YIELD_PAID, width="stretch")
@@ -111,6 +116,7 @@ def _add_lines(holding: Holding) -> None:
         print(f"Risk-neutral probability of a profit: {ending.probability.value:.4%}")
         print(profit.european_excess(position, market, Scenario()))
         print(assignment.ex_dates(position, market, scenario.volatility_change))
+        print(profit.change_in(position, market, scenario))
         """,
         position=holding.position,
         scenario=holding.scenario,

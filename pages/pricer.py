@@ -12,6 +12,7 @@ from pages.inputs.payoff import name_of
 from pages.inputs.terms import Contract
 from pages.inputs.tree import priced
 from pages.parts import advice, pinning, trees
+from pages.shell import contract_box
 from pages.shell.frame import run
 from pages.state import days
 from pages.tabs.pricer import any_against_any, implied, scenario, value
@@ -48,6 +49,7 @@ bound collects the premium over a region that contains the true exercise region.
 
 
 def render() -> None:
+    contract_box.show()
     current = contract.current()
     if not effort.may_price(current.option, current.market):
         return

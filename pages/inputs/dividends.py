@@ -1,25 +1,38 @@
 """Known dividends: a schedule of cash amounts and fractions, and the model that they follow."""
 
+import datetime
 import itertools
 import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+import streamlit as st
+
 from pages.inputs import curves
 from pages.inputs.feature import Feature, Notice
 from pages.inputs.terms import MATURITY, SPOT, YIELD, YIELD_PAID, Contract
 from pages.state import aside, days, link, parsing, runs
 from pages.state.fields import Field, choice
-from pages.state.schedules import Pasted, Row, counted_from_today, pasted_file, rows_text, schedule
+from pages.state.schedules import (
+    Pasted,
+    Row,
+    checked_rows,
+    counted_from_today,
+    pasted_file,
+    rows_text,
+    schedule,
+)
 from pages.ui import schedule_editor, widgets
 from pricing import Dividend, InvalidInput
 from pricing import validation as check
+from pricing.quotes.contract_words import read_dividend
 from pricing.quotes.dividends import COLUMNS as TABLE_COLUMNS
 from pricing.quotes.dividends import read_dividend_table
 from pricing.quotes.numbers import money
 
 COLUMNS = (TABLE_COLUMNS[0]._replace(read=days.table_time), *TABLE_COLUMNS[1:])
+_MOST_IN_A_LINE = 8
 
 
 def _dividend_of(row: Row) -> Dividend:
@@ -146,6 +159,64 @@ def _controls(preview: link.Texts) -> None:
     schedule_editor.table(SCHEDULE, texts)
     widgets.typed(RULE, placeholder="every quarter, 0.50")
     schedule_editor.paste_box(SCHEDULE, pasted_dividends)
+
+
+def cash_row(dividend: tuple[datetime.date | float, float]) -> Row:
+    when, cash = dividend
+    return days.on(when) if isinstance(when, datetime.date) else when, cash, None
+
+
+def _line_changes(text: str) -> dict[str, str]:
+    """The changes to the link for a line of cash dividends, or for a rule."""
+    if text.lower().startswith("every"):
+        read_rule(text)
+        return {RULE.key: text}
+    parts = re.split(r";|\band\b|, (?=\$?[\d.]+ (?:on|in)\b)", text)
+    rows = [cash_row(read_dividend(part, days.today(), [])) for part in parts if part.strip()]
+    for time, *_ in rows:
+        days.require_ahead(time)
+    return {DIVIDENDS.key: rows_text(checked_rows(enumerate(rows, 1), _dividend_of))}
+
+
+def _line_text() -> str | None:
+    """None for a schedule that a line cannot hold."""
+    rows, rule = link.value_or_none(DIVIDENDS), link.text_of(RULE)
+    if rows is None or len(rows) > _MOST_IN_A_LINE or (rows and rule) or any(r[2] for r in rows):
+        return None
+
+    def when(time: float) -> str:
+        return f"on {days.shown(time)}" if isinstance(time, days.Dated) else f"in {time:.12g} years"
+
+    return rule or "; ".join(f"{cash or 0:.12g} {when(time or 0)}" for time, cash, _ in rows)
+
+
+def line(place: str) -> None:
+    """The cash dividends in one box, for a `place` that has no room for their table."""
+    if (shown := _line_text()) is None:
+        st.caption("These dividends are edited on the page Dividends.")
+        return
+    key = f"dividend-line-{place}-{hash(shown)}"
+
+    def take() -> None:
+        with suppress(InvalidInput):  # reported below, for as long as the box holds the text
+            if text := st.session_state[key].strip():
+                link.update(_line_changes(text))
+            link.update({}, without=FEATURE.keys)
+
+    typed = st.text_input(
+        "Cash dividends",
+        shown,
+        key=key,
+        on_change=take,
+        placeholder="0.85 on 5 Feb; 0.85 on 7 May",
+        help="Each amount with its ex-date, or a rule: every quarter, 0.85, from 2030-02-05.",
+        autocomplete="off",
+    )
+    try:
+        if typed != shown:
+            _line_changes(typed.strip())
+    except InvalidInput as error:
+        st.error(f"{error} The dividends are unchanged.")
 
 
 def _example(spot: float, maturity: float) -> dict[str, str]:

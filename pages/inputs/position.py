@@ -8,18 +8,22 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+import streamlit as st
+
 from pages.inputs import contract, terms
 from pages.state import days, link, parsing
 from pages.state.fields import Field, choice
 from pricing import InvalidInput, Leg, Option, Position
+from pricing import validation as check
 from pricing.positions import MAX_LEGS, QuotedLeg
+from pricing.quotes.holdings import CONTRACT_SIZE
 from pricing.quotes.numbers import CURRENCY, money
 from pricing.studies.holdings.strategies import STRATEGIES, strategy
 from pricing.studies.what_if.variants import even_dates
 
 Cell = TypeVar("Cell")
 
-CONTRACT_SIZE = 100
+OWN_CONTRACT = "contract"
 KINDS = ("call", "put", "share")
 _MOST_CHARACTERS = 10_000
 # A cell cannot hold what parts cells and rows, so it keeps their wide forms instead.
@@ -57,8 +61,9 @@ def _read_rows(text: str) -> tuple[Row, ...]:
 STRATEGY = choice(
     "strategy",
     "Strategy",
-    {name: each.title for name, each in STRATEGIES.items()},
-    "A textbook position around the sidebar's strike K, with its maturity T and exercise style.",
+    {name: each.title for name, each in STRATEGIES.items()} | {OWN_CONTRACT: "Your contract"},
+    "The sidebar's option as you hold it, or a textbook position around its strike K, with its "
+    "maturity T and exercise style.",
 )
 LEGS = Field(
     "legs",
@@ -71,11 +76,66 @@ LEGS = Field(
 SIZE = choice(
     "size",
     "Size",
-    {"share": "Per share", "contract": f"Contracts of {CONTRACT_SIZE}"},
-    f"In contracts a quantity of 1 stands for {CONTRACT_SIZE} shares, or options on as many. "
-    "Prices stay per share.",
+    {
+        "share": "Per share",
+        "options": f"Options ×{CONTRACT_SIZE}",
+        "contract": f"All ×{CONTRACT_SIZE}",
+    },
+    f"With Options ×{CONTRACT_SIZE}, quantities are a broker's: an option is a contract "
+    f"on {CONTRACT_SIZE} shares, and a share is one share. With All ×{CONTRACT_SIZE}, shares count "
+    "in hundreds too. Prices stay per share.",
 )
-KEYS = (STRATEGY.key, LEGS.key, SIZE.key, terms.YIELD_PAID.key)
+
+
+def _price(text: str) -> float | None:
+    return check.within("It", money(text), 0, check.MAX_AMOUNT) if text.strip() else None
+
+
+def _quantity(text: str) -> float | None:
+    most = check.MAX_AMOUNT / CONTRACT_SIZE
+    return check.within("It", parsing.number(text), -most, most) if text.strip() else None
+
+
+TICKER = Field("ticker", "Ticker", "", str.strip, "The underlying of a contract that was typed.")
+QUANTITY = Field(
+    "quantity", "Quantity", "", _quantity, "How many of this option you hold; negative is short."
+)
+PAID = Field(
+    "paid",
+    "Price paid",
+    "",
+    _price,
+    "What you paid for each share, or received if you are short. Empty is today's value.",
+)
+QUOTE = Field(
+    "quote",
+    "Quoted price",
+    "",
+    lambda text: money(text) if text.strip() else None,
+    "A price at which this option trades, in currency; the sidebar's σ is ignored.",
+)
+OF_THE_HOLDER = (TICKER.key, QUANTITY.key, PAID.key, QUOTE.key)
+KEYS = (STRATEGY.key, LEGS.key, SIZE.key, terms.YIELD_PAID.key, *OF_THE_HOLDER)
+
+
+def open_on_the_contract() -> None:
+    """For a user who comes from another page. A link without a strategy means a covered call."""
+    is_first_visit = not st.session_state.get("saw-position")
+    st.session_state["saw-position"] = True
+    came_by_link = link.just_opened() or "address" not in st.session_state
+    if is_first_visit and not came_by_link and not link.text_of(LEGS):
+        link.texts().setdefault(STRATEGY.key, OWN_CONTRACT)
+
+
+def units_held(source: link.Texts) -> float:
+    """The shares that the sidebar's option is on, in all; 1 if no quantity is given."""
+    quantity = link.value(QUANTITY, source)
+    return 1.0 if quantity is None else quantity * _size(source, is_option=True)
+
+
+def _size(source: link.Texts, is_option: bool) -> int:
+    size = link.value(SIZE, source)
+    return CONTRACT_SIZE if size == "contract" or (size == "options" and is_option) else 1
 
 
 def rows_text(rows: Iterable[Row]) -> str:
@@ -95,13 +155,24 @@ def rows_of(source: link.Texts) -> tuple[Row, ...]:
             return Row("share", quantity)
         is_dated = option.maturity == maturity and isinstance(maturity, days.Dated)
         expiry = days.written(maturity) if is_dated else f"{option.maturity:.12g}"
-        return Row(option.kind, quantity, f"{option.strike:.12g}", expiry, option.style)
+        paid = "" if leg.paid is None else f"{leg.paid:.12g}"
+        return Row(option.kind, quantity, f"{option.strike:.12g}", expiry, option.style, paid)
 
     return tuple(map(row, _preset(source).legs))
 
 
 def _preset(source: link.Texts) -> Position:
-    return strategy(link.value(STRATEGY, source), terms.plain_contract(source).option)
+    name, option = link.value(STRATEGY, source), terms.plain_contract(source).option
+    if name == OWN_CONTRACT:
+        quantity, paid = link.value(QUANTITY, source), link.value(PAID, source)
+        own = Leg(option=option, quantity=1 if quantity is None else quantity, paid=paid)
+        return Position(legs=[own])
+    # A strategy has as many shares as one of its options is on.
+    shares = _size(source, is_option=True) / _size(source, is_option=False)
+    legs = strategy(name, option).legs
+    return Position(
+        legs=[leg if leg.option else Leg(quantity=shares * leg.quantity) for leg in legs]
+    )
 
 
 def legs_of(source: link.Texts) -> Legs:
@@ -118,8 +189,10 @@ def legs_of(source: link.Texts) -> Legs:
                 problems.append(f"**Leg {number}** is left out. {error}")
     if len(rows) > MAX_LEGS:
         problems.append(f"A position has at most {MAX_LEGS} legs, so those after it are left out.")
-    size = CONTRACT_SIZE if link.value(SIZE, source) == "contract" else 1
-    sized = [replace(leg, quantity=size * leg.quantity) for leg in legs.values()]
+    sized = [
+        replace(leg, quantity=leg.quantity * _size(source, is_option=bool(leg.option)))
+        for leg in legs.values()
+    ]
     receives_yield = link.value(terms.YIELD_PAID, source) == "yes"
     held = Position(legs=sized, receives_yield=receives_yield) if sized else None
     return Legs(held, tuple(legs), tuple(problems))

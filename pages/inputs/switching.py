@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import streamlit as st
 
-from pages.inputs import contract
+from pages.inputs import contract, curves, position, scenario, terms
 from pages.inputs.feature import Feature, Notice
 from pages.inputs.position import LEGS
 from pages.state import aside, link
@@ -29,6 +29,12 @@ def offers() -> dict[str, link.Texts]:
 def remove(feature: Feature) -> NoReturn:
     """From a callback: set a feature aside. What it had replaced comes back."""
     link.update({}, without=feature.keys)
+
+
+def replaced_by_a_quote() -> set[str]:
+    """The names that belong to the last contract. The steps and a curve of rates suit any."""
+    of_the_holder = {*position.OF_THE_HOLDER, scenario.PRICE.key}
+    return {*contract.keys(), *of_the_holder} - {terms.STEPS.key, *curves.RATE_CURVE.keys}
 
 
 def hand_over(changes: link.Texts, without: Collection[str]) -> NoReturn:

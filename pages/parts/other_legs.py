@@ -43,11 +43,13 @@ def show() -> None:
         if not name.startswith(_SHELF):
             continue
         legs, spot = link.value(LEGS, texts), quoted(link.text_of(terms.SPOT, texts))
+        ticker = link.text_of(position.TICKER, texts)
+        is_same = ticker and ticker == link.text_of(position.TICKER)
+        whence = "from before" if is_same else "on another underlying"
         device.take_room(_LINE_HEIGHT)
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(
-                f":orange-badge[Set aside] {counted(len(legs), 'leg')} on another underlying, "
-                f"at S = {spot}.",
+                f":orange-badge[Set aside] {counted(len(legs), 'leg')} {whence}, at S = {spot}.",
                 width="content",
             )
             st.button(

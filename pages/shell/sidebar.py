@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.inputs import contract, switching, terms, textbook
+from pages.inputs import contract, dividends, switching, terms, textbook
 from pages.inputs.feature import Feature
 from pages.state import days, link
 from pages.state.fields import Field
@@ -34,7 +34,7 @@ def draw(example: link.Texts | None = None) -> None:
         else:
             widgets.slider(field, label=labels.get(field.key))
     steps()
-    _features_without_a_page()
+    _more()
 
 
 def switch(field: Field[str]) -> None:
@@ -121,11 +121,13 @@ def _set_aside() -> None:
             )
 
 
-def _features_without_a_page() -> None:
+def _more() -> None:
     """Closed, this is one element; the browser goes over every element at a slider's move."""
-    if features := [each for each in contract.FEATURES if not each.has_page]:
-        titles = ", ".join(each.name for each in features)
-        more = st.expander(f"More: {titles}", key="more", on_change="rerun")
-        for feature in features if more.open else ():
-            with more:
+    features = [each for each in contract.FEATURES if not each.has_page]
+    titles = ", ".join(each.name for each in features)
+    more = st.expander(f"More: cash dividends, {titles}", key="more", on_change="rerun")
+    if more.open:
+        with more:
+            dividends.line("sidebar")
+            for feature in features:
                 feature.controls({})

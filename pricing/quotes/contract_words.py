@@ -35,8 +35,8 @@ _LABELS = {
     "strike": rf"(?:strike|struck|k(?= ?=)){_LINK}{_MONEY}",
     "spot": r"(?:spot|underlying|s(?= ?=)|(?:(?<![\dx] )|(?<=\.\d\d ))(?:stock|shares?|index))"
     rf"{_LINK}{_MONEY}{_NO_STRIKE}",
-    "paid": r"(?:(?:price )?paid|(?:avg\.? |average )?cost|avg|received|(?:bought|sold)(?= at| for))"
-    rf"(?: for)?{_LINK}{_MONEY}{_NO_STRIKE}",
+    "paid": r"(?:(?:price )?paid|(?:avg\.? |average )?cost|avg|received"
+    rf"|(?:bought|sold)(?= at| for))(?: for)?{_LINK}{_MONEY}{_NO_STRIKE}",
     "bid": rf"bid{_LINK}{_MONEY}",
     "ask": rf"(?:ask|offer){_LINK}{_MONEY}",
     "quote": r"(?:now|mark|mid|last|quoted?|price[d]?|premium|worth|trading)"
@@ -196,9 +196,8 @@ def _without_symbol(line: str, terms: Terms) -> str:
 
 
 def _without_labelled(line: str, terms: Terms) -> str:
-    found = re.search(
-        rf"(?:^|[,;]|with) ?(?!SPOT|[CP] )([A-Z]{{1,6}}) (?:is )?(?:at|@) ?{_MONEY}", line
-    )
+    ticker_at = rf"(?!SPOT|[CP] )([A-Z]{{1,6}}) (?:is )?(?:at|@) ?{_MONEY}"
+    found = re.search(rf"(?:^|[,;]|with) ?{ticker_at}", line)
     if found:  # as in "XYZ at 187.40"
         terms.give("ticker", found[1])
         terms.spot, line = _money(found[2]), line.replace(found[0], _GAP)

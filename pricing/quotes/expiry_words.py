@@ -9,10 +9,9 @@ from typing import NamedTuple
 from pricing.errors import InvalidInput
 from pricing.quotes import dates
 from pricing.quotes.calendar_words import month_number
-from pricing.quotes.listings import Listing
+from pricing.quotes.listings import Listing, monthly_expiry
 from pricing.quotes.numbers import years
 from pricing.quotes.text import quoted
-from pricing.quotes.trading_days import last_trading_day_before
 
 # A number after a day and a month is a strike, and no year, if it is further off than this.
 _MOST_YEARS = 10
@@ -104,11 +103,6 @@ def _completed(found: re.Match[str], today: datetime.date) -> Expiry:
                 note = f"{quoted(found[0])} is read as {how}, {dates.in_words(day)}."
                 return Expiry(day, *found.span(), note)
     raise InvalidInput(f"{quoted(found[0])} is no date. Write the expiry as in 19 Feb 2027.")
-
-
-def monthly_expiry(year: int, month: int) -> datetime.date:
-    saturday = 16 + (4 - datetime.date(year, month, 1).weekday()) % 7
-    return last_trading_day_before(datetime.date(year, month, saturday))
 
 
 def years_to(expiry: datetime.date | float, listing: Listing, start: datetime.date) -> float:

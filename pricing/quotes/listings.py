@@ -86,8 +86,8 @@ class Listing(NamedTuple):
 
         `stated` is "morning" or "close" where the file says so, which prevails over the root.
         """
-        saturday = expiry.replace(day=16 + (_FRIDAY - expiry.replace(day=1).weekday()) % 7)
-        monthly = last_trading_day_before(saturday)
+        saturday = _after_third_friday(expiry.year, expiry.month)
+        monthly = monthly_expiry(expiry.year, expiry.month)
         if expiry == saturday <= _LAST_SATURDAY:
             expiry = monthly
         is_monthly = monthly <= expiry < saturday
@@ -95,6 +95,15 @@ class Listing(NamedTuple):
         if stated in _STATED_TIMES and (stated == "morning") != (time.hour < 12):
             time = _STATED_TIMES[stated]
         return datetime.datetime.combine(expiry, time)
+
+
+def _after_third_friday(year: int, month: int) -> datetime.date:
+    return datetime.date(year, month, 16 + (_FRIDAY - datetime.date(year, month, 1).weekday()) % 7)
+
+
+def monthly_expiry(year: int, month: int) -> datetime.date:
+    """The month's third Friday, or the trading day before it if that is a holiday."""
+    return last_trading_day_before(_after_third_friday(year, month))
 
 
 def _listings() -> dict[str, Listing]:

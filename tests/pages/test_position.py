@@ -33,11 +33,15 @@ PROFIT = "Profit in the scenario"
 
 def test_a_spread_in_contracts_shows_its_known_ends():
     app = opened("position", f"{SPREAD}&size=contract&days=365&move=7")
+    market = Market(spot=100, rate=0.05, volatility=0.25)
+    low, high = (price(Option(kind="call", strike=k, maturity=1), market).value for k in (100, 110))
+    change = number(app.metric[0].delta.split()[0])
+    assert change == pytest.approx(700 - 100 * (low - high), abs=0.01)
     assert figures(app) == {
         PROFIT: "+300",
         "Largest gain at expiry": "+600",
         "Largest loss at expiry": "−400",
-        "Break-even": "104",
+        "Break-even": "104.00",
         "Probability of a profit": "46.7%",
     }
     assert app.metric[-1].delta == "risk-neutral"
@@ -50,7 +54,7 @@ def test_a_bad_leg_is_named_and_kept_and_the_others_are_priced():
     problems = [each.value for each in app.error]
     causes = ["3** is left out. Its strike: `[x](y)`", "4** is left out. Its kind", "5**", "past"]
     assert all(cause in problem for cause, problem in zip(causes, problems, strict=True))
-    assert figures(app)["Break-even"] == "104"
+    assert figures(app)["Break-even"] == "104.00"
     assert "swap" in str(app.query_params["legs"])
     assert "No leg is left" in messages(opened("position", "legs=swap"))
 

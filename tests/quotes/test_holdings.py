@@ -227,15 +227,16 @@ def test_a_written_contract_reads_back(quantity, day, style, strike, layout):
     assert (found.quantity, found.quote) == (quantity, 1.25)
 
 
-WORDS = (
-    "XYZ 2 -1 0 170 19.85 1,2,3 1e999 $ @ at call put C shares Feb 19 2027 2/19/27 13/45 spot vol "
-    '% dividend and , ; \n \t Symbol Qty XYZ270219C00170000 x sold 5d ² ٣ § ¦ ( ) "'
-)
+WORDS = [
+    *("XYZ", "2", "-1", "0", "170", "19.85", "1,2,3", "1e999", "$", "@", "at", "call", "put", "C"),
+    *("shares", "Feb", "19", "2027", "2/19/27", "13/45", "spot", "vol", "%", "dividend", "and"),
+    *("Symbol", "Qty", "XYZ270219C00170000", "x", "sold", "5d", *',;\n\t²٣§¦()"'),
+]
 
 
 @settings(max_examples=400, derandomize=True, deadline=None)
 @given(
-    st.lists(st.sampled_from(WORDS.split(" ")) | st.text(max_size=4), max_size=12),
+    st.lists(st.sampled_from(WORDS) | st.text(max_size=4), max_size=12),
     st.sampled_from([" ", ""]),
 )
 def test_any_text_is_read_or_refused_in_words(words, gap):

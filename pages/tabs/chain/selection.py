@@ -6,7 +6,7 @@ from typing import NamedTuple, NoReturn
 import pandas as pd
 import streamlit as st
 
-from pages.inputs import contract, curves, switching, terms
+from pages.inputs import switching, terms
 from pages.inputs.position import LEGS, Row
 from pages.parts import other_legs
 from pages.state import link
@@ -91,7 +91,7 @@ def _last_choice(analysis: Analysis) -> tuple[Choice | None, int | None]:
 
 
 def _hand_over(analysis: Analysis, label: int, added: Row | None, also: link.Texts) -> NoReturn:
-    replaced = set(contract.keys()) - {terms.STEPS.key, *curves.RATE_CURVE.keys}
+    replaced = switching.replaced_by_a_quote()
     held = legs.held()
     if not legs.are_on(analysis, Quote.of(analysis, label)):
         other_legs.set_aside()

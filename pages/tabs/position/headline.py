@@ -5,15 +5,18 @@ from itertools import groupby
 
 import streamlit as st
 
+from pages.inputs.position import SIZE
 from pages.inputs.scenario import day_in_words, expiry_in_words
 from pages.parts import advice
-from pages.parts.scenario import gain, money
+from pages.parts.scenario import cents, gain, money, profit_card
+from pages.state import link
 from pages.tabs.position.holding import Holding, Summary
 from pages.ui import device, display
 from pages.ui.display import Card
 from pages.ui.formatting import level, plus_minus, price_region, to_error
 from pricing import Leg
 from pricing.charts.position import name_of
+from pricing.quotes.holdings import CONTRACT_SIZE
 from pricing.studies.holdings.assignment import ExDate
 from pricing.studies.holdings.outlook import Extreme, Outlook, smile_legs
 from pricing.studies.holdings.profit import has_early_exercise
@@ -27,15 +30,11 @@ def cards(holding: Holding, summary: Summary) -> None:
     ending, chance = summary.ending, summary.ending.probability
     model = "the legs' own smile" if smile_legs(holding.position) else "the sidebar's model"
     when = f"At the first expiry, {day_in_words(ending.time)}"
+    is_bought = any(leg.paid is not None for leg in holding.position.legs)
+    change = summary.change if is_bought else None
     display.cards(
         [
-            Card(
-                "Profit in the scenario",
-                gain(summary.profit),
-                f"at S = {level(holding.spot)} {day_in_words(holding.scenario.years)}",
-                "The legs' value then, and the dividends on shares, less the cost. Its error: "
-                f"{plus_minus(summary.profit.error)}.",
-            ),
+            profit_card(summary.profit, change, holding.spot, holding.scenario.years),
             _extreme("Largest gain at expiry", ending.highest, 1, when),
             _extreme("Largest loss at expiry", ending.lowest, -1, when),
             _break_evens(ending, when),
@@ -67,8 +66,7 @@ def _where(lower: float, upper: float) -> str:
 
 
 def _break_evens(ending: Outlook, when: str) -> Card:
-    digits, decimals = (5, 2) if len(ending.break_evens) < 2 else (4, 0)
-    levels = [money(each, digits, decimals) for each in ending.break_evens]
+    levels = [cents(each) for each in ending.break_evens]
     shown, more = levels[:_MOST_BREAK_EVENS], levels[_MOST_BREAK_EVENS:]
     help = f"{when}, the profit changes its sign at these prices: {'; '.join(levels) or 'none'}."
     remark = f"and {len(more)} more" if more else "at the first expiry"
@@ -77,7 +75,8 @@ def _break_evens(ending: Outlook, when: str) -> Card:
 
 def leg_in_words(holding: Holding, leg: Leg) -> str:
     futures = holding.market.underlying == "futures"
-    count = f"{leg.quantity:+,.6g}".replace("-", "−")
+    in_contracts = leg.option and link.value(SIZE) == "options"
+    count = f"{leg.quantity / (CONTRACT_SIZE if in_contracts else 1):+,.6g}".replace("-", "−")
     if leg.option is None:
         return f"{count} {'futures' if futures else 'share' + 's' * (abs(leg.quantity) != 1)}"
     life = f" ({expiry_in_words(leg.option.maturity)})" * (len(holding.position.expiries) > 1)

@@ -38,6 +38,7 @@ class Summary(NamedTuple):
 
     cost: Amount
     profit: Amount
+    change: Amount
     ending: Outlook
     excess: Amount
     ex_dates: list[assignment.ExDate]
@@ -72,6 +73,7 @@ def _summary(holding: Holding) -> Summary:
     return Summary(
         profit.cost(held, market),
         profit.profit_in(held, market, what_if),
+        profit.change_in(held, market, what_if),
         outlook(held, market, what_if.volatility_change, horizon),
         profit.european_excess(held, market, Scenario()),
         assignment.ex_dates(held, market, what_if.volatility_change),

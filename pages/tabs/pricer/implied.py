@@ -7,10 +7,10 @@ import streamlit as st
 
 from pages.compute import cache, effort
 from pages.inputs import volatility
+from pages.inputs.position import QUOTE
 from pages.inputs.terms import VOLATILITY, Contract
 from pages.parts import pinning
-from pages.state import link, parsing
-from pages.state.fields import Field
+from pages.state import link
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card
 from pages.ui.formatting import plus_minus, to_error
@@ -20,13 +20,6 @@ from pricing.problem.features import require_call_or_put
 from pricing.studies.accuracy.cost import expected_seconds
 from pricing.studies.what_if import implied_curve, sweeps
 
-QUOTE = Field(
-    "quote",
-    "Quoted price",
-    "",
-    lambda text: parsing.number(text) if text.strip() else None,
-    "A price at which this option trades, in currency; the sidebar's σ is ignored.",
-)
 _POINTS = 25
 
 

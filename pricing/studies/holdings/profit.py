@@ -95,6 +95,12 @@ def profit_in(position: Position, market: GeneralMarket, scenario: Scenario) -> 
     return profit_at(position, market, scenario.years, spot, scenario.volatility_change)
 
 
+def change_in(position: Position, market: GeneralMarket, scenario: Scenario) -> Amount:
+    """The part of a scenario's profit that is still to come: as if bought at today's value."""
+    then, now = profit_in(position, market, scenario), profit_in(position, market, Scenario())
+    return Amount(then.value - now.value, then.error + now.error)
+
+
 def require_no_barriers(position: Position) -> None:
     for number, leg in enumerate(position.legs, 1):
         if leg.option and leg.option.barriers:

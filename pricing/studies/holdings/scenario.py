@@ -76,6 +76,14 @@ class Scenario:
         return spot
 
 
+def move_to(price: float, spot: float) -> float:
+    """The move in percent that takes the spot to this price."""
+    move = 100 * (price - spot) / spot
+    if not LEAST_MOVE <= move <= MOST_MOVE:
+        raise InvalidInput(f"A price of {price:g} is too far from today's spot, {spot:g}.")
+    return move
+
+
 class Amount(NamedTuple):
     """A figure, and a distance from the exact one that holds 99 times in 100."""
 
@@ -171,10 +179,13 @@ class _LoneOption(Leg):
         check.instance("option", self.option, Option)
 
 
-def as_position(held: Option | Position) -> Position:
+def as_position(
+    held: Option | Position, quantity: float = 1.0, paid: float | None = None
+) -> Position:
+    """A position as it is, or this quantity of an option that was traded at the price `paid`."""
     if isinstance(held, Position):
         return held
-    return Position(legs=[_LoneOption(option=held, quantity=1.0)])
+    return Position(legs=[_LoneOption(option=held, quantity=quantity, paid=paid)])
 
 
 def outcome(

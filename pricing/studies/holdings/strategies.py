@@ -31,6 +31,10 @@ STRATEGIES = {
     title.lower().replace(" ", "-"): Strategy(title, parts)
     for title, parts in {
         "Covered call": (_SHARE, _Part(-1, "call")),
+        "Long call": (_Part(1, "call"),),
+        "Short call": (_Part(-1, "call"),),
+        "Long put": (_Part(1, "put"),),
+        "Short put": (_Part(-1, "put"),),
         "Protective put": (_SHARE, _Part(1, "put")),
         "Collar": (_SHARE, _Part(1, "put", -1), _Part(-1, "call", 1)),
         "Bull call spread": (_Part(1, "call"), _Part(-1, "call", 1)),

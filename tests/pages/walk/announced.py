@@ -21,6 +21,8 @@ _SAYS = {
     "selectbox asset$": "underlying",
     " drawn$": "n",
     " S_(up|down)$": "S_up S_down",
+    "(slider|text_input) (move|spot_then)$": "move spot_then",
+    "“Cash dividends”": "dividends dividend_rule model",
     "selectbox strategy": "legs",
     "“Use it as": "sigma volatility sigma_curve sigma_form elasticity reference "
     "long_run reversion vol_of_vol correlation",

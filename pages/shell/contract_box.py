@@ -1,0 +1,252 @@
+"""The one box that takes a contract, or several holdings, as people write them.
+
+It shows what it understood, and asks for what is missing. Meanwhile the link stays as it is.
+"""
+
+import datetime
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple, NoReturn
+
+import streamlit as st
+
+from pages.inputs import contract, curves, dividends, position, scenario, switching, terms, written
+from pages.parts import other_legs
+from pages.shell import lessons
+from pages.state import days, link
+from pages.state.parsing import quoted
+from pages.ui import device, display
+from pricing import InvalidInput, PricingError
+from pricing.quotes import dates, holdings
+from pricing.quotes.contract_words import EXAMPLE, SHARE, Terms
+from pricing.quotes.text import counted
+
+_BOX, _DRAFT, _TAKEN = "contract-box", "contract-draft", "contract-taken"
+_BOX_HEIGHT, _LINE_HEIGHT = 62, 30
+_MOST_IN_WORDS = 6
+_WHAT_IF = re.compile(r"[,;.]?\s*\bwhat if\b(.*)", re.IGNORECASE)
+# A quote can be fitted again under these without a long wait, and σ is still one number.
+_KEEP_SIGMA_PLAIN = (dividends.FEATURE, curves.RATE_CURVE, curves.YIELD_CURVE)
+
+
+class _Draft(NamedTuple):
+    """A text that is not priced yet, the underlying chosen from it, and what is wrong."""
+
+    text: str
+    underlying: str | None = None
+    problem: str = ""
+
+
+class _Taken(NamedTuple):
+    """The quotes that were typed, the inputs under which σ fits them, and what was assumed."""
+
+    quotes: written.Quotes
+    inputs: Mapping[str, str]
+    notes: Sequence[str]
+
+
+def show(with_legs: bool = False) -> None:
+    """`with_legs` is for a page that prices the legs, and not the sidebar's option alone."""
+    device.take_room(_BOX_HEIGHT)
+    # In a container it stays in its place. Unlike a text box it takes several lines, and Enter.
+    with st.container(gap="xsmall"):
+        st.chat_input(
+            "Type your contract"
+            if device.is_phone()
+            else f"Type or paste what you hold: {EXAMPLE}",
+            key=_BOX,
+            on_submit=lambda: _take(_Draft(st.session_state[_BOX] or ""), {}),
+        )
+        if draft := st.session_state.get(_DRAFT):
+            _ask(draft)
+        elif position.TICKER.key in link.texts():
+            with suppress(link.BadInput):
+                _understood(with_legs)
+
+
+def _holdings(draft: _Draft) -> dict[str, list[Terms]]:
+    groups = holdings.by_underlying(
+        holdings.read_holdings(_WHAT_IF.sub("", draft.text), days.today())
+    )
+    return groups if draft.underlying is None else {draft.underlying: groups[draft.underlying]}
+
+
+def _take(draft: _Draft, answers: Mapping[written.Question, str]) -> NoReturn:
+    """From a callback: put the text in the link, or else keep it in the box."""
+    try:
+        asked = _WHAT_IF.search(draft.text)
+        what_if = scenario.read_what_if(asked[1]) if asked else {}
+        if asked and asked[0] == draft.text.rstrip():
+            st.session_state.pop(_DRAFT, None)
+            link.update(what_if | _scenario_tab())
+        held, *others = _holdings(draft).values()
+        for question, text in answers.items():
+            written.answer(held, question, text)
+        if not others and not written.questions(held):
+            _hand_over(written.written(held), what_if)
+        draft = draft._replace(problem="")
+    except PricingError as error:
+        draft = draft._replace(problem=error.in_words)
+    st.session_state[_DRAFT] = draft
+    st.session_state[_BOX] = draft.text
+    st.rerun()
+
+
+def _scenario_tab() -> dict[str, str]:
+    on_pricer = st.session_state.get("last-page") == "pages.pricer"
+    return {display.VIEW.key: "scenario"} if on_pricer else {}
+
+
+def _hand_over(found: written.Written, what_if: Mapping[str, str]) -> NoReturn:
+    changes = {**found.changes, **what_if}
+    if position.LEGS.key in changes:
+        lessons.go_to("position")
+    else:
+        changes |= _scenario_tab()
+    other_legs.set_aside()
+    after = link.without(found.without) | changes
+    st.session_state[_TAKEN] = _Taken(found.quotes, _inputs(after), found.notes)
+    if st.session_state.pop(_DRAFT, None):
+        st.session_state[_BOX] = ""
+    switching.hand_over(changes, found.without | {lessons.LESSON.key})
+
+
+def _inputs(source: link.Texts) -> dict[str, str]:
+    keys = set(contract.keys()) - {terms.STEPS.key}
+    return {key: text for key, text in source.items() if key in keys}
+
+
+def _ask(draft: _Draft) -> None:
+    device.take_room(3 * _BOX_HEIGHT)
+    with st.container(border=True, gap="xsmall"):
+        with suppress(InvalidInput):  # it is the draft's problem
+            groups = _holdings(draft)
+            if len(groups) > 1:
+                _ask_which(draft, list(groups))
+            else:
+                _ask_for_terms(draft, *groups.values())
+        if draft.problem:
+            st.error(draft.problem, icon=":material/error:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                "The figures below are still those of the earlier contract.", width="content"
+            )
+            st.button("Cancel", key="contract-cancel", on_click=_cancel, type="tertiary")
+
+
+def _cancel() -> None:
+    st.session_state.pop(_DRAFT, None)
+    st.session_state[_BOX] = ""
+
+
+def _ask_which(draft: _Draft, underlyings: Sequence[str]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown("A position is on one underlying. Which one?", width="content")
+        for each in underlyings:
+            chosen = draft._replace(underlying=each)
+            st.button(quoted(each) if each else "No ticker", on_click=_take, args=(chosen, {}))
+
+
+def _ask_for_terms(draft: _Draft, held: Sequence[Terms]) -> None:
+    listed = "; ".join(map(_in_words, held[:_MOST_IN_WORDS])) + "; …" * (len(held) > _MOST_IN_WORDS)
+    ticker = f"{quoted(held[0].ticker)} " if held[0].ticker else ""
+    st.markdown(f":blue-badge[Understood] {ticker}{listed}.")
+    display.notes(note for each in held for note in each.notes)
+    keys = {
+        each: f"answer-{hash((draft.text, draft.underlying, each))}"
+        for each in written.questions(held)
+    }
+    if not keys:
+        return
+
+    def submit() -> None:
+        _take(draft, {question: st.session_state[key] for question, key in keys.items()})
+
+    with st.form("contract-answers", border=False):
+        row = st.container(horizontal=True, vertical_alignment="bottom")
+        for question, key in keys.items():
+            row.text_input(question.label, question.suggestion, key=key, width=210)
+        row.form_submit_button("Price it", on_click=submit, type="primary")
+
+
+def _in_words(held: Terms) -> str:
+    count = f"{held.quantity or 1:+,.6g}".replace("-", "−")
+    words = [f"{count} shares"]
+    if held.kind != SHARE:
+        strike = f"{held.strike:.10g} " if held.strike else ""
+        words = [f"{count} × {strike}{held.kind or 'option'}", held.style.title()]
+    if isinstance(held.expiry, datetime.date):
+        words.append(f"to {dates.in_words(held.expiry)}")
+    elif held.expiry:
+        words.append(f"for {held.expiry * dates.DAYS_IN_YEAR:.4g} days")
+    amounts = {"quoted at": held.quote, "traded at": held.paid, "spot": held.spot}
+    words += [f"{name} {each:.10g}" for name, each in amounts.items() if each is not None]
+    return ", ".join(words)
+
+
+def _understood(with_legs: bool) -> None:
+    """The contract as the link now has it, with the inputs that a typed line seldom names."""
+    taken = st.session_state.get(_TAKEN)
+    is_quoted = taken and written.quoted_here(link.texts(), taken.quotes)
+    is_unchanged = taken and taken.inputs == _inputs(link.texts())
+    ticker = link.value(position.TICKER)
+    facts = [_held_in_words(with_legs), *_market_in_words(bool(is_quoted and is_unchanged))]
+    device.take_room(_LINE_HEIGHT)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(
+            f":blue-badge[Yours] {quoted(ticker) if ticker else ''} {' · '.join(facts)}",
+            width="content",
+        )
+        is_plain = all(each in _KEEP_SIGMA_PLAIN for each in contract.features_on(link.texts()))
+        if is_quoted and is_plain and not is_unchanged:
+            st.button(
+                "Fit σ to the quote again",
+                on_click=_fit_again,
+                args=(taken,),
+                help="The inputs have changed, so σ may no longer give the price that you typed.",
+                type="tertiary",
+                icon=":material/refresh:",
+            )
+    if is_unchanged and taken.notes:
+        device.take_room(_LINE_HEIGHT)
+        display.notes(taken.notes)
+
+
+def _held_in_words(with_legs: bool) -> str:
+    size = "per share" if link.value(position.SIZE) == "share" else "contracts of 100"
+    if with_legs and (rows := link.value(position.LEGS)):
+        return f"{counted(len(rows), 'leg')}, {size}"
+    option = terms.plain_contract(link.texts()).option
+    life = f"{option.maturity * dates.DAYS_IN_YEAR:,.4g} days"
+    if isinstance(maturity := link.value(terms.MATURITY), days.Dated):
+        life = f"{days.shown(maturity)} ({life})"
+    words = f"{option.strike:.10g} {option.kind}, {life}"
+    if (quantity := link.value(position.QUANTITY)) is None:
+        return words
+    return f"{quantity:+,.6g} × {words}, {size}".replace("-", "−")
+
+
+def _market_in_words(is_fitted: bool) -> list[str]:
+    spot, sigma, rate, paid_out = (
+        link.value(each) for each in (terms.SPOT, terms.VOLATILITY, terms.RATE, terms.YIELD)
+    )
+    facts = [
+        f"spot {spot:.10g}",
+        f"σ **{sigma:.1%}**" + " from the quote" * is_fitted,
+        f"interest rate **{100 * rate:.4g}%**",
+    ]
+    payouts = [f"yield {100 * paid_out:.4g}%"] if paid_out else []
+    if dividends.FEATURE.is_on(link.texts()):
+        payouts.append("cash dividends")
+    return [*facts, " and ".join(payouts) or "no dividends"]
+
+
+def _fit_again(taken: _Taken) -> None:
+    try:
+        changes = written.fitted(link.texts(), taken.quotes)
+    except PricingError as error:
+        st.toast(error.in_words, icon=":material/error:", duration="long")
+        return
+    st.session_state[_TAKEN] = taken._replace(inputs=_inputs(link.texts() | changes))
+    link.update(changes)
