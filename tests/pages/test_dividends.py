@@ -8,7 +8,7 @@ CALL = "S=100&K=100&T=1&sigma=0.3&r=0.06&q=0&dividends=0.5:7"
 
 
 def test_three_models_side_by_side():
-    shown = {name: number(value) for name, value in figures(opened("dividends", CALL)).items()}
+    shown = {each.label: number(each.value) for each in opened("dividends", CALL).metric[:4]}
     assert shown["Spot-drop"] == pytest.approx(11.6545, abs=0.003)
     assert shown["Escrowed"] < shown["Spot-drop"] < shown["Forward"] < shown["No dividends"]
     on_pricer = figures(opened("pricer", f"{CALL}&model=forward"))["American call"]

@@ -147,6 +147,10 @@ def test_a_volatility_below_zero_is_refused_in_the_scenarios_words():
 # At expiry, at spots of 70, 95, 100, 105 and 130; strikes are 10 apart.
 PAYOFFS = {
     "covered-call": [70, 95, 100, 100, 100],
+    "long-call": [0, 0, 0, 5, 30],
+    "short-call": [0, 0, 0, -5, -30],
+    "long-put": [30, 5, 0, 0, 0],
+    "short-put": [-30, -5, 0, 0, 0],
     "protective-put": [100, 100, 100, 105, 130],
     "collar": [90, 95, 100, 105, 110],
     "bull-call-spread": [0, 0, 0, 5, 10],
