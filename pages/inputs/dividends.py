@@ -26,7 +26,7 @@ from pages.state.schedules import (
 from pages.ui import schedule_editor, widgets
 from pricing import Dividend, InvalidInput
 from pricing import validation as check
-from pricing.quotes.contract_words import read_dividend
+from pricing.quotes.contract_words import CashDividend, read_cash_dividends
 from pricing.quotes.dividends import COLUMNS as TABLE_COLUMNS
 from pricing.quotes.dividends import read_dividend_table
 from pricing.quotes.numbers import money
@@ -161,7 +161,7 @@ def _controls(preview: link.Texts) -> None:
     schedule_editor.paste_box(SCHEDULE, pasted_dividends)
 
 
-def cash_row(dividend: tuple[datetime.date | float, float]) -> Row:
+def cash_row(dividend: CashDividend) -> Row:
     when, cash = dividend
     return days.on(when) if isinstance(when, datetime.date) else when, cash, None
 
@@ -171,8 +171,7 @@ def _line_changes(text: str) -> dict[str, str]:
     if text.lower().startswith("every"):
         read_rule(text)
         return {RULE.key: text}
-    parts = re.split(r";|\band\b|, (?=\$?[\d.]+ (?:on|in)\b)", text)
-    rows = [cash_row(read_dividend(part, days.today(), [])) for part in parts if part.strip()]
+    rows = [cash_row(each) for each in read_cash_dividends(text, days.today(), [])]
     for time, *_ in rows:
         days.require_ahead(time)
     return {DIVIDENDS.key: rows_text(checked_rows(enumerate(rows, 1), _dividend_of))}

@@ -55,6 +55,13 @@ def _is_current(held: Sequence[Terms]) -> bool:
     return bool(ticker) and Terms(ticker=ticker).listing.underlying == held[0].listing.underlying
 
 
+def assume_the_underlying(held: Sequence[Terms]) -> None:
+    """Holdings with neither a ticker nor a spot are on the underlying that was typed last."""
+    if all(each.ticker is None and each.spot is None for each in held):
+        for each in held:
+            each.ticker = link.value(position.TICKER) or None
+
+
 def questions(held: Sequence[Terms]) -> list[Question]:
     """Holdings without a strike may mean the sidebar's contract, so its terms are suggested."""
     options = {place: each for place, each in enumerate(held) if each.kind != SHARE}

@@ -66,10 +66,10 @@ def show(with_legs: bool = False) -> None:
 
 
 def _holdings(draft: _Draft) -> dict[str, list[Terms]]:
-    groups = holdings.by_underlying(
-        holdings.read_holdings(_WHAT_IF.sub("", draft.text), days.today())
-    )
-    return groups if draft.underlying is None else {draft.underlying: groups[draft.underlying]}
+    held = holdings.read_holdings(_WHAT_IF.sub("", draft.text), days.today())
+    written.assume_the_underlying(held)
+    groups = holdings.by_underlying(held)
+    return {draft.underlying: groups[draft.underlying]} if draft.underlying in groups else groups
 
 
 def _take(draft: _Draft, answers: Mapping[written.Question, str]) -> NoReturn:
@@ -208,7 +208,7 @@ def _understood(with_legs: bool) -> None:
                 type="tertiary",
                 icon=":material/refresh:",
             )
-    if is_unchanged and taken.notes:
+    if taken and is_unchanged and taken.notes:
         device.take_room(_LINE_HEIGHT)
         display.notes(taken.notes)
 

@@ -16,6 +16,9 @@ from pricing.quotes.listings import Listing, listing_of, plain_root
 from pricing.quotes.symbols import kind_of, read_symbol
 from pricing.quotes.text import cleaned, quoted
 
+# An ex-date, or the years to it; and the cash.
+CashDividend = tuple[datetime.date | float, float]
+
 SHARE = "share"
 MOST_CHARACTERS = 300
 EXAMPLE = "2 XYZ 19 Feb 2027 170 call at 19.85, spot 187.40"
@@ -79,8 +82,7 @@ class Terms:
     volatility: float | None = None
     rate: float | None = None
     dividend_yield: float | None = None
-    # Each ex-date, or the years to it, with the cash.
-    dividends: list[tuple[datetime.date | float, float]] = field(default_factory=list)
+    dividends: list[CashDividend] = field(default_factory=list)
     # What had to be assumed, in sentences.
     notes: list[str] = field(default_factory=list)
 
@@ -135,6 +137,9 @@ def _plain(text: str) -> str:
     line = re.sub(rf"(?<=\d) ?(?:[€£]|(?:{numbers.CURRENCY_CODES}|dollars)\b)", "", cleaned(text))
     line = numbers.CURRENCY.sub("$", re.sub(r"[–—](?=\d)", "-", line)).rstrip(".?! ")
     line = re.sub(r"(?i)\((weeklys?|quarterlys?|[ap]m|100 shs)\) ?|\[[ap]m\]", "", line)
+    # A statement names the company too: "CALL (XYZ) XYZ HOLDINGS INC FEB 19 27 $170".
+    line = re.sub(r"(\([A-Z./]{1,6}\))[A-Z&.' -]+?(?= [A-Z]{3} \d\d? \d\d \$)", r"\1", line)
+    line = re.sub(r"(?<![\w/.])(\d+\.\d+) ?/ ?(\d+\.\d+)$", r"bid \1 ask \2", line)
     line = re.sub(r"(?i)\b(a|one) hundred\b", "100", line)
     line = re.sub(r"(?i)\b(an?) (?=(long |short )?(call|put)\b)", "1x ", line)
     for count, word in enumerate(_COUNTS, 1):
@@ -160,15 +165,17 @@ def _without_dividends(line: str, terms: Terms, today: datetime.date) -> str:
     if none := re.search(rf"\bno {word}", line, re.IGNORECASE):
         terms.dividend_yield, line = 0.0, line.replace(none[0], _GAP)
     for found in clause.findall(line):
-        terms.dividends.append(read_dividend(found, today, terms.notes))
+        terms.dividends += read_cash_dividends(found, today, terms.notes)
     return clause.sub(_GAP, line)
 
 
-def read_dividend(
-    text: str, today: datetime.date, notes: list[str]
-) -> tuple[datetime.date | float, float]:
-    """The ex-date and the cash of "0.85 on 5 Feb 2027". Any assumption is added to `notes`."""
-    text = cleaned(text)
+def read_cash_dividends(text: str, today: datetime.date, notes: list[str]) -> list[CashDividend]:
+    """Read "0.85 on 5 Feb 2027; 0.85 on 7 May". Any assumption is added to `notes`."""
+    parts = re.split(r";|\band\b|, (?=\$?[\d.]+ (?:on|in)\b)", cleaned(text))
+    return [_cash_dividend(part.strip(), today, notes) for part in parts if part.strip()]
+
+
+def _cash_dividend(text: str, today: datetime.date, notes: list[str]) -> CashDividend:
     when = find_expiry(text, today)
     rest = text[: when.start] + _GAP + text[when.end :] if when else ""
     amounts = re.findall(rf"-?{_NUMBER}(?: ?(?:%|c\b|cents?\b|p\b))?", rest)
@@ -231,8 +238,8 @@ def _rate(name: str, text: str) -> float:
 
 def _words(line: str) -> list[str]:
     """Parted so that a strike and its letter are two words, and a count ends in "x"."""
-    line = re.sub(r"(?i)(?<=\d) ?(?:[x×]|contracts?|lots?)(?!\w)", "x ", line)
-    line = re.sub(r"(?<!\w)[x×](\d+)\b|× (\d+)\b", r" \1\2x ", line)
+    line = re.sub(r"(?<=\d) ?(?:[x×]|(?<! )X|(?i:contracts?|lots?))(?!\w)", "x ", line)
+    line = re.sub(r"(?<!\w)[x×] ?(\d+)\b", r" \1x ", line)
     line = re.sub(r"(?i)(?<=\d)(calls?|puts?|[cp]e?)\b", r" \1", line)
     line = re.sub(r"(?i)\b(call|put|[cp])(?=\$?\d)", r"\1 ", line)
     line = re.sub(r"\$ (?=\d)|(?<=\w)-(?=\d| |$)", lambda found: found[0].strip("- ") or " ", line)

@@ -1,6 +1,7 @@
 """What a person holds: one contract in a line, several lines, or a broker's table of holdings."""
 
 import datetime
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -252,6 +253,8 @@ def _from_rows(
             held.append(_from_row(name, named, mark, today))
     if not held:
         raise InvalidInput("The table has no row with a quantity.")
+    if "paid" in places and cells.words(header[places["paid"]]) == ["cost"]:
+        _require_unit_costs(held)
     meanings = {"paid": "the price paid for one share", "total": "the whole cost"}
     cost = next((name for name in meanings if name in places), None)
     for terms in held:
@@ -260,6 +263,17 @@ def _from_rows(
         if left_out:
             terms.notes.append(f"Left out: {', '.join(map(quoted, left_out[:5]))}.")
     return held
+
+
+def _require_unit_costs(held: Sequence[Terms]) -> None:
+    """Under the bare word "cost" some brokers give the price of one share, and some the total."""
+    for terms in held:
+        most = min(50 * terms.quote if terms.quote else math.inf, terms.strike or math.inf)
+        if (terms.paid or 0) > most:
+            raise InvalidInput(
+                f"A cost of {terms.paid:,g} may be a total. Rename the column to Total cost, or to "
+                "Price paid if it is for one share."
+            )
 
 
 def _from_row(name: str, named: dict[str, str], mark: str, today: datetime.date) -> Terms:

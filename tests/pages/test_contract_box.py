@@ -100,7 +100,7 @@ def test_dividends_from_the_position_page_and_a_new_fit():
     texts = link_of(click(app, "Fit σ"))
     pricer = opened("pricer", "&".join(f"{key}={each}" for key, each in texts.items()))
     assert number(figures(pricer)["American call"]) == pytest.approx(19.85, abs=1e-3)
-    assert link_of(enter(app, "XYZ 2/19/27 190C at 6"))["dividends"] == "2027-02-05:0.85"
+    assert link_of(enter(app, "2/19/27 190C at 6"))["dividends"] == "2027-02-05:0.85"
     assert "dividends" not in link_of(enter(app, "ABC 2/19/27 190C at 6, spot 188"))
 
 

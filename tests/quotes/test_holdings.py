@@ -48,7 +48,7 @@ def held(text):
         "XYZ|20270219|170.00C",
         "XYZ-19FEB27-170-C",
         "CALL XYZ 02/19/27 170",
-        "CALL (XYZ) FEB 19 27 $170 (100 SHS)",
+        "CALL (XYZ) XYZ HOLDINGS INC FEB 19 27 $170 (100 SHS)",
         "$XYZ 170c 2027-02-19",
         "xyz 170 call expiring Fri 19.02.2027",
         "American call on XYZ, strike 170, 73 days",
@@ -87,6 +87,7 @@ def test_spellings_of_one_contract(text):
         ),
         ("XYZ 2/19/27 170C bid 19.70 ask 20", None, 19.85, None, None),
         ("2 Feb 19 2027 170 calls at 19,85 €, spot 187,40", 2, 19.85, None, 187.4),
+        ("XYZ 2/19/27 170C x 3 19.70/20.00", 3, 19.85, None, None),
         ("2 calls XYZ 170 Feb 19 2027", 2, None, None, None),
         ("XYZ270219C00170000\nspot 187.40\nat 19.85", None, 19.85, None, 187.4),
     ],
@@ -97,7 +98,7 @@ def test_quantities_and_prices(text, quantity, quote, paid, spot):
     assert (found.quantity, found.quote, found.paid, found.spot) == (quantity, quote, paid, spot)
 
 
-@pytest.mark.parametrize("ticker", ["C", "A", "ON", "NOW", "COST", "SPOT", "MAR", "BRK.B", "F"])
+@pytest.mark.parametrize("ticker", ["C", "A", "ON", "NOW", "COST", "SPOT", "MAR", "BRK.B", "X"])
 @pytest.mark.parametrize("layout", ["{} 19 Feb 2027 170 call", "2 {} 170 call 2/19/27"])
 def test_a_ticker_may_be_a_word(ticker, layout):
     found = read(layout.format(ticker))
@@ -157,6 +158,7 @@ def test_what_is_assumed_is_said():
         ("XYZ 19 Feb 2027 170 call, vol 25", "% sign"),
         ("buy -1 XYZ 19 Feb 2027 170 call", "negative"),
         ("100 shares and one XYZ 2/19/27 170C", "one option"),
+        ("Symbol,Qty,Cost\nXYZ270219C00170000,2,3970", "may be a total"),
         ("call " * 100, "at most 300"),
     ],
 )
@@ -170,6 +172,11 @@ def test_the_market_in_a_line():
     (terms,) = read_holdings(line, TODAY)
     assert (terms.volatility, terms.rate, terms.dividend_yield) == (0.25, 0.045, 0.01)
     assert (terms.dividends, terms.spot) == ([(datetime.date(2027, 2, 5), 0.85)], 187)
+
+
+def test_several_dividends_in_a_line():
+    (terms,) = read_holdings("XYZ 6/18/27 170C, dividends 0.85 on 5 Feb and $0.90 on 7 May", TODAY)
+    assert terms.dividends == [(datetime.date(2027, 2, 5), 0.85), (datetime.date(2027, 5, 7), 0.9)]
 
 
 def test_shares_count_singly_beside_options():
