@@ -153,6 +153,14 @@ def test_the_greeks_show_their_differences():
     assert "(1 − 1.36) / 2 = **−0.18**" in said
 
 
+def test_an_option_that_is_knocked_out_today_has_no_differences():
+    assert "knocked out today" in messages(opened("tree", f"{PUT}&n=1&lower=4&view=greeks"))
+
+
+def test_a_yield_that_was_left_in_an_exercise_is_pointed_out():
+    assert "a yield of **7%**" in text(opened("tree", PUT.replace("&q=0", "")))
+
+
 def test_the_control_variate_has_its_three_terms():
     terms = [number(each) for each in figures(opened("tree", f"{HULL}&view=control")).values()]
     assert terms == pytest.approx([4.25, 4.49, 4.32, 4.08], abs=0.005)

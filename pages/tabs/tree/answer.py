@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.compute import cache, effort, first_start
 from pages.inputs import payoff, tree
+from pages.inputs.terms import YIELD
 from pages.inputs.tree import Exercise
 from pages.parts import drawn_tree, pinning
 from pages.state import link
@@ -113,7 +114,10 @@ def _step_line(solved: SolvedTree, in_steps: bool) -> str:
         odds = f"p = {', '.join(map(number, first.probabilities[::-1]))} for up, middle and down"
     which = "Each step" if is_constant(solved.market) else "The first step"
     factors = f"u = {number(solved.up)}, d = {number(solved.down)}"
-    return f"{which}{length}: {factors}, risk-neutral {odds}."
+    # Few exercises with given factors have a yield, and the default contract has one.
+    paid = solved.method == tree.GIVEN_FACTORS and not solved.futures and link.value(YIELD)
+    after = f", which allows for a yield of **{number(100 * paid)}%**" if paid else ""
+    return f"{which}{length}: {factors}, risk-neutral {odds}{after}."
 
 
 def continuous_price(own: Exercise, has_limit: bool) -> Result | None:
