@@ -149,19 +149,20 @@ def discrete_region(
     Chart
     """
     times, edges = tree.boundary.times, np.ravel(edges_of(tree.boundary))
-    caption = (
-        "At each step the holder exercises at the marked node, and in the orange region beyond it"
-    )
-    if tree.node_ratio and _has_band(option, tree):
-        caption += "; the band runs to the next node, where the holder waits"
-        edges = np.r_[edges, edges * tree.node_ratio ** (-1 if option.kind == "call" else 1)]
-    bottom, top = padded_range(np.r_[edges, option.strike, market.spot], 0.1)
+    caption = "At each step the holder exercises at the filled mark and at the nodes beyond it"
+    held = np.empty(0)
+    if tree.node_ratio and len(edges) == len(times):
+        caption += ", and not at the open one"
+        held = edges * tree.node_ratio ** (-1 if option.kind == "call" else 1)
+    bottom, top = padded_range(np.r_[edges, held, option.strike, market.spot], 0.1)
     chart = Chart("Step" if in_steps else TIME, SPOT, f"{caption}.").about(market)
     chart.y_axis["range"] = [max(bottom, 0.0), top]
     if in_steps:
         chart.x_axis["dtick"] = 1 + len(times) // 16
     _shade(chart, option, tree.boundary, top + 50 * (top - bottom))
-    _draw_tree(chart, option, tree)
+    _draw_tree(chart, option, tree._replace(node_ratio=None))
+    if held.size:
+        chart.points("The next node", times, held, BLUE, "circle-open", 9)
     draw_barriers(chart, option, BROWN)
     chart.level("Strike", times, option.strike)
     chart.mark("Today", 0, market.spot, "middle right")

@@ -43,11 +43,12 @@ class Mark(NamedTuple):
 MARKS = {
     "Hold": Mark(HOLD, "circle-open", translucent(HOLD, 0.13)),
     "Exercise": Mark(EXERCISE, "diamond", "#A84300", type_colour="#FFFFFF"),
+    "Exercise at the barrier": Mark(EXERCISE, "x", translucent(EXERCISE, 0.35), "dot"),
     "Exercise on some paths": Mark(EXERCISE, "diamond-open"),
     "Lapse": Mark(GREY, "line-ew-open", dash="dot"),
     "Knocked out": Mark(BROWN, "x", translucent(GREY, 0.45), "dot"),
     "Not knocked in": Mark(GREEN, "square-open", dash="dashdot"),
-    "Not valued yet": Mark(GREY, "cross-thin-open", dash="dash"),
+    "Not valued yet": Mark(GREY, "cross-thin-open"),
 }
 
 
@@ -211,10 +212,7 @@ def _zoomed(
 
 def _caption(tree: SolvedTree, part: Part, show: str, has_boxes: bool) -> str:
     if not has_boxes:
-        return (
-            "A node's mark is the holder's decision, and it grows with the risk-neutral "
-            "probability of getting there."
-        )
+        return "A node's mark is the decision there, and grows with its risk-neutral probability."
     figure = FIGURES[show][1].replace("shares", "futures" if tree.futures else "shares")
     so_far = "".join(f", its {name} so far" for name in tree.layers[0].path)
     caption = f"Each box has the price{so_far} and, in bold, {figure}"
@@ -232,11 +230,13 @@ def _kinds(tree: SolvedTree, part: Part, front: int, by_node: bool) -> Any:
             for each in tree.layers
         ]
         exercised = part.gathered(shares)
+    knocked = part.column(tree, "knocked").astype(bool)
     cases = {
         "Not valued yet": part.steps < front,
+        "Exercise at the barrier": knocked & (exercised > 0),
         "Exercise": exercised == 1,
         "Exercise on some paths": exercised > 0,
-        "Knocked out": part.column(tree, "knocked").astype(bool),
+        "Knocked out": knocked,
         "Not knocked in": part.column(tree, "waiting").astype(bool),
         "Lapse": part.steps == tree.steps,
     }

@@ -192,6 +192,7 @@ def test_the_boundary_of_given_factors_is_that_trees_own():
     assert figures(app) == {"Exercise today if": "S ≤ 1", "This tree's price": "1.36"}
     steps, spots = traces(app)["Tree (up-down), n = 2"]
     assert (steps.tolist(), spots) == ([0, 1, 2], pytest.approx([1, 2, 4]))
+    assert traces(app)["The next node"][1] == pytest.approx([4, 8, 16])
 
 
 def test_the_other_pages_say_that_they_do_not_use_the_rate_of_a_step():

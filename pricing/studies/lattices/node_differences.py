@@ -34,7 +34,9 @@ def differences(tree: SolvedTree) -> Differences:
     """Prices count with the dividends that they have shed, as in the tree's own Greeks."""
     root, first = tree.layers[:2]
     if root.knocked[0]:
-        raise NotApplicable("The option is knocked out today, so its Greeks are 0 and use no nodes.")
+        raise NotApplicable(
+            "The option is knocked out today, so its Greeks are 0 and use no nodes."
+        )
     rows, values, step = root.children[0], root.next_values[0], 1
     spots = (first.spots + first.dividends)[rows]
     nodes = [(0, 0), *((1, row) for row in rows.tolist())]
