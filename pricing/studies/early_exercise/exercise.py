@@ -78,6 +78,7 @@ def may_exercise_today(option: Option, market: GeneralMarket) -> bool:
 def price_parts(
     option: Option, market: GeneralMarket, result: Result, european: Result
 ) -> PriceParts:
+    """Split the price in `result`, given that of the same option with European exercise."""
     intrinsic = payoff(option, market.spot) if is_alive(option, market) else 0.0
     return PriceParts(intrinsic, result.value - intrinsic, max(result.value - european.value, 0))
 

@@ -72,11 +72,13 @@ def constant_market(option: Option, market: GeneralMarket) -> ConstantMarket:
 
 
 def constant_price(option: Option, constant: ConstantMarket) -> Result:
+    """The price in the constant market. Its error includes that of the implied σ."""
     result = price(option, constant.market)
     return replace(result, error=(result.error or 0) + constant.price_error)
 
 
 def gaps(option: Option, market: GeneralMarket, constant: Market) -> Gaps:
+    """Over a range of spots, the value in `market` less that in the `constant` one."""
     spots = sweeps.spots_around(option, market, 40, [])
     own, european = (
         sweeps.values_at(each, market, spots) - sweeps.values_at(each, constant, spots)

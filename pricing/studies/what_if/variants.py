@@ -17,6 +17,7 @@ def even_dates(maturity: float, count: int) -> list[float]:
 
 
 def european(option: Option) -> Option:
+    """The same option, with exercise at maturity only."""
     return with_style(option, "european")
 
 
