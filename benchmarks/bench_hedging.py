@@ -30,12 +30,12 @@ def _cpu_seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def _peak_megabytes(trades: int) -> float:
+def _peak_bytes(paths: int, trades: int) -> float:
     tracemalloc.start()
-    simulate_hedge(PUT, MARKET, rebalances=trades, paths=PATHS)
+    simulate_hedge(PUT, MARKET, rebalances=trades, paths=paths)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return peak / 1e6
+    return peak
 
 
 def _hedge() -> Iterator[Figure]:
@@ -45,10 +45,12 @@ def _hedge() -> Iterator[Figure]:
     what = f"{PATHS:,} paths of {TRADES} trades on an American put"
     detail = f"{duration(ours)} of CPU time, at {duration(unit)} a price"
     yield Figure(what, ours / unit, " fast prices", most=20_000, detail=detail)
-    few, many = _peak_megabytes(TRADES), _peak_megabytes(2 * TRADES)
-    added = (many - few) * 1e6 / (PATHS * TRADES)
-    detail = f"{few:.1f} MB at {TRADES} trades, {many:.1f} MB at {2 * TRADES}"
-    yield Figure("Memory for each further path and trade", added, " bytes", most=1, detail=detail)
+    # Doubling the paths adds as much at many trades as at few, unless each path keeps its past.
+    peaks = np.array([[_peak_bytes(p * PATHS, t * TRADES) for t in (1, 2)] for p in (1, 2)])
+    added = max(float(np.diff(np.diff(peaks), axis=0)[0, 0]), 0.0) / (PATHS * TRADES)
+    detail = f"{peaks[0, 0] / 1e6:.1f} MB, and {peaks[1, 1] / 1e6:.1f} MB with twice of both"
+    what = "Memory that grows with paths times trades, for each"
+    yield Figure(what, added, " bytes", most=0.1, detail=detail)
 
 
 def _policies() -> Iterator[Figure]:

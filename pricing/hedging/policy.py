@@ -19,7 +19,13 @@ from pricing.valuation.prices import price
 MOST_TIMES = 20_001
 
 
-def policy_value(option: Option, market: GeneralMarket, *, boundary: float | Boundary) -> Result:
+def policy_value(
+    option: Option,
+    market: GeneralMarket,
+    *,
+    boundary: float | Boundary,
+    tolerance: float | None = None,
+) -> Result:
     """Value the rule "exercise on first reaching this boundary, or else at maturity".
 
     Parameters
@@ -32,6 +38,8 @@ def policy_value(option: Option, market: GeneralMarket, *, boundary: float | Bou
         A fixed level, or a region from today to maturity as `exercise_boundary` gives one. Between
         its times it is a straight line. A call's level is reached from below and a put's from
         above; `math.inf` for a call, or 0 for a put, is never reached.
+    tolerance : float, optional
+        The error to aim for; by default 2e-6 of the strike.
 
     Returns
     -------
@@ -48,13 +56,14 @@ def policy_value(option: Option, market: GeneralMarket, *, boundary: float | Bou
     """
     market = market_for_policy(option, market)
     rule = _checked_rule(option, boundary)
+    tolerance = None if tolerance is None else check.amount("tolerance", tolerance)
     european = with_style(option, "european")
     if not has_early_rights(option) or np.isnan(rule.lower).all():
         return price(european, market)
     whole = timeline_of(option, market)
     if is_inside(np.array(market.spot), regions_of(whole, rule).opening[0]):
         return Result(float(whole.terms.payout.values(market.spot)), 0.0, policy_grid.METHOD, None)
-    return policy_grid.value(whole, rule)
+    return policy_grid.value(whole, rule, tolerance)
 
 
 def _checked_rule(option: Option, boundary: float | Boundary) -> Boundary:

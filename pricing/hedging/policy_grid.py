@@ -60,9 +60,9 @@ class _Problem(NamedTuple):
     pauses: list[int]
 
 
-def value(whole: Timeline, rule: Boundary) -> Result:
+def value(whole: Timeline, rule: Boundary, tolerance: float | None) -> Result:
     """The rule's value. Its region has one edge, and does not hold the spot today."""
-    target = _TARGET * whole.terms.strike
+    target = tolerance or _TARGET * whole.terms.strike
     best = ladder.climb(
         _rungs(whole, rule), lambda rung: rung.error <= target or 4 * rung.work > _MOST_WORK
     )
@@ -186,14 +186,14 @@ def _exercise_on_date(problem: _Problem, index: int, nodes: Floats, claim: Claim
     x = nodes * frames["after"][index]
     after = period.scale_after * x + period.offset_after
     before = period.scale * (x + period.drop) / period.keep + period.offset_end
+    early, late = (payout.values(np.maximum(each, 0.0)) for each in (before, after))
     opening = math.nan
     if index + 1 < len(frames):
         opening = float(_edge(timeline, regions.opening[index + 1]))
-        _overwrite(claim.values, payout.omega * (after - opening), payout.values(after))
+        _overwrite(claim.values, payout.omega * (after - opening), late)
     if period.ex_date or math.isnan(opening):
         edge = float(_edge(timeline, regions.on_date[index]))
-        paid = np.maximum(payout.values(before), payout.values(after))
-        _overwrite(claim.values, payout.omega * (before - edge), paid)
+        _overwrite(claim.values, payout.omega * (before - edge), np.maximum(early, late))
 
 
 def _overwrite(values: Floats, depths: Floats, paid: Floats) -> None:

@@ -52,6 +52,7 @@ def test_a_fixed_level_is_worth_w(option, market, level):
         (CALL, YIELDING),
         (PUT, PAYING),
         (PUT, replace(PAYING, dividend_model="escrowed")),
+        (PUT, replace(MARKET, dividends=[Dividend(time=0.5, cash=70)], dividend_model="forward")),
         (replace(PUT, kind="call"), PAYING),
         (replace(CALL, maturity=0.8), PAYING),
         (replace(PUT, exercise_from=0.4), MARKET),

@@ -179,13 +179,13 @@ def render_losses(current: Contract) -> None:
         if not (own := _valued(shown)):
             return None
         shifts = rules.shifts_for(option, market)
-        tasks = [partial(_outcome, option, market, _Rule("shifted", each)) for each in shifts]
+        true = cache.exercise_boundary(option, market)
+        tasks = [partial(rules.loss_of_shift, option, market, true, each) for each in shifts]
         seconds = len(tasks) * rule_seconds(option, market)
         found = effort.gathered("shifts", (option, market), tasks, "Value every shift", seconds)
         if not found:
             return None
-        losses = {shift: each.loss for shift, each in zip(shifts, found, strict=True)}
-        return charts.losses(losses, own.loss, shift_of(shown))
+        return charts.losses(dict(zip(shifts, found, strict=True)), own.loss, shift_of(shown))
 
     place, side = _places()
     with place, display.reporting():
@@ -195,7 +195,7 @@ def render_losses(current: Contract) -> None:
             """
             from pricing.charts.rules import losses
             by_shift = {
-                each: rules.outcome(option, market, rules.shifted(option, true, each)).loss
+                each: rules.loss_of_shift(option, market, true, each)
                 for each in rules.shifts_for(option, market)
             }
             chart = losses(by_shift, own.loss, shift)

@@ -14,12 +14,15 @@ from pricing.hedging.scope import market_for_policy
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.problem.dynamics import carry
+from pricing.problem.features import is_plain
 from pricing.problem.timeline import timeline_of
 from pricing.results import Boundary, Result
 from pricing.valuation.prices import price
 
 # The shifts of a curve of losses, as shares of the largest. They crowd where the curve is flat.
 _SHIFTS = (-1, -0.7, -0.45, -0.2, 0, 0.2, 0.45, 0.7, 1)
+# For a chart: so many times of a smooth boundary, and this error as a share of the strike.
+_SKETCHED, _SKETCH_ERROR = 26, 5e-5
 _EVEN_STEPS, _MOST_OWN_STEPS = 96, 50
 
 
@@ -125,6 +128,35 @@ def outcome(option: Option, market: GeneralMarket, rule: Boundary) -> Outcome:
     own, best = policy_value(option, market, boundary=rule), price(option, market)
     loss, error = best.value - own.value, (best.error or 0.0) + (own.error or 0.0)
     return Outcome(own, loss if loss > error else 0.0, error)
+
+
+def loss_of_shift(option: Option, market: GeneralMarket, true: Boundary, percent: float) -> float:
+    """What a shifted boundary forfeits, as closely as a chart needs it.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        Its market.
+    true : Boundary
+        From `exercise_boundary`.
+    percent : float
+        As in `shifted`.
+
+    Returns
+    -------
+    float
+    """
+    if not percent:
+        return 0.0
+    if option.style == "american" and is_plain(option, market_for_policy(option, market)):
+        # Each of its times costs a step, and a smooth boundary needs few.
+        kept = np.unique(np.linspace(0, len(true.times) - 1, _SKETCHED).round().astype(int))
+        true = Boundary(true.times[kept], true.lower[kept], true.upper[kept])
+    rule, tolerance = shifted(option, true, percent), _SKETCH_ERROR * option.strike
+    own = policy_value(option, market, boundary=rule, tolerance=tolerance)
+    return max(price(option, market).value - own.value, 0.0)
 
 
 def race(
