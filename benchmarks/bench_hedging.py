@@ -9,7 +9,7 @@ import numpy as np
 import QuantLib as ql
 
 from benchmarks.measure import Figure, duration
-from pricing import Market, Option, exercise_boundary, price
+from pricing import Boundary, Market, Option, exercise_boundary, price
 from pricing.hedging import policy_value, simulate_hedge
 from pricing.studies.early_exercise import continuous_boundary
 from testkit import peer
@@ -66,7 +66,7 @@ def _policies() -> Iterator[Figure]:
             continuous_boundary.policy_value(option, market, level)[0],
             price(option, market).value,
         )
-        rules = level, exercise_boundary(option, market)
+        rules: list[float | Boundary] = [level, exercise_boundary(option, market)]
         for rows, rule, value in zip(misses.values(), rules, exact, strict=True):
             found = policy_value(option, market, boundary=rule)
             rows.append((abs(found.value - value), found.error or 0.0))

@@ -92,10 +92,10 @@ def paths_to_exercise(
         ("Your rule", rule, found.rule, RED, "dash", "diamond"),
     ):
         if option.style == "bermudan" and (edges := edges_of(boundary)):
-            dates = np.isin(boundary.times, [*option.exercise]) | (len(boundary.times) == 2)
-            times = np.array(option.exercise)
-            levels = np.interp(times, boundary.times[dates], edges[0][dates])
-            trace = chart.points(name, times, levels, colour, "line-ew-open", 22)
+            dates = np.array(option.exercise)
+            levels = np.interp(dates, boundary.times, edges[0])
+            trace = chart.points(name, dates, levels, colour, "line-ew-open", 22)
+            trace["marker"]["line"] = {"width": 3}
         else:
             trace = draw_edges(chart, name, boundary, colour, dash) or {}
         chart.main = chart.main or trace
