@@ -4,7 +4,7 @@ from math import exp, sqrt
 
 import pytest
 
-from tests.pages.driver import figures, messages, number, opened, rerun, text, widget
+from tests.pages.driver import click, figures, messages, number, opened, rerun, text, widget
 
 # The price doubles or halves, and the bank pays 25%: p = ½, and a step discounts by 0.8.
 COIN = "S=4&q=0&tree=up-down&up=2&down=1/2&step_rate=25%25"
@@ -162,3 +162,14 @@ def test_an_exercise_can_be_entered_from_the_default_page():
     choose("Underlying", "currency")
     assert app.metric[0].value == "1.36"
     assert "Foreign rate a step" in [each.label for each in app.slider]
+
+
+@pytest.mark.parametrize(("panel", "name"), [("dividends", "dividends"), ("barrier", "lower")])
+def test_a_feature_is_added_in_the_sidebar_and_changes_the_tree(panel, name):
+    app = opened("tree", f"{EUROPEAN}&K=5&n=2&kind=put")
+    app.session_state[f"tree-{panel}"] = True
+    before = rerun(app).metric[0].value
+    app.session_state[f"tree-{panel}"] = True
+    assert click(app, "Add to my contract").metric[0].value != before
+    assert name in app.query_params
+    assert not messages(app)
