@@ -1,6 +1,7 @@
 """Share's Python lines reproduce what the page shows, on every tab and in every lesson."""
 
 import json
+import pkgutil
 import random
 import re
 import string
@@ -12,6 +13,7 @@ import pytest
 
 from pages.shell.lessons import LESSONS
 from pages.ui import snippet
+from tests.pages.documented_names import LISTED, undocumented
 from tests.pages.driver import TABS, click, figures, messages, opened, shared, waiting
 
 pytestmark = pytest.mark.slow
@@ -88,6 +90,15 @@ def test_the_lines_reproduce_the_cards_and_the_chart(name):
     assert bool(chart) == bool(app.get("plotly_chart"))
     if chart:
         assert_same_chart(app, chart)
+
+
+def test_every_listed_name_exists_and_has_a_docstring():
+    assert [name for name in LISTED if not pkgutil.resolve_name(name).__doc__] == []
+
+
+def test_a_name_that_the_manual_does_not_list_is_found():
+    program = "from pricing.studies.accuracy import cost\nfrom pricing import price\ncost.plan"
+    assert undocumented(program) == {"pricing.studies.accuracy.cost.plan"}
 
 
 def test_the_lines_hold_only_what_they_use_and_a_text_stays_a_text():
