@@ -52,7 +52,8 @@ def _sees_own_inputs(student: Student, strike: int, sigma: float) -> bool:
         return True
     market = Market(spot=120, rate=0.02, volatility=sigma, dividend_yield=0.07)
     expected = price(Option(kind="call", strike=strike, maturity=2), market).value
-    return abs(float(student.shown("metric")[0].metric.body) - expected) < 1e-5
+    in_full = student.shown("metric")[0].metric.help.split("**")[1]
+    return abs(float(in_full) - expected) < 1e-5
 
 
 def _sees_own_chain(student: Student, ticker: str) -> bool:

@@ -46,12 +46,12 @@ at 0 today, and an American holder may exercise just before it runs out. The **c
 a value for each $c$ at each node.
 """
 _VIEWS = {
-    "saw-tooth": ("The saw-tooth", trees.render_saw_tooth),
-    "lattice": ("The lattice", trees.render_lattice),
-    "watching": ("Discrete monitoring", terms.render_monitoring),
-    "growth": ("The growth", terms.render_growth),
-    "window": ("The window", terms.render_window),
-    "clocked-tree": ("The clocked tree", trees.render_clocked_tree),
+    "saw-tooth": ("Price against n", trees.render_saw_tooth),
+    "lattice": ("Lattice", trees.render_lattice),
+    "watching": ("Monitoring", terms.render_monitoring),
+    "growth": ("Growth", terms.render_growth),
+    "window": ("Window", terms.render_window),
+    "clocked-tree": ("Price against n", trees.render_clocked_tree),
     "paths": ("Sample paths", paths.render),
 }
 _VIEWS_BY_STYLE = {

@@ -17,6 +17,7 @@ from pages.tabs.comparison.measuring import Basis, Measurement
 from pages.ui import display, snippet, widgets
 from pages.ui.display import Card, View
 from pages.ui.formatting import duration, plus_minus, small, to_error
+from pages.ui.wording import for_reader
 from pricing import NotApplicable, Result, methods_for
 from pricing.charts.chart import Chart
 from pricing.numerics.first_call import StillCompiling, first_calls
@@ -130,7 +131,7 @@ def _recommendation(true: Result, found: Recommendation | None) -> None:
     else:
         best = found.best
         remark = f"{error_against_time.size_and_time(best)}, off by {_error_text(best, true)}"
-        cards.append(Card("Fastest at that accuracy", best.method, remark, _STAYS_WITHIN))
+        cards.append(Card("Fastest at that accuracy", title_of(best.method), remark, _STAYS_WITHIN))
     with display.cards(cards):
         widgets.menu(error_against_time.ACCURACY, width=170)
     if found:  # with or without a tie, so that the chart below keeps its place
@@ -178,7 +179,7 @@ def _table(current: Contract, true: Result, basis: Basis) -> None:
     done = sorted(succeeded(trials.values()), key=lambda each: each.error)
     rows = [
         (
-            f"{title_of(each.method)} `{each.method}`",
+            title_of(each.method),
             f"{each.steps:,}" if each.steps else "",
             to_error(each.value, max(each.error / 10, true.error or 0)),
             _error_text(each, true),
@@ -187,7 +188,7 @@ def _table(current: Contract, true: Result, basis: Basis) -> None:
         for each in done
     ]
     waiting = [
-        (f"{title_of(each.method)} `{each.method}`", "", "among the slower runs", "", "")
+        (title_of(each.method), "", "among the slower runs", "", "")
         for each in runs.slow
         if each not in trials
     ]
@@ -205,7 +206,7 @@ def _table(current: Contract, true: Result, basis: Basis) -> None:
         lambda: pd.DataFrame(done).drop(columns=["notes", "expected"]),
     )
     measuring.say_what_was_timed(current, basis, measured)
-    display.notes(f"`{each.method}`: {note}" for each in done for note in each.notes[:1])
+    display.notes(f"{title_of(each.method)}: {note}" for each in done for note in each.notes[:1])
 
 
 def _others(current: Contract, true: Result) -> None:
@@ -217,7 +218,7 @@ def _others(current: Contract, true: Result) -> None:
     for method in methods_for(current.option, current.market):
         reason = method.reason or trials.get(run_at(method.id, current.steps))
         if isinstance(reason, str):
-            rows.append((f"{method.title} `{method.id}`", reason))
+            rows.append((method.title, for_reader(reason)))
     snippet.add(
         """
         for method in methods_for(option, market):

@@ -11,6 +11,7 @@ from pages.ui import display, snippet
 from pages.ui.display import View
 from pricing.studies.accuracy.methods import require_diffusion
 
+_ACCELERATED = "Geske–Johnson"
 QUESTION = "How many steps do I need?"
 HOW_IT_WORKS = r"""
 **Richardson extrapolation from two points.** Let $f(n)$ be the tree's price with $n$ steps, $f$
@@ -49,13 +50,13 @@ def render() -> None:
         {
             "prices": View("Price against n", partial(sweeps.render, current, true, "prices")),
             "order": View("Error and order", partial(sweeps.render, current, true, "order")),
-            "two-point": View(
-                "Richardson (two-point)", partial(sweeps.render, current, true, "two-point")
-            ),
+            "two-point": View("Richardson", partial(sweeps.render, current, true, "two-point")),
             "geske-johnson": View(
-                "Geske–Johnson", partial(accelerated.render_limit, current, true)
+                "Its limit and bias", partial(accelerated.render_limit, current, true), _ACCELERATED
             ),
-            "timing": View("Timing", partial(accelerated.render_timing, current, true)),
+            "timing": View(
+                "Its timing", partial(accelerated.render_timing, current, true), _ACCELERATED
+            ),
             "explicit": View("Explicit scheme", partial(explicit.render, current, true)),
         }
     )

@@ -39,11 +39,12 @@ $$
 # The tree's time grows as n^2.5.
 _TREE_STEPS = 100
 _MOST_NODES = 6
+_TREE_TAB = "Jump tree"
 NODES = counted(
     "jump_nodes",
     "Jump sizes on each side",
     "3",
-    "The tree's setting jump_nodes: how many jump sizes it has on each side of zero.",
+    "How many jump sizes the tree has on each side of zero.",
     1,
     jump_effects.MOST_JUMP_NODES,
 )
@@ -77,10 +78,10 @@ def _views(current: Contract) -> dict[str, View]:
     return {
         "density": View("Returns", partial(_density, current)),
         "smile": View("Smile", partial(_smile, current)),
-        "bias": View("The tree's bias", partial(_bias, current)),
-        "chances": View("Jump probabilities", partial(_probabilities, current)),
-        "steps": View("Convergence", partial(_convergence, current)),
         "boundary": View("Boundary", partial(boundary_chart, FEATURE, "Without jumps", caption)),
+        "bias": View("Its bias", partial(_bias, current), _TREE_TAB),
+        "chances": View("Its jump probabilities", partial(_probabilities, current), _TREE_TAB),
+        "steps": View("Its price against n", partial(_convergence, current), _TREE_TAB),
     }
 
 
@@ -119,7 +120,7 @@ def _bias(current: Contract) -> None:
         exact = cache.price(option, market).value
         tasks = [partial(jump_effects.tree_bias, option, market, steps, m, exact) for m in valid]
         expected = len(valid) * expected_seconds(option, market, "jump-tree", steps)
-        label = "Run the tree for each setting"
+        label = "Run the tree for each count of jump sizes"
         if not (found := effort.gathered("bias", (option, market, steps), tasks, label, expected)):
             return None
         biases = dict(zip(valid, found, strict=True)).items()

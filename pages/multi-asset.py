@@ -26,6 +26,7 @@ from pricing.studies.accuracy.methods import allowed_steps
 from pricing.studies.exotics import several_assets as study
 
 _CURVE_POINTS, _CURVE_PRICES = 9, 4  # its points are rough, quick prices
+_MAPS = "Value and payoff"
 QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch
@@ -92,11 +93,11 @@ def render() -> None:
 
 
 def _views(current: MultiContract) -> dict[str, View]:
-    saw = {"saw-tooth": View("The saw-tooth", partial(saw_tooth.render, current))}
+    saw = {"saw-tooth": View("Price against n", partial(saw_tooth.render, current))}
     return {
         "correlation": View("Price against ρ", partial(_correlation, current)),
-        "surface": View("Value", partial(maps.value, current)),
-        "payoff": View("Payoff", partial(maps.payoff, current)),
+        "surface": View("Value", partial(maps.value, current), _MAPS),
+        "payoff": View("Payoff", partial(maps.payoff, current), _MAPS),
         "region": View("Exercise region", partial(maps.region, current)),
         **(saw if current.option.barrier else {}),
         "greeks": View("Greeks", partial(_greeks, current)),
@@ -138,7 +139,7 @@ def _cards(current: MultiContract, result: Result) -> list[Card]:
         print(true, over_european, sep="\\n")
         """
     )
-    cards = [display.result_card(option.style.title(), result, 7)]
+    cards = [display.result_card(option.style.title(), result)]
     if option.barrier:
         snippet.add("print(true.value - price(replace(option, barrier=None), market).value)")
         plain = current._replace(option=replace(option, barrier=None))

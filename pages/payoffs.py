@@ -104,7 +104,7 @@ def _views(current: Contract) -> dict[str, View]:
     return {
         "value": View("Payoff and value", partial(value_chart.render, current, _HEIGHT)),
         "region": View("Exercise region", partial(_region, current)),
-        "steps": View("A tree's price", partial(_convergence, current)),
+        "steps": View("Price against n", partial(_convergence, current)),
         "nodes": View("What a tree sees", partial(_last_nodes, current)),
     }
 

@@ -36,7 +36,7 @@ def sweep(contract: Contract, method: str, stride: int = 1) -> Sweep | None:
     with first_start.only_if_compiled():
         return _sweep(contract, method, stride)
     if contract.steps > _UNCOMPILED_STEPS:
-        st.caption(f"Until its code is compiled, {method} runs up to n = {_UNCOMPILED_STEPS} only.")
+        st.caption(f"Until its code is compiled, a method runs up to n = {_UNCOMPILED_STEPS} only.")
     return _sweep(contract._replace(steps=min(contract.steps, _UNCOMPILED_STEPS)), method, stride)
 
 
@@ -44,7 +44,7 @@ def _sweep(contract: Contract, method: str, stride: int) -> Sweep | None:
     option, market, largest = contract
     batches, seconds = sweep_batches(option, market, method, largest, stride)
     tasks = [partial(_prices_at, option, market, method, batch) for batch in batches]
-    label = f"Run {method} for {sum(map(len, batches)):,} step counts"
+    label = f"Run “{methods.title_of(method)}” for {sum(map(len, batches)):,} step counts"
     results = effort.gathered(f"sweep-{method}", (contract, stride), tasks, label, seconds)
     if results is None:
         return None

@@ -87,8 +87,8 @@ def price_card(label: str, shown: Contract) -> Card:
     try:
         result = cache.price(shown.option, shown.market)
     except PricingError as error:
-        return Card(label, "no price", help=str(error))
-    return display.result_card(label, result, 7)
+        return Card(label, "no price", help=error.in_words)
+    return display.result_card(label, result)
 
 
 def effect_card(label: str, shown: Contract, plain: Contract) -> Card:

@@ -112,8 +112,13 @@ def _changes(then: link.Texts, now: link.Texts) -> list[str]:
         absent = "" if field in _LEVELS else field.default
         before, after = then.get(key, absent), now.get(key, absent)
         if key not in told and before != after:
-            changes.append(f"{field.label} {quoted(before or 'none')} → {quoted(after or 'none')}")
+            changes.append(f"{field.label} {_shown(field, before)} → {_shown(field, after)}")
     return changes
+
+
+def _shown(field: Field[object], text: str) -> str:
+    """A choice by its label, and anything else as it was typed."""
+    return field.choices.get(text) or quoted(text or "none")
 
 
 def describe() -> None:

@@ -11,7 +11,7 @@ from pages.inputs.tree import Tree
 from pages.state import link
 from pages.ui import display, widgets
 from pricing.studies.accuracy.cost import expected_seconds
-from pricing.studies.accuracy.methods import why_no_limit
+from pricing.studies.accuracy.methods import title_of, why_no_limit
 
 Outcome = TypeVar("Outcome")
 
@@ -22,7 +22,7 @@ def computed(
     """`function`, called as `price` is and as costly as so many `prices`; None while it waits."""
     (option, market, _), (method, steps, settings) = contract, chosen
     task = partial(function, option, market, method, steps, **settings)
-    label = f"Run {method} with n = {steps:,}"
+    label = f"Run “{title_of(method)}” with n = {steps:,}"
     seconds = prices * expected_seconds(option, market, method, steps)
     with first_start.only_if_compiled():
         return effort.one(function.__name__, (option, market, str(chosen)), task, label, seconds)

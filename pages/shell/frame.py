@@ -21,6 +21,7 @@ from pages.inputs import contract
 from pages.inputs.feature import LivePreview
 from pages.parts import pinning
 from pages.shell import browser, input_messages, lessons, share, sidebar, toolbar
+from pages.shell.remedies import remedies_for
 from pages.state import link, parsing
 from pages.ui import device, display, snippet
 from pages.ui.device import is_phone
@@ -148,7 +149,7 @@ def _load_pages() -> None:
 def _page(name: str) -> None:
     snippet.parts().clear()
     device.free_room()
-    display.forget_headline()
+    display.begin_page(remedies_for)
     body = st.container(gap="xsmall")
     with body, first_start.without_waiting(), link.drawing_page():
         input_messages.show(import_module(f"pages.{name}"))

@@ -14,13 +14,15 @@ from pages.state.streamlit_internals import theme_colour
 from pages.ui import widgets
 from pages.ui.device import chart_height, is_phone
 from pages.ui.downloads import as_csv
-from pages.ui.formatting import plus_minus, small, to_error
+from pages.ui.formatting import headline_digits, plus_minus, rounded, small, to_error
 from pages.ui.plotly_internals import figure_for_streamlit
+from pages.ui.wording import for_reader
 from pricing import InvalidInput, NotApplicable, PricingError, Result
 from pricing.charts.calendar import with_dates
 from pricing.charts.chart import MARGINS, Chart
 from pricing.charts.style import PALETTE
 from pricing.numerics.first_call import StillCompiling
+from pricing.studies.accuracy.methods import title_of
 
 _THEME_COLOURS = {colour: theme_colour(place) for place, colour in enumerate(PALETTE)}
 # Streamlit styles a chart in the browser, and only needs a template to be there.
@@ -43,6 +45,24 @@ class Card(NamedTuple):
     value: str
     remark: str | None = None
     help: str | None = None
+    # For a rounded value: all of its digits and its error, which stand first in the help.
+    in_full: str | None = None
+
+
+class Remedy(NamedTuple):
+    """A button below a refusal: the texts that it writes to the link, and those that it removes."""
+
+    name: str
+    label: str
+    changes: link.Texts
+    without: Sequence[str] = ()
+
+
+class _Page(NamedTuple):
+    """What a run of the page has said so far, and how it finds the remedies for a refusal."""
+
+    said: set[str]
+    remedies_for: Callable[[str], Iterable[Remedy]]
 
 
 class View(NamedTuple):
@@ -54,7 +74,8 @@ class View(NamedTuple):
 
 def cards(items: Iterable[Card]) -> DeltaGenerator:
     row = st.container(horizontal=True, border=True, gap="small")
-    for label, value, remark, help in items:
+    for label, value, remark, explanation, in_full in items:
+        help = "\n\n".join(filter(None, [in_full, explanation and for_reader(explanation)])) or None
         row.metric(label, value, remark, "off", help=help, delta_arrow="off")
         _offer_headline(f"{label}: **{value}**" + (f" :small[{remark}]" if remark else ""))
     return row
@@ -69,14 +90,32 @@ def headline() -> str:
     return st.session_state.pop("headline", "")
 
 
-def forget_headline() -> None:
+def begin_page(remedies_for: Callable[[str], Iterable[Remedy]]) -> None:
     st.session_state.pop("headline", None)
+    st.session_state["drawn-page"] = _Page(set(), remedies_for)
 
 
-def result_card(label: str, result: Result, digits: int = 9) -> Card:
-    help = f"By the method {result.method}, with its own estimate of its error."
-    error = result.error or 0
-    return Card(label, to_error(result.value, error, digits), plus_minus(error), help)
+def _page() -> _Page:
+    return st.session_state.get("drawn-page") or _Page(set(), lambda message: ())
+
+
+def _is_new(line: str) -> bool:
+    """Whether the page has yet to say this; from now on it has."""
+    said = _page().said
+    is_new = line not in said
+    said.add(line)
+    return is_new
+
+
+def rounded_card(label: str, value: float, error: float, help: str) -> Card:
+    shown, remark = rounded(value, error, headline_digits(value))
+    in_full = f"All digits: **{to_error(value, error)}** ({plus_minus(error)})"
+    return Card(label, shown, remark, help, in_full)
+
+
+def result_card(label: str, result: Result) -> Card:
+    help = f"Method: {title_of(result.method)}. The error is its own estimate."
+    return rounded_card(label, result.value, result.error or 0, help)
 
 
 def estimate_card(label: str, value: float, true: Result) -> Card:
@@ -109,8 +148,16 @@ def reporting() -> Iterator[None]:
 
 
 def _refuse(report: Callable[..., object], error: PricingError, icon: str) -> None:
-    report(error.in_words, icon=icon)
-    _offer_headline(f"{icon} {error.in_words}")
+    message = for_reader(error.in_words)
+    if not _is_new(f"refusal: {message}"):
+        return
+    report(message, icon=icon)
+    _offer_headline(f"{icon} {message}")
+    remedies = [each for each in _page().remedies_for(message) if _is_new(f"remedy: {each.name}")]
+    if remedies:
+        row = st.container(horizontal=True)
+        for name, label, changes, without in remedies:
+            row.button(label, f"remedy-{name}", on_click=link.update, args=(changes, without))
 
 
 def tabs(views: Mapping[str, View]) -> None:
@@ -183,13 +230,18 @@ def chart(
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """The product's own words and numbers as one piece of Markdown, which draws fastest."""
-    lines = [header, ["---"] * len(header), *rows]
-    cells = ([cell.replace("|", "\\|") for cell in line] for line in lines)
     # A wide table scrolls on its own, and not with the page.
     place = st.container(horizontal=True, wrap=False) if len(header) > 3 else st
-    place.markdown("\n".join(f"| {' | '.join(line)} |" for line in cells))
+    place.markdown(table_text(header, rows))
+
+
+def table_text(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ([cell.replace("|", "\\|") for cell in line] for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
 
 
 def notes(lines: Iterable[str]) -> None:
-    if text := " ".join(dict.fromkeys(lines)):
+    """Those of these lines that the page has not yet said."""
+    if text := " ".join(filter(_is_new, map(for_reader, lines))):
         st.caption(f":material/info: {text}")

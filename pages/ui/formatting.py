@@ -20,6 +20,19 @@ def to_error(value: float, error: float | None, most_digits: int = _MOST_DIGITS)
     return text.rstrip("0").rstrip(".") if exact and "." in text else text
 
 
+def headline_digits(value: float, usual: int = 6) -> int:
+    """The digits that a person wants: 24.6367, 4.4885, 0.01234 and 12,345.67."""
+    whole_digits = math.floor(math.log10(abs(value))) + 1 if value else 1
+    return min(max(min(usual, whole_digits + 4), whole_digits + 2, 4), _MOST_DIGITS)
+
+
+def rounded(value: float, error: float, digits: int) -> tuple[str, str | None]:
+    """The value to so many digits, and its error if that reaches them."""
+    whole_digits = math.floor(math.log10(abs(value))) + 1 if value else 1
+    last_place = 10.0 ** (max(whole_digits, -3) - digits)
+    return to_error(value, error, digits), plus_minus(error) if error >= last_place / 2 else None
+
+
 def small(value: float, digits: int = 1) -> str:
     """An error or a gap, to a digit or two: 0.004, or 3×10⁻⁷."""
     if value == 0:

@@ -12,6 +12,7 @@ from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.problem.monitoring import lines_of
 from pricing.results import Boundary, SplitBoundary
+from pricing.studies.accuracy.methods import title_of
 from pricing.studies.early_exercise.exercise import (
     Region,
     TreeBoundary,
@@ -282,7 +283,7 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
             chart.band(
                 "To the next node", times[shown], edge[shown], neighbour, colour, 0.22, **quiet
             )
-        name = f"Tree ({tree.method}), n = {times.size - 1:,}"
+        name = f"{title_of(tree.method)}, n = {times.size - 1:,}"
         if shown.size <= _MOST_DOTS or option.style != "american":
             trace = chart.points(name, times[shown], edge[shown], colour, symbol, 8, **legend)
         else:

@@ -8,6 +8,7 @@ from pricing.charts.chart import ERROR, MARGINS, Chart, Trace, log_axis
 from pricing.charts.labels import Label, label_log_chart
 from pricing.charts.style import GREY, INK, look_of
 from pricing.studies.accuracy.comparison import Trial
+from pricing.studies.accuracy.methods import title_of
 
 
 def error_against_time(
@@ -60,14 +61,17 @@ def error_against_time(
         colour, symbol, dash = look_of(method)
         line = {"color": colour, "dash": dash, "width": 2.5}
         marker = {"color": colour, "symbol": symbol, "size": 9}
-        _draw(chart, method, [lines[method]], {"line": line, "marker": marker})
+        _draw(chart, title_of(method), [lines[method]], {"line": line, "marker": marker})
     if lone := [own for own in by_method.values() if len(own) == 1]:
         colours, symbols, _ = zip(*(look_of(own[0].method) for own in lone), strict=True)
         marker = {"color": colours, "symbol": symbols, "size": 13}
         _draw(chart, "One size", [[own[0] for own in lone]], {"mode": "markers", "marker": marker})
     chart.level("Wanted accuracy", [each.seconds for each in trials], wanted, INK)
     ends = [own[-1] for method, own in by_method.items() if method in coloured or len(own) == 1]
-    labels = [Label(end.method, end.seconds, end.error, look_of(end.method).colour) for end in ends]
+    labels = [
+        Label(title_of(end.method), end.seconds, end.error, look_of(end.method).colour)
+        for end in ends
+    ]
     slowest = max(each.seconds for each in trials)
     label_log_chart(chart, [*labels, Label("wanted", slowest, wanted, INK)], width)
     return chart
@@ -80,7 +84,7 @@ def _draw(chart: Chart, name: str, runs: Sequence[Sequence[Trial]], look: Trace)
         name,
         [each.seconds if each else np.nan for each in points],
         [each.error if each else np.nan for each in points],
-        hovertext=[each.method if each else "" for each in points],
+        hovertext=[title_of(each.method) if each else "" for each in points],
         customdata=[f", n = {each.steps:,}" if each and each.steps else "" for each in points],
         hovertemplate="%{hovertext}%{customdata}: off by %{y:.2~g} in %{x:.2~s}s<extra></extra>",
         **{"mode": "lines+markers"} | look,

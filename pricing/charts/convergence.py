@@ -12,6 +12,7 @@ from pricing.extrapolation import three_point_curve
 from pricing.numerics.arrays import Floats
 from pricing.results import Result
 from pricing.studies.accuracy.convergence import Sweep, noise_of, order_of, richardson_series
+from pricing.studies.accuracy.methods import title_of
 
 # Beyond this many points, dots merge into a line anyway, and cost a browser far more.
 _MOST_DOTS = 120
@@ -27,12 +28,12 @@ def _series(
 
 def _by_parity(chart: Chart, method: str, steps: Floats, y: Floats) -> None:
     colour, symbol, _ = look_of(method)
-    odd = steps % 2 == 1
+    odd, title = steps % 2 == 1, title_of(method)
     if odd.all() or not odd.any():
-        _series(chart, method, steps, y, colour, symbol, "solid")
+        _series(chart, title, steps, y, colour, symbol, "solid")
         return
-    _series(chart, f"{method}, even n", steps[~odd], y[~odd], colour, symbol, "solid")
-    _series(chart, f"{method}, odd n", steps[odd], y[odd], colour, f"{symbol}-open", "dot")
+    _series(chart, f"{title}, even n", steps[~odd], y[~odd], colour, symbol, "solid")
+    _series(chart, f"{title}, odd n", steps[odd], y[odd], colour, f"{symbol}-open", "dot")
     chart.companions.append(chart.traces[-1])
 
 
@@ -64,7 +65,7 @@ def prices(sweeps: Mapping[str, Sweep], reference: Result, by_parity: bool = Tru
         if by_parity:
             _by_parity(chart, method, steps, values)
         else:
-            _series(chart, method, steps, values, *look_of(method)[:2], "solid")
+            _series(chart, title_of(method), steps, values, *look_of(method)[:2], "solid")
         # The first few errors are so large that they would flatten all the others.
         settled += values[steps >= max(steps.max() / 20, min(steps.max() / 6, 10))].tolist()
     span = np.concatenate([sweep.steps for sweep in sweeps.values()])
@@ -102,7 +103,7 @@ def errors(sweeps: Mapping[str, Sweep], reference: Result) -> Chart:
     for method, sweep in sweeps.items():
         colour, _, dash = look_of(method)
         distances = _distances(sweep.values, reference)
-        trace = chart.line(method, sweep.steps, distances, colour, dash, 1, opacity=0.6)
+        trace = chart.line(title_of(method), sweep.steps, distances, colour, dash, 1, opacity=0.6)
         chart.main = chart.main or trace
         if fit := order_of(sweep, reference):
             ends = sweep.steps[[0, -1]]
@@ -137,7 +138,9 @@ def two_point(method: str, sweep: Sweep, reference: Result) -> Chart:
         "an error that falls smoothly as 1/n, and it magnifies one that swings."
     )
     distances = _distances(sweep.values, reference)
-    chart.main = chart.line(method, sweep.steps, distances, look_of(method).colour, width=1.2)
+    chart.main = chart.line(
+        title_of(method), sweep.steps, distances, look_of(method).colour, width=1.2
+    )
     halves, neighbours = richardson_series(sweep)
     for name, colour, symbol, (_, steps, limits) in (
         ("From n/2 and n", RED, "x", halves),
@@ -214,7 +217,7 @@ def timings(steps: Sequence[int], seconds: Mapping[str, Sequence[float]]) -> Cha
         y_axis=log_axis(),
     )
     for method, times in seconds.items():
-        _series(chart, method, np.array(steps), np.array(times), *look_of(method))
+        _series(chart, title_of(method), np.array(steps), np.array(times), *look_of(method))
     return chart
 
 

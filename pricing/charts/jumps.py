@@ -154,7 +154,7 @@ def bias(tree: Mapping[int, float], steps: int, limits: Mapping[int, float], mos
     """
     settings = list(range(1, most + 1))
     chart = Chart(
-        "Jump sizes on each side, jump_nodes (count)",
+        "Jump sizes on each side (count)",
         "Tree less exact price (currency)",
         "With a fixed number of jump sizes the tree tends to a model with only those jumps, and "
         "that model's bias, if any, stays however large n grows.",

@@ -21,7 +21,7 @@ def test_a_feature_follows_to_the_pricer_until_it_is_removed(page, site, title):
     page.reload()
     expect(first_figure(page)).to_contain_text(price[:5])
     page.get_by_role("button", name="Remove").click()
-    expect(first_figure(page)).to_contain_text("24.63665")
+    expect(first_figure(page)).to_contain_text("24.6367")
 
 
 def test_a_schedule_is_pasted_and_then_edited_in_its_table(page, site):

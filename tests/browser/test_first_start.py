@@ -17,7 +17,7 @@ def test_the_core_pages_work_before_anything_is_compiled_and_complete_themselves
         for name in ("comparison", "convergence", "boundary", ""):
             page.goto(f"{server.url}/{name}")
             expect(chart).to_be_visible()
-        expect(price).to_contain_text("24.63665")
+        expect(price).to_contain_text("24.6367")
         settle(page)
         expect(page.get_by_text("Gamma")).to_be_visible()
         expect(page.get_by_text("Bounds:")).to_be_visible()

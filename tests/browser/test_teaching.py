@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from testkit.browser import settle
 from tests.browser.actions import address, await_address, chart_data, nudge, press, visit
 
+CRR = "Cox–Ross–Rubinstein tree"
 HULL = "S=50&K=50&T=5/12&sigma=0.4&r=0.1&q=0&kind=put&n=5"
 
 
@@ -95,9 +96,9 @@ def test_the_choice_of_tree_is_above_the_fold(page, site):
 def test_the_chosen_tree_follows_the_user(page, site):
     visit(page, f"{site}/tree?{HULL}&tree=crr")
     page.get_by_role("link", name="Boundary").click()
-    expect(page.get_by_text("Tree (crr), n = 5")).to_be_visible()
+    expect(page.get_by_text("Cox–Ross–Rubinstein tree, n = 5")).to_be_visible()
     page.get_by_role("link", name="Convergence").click()
-    expect(card(page, "crr, n = 5")).to_have_text("4.49")
+    expect(card(page, "Cox–Ross–Rubinstein tree, n = 5")).to_have_text("4.49")
     expect(card(page, "Steps to stay within")).to_have_text(re.compile(r"^(about )?[\d,]+$"))
     page.get_by_role("radio", name="Richardson").click()
     expect(card(page, "Richardson, n = 3 and 5")).to_be_visible()
@@ -112,7 +113,7 @@ def test_odd_and_even_steps_stay_apart_on_the_lessons_axis(page, site):
 
 def test_the_comparison_keeps_its_times_while_a_slider_moves(page, site):
     def times():
-        return next(each["x"] for each in json.loads(chart_data(page)) if each["name"] == "crr")
+        return next(each["x"] for each in json.loads(chart_data(page)) if each["name"] == CRR)
 
     visit(page, f"{site}/comparison?coloured=crr")
     before = times()

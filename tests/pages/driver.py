@@ -49,8 +49,13 @@ def rerun(target):
     return app
 
 
+def in_full(card):
+    """A card's value with all of its digits, which a rounded one has in its help."""
+    return card.help.split("**")[1] if card.help.startswith("All digits") else card.value
+
+
 def figures(app):
-    return {metric.label: metric.value for metric in app.metric}
+    return {metric.label: in_full(metric) for metric in app.metric}
 
 
 def number(text):
@@ -70,6 +75,15 @@ def table(app, first_header):
     (source,) = [
         each.value for each in app.markdown if each.value.startswith(f"| {first_header} |")
     ]
+    return _rows(source)
+
+
+def greeks_in_full(app):
+    (source,) = [each.help for each in app.caption if (each.help or "").startswith("| Greek |")]
+    return _rows(source)
+
+
+def _rows(source):
     header, _, *rows = (
         [cell.strip() for cell in line[1:-1].split("|")] for line in source.split("\n")
     )

@@ -59,7 +59,7 @@ def test_the_pricer_uses_the_barrier_in_the_link(query, barrier):
 
 def test_the_other_pages_use_it_or_say_why_not():
     assert "do not handle barriers" in text(opened("boundary", "lower=90&n=100"))
-    assert "binomial-trinomial" in " ".join(traces(opened("convergence", "lower=90&n=50")))
+    assert "Binomial-trinomial" in " ".join(traces(opened("convergence", "lower=90&n=50")))
     refusals = table(opened("comparison", "lower=90&view=others"), "Method")
     assert refusals[0]["Why not"] == "It does not handle barriers."
 
@@ -69,7 +69,7 @@ def test_the_plain_tree_saws_where_the_bino_trinomial_one_settles():
     true = drawn["True price"][1][0]
     plain, aligned = (
         np.abs(values[steps > 200] - true).max()
-        for steps, values in (drawn["crr"], drawn["binomial-trinomial"])
+        for steps, values in (drawn["Cox–Ross–Rubinstein tree"], drawn["Binomial-trinomial tree"])
     )
     assert aligned < plain / 20
 
@@ -149,7 +149,7 @@ def test_the_window_leads_from_the_ordinary_barrier_to_the_plain_option():
 def test_the_clocked_tree_settles_as_one_over_n():
     query = "view=clocked-tree&exercise=european&upper=150&parisian_days=73"
     drawn = traces(opened("barriers", query))
-    steps, values = drawn["clocked-tree"]
+    steps, values = drawn["Tree with a Parisian clock"]
     errors = np.interp([250, 1_000], steps, values) - drawn["True price"][1][0]
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.15)
 

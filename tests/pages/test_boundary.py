@@ -8,7 +8,7 @@ from tests.pages.driver import figures, messages, opened, text, traces
 def test_the_default_chart_has_every_boundary():
     app = opened("boundary")
     drawn = traces(app)
-    times, nodes = drawn["Tree (moment-matched), n = 1,000"]
+    times, nodes = drawn["Moment-matched tree, n = 1,000"]
     assert (times[0], times[-1]) == (0, 2)
     assert nodes[0] == pytest.approx(152.52, rel=0.03)
     assert drawn["Root of H"][1][0] == pytest.approx(151.53, abs=0.005)

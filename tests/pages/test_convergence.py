@@ -9,7 +9,9 @@ from tests.pages.driver import figures, messages, number, opened, table, text, t
 
 def swept(app):
     drawn = traces(app)
-    return np.sort(np.r_[drawn["moment-matched, odd n"][0], drawn["moment-matched, even n"][0]])
+    return np.sort(
+        np.r_[drawn["Moment-matched tree, odd n"][0], drawn["Moment-matched tree, even n"][0]]
+    )
 
 
 def test_every_n_is_drawn_and_the_order_is_about_one():
@@ -28,7 +30,9 @@ def test_odd_neighbours_extrapolate_well_at_the_money_only():
     def gain(query):
         drawn = traces(opened("convergence", f"view=two-point&exercise=european&n=301&{query}"))
         assert drawn["From n/2 and n"][0][-1] == 300
-        return np.median(drawn["moment-matched"][1]) / np.median(drawn["From odd n − 2 and n"][1])
+        return np.median(drawn["Moment-matched tree"][1]) / np.median(
+            drawn["From odd n − 2 and n"][1]
+        )
 
     assert gain("S=100") > 100
     assert gain("S=120") < 1
@@ -74,7 +78,7 @@ def test_the_comparison_recommends_the_steps_that_this_page_finds():
     app = opened("comparison")
     (card,) = [each for each in app.metric if each.label == "Fastest at that accuracy"]
     # Whether it is among the fastest is the machine's to say.
-    named = re.findall(r"bbsr \(n = (\d+)", f"{card.value} ({card.delta} {text(app)}")
+    named = re.findall(r"extrapolated tree \(n = (\d+)", f"{card.value} ({card.delta} {text(app)}")
     assert named in ([], [str(needed)])
 
 
@@ -103,7 +107,7 @@ def test_the_richardson_cards_follow_the_formula():
 
 def test_several_methods_share_a_chart():
     drawn = traces(opened("convergence", "n=100&methods=tian,leisen-reimer"))
-    assert {"tian, odd n", "tian, even n", "leisen-reimer"} <= set(drawn)
+    assert {"Tian tree, odd n", "Tian tree, even n", "Leisen–Reimer tree"} <= set(drawn)
 
 
 @pytest.mark.parametrize("ratio", [0.97, 1.03])

@@ -37,8 +37,8 @@ def test_no_lesson_waits_for_a_button(name):
     [
         ("pricer", "lambda=100", "Price the current contract"),
         ("pricer", "view=any&output=vega&y=sigma&lambda=1", "Compute 169 points"),
-        ("convergence", "n=100000", "Run moment-matched for 1,153 step counts"),
-        ("convergence", "methods=longstaff-schwartz", "Run longstaff-schwartz"),
+        ("convergence", "n=100000", "Run “Moment-matched tree” for 1,153 step counts"),
+        ("convergence", "methods=longstaff-schwartz", "Run “Least-squares"),
         ("comparison", "view=sample&sample=500", "Price them"),
         ("multi-asset", "assets=5", "Price it"),
     ],

@@ -5,7 +5,17 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from tests.pages.driver import TABS, figures, messages, number, opened, rerun, table, text, traces
+from tests.pages.driver import (
+    TABS,
+    figures,
+    greeks_in_full,
+    messages,
+    number,
+    opened,
+    rerun,
+    text,
+    traces,
+)
 
 FUTURES = "underlying=futures&r=0.06&n=30"
 VIEWS = [
@@ -22,7 +32,7 @@ def test_the_price_is_blacks_and_rho_holds_the_futures_price():
     d1 = math.log(1.2) / deviation + deviation / 2
     black = math.exp(-0.12) * (120 * norm.cdf(d1) - 100 * norm.cdf(d1 - deviation))
     assert number(figures(app)["European call"]) == pytest.approx(black, abs=1e-6)
-    assert number(table(app, "Greek")[-1]["Value"]) == pytest.approx(-2 * black, abs=1e-3)
+    assert number(greeks_in_full(app)[-1]["All digits"]) == pytest.approx(-2 * black, abs=1e-3)
 
 
 def test_choosing_futures_takes_the_yield_away_and_gives_it_back():

@@ -9,12 +9,12 @@ from pricing.payoffs import PAYOFFS
 from tests.pages.driver import (
     click,
     figures,
+    greeks_in_full,
     messages,
     number,
     opened,
     rerun,
     shared,
-    table,
     text,
     traces,
     waiting,
@@ -67,8 +67,8 @@ def test_an_impossible_correlation_is_named():
 
 def test_each_greek_comes_with_its_error():
     app = opened("multi-asset", "payoff=exchange&exercise=european&view=greeks")
-    rows = {row["Greek"]: row for row in table(app, "Greek")}
-    first, second = (number(rows[f"**Delta**, asset {n}"]["Value"]) for n in (1, 2))
+    rows = {row["Greek"]: row for row in greeks_in_full(app)}
+    first, second = (number(rows[f"**Delta**, asset {n}"]["All digits"]) for n in (1, 2))
     assert 120 * first + 110 * second == pytest.approx(margrabe(0.3), abs=1e-3)  # Euler's theorem
     assert all(row["Error"].startswith("±") for row in rows.values())
 
@@ -109,7 +109,9 @@ def test_the_saw_tooth_shows_both_methods_and_the_pinned_barriers():
     app = opened("multi-asset", f"{BARRIERS}&view=saw-tooth&pin={pinned}")
     while waiting(app):
         click(app, waiting(app)[0])
-    assert {"correlated-trinomial", "aligned-grid", "Pinned"} <= set(traces(app))
+    assert {"Correlated trinomial lattice", "Aligned grid on two assets", "Pinned"} <= set(
+        traces(app)
+    )
     assert number(figures(app)["Since the pin"]) < 0
 
 

@@ -139,7 +139,7 @@ def test_a_straddle_is_exercised_on_both_sides_on_every_page():
 
 def test_a_tree_that_refuses_few_steps_still_has_its_prices_for_a_formula():
     app = opened("payoffs", "S=100&T=100&n=20&pays=formula&view=steps")
-    assert traces(app)["crr, even n"][0][-1] == 20
+    assert traces(app)["Cox–Ross–Rubinstein tree, even n"][0][-1] == 20
 
 
 def test_without_volatility_a_formula_has_its_values_but_no_region():

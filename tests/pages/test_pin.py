@@ -56,13 +56,15 @@ def test_the_pin_keeps_its_tree_and_draws_all_of_it():
         return opened(page, f"{CONTRACT}&tree=moment-matched&{more}&pin={quote(pin)}")
 
     app, alone = pinned_with_another_tree("boundary"), opened("boundary", f"{CONTRACT}&tree=crr")
-    assert "Tree `crr` → `moment-matched`" in text(app)
-    name = "Tree (crr), n = 12"
+    assert "Tree Cox–Ross–Rubinstein tree → Moment-matched tree" in text(app)
+    name = "Cox–Ross–Rubinstein tree, n = 12"
     assert traces(app)[f"Pinned: {name}"][1].tolist() == traces(alone)[name][1].tolist()
     drawn = traces(pinned_with_another_tree("convergence"))
     own = traces(opened("convergence", f"{CONTRACT}&tree=crr"))
-    assert drawn["Pinned"][1] == pytest.approx(own["crr, even n"][1])
-    assert drawn["Pinned: crr, odd n"][1] == pytest.approx(own["crr, odd n"][1])
+    assert drawn["Pinned"][1] == pytest.approx(own["Cox–Ross–Rubinstein tree, even n"][1])
+    assert drawn["Pinned: Cox–Ross–Rubinstein tree, odd n"][1] == pytest.approx(
+        own["Cox–Ross–Rubinstein tree, odd n"][1]
+    )
     beside = traces(pinned_with_another_tree("tree"), 1)
     own = traces(opened("tree", f"{CONTRACT}&tree=crr"))
     assert beside["Exercise"][1].tolist() == own["Exercise"][1].tolist()
@@ -70,7 +72,7 @@ def test_the_pin_keeps_its_tree_and_draws_all_of_it():
 
 def test_a_pin_without_a_tree_follows_the_chosen_one():
     app = opened("convergence", f"{CONTRACT}&tree=crr&pin={quote(CONTRACT + '&sigma=0.2')}")
-    assert "Pinned: crr, odd n" in traces(app)
+    assert "Pinned: Cox–Ross–Rubinstein tree, odd n" in traces(app)
     assert "Tree `" not in text(app)
 
 

@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from tests.pages.driver import click, figures, messages, number, opened, table, text, traces
+from tests.pages.driver import (
+    click,
+    figures,
+    greeks_in_full,
+    messages,
+    number,
+    opened,
+    table,
+    text,
+    traces,
+)
 
 PARTS = ("= Intrinsic value", "+ Time value")
 
@@ -38,10 +48,28 @@ def test_the_verdict(query, verdict):
     assert verdict in text(opened("pricer", query))
 
 
+def test_the_headline_is_short_and_the_checks_stand_below_the_chart():
+    app = opened("pricer")
+    assert (app.metric[0].value, app.metric[0].delta) == ("24.6367", "")
+    assert "±" in app.metric[0].help
+    assert table(app, "Greek")[0] == {"Greek": "**Delta**", "Value": "0.7059"}
+    assert "**Hold.** Today, exercise only if S ≥ 152.52." in [each.value for each in app.markdown]
+    assert text(app).index("The gap between") < text(app).index("Bounds")
+
+
+def test_an_error_that_reaches_the_digits_shown_is_in_sight():
+    app = opened("multi-asset")
+    assert app.metric[0].delta.startswith("±")
+
+
+def test_a_european_option_has_no_premium():
+    assert "Early-exercise premium" not in figures(opened("pricer", "exercise=european"))
+
+
 def test_the_greeks_come_with_their_errors():
-    rows = table(opened("pricer", "exercise=european"), "Greek")
+    rows = greeks_in_full(opened("pricer", "exercise=european"))
     d1 = (np.log(1.2) + (0.02 - 0.07 + 0.045) * 2) / (0.3 * 2**0.5)
-    assert number(rows[0]["Value"]) == pytest.approx(np.exp(-0.14) * norm.cdf(d1), abs=1e-6)
+    assert number(rows[0]["All digits"]) == pytest.approx(np.exp(-0.14) * norm.cdf(d1), abs=1e-6)
     assert len(rows) == 5
     assert all(row["Error"].startswith("±") for row in rows)
 
@@ -51,11 +79,13 @@ def test_the_greeks_come_with_their_errors():
 )
 def test_the_greeks_in_a_brokers_units(page, query):
     textbook, broker = (
-        table(opened(page, query + more), "Greek") for more in ("", "&units=broker")
+        greeks_in_full(opened(page, query + more)) for more in ("", "&units=broker")
     )
     for own, quoted in zip(textbook, broker, strict=True):
         divisor = {"Theta": 365, "Vega": 100, "Rho": 100}.get(own["Greek"].split("**")[1], 1)
-        assert number(quoted["Value"]) == pytest.approx(number(own["Value"]) / divisor, rel=2e-3)
+        assert number(quoted["All digits"]) == pytest.approx(
+            number(own["All digits"]) / divisor, rel=2e-3
+        )
 
 
 def test_implied_volatility_from_a_quote():

@@ -20,6 +20,7 @@ from pages.state import link, packing
 from pages.state.fields import FIELDS
 from pages.tabs.position.holding import holding_of
 from pages.ui.display import VIEW
+from pages.ui.wording import for_reader
 from pricing import (
     Digital,
     Formula,
@@ -36,7 +37,17 @@ from pricing.problem.averages import average_volatility
 from pricing.problem.features import features_of
 from pricing.studies.early_exercise.exercise import edges_of
 from pricing.studies.holdings.profit import profit_in
-from tests.pages.driver import TABS, figures, messages, number, opened, rerun, text, waiting
+from tests.pages.driver import (
+    TABS,
+    figures,
+    in_full,
+    messages,
+    number,
+    opened,
+    rerun,
+    text,
+    waiting,
+)
 
 MODULES = {name: import_module(f"pages.{name}") for name in PAGES}  # each declares its fields
 EXTREMES = {
@@ -176,7 +187,7 @@ def assert_the_right_profit(app, texts, said):
         price(held, market)  # the page meets a refusal of today's price first
         expected = profit_in(held, market, scenario)
     except PricingError as error:
-        assert str(error) in messages(app)
+        assert for_reader(error.in_words) in messages(app)
         return
     causes = "calculator is right|No time is left|pinned contract is unsound|is left out|need room"
     assert all(re.search(causes, each) for each in said), said
@@ -240,7 +251,7 @@ def assert_the_right_answer(name, app):
             return
         result = price(option, market)
     except PricingError as error:
-        assert str(error) in messages(app)
+        assert for_reader(error.in_words) in messages(app)
         assert not app.metric
         return
     assert all(is_a_true_cause(each, option, market, texts) for each in said), said
@@ -369,7 +380,7 @@ def test_links_of_earlier_releases_open_whole(address, expected):
         app.session_state["wanted-page"] = "pricer"
         rerun(app)
     decimals = len(expected.partition(".")[2])
-    first = re.findall(r"[\d,.]+", app.metric[0].value)[-1]
+    first = re.findall(r"[\d,.]+", in_full(app.metric[0]))[-1]
     assert number(first) == pytest.approx(float(expected), abs=10.0**-decimals)
 
 

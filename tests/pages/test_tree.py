@@ -190,7 +190,7 @@ def test_a_link_to_the_pricers_former_tab_opens_the_same_tree_with_its_pin():
 def test_the_boundary_of_given_factors_is_that_trees_own():
     app = opened("boundary", PUT)
     assert figures(app) == {"Exercise today if": "S ≤ 1", "This tree's price": "1.36"}
-    steps, spots = traces(app)["Tree (up-down), n = 2"]
+    steps, spots = traces(app)["Tree with given factors, n = 2"]
     assert (steps.tolist(), spots) == ([0, 1, 2], pytest.approx([1, 2, 4]))
     assert traces(app)["The next node"][1] == pytest.approx([4, 8, 16])
 

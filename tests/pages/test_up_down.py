@@ -68,10 +68,10 @@ def test_an_unreadable_factor_can_be_mended_beside_a_pin():
 def test_pages_that_need_a_limit_leave_it_out_and_say_why(page):
     app = opened(page, HULL)
     assert "has no limit" in text(app)
-    assert not any("up-down" in name for name in traces(app))
+    assert not any("given factors" in name for name in traces(app))
 
 
 def test_it_is_among_the_methods_that_do_not_apply():
     rows = table(opened("comparison", "view=others&n=20"), "Method")
-    (reason,) = [row["Why not"] for row in rows if "`up-down`" in row["Method"]]
+    (reason,) = [row["Why not"] for row in rows if "given factors" in row["Method"]]
     assert "a model of its own" in reason

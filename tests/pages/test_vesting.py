@@ -45,7 +45,7 @@ def test_deep_in_the_money_it_is_held_and_worth_less_than_its_payoff():
 
 def test_the_boundary_starts_at_vesting_and_is_the_plain_one_from_there():
     drawn, plain = traces(opened("boundary", VESTING)), traces(opened("boundary", "n=30"))
-    for name in ("True boundary", "Tree (moment-matched), n = 30"):
+    for name in ("True boundary", "Moment-matched tree, n = 30"):
         times, levels = (each[np.isfinite(drawn[name][1])] for each in drawn[name])
         assert times.min() == pytest.approx(1)
         early = times < 1.9  # the last stretch is too steep to interpolate
@@ -61,7 +61,9 @@ def test_the_drawn_tree_exercises_only_once_it_has_vested():
 
 
 def test_the_sweep_over_n_keeps_the_vesting_period():
-    steps, prices = traces(opened("convergence", f"{VESTING}&methods=crr"))["crr, even n"]
+    steps, prices = traces(opened("convergence", f"{VESTING}&methods=crr"))[
+        "Cox–Ross–Rubinstein tree, even n"
+    ]
     assert prices == pytest.approx([textbook_tree(int(each)) for each in steps])
 
 

@@ -12,6 +12,7 @@ from pricing import CEV, Curve, Heston, Market, Option, price
 from tests.pages.driver import (
     click,
     figures,
+    in_full,
     messages,
     number,
     opened,
@@ -42,7 +43,9 @@ def assert_price(app, **changes):
     market = Market(**{"spot": 100, "rate": 0.06, "volatility": 0.3} | changes)
     expected = price(Option(kind="put", strike=100, maturity=1), market)
     assert not app.error
-    assert number(app.metric[0].value) == pytest.approx(expected.value, abs=expected.error + 1e-6)
+    assert number(in_full(app.metric[0])) == pytest.approx(
+        expected.value, abs=expected.error + 1e-6
+    )
 
 
 def paste(app, table):

@@ -30,14 +30,15 @@ _SOURCES = {
     "other expiries": "Other expiries: it has no pair of quotes",
     "assumed": "Assumed: no strike has both a call and a put quoted",
 }
+_VOLATILITY_TAB = "Implied volatility"
 
 
 def views(analysis: Analysis, expiry: Expiry, open_row: heston.Opener) -> dict[str, View]:
     on_futures = analysis.assumed.underlying == "futures"
     return {
-        "smile": View("Smile", partial(_smile, analysis, expiry)),
-        "surface": View("Surface", partial(_surface, analysis)),
-        "european": View("European error", partial(_european, analysis, expiry)),
+        "smile": View("Smile", partial(_smile, analysis, expiry), _VOLATILITY_TAB),
+        "surface": View("Surface", partial(_surface, analysis), _VOLATILITY_TAB),
+        "european": View("European error", partial(_european, analysis, expiry), _VOLATILITY_TAB),
         "yield": View("Futures" if on_futures else "Yield", partial(_yields, analysis)),
         "exercise": View("Exercise", partial(_exercise, analysis)),
         "heston": View(

@@ -9,7 +9,7 @@ from pages.ui.formatting import duration, small
 from pricing.charts.chart import ERROR, Chart
 from pricing.charts.comparison import error_against_time
 from pricing.studies.accuracy.comparison import Recommendation, Trial
-from pricing.studies.accuracy.methods import CONVERGING, FEATURE_TREES
+from pricing.studies.accuracy.methods import CONVERGING, FEATURE_TREES, title_of
 
 ACCURACY = choice(
     "accuracy",
@@ -21,7 +21,7 @@ COLOURED = multiple_choice(
     "coloured",
     "Methods in colour",
     "",
-    {method: method for method in CONVERGING},
+    {method: title_of(method) for method in CONVERGING},
     "The lines to pick out; by default your tree, the recommended method and one of each kind.",
 )
 _ONE_OF_EACH_KIND = ("bbsr", "geske-johnson", "crank-nicolson", *FEATURE_TREES)
@@ -41,7 +41,7 @@ def size_and_time(tried: Trial) -> str:
 def ties_of(found: Recommendation) -> str:
     if not found.tied:
         return "No other method is as fast at that accuracy."
-    others = ", ".join(f"{each.method} ({size_and_time(each)})" for each in found.tied)
+    others = ", ".join(f"{title_of(each.method)} ({size_and_time(each)})" for each in found.tied)
     return f"A tie, within the noise of timing, with {others}; the least work settles it."
 
 

@@ -12,6 +12,7 @@ from pages.tabs.comparison import error_against_time
 from pages.ui import display, snippet, widgets
 from pages.ui.formatting import small
 from pricing.studies.accuracy.comparison import Trial, pooled, recommend, sample_runs, succeeded
+from pricing.studies.accuracy.methods import title_of
 from pricing.studies.accuracy.sample import REFERENCE_ERROR, random_contracts, sampled_trial
 from pricing.studies.accuracy.timing import Run
 
@@ -49,7 +50,8 @@ def render() -> None:
         if found := recommend(trials, wanted):
             best, ties = found.best, error_against_time.ties_of(found)
             size = f" with n = {best.steps:,}" if best.steps else ""
-            st.markdown(f"Fastest within {small(wanted)} here: **{best.method}**{size}. {ties}")
+            title = title_of(best.method)
+            st.markdown(f"Fastest within {small(wanted)} here: **{title}**{size}. {ties}")
         title = "Root-mean-square error (currency)"
         if trials:
             picked = error_against_time.coloured(trials, found)

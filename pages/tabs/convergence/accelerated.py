@@ -150,7 +150,7 @@ def render_timing(current: Contract, true: Result) -> None:
     classic_columns = ("Classic price", "Off by", "Time")
     display.table(("n", *classic_columns, "Accelerated price", "Off by", "Time", "Speed-up"), rows)
     st.caption(
-        f"The classic tree ({rule}) against Geske and Johnson's accelerated one. Each time is the "
+        f"“{methods.title_of(rule)}” against Geske and Johnson's accelerated one. Each time is the "
         f"median of {ROUNDS} runs of this contract on the server."
     )
 

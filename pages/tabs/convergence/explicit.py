@@ -63,7 +63,7 @@ def render(current: Contract, true: Result) -> None:
                     "Unstable grid",
                     small(wild.value, 4) if abs(wild.value) < 1e50 else "beyond 10⁵⁰",
                     f"wrong: its middle weight is {small(weight, 2)}",
-                    "The library's price() refuses such a grid; it is run here on purpose.",
+                    "The other pages refuse such a grid; it is run here on purpose.",
                 ),
             ]
         )

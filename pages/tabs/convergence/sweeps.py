@@ -21,15 +21,15 @@ from pricing.studies.accuracy.convergence import (
     richardson_series,
     usual_accuracy,
 )
-from pricing.studies.accuracy.methods import CONVERGING, grid_for
+from pricing.studies.accuracy.methods import CONVERGING, grid_for, title_of
 from pricing.studies.accuracy.settling import in_view_of, settling
 
 SHOWN = multiple_choice(
     "methods",
     "Methods",
     "",
-    {method: method for method in CONVERGING},
-    "The methods to run at every n; without a choice, the tree chosen on the pricer.",
+    {method: title_of(method) for method in CONVERGING},
+    "The methods to run at every n; without a choice, the tree chosen on the Tree page.",
 )
 # A grid needs far fewer steps than a tree, and each costs more.
 _GRID_STEPS = 48
@@ -71,7 +71,7 @@ def render(current: Contract, true: Result, view: str) -> None:
 
     _add_lines(view, list(sweeps), most)
     with place:
-        last = f"{method}, n = {first.steps[-1]:,.0f}"
+        last = f"{title_of(method)}, n = {first.steps[-1]:,.0f}"
         display.cards(
             [
                 display.result_card("True price", true),
@@ -88,7 +88,8 @@ def render(current: Contract, true: Result, view: str) -> None:
         if view == "prices" and pinning.pinned():
             display.notes(["The pinned curve is shifted to this contract's true price."])
         if first.steps[0] > 6:
-            display.notes([f"{method} refuses this contract below n = {first.steps[0]:,.0f}."])
+            least = f"n = {first.steps[0]:,.0f}"
+            display.notes([f"“{title_of(method)}” refuses this contract below {least}."])
 
 
 def _add_lines(view: str, methods: list[str], most: int) -> None:

@@ -12,8 +12,6 @@ from pages.inputs.terms import VOLATILITY, Contract
 from pages.parts import pinning
 from pages.state import link
 from pages.ui import display, snippet, widgets
-from pages.ui.display import Card
-from pages.ui.formatting import plus_minus, to_error
 from pricing.charts.chart import Chart
 from pricing.charts.value import against_volatility
 from pricing.problem.features import require_call_or_put
@@ -81,7 +79,7 @@ def _implied(current: Contract, quote: float) -> float | None:
     sigma, error = found
     snippet.add("implied = implied_volatility(option, market, quote)\nprint(implied)", quote=quote)
     help = "The price's own error, divided by vega; the quote is taken as exact."
-    display.cards([Card("Implied volatility", to_error(sigma, error, 7), plus_minus(error), help)])
+    display.cards([display.rounded_card("Implied volatility", sigma, error, help)])
     label = "Use it as σ" if isinstance(market.volatility, float) else "Use it as a constant σ"
     st.button(label, on_click=link.update, args=({VOLATILITY.key: f"{sigma:.9g}"}, volatility.KEYS))
     return sigma

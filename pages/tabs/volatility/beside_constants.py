@@ -31,7 +31,7 @@ def cards(current: Contract, title: str, name: str) -> list[Card]:
         constant = cache.constant_market(option, market)
         result = cache.constant_price(option, constant)
     except NotApplicable as reason:
-        return [own, Card(label, "none", "no constant fits", str(reason))]
+        return [own, Card(label, "none", "no constant fits", reason.in_words)]
     snippet.add(
         f"""
         from pricing.studies.models.constant_market import constant_market, constant_price
@@ -45,7 +45,7 @@ def cards(current: Contract, title: str, name: str) -> list[Card]:
     gap = display.difference_card("Difference", cache.price(option, market), result)
     return [
         own,
-        display.result_card("With constants", result, 7)._replace(
+        display.result_card("With constants", result)._replace(
             help="At the zero rates to maturity and the implied volatility, all held constant."
         ),
         gap._replace(remark="that constants miss", help="0 for a plain European call or put."),

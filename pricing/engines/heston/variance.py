@@ -16,7 +16,7 @@ def needs_heston(market: GeneralMarket) -> str | None:
     """The objection of these methods to any other market."""
     if isinstance(market.volatility, Heston):
         return None
-    return "it is made for volatility=Heston(...), with some variance and some time left"
+    return "it is made for Heston volatility, with some variance and some time left"
 
 
 def memory(model: Heston, time: float) -> float:

@@ -112,7 +112,7 @@ def priced(option: Option, market: GeneralMarket, run: Run, reference: float) ->
     try:
         return _untimed(run, price(option, market, *run), reference)
     except PricingError as error:
-        return str(error)
+        return error.in_words
 
 
 def with_time(outcome: Trial | str, timing: Timing | None, expected: float) -> Trial | str:
@@ -133,7 +133,7 @@ def single_trial(option: Option, market: GeneralMarket, run: Run, reference: flo
     try:
         result, seconds = timed_price(option, market, run)
     except PricingError as error:
-        return str(error)
+        return error.in_words
     expected = expected_seconds(option, market, *run)
     return with_time(_untimed(run, result, reference), Timing(seconds, 0.0), expected)
 

@@ -51,10 +51,12 @@ def announced(control, before, after, shown):
         return set(FIELDS)
     names = _AUTOMATIC | ({field.key} if field else set(FIELDS) - INPUTS)
     names |= {key for says, keys in _SAYS.items() if re.search(says, name) for key in keys.split()}
-    if found := re.match(r"button (?:mend|notice)-(.*) “", name):  # their keys name the fields
+    if found := re.match(
+        r"button (?:mend|notice|remedy)-(.*) “", name
+    ):  # their keys name the fields
         names |= set(found[1].split("-"))
     for feature in contract.FEATURES:
-        named = re.match(rf"button (add|remove|bring-back)-{feature.title} ", name)
+        named = re.match(rf"button (add|remove|remedy|bring-back)-{feature.title} ", name)
         edited = feature is shown and "“Replace" in name
         if named or edited or names & set(feature.keys):
             names |= _stands_for(feature)

@@ -1,0 +1,37 @@
+"""The buttons that stand below a refusal, where one click would lift it."""
+
+import re
+from collections.abc import Iterator
+
+from pages.inputs import contract, terms
+from pages.state import link
+from pages.state.fields import FIELDS
+from pages.ui.display import Remedy
+
+_TOO_FEW_STEPS = re.compile(r"With ([\d,]+) steps.* works from ([\d,]+) steps")
+_OF_A_FEATURE = re.compile(
+    "No method prices|not handle|mix of features|plain calls and puts|only the grid does"
+)
+
+
+def remedies_for(message: str) -> Iterator[Remedy]:
+    if found := _TOO_FEW_STEPS.search(message):
+        used, needed = (each.replace(",", "") for each in found.groups())
+        is_sidebars = int(used) == link.value_or_none(terms.STEPS)
+        if is_sidebars and link.value_or_none(terms.STEPS, {terms.STEPS.key: needed}):
+            yield Remedy("n", f"Use n = {found[2]}", {terms.STEPS.key: needed})
+    elif "choose American" in message or "Choose American" in message:
+        yield Remedy("exercise", "Make it American", {terms.EXERCISE.key: "american"})
+    elif chosen := _chosen_method_in(message):
+        others = [each for each in link.value(FIELDS["methods"]) if each != chosen]
+        yield Remedy(f"without-{chosen}", "Leave this method out", {"methods": ",".join(others)})
+    elif _OF_A_FEATURE.search(message):
+        for feature in contract.features_on(link.texts()):
+            yield Remedy(feature.title, f"Set the {feature.name} aside", {}, feature.keys)
+
+
+def _chosen_method_in(message: str) -> str | None:
+    """The one of the convergence page's chosen methods that this message refuses."""
+    field = FIELDS["methods"]
+    chosen = link.value_or_none(field) or ()
+    return next((each for each in chosen if message.startswith(field.choices[each])), None)
