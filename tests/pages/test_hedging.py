@@ -1,7 +1,18 @@
 import numpy as np
 import pytest
 
-from tests.pages.driver import TABS, click, figures, messages, number, opened, text, traces, waiting
+from tests.pages.driver import (
+    TABS,
+    click,
+    figures,
+    messages,
+    number,
+    opened,
+    shared,
+    text,
+    traces,
+    waiting,
+)
 
 PUT = "S=100&K=100&T=1&sigma=0.2&r=0.05&q=0&kind=put"
 
@@ -116,3 +127,10 @@ def test_a_level_out_of_the_money_is_not_changed_in_silence():
     assert "out of the money" in text(
         opened("boundary", f"{PUT}&view=stops&rule=level&rule_level=120")
     )
+
+
+@pytest.mark.parametrize("rule", ["never", "level", "root", "tree"])
+def test_share_repeats_each_rule(rule):
+    app = opened("boundary", f"{PUT}&view=stops&rule={rule}&n=10")
+    printed, _ = shared(app)
+    assert printed[-1] == pytest.approx(card(app, "It forfeits"), abs=1e-3)

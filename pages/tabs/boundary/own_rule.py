@@ -55,7 +55,8 @@ LEVEL = optional(
 )
 # A finer tree's zigzag is slow to value, and forfeits next to nothing.
 _MOST_TREE_STEPS = 50
-_ZIGZAG_BURDEN = 10
+# Even a coarse one is valued only to this share of the strike, and costs so many other rules.
+_ZIGZAG_ERROR, _ZIGZAG_BURDEN = 3e-5, 6
 
 
 class _Rule(NamedTuple):
@@ -65,6 +66,7 @@ class _Rule(NamedTuple):
     # A shift, a level, or a tree's steps.
     number: float = 0.0
     tree: str = ""
+    tolerance: float | None = None
 
 
 def _chosen(shown: Contract) -> _Rule:
@@ -84,7 +86,7 @@ def _chosen(shown: Contract) -> _Rule:
             raise NotApplicable("A tree moves the exercise dates onto its steps; choose American.")
         case "tree":
             method = converging(OnTree(shown, chosen_rule())).method
-            return _Rule(name, min(steps, _MOST_TREE_STEPS), method)
+            return _Rule(name, min(steps, _MOST_TREE_STEPS), method, _ZIGZAG_ERROR * option.strike)
     return _Rule(name)
 
 
@@ -110,16 +112,17 @@ def _add_lines(rule: _Rule) -> None:
         f"""
         from pricing.studies.early_exercise import rules
         rule = {source[rule.name]}
-        own = rules.outcome(option, market, rule)
+        own = rules.outcome(option, market, rule{", tolerance" if rule.tolerance else ""})
         print(own.value, own.loss)
         """,
         setting=rule.number,
+        tolerance=rule.tolerance,
     )
 
 
 @lru_cache(maxsize=256)
 def _outcome(option: Option, market: GeneralMarket, rule: _Rule) -> rules.Outcome:
-    return rules.outcome(option, market, _boundary(option, market, rule))
+    return rules.outcome(option, market, _boundary(option, market, rule), rule.tolerance)
 
 
 def _valued(shown: Contract) -> rules.Outcome | None:

@@ -108,7 +108,9 @@ def shifts_for(option: Option, market: GeneralMarket) -> list[float]:
     return [round(largest * each, 12) for each in _SHIFTS]
 
 
-def outcome(option: Option, market: GeneralMarket, rule: Boundary) -> Outcome:
+def outcome(
+    option: Option, market: GeneralMarket, rule: Boundary, tolerance: float | None = None
+) -> Outcome:
     """What a rule is worth, and what it forfeits.
 
     Parameters
@@ -119,13 +121,16 @@ def outcome(option: Option, market: GeneralMarket, rule: Boundary) -> Outcome:
         Its market.
     rule : Boundary
         Where the holder exercises.
+    tolerance : float, optional
+        As in `policy_value`.
 
     Returns
     -------
     Outcome
         A loss that is within its error counts as 0.
     """
-    own, best = policy_value(option, market, boundary=rule), price(option, market)
+    own = policy_value(option, market, boundary=rule, tolerance=tolerance)
+    best = price(option, market)
     loss, error = best.value - own.value, (best.error or 0.0) + (own.error or 0.0)
     return Outcome(own, loss if loss > error else 0.0, error)
 
