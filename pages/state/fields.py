@@ -63,7 +63,9 @@ def ranged(
     span: Span,
     read: Callable[[str], float] = parsing.number,
 ) -> Field[float]:
-    """A number within the span's limits."""
+    """A number within the span's limits. An amount of money may have its currency's sign."""
+    if read is parsing.number and span.most == check.MAX_AMOUNT:
+        read = parsing.money
     within = check.yearly_decimal if read is parsing.proportion else check.within
     return Field(
         key,

@@ -10,7 +10,6 @@ from pages.state import link, parsing
 from pages.state.fields import Field
 from pricing import InvalidInput
 from pricing.quotes.dates import whole_date
-from pricing.quotes.numbers import CURRENCY
 from pricing.validation import MAX_MATURITY
 
 _MOST_CHARACTERS = 60
@@ -40,7 +39,6 @@ def _guesses(field: Field[Any], text: str) -> Iterator[str]:
     with suppress(InvalidInput):
         field.read("0%")  # only a field that takes percentages gets further
         yield f"{parsing.proportion(f'{bare}%'):.12g}"
-    yield CURRENCY.sub("", text).strip()
     if re.fullmatch(r"-?\d+,\d+", text):
         grouped = len(text.partition(",")[2]) == 3
         yield text.replace(",", "" if grouped else "; ")

@@ -7,10 +7,10 @@ from pages.state import days, runs
 from pricing import InvalidInput
 from pricing import validation as check
 from pricing.quotes.dates import looks_like_date
-from pricing.quotes.numbers import count, number, proportion, years
+from pricing.quotes.numbers import count, money, number, proportion, years
 from pricing.quotes.text import quoted
 
-__all__ = ["count", "number", "proportion", "quoted", "times", "times_text", "years"]
+__all__ = ["count", "money", "number", "proportion", "quoted", "times", "times_text", "years"]
 
 _MOST_CHARACTERS = 40_000
 _BETWEEN_TIMES = r",|\s+(?=[\d.+-])"

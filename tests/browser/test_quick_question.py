@@ -46,7 +46,7 @@ def test_three_actions_give_the_price_the_verdict_and_the_profit(page, site):
 
 def test_position_opens_on_the_users_contract(page, site):
     visit(page, f"{site}/?kind=put&K=110")
-    page.get_by_text("Trading", exact=True).click()
-    page.get_by_role("link", name="Position").click()
+    page.get_by_role("button", name="Trading").click()
+    page.get_by_role("menuitem", name="Position").click()
     await_address(page, strategy="contract")
     expect(page.get_by_text("+1 × 110 put")).to_be_visible()

@@ -6,6 +6,7 @@ from statistics import NormalDist
 import pytest
 from scipy.optimize import brentq
 
+from pricing.studies.holdings.scenario import Amount
 from tests.pages.driver import click, figures, messages, number, opened, rerun, shared, text, widget
 
 pytestmark = pytest.mark.slow
@@ -60,7 +61,8 @@ def test_a_line_sets_the_contract_and_its_quote_sets_sigma():
     typed(app, "paid", "$4.90")
     assert change_from_today(app) == pytest.approx(profit, abs=0.01)
     assert number(figures(app)[PROFIT]) == pytest.approx(profit + 2990, abs=0.01)
-    assert shared(app)[0][-1].value == pytest.approx(profit + 2990, abs=0.01)
+    (printed,) = [each for each in shared(app)[0] if isinstance(each, Amount)]
+    assert printed.value == pytest.approx(profit + 2990, abs=0.01)
 
 
 def test_what_is_missing_is_asked_for_and_nothing_changes_until_then():
@@ -156,3 +158,16 @@ def test_the_next_ex_date_is_a_figure(cash, shown):
     app = opened("dividends", f"{TODAY}&T=2027-02-19&q=0&dividends=2027-02-05:{cash}")
     assert figures(app)["For the next dividend"].startswith(shown)
     assert app.metric[-1].delta in ("it is too small to matter", "exercise by Thu 4 Feb 2027")
+
+
+def test_any_price_may_have_its_currency():
+    app = opened("pricer", "S=$187.40&K=170 USD&T=73 days&q=0&view=implied&quote=$19.85")
+    assert number(figures(app)["Implied volatility"]) == pytest.approx(SIGMA, abs=1e-4)
+
+
+def test_cash_dividends_from_the_sidebar():
+    app = opened("pricer", f"{TODAY}&q=0")
+    app.session_state["more"] = True
+    (box,) = [each for each in rerun(app).text_input if each.label == "Cash dividends"]
+    rerun(box.set_value("0.85 on 5 Feb; 0.90 on 7 May 2027"))
+    assert link_of(app)["dividends"] == "2027-02-05:0.85;2027-05-07:0.9"

@@ -62,7 +62,6 @@ def test_a_bad_value_is_named_and_the_other_inputs_stay(query, named):
         ("jump_mean=-15", ["-0.15"]),
         ("sigma=20 percent", ["0.2"]),
         ("sigma=4000", ["0.3"]),
-        ("S=$48.50", ["48.50"]),
         ("K=1,250", ["1250", "1.250"]),
         ("T=180", ["180 days"]),
         ("T=3 monts", ["3 months"]),

@@ -82,6 +82,9 @@ def _stands_for(feature):
 def written_down(before, after):
     """The other assets' names that a page adds: prices scaled to the spot, and barrier terms.
 
-    The walk checks by their figures that these keep the meaning of the link.
+    The walk checks by their figures that these keep the meaning of the link. Position adds that it
+    opened on the user's contract.
     """
-    return {key for key in after if key not in before and re.match(r"[SK]\d|gap|assets_", key)}
+    added = {key for key in after if key not in before}
+    opened_on = {"strategy"} & added if after.get("strategy") == position.OWN_CONTRACT else set()
+    return opened_on | {key for key in added if re.match(r"[SK]\d|gap|assets_", key)}
