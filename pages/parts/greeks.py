@@ -31,7 +31,7 @@ def chosen_units() -> GreekUnits:
 def units_switch(in_full: str | None = None) -> None:
     """Goes below any table of Greeks: the choice of units, what they are, and all the digits."""
     widgets.buttons(UNITS, label_visibility="collapsed")
-    st.caption(chosen_units().description + " All digits and errors:" * bool(in_full), help=in_full)
+    st.caption(chosen_units().description + " All digits:" * bool(in_full), help=in_full)
 
 
 def table(current: Contract | MultiContract, pinned: Contract | None = None) -> None:

@@ -47,9 +47,9 @@ GROUPS: dict[str, dict[str, str]] = {
         "volatility": "Volatility",
     },
     "Trading": {
-        "hedging": "Hedging",
         "position": "Position",
         "chain": "Option chain",
+        "hedging": "Hedging",
     },
 }
 PAGES = {name: title for group in GROUPS.values() for name, title in group.items()}

@@ -14,7 +14,7 @@ _CODE = re.compile(
     r"|\b[a-z]{2,}_[a-z]{2,}\b|\b[a-z]{2,}=\S|\b[A-Z][a-z]{2,}\(|\bprice\("
 )
 # What the user typed, formulas, and icons.
-_NOT_PROSE = re.compile(r"`[^`]*`|\$[^$]*\$|:material/\w+:")
+_NOT_PROSE = re.compile(r"`[^`]*`|\$+[^$]*\$+|:material/\w+:")
 _WORDED = ("label", "body", "help", "delta")
 
 

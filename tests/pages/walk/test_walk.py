@@ -18,6 +18,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 from pages.inputs import contract
 from pages.shell.frame import PAGES
 from pages.state import packing
+from tests.pages.code_words import code_on
 from tests.pages.driver import figures, opened, rerun, text, waiting
 from tests.pages.walk.announced import announced, changed, written_down
 from tests.pages.walk.controls import LINKS, controls, pick, some_value
@@ -53,6 +54,7 @@ class Walk(RuleBasedStateMachine):
         texts = pick([each for _, each in LINKS], f"{self.salt} other") | pick(own, self.salt)
         note(f"open /{self.home}?{urlencode(texts | self.added)}")
         self.app = opened(self.home, urlencode(texts | self.added))
+        assert not code_on(self.app)
         # The page's own switches go first, while the inputs are still the link's.
         for name in sorted(controls(self.app).keys() - _on_every_page()):
             if (control := controls(self.app).get(name)) and control.is_switch:
@@ -91,6 +93,7 @@ class Walk(RuleBasedStateMachine):
         self.app.session_state["wanted-page"] = page
         rerun(self.app)
         assert self.page == page
+        assert not code_on(self.app)
         scaled = {key for key in before if re.match(r"[SK]\d|gap", key) and page == "multi-asset"}
         allowed = {"example", "lesson"} | scaled | written_down(before, self.texts)
         assert changed(before, self.texts) <= allowed
@@ -113,6 +116,7 @@ class Walk(RuleBasedStateMachine):
             rerun(element.set_value(value))
         after = self.texts
         note(f"  now /{self.page}?{urlencode(after)}")
+        assert not code_on(self.app)
         allowed = announced(control, before, after, shown) | written_down(before, after)
         if shown and is_example:  # the first edit of an example adds it to the contract
             allowed |= {key for key in shown.keys if not before.get(key)} | set(shown.choice)
