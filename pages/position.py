@@ -44,7 +44,7 @@ _MESSAGE_HEIGHT = 64
 
 def render() -> None:
     position.open_on_the_contract()
-    contract_box.show(with_legs=True)
+    contract_box.reading(with_legs=True)
     legs = position.legs_of(link.texts())
     other_legs.show()
     above = st.container(gap="xsmall")
@@ -60,6 +60,7 @@ def render() -> None:
     alerts = st.container(gap="xsmall")
     left, right = st.columns([7, 3])
     with right.container(gap="xsmall"):
+        contract_box.box(is_narrow=True)
         _controls(legs)
     with above, display.reporting():
         holding = holding_of(link.texts())

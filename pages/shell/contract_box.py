@@ -46,18 +46,26 @@ class _Taken(NamedTuple):
     notes: Sequence[str]
 
 
-def show(with_legs: bool = False) -> None:
-    """`with_legs` is for a page that prices the legs, and not the sidebar's option alone."""
+def show() -> None:
+    """The box across the top of a page, and its reading below it."""
     device.take_room(_BOX_HEIGHT)
+    box(is_narrow=device.is_phone())
+    reading()
+
+
+def box(is_narrow: bool) -> None:
     # In a container it stays in its place. Unlike a text box it takes several lines, and Enter.
+    st.container().chat_input(
+        "Type or paste holdings" if is_narrow else f"Type or paste what you hold: {EXAMPLE}",
+        key=_BOX,
+        on_submit=lambda: _take(_Draft(st.session_state[_BOX] or ""), {}),
+    )
+
+
+def reading(with_legs: bool = False) -> None:
+    """What was understood. `with_legs` is for a page that prices the legs, and not one option."""
+    # Always there, so that the sliders below keep their place, and with it the keyboard's focus.
     with st.container(gap="xsmall"):
-        st.chat_input(
-            "Type your contract"
-            if device.is_phone()
-            else f"Type or paste what you hold: {EXAMPLE}",
-            key=_BOX,
-            on_submit=lambda: _take(_Draft(st.session_state[_BOX] or ""), {}),
-        )
         if draft := st.session_state.get(_DRAFT):
             _ask(draft)
         elif position.TICKER.key in link.texts():
