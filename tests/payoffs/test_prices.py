@@ -326,3 +326,17 @@ def test_every_other_mix_is_refused_by_name(ask):
     for payoff, name in ((CASH, "digital"), ("S", "formula")):
         with pytest.raises(PricingError, match=name):
             ask(paying(payoff))
+
+
+@pytest.mark.parametrize("rate", [0.05, 0])
+@pytest.mark.parametrize(
+    ("kind", "barrier", "edges"),
+    [("call", None, (100, math.inf)), ("put", None, (0, 100)), ("put", 70, (70, 100))],
+)
+def test_a_cash_digital_is_exercised_wherever_it_pays_on_ex_dates_too(kind, barrier, edges, rate):
+    barrier = barrier and Barrier(lower=barrier)
+    option = Option(kind=kind, strike=100, maturity=1, payoff=Digital(cash=10), barrier=barrier)
+    market = Market(spot=95, rate=rate, volatility=0.3, dividends=[Dividend(time=0.25, cash=6)])
+    (region,) = exercise_boundary(option, market).pieces
+    np.testing.assert_allclose(region.lower, edges[0])
+    np.testing.assert_allclose(region.upper, edges[1])

@@ -12,6 +12,7 @@ from pricing.engines.pde.richardson import refinement_for
 from pricing.engines.pde.solution import GridSolution
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats, Indices
+from pricing.payoffs.kinds import Digital
 from pricing.problem import dividends, monitoring
 from pricing.problem.exercise_pieces import boundary_of, where_positive
 from pricing.problem.timeline import Period, Terms, Timeline, levels_at, timeline_of
@@ -55,7 +56,7 @@ def boundary_from(
     """Build the boundary from a solve of `timeline_around_strike` with these `steps`."""
     last = timeline.rows[-1]
     if last.american:
-        times, regions = _american(timeline, steps, solution)
+        times, regions = _american(option, timeline, steps, solution)
     else:
         times = np.array(exercise_dates(_today_as_a_date(option)))
         regions = solution.on_dates[monitoring.positions(timeline.periods["end"], times)]
@@ -83,11 +84,16 @@ def _within_reach(regions: Floats, spot: float) -> Floats:
     return np.where(beyond, np.nan, pieces).reshape(regions.shape)
 
 
+def _paying(timeline: Timeline) -> Floats:
+    """Where a digital or a formula pays above 0 at maturity."""
+    ratio = math.exp(_FARTHEST)
+    return where_positive(timeline.terms.payout, timeline.spot / ratio, timeline.spot * ratio)
+
+
 def _paying_at_maturity(timeline: Timeline) -> Floats:
-    """Where a digital or a formula pays above 0 at maturity, inside that date's barriers."""
-    last, ratio = timeline.rows[-1], math.exp(_FARTHEST)
-    row = where_positive(timeline.terms.payout, timeline.spot / ratio, timeline.spot * ratio)
-    pieces = row.reshape(-1, 2).clip(last.date_lower, last.date_upper)
+    """The part of `_paying` that is inside the last date's barriers."""
+    last = timeline.rows[-1]
+    pieces = _paying(timeline).reshape(-1, 2).clip(last.date_lower, last.date_upper)
     return np.where(pieces[:, :1] < pieces[:, 1:], pieces, np.nan).ravel()
 
 
@@ -113,15 +119,33 @@ def likely_places(timeline: Timeline) -> list[Cluster]:
     return places
 
 
-def _american(timeline: Timeline, steps: Indices, solution: GridSolution) -> tuple[Floats, Floats]:
+def _never_gains_by_waiting(option: Option, timeline: Timeline) -> bool:
+    """Whether this is a cash digital whose sum is the most that its holder can ever get.
+
+    Then exercise is best wherever it is in the money. The grid cannot tell, because holding on
+    is often worth exactly as much: on an ex-date, or without interest.
+    """
+    digital = option.payoff
+    if not isinstance(digital, Digital) or digital.asset:
+        return False
+    rebates = (each.rebate for each in option.barriers)
+    return min(each.rate for each in timeline.rows) >= 0 and max(rebates, default=0) <= digital.cash
+
+
+def _american(
+    option: Option, timeline: Timeline, steps: Indices, solution: GridSolution
+) -> tuple[Floats, Floats]:
     periods, terms = timeline.rows, timeline.terms
+    at_once = _never_gains_by_waiting(option, timeline)
     all_times, all_regions = [], np.split(solution.after_steps[::-1], np.cumsum(steps)[:-1])
     for index, period in enumerate(periods):
         left = np.arange(steps[index], 0, -1) / steps[index]
         times = period.end - (period.end - period.start) * left**2
         times[0] = period.start
+        if is_known := at_once and period.american:
+            all_regions[index] = np.tile(_paying(timeline), (len(times), 1))
         regions = all_regions[index] = _within_barriers(period, terms, times, all_regions[index])
-        if index and periods[index - 1].ex_date:
+        if index and periods[index - 1].ex_date and not is_known:
             regions[0] = solution.on_dates[index - 1]
         all_times.append(times)
     last = solution.on_dates[-1:]
