@@ -55,6 +55,13 @@ _KNOWN_NAMES = (
     "It may use the price S, the strike K, the time t, the path's high, low and mean, and the "
     "functions max, min, abs, sqrt, exp, ln and log."
 )
+# What a book or a spreadsheet writes otherwise.
+_NOTATIONS = {
+    "⁺": "Write a positive part with max, as in max(S - K, 0).",
+    "|": "Write an absolute value with abs, as in abs(S - K).",
+    "=": "Leave out the equals sign.",
+    "if": "A comparison is 1 or 0, so write a condition as in 5 * (S > K).",
+}
 _QUOTED = 20  # characters on either side of a fault
 
 
@@ -167,13 +174,17 @@ class _Parser:
             self.variables.add(program.VARIABLES[_VARIABLES[token.text]])
             return _VARIABLES[token.text]
         if token.kind != "name":
-            self.refuse(token, "needs a number, a name or an opening bracket")
+            hint = _NOTATIONS.get(token.text, "")
+            if self.text[: token.start].rstrip().endswith((")+", ")^+")):
+                hint = _NOTATIONS["⁺"]
+            self.refuse(token, "needs a number, a name or an opening bracket", hint)
         return self.call(token)
 
     def call(self, token: _Token) -> int:
         name, opening = token.text.lower(), self.next
         if name not in _OF_ONE and name not in _OF_SEVERAL:
-            self.refuse(token, f"has the unknown name '{token.text[:_QUOTED]}'", _KNOWN_NAMES)
+            hint = _NOTATIONS.get(name, _KNOWN_NAMES)
+            self.refuse(token, f"has the unknown name '{token.text[:_QUOTED]}'", hint)
         if not self.take("("):
             self.refuse(opening, f"needs an opening bracket after {name}")
         arguments = [self.comparison()]
@@ -198,7 +209,7 @@ class _Parser:
         token = self.next
         if token.text == ")":
             self.refuse(token, "closes a bracket that was never opened")
-        hints = {
+        hints = _NOTATIONS | {
             "=": "Compare with ==, and leave out any left-hand side.",
             ",": "Write decimals with a point, and thousands without a comma.",
             "%": "Write a percentage as a decimal, such as 0.05.",
