@@ -30,6 +30,11 @@ _LARGE, _SMALL = 0.1, 0.001
 
 
 def _cash(text: str, decimal_mark: str | None) -> float:
+    if text.endswith("%"):
+        raise InvalidInput(
+            f"{quoted(text)} is not cash. A dividend that is a share of the price goes in the "
+            "third column, or in one headed `Fraction`."
+        )
     amount = re.sub(r"(?i)(cash )?dividende?s?|per share|\*+$", "", text)
     value = numbers.money(_HUNDREDTHS.sub("", amount), decimal_mark)
     return numbers.hundredth(value) if _HUNDREDTHS.search(amount) else value
@@ -164,7 +169,9 @@ def _with_one_amount(layout: Layout) -> Layout:
     """Without a percentage that is a yield. A site's yield is a year's, and is no payment."""
     table, places = layout.table, dict(layout.places)
     is_dated = places[TIME] in schedules.dated_places(table, TIME.header)
-    if FRACTION in places:
+    if not (table.header or is_dated) and _has_only_percentages(layout):
+        places[FRACTION] = places.pop(CASH)
+    elif FRACTION in places:
         name = cell_at(table.names, places[FRACTION])
         cash = table.column(places[CASH]) if CASH in places else []
         pairs = zip(table.body, cash, table.column(places[FRACTION]), strict=False)
@@ -186,6 +193,12 @@ def _with_one_amount(layout: Layout) -> Layout:
             "`Cash`, or `Fraction` for a share of the price."
         )
     return layout._replace(places=places)
+
+
+def _has_only_percentages(layout: Layout) -> bool:
+    """Whether a table without a header has them in the place of the cash, and nothing after."""
+    second, third = (layout.table.column(layout.places[each]) for each in (CASH, FRACTION))
+    return all(cell.endswith("%") for cell in second) and not any(third)
 
 
 def _years(start: datetime.date, when: Any) -> float:

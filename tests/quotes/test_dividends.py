@@ -116,3 +116,14 @@ def test_the_columns_are_named_and_an_implausible_amount_is_questioned():
     assert pence.dividends()[0].cash == 0.052
     assert "spot in cents or pence" in pence.doubts(250)[0]
     assert not pence.doubts(2.5)
+
+
+def test_percentages_after_plain_times_are_shares_of_the_price():
+    found = read_dividends(io.StringIO("3 months, 3%\n9 months, 2.5%"))
+    assert found == (Dividend(time=0.25, fraction=0.03), Dividend(time=0.75, fraction=0.025))
+
+
+@pytest.mark.parametrize("text", ["2027-03-19, 3%", "3 months, 1.5\n9 months, 3%"])
+def test_a_percentage_that_may_be_a_yield_or_stands_among_cash_is_told_its_column(text):
+    with pytest.raises(InvalidInput, match=r"is not cash.*third column"):
+        read_dividends(io.StringIO(text), date=DAY)
