@@ -9,6 +9,7 @@ const PAGE_LINK = "a[data-testid*=Nav]";
 const TEXT_BOX = ":is(.stTextInput, .stTextArea, .stNumberInput) :is(input, textarea)";
 const CONTROL = "button, summary";
 const CHART = ".js-plotly-plot";
+const SEGMENT = "button[role=radio]";
 const SENDING_MS = 100;
 
 export default function ({ setTriggerValue }) {
@@ -23,6 +24,7 @@ export default function ({ setTriggerValue }) {
     sendTypingWithThePress(on);
     sendTypingBeforeLeaving(on);
     hoverBeforeTaps(on);
+    freeTheKeysAfterClicks(on);
     return () => removal.abort();
 }
 
@@ -117,5 +119,17 @@ function hoverBeforeTaps(on) {
             const move = new MouseEvent("mousemove", { clientX, clientY, bubbles: true });
             event.target.dispatchEvent(move);
         }
+    });
+}
+
+// A row of buttons keeps the arrow keys while it has the focus, and Plotly does not take the focus
+// away. So after a click on either, the keys that step through a tree would do nothing.
+function freeTheKeysAfterClicks(on) {
+    on(["pointerdown"], (event) => {
+        if (event.target.closest(CHART)) document.activeElement?.blur();
+    });
+    on(["click"], (event) => {
+        const byPointer = event.detail > 0;
+        if (byPointer) setTimeout(() => event.target.closest(SEGMENT)?.blur());
     });
 }

@@ -71,6 +71,22 @@ def test_keys_step_through_the_tree_and_leave_a_slider_its_own(page, site):
     assert address(page)["front"] == "3"
 
 
+def test_keys_step_through_the_tree_after_a_click_on_a_row_of_buttons_or_a_node(page, site):
+    visit(page, f"{site}/tree?{HULL}&tree=crr&front=5")
+    press(page, page.get_by_role("radio", name="European"))
+    await_address(page, exercise="european")
+    settle(page)
+    page.keyboard.press("ArrowLeft")
+    await_address(page, front="4")
+    settle(page)
+    page.get_by_role("slider", name="Spot").focus()
+    press(page, page.locator(".scatterlayer .textpoint").filter(has_text="50.002.66"))
+    await_address(page, ups="2")
+    settle(page)
+    page.keyboard.press("ArrowLeft")
+    await_address(page, front="3", S="50")
+
+
 def test_a_path_follows_clicks_and_keys(page, site):
     visit(page, f"{site}/tree?{HULL}&tree=crr&view=path&path=D")
     press(page, page.locator(".scatterlayer .textpoint").filter(has_text="56.121.30"))
