@@ -102,6 +102,11 @@ def asset_of(source: link.Texts) -> str:
     return link.value_or_none(ASSET, source) or ASSET.default
 
 
+def holdings(source: link.Texts) -> str:
+    """What a hedge holds: shares, futures, or units of an index or a currency."""
+    return {"share": "shares", FUTURES: "futures"}.get(asset_of(source), "units")
+
+
 def left_to_the_tree(source: link.Texts) -> str | None:
     """For the other pages: which of these inputs they do not read."""
     is_bermudan = link.value_or_none(terms.EXERCISE, source) == "bermudan"

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 import pricing
 from pages.compute import cache
-from pages.inputs import contract, tree
+from pages.inputs import contract, textbook, tree
 from pages.inputs.terms import Contract
 from pages.inputs.tree import Exercise, Tree
 from pages.parts import pinning, trees
@@ -26,6 +26,7 @@ Size = tuple[int, int]
 # In pixels, in a window of 1366 by 768: the page's width, and the gap between two columns.
 _PAGE, _GAP = 886, 15
 HEIGHT = 432
+_PRICE_NAMES = {"index": "Index level", "currency": "Exchange rate"}
 
 
 def solve(shown: Exercise) -> SolvedTree:
@@ -77,6 +78,8 @@ def with_panel(
     drawn, size = None, plot_size(share, height)
     with left, st.container(gap="xsmall"), display.reporting():
         drawn = own(size)
+        if price := _PRICE_NAMES.get(textbook.asset_of(link.texts())):
+            drawn.y_title = drawn.y_title.replace("Share price", price)
         display.chart(name, drawn, height, on_click)
     if other is None:
         return drawn, right.container(gap="xsmall")

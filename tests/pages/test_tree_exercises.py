@@ -173,3 +173,16 @@ def test_a_feature_is_added_in_the_sidebar_and_changes_the_tree(panel, name):
     assert click(app, "Add to my contract").metric[0].value != before
     assert name in app.query_params
     assert not messages(app)
+
+
+def test_a_currency_is_not_called_a_share():
+    app = opened("tree", f"{FIVE_STEPS}&asset=currency&q=0.09")
+    assert figures(app)["Hedge"].endswith(" units")
+    assert "units and lend" in text(app)
+    assert "Exchange rate S" in app.get("plotly_chart")[0].proto.spec
+
+
+def test_a_digital_that_pays_below_its_strike_says_that_the_dividend_is_why():
+    """An up move leads to 8, from which the share drops to 4."""
+    app = opened("tree", f"{COIN}&K=5&n=2&pays=digital&dividends=1:4&step=1&ups=1")
+    assert "**Payoff** at 8 before the drop, with the strike at 5: **1**" in text(app)

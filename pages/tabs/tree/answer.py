@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.compute import cache, effort, first_start
-from pages.inputs import payoff, tree
+from pages.inputs import payoff, textbook, tree
 from pages.inputs.terms import YIELD
 from pages.inputs.tree import Exercise
 from pages.parts import drawn_tree, pinning
@@ -85,7 +85,7 @@ def _hedge(solved: SolvedTree) -> Card:
     shares, cash = solved.hedge(0, 0)
     return Card(
         "Hedge",
-        f"{to_error(shares, 0, 4)} {'futures' if solved.futures else 'shares'}",
+        f"{to_error(shares, 0, 4)} {textbook.holdings(link.texts())}",
         f"and {'lend' if cash >= 0 else 'borrow'} {number(abs(cash))}",
         "The portfolio that replicates holding the option for the first step. A negative number "
         "is sold short.",

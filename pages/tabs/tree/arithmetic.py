@@ -1,10 +1,13 @@
 """One node's arithmetic in words and numbers, as a student would write it down."""
 
+from pages.inputs import textbook
+from pages.state import link
 from pages.state.parsing import quoted
 from pages.tabs.tree.answer import number, term
 from pricing import Asian, Digital, Formula, Lookback
 from pricing.charts.tree_labels import UNKNOWN
 from pricing.charts.tree_layout import Node
+from pricing.contracts import payout_of
 from pricing.valuation.solved_tree import EXERCISE, KNOCKED_OUT, Layer, SolvedTree
 
 _MOVES = {2: ("Down", "Up"), 3: ("Down", "Middle", "Up")}
@@ -56,7 +59,10 @@ def _payoff(solved: SolvedTree, layer: Layer, row: int) -> str:
     if isinstance(payoff, Formula):
         return f"**Payoff** = {quoted(payoff.text)} = {paid}"
     if isinstance(payoff, Digital):
-        return f"**Payoff**, with the strike at {number(option.strike)}: {paid}"
+        now = payout_of(option).values(spot)
+        early = layer.dividends[row] > 0 and layer.payoffs[row] > now
+        when = f" at {number(spot + layer.dividends[row])} before the drop" if early else ""
+        return f"**Payoff**{when}, with the strike at {number(option.strike)}: {paid}"
     held, strike, when = spot, option.strike, ""
     if isinstance(payoff, Asian | Lookback):
         (so_far,) = (each[row] for each in layer.path.values())
@@ -117,7 +123,8 @@ def _decision(layer: Layer, row: int, is_overruled: bool) -> str:
 def _portfolio(solved: SolvedTree, layer: Layer, row: int) -> str:
     assert layer.branching is not None
     shares, cash = layer.shares[row], layer.cash[row]
-    asset = "futures, which cost nothing," if solved.futures else "shares"
+    held = textbook.holdings(link.texts())
+    asset = "futures, which cost nothing," if solved.futures else held
     lines = [
         f"**To {'replicate' if solved.replicates else 'hedge'} holding:** "
         f"{'buy' if shares >= 0 else 'sell'} {number(abs(shares))} {asset} "
@@ -133,5 +140,5 @@ def _portfolio(solved: SolvedTree, layer: Layer, row: int) -> str:
     if solved.futures:
         lines.append(":small[A contract counts with what it has gained.]")
     elif layer.branching.share_growth != 1 or later.dividends.any():
-        lines.append(":small[A share counts with what it has paid out.]")
+        lines.append(f":small[The {held} count with what they have paid out.]")
     return "  \n".join(lines)

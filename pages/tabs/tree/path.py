@@ -6,6 +6,7 @@ from contextlib import suppress
 import pandas as pd
 import streamlit as st
 
+from pages.inputs import textbook
 from pages.inputs.tree import Exercise
 from pages.parts import drawn_tree
 from pages.state import link
@@ -84,7 +85,7 @@ def _table(solved: SolvedTree, entries: Sequence[Entry]) -> None:
         "Price": [each.spot for each in entries],
         "Wealth": [each.wealth for each in entries],
         "Option": [each.value for each in entries],
-        "Futures" if solved.futures else "Shares": [each.shares for each in entries],
+        textbook.holdings(link.texts()).title(): [each.shares for each in entries],
         "Cash": [each.cash for each in entries],
     }
     at_times = {
@@ -98,7 +99,7 @@ def _table(solved: SolvedTree, entries: Sequence[Entry]) -> None:
     display.table(["Step", *columns], rows)
     meanings = {
         "Wealth": "is what the last step's portfolio has become; it pays for the new one",
-        "Paid out": "is what the shares paid, which is part of it",
+        "Paid out": "is what the holding paid, which is part of it",
         "Kept": "is what the writer takes out when the holder should have exercised and holds on",
         "Gap": "is what this tree's hedge leaves over, or lacks",
     }
