@@ -23,7 +23,7 @@ class Notice(NamedTuple):
     text: str
     action: str = ""
     changes: link.Texts | None = None
-    # The page that the button opens instead. That page does not show the notice.
+    # The page that the button then opens. That page does not show the notice.
     page: str = ""
 
     @property

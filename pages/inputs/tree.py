@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pages.inputs import contract, textbook
+from pages.inputs import contract, payoff, textbook
 from pages.inputs.terms import SPOT, STEPS, Contract
 from pages.state import link, parsing
 from pages.state.fields import PRICES, Field, Span, choice, counted, ranged
@@ -10,6 +10,7 @@ from pricing import Asian, Option
 from pricing import validation as check
 from pricing.engines.registry import TREE_SHAPES
 from pricing.engines.selection import checked_market
+from pricing.engines.trees.states.spaces import MOST_EXACT_STEPS
 from pricing.markets import GeneralMarket
 from pricing.problem.features import CURVES, features_of
 from pricing.studies.accuracy.methods import CONVERGING, applicable, suited_tree, title_of
@@ -106,6 +107,17 @@ def drawn_steps(source: link.Texts | None = None) -> int:
     """The contract's n if it is small, else the count asked for."""
     steps = link.value(STEPS, source)
     return steps if steps <= MOST_FOLLOWED else link.value(DRAWN, source)
+
+
+def steps_that_fit(source: link.Texts) -> dict[str, str]:
+    """The change to the link, if any, that leaves few enough steps to follow every path."""
+    pays = link.value(payoff.PAYS, source)
+    path_by_path = (pays == "asian" and not link.value(AVERAGES, source)) or (
+        pays == "formula" and link.value(payoff.FORMULA, source).follows_path
+    )
+    if not path_by_path or drawn_steps(source) <= MOST_EXACT_STEPS:
+        return {}
+    return {(STEPS if follows_steps(source) else DRAWN).key: str(MOST_EXACT_STEPS)}
 
 
 def has_given_factors(source: link.Texts | None = None) -> bool:

@@ -6,7 +6,7 @@ from types import ModuleType
 
 import streamlit as st
 
-from pages.inputs import assets, contract, examples, switching
+from pages.inputs import assets, contract, examples, switching, tree
 from pages.inputs.feature import Notice
 from pages.shell import lessons
 from pages.state import link, meanings
@@ -45,21 +45,30 @@ def of_features(texts: link.Texts, page: str) -> None:
         with suppress(link.BadInput):
             for notice in feature.notices(texts):
                 if notice.page != page:
-                    _notice(notice)
+                    _notice(_fitted_to_the_tree(notice, texts))
+
+
+def _fitted_to_the_tree(notice: Notice, texts: link.Texts) -> Notice:
+    """A button that opens the tree must not lead to a refusal of its steps."""
+    if notice.page != "tree" or not (changes := tree.steps_that_fit(texts)):
+        return notice
+    (steps,) = changes.values()
+    return notice._replace(action=f"{notice.action} with {steps} steps", changes=changes)
 
 
 def _notice(notice: Notice) -> None:
     device.take_room(46 if notice.action else 34)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(notice.text, width="content")
-        if notice.changes:
-            st.button(notice.action, notice.key, on_click=link.update, args=(notice.changes,))
-        elif notice.page:
-            st.button(notice.action, notice.key, on_click=_open, args=(notice.page,))
+        if notice.changes or notice.page:
+            st.button(notice.action, notice.key, on_click=_act_on, args=(notice,))
 
 
-def _open(page: str) -> None:
-    lessons.go_to(page)
+def _act_on(notice: Notice) -> None:
+    if notice.page:
+        lessons.go_to(notice.page)
+    if notice.changes:
+        link.update(notice.changes)
     st.rerun()  # all of the frame, where a button in the page would rerun only the page
 
 

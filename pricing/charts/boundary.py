@@ -10,6 +10,7 @@ from pricing.charts.chart import NO_HOVER, SPOT, TIME, Chart, Trace, padded_rang
 from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
 from pricing.markets import GeneralMarket
+from pricing.payoffs.kinds import Digital
 from pricing.problem.monitoring import lines_of
 from pricing.results import Boundary, SplitBoundary
 from pricing.studies.accuracy.methods import title_of
@@ -100,6 +101,8 @@ def exercise_regions(
         each.level * np.exp(each.growth * t) for each in lines for t in (0, option.maturity)
     ]
     levels = np.r_[levels, [level for level in barriers if _is_near(option, level)]]
+    if isinstance(option.payoff, Digital):  # its boundary may be the strike, and so span nothing
+        levels = np.r_[levels, 0.9 * option.strike, 1.1 * option.strike]
     if perpetual and _is_near(option, perpetual):
         levels = np.r_[levels, perpetual]
     else:

@@ -257,3 +257,30 @@ def test_a_pinned_average_is_drawn_on_the_tree_and_the_other_pages_say_so():
 )
 def test_unsound_terms_of_a_path_are_named(terms, cause):
     assert cause in messages(opened("payoffs", f"{TERMS}&{urlencode(terms)}"))
+
+
+@pytest.mark.parametrize(
+    ("terms", "button", "steps"),
+    [
+        ("n=20&pays=asian", "Open the tree with 16 steps", 16),
+        ("n=500&drawn=20&formula=high - S", "Open the tree with 16 steps", 16),
+        ("n=20&pays=asian&averages=4", "Open the tree", 20),
+        ("n=20&pays=lookback", "Open the tree", 20),
+    ],
+)
+def test_the_tree_opens_with_no_more_steps_than_the_payoff_allows(terms, button, steps):
+    on_tree = click(opened("pricer", f"{TERMS}&{terms}"), button)
+    assert on_tree.metric[0].delta == f"on {steps} steps"
+
+
+@pytest.mark.parametrize(("q", "verdict"), [(0, "**Exercise now.**"), (0.3, "**Hold.**")])
+def test_a_formula_without_volatility_has_a_verdict_and_a_chart(q, verdict):
+    """Without a yield the price rises towards the strike, and with this one it falls away."""
+    app = opened("pricer", f"{TERMS}&sigma=0&q={q}&formula=abs(S - K)")
+    assert verdict in text(app)
+    assert "Payoff" in traces(app)
+
+
+def test_the_boundary_of_a_digital_leaves_room_for_its_region():
+    (chart,) = opened("boundary", f"{TERMS}&pays=digital").get("plotly_chart")
+    assert json.loads(chart.proto.spec)["layout"]["yaxis"]["range"][1] > 1.1 * 104

@@ -36,7 +36,11 @@ def sentences(current: Contract, result: Result) -> list[str]:
         return ["**Not started.** It cannot be exercised until it has knocked in."]
     if option.maturity == 0 and isinstance(option.payoff, Formula):
         return ["**It has matured.** The formula is paid now, even if it is negative."]
-    regions, ex_dates = cache.regions_today(option, market), _ex_dates(current)
+    try:
+        regions = cache.regions_today(option, market)
+    except NotApplicable:
+        return _by_the_price_alone(current, result)
+    ex_dates = _ex_dates(current)
     if regions and is_exercised(option, market, result.value):
         where = advice.where(option, *regions)
         return [f"**Exercise now.** Today that is best {where}: no time value is lost."]
@@ -56,6 +60,13 @@ def sentences(current: Contract, result: Result) -> list[str]:
         reasons.append(f"Today, exercise only {advice.where(option, *regions)}.")
     main, *others = reasons or [exercise.why_not_today(option, market, days.when)]
     return [f"**Hold.** {main}", *others, *_forfeit(current, result)]
+
+
+def _by_the_price_alone(current: Contract, result: Result) -> list[str]:
+    """The verdict where the exercise region is not known, as for a formula without volatility."""
+    if is_exercised(current.option, current.market, result.value):
+        return ["**Exercise now.** No time value is lost."]
+    return ["**Hold.** Waiting is worth at least as much.", *_forfeit(current, result)]
 
 
 def _forfeit(current: Contract, result: Result) -> list[str]:
