@@ -149,7 +149,7 @@ def _load_pages() -> None:
 def _page(name: str) -> None:
     snippet.parts().clear()
     device.free_room()
-    display.begin_page(remedies_for)
+    display.begin_page(partial(remedies_for, name))
     body = st.container(gap="xsmall")
     with body, first_start.without_waiting(), link.drawing_page():
         input_messages.show(import_module(f"pages.{name}"))

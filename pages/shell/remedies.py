@@ -3,18 +3,18 @@
 import re
 from collections.abc import Iterator
 
-from pages.inputs import contract, terms
+from pages.inputs import asset_barriers, contract, terms
 from pages.state import link
 from pages.state.fields import FIELDS
 from pages.ui.display import Remedy
 
 _TOO_FEW_STEPS = re.compile(r"With ([\d,]+) steps.* works from ([\d,]+) steps")
 _OF_A_FEATURE = re.compile(
-    "No method prices|not handle|mix of features|plain calls and puts|only the grid does"
+    "No method prices|not handle|not go with|for (plain )?calls and puts|only the grid does"
 )
 
 
-def remedies_for(message: str) -> Iterator[Remedy]:
+def remedies_for(page: str, message: str) -> Iterator[Remedy]:
     if found := _TOO_FEW_STEPS.search(message):
         used, needed = (each.replace(",", "") for each in found.groups())
         is_sidebars = int(used) == link.value_or_none(terms.STEPS)
@@ -25,6 +25,10 @@ def remedies_for(message: str) -> Iterator[Remedy]:
     elif chosen := _chosen_method_in(message):
         others = [each for each in link.value(FIELDS["methods"]) if each != chosen]
         yield Remedy(f"without-{chosen}", "Leave this method out", {"methods": ",".join(others)})
+    elif page == "multi-asset":  # it has barriers of its own, and none of the features
+        if asset_barriers.any_given() and "barrier" in message.lower():
+            levels = [each.key for each in asset_barriers.LEVELS.values()]
+            yield Remedy("-".join(levels), "Remove the barriers", {}, levels)
     elif _OF_A_FEATURE.search(message):
         for feature in contract.features_on(link.texts()):
             yield Remedy(feature.title, f"Set the {feature.name} aside", {}, feature.keys)

@@ -21,6 +21,13 @@ _REWORDINGS = (
     (r"'(spot-drop|out|in)'", r"“\1”"),
     (r"\bcrr tree", "Cox–Ross–Rubinstein tree"),
     (r"\bone Barrier\b", "one barrier"),
+    (r"^lower must be below upper", "The lower barrier must be below the upper one"),
+    (r"^([a-z_]+) must be", r"The \1 must be"),
+    (r", not \([^()]*\)\.", "."),
+    (
+        r"^No method prices this contract\. The most general one says: It handles two assets only",
+        "Barriers are for two assets only",
+    ),
     (r"\b(lower|upper|exercise|so|dividend|long)_(?=[a-z])", r"\1 "),
     (r"\brun_variance", "run variance"),
 )

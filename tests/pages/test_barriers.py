@@ -88,7 +88,7 @@ def test_more_dates_come_closer_to_continuous_monitoring():
 
 def test_crossed_levels_get_a_message_and_keep_their_sliders():
     app = opened("barriers", "lower=150&upper=130")
-    assert "lower must be below upper" in messages(app)
+    assert "lower barrier must be below the upper one" in messages(app)
     assert figures(rerun(widget(app, "slider-lower").set_value(90)))
 
 

@@ -32,6 +32,7 @@ def test_no_id_in_a_message_of_the_library_survives():
     ("message", "expected"),
     [
         ("Use fewer steps, or 'auto'.", "Use fewer steps."),
+        ("weights must be other than 0, not (0.0, 0.0).", "The weights must be other than 0."),
         ("'tian' takes any number.", "“Tian tree” takes any number."),
         (
             "It does not handle a vesting period (exercise_from).",
@@ -71,6 +72,8 @@ def test_the_tabs_about_methods_show_no_code(page):
         ("boundary", "exercise=european", "Make it American"),
         ("convergence", "n=3&sigma=0.02&r=0.2&q=0&methods=crr", "Use n = "),
         ("convergence", "n=20&volatility=cev&methods=crr", "Leave this method out"),
+        ("multi-asset", "exercise=european&assets=3&lower1=90", "Remove the barriers"),
+        ("pricer", "lower=90&parisian_days=10&lambda=1", "Set the jumps aside"),
         ("convergence", "n=20&lower=90&view=geske-johnson", "Set the barrier aside"),
     ],
 )
@@ -79,7 +82,7 @@ def test_a_refusal_has_a_button_that_lifts_it(page, query, button):
     assert messages(app)
     assert not code_on(app)
     assert not messages(click(app, button))
-    assert app.get("plotly_chart")
+    assert app.metric
 
 
 def test_a_note_is_said_once():
