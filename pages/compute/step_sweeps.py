@@ -1,7 +1,7 @@
 """A method's price at every n up to the sidebar's, for the convergence charts."""
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache, partial
+from functools import partial
 
 import streamlit as st
 
@@ -10,11 +10,9 @@ from pages.inputs.terms import Contract
 from pages.ui import display
 from pricing import price
 from pricing.studies.accuracy import methods
-from pricing.studies.accuracy.convergence import Sweep, prices_at, sweep_batches, sweep_of
+from pricing.studies.accuracy.convergence import Sweep, remembered_prices, sweep_batches, sweep_of
 
 _UNCOMPILED_STEPS = 60
-
-_prices_at = lru_cache(maxsize=64)(prices_at)
 
 
 def sweeps(
@@ -43,7 +41,7 @@ def sweep(contract: Contract, method: str, stride: int = 1) -> Sweep | None:
 def _sweep(contract: Contract, method: str, stride: int) -> Sweep | None:
     option, market, largest = contract
     batches, seconds = sweep_batches(option, market, method, largest, stride)
-    tasks = [partial(_prices_at, option, market, method, batch) for batch in batches]
+    tasks = [partial(remembered_prices, option, market, method, batch) for batch in batches]
     label = f"Run “{methods.title_of(method)}” for {sum(map(len, batches)):,} step counts"
     results = effort.gathered(f"sweep-{method}", (contract, stride), tasks, label, seconds)
     if results is None:

@@ -16,7 +16,12 @@ from pricing import (
 )
 from pricing.extrapolation import three_point, three_point_curve, two_point
 from pricing.studies.accuracy.comparison import Trial, recommend
-from pricing.studies.accuracy.convergence import fitted_order, prices_at, steps_for
+from pricing.studies.accuracy.convergence import (
+    fitted_order,
+    prices_at,
+    remembered_prices,
+    steps_for,
+)
 from pricing.studies.accuracy.timing import Run, measure
 
 OPTION = Option(kind="call", strike=100, maturity=2)
@@ -130,3 +135,10 @@ def test_a_sweep_with_a_barrier_gives_the_prices_of_single_trees(lower, knock):
     counts = (1, 2, 7, 30)
     expected = {count: price(option, MARKET, "crr", count).value for count in counts}
     assert prices_at(option, MARKET, "crr", counts) == expected
+
+
+@pytest.mark.parametrize("method", ["crr", "leisen-reimer", "geske-johnson"])
+def test_remembered_prices_do_not_depend_on_what_was_asked_before(method):
+    for counts in (range(5, 20), range(1, 14), range(10, 40, 3)):
+        expected = prices_at(OPTION, MARKET, method, counts)
+        assert remembered_prices(OPTION, MARKET, method, counts) == expected

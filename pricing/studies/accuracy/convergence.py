@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -126,6 +127,26 @@ def order_of(sweep: Sweep, reference: Result) -> tuple[float, float] | None:
     late = sweep.steps >= min(10, sweep.steps.max() / 4)
     errors = sweep.values[late] - reference.value
     return fitted_order(sweep.steps[late], errors, 2 * noise_of(reference))
+
+
+@lru_cache(maxsize=32)
+def _known_prices(option: Option, market: GeneralMarket, method: str) -> dict[int, float]:
+    return {}
+
+
+def remembered_prices(
+    option: Option, market: GeneralMarket, method: str, counts: Sequence[int]
+) -> dict[int, float]:
+    """`prices_at`, which runs no count twice for a recent contract.
+
+    A sweep and the search for the steps that suffice ask for many of the same counts.
+    """
+    known = _known_prices(option, market, method)
+    found = {n: known[n] for n in counts if n in known}
+    if missing := [n for n in counts if n not in found]:
+        found |= prices_at(option, market, method, missing)
+        known.update(found)
+    return dict(sorted(found.items()))
 
 
 def sweep_of(batches: Iterable[Mapping[int, float]]) -> Sweep:

@@ -18,7 +18,13 @@ from pricing.contracts import Option
 from pricing.markets import GeneralMarket
 from pricing.numerics.arrays import Floats
 from pricing.results import Result
-from pricing.studies.accuracy.convergence import Sweep, last_miss, noise_of, prices_at, sweep_of
+from pricing.studies.accuracy.convergence import (
+    Sweep,
+    last_miss,
+    noise_of,
+    remembered_prices,
+    sweep_of,
+)
 from pricing.studies.accuracy.cost import expected_seconds
 from pricing.studies.accuracy.methods import allowed_steps
 
@@ -63,7 +69,7 @@ def settling(
     prices: dict[int, float] = {}
     complete_to = missed = 0
     for counts, is_complete in _doublings(option, market, method):
-        prices |= prices_at(option, market, method, counts)
+        prices |= remembered_prices(option, market, method, counts)
         complete_to = counts[-1] if is_complete else complete_to
         misses = (n for n, value in prices.items() if abs(value - reference.value) > wanted)
         missed = max(misses, default=0)
@@ -84,7 +90,7 @@ def needs_more(
     counts, is_complete = doubling or ([], True)
     counts = sorted(counts, key=lambda n: abs(n - steps))
     for batch in (counts[:_NEAREST], counts[_NEAREST:_FURTHER]):
-        for n, value in prices_at(option, market, method, batch).items() if batch else ():
+        for n, value in remembered_prices(option, market, method, batch).items() if batch else ():
             peak = abs(value - reference.value) / wanted
             # A sampled miss is carried forward, at best at the highest order.
             reach = n if is_complete else n * (_UNSEEN_PEAKS * peak) ** (1 / _MOST_ORDER)

@@ -19,6 +19,7 @@ from pricing.markets import DIVIDEND_MODELS, GeneralMarket, is_constant
 from pricing.numerics.arrays import Floats
 from pricing.problem import features
 from pricing.problem.averages import average_volatility
+from pricing.problem.features import features_of
 from pricing.problem.relevant_market import relevant_market
 from pricing.problem.symmetry import boundary_count
 from pricing.studies.accuracy.cost import BOUNDARY_PRICES, GREEKS_PRICES, expected_seconds
@@ -28,7 +29,7 @@ from pricing.studies.what_if.levels import at_levels, level_of
 from pricing.validation import MAX_AMOUNT, MAX_MATURITY, MAX_RATE, MAX_VOLATILITY, MIN_AMOUNT
 from pricing.valuation.boundaries import exercise_boundary
 from pricing.valuation.greeks import greeks
-from pricing.valuation.prices import price
+from pricing.valuation.prices import price, run
 
 
 class Output(NamedTuple):
@@ -198,6 +199,11 @@ def values_at(option: Option, market: GeneralMarket, spots: Floats) -> Floats:
     job = plan(option, market, "auto", None, {})
     if job.engine.values_at and not is_deterministic(option, job.market):
         return job.engine.values_at(option, job.market, spots)
+    if option.style == "european" and not features_of(option, job.market):
+        # The spot changes nothing in the plan, and planning costs more than the formula.
+        return np.array(
+            [run(job._replace(market=replace(job.market, spot=s))).value for s in spots]
+        )
     return np.array([value_or_gap(option, replace(market, spot=spot)) for spot in spots])
 
 
