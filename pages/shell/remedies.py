@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pages.inputs import asset_barriers, contract, terms
+from pages.inputs import asset_barriers, contract, terms, tree
 from pages.state import link
 from pages.state.fields import FIELDS
 from pages.ui.display import Remedy
@@ -20,6 +20,9 @@ def remedies_for(page: str, message: str) -> Iterator[Remedy]:
         is_sidebars = int(used) == link.value_or_none(terms.STEPS)
         if is_sidebars and link.value_or_none(terms.STEPS, {terms.STEPS.key: needed}):
             yield Remedy("n", f"Use n = {found[2]}", {terms.STEPS.key: needed})
+    elif "followed path by path" in message:
+        for key, steps in tree.steps_that_fit(link.texts()).items():
+            yield Remedy(key, f"Use n = {steps}", {key: steps})
     elif "choose American" in message or "Choose American" in message:
         yield Remedy("exercise", "Make it American", {terms.EXERCISE.key: "american"})
     elif chosen := _chosen_method_in(message):

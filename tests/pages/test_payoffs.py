@@ -284,3 +284,8 @@ def test_a_formula_without_volatility_has_a_verdict_and_a_chart(q, verdict):
 def test_the_boundary_of_a_digital_leaves_room_for_its_region():
     (chart,) = opened("boundary", f"{TERMS}&pays=digital").get("plotly_chart")
     assert json.loads(chart.proto.spec)["layout"]["yaxis"]["range"][1] > 1.1 * 104
+
+
+def test_too_many_steps_for_an_average_are_mended_by_a_click():
+    app = click(opened("tree", f"{TERMS}&n=20&pays=asian"), "Use n = 16")
+    assert app.metric[0].delta == "on 16 steps"
