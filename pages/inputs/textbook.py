@@ -116,7 +116,7 @@ def left_to_the_tree(source: link.Texts) -> str | None:
         "exercise by steps": is_bermudan and link.text_of(EXERCISE_STEPS, source),
     }
     names = " and ".join(name for name, is_given in given.items() if is_given)
-    return f"The Tree page's {names} is not used here." if names else None
+    return f"Only the Tree page's own tree uses its {names}." if names else None
 
 
 def in_plain_terms(source: link.Texts, steps: int) -> dict[str, str]:

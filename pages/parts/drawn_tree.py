@@ -75,17 +75,25 @@ def with_panel(
         0.5 if other or is_phone() else max(1 - panel_width * (page / _PAGE) ** 0.35 / page, 0.4)
     )
     left, right = st.columns([share, 1 - share])
-    drawn, size = None, plot_size(share, height)
+    drawn, size, asset = None, plot_size(share, height), textbook.asset_of(link.texts())
     with left, st.container(gap="xsmall"), display.reporting():
-        drawn = own(size)
-        if price := _PRICE_NAMES.get(textbook.asset_of(link.texts())):
-            drawn.y_title = drawn.y_title.replace("Share price", price)
+        drawn = _with_price_named(own(size), asset)
         display.chart(name, drawn, height, on_click)
     if other is None:
         return drawn, right.container(gap="xsmall")
     with right, st.container(gap="xsmall"):
-        pinning.beside(name, lambda shown: of_the_pin(shown, size), other, height)
+        its_asset = pinning.pinned_as(textbook.asset_of) or asset
+        pinning.beside(
+            name, lambda shown: _with_price_named(of_the_pin(shown, size), its_asset), other, height
+        )
     return drawn, st.container(gap="xsmall")
+
+
+def _with_price_named(chart: Chart, asset: str) -> Chart:
+    """To the library an index and a currency are shares with a yield, so it cannot name them."""
+    if asset in _PRICE_NAMES:
+        chart.y_title = chart.y_title.replace("Share price", _PRICE_NAMES[asset])
+    return chart
 
 
 def plain_chart(shown: Exercise, size: Size) -> Chart:

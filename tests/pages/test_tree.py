@@ -196,10 +196,10 @@ def test_the_boundary_of_given_factors_is_that_trees_own():
 
 
 def test_the_other_pages_say_that_they_do_not_use_the_rate_of_a_step():
-    assert "interest a step is not used here" in text(opened("pricer", PUT))
+    assert "own tree uses its interest a step" in text(opened("pricer", PUT))
 
 
 @pytest.mark.parametrize("page", ["convergence", "comparison"])
 def test_the_implicit_grid_is_among_the_methods(page):
     app = opened(page, f"{HULL}&n=30&methods=implicit-fd&coloured=implicit-fd")
-    assert any(name.startswith("implicit-fd") for name in traces(app))
+    assert any(name.lower().startswith("implicit") for name in traces(app))

@@ -1,6 +1,7 @@
 """Exercises in the style of Hull's and Shreve's books, entered on /tree as they are printed."""
 
 from math import exp, sqrt
+from urllib.parse import quote
 
 import pytest
 
@@ -179,7 +180,12 @@ def test_a_currency_is_not_called_a_share():
     app = opened("tree", f"{FIVE_STEPS}&asset=currency&q=0.09")
     assert figures(app)["Hedge"].endswith(" units")
     assert "units and lend" in text(app)
-    assert "Exchange rate S" in app.get("plotly_chart")[0].proto.spec
+    pin = quote(f"{FIVE_STEPS}&asset=currency")
+    own, pinned = opened("tree", f"{FIVE_STEPS}&asset=currency&q=0.09&pin={pin}").get(
+        "plotly_chart"
+    )
+    assert "Exchange rate S" in own.proto.spec
+    assert "Exchange rate S" in pinned.proto.spec
 
 
 def test_a_digital_that_pays_below_its_strike_says_that_the_dividend_is_why():
