@@ -18,7 +18,8 @@ def remedies_for(page: str, message: str) -> Iterator[Remedy]:
     if found := _TOO_FEW_STEPS.search(message):
         used, needed = (each.replace(",", "") for each in found.groups())
         is_sidebars = int(used) == link.value_or_none(terms.STEPS)
-        if is_sidebars and link.value_or_none(terms.STEPS, {terms.STEPS.key: needed}):
+        allowed = link.value_or_none(terms.STEPS, {terms.STEPS.key: needed})
+        if is_sidebars and allowed:
             yield Remedy("n", f"Use n = {found[2]}", {terms.STEPS.key: needed})
     elif "followed path by path" in message:
         for key, steps in tree.steps_that_fit(link.texts()).items():
