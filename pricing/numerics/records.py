@@ -49,6 +49,11 @@ def repeated(row: Record, count: int) -> Records[Record]:
     return cast("Records[Record]", np.frombuffer(bytearray(one.tobytes() * count), one.dtype))
 
 
+def taken(records: Records[Record], which: Indices) -> Records[Record]:
+    """A copy of these records. Indexing would copy them field by field, which is slower."""
+    return cast("Records[Record]", np.take(cast("NDArray[Any]", records), which))
+
+
 @cache
 def _dtype(kind: type) -> np.dtype[np.void]:
     fields = get_type_hints(kind)

@@ -15,13 +15,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pricing import curves
 from pricing.contracts import Option, exercisable_today, exercise_dates, payout_of
 from pricing.markets import GeneralMarket, Jumps, is_constant
 from pricing.numerics.arrays import Floats, Indices
 from pricing.numerics.jit import kernel
-from pricing.numerics.records import Records, packed, repeated
+from pricing.numerics.records import Records, repeated, taken
 from pricing.payoffs.payout import Payout
 from pricing.problem import dividends, monitoring
 from pricing.problem.averages import average_volatility
@@ -111,7 +112,7 @@ class Timeline:
 
     @cached_property
     def maturity(self) -> float:
-        return self.rows[-1].end
+        return float(self.periods["end"][-1])
 
     @property
     def lognormal_spot(self) -> float:
@@ -121,7 +122,8 @@ class Timeline:
     @cached_property
     def variance(self) -> float:
         """∫σ² dt over the whole life."""
-        return sum(each.volatility**2 * (each.end - each.start) for each in self.rows)
+        lengths = self.periods["end"] - self.periods["start"]
+        return float(self.periods["volatility"] ** 2 @ lengths)
 
     @cached_property
     def has_barriers(self) -> bool:
@@ -143,36 +145,46 @@ class Timeline:
 
     def split(self, times: Iterable[float]) -> "Timeline":
         """The same problem with these times as further dates, on which nothing happens."""
-        tolerance, rows = SAME_TIME * self.maturity, []
-        cuts = monitoring.distinct_times(times, self.maturity).tolist()[::-1]
-        for period in self.rows:
-            while cuts[-1] < period.end - tolerance:
-                if (time := cuts.pop()) > period.start + tolerance * (period.start > 0):
-                    rows.append(_until(period, time))
-                    period = period._replace(start=time, offset_start=rows[-1].offset_end)
-            rows.append(period)
-        return self if len(rows) == len(self.rows) else replace(self, periods=packed(rows))
+        tolerance, whole = SAME_TIME * self.maturity, self.periods
+        cuts = monitoring.distinct_times(times, self.maturity)
+        cuts = cuts[cuts < self.maturity - tolerance]
+        owners = np.searchsorted(whole["end"] - tolerance, cuts, side="right")
+        starts = whole["start"][owners]
+        inside = cuts > starts + tolerance * (starts > 0)
+        if not inside.any():
+            return self
+        cuts, owners = cuts[inside], owners[inside]
+        periods = taken(whole, np.sort(np.append(owners, np.arange(len(whole)))))
+        parts = owners + np.arange(len(cuts))
+        for name, values in self._until(owners, cuts).items():
+            periods[name][parts] = values
+        periods["start"][parts + 1] = cuts
+        periods["offset_start"][parts + 1] = periods["offset_end"][parts]
+        return replace(self, periods=periods)
 
-
-def _until(period: Period, time: float) -> Period:
-    """The first part of a period."""
-    offset = period.offset_end * math.exp(period.rate * (time - period.end))
-    lower, upper = levels_at(period, time)
-    return period._replace(
-        end=time,
-        offset_end=offset,
-        ex_date=False,
-        keep=1.0,
-        drop=0.0,
-        scale_after=period.scale,
-        offset_after=offset,
-        exercise_before=period.american,
-        exercise_after=period.american,
-        date_lower=lower,
-        date_upper=upper,
-        date_lower_rebate=period.lower_rebate,
-        date_upper_rebate=period.upper_rebate,
-    )
+    def _until(self, owners: Indices, times: Floats) -> dict[str, ArrayLike]:
+        """The fields that change when each of these periods ends early, at its time."""
+        own = taken(self.periods, owners)
+        offsets = own["offset_end"] * np.exp(own["rate"] * (times - own["end"]))
+        lower, upper = own["lower"], own["upper"]
+        if self.has_moving_barriers:
+            pairs = zip(owners.tolist(), times.tolist(), strict=True)
+            lower, upper = np.array([levels_at(self.rows[each], time) for each, time in pairs]).T
+        return {
+            "end": times,
+            "offset_end": offsets,
+            "ex_date": False,
+            "keep": 1.0,
+            "drop": 0.0,
+            "scale_after": own["scale"],
+            "offset_after": offsets,
+            "exercise_before": own["american"],
+            "exercise_after": own["american"],
+            "date_lower": lower,
+            "date_upper": upper,
+            "date_lower_rebate": own["lower_rebate"],
+            "date_upper_rebate": own["upper_rebate"],
+        }
 
 
 def timeline_of(option: Option, market: GeneralMarket) -> Timeline:
