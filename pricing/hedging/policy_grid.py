@@ -25,15 +25,19 @@ from pricing.engines.pde.solution import Grid, solve_back_to
 from pricing.hedging.regions import Regions, regions_of
 from pricing.numerics.arrays import Flags, Floats
 from pricing.numerics.interpolation import mend_break
-from pricing.numerics.records import Records, repeated
+from pricing.numerics.records import Records, repeated, taken
 from pricing.problem.timeline import Timeline
 from pricing.results import Boundary, Result
 
 METHOD = "crank-nicolson"
 # The coarsest grid has at least these steps, and this density of nodes.
 _STEPS, _DENSITY = 24, 12.0
+# For an error of this share of the strike or more, it has half of each.
+_ROUGH = 5e-5
 # Refining stops at this error, as a share of the strike, or at so many nodes times steps.
 _TARGET, _MOST_WORK = 2e-6, 3e7
+# An error within this many times the target is worth one grid more than that.
+_NEARLY = 16
 # The error that no comparison of grids shows, as a share of the strike.
 _UNSEEN = 1e-7
 # The grid takes a level as it would stand today. This limits the exponent that carries it there.
@@ -63,35 +67,39 @@ class _Problem(NamedTuple):
 def value(whole: Timeline, rule: Boundary, tolerance: float | None) -> Result:
     """The rule's value. Its region has one edge, and does not hold the spot today."""
     target = tolerance or _TARGET * whole.terms.strike
-    best = ladder.climb(
-        _rungs(whole, rule), lambda rung: rung.error <= target or 4 * rung.work > _MOST_WORK
-    )
+    rungs = _rungs(whole, rule, 0.5 if target >= _ROUGH * whole.terms.strike else 1.0)
+
+    def is_enough(rung: _Rung) -> bool:
+        work = rung.work if rung.error <= _NEARLY * target else 4 * rung.work
+        return rung.error <= target or work > _MOST_WORK
+
+    best = ladder.climb(rungs, is_enough)
     notes = (ladder.STOPPED_SHORT,) if best.error > target else ()
     return Result(max(best.value, 0.0), best.error, METHOD, best.steps, notes)
 
 
-def _rungs(whole: Timeline, rule: Boundary) -> Iterator[_Rung]:
+def _rungs(whole: Timeline, rule: Boundary, fineness: float) -> Iterator[_Rung]:
     """The result of levels 0 to 2, then of 1 to 3, and so on."""
-    ends, found = _coarsest_times(whole, rule), []
+    ends, found = _coarsest_times(whole, rule, fineness * _STEPS), []
     for level in count():
         places = np.arange((len(ends) - 1) * 2**level) / 2**level
         timeline = whole.split(np.interp(places, np.arange(len(ends)), ends).tolist())
         problem = _problem(timeline, regions_of(timeline, rule))
         if level == 0:
             mesh = _mesh(whole, problem)
-        nodes, steps = mesh.nodes(_DENSITY * 2**level), len(timeline.periods)
+        nodes, steps = mesh.nodes(fineness * _DENSITY * 2**level), len(timeline.periods)
         found.append(_solved(problem, nodes))
         if level >= 2:
             limit, error = ladder.limit_and_error(found[-3:], ladder.POLICY_GRID)
             yield _Rung(limit, error + _UNSEEN * whole.terms.strike, 2 * steps, len(nodes) * steps)
 
 
-def _coarsest_times(whole: Timeline, rule: Boundary) -> Floats:
+def _coarsest_times(whole: Timeline, rule: Boundary, life_steps: float) -> Floats:
     """The boundary's own times, and steps that shorten towards both ends of each period."""
     times = rule.times.tolist() if whole.rows[-1].american else []
     for period in whole.rows:
         length = period.end - period.start
-        steps = max(math.ceil(_STEPS * math.sqrt(length / whole.maturity)), 3)
+        steps = max(math.ceil(life_steps * math.sqrt(length / whole.maturity)), 3)
         parts = np.sin(np.linspace(0, np.pi / 2, steps + 1)) ** 2
         times += (period.start + length * parts).tolist()
     return np.append(0.0, whole.split(times).periods["end"])
@@ -109,7 +117,7 @@ def _going_on(timeline: Timeline, regions: Regions) -> Flags:
 
 
 def _problem(timeline: Timeline, regions: Regions) -> _Problem:
-    periods = timeline.periods[np.arange(len(timeline.periods))]  # a copy
+    periods = taken(timeline.periods, np.arange(len(timeline.periods)))
     periods["american"] = periods["exercise_before"] = periods["exercise_after"] = False
     periods["exercise_after"][-1] = True
     start, end, payout = periods["start"], periods["end"], timeline.terms.payout
@@ -181,7 +189,7 @@ def _solved(problem: _Problem, nodes: Floats) -> float:
 def _exercise_on_date(problem: _Problem, index: int, nodes: Floats, claim: Claim) -> None:
     """Write the payoff into the values just after this period's date, where the holder takes it."""
     timeline, frames, regions, _ = problem
-    period, payout = timeline.rows[index], timeline.terms.payout
+    period, payout = timeline.periods[index], timeline.terms.payout
     claim.points[:], claim.span[:] = nodes, (0, len(nodes) - 1)
     x = nodes * frames["after"][index]
     after = period.scale_after * x + period.offset_after

@@ -2,6 +2,8 @@
 
 Between two of its times a boundary is a straight line, and absent if it is absent at either. On an
 ex-date it holds the region before the drop, so the region after the drop is that of its next time.
+A call's boundary leaps towards the strike for that instant. So if its last time before an ex-date
+is only a moment earlier, it keeps that time's level until the date.
 """
 
 import math
@@ -14,6 +16,9 @@ from pricing.numerics.arrays import Flags, Floats
 from pricing.problem.timeline import Timeline
 from pricing.results import Boundary
 from pricing.validation import SAME_TIME
+
+# A moment, as a share of the life.
+_MOMENT = 2e-3
 
 
 class Regions(NamedTuple):
@@ -52,13 +57,14 @@ def regions_of(timeline: Timeline, boundary: Boundary) -> Regions:
     on_ex_date = np.searchsorted(ex_dates, times + rounding) > np.searchsorted(
         ex_dates, times - rounding
     )
+    leaps = on_ex_date & (np.diff(times, prepend=-math.inf) <= _MOMENT * timeline.maturity)
 
     def read(wanted: Floats, side: float) -> Floats:
         """Just after each time if `side` is 1, and just before it if −1."""
         later = np.searchsorted(times, wanted + side * rounding).clip(1, len(times) - 1)
         start, end = times[later - 1], times[later]
         part = ((wanted - start) / (end - start)).clip(0, 1)[:, None]
-        last = edges[later]
+        last = edges[later - leaps[later]]
         first = np.where(on_ex_date[later - 1, None], last, edges[later - 1])
         with np.errstate(invalid="ignore"):  # a call's region has no upper end
             return np.where(np.isinf(first + last), math.inf, first + part * (last - first))

@@ -55,6 +55,8 @@ def test_a_fixed_level_is_worth_w(option, market, level):
         (PUT, replace(MARKET, dividends=[Dividend(time=0.5, cash=70)], dividend_model="forward")),
         (replace(PUT, kind="call"), PAYING),
         (replace(CALL, maturity=0.8), PAYING),
+        (replace(PUT, kind="call"), replace(PAYING, spot=115, dividend_yield=0.03)),
+        (CALL, replace(PAYING, dividend_yield=0.06)),
         (replace(PUT, exercise_from=0.4), MARKET),
         (replace(PUT, exercise=[0.3, 0.5, 0.75]), PAYING),
         (replace(CALL, exercise=[0, 0.3, 0.5]), replace(PAYING, dividend_model="forward")),
@@ -136,3 +138,9 @@ def test_a_bad_boundary_is_explained(boundary, words):
 def test_the_rest_is_refused_by_name(option, market, boundary, words):
     with pytest.raises(NotApplicable, match=words):
         policy_value(option, market, boundary=boundary)
+
+
+def test_a_rough_tolerance_is_still_met():
+    found = policy_value(CALL, YIELDING, boundary=145, tolerance=5e-3)
+    exact = continuous_boundary.policy_value(CALL, YIELDING, 145)[0]
+    assert abs(found.value - exact) <= found.error <= 5e-3
