@@ -10,6 +10,7 @@ from pricing.charts.chart import NO_HOVER, SPOT, TIME, Chart, Trace, padded_rang
 from pricing.charts.style import BLUE, BROWN, EXERCISE, GREY, INK, SEQUENTIAL, VIOLET, look_of
 from pricing.contracts import Option
 from pricing.markets import GeneralMarket
+from pricing.numerics.arrays import Floats, Indices
 from pricing.payoffs.kinds import Digital
 from pricing.problem.monitoring import lines_of
 from pricing.results import Boundary, SplitBoundary
@@ -128,7 +129,7 @@ def exercise_regions(
     draw_barriers(chart, option, BROWN)
     if uses_strike(option):
         chart.level("Strike", true.times, option.strike)
-    chart.mark("Today", 0, market.spot, "middle right")
+    _mark_today(chart, option, market)
     return chart
 
 
@@ -169,9 +170,15 @@ def discrete_region(
         chart.points("The next node", times, held, BLUE, "circle-open", 9)
     draw_barriers(chart, option, BROWN)
     chart.level("Strike", times, option.strike)
-    chart.mark("Today", 0, market.spot, "middle right")
+    _mark_today(chart, option, market)
     chart.main = chart.companions.pop(0) if chart.companions else None
     return chart
+
+
+def _mark_today(chart: Chart, option: Option, market: GeneralMarket) -> None:
+    """The label stands on the side away from the strike, whose line would cross it."""
+    side = "top" if market.spot >= option.strike else "bottom"
+    chart.mark("Today", 0, market.spot, f"{side} right")
 
 
 def _has_band(option: Option, tree: TreeBoundary | None) -> bool:
@@ -270,14 +277,22 @@ def _shade(chart: Chart, option: Option, true: Boundary, far: float) -> None:
         chart.line("Exercise on a date", x, y, EXERCISE, width=width, opacity=0.4, **NO_HOVER)
 
 
+def _steps_shown(edge: Floats) -> Indices:
+    """A sample of the steps, with both ends of each stretch and an empty step in each gap."""
+    present = np.flatnonzero(~np.isnan(edge))
+    # An odd stride, or only every other row of nodes would show.
+    stride = present.size // _MOST_POINTS | 1
+    gaps = np.flatnonzero(np.diff(present) > 1)
+    ends = np.r_[present[gaps], present[gaps] + 1, present[gaps + 1], present[-1]]
+    return np.union1d(present[::stride], ends)
+
+
 def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
     colour, symbol, _ = look_of(tree.method)
     times = tree.boundary.times
     for index, edge in enumerate(edges_of(tree.boundary)):
-        present = np.flatnonzero(~np.isnan(edge))
-        # An odd stride, or only every other row of nodes would show.
-        stride = present.size // _MOST_POINTS | 1
-        shown = np.unique(np.r_[present[::stride], present[-1]])
+        shown = _steps_shown(edge)
+        dots = shown[~np.isnan(edge[shown])]
         legend: Trace = {"legendgroup": "tree", "showlegend": index == 0}
         if tree.node_ratio and _has_band(option, tree):
             is_lower = any(np.any(edge == each.lower) for each in tree.boundary.pieces)
@@ -287,8 +302,8 @@ def _draw_tree(chart: Chart, option: Option, tree: TreeBoundary) -> None:
                 "To the next node", times[shown], edge[shown], neighbour, colour, 0.22, **quiet
             )
         name = f"{title_of(tree.method)}, n = {times.size - 1:,}"
-        if shown.size <= _MOST_DOTS or option.style != "american":
-            trace = chart.points(name, times[shown], edge[shown], colour, symbol, 8, **legend)
+        if dots.size <= _MOST_DOTS or option.style != "american":
+            trace = chart.points(name, times[dots], edge[dots], colour, symbol, 8, **legend)
         else:
             trace = chart.line(name, times[shown], edge[shown], colour, width=1.2, **legend)
         chart.companions.append(trace)

@@ -77,3 +77,12 @@ def test_the_views_share_five_tabs():
     assert len(app.button_group("buttons-view").options) == 5
     assert app.selectbox("menu-view").value == "h-map"
     assert "H = 0" in traces(app)
+
+
+def test_the_trees_line_breaks_where_the_tree_never_exercises():
+    put = "S=100&K=100&T=1&sigma=0.2&r=0.05&q=0&kind=put"
+    drawn = traces(opened("boundary", f"{put}&dividends=0.3:2;0.8:1&n=100"))
+    times, levels = next(line for name, line in drawn.items() if "n = 100" in name)
+    joined = ~np.isnan(np.diff(levels))
+    assert not joined.all()
+    assert np.diff(times)[joined].max() < 0.011
