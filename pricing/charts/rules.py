@@ -44,6 +44,8 @@ def losses(by_shift: Mapping[float, float], loss: float, shift: float | None = N
         layout={"showlegend": True},
     )
     chart.main = chart.line("The true boundary, shifted", shifts, found, BLUE, mode="lines+markers")
+    # Straight pieces would put a corner at 0.
+    chart.main["line"].update(shape="spline", smoothing=0.6)
     if shift is None:
         chart.level("Your rule", shifts, loss, RED, "dash")["line"]["width"] = 3
     else:

@@ -57,6 +57,8 @@ LEVEL = optional(
 _MOST_TREE_STEPS = 50
 # Even a coarse one is valued only to this share of the strike, and costs so many other rules.
 _ZIGZAG_ERROR, _ZIGZAG_BURDEN = 3e-5, 6
+# A shifted boundary follows a slider, so it is valued only to this share of the strike.
+_SHIFTED_ERROR = 1e-5
 
 
 class _Rule(NamedTuple):
@@ -75,7 +77,7 @@ def _chosen(shown: Contract) -> _Rule:
     exercise.require_early_exercise(option, market, true := cache.exercise_boundary(option, market))
     match name := link.value(RULE):
         case "shifted":
-            return _Rule(name, link.value(SHIFT))
+            return _Rule(name, link.value(SHIFT), tolerance=_SHIFTED_ERROR * option.strike)
         case "level":
             return _Rule(name, link.value(LEVEL) or rules.usual_level(option, true))
         case "money":
@@ -157,8 +159,8 @@ def _controls(current: Contract, side: DeltaGenerator) -> bool:
             ]
         )
         notes = list(own.value.notes) if own.value.error else []
-        if rule.tree:
-            notes.append(f"The tree has n = {rule.number}; at most {_MOST_TREE_STEPS} are used.")
+        if rule.tree and rule.number < current.steps:
+            notes.append(f"This is the tree with n = {rule.number}; a finer one is slow to value.")
         if link.value(RULE) == "level" and rules.is_out_of_the_money(option, rule.number):
             notes.append("That level is out of the money, so the strike takes its place.")
         if rule.name == "level" and not own.value.value:

@@ -20,7 +20,7 @@ from pricing.results import Boundary, Result
 from pricing.valuation.prices import price
 
 # The shifts of a curve of losses, as shares of the largest. They crowd where the curve is flat.
-_SHIFTS = (-1, -0.7, -0.45, -0.2, 0, 0.2, 0.45, 0.7, 1)
+_SHIFTS = (-1, -0.6, -0.25, 0, 0.25, 0.6, 1)
 # For a chart: so many times of a smooth boundary, and this error as a share of the strike.
 _SKETCHED, _SKETCH_ERROR = 26, 5e-5
 _EVEN_STEPS, _MOST_OWN_STEPS = 96, 50
