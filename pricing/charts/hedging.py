@@ -10,7 +10,7 @@ from pricing.charts.style import BLUE, EXERCISE, GREEN, GREY, INK, VIOLET, trans
 from pricing.hedging.ledger import Ledger
 from pricing.hedging.simulation import Hedge
 from pricing.studies.early_exercise.exercise import edges_of
-from pricing.studies.hedges.frequency import COUNTS, Frequencies, require_risk
+from pricing.studies.hedges.frequency import COUNTS, EXERCISED_TODAY, Frequencies, require_risk
 
 _BINS = 120
 # So many paths in a hundred may lie beyond each end of a histogram.
@@ -31,11 +31,14 @@ def along_path(ledger: Ledger) -> Chart:
     """
     option, times, boundary = ledger.sale.option, ledger.times, ledger.sale.boundary
     end = "the holder exercises" if ledger.exercised_early else "the option expires"
+    caption = (
+        f"The writer turns the premium into shares and cash, and trades until {end}; the gap "
+        "between that portfolio and the option is the writer's profit."
+    )
     chart = Chart(
         TIME,
         "Value (currency)",
-        f"The writer turns the premium into shares and cash, and trades until {end}; the gap "
-        "between that portfolio and the option is the writer's profit.",
+        caption if times[-1] else EXERCISED_TODAY,
         x_axis={"range": padded_range([0, option.maturity], 0.015)},
     )
     chart.stack(("Price S", 0.36), ("Shares", 0.23))
@@ -51,8 +54,8 @@ def along_path(ledger: Ledger) -> Chart:
         if option.style == "bermudan":
             edge.update(mode="markers", marker={"color": EXERCISE, "size": 9})
     if ledger.exercised_early:
-        side = "bottom" if option.kind == "call" else "top"
-        side += " right" if times[-1] < 0.8 * option.maturity else " left"
+        side = "top" if option.kind == "call" else "bottom"  # the path comes from the other side
+        side += " right" if times[-1] < 0.85 * option.maturity else " center"
         chart.mark("Exercised", times[-1], ledger.spots[-1], side)["yaxis"] = "y2"
     trades, held = times[ledger.trades], ledger.held[ledger.trades]
     held[-1] = held[-2:][0]  # the closing sale would only stretch the axis

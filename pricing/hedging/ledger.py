@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # The path is drawn once at so many times, and shown at about so many at least.
 _DRAWN, _SHOWN = 2**15, 120
+# A payout below this share of the price is only rounding.
+_ROUNDING = 1e-11
 
 
 class _OnePath(Draws):
@@ -56,6 +58,7 @@ class Ledger(NamedTuple):
     payouts: Floats
     costs: Floats
     trades: Flags
+    ex_dates: Flags
 
     @property
     def profit(self) -> float:
@@ -68,15 +71,17 @@ class Ledger(NamedTuple):
         return bool(self.times[-1] < self.sale.option.maturity)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each trade. The cash is that of the row above, plus the interest and the
-        dividends, less the price of the shares bought and the trading cost. It starts from the
-        premium."""
+        """A row for each trade and each ex-date. The cash is that of the row above, plus the
+        interest and the dividends, less the price of the shares bought and the trading cost. It
+        starts from the premium."""
         import pandas as pd
 
         times, spots, values, held, portfolio, payouts, costs = (
-            each[self.trades] for each in self[1:-1]
+            each[self.trades | self.ex_dates] for each in self[1:-2]
         )
         growth, cash = np.exp(self.sale.market.rate * times), portfolio - held * spots
+        paid_out = np.diff(payouts) * growth[1:]
+        paid_out[np.abs(paid_out) < _ROUNDING * spots.max()] = 0.0
         return pd.DataFrame(
             {
                 "Time": times,
@@ -84,7 +89,7 @@ class Ledger(NamedTuple):
                 "Shares held": held,
                 "Shares bought": np.diff(held, prepend=0.0),
                 "Interest": np.append(0.0, cash[:-1] * (growth[1:] / growth[:-1] - 1)),
-                "Dividends": np.append(0.0, held[:-1] * np.diff(payouts) * growth[1:]),
+                "Dividends": np.append(0.0, held[:-1] * paid_out) + 0.0,
                 "Trading cost": np.diff(costs, prepend=0.0) * growth,
                 "Cash": cash,
                 "Portfolio": portfolio,
@@ -127,11 +132,11 @@ def one_path(
     path = sale.paths(timeline, draws)
     account, rows = Account(sale, path), []
 
-    def note(time: float, value: float, trades: bool) -> None:
+    def note(time: float, value: float, trades: bool, ex_date: bool = False) -> None:
         spot, growth = path.shares[0], math.exp(market.rate * time)
         payouts = path.gains[0] - (spot / growth - market.spot)
         books = account.held[0], account.worth[0] * growth, payouts, account.costs[0]
-        rows.append((time, spot, value, *books, trades))
+        rows.append((time, spot, value, *books, trades, ex_date))
 
     for index in path.walk():
         if not path.alive[0]:
@@ -140,8 +145,9 @@ def one_path(
         if index in trading:
             account.rebalance(slices[index].delta(path.shares), time)
         value = slices[index].value(path.shares)[0] if index else sale.premium.value
-        note(time, value, index in trading)
+        note(time, value, index in trading, index > 0 and timeline.rows[index - 1].ex_date)
     account.close()
     note(path.times[0], path.paid[0] * math.exp(market.rate * path.times[0]), True)
-    times, spots, values, held, portfolio, payouts, costs, trades = np.array(rows).T
-    return Ledger(sale, times, spots, values, held, portfolio, payouts, costs, trades > 0)
+    times, spots, values, held, portfolio, payouts, costs, *flags = np.array(rows).T
+    trades, ex_dates = (each > 0 for each in flags)
+    return Ledger(sale, times, spots, values, held, portfolio, payouts, costs, trades, ex_dates)

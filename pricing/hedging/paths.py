@@ -84,8 +84,9 @@ class Paths:
         continuous, payout = self._regions.continuous, self._timeline.terms.payout
         for index, period in enumerate(rows):
             if not math.isnan(opening[index, 0]):
-                inside = np.flatnonzero(self.alive & is_inside(self.shares, opening[index]))
-                self._end(inside, period.start, payout.values(self.shares[inside]))
+                inside = self._alive_in(opening[index], self.shares)
+                if inside.size:
+                    self._end(inside, period.start, payout.values(self.shares[inside]))
             yield index
             checkpoint()
             earlier = self._logs
@@ -120,6 +121,8 @@ class Paths:
         exponent = start * end * (2 / variance)
         near = np.flatnonzero(self.alive & (start > 0) & (exponent < _UNLIKELY))
         met = near[exponent[near] < random.standard_exponential(len(near))]
+        if not met.size:
+            return
         start, end = start[met], np.maximum(np.abs(end[met]), 1e-6 * start[met])
         ratio = random.wald(start / end, start**2 / variance)
         elapsed = length * ratio / (1 + ratio)
@@ -143,11 +146,13 @@ class Paths:
             self._logs = np.log(x)
             after = np.maximum(period.scale_after * x + period.offset_after, 0.0)
         np.copyto(self.shares, after, where=self.alive)
-        if not math.isnan(region[0]):
-            inside = np.flatnonzero(self.alive & is_inside(before, region))
+        if not math.isnan(region[0]) and (inside := self._alive_in(region, before)).size:
             early, late = payout.values(before[inside]), payout.values(after[inside])
             self.shares[inside] = np.where(early >= late, before[inside], after[inside])
             self._end(inside, period.end, np.maximum(early, late))
+
+    def _alive_in(self, region: Floats, shares: Floats) -> Indices:
+        return np.flatnonzero(self.alive & is_inside(shares, region))
 
     def _end(self, which: Indices, times: Floats | float, paid: Floats) -> None:
         self.alive[which], self.times[which] = False, times

@@ -179,9 +179,10 @@ def test_the_ledger_adds_up_line_by_line():
     for row in ledger.to_frame().to_dict("records"):
         spot, bought = row["Share price"], row["Shares held"] - held
         interest = cash * math.expm1(0.05 * (row["Time"] - time))
-        dividends = held * 2 * math.exp(0.05 * 0.2) * (row["Time"] == 0.5)
+        dividends = held * 2 * (row["Time"] == 0.3)
         cash += interest + dividends - bought * spot - 0.01 * abs(bought) * spot
         assert (row["Interest"], row["Dividends"]) == pytest.approx((interest, dividends), abs=1e-9)
+        assert (row["Dividends"] != 0) == (row["Time"] == 0.3) == (row["Shares bought"] == 0)
         assert row["Trading cost"] == pytest.approx(0.01 * abs(row["Shares bought"]) * spot)
         assert row["Cash"] == pytest.approx(cash)
         held, time = row["Shares held"], row["Time"]

@@ -134,3 +134,15 @@ def test_share_repeats_each_rule(rule):
     app = opened("boundary", f"{PUT}&view=stops&rule={rule}&n=10")
     printed, _ = shared(app)
     assert printed[-1] == pytest.approx(card(app, "It forfeits"), abs=1e-3)
+
+
+def test_the_ledger_has_a_dated_row_for_a_dividend():
+    dated = "today=2027-01-05&T=2027-12-17&q=0&dividends=2027-04-12:2&exercise=european"
+    table = opened("hedging", f"{dated}&trades=2&view=ledger").dataframe[0].value
+    assert table["Day"].tolist() == ["2027-01-05", "2027-04-12", "2027-06-27", "2027-12-17"]
+    paid = 2 * table["Shares held"][0]
+    assert table["Dividends"].tolist() == pytest.approx([0, paid, 0, 0], abs=2e-4)
+
+
+def test_one_path_says_why_it_is_empty_when_the_holder_exercises_today():
+    assert "nothing to hedge" in text(opened("hedging", PUT.replace("S=100", "S=70")))

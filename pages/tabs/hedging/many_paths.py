@@ -97,11 +97,15 @@ def render_spread(current: Contract, cards: DeltaGenerator) -> None:
 def _spread_cards(found: Frequencies) -> list[Card]:
     last, error = found.hedges[-1], found.order_error
     at = f"at N = {last.rebalances}"
+    option = found.sale.option
+    theory = "½ if the model holds"
+    if option.payoff and option.style != "american":
+        theory = "¼ for a digital"
     cards = [
         Card(
             "Fitted order",
             to_error(found.order, min(error, 0.01), 3),
-            f"{plus_minus(error)}; in theory ½",
+            f"{plus_minus(error)}; {theory}",
             f"The spread falls like 1/N to this power, fitted from N = {FITTED_FROM} on. It is ½ "
             f"for a call or a put while the model's assumptions hold. {_SAMPLED}",
         ),

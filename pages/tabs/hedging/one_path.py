@@ -82,15 +82,19 @@ def render_ledger(current: Contract, cards: DeltaGenerator) -> None:
         # A column of zeros would only push the others out of sight.
         used = [name for name in table if table[name].abs().max() > 1e-9 or name == "Time"]
         columns = {name: st.column_config.NumberColumn(format=f"%.{_DIGITS}f") for name in used}
+        shown = table[used].round(_DIGITS) + 0.0
+        if days.in_use():
+            shown.insert(0, "Day", [days.nearest_day(each).isoformat() for each in table["Time"]])
         st.dataframe(
-            table[used].round(_DIGITS) + 0.0,
+            shown,
             height="auto" if len(table) <= _ROWS else device.chart_height(display.FULL_HEIGHT),
             hide_index=True,
             column_config=columns,
         )
         display.caption_and_download(
             "The cash starts as the premium, earns interest and dividends, and pays for the shares "
-            "bought and any cost; the portfolio is the cash plus the shares held.",
+            "bought and any cost; the portfolio is the cash plus the shares held. In the last row "
+            "the shares are given up, and Option is what the holder is paid.",
             "ledger",
             ledger.to_frame,
         )

@@ -15,6 +15,10 @@ from pricing.numerics.arrays import Floats
 COUNTS = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 # The order is fitted from this count on, and its error comes from so many groups of paths.
 FITTED_FROM, _GROUPS = 16, 20
+EXERCISED_TODAY = (
+    "The holder exercises today, which takes the whole premium and leaves nothing to hedge. "
+    "Move S out of the exercise region, or let the holder never exercise early."
+)
 
 
 class Frequencies(NamedTuple):
@@ -39,10 +43,7 @@ class Frequencies(NamedTuple):
 def require_risk(hedge: Hedge) -> None:
     """Refuse a hedge that ends alike on every path, as there is then no spread to show."""
     if not hedge.ended.any():
-        raise NotApplicable(
-            "The holder exercises today, which takes the whole premium and leaves nothing to "
-            "hedge. Move S out of the exercise region, or let the holder never exercise early."
-        )
+        raise NotApplicable(EXERCISED_TODAY)
     if hedge.spread <= 1e-10 * (hedge.premium.value + abs(hedge.mean)) + 1e-30:
         raise NotApplicable("Every path ends with the same profit, so there is no spread to show.")
 
