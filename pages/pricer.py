@@ -90,8 +90,7 @@ def _price_cards(current: Contract, result: Result) -> list[Card]:
             Card(
                 "Early-exercise premium",
                 to_error(premium, error, 5),
-                f"over the European {to_error(european.value, european.error, 5)}",
-                f"What the right to exercise early adds to the European price, {in_full}.",
+                help=f"What the right to exercise early adds to the European price, {in_full}.",
             )
         )
     if other := pinning.pinned():

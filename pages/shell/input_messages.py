@@ -10,6 +10,7 @@ from pages.inputs import assets, contract, examples, switching, tree
 from pages.inputs.feature import Notice
 from pages.shell import lessons
 from pages.state import link, meanings
+from pages.state.fields import Field
 from pages.ui import device
 
 
@@ -80,14 +81,16 @@ def _bad_input(error: link.BadInput) -> None:
         st.error(str(error), icon=":material/error:")
         for place, text in enumerate(offers):
             st.button(
-                _offer(field.default if text is None else text),
+                _offer(field, field.default if text is None else text),
                 key=f"mend-{field.key}-{place}",
                 on_click=link.update,
                 args=({} if text is None else {field.key: text}, [field.key]),
             )
 
 
-def _offer(text: str) -> str:
+def _offer(field: Field[object], text: str) -> str:
+    if text in field.choices:
+        return f"Use {field.choices[text]}"
     if not text:
         return "Clear it"
     plain = re.fullmatch(r"[A-Za-z\d .,;%/+−-]{1,30}", text)

@@ -7,7 +7,6 @@ from pages.state import link
 # Charts state their sizes, in pixels, for a window of this width and height.
 _USUAL_WIDTH, _USUAL_HEIGHT = 1_366, 768
 _LOWEST_CHART, _TALLEST_WINDOW, _CAPTION = 340, 2_160, 48
-_ONE_ROW = 64
 _PHONE_CHART, _PHONE_PLOT_WIDTH = 380, 290
 
 # Streamlit has no height relative to the window's, so the browser is asked. Nothing is drawn.
@@ -64,9 +63,7 @@ def chart_height(usual: int) -> int:
     """The height at which a chart ends where it does in the usual window: at the bottom."""
     if is_phone():
         return min(usual, _PHONE_CHART)
-    # The chart makes room for one row above it. For more than that, its caption gives way first.
-    taken = st.session_state["room-taken"]
-    taken = max(taken - _CAPTION, min(taken, _ONE_ROW))
+    taken = max(st.session_state["room-taken"] - _CAPTION, 0)  # the caption gives way first
     room = min(_window_size()[1], _TALLEST_WINDOW) - taken
     return round(max(usual + room - _USUAL_HEIGHT, min(usual, _LOWEST_CHART)))
 

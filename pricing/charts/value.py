@@ -40,11 +40,11 @@ def against_spot(
     -------
     Chart
     """
-    caption = "The gap between the value and the payoff is the time value"
+    caption = "The gap to the payoff is the time value"
     if option.barriers:
-        caption = "While the option is alive, its gap to the payoff is the time value"
+        caption = "While it is alive, the gap to the payoff is the time value"
     if european is not None:
-        caption += ", and the gap to the European curve is the early-exercise premium"
+        caption += "; that to the European, the premium"
     chart = Chart(SPOT, VALUE, caption + ".", x_axis={"range": [spots[0], spots[-1]]})
     corners, payoffs = payout_of(option).outline(spots[0], spots[-1])
     if exercised is not None:

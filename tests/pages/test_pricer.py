@@ -54,7 +54,7 @@ def test_the_headline_is_short_and_the_checks_stand_below_the_chart():
     assert "±" in app.metric[0].help
     assert table(app, "Greek")[0] == {"Greek": "**Delta**", "Value": "0.7059"}
     assert "**Hold.** Today, exercise only if S ≥ 152.52." in [each.value for each in app.markdown]
-    assert text(app).index("The gap between") < text(app).index("Bounds")
+    assert text(app).index("The gap to") < text(app).index("Bounds")
 
 
 def test_an_error_that_reaches_the_digits_shown_is_in_sight():

@@ -66,8 +66,8 @@ def test_a_bad_value_is_named_and_the_other_inputs_stay(query, named):
         ("T=180", ["180 days"]),
         ("T=3 monts", ["3 months"]),
         ("T=3/4/2027&today=2027-01-05", ["2027-03-04", "2027-04-03"]),
-        ("kind=p", ["put"]),
-        ("exercise=europaen", ["european"]),
+        ("kind=p", ["Put"]),
+        ("exercise=europaen", ["European"]),
     ],
 )
 def test_a_bad_value_offers_what_was_meant(query, offers):

@@ -7,13 +7,13 @@ from pages.inputs.terms import Contract
 from pages.parts import greeks, pinning, value_chart
 from pages.ui import display, snippet
 
-_HEIGHT = display.FULL_HEIGHT - 25  # the verdict stands above it
+_HEIGHT = display.FULL_HEIGHT - 29  # the verdict stands above it
 
 
 def render(current: Contract) -> None:
     snippet.add("print(greeks(option, market))")
     left, right = st.columns([7, 3], vertical_alignment="center")
-    with left:
+    with left, st.container(gap="xsmall"):
         value_chart.render(current, _HEIGHT)
     with right, first_start.only_if_compiled():
         greeks.table(current, pinning.pinned())

@@ -58,6 +58,9 @@ def sentences(current: Contract, result: Result) -> list[str]:
         reasons = [advice.wait_for_dividend(option, first)]
     elif regions:
         reasons.append(f"Today, exercise only {advice.where(option, *regions)}.")
+    elif not reasons and option.style != "european" and (why := exercise.why_never(option, market)):
+        claim, _, cause = why.partition(": ")
+        reasons = [f"{claim}.", f"{cause[0].upper()}{cause[1:]}"]
     main, *others = reasons or [exercise.why_not_today(option, market, days.when)]
     return [f"**Hold.** {main}", *others, *_forfeit(current, result)]
 
