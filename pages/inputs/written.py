@@ -150,6 +150,38 @@ def written(held: Sequence[Terms]) -> Written:
     return Written(changes, without, quotes, list(dict.fromkeys(notes)))
 
 
+def only_details(held: Sequence[Terms]) -> bool:
+    """Whether the text is such as "spot 58, now 5.10", which names no holding of its own."""
+    first = held[0]
+    named = (first.kind, first.strike, first.expiry, first.exercise, first.ticker, first.quantity)
+    return len(held) == 1 and all(each is None for each in named)
+
+
+def amended(details: Terms) -> Written:
+    """The link's contract with these details. Only a new quote sets σ again."""
+    fields = {
+        position.QUOTE.key: details.quote,
+        position.PAID.key: details.paid,
+        terms.VOLATILITY.key: details.volatility,
+    }
+    changes = {key: _text(value) for key, value in fields.items() if value is not None}
+    if changes and link.value(LEGS):
+        raise InvalidInput("Each leg has its own price and σ. On Position, use **Edit the legs**.")
+    changes |= _market_named([details])
+    without = {
+        key
+        for term, curve in ((terms.RATE, curves.RATE_CURVE), (terms.YIELD, curves.YIELD_CURVE))
+        if term.key in changes
+        for key in curve.keys
+    }
+    quotes: Quotes = {}
+    if details.quote is not None:
+        after = link.without(without) | changes
+        quotes = quote_in(after)
+        changes |= fitted(after, quotes)
+    return Written(changes, without, quotes, details.notes)
+
+
 def _start(held: Sequence[Terms], notes: list[str]) -> datetime.date:
     """On an option's last day only the hours are left, so those count."""
     start = days.start()
@@ -180,15 +212,21 @@ def _row(held: Terms, start: datetime.date) -> Row:
 
 def _market(held: Sequence[Terms], start: datetime.date) -> dict[str, str]:
     """A real contract has the yield that it names, or that its underlying already had, or none."""
-    fields = {"spot": terms.SPOT, "rate": terms.RATE, "dividend_yield": terms.YIELD}
     texts = {terms.YIELD.key: link.text_of(terms.YIELD) if _is_current(held) else "0"}
+    texts |= _market_named(held)
+    texts[position.TICKER.key] = held[0].ticker or ""
+    texts[link.TODAY.key] = days.start_text(start)
+    return texts
+
+
+def _market_named(held: Sequence[Terms]) -> dict[str, str]:
+    fields = {"spot": terms.SPOT, "rate": terms.RATE, "dividend_yield": terms.YIELD}
+    texts = {}
     for name, field in fields.items():
         if (value := _given(name, held)) is not None:
             texts[field.key] = _text(value)
     if paid := dict.fromkeys(dividend for each in held for dividend in each.dividends):
         texts[dividends.DIVIDENDS.key] = rows_text(map(dividends.cash_row, paid))
-    texts[position.TICKER.key] = held[0].ticker or ""
-    texts[link.TODAY.key] = days.start_text(start)
     return texts
 
 
@@ -216,6 +254,12 @@ def _contract_identity(source: link.Texts) -> tuple[str, str, str]:
         link.text_of(each, source) for each in (terms.KIND, terms.STRIKE, terms.MATURITY)
     )
     return kind, strike, expiry
+
+
+def quote_in(source: link.Texts) -> Quotes:
+    """The quote that a link holds for its contract. It holds none for the legs."""
+    quote = link.value(position.QUOTE, source)
+    return {} if quote is None or link.value(LEGS, source) else {_contract_identity(source): quote}
 
 
 def quoted_here(source: link.Texts, quotes: Quotes) -> bool:

@@ -4,6 +4,7 @@ It shows what it understood, and asks for what is missing. Meanwhile the link st
 """
 
 import datetime
+import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -11,6 +12,7 @@ from typing import NamedTuple, NoReturn
 
 import streamlit as st
 
+from pages.compute import cache, first_start
 from pages.inputs import contract, curves, dividends, position, scenario, switching, terms, written
 from pages.parts import other_legs
 from pages.shell import lessons
@@ -25,6 +27,7 @@ from pricing.quotes.text import counted
 _BOX, _DRAFT, _TAKEN = "contract-box", "contract-draft", "contract-taken"
 _BOX_HEIGHT, _LINE_HEIGHT = 62, 30
 _MOST_IN_WORDS = 6
+_SAME_PRICE = 1e-3
 _WHAT_IF = re.compile(r"[,;.]?\s*\bwhat if\b(.*)", re.IGNORECASE)
 # A quote can be fitted again under these without a long wait, and σ is still one number.
 _KEEP_SIGMA_PLAIN = (dividends.FEATURE, curves.RATE_CURVE, curves.YIELD_CURVE)
@@ -58,8 +61,34 @@ def box(is_narrow: bool) -> None:
     st.container().chat_input(
         "Type or paste holdings" if is_narrow else f"Type or paste what you hold: {EXAMPLE}",
         key=_BOX,
-        on_submit=lambda: _take(_Draft(st.session_state[_BOX] or ""), {}),
+        on_submit=lambda: _take(_entered(st.session_state[_BOX] or ""), {}),
     )
+
+
+def _entered(text: str) -> _Draft:
+    """A line such as "spot 57.20" joins the text that still waits for it."""
+    waiting = st.session_state.get(_DRAFT)
+    if waiting and not waiting.problem and _details(text):
+        return waiting._replace(text=f"{waiting.text}\n{text}")
+    return _Draft(text)
+
+
+def _details(text: str) -> Terms | None:
+    """None unless the text gives only prices or terms of the market."""
+    with suppress(InvalidInput):
+        held = holdings.read_holdings(_WHAT_IF.sub("", text), days.today())
+        if written.only_details(held):
+            return held[0]
+    return None
+
+
+def _is_plain() -> bool:
+    return all(each in _KEEP_SIGMA_PLAIN for each in contract.features_on(link.texts()))
+
+
+def _amendment(draft: _Draft) -> Terms | None:
+    """Details alone are about the contract that was typed before, if there is one."""
+    return _details(draft.text) if position.TICKER.key in link.texts() and _is_plain() else None
 
 
 def reading(with_legs: bool = False) -> None:
@@ -88,6 +117,8 @@ def _take(draft: _Draft, answers: Mapping[written.Question, str]) -> NoReturn:
         if asked and asked[0] == draft.text.rstrip():
             st.session_state.pop(_DRAFT, None)
             link.update(what_if | _scenario_tab())
+        if details := _amendment(draft):
+            _amend(written.amended(details), what_if)
         held, *others = _holdings(draft).values()
         for question, text in answers.items():
             written.answer(held, question, text)
@@ -115,9 +146,18 @@ def _hand_over(found: written.Written, what_if: Mapping[str, str]) -> NoReturn:
     other_legs.set_aside()
     after = link.without(found.without) | changes
     st.session_state[_TAKEN] = _Taken(found.quotes, _inputs(after), found.notes)
-    if st.session_state.pop(_DRAFT, None):
-        st.session_state[_BOX] = ""
+    _close_draft()
     switching.hand_over(changes, found.without | {lessons.LESSON.key})
+
+
+def _amend(found: written.Written, what_if: Mapping[str, str]) -> NoReturn:
+    if found.quotes:
+        after = link.without(found.without) | found.changes
+        st.session_state[_TAKEN] = _Taken(found.quotes, _inputs(after), found.notes)
+    elif found.notes:
+        st.toast(" ".join(found.notes), icon=":material/info:", duration="long")
+    _close_draft()
+    link.update({**found.changes, **what_if, **(_scenario_tab() if what_if else {})}, found.without)
 
 
 def _inputs(source: link.Texts) -> dict[str, str]:
@@ -132,7 +172,7 @@ def _ask(draft: _Draft) -> None:
             groups = _holdings(draft)
             if len(groups) > 1:
                 _ask_which(draft, list(groups))
-            else:
+            elif not _amendment(draft):
                 _ask_for_terms(draft, *groups.values())
         if draft.problem:
             st.error(draft.problem, icon=":material/error:")
@@ -140,12 +180,12 @@ def _ask(draft: _Draft) -> None:
             st.caption(
                 "The figures below are still those of the earlier contract.", width="content"
             )
-            st.button("Cancel", key="contract-cancel", on_click=_cancel, type="tertiary")
+            st.button("Cancel", key="contract-cancel", on_click=_close_draft, type="tertiary")
 
 
-def _cancel() -> None:
-    st.session_state.pop(_DRAFT, None)
-    st.session_state[_BOX] = ""
+def _close_draft() -> None:
+    if st.session_state.pop(_DRAFT, None):
+        st.session_state[_BOX] = ""
 
 
 def _ask_which(draft: _Draft, underlyings: Sequence[str]) -> None:
@@ -193,8 +233,21 @@ def _in_words(held: Terms) -> str:
     return ", ".join(words)
 
 
+def _recall_quote() -> None:
+    """A reload loses what was typed. The link has the quote, and the price says if σ fits it."""
+    if _TAKEN in st.session_state or not _is_plain():
+        return
+    with suppress(PricingError), first_start.only_if_compiled():
+        quotes = written.quote_in(link.texts())
+        for quote in quotes.values():
+            option, market, _ = contract.contract_of(link.texts())
+            fits = math.isclose(cache.price(option, market).value, quote, abs_tol=_SAME_PRICE)
+            st.session_state[_TAKEN] = _Taken(quotes, _inputs(link.texts()) if fits else {}, ())
+
+
 def _understood(with_legs: bool) -> None:
     """The contract as the link now has it, with the inputs that a typed line seldom names."""
+    _recall_quote()
     taken = st.session_state.get(_TAKEN)
     is_quoted = taken and written.quoted_here(link.texts(), taken.quotes)
     is_unchanged = taken and taken.inputs == _inputs(link.texts())
@@ -206,8 +259,7 @@ def _understood(with_legs: bool) -> None:
             f":blue-badge[Yours] {quoted(ticker) if ticker else ''} {' · '.join(facts)}",
             width="content",
         )
-        is_plain = all(each in _KEEP_SIGMA_PLAIN for each in contract.features_on(link.texts()))
-        if is_quoted and is_plain and not is_unchanged:
+        if is_quoted and _is_plain() and not is_unchanged:
             st.button(
                 "Fit σ to the quote again",
                 on_click=_fit_again,
@@ -223,7 +275,8 @@ def _understood(with_legs: bool) -> None:
 
 def _held_in_words(with_legs: bool) -> str:
     size = "per share" if link.value(position.SIZE) == "share" else "contracts of 100"
-    if with_legs and (rows := link.value(position.LEGS)):
+    rows = link.value(position.LEGS)
+    if with_legs and rows:
         return f"{counted(len(rows), 'leg')}, {size}"
     option = terms.plain_contract(link.texts()).option
     life = f"{option.maturity * dates.DAYS_IN_YEAR:,.4g} days"
@@ -231,7 +284,7 @@ def _held_in_words(with_legs: bool) -> str:
         life = f"{days.shown(maturity)} ({life})"
     words = f"{option.strike:.10g} {option.kind}, {life}"
     if (quantity := link.value(position.QUANTITY)) is None:
-        return words
+        return f"{words}, alone and per share (your legs are on Position)" if rows else words
     return f"{quantity:+,.6g} × {words}, {size}".replace("-", "−")
 
 

@@ -2,6 +2,7 @@
 
 import math
 from statistics import NormalDist
+from urllib.parse import urlencode
 
 import pytest
 from scipy.optimize import brentq
@@ -104,6 +105,48 @@ def test_dividends_from_the_position_page_and_a_new_fit():
     assert number(figures(pricer)["American call"]) == pytest.approx(19.85, abs=1e-3)
     assert link_of(enter(app, "2/19/27 190C at 6"))["dividends"] == "2027-02-05:0.85"
     assert "dividends" not in link_of(enter(app, "ABC 2/19/27 190C at 6, spot 188"))
+
+
+def reloaded(app):
+    return opened("pricer", urlencode(link_of(app)))
+
+
+def test_a_reload_keeps_the_quote_and_knows_whether_sigma_fits_it():
+    app = reloaded(enter(opened("pricer", TODAY), LINE))
+    assert "from the quote" in text(app)
+    app = reloaded(typed(app, "r", "5%"))
+    assert "from the quote" not in text(app)
+    assert number(figures(app)["American call"]) > 20
+    click(app, "Fit σ")
+    assert number(figures(app)["American call"]) == pytest.approx(19.85, abs=1e-4)
+
+
+def test_details_alone_amend_the_contract_that_was_typed():
+    app = enter(opened("pricer", TODAY), LINE)
+    enter(app, "spot 190")
+    assert number(figures(app)["American call"]) == pytest.approx(call(190, 73, SIGMA), abs=1e-4)
+    enter(app, "now 22.50")
+    assert number(figures(app)["American call"]) == pytest.approx(22.5, abs=1e-4)
+    assert (link_of(app)["quantity"], link_of(app)["paid"]) == ("2", "19.85")
+    before = link_of(app)
+    assert "No volatility makes" in messages(enter(app, "now 5.10"))
+    assert link_of(app) == before
+    enter(app, "rate 4%, dividend 0.85 on 5 Feb, now 22.50")
+    assert (link_of(app)["r"], link_of(app)["dividends"]) == ("0.04", "2027-02-05:0.85")
+    assert number(figures(app)["American call"]) == pytest.approx(22.5, abs=1e-3)
+    assert "from the quote" in text(app)
+
+
+def test_details_alone_complete_a_contract_that_waits_for_them():
+    app = enter(enter(opened("pricer", TODAY), LINE), "3 ABC 19 Mar 2027 60 puts at 4.90")
+    texts = link_of(enter(app, "spot 57.20"))
+    assert [texts[key] for key in ("ticker", "S", "K", "kind")] == ["ABC", "57.2", "60", "put"]
+
+
+def test_one_option_is_not_taken_for_the_legs():
+    app = enter(opened("position", TODAY), f"100 XYZ shares\n-{LINE}")
+    assert "Each leg has its own price" in messages(enter(app, "now 21"))
+    assert "your legs are on Position" in text(reloaded(app))
 
 
 def test_a_hundred_shares_and_one_call():
