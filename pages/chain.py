@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.inputs import contract, position, terms
-from pages.inputs.chain import EXERCISE, YIELD
+from pages.inputs.chain import EXERCISE
 from pages.inputs.dividends import MODEL
 from pages.parts import other_legs
 from pages.shell import lessons
@@ -77,7 +77,7 @@ def draw_sidebar() -> None:
         analysis.spot_box("side")
         analysis.date_box("side")
     if not analysis.on_futures():
-        widgets.typed(YIELD, placeholder="Implied for each expiry")
+        analysis.yield_box()
         analysis.dividends_box()
     rates.curve_box()
 

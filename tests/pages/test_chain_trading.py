@@ -202,7 +202,7 @@ def test_a_yield_beyond_the_links_limit_keeps_the_forward_and_the_price():
 
 def test_what_was_typed_about_one_file_does_not_reach_the_next():
     app = switch(with_chain(SHARE), "The chain's exercise", "european")
-    rerun(widget(app, "typed-chain_yield").set_value("5%"))
+    typed(app, "yield", "5%", "side")
     switch(
         typed(typed(app, "spot", "200", "side"), "date", "2027-01-04", "side"),
         "Options on",
@@ -212,6 +212,15 @@ def test_what_was_typed_about_one_file_does_not_reach_the_next():
     assert "spot 50 · 5 January 2027, 12:00 · American" in text(app)
     assert app.metric[1].delta.startswith("implied")
     assert not [key for key in texts(app) if key.startswith("chain_")]
+
+
+def test_a_files_yield_is_not_in_the_link_that_a_reload_opens():
+    app = with_chain(SHARE)
+    before = texts(app).copy()
+    typed(app, "yield", "5%", "side")
+    assert app.metric[1].delta == "as given"
+    assert texts(app) == before
+    assert "Yield δ" in typed(app, "yield", "much", "side").error[0].value
 
 
 def test_the_date_box_keeps_its_time_zone():

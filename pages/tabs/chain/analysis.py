@@ -15,6 +15,7 @@ from pages.inputs.chain import EXERCISE, YIELD
 from pages.inputs.dividends import MODEL
 from pages.state import link
 from pages.tabs.chain import kept_dividends, rates, reading, source
+from pages.ui import widgets
 from pages.ui.formatting import level
 from pricing import Curve, Dividend, InvalidInput
 from pricing import validation as check
@@ -104,6 +105,23 @@ def date_box(place: str) -> None:
     )
 
 
+def yield_box() -> None:
+    """A file's yield stays with the file. In the link it would outlive it, at a reload."""
+    hint = "Implied for each expiry"
+    if source.current().is_example:
+        widgets.typed(YIELD, placeholder=hint)
+    else:
+        st.text_input(
+            YIELD.label, placeholder=hint, help=YIELD.help, **source.bound("yield", "side")
+        )
+
+
+def _given_yield() -> float | None:
+    if source.current().is_example:
+        return link.value(YIELD)
+    return _typed("yield", YIELD.label, YIELD.read)
+
+
 def dividends_box() -> None:
     st.text_area(
         "Cash dividends",
@@ -129,7 +147,7 @@ def assumptions(chain: Chain) -> Assumptions | None:
         dividend_yield, paid = 0.0 if spot else None, ()
     else:
         kept_dividends.recall(chain)
-        dividend_yield = link.value(YIELD)
+        dividend_yield = _given_yield()
         paid = _typed("dividends", "Cash dividends", lambda t: _dividend_table(t, date).dividends())
     return Assumptions(
         rate=rates.rate_of(link.texts()),
