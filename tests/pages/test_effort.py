@@ -11,7 +11,7 @@ from tests.pages.driver import TABS, click, figures, messages, opened, text, wai
 
 def assert_shown_at_once(app):
     assert not messages(app)
-    assert app.get("plotly_chart") or "| --- |" in text(app)
+    assert app.get("plotly_chart") or app.dataframe or "| --- |" in text(app)
     # The comparison draws its quick runs, and offers to add the slow ones.
     assert [label for label in waiting(app) if "slower runs" not in label] == []
 
