@@ -26,7 +26,7 @@ from pricing.studies.accuracy.methods import allowed_steps
 from pricing.studies.exotics import several_assets as study
 
 _CURVE_POINTS, _CURVE_PRICES = 9, 4  # its points are rough, quick prices
-_MAPS = "Value and payoff"
+_MAPS = "Maps"
 QUESTION = "What does correlation do?"
 HOW_IT_WORKS = r"""
 On two assets the lattice has five branches. With $m_i = r - \delta_i - \sigma_i^2/2$ and a stretch
@@ -93,12 +93,13 @@ def render() -> None:
 
 
 def _views(current: MultiContract) -> dict[str, View]:
-    saw = {"saw-tooth": View("Price against n", partial(saw_tooth.render, current))}
+    saw = {"saw-tooth": View("Price against n", partial(saw_tooth.render, current), "Price")}
+    shared = "Price" if current.option.barrier else ""
     return {
-        "correlation": View("Price against ρ", partial(_correlation, current)),
+        "correlation": View("Price against ρ", partial(_correlation, current), shared),
         "surface": View("Value", partial(maps.value, current), _MAPS),
         "payoff": View("Payoff", partial(maps.payoff, current), _MAPS),
-        "region": View("Exercise region", partial(maps.region, current)),
+        "region": View("Exercise region", partial(maps.region, current), _MAPS),
         **(saw if current.option.barrier else {}),
         "greeks": View("Greeks", partial(_greeks, current)),
     }

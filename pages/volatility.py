@@ -108,7 +108,7 @@ def _views(chosen: Choice, current: Contract) -> dict[str, View]:
         "term": View("Term structure", partial(structure.term_structure, current, name)),
         "constants": View("Against constants", partial(beside_constants.gaps, current)),
         "boundary": View("Boundary", partial(beside_constants.boundary, current)),
-        "surface": View("Boundary by variance", partial(structure.surface, current), "Boundary"),
+        "surface": View("Boundary surface", partial(structure.surface, current)),
         "tree": View("Tree", partial(drawn_tree.as_a_tab, current)),
     }
     return {tab: views[tab] for tab in chosen.tabs}

@@ -174,7 +174,7 @@ def tabs(views: Mapping[str, View]) -> None:
     with st.container(horizontal=True) if len(groups) < len(views) else nullcontext():
         widgets.segments(VIEW, titles, next(iter(shared)), label_visibility="collapsed")
         if len(shared) > 1:
-            widgets.menu_of(VIEW, shared, chosen, label_visibility="collapsed", width=250)
+            widgets.menu_of(VIEW, shared, chosen, label_visibility="collapsed", width=210)
     with reporting():
         views[chosen].render()
 
