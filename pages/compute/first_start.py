@@ -63,6 +63,13 @@ def _rerun_when_compiled(asked: set[tuple[Any, tuple[Any, ...]]]) -> None:
 
 
 @contextmanager
+def in_a_callback() -> Iterator[None]:
+    """A callback runs before its page. One that prices needs this, and meets `StillCompiling`."""
+    with first_calls(_INTERPRETED_SECONDS, compiler.compile):
+        yield
+
+
+@contextmanager
 def only_if_compiled() -> Iterator[None]:
     """Around a part that the page's answer and its chart can do without for some seconds."""
     with suppress(StillCompiling), first_calls(interpret_for=0):

@@ -20,6 +20,7 @@ from pages.state import days, link
 from pages.state.parsing import quoted
 from pages.ui import device, display
 from pricing import InvalidInput, PricingError
+from pricing.numerics.first_call import StillCompiling
 from pricing.quotes import dates, holdings
 from pricing.quotes.contract_words import EXAMPLE, SHARE, Terms
 from pricing.quotes.text import counted
@@ -39,6 +40,8 @@ class _Draft(NamedTuple):
     text: str
     underlying: str | None = None
     problem: str = ""
+    # Set while the text waits for the compiler alone, to be tried again with these answers.
+    answers: Mapping[written.Question, str] | None = None
 
 
 class _Taken(NamedTuple):
@@ -57,6 +60,7 @@ def show() -> None:
 
 
 def box(is_narrow: bool) -> None:
+    _try_again()
     # In a container it stays in its place. Unlike a text box it takes several lines, and Enter.
     st.container().chat_input(
         "Type or paste holdings" if is_narrow else f"Type or paste what you hold: {EXAMPLE}",
@@ -111,6 +115,25 @@ def _holdings(draft: _Draft) -> dict[str, list[Terms]]:
 
 def _take(draft: _Draft, answers: Mapping[written.Question, str]) -> NoReturn:
     """From a callback: put the text in the link, or else keep it in the box."""
+    with first_start.in_a_callback():
+        st.session_state[_DRAFT] = _tried(draft, answers)
+    st.session_state[_BOX] = draft.text
+    st.rerun()
+
+
+def _try_again() -> None:
+    """On a first start the page runs again whenever the code that it asked for is compiled."""
+    draft = st.session_state.get(_DRAFT)
+    if draft and draft.answers is not None:
+        with first_start.only_if_compiled():
+            st.session_state[_DRAFT] = _tried(draft, draft.answers)
+        if st.session_state[_DRAFT].answers is None:
+            st.rerun()
+
+
+def _tried(draft: _Draft, answers: Mapping[written.Question, str]) -> _Draft:
+    """The draft as it must wait. A text that can go into the link starts the run again instead."""
+    draft = draft._replace(problem="", answers=None)
     try:
         asked = _WHAT_IF.search(draft.text)
         what_if = scenario.read_what_if(asked[1]) if asked else {}
@@ -124,12 +147,11 @@ def _take(draft: _Draft, answers: Mapping[written.Question, str]) -> NoReturn:
             written.answer(held, question, text)
         if not others and not written.questions(held):
             _hand_over(written.written(held), what_if)
-        draft = draft._replace(problem="")
     except PricingError as error:
-        draft = draft._replace(problem=error.in_words)
-    st.session_state[_DRAFT] = draft
-    st.session_state[_BOX] = draft.text
-    st.rerun()
+        return draft._replace(problem=error.in_words)
+    except StillCompiling:
+        return draft._replace(answers=answers)
+    return draft
 
 
 def _scenario_tab() -> dict[str, str]:
@@ -174,6 +196,8 @@ def _ask(draft: _Draft) -> None:
                 _ask_which(draft, list(groups))
             elif not _amendment(draft):
                 _ask_for_terms(draft, *groups.values())
+        if draft.answers is not None:
+            st.markdown("It will be priced by itself, as soon as the code is compiled.")
         if draft.problem:
             st.error(draft.problem, icon=":material/error:")
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -205,7 +229,7 @@ def _ask_for_terms(draft: _Draft, held: Sequence[Terms]) -> None:
         each: f"answer-{hash((draft.text, draft.underlying, each))}"
         for each in written.questions(held)
     }
-    if not keys:
+    if not keys or draft.answers is not None:
         return
 
     def submit() -> None:
@@ -305,7 +329,11 @@ def _market_in_words(is_fitted: bool) -> list[str]:
 
 def _fit_again(taken: _Taken) -> None:
     try:
-        changes = written.fitted(link.texts(), taken.quotes)
+        with first_start.in_a_callback():
+            changes = written.fitted(link.texts(), taken.quotes)
+    except StillCompiling:
+        st.toast("The code is still being compiled. Try again shortly.", duration="long")
+        return
     except PricingError as error:
         st.toast(error.in_words, icon=":material/error:", duration="long")
         return

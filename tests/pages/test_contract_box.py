@@ -7,6 +7,8 @@ from urllib.parse import urlencode
 import pytest
 from scipy.optimize import brentq
 
+from pages.inputs import written
+from pricing.numerics.first_call import StillCompiling
 from pricing.studies.holdings.scenario import Amount
 from tests.pages.driver import click, figures, messages, number, opened, rerun, shared, text, widget
 
@@ -147,6 +149,21 @@ def test_one_option_is_not_taken_for_the_legs():
     app = enter(opened("position", TODAY), f"100 XYZ shares\n-{LINE}")
     assert "Each leg has its own price" in messages(enter(app, "now 21"))
     assert "your legs are on Position" in text(reloaded(app))
+
+
+@pytest.mark.parametrize("page", ["pricer", "position"])
+def test_a_line_typed_on_a_first_start_is_priced_once_the_code_is_compiled(page, monkeypatch):
+    def not_yet(*_):
+        raise StillCompiling
+
+    app = enter(opened(page, TODAY), LINE.removesuffix(", spot 187.40"))
+    with monkeypatch.context() as patch:
+        patch.setattr(written, "implied_volatility", not_yet)
+        answer(app, "187.40")
+        assert "as soon as the code is compiled" in text(app)
+        assert "K" not in link_of(app)
+    assert float(link_of(rerun(app))["sigma"]) == pytest.approx(SIGMA, abs=1e-6)
+    assert "as soon as" not in text(app)
 
 
 def test_a_hundred_shares_and_one_call():
