@@ -94,6 +94,7 @@ def test_auto_prices_every_plain_option_and_gives_its_error(option, market):
 
 
 # Why a method that applies may still refuse: a tree can be too coarse, or too fine, for its inputs.
+EVEN_GRID_REFUSAL = r"would need more than [\d,]+ intervals"
 TREE_REFUSALS = (
     r"It works from [\d,]+ steps|too many nodes|would take .* nodes|differ by rounding only"
 )
@@ -135,7 +136,8 @@ def test_every_method_answers_most_inputs_and_refuses_the_rest_for_a_known_reaso
                 check(option, market, method, min(steps, 3) if method == SIMULATED else steps)
                 answered[check] += 1
             except NotApplicable as refusal:
-                assert may_refuse and re.search(TREE_REFUSALS, str(refusal)), refusal
+                known = EVEN_GRID_REFUSAL if method == "implicit-fd" else TREE_REFUSALS
+                assert may_refuse and re.search(known, str(refusal)), refusal
 
     run()
     assert min(answered[check] for check in checks) >= len(draws) / 2 >= 15

@@ -3,6 +3,7 @@ import numpy as np
 from pricing.charts.chart import ERROR
 from pricing.charts.comparison import error_against_time
 from pricing.studies.accuracy.comparison import Trial
+from pricing.studies.accuracy.methods import title_of
 
 TRIALS = [
     Trial("crr", 25, 1, 1e-2, 1e-5),
@@ -19,15 +20,17 @@ TRIALS = [
 def test_the_data_names_every_method_whether_grey_or_in_colour():
     table = error_against_time(TRIALS, ["bbsr"], 1e-9, 1e-3).table()
     rows = table[table.Series != "Wanted accuracy"]
-    expected = [(each.method, max(each.error, 1e-9)) for each in TRIALS]
+    expected = [(title_of(each.method), max(each.error, 1e-9)) for each in TRIALS]
     assert sorted(zip(rows.Series, rows[ERROR], strict=True)) == sorted(expected)
 
 
 def test_labels_name_what_is_in_colour_and_keep_apart():
     close = [*TRIALS, Trial("premium-bound", None, 1, 1e-1, 2.05e-4)]
     figure = error_against_time(close, ["bbsr"], 1e-9, 1e-3).figure()
-    sides = dict(zip(figure.data[-1].text, figure.data[-1].textposition, strict=True))
-    assert set(sides) == {"bbsr", "spectral", "capped-call", "premium-bound", "wanted"}
-    assert sides["capped-call"] != sides["premium-bound"]
+    labels = [text.replace("<br>", " ") for text in figure.data[-1].text]
+    sides = dict(zip(labels, figure.data[-1].textposition, strict=True))
+    named = map(title_of, ["bbsr", "spectral", "capped-call", "premium-bound"])
+    assert set(sides) == {*named, "wanted"}
+    assert sides["Capped-call lower bound"] != sides["Premium upper bound"]
     low, high = np.power(10, figure.layout.yaxis.range)
     assert low < 1e-9 < 1e-1 < high

@@ -9,6 +9,8 @@ import numpy as np
 import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
+from tests.pages.documented_names import undocumented
+
 TABS = {
     "pricer": ["value", "scenario", "any", "implied"],
     "tree": ["nodes", "path", "greeks", "control", "grid"],
@@ -117,8 +119,10 @@ def shared(app):
     """Run Share's Python lines: all that they print, and their chart if they draw one."""
     printed = []
     scope = {"print": lambda *values, **_: printed.extend(values)}
+    program = click(app, "Share").code[1].value
+    assert not undocumented(program), "list them in docs/studies.md"
     with patch.object(go.Figure, "show"):
-        exec(click(app, "Share").code[1].value, scope)
+        exec(program, scope)
     return printed, scope.get("chart")
 
 
