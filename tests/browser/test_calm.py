@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from testkit.browser import PATIENCE_MS, settle
 from tests.browser.actions import chart_data, visit
 
 # Each page with its widest row: a shared tab adds a menu, and some terms add a tab.
@@ -30,6 +31,8 @@ def test_no_row_of_tabs_wraps(page, site, path):
     page.set_viewport_size({"width": 1280, "height": 800})
     visit(page, f"{site}/{path}")
     row = page.locator("[class*='st-key-buttons-view']")
+    expect(row.get_by_role("radio").last).to_be_visible(timeout=PATIENCE_MS)
+    settle(page)  # the window's size redraws the page
     tabs = [each.bounding_box() for each in row.get_by_role("radio").all()]
     assert 2 <= len(tabs) <= 5
     menus = [each.bounding_box() for each in page.locator("[class*='st-key-menu-view']").all()]
