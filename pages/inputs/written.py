@@ -165,7 +165,7 @@ def amended(details: Terms) -> Written:
         terms.VOLATILITY.key: details.volatility,
     }
     changes = {key: _text(value) for key, value in fields.items() if value is not None}
-    if changes and link.value(LEGS):
+    if link.value(LEGS) and changes:
         raise InvalidInput("Each leg has its own price and σ. On Position, use **Edit the legs**.")
     changes |= _market_named([details])
     without = {
