@@ -48,7 +48,7 @@ An **Asian** option pays on the average price so far, and a **lookback** on the 
 lowest. Their value depends on the path, so only a small tree prices them so far.
 """
 _HEIGHT = display.FULL_HEIGHT - 25  # its caption takes two lines
-_TREE_STEPS, _MOST_SEEN_STEPS = 300, 200
+_TREE_STEPS, _MOST_SEEN_STEPS = 200, 200
 SEEN_STEPS = counted(
     "seen_steps",
     "Steps of this tree",

@@ -122,15 +122,15 @@ def has_what_it_names(message, option, market):
         "formula pay": isinstance(option.payoff, Formula),
         **{word: word in " ".join(features_of(market)) for word in ("curves", "CEV", "Heston")},
     }
-    named = [word for word in has if word in message]
+    named = [word for word in has if word in message.rpartition("not handle")[2]]
     return named and all(has[word] for word in named)
 
 
 def is_a_true_cause(message, option, market, texts):
     """Whether a tab's refusal names a cause that this contract has."""
     causes = {
-        "not handle|not drawn with|have their own page|is for calls and puts": lambda: (
-            has_what_it_names(message, option, market)
+        "not handle|not drawn with|have their own page|is for calls": lambda: has_what_it_names(
+            message, option, market
         ),
         "mix of features": lambda: len(features_of(option, market)) > 1,
         "but not both at once": lambda: option.barrier and market.dividends,
@@ -145,7 +145,7 @@ def is_a_true_cause(message, option, market, texts):
         "two different inputs": lambda: texts["y"] == texts.get("x", "S"),
         "δ is not used": lambda: market.underlying == "futures",
         "No volatility gives": lambda: is_out_of_reach(float(texts["quote"]), option, market),
-        "nothing can move": lambda: option.maturity < 1e-9,
+        "nothing can move|ends with the same profit": lambda: option.maturity < 1e-9,
         "tells no volatility|tell a volatility": lambda: not is_constant(market),
         "none of these variances": lambda: never_exercised(option, market),
         "takes the spot past its limit": lambda: not 1e-10 < market.spot < 1e13,
@@ -247,7 +247,8 @@ def assert_the_right_answer(name, app):
         option, market = contract_on(name, texts)
         if isinstance(option, Option) and needs_tree(option):
             assert "Only a small tree prices" in text(app)
-            assert not (app.metric or said)
+            assert not app.metric
+            assert all(name == "hedging" and "The hedge is for" in each for each in said), said
             return
         result = price(option, market)
     except PricingError as error:
@@ -258,6 +259,8 @@ def assert_the_right_answer(name, app):
     # These two pages lead with other figures, and may refuse as a whole.
     if name in ("boundary", "convergence"):
         assert said or app.metric or app.get("plotly_chart") or waiting(app) or [*unreadable(texts)]
+    elif name == "hedging" and said:  # for a true cause, and then it shows no hedge
+        assert not app.get("plotly_chart")
     else:
         assert shows(app, result), (figures(app), result)
 
@@ -287,8 +290,15 @@ def test_a_false_refusal_does_not_pass_for_an_answer(monkeypatch, refusal):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_every_tab_is_listed_for_the_tests(name):
-    (tabs,) = [each for each in opened(name, "n=20").button_group if each.label == VIEW.label]
-    assert len(tabs.options) == len(TABS[name])
+    """Views that share a tab stand in a menu, which appears while that tab is open."""
+    views_by_tab = {}
+    for view in TABS[name]:
+        app = opened(name, f"n=20&view={view}")
+        (tabs,) = [each for each in app.button_group if each.label == VIEW.label]
+        menus = [each for each in app.selectbox if each.label == VIEW.label]
+        views_by_tab[tabs.value] = len(menus[0].options) if menus else 1
+    assert len(views_by_tab) == len(tabs.options)
+    assert sum(views_by_tab.values()) == len(TABS[name])
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -57,11 +57,7 @@ def render_profits(current: Contract, cards: DeltaGenerator) -> None:
                     _sampled_card("Spread, hedged", found.spread, found.spread_error, spread),
                     _sampled_card("Spread, unhedged", bare.spread, bare.spread_error, spread),
                     _sampled_card("The writer keeps", found.mean, found.mean_error, mean),
-                    Card(
-                        "Sold for",
-                        to_error(found.premium.value, found.premium.error, 5),
-                        "the model's price",
-                    ),
+                    display.result_card("Sold for", found.premium),
                 ]
             )
 

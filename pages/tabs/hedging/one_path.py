@@ -50,7 +50,7 @@ def _answer(current: Contract, cards: DeltaGenerator) -> Ledger | None:
         display.cards(
             [
                 Card("The writer keeps", amount(ledger.profit), "in today's money"),
-                Card("Sold for", amount(premium.value), "the model's price"),
+                display.result_card("Sold for", premium),
                 Card("The portfolio ends at", amount(ledger.portfolio[-1]), when),
                 Card(
                     "The holder is paid",

@@ -79,4 +79,4 @@ def suited_tree(option: Option, market: GeneralMarket) -> str:
     asked = other_features(option, checked_market(option, market)[0])
     if len(asked) == 1:
         raise NotApplicable(f"The trees do not handle {asked[0]}; only the grid does.")
-    raise NotApplicable("No tree prices this mix of features; only the grid does.")
+    raise NotApplicable("The trees on this page do not price this mix of features; the grid does.")
