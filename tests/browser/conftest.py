@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 from pricing import warm_up
 from testkit.browser import chromium, launch_options, served
 
+# These are programs that the tests start, and importing one would run it.
+collect_ignore = ["servers"]
 expect.set_options(timeout=60_000)
 
 

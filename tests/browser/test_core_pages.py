@@ -95,7 +95,8 @@ def test_the_shared_link_is_the_address(page, site):
     shared = page.locator("pre").first.inner_text()
     expect(page.locator("pre").last).to_contain_text("chart = policy_value(")
     visit(page, shared)
-    expect(page.get_by_role("radio", name="Value of a rule, W")).to_be_checked()
+    expect(page.get_by_role("radio", name="H and W")).to_be_checked()
+    expect(page.get_by_role("combobox").first).to_have_value("Value of a fixed level, W")
     expect(box(page, "Maturity T")).to_have_value("3 days")
 
 
