@@ -216,6 +216,8 @@ def chart(
     if days.in_use():
         drawn = with_dates(drawn, days.today(), most=3 if is_phone() else 7)
     layout = {"template": _TEMPLATE, "height": height} | (_PHONE_LAYOUT if is_phone() else {})
+    if on_click:  # Plotly can take a tap for the start of a drag, and then selects nothing
+        layout["dragmode"] = False
     st.plotly_chart(
         figure_for_streamlit(drawn.spec(_THEME_COLOURS, **layout)),
         key=key,
